@@ -1,0 +1,6 @@
+"""`python -m pairalign`."""
+
+from pairalign.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment import Path
+from pairalign.monitor import Monitor
+
+def levels() -> list[str]: ...
+
+class Aligner:
+    def __init__(
+        self,
+        *,
+        level: str,
+        kernel: str,
+        match: int,
+        mismatch: int,
+        matrix: Sequence[Sequence[int]],
+        same: Sequence[Sequence[bool]],
+        gaps: Sequence[tuple[int, int]],
+        local: bool,
+        free: tuple[bool, bool, bool, bool],
+        min_overlap: int,
+        backwards: bool,
+        gap_first: bool,
+        min_score: int,
+        max_memory: int,
+        threads: int,
+    ) -> None: ...
+    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None: ...
+    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int: ...
+    def align_pairs(
+        self,
+        targets: bytes,
+        target_offsets: NDArray[np.int64],
+        queries: bytes,
+        query_offsets: NDArray[np.int64],
+        pairs: NDArray[np.int64],
+        monitor: Monitor,
+    ) -> list[Path | None]: ...
+    def score_pairs(
+        self,
+        targets: bytes,
+        target_offsets: NDArray[np.int64],
+        queries: bytes,
+        query_offsets: NDArray[np.int64],
+        pairs: NDArray[np.int64],
+        scores: NDArray[np.int64],
+        monitor: Monitor,
+    ) -> None: ...
+
+class Shortcut:
+    def __init__(self, aligner: Aligner, codes: bytes, most_letters: int) -> None: ...
+    def align(self, target: object, query: object) -> Path | None: ...
+    def score(self, target: object, query: object) -> int | None: ...

@@ -1,0 +1,47 @@
+"""Engines turn encoded sequences into paths. All give the same answer."""
+
+import warnings
+from functools import cache
+from importlib.util import find_spec
+
+from pairalign.engines.base import Engine, Task
+from pairalign.engines.reference import NumpyEngine
+from pairalign.errors import InputError, PairalignWarning, unknown
+
+ENGINES = ("auto", "native", "numpy")
+NO_CORE = (
+    "pairalign was installed without its compiled core. To get it, install a C++17 compiler "
+    "(GCC or Clang) and reinstall pairalign with pip's --force-reinstall --no-cache-dir"
+)
+
+
+@cache
+def has_core() -> bool:
+    """Whether the C++ core was built."""
+    return find_spec("pairalign._core") is not None
+
+
+def uses_core(name: str) -> bool:
+    """Resolve the `engine` option, saying once if `auto` has to do without the core."""
+    if name not in ENGINES:
+        raise unknown("engine", name, ENGINES)
+    if name == "native" and not has_core():
+        raise InputError(f"{NO_CORE}.")
+    if name == "auto" and not has_core():
+        _warn_of_missing_core()
+    return name != "numpy" and has_core()
+
+
+@cache
+def _warn_of_missing_core() -> None:
+    message = f"using the NumPy engine, which is exact but hundreds of times slower: {NO_CORE}."
+    warnings.warn(message, PairalignWarning, stacklevel=2)
+
+
+def make_engine(name: str, task: Task) -> Engine:
+    """The engine that the `engine` option asks for."""
+    if uses_core(name):
+        from pairalign.engines.native import NativeEngine
+
+        return NativeEngine(task)
+    return NumpyEngine(task)

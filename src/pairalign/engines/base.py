@@ -1,0 +1,75 @@
+"""The interface that every engine offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment import Path
+from pairalign.encoding import Packed
+from pairalign.modes import Mode
+from pairalign.monitor import Monitor
+from pairalign.scheme import Scheme
+
+REJECTED = -(2**62)
+"""In an array of scores: the pair fell short of `Task.min_score`."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything about an alignment but the sequences. Scores are scaled."""
+
+    scheme: Scheme
+    mode: Mode
+    ties: str
+    min_overlap: int
+    min_score: int
+    """`REJECTED` if every pair qualifies."""
+    max_memory: int
+    threads: int
+
+
+class Engine(ABC):
+    """Aligns encoded sequences that have been validated. Safe to share among threads."""
+
+    cells_per_second: float
+    """A rough speed, to warn of work that would take hours."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+    @abstractmethod
+    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+        """The alignment that the tie rule picks, or None if it falls short of `min_score`."""
+
+    @abstractmethod
+    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+        """The best score, or `REJECTED`."""
+
+    def shortcuts(
+        self, codes: bytes, most_letters: int
+    ) -> tuple[Callable[[object, object], Path | None], Callable[[object, object], int | None]]:
+        """An `align` and a `score` for short pairs of `str`, which encode through `codes`.
+
+        They spare a short call the time of Python's checks. For anything out of the ordinary
+        they return None, and the caller takes the long way.
+        """
+        return _decline, _decline
+
+    def align_pairs(
+        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
+    ) -> list[Path | None]:
+        """`align` on one thread for each (target index, query index) row of `pairs`."""
+        return [self.align(targets[t], queries[q], monitor) for t, q in pairs]
+
+    def score_pairs(
+        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
+    ) -> NDArray[np.int64]:
+        """`score` on one thread for each (target index, query index) row of `pairs`."""
+        return np.array([self.score(targets[t], queries[q], monitor) for t, q in pairs], np.int64)
+
+
+def _decline(target: object, query: object) -> None:
+    return None

@@ -1,0 +1,91 @@
+"""The wrapper of the C++ core."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign import _core
+from pairalign.alignment import Path
+from pairalign.encoding import Packed
+from pairalign.engines.base import Engine, Task
+from pairalign.errors import InputError, unknown
+from pairalign.modes import FreeEnds
+from pairalign.monitor import Monitor
+
+_KNOWN_LEVELS = ("baseline", "avx2", "avx512", "neon")
+
+
+@cache
+def levels() -> list[str]:
+    """The vector levels that this build can use on this CPU, narrowest first."""
+    return _core.levels()
+
+
+def current_level() -> str:
+    """The widest level, unless `PAIRALIGN_ISA` forces another."""
+    forced = os.environ.get("PAIRALIGN_ISA", "").lower().removesuffix("bw")
+    if not forced or forced in levels():
+        return forced or levels()[-1]
+    remedy = f"Unset it, or choose from {', '.join(levels())}."
+    if forced in _KNOWN_LEVELS:
+        raise InputError(f"PAIRALIGN_ISA is {forced!r}, which this CPU cannot run. {remedy}")
+    raise unknown("PAIRALIGN_ISA", forced, levels(), remedy)
+
+
+class NativeEngine(Engine):
+    """Runs the vector kernels. Tests name a `level`, and a `kernel` to overrule the choice."""
+
+    cells_per_second = 1e10
+
+    def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
+        super().__init__(task)
+        scheme = task.scheme
+        free = FreeEnds() if task.mode == "local" else task.mode
+        self.core = _core.Aligner(
+            level=level or current_level(),
+            kernel=kernel,
+            match=scheme.match,
+            mismatch=scheme.mismatch,
+            matrix=[] if scheme.matrix is None else scheme.matrix.tolist(),
+            same=[] if scheme.same is None else scheme.same.tolist(),
+            gaps=list(scheme.gaps),
+            local=task.mode == "local",
+            free=(free.target_start, free.target_end, free.query_start, free.query_end),
+            min_overlap=task.min_overlap,
+            backwards=task.ties != "left",
+            gap_first=task.ties == "gap-first",
+            min_score=task.min_score,
+            max_memory=min(task.max_memory, 2**62),
+            threads=task.threads,
+        )
+
+    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+        return self.core.align(target, query, monitor)
+
+    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+        return self.core.score(target, query, monitor)
+
+    def shortcuts(
+        self, codes: bytes, most_letters: int
+    ) -> tuple[Callable[[object, object], Path | None], Callable[[object, object], int | None]]:
+        shortcut = _core.Shortcut(self.core, codes, most_letters)
+        return shortcut.align, shortcut.score
+
+    def align_pairs(
+        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
+    ) -> list[Path | None]:
+        return self.core.align_pairs(
+            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, monitor
+        )
+
+    def score_pairs(
+        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
+    ) -> NDArray[np.int64]:
+        scores = np.empty(len(pairs), dtype=np.int64)
+        self.core.score_pairs(
+            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, scores, monitor
+        )
+        return scores

@@ -1,0 +1,55 @@
+"""The NumPy engine: fill the table, find the end, walk back. It defines the right answer."""
+
+from collections.abc import Iterator
+
+from pairalign.alignment import Path
+from pairalign.engines.base import REJECTED, Engine
+from pairalign.engines.table import Row, Table
+from pairalign.engines.traceback import best_end, mirrored, walk_back
+from pairalign.modes import Overhangs
+from pairalign.monitor import Monitor
+
+
+class NumpyEngine(Engine):
+    """Complete and plain, at the speed of one NumPy expression a row."""
+
+    cells_per_second = 3e7
+
+    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+        backwards = self.task.ties != "left"
+        table = self._table(target, query, backwards)
+        row_bytes = 8 * (1 + len(self.task.scheme.gaps)) * (len(query) + 1) + 400
+        room = self.task.max_memory // row_bytes
+        rows = _reported(table, table.rows(), monitor)
+        stored = list(rows) if len(target) < room else None
+        score, i, j = best_end(table, stored or rows)
+        if score < self.task.min_score:
+            return None
+        upwards = (
+            reversed(stored[: i + 1]) if stored else table.rows_upwards(table.first_row(), i, room)
+        )
+        path = walk_back(table, upwards, j, gap_first=self.task.ties == "gap-first")
+        return mirrored(path, len(target), len(query)) if backwards else path
+
+    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+        table = self._table(target, query, backwards=False)
+        score = best_end(table, _reported(table, table.rows(), monitor))[0]
+        return score if score >= self.task.min_score else REJECTED
+
+    def _table(self, target: bytes, query: bytes, backwards: bool) -> Table:
+        free = Overhangs.of(self.task.mode, len(target), len(query), self.task.min_overlap)
+        if backwards:
+            target, query, free = target[::-1], query[::-1], free.mirrored()
+        return Table(target, query, self.task.scheme, free)
+
+
+def _reported(table: Table, rows: Iterator[Row], monitor: Monitor) -> Iterator[Row]:
+    """Pass the rows on, telling the monitor about every million cells."""
+    width = len(table.query) + 1
+    total = len(table.target) * width
+    every = 1 + 1_000_000 // (width + 1000)
+    for row in rows:
+        if row.i % every == 0:
+            monitor.update(row.i * width, total)
+        yield row
+    monitor.ran("numpy", len(table.target) * len(table.query))

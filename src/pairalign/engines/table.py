@@ -1,0 +1,105 @@
+"""The dynamic-programming table, a row at a time. This recurrence defines every score.
+
+With i target letters and j query letters used, and a gap of k letters costing open + k * extend:
+
+    deletion[i][j]  = max(deletion[i-1][j], best[i-1][j] - open) - extend
+    insertion[i][j] = max over k < j of best[i][k] - open - (j - k) * extend
+    best[i][j]      = max(best[i-1][j-1] + pair(i, j), deletion[i][j], insertion[i][j])
+
+A cell where an alignment may start is at least 0. Modes differ only in where alignments may
+start and end. Two-piece gaps have one `deletion` and one `insertion` for each piece.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.modes import Overhangs
+from pairalign.scheme import Scheme
+
+IMPOSSIBLE = -(2**61)
+"""Minus infinity: far below any real score (10**15 at most), and far above int64's minimum."""
+
+
+class Row(NamedTuple):
+    """Row `i` of the table."""
+
+    i: int
+    best: NDArray[np.int64]
+    deletion: NDArray[np.int64]
+    """[piece, j]: the best score that ends in a deletion."""
+
+
+class Table:
+    """The table of best scores of the prefixes of two encoded sequences."""
+
+    def __init__(self, target: bytes, query: bytes, scheme: Scheme, free: Overhangs) -> None:
+        self.target = np.frombuffer(target, dtype=np.uint8)
+        self.query = np.frombuffer(query, dtype=np.uint8)
+        self.scheme = scheme
+        self.free = free
+        gaps = np.array(scheme.gaps, dtype=np.int64)
+        self._open, self._extend = gaps[:, :1], gaps[:, 1:]
+        self._ramp = self._extend * np.arange(len(query) + 1)
+
+    def starts(self, i: int) -> range:
+        """The columns of row `i` at which an alignment may start."""
+        if i == 0 or self.free.local:
+            return range(self.free.query_start + 1)
+        return range(1 if i <= self.free.target_start else 0)
+
+    def ends(self, i: int) -> range:
+        """The columns of row `i` at which an alignment may end."""
+        last = len(self.query)
+        if i == len(self.target) or self.free.local:
+            return range(last - self.free.query_end, last + 1)
+        return range(last, last + 1 if i >= len(self.target) - self.free.target_end else last)
+
+    def first_row(self) -> Row:
+        """Row 0, where no target letter is used."""
+        deletion = np.full(self._ramp.shape, IMPOSSIBLE)
+        return self._finish(0, deletion[0].copy(), deletion)
+
+    def next_row(self, above: Row) -> Row:
+        """The row below `above`."""
+        deletion = np.maximum(above.deletion, above.best - self._open) - self._extend
+        best = deletion.max(axis=0)
+        pair = above.best[:-1] + self.scheme.pair_scores(self.target[above.i], self.query)
+        np.maximum(best[1:], pair, out=best[1:])
+        return self._finish(above.i + 1, best, deletion)
+
+    def _finish(self, i: int, best: NDArray[np.int64], deletion: NDArray[np.int64]) -> Row:
+        """Add the fresh starts and the insertions to a row."""
+        starts = best[: len(self.starts(i))]
+        np.maximum(starts, 0, out=starts)
+        # Adding j * extend to column j turns the best insertion into a running maximum. One pass
+        # is enough, because two insertions in a row never beat a single longer one.
+        source = np.maximum.accumulate(best + self._ramp, axis=1)[:, :-1]
+        insertion = source - self._ramp[:, 1:] - self._open
+        np.maximum(best[1:], insertion.max(axis=0), out=best[1:])
+        return Row(i, best, deletion)
+
+    def rows(self, first: Row | None = None, last: int | None = None) -> Iterator[Row]:
+        """The rows from `first` to number `last`; by default, all."""
+        row = first or self.first_row()
+        yield row
+        for _ in range(row.i, len(self.target) if last is None else last):
+            row = self.next_row(row)
+            yield row
+
+    def rows_upwards(self, first: Row, last: int, room: int) -> Iterator[Row]:
+        """The rows from number `last` back to `first`, holding about `room` rows at a time.
+
+        If they do not all fit, keep evenly spaced ones and fill the stretches between again.
+        """
+        count = last - first.i + 1
+        if count <= max(room, 2):
+            yield from reversed(list(self.rows(first, last)))
+            return
+        stride = -(-count // max(room // 2, 2))
+        kept = [row for row in self.rows(first, last) if (row.i - first.i) % stride == 0]
+        while kept:
+            row = kept.pop()
+            yield from self.rows_upwards(row, min(row.i + stride - 1, last), room // 2)

@@ -1,0 +1,78 @@
+"""The tie rule: where an alignment ends, and how to walk back from there."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+import numpy as np
+
+from pairalign.alignment import Path
+from pairalign.engines.table import IMPOSSIBLE, Row, Table
+
+
+def best_end(table: Table, rows: Iterable[Row]) -> tuple[int, int, int]:
+    """(score, i, j) of the best permitted end, with the smallest i and then the smallest j."""
+    end = (IMPOSSIBLE, 0, 0)
+    for row in rows:
+        if columns := table.ends(row.i):
+            j = columns.start + int(row.best[columns.start : columns.stop].argmax())
+            if row.best[j] > end[0]:
+                end = (int(row.best[j]), row.i, j)
+    return end
+
+
+def walk_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) -> Path:
+    """Walk from column `j` of the first row of `upwards` to the first permitted start.
+
+    Each step takes the first move that explains the cell's score: a pair, the shortest deletion,
+    the shortest insertion; or with `gap_first`, deletion, insertion, pair.
+    """
+    scheme = table.scheme
+    gap_costs = np.array([scheme.gap_cost(k) for k in range(j + 1)], dtype=np.int64)
+    row, above = next(upwards), next(upwards, None)
+    score, target_end, query_end = int(row.best[j]), row.i, j
+    moves: list[str] = []
+    while not (j in table.starts(row.i) and row.best[j] == 0):
+        here = row.best[j]
+        paired = False
+        if above is not None and j > 0:
+            letters = table.target[above.i], table.query[j - 1]
+            paired = bool(above.best[j - 1] + scheme.pair_scores(*letters) == here)
+        deleted = inserted = False
+        if gap_first or not paired:
+            deleted = bool(row.deletion[:, j].max() == here)
+            lengths = np.flatnonzero(row.best[:j][::-1] - gap_costs[1 : j + 1] == here) + 1
+            inserted = lengths.size > 0
+
+        if deleted:
+            bottom = row.i
+            while row.i == bottom or row.best[j] - scheme.gap_cost(bottom - row.i) != here:
+                assert above is not None
+                row, above = above, next(upwards, None)
+                moves.append("D")
+        elif inserted:
+            j -= int(lengths[0])
+            moves += "I" * lengths[0]
+        else:
+            assert above is not None
+            row, above, j = above, next(upwards, None), j - 1
+            moves.append("=" if scheme.is_match(*letters) else "X")
+    return score, cigar_of(reversed(moves)), row.i, target_end, j, query_end
+
+
+def cigar_of(moves: Iterable[str]) -> str:
+    """Run-length encode one operation a column."""
+    return "".join(f"{len(list(run))}{move}" for move, run in groupby(moves))
+
+
+def mirrored(path: Path, target_length: int, query_length: int) -> Path:
+    """Read a path through two reversed sequences back in their own direction."""
+    score, cigar, target_start, target_end, query_start, query_end = path
+    return (
+        score,
+        "".join(reversed(re.findall(r"\d+\D", cigar))),
+        target_length - target_end,
+        target_length - target_start,
+        query_length - query_end,
+        query_length - query_start,
+    )

@@ -1,0 +1,13 @@
+"""The sizes past which pairalign refuses. docs/limits.md gives the reasons."""
+
+MAX_SEQUENCE_LENGTH = 1_000_000_000
+"""Letters in one sequence. The core's diagonals, a sum of two lengths, fit 32 bits."""
+
+MAX_SCORE_TERM = 1_000_000_000
+"""The size of one match, mismatch or gap value."""
+
+MAX_TOTAL_SCORE = 10**15
+"""The size that a scaled score may reach. A float holds every 15-digit decimal exactly."""
+
+DEFAULT_MAX_MEMORY = 1 << 30
+"""Bytes that a traceback may store, unless the caller says otherwise."""

@@ -1,0 +1,58 @@
+"""How long work reports back to its caller."""
+
+import warnings
+
+from pairalign.errors import PairalignWarning
+
+_HOUR = 3600
+
+
+class Monitor:
+    """Subclass this and pass it as `monitor=` to follow an alignment or a batch."""
+
+    def update(self, done: float, total: float) -> None:
+        """Called several times a second during long work. Raising here cancels the work.
+
+        The unit is cells for one pair and pairs for a batch. For one pair `total` is an
+        estimate, which may change between calls.
+        """
+
+    def ran(self, kernel: str, cells: int) -> None:
+        """Called for each kernel that took part, with the number of cells it filled."""
+
+
+class Stage(Monitor):
+    """Reports a part of a job in terms of the whole."""
+
+    def __init__(self, whole: Monitor, before: float, total: float) -> None:
+        self._whole, self._before, self._total = whole, before, total
+
+    def update(self, done: float, total: float) -> None:
+        self._whole.update(self._before + done, self._total)
+
+    def ran(self, kernel: str, cells: int) -> None:
+        self._whole.ran(kernel, cells)
+
+
+class Forecast(Monitor):
+    """Passes reports on, and warns once if they show that a pair would take hours."""
+
+    def __init__(self, monitor: Monitor, cells_per_second: float) -> None:
+        self._monitor = monitor
+        self._speed = cells_per_second
+        self._warned = False
+
+    def update(self, done: float, total: float) -> None:
+        if total > _HOUR * self._speed and not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"this pair needs up to {total:.1e} cells, which may take about "
+                f"{total / self._speed / _HOUR:,.0f} h. To give up early on a distant pair, "
+                "set a minimum score or a maximum distance",
+                PairalignWarning,
+                stacklevel=2,
+            )
+        self._monitor.update(done, total)
+
+    def ran(self, kernel: str, cells: int) -> None:
+        self._monitor.ran(kernel, cells)

@@ -1,0 +1,124 @@
+"""What a sequence is: records, the types accepted as one, and facts about nucleotides."""
+
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+from pairalign.errors import InputError
+
+
+class Record(NamedTuple):
+    """A named sequence. `description` is the header after the id; `quality` is Phred+33."""
+
+    id: str
+    description: str
+    sequence: str
+    quality: str | None = None
+
+
+class _Letters(Protocol):
+    """Biopython's `Seq` and `MutableSeq`."""
+
+    def __bytes__(self) -> bytes: ...
+
+
+class _Annotated(Protocol):
+    """Biopython's `SeqRecord`."""
+
+    @property
+    def seq(self) -> object: ...
+
+
+SequenceLike: TypeAlias = str | bytes | bytearray | Record | _Letters | _Annotated
+
+NUCLEOTIDES = "ACGTUNRYSWKMBDHVX"
+"""IUPAC's codes, and the X of masked sequence."""
+
+_COMPLEMENTS = "TGCAANYRSWMKVHDBX"
+_DNA_COMPLEMENT = str.maketrans(
+    NUCLEOTIDES + NUCLEOTIDES.lower(), _COMPLEMENTS + _COMPLEMENTS.lower()
+)
+_RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
+_WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
+_WITHOUT_BASES = str.maketrans("", "", "ACGTUNXacgtunx")
+
+
+def as_sequence(value: object, role: str) -> str | Record:
+    """Return any accepted kind of sequence as text, or as a record if it has a name."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Record):
+        if type(value.sequence) is str:
+            return value
+        return value._replace(sequence=letters_of(as_sequence(value.sequence, role)))
+    if isinstance(value, bytes | bytearray | memoryview):
+        return _ascii(bytes(value), role)
+    biopython = {kind.__name__ for kind in type(value).__mro__ if kind.__module__[:4] == "Bio."}
+    if "SeqRecord" in biopython:
+        return _from_seq_record(value, role)
+    if biopython & {"Seq", "MutableSeq"}:
+        try:
+            return str(value)
+        except ValueError:
+            raise InputError(f"the {role} has a length but no letters stored") from None
+    raise InputError(
+        f"the {role} must be a str, bytes, Record, Seq or SeqRecord, not {type(value).__name__}"
+        + ("; read files with pairalign.read" if hasattr(value, "__fspath__") else "")
+    )
+
+
+def _ascii(raw: bytes, role: str) -> str:
+    try:
+        return raw.decode("ascii")
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"the {role} has the byte {raw[error.start]:#x} at position {error.start + 1}, "
+            "which is not ASCII; decode it and pass a str"
+        ) from None
+
+
+def _from_seq_record(record: object, role: str) -> Record:
+    fields = vars(record)
+    name, title = str(fields["id"]), str(fields["description"])
+    letters = letters_of(as_sequence(getattr(record, "seq", None), f"{role} {name!r}"))
+    phred = getattr(record, "letter_annotations", {}).get("phred_quality")
+    quality = None if phred is None else "".join(chr(min(value, 93) + 33) for value in phred)
+    if title == "<unknown description>" or title == name:
+        title = ""
+    name = role if name == "<unknown id>" else name
+    return Record(name, title.removeprefix(name + " "), letters, quality)
+
+
+def letters_of(sequence: str | Record) -> str:
+    """The letters of a sequence, named or not."""
+    return sequence if isinstance(sequence, str) else sequence.sequence
+
+
+def describe(sequence: str | Record, role: str) -> str:
+    """Name a sequence in a message."""
+    return f"the {role}" if isinstance(sequence, str) else f"{role} {sequence.id!r}"
+
+
+def first_non_nucleotide(letters: str) -> int | None:
+    """The index of the first letter that is no nucleotide code, if any."""
+    others = letters.translate(_WITHOUT_NUCLEOTIDES)
+    return letters.index(others[0]) if others else None
+
+
+def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
+    """Tell nucleotides from amino acids by the first letters; None if they could be either.
+
+    Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
+    """
+    sample = letters[:10_000]
+    if not sample:
+        return None
+    others = sample.translate(_WITHOUT_BASES)
+    foreign = others.translate(_WITHOUT_NUCLEOTIDES)
+    if len(others) <= 0.1 * len(sample) or (not foreign and len(others) <= 0.25 * len(sample)):
+        return "dna"
+    return "protein" if foreign else None
+
+
+def reverse_complement(letters: str) -> str:
+    """The other strand, in the same case. A sequence with U and no T stays RNA."""
+    is_rna = ("U" in letters or "u" in letters) and "T" not in letters and "t" not in letters
+    return letters.translate(_RNA_COMPLEMENT if is_rna else _DNA_COMPLEMENT)[::-1]
