@@ -11,3 +11,9 @@ MAX_TOTAL_SCORE = 10**15
 
 DEFAULT_MAX_MEMORY = 1 << 30
 """Bytes that a traceback may store, unless the caller says otherwise."""
+
+MAX_LINE_LENGTH = MAX_SEQUENCE_LENGTH
+"""Characters in one line of a file, which may hold a whole unwrapped sequence."""
+
+MAX_HEADER_LENGTH = 1_000_000
+"""Characters in a FASTA or FASTQ header line."""
