@@ -17,3 +17,9 @@ MAX_LINE_LENGTH = MAX_SEQUENCE_LENGTH
 
 MAX_HEADER_LENGTH = 1_000_000
 """Characters in a FASTA or FASTQ header line."""
+
+MAX_TABLE_CELLS = 500_000_000
+"""Cells in a table that is held whole: to show it, to count optima, or for ties `least`."""
+
+MAX_MATRIX_SEQUENCES = 50_000
+"""Sequences in an all-against-all matrix, which then takes 19 GiB."""
