@@ -5,6 +5,9 @@
 'GAT--CA'
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from pairalign.aligner import Aligner, align, score
 from pairalign.alignment import Alignment, Hit
 from pairalign.errors import InputError, PairalignWarning
@@ -12,6 +15,15 @@ from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record
+from pairalign.study.columns import score_rows
+from pairalign.study.optima import count_optimal, optimal_alignments
+from pairalign.study.repeats import top_local
+from pairalign.study.tables import table
+
+if TYPE_CHECKING:
+    from pairalign.jobs.matrix import matrix
+    from pairalign.jobs.search import search
+    from pairalign.jobs.stream import align_stream
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,5 +37,30 @@ __all__ = [
     "Record",
     "Scoring",
     "align",
+    "align_stream",
+    "matrix",
+    "count_optimal",
+    "optimal_alignments",
     "score",
+    "search",
+    "score_rows",
+    "table",
+    "top_local",
 ]
+
+_LAZY = {
+    "align_stream": "jobs.stream",
+    "matrix": "jobs.matrix",
+    "search": "jobs.search",
+}
+"""The module of each name that is imported on first use, to keep start-up short."""
+
+if not TYPE_CHECKING:  # Or type checkers would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LAZY]

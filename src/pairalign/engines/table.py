@@ -16,7 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.errors import InputError
+from pairalign.limits import MAX_TABLE_CELLS
 from pairalign.modes import Overhangs
+from pairalign.monitor import Monitor
 from pairalign.scheme import Scheme
 
 IMPOSSIBLE = -(2**61)
@@ -57,6 +60,16 @@ class Table:
             return range(last - self.free.query_end, last + 1)
         return range(last, last + 1 if i >= len(self.target) - self.free.target_end else last)
 
+    def pair_scores(self, i: int, j: slice) -> NDArray[np.int64]:
+        """What target letter `i` earns against each of the query letters `j`."""
+        return self.scheme.pair_scores(self.target[i], self.query[j])
+
+    def insertions(self, best: NDArray[np.int64]) -> NDArray[np.int64]:
+        """[piece, j - 1]: the best score that ends in an insertion, given a row's `best`."""
+        # Adding j * extend to column j turns the best insertion into a running maximum.
+        source = np.maximum.accumulate(best + self._ramp, axis=1)[:, :-1]
+        return np.asarray(source - self._ramp[:, 1:] - self._open)
+
     def first_row(self) -> Row:
         """Row 0, where no target letter is used."""
         deletion = np.full(self._ramp.shape, IMPOSSIBLE)
@@ -66,7 +79,7 @@ class Table:
         """The row below `above`."""
         deletion = np.maximum(above.deletion, above.best - self._open) - self._extend
         best = deletion.max(axis=0)
-        pair = above.best[:-1] + self.scheme.pair_scores(self.target[above.i], self.query)
+        pair = above.best[:-1] + self.pair_scores(above.i, slice(None))
         np.maximum(best[1:], pair, out=best[1:])
         return self._finish(above.i + 1, best, deletion)
 
@@ -74,11 +87,8 @@ class Table:
         """Add the fresh starts and the insertions to a row."""
         starts = best[: len(self.starts(i))]
         np.maximum(starts, 0, out=starts)
-        # Adding j * extend to column j turns the best insertion into a running maximum. One pass
-        # is enough, because two insertions in a row never beat a single longer one.
-        source = np.maximum.accumulate(best + self._ramp, axis=1)[:, :-1]
-        insertion = source - self._ramp[:, 1:] - self._open
-        np.maximum(best[1:], insertion.max(axis=0), out=best[1:])
+        # One pass is enough, because two insertions in a row never beat a single longer one.
+        np.maximum(best[1:], self.insertions(best).max(axis=0), out=best[1:])
         return Row(i, best, deletion)
 
     def rows(self, first: Row | None = None, last: int | None = None) -> Iterator[Row]:
@@ -88,6 +98,28 @@ class Table:
         for _ in range(row.i, len(self.target) if last is None else last):
             row = self.next_row(row)
             yield row
+
+    def watched_rows(self, monitor: Monitor) -> Iterator[Row]:
+        """All the rows, telling the monitor about every million cells."""
+        width = len(self.query) + 1
+        every = 1 + 1_000_000 // (width + 1000)
+        for row in self.rows():
+            if row.i % every == 0:
+                monitor.update(row.i * width, len(self.target) * width)
+            yield row
+        monitor.ran("numpy", len(self.target) * len(self.query))
+
+    def check_fits(self, bytes_per_cell: int, max_memory: int, remedy: str) -> None:
+        """Refuse to hold the whole table if it is past the limit or the memory budget."""
+        rows, columns = len(self.target) + 1, len(self.query) + 1
+        cells, size = rows * columns, f"a full table of {rows:,} by {columns:,} cells"
+        if cells > MAX_TABLE_CELLS:
+            raise InputError(f"{size} is past the limit of {MAX_TABLE_CELLS:,} cells; {remedy}")
+        if cells * bytes_per_cell > max_memory:
+            raise InputError(
+                f"{size} needs {cells * bytes_per_cell:,} bytes, but max_memory is "
+                f"{max_memory:,}; raise it, or {remedy}"
+            )
 
     def rows_upwards(self, first: Row, last: int, room: int) -> Iterator[Row]:
         """The rows from number `last` back to `first`, holding about `room` rows at a time.

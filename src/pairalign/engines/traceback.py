@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.alignment import Path
 from pairalign.engines.table import IMPOSSIBLE, Row, Table
@@ -36,8 +37,8 @@ def walk_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) -> 
         here = row.best[j]
         paired = False
         if above is not None and j > 0:
-            letters = table.target[above.i], table.query[j - 1]
-            paired = bool(above.best[j - 1] + scheme.pair_scores(*letters) == here)
+            pair = table.pair_scores(above.i, slice(j - 1, j))[0]
+            paired = bool(above.best[j - 1] + pair == here)
         deleted = inserted = False
         if gap_first or not paired:
             deleted = bool(row.deletion[:, j].max() == here)
@@ -56,13 +57,33 @@ def walk_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) -> 
         else:
             assert above is not None
             row, above, j = above, next(upwards, None), j - 1
-            moves.append("=" if scheme.is_match(*letters) else "X")
+            moves.append("=" if scheme.is_match(table.target[row.i], table.query[j]) else "X")
     return score, cigar_of(reversed(moves)), row.i, target_end, j, query_end
 
 
 def cigar_of(moves: Iterable[str]) -> str:
     """Run-length encode one operation a column."""
     return "".join(f"{len(list(run))}{move}" for move, run in groupby(moves))
+
+
+def spell(table: Table, moves: str, i: int, j: int) -> str:
+    """The CIGAR of one move a column (`M`, `D` or `I`) from cell (i, j), with `M` told apart."""
+    columns = []
+    for move in moves:
+        if move == "M":
+            columns.append("=" if table.scheme.is_match(table.target[i], table.query[j]) else "X")
+        else:
+            columns.append(move)
+        i, j = i + (move != "I"), j + (move != "D")
+    return cigar_of(columns)
+
+
+def cells_of(path: Path) -> NDArray[np.int64]:
+    """The (i, j) of every cell on a path, from its start to its end."""
+    _, cigar, i, _, j, _ = path
+    runs = re.findall(r"(\d+)(\D)", cigar)
+    steps = [(i, j), *((move != "I", move != "D") for _, move in runs)]
+    return np.repeat(steps, [1, *(int(k) for k, _ in runs)], axis=0).cumsum(axis=0, dtype=np.int64)
 
 
 def mirrored(path: Path, target_length: int, query_length: int) -> Path:

@@ -1,0 +1,59 @@
+"""Waterman and Eggert's method: each local alignment is the best that reuses no earlier pair."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment import Path
+from pairalign.engines.base import Task
+from pairalign.engines.table import IMPOSSIBLE, Table
+from pairalign.engines.traceback import best_end, cells_of, mirrored, walk_back
+from pairalign.modes import Overhangs
+from pairalign.monitor import Monitor
+from pairalign.scheme import Scheme
+
+
+def local_paths(
+    target: bytes, query: bytes, task: Task, monitor: Monitor, *, core: bool
+) -> Iterator[Path]:
+    """The paths that score above zero and reach `min_score`, best first."""
+    search = _on_numpy
+    backwards = task.ties != "left"
+    direction = -1 if backwards else 1
+    for path in search(target[::direction], query[::direction], task, monitor):
+        if path[0] < max(task.min_score, 1):
+            return
+        yield mirrored(path, len(target), len(query)) if backwards else path
+
+
+def _on_numpy(target: bytes, query: bytes, task: Task, monitor: Monitor) -> Iterator[Path]:
+    """The definition: strike out the pairs of each hit, and fill the whole table again."""
+    table = _StruckTable(target, query, task.scheme)
+    room = task.max_memory // (8 * (1 + len(task.scheme.gaps)) * (len(query) + 1) + 400)
+    while True:
+        _, i, j = best_end(table, table.watched_rows(monitor))
+        upwards = table.rows_upwards(table.first_row(), i, room)
+        path = walk_back(table, upwards, j, gap_first=task.ties == "gap-first")
+        yield path
+        table.strike(path)
+
+
+class _StruckTable(Table):
+    """A local table in which some pairs of letters may no longer be aligned."""
+
+    def __init__(self, target: bytes, query: bytes, scheme: Scheme) -> None:
+        super().__init__(target, query, scheme, Overhangs.of("local", len(target), len(query)))
+        self._struck: defaultdict[int, list[int]] = defaultdict(list)
+
+    def strike(self, path: Path) -> None:
+        """Forbid the pairs on a path. A later path may still cross it in a gap."""
+        cells = cells_of(path)
+        for i, j in cells[:-1][np.diff(cells, axis=0).all(axis=1)].tolist():
+            self._struck[i].append(j)
+
+    def pair_scores(self, i: int, j: slice) -> NDArray[np.int64]:
+        scores = super().pair_scores(i, slice(None))
+        scores[self._struck.get(i, [])] = IMPOSSIBLE
+        return scores[j]
