@@ -1,0 +1,56 @@
+"""The arguments that all jobs share, turned into an aligner and an executor."""
+
+from collections.abc import Generator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pairalign.aligner import Aligner
+from pairalign.errors import InputError
+from pairalign.jobs.executor import Executor, Threads
+from pairalign.monitor import Monitor
+from pairalign.options import OptionValues
+from pairalign.scoring import Scoring
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+ScoringLike: TypeAlias = Aligner | Scoring | str | None
+"""A scoring, a preset's name, or an `Aligner` that brings its scoring and options."""
+
+ClientLike: TypeAlias = "Client | str | None"
+"""A Dask client, a scheduler's address, or None for this machine's threads."""
+
+
+def as_aligner(scoring: ScoringLike, options: OptionValues, mode: str = "global") -> Aligner:
+    """The aligner that a job's arguments describe. `mode` is the job's default."""
+    if isinstance(scoring, Aligner):
+        return changed(scoring, **options)
+    chosen: OptionValues = {"mode": mode, **options}
+    return Aligner(scoring, **chosen)
+
+
+def changed(aligner: Aligner, **options: Any) -> Aligner:
+    """A copy of an aligner with some options replaced."""
+    build, arguments = aligner.__reduce__()
+    copy: Aligner = build(*arguments, **options)
+    return copy
+
+
+@contextmanager
+def open_executor(
+    aligner: Aligner, client: ClientLike, monitor: Monitor | None
+) -> Generator[Executor, None, None]:
+    """The cluster behind `client`, or without one as many threads as the aligner may use."""
+    if client is None:
+        yield Threads(aligner.options.task(aligner.scoring).threads, monitor)
+        return
+    if find_spec("distributed") is None:
+        raise InputError(
+            "running on a cluster needs Dask, which is not installed; "
+            'in pairalign\'s source folder run: pip install ".[cluster]"'
+        )
+    from pairalign.jobs.cluster import Cluster, connect
+
+    with connect(client) as connected:
+        yield Cluster(connected, monitor)

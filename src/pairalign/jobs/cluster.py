@@ -1,0 +1,179 @@
+"""The executor that runs blocks on a Dask cluster. Importing this needs the extra `cluster`."""
+
+import pickle
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from threading import Event
+from typing import Any
+
+from distributed import Client, Future, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
+
+import pairalign
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.jobs.executor import HEARTBEAT, Block, Executor, Outcome, Pending, Work, perform
+from pairalign.monitor import Monitor
+
+_CONNECT_SECONDS = 4
+_CENSUS_SECONDS = 3
+"""How often to count the workers, which may come and go."""
+
+
+@contextmanager
+def connect(client: Client | str) -> Generator[Client, None, None]:
+    """The caller's own client, or one for an address that is closed afterwards."""
+    if isinstance(client, Client):
+        yield client
+        return
+    if not isinstance(client, str):
+        raise InputError(f"client must be a Dask Client or a scheduler's address, not {client!r}")
+    try:
+        own = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"{client!r} is not a scheduler's address ({error}); give one like tcp://HOST:8786"
+        ) from None
+    except OSError:
+        raise ConnectionError(
+            f"no Dask scheduler answered at {client} within {_CONNECT_SECONDS} s; "
+            "check the address, and that `dask scheduler` is running there"
+        ) from None
+    with own:
+        yield own
+
+
+class Cluster(Executor):
+    """Runs blocks on Dask's workers. Dask runs a block again if its worker dies."""
+
+    def __init__(self, client: Client, monitor: Monitor | None = None) -> None:
+        super().__init__(monitor)
+        self._client = client
+        self._threads = 0
+        self._counted = time.monotonic()
+        self._warned = False
+        with _plain_errors():
+            found: Any = client.get_versions(packages=["pairalign"])
+            self._threads = sum(client.nthreads().values())
+        places = {f"the worker {address}": has for address, has in found["workers"].items()}
+        for place, has in ({"the scheduler": found["scheduler"]} | places).items():
+            _check_version(place, has["packages"].get("pairalign"), pairalign.__version__)
+
+    @property
+    def slots(self) -> int:
+        return max(self._threads, 1)
+
+    @contextmanager
+    def start(self, work: Work[Block, Any]) -> Generator[Callable[[Block], Pending], None, None]:
+        client, name = self._client, f"pairalign-{uuid.uuid4().hex}"
+        unfinished: set[Future[Outcome]] = set()
+
+        def submit(block: Block) -> Pending:
+            # As bytes, because Dask would search every item of a block for tasks.
+            with _plain_errors():
+                future = client.submit(
+                    _align_block, name, pairalign.__version__, pickle.dumps(block), pure=False
+                )
+            unfinished.add(future)
+            return lambda: self._await(future, unfinished)
+
+        try:
+            with _plain_errors():
+                client.register_plugin(_Janitor(client.id, name), name=name)
+                client.register_plugin(_SharedWork(pickle.dumps(work)), name=name)
+            yield submit
+        finally:
+            # If the scheduler is gone, so is all that there was to tidy.
+            if client.status == "running":
+                with suppress(OSError, ValueError):
+                    client.cancel(list(unfinished))
+                    client.unregister_worker_plugin(name)
+                    client.unregister_scheduler_plugin(name)
+
+    def _await(self, future: "Future[Outcome]", unfinished: set[Any]) -> Outcome | None:
+        with _plain_errors():
+            if time.monotonic() - self._counted > _CENSUS_SECONDS:
+                self._count_workers()
+            try:
+                outcome = future.result(HEARTBEAT)
+            except TimeoutError:
+                return None
+        unfinished.remove(future)
+        return outcome
+
+    def _count_workers(self) -> None:
+        if self._client.status != "running":
+            raise CancelledError
+        self._threads = sum(self._client.nthreads().values())
+        self._counted = time.monotonic()
+        if not self._threads and not self._warned:
+            self._warned = True
+            message = "the scheduler has no workers; waiting for one. Start some with `dask worker`"
+            warnings.warn(message, PairalignWarning, stacklevel=2)
+
+
+@contextmanager
+def _plain_errors() -> Generator[None, None, None]:
+    try:
+        yield
+    except KilledWorker:
+        raise ChildProcessError(
+            "one block of work ended every worker that tried it, most likely for want of "
+            "memory; give the workers more, or lower the memory that a traceback may use"
+        ) from None
+    except (CancelledError, OSError):
+        raise ConnectionError("lost the Dask scheduler before the job was done") from None
+
+
+def _check_version(place: str, theirs: str | None, ours: str) -> None:
+    if theirs != ours:
+        has = "does not have pairalign" if theirs is None else f"has pairalign {theirs}"
+        raise InputError(f"{place} {has}, while this is {ours}; install the same version on both")
+
+
+class _SharedWork(WorkerPlugin):
+    """A job's work on a worker.
+
+    The scheduler gives a plugin once to each worker, also to those that join later. Scattered
+    data would be lost with the workers that hold it.
+    """
+
+    def __init__(self, pickled: bytes) -> None:
+        self._pickled = pickled
+
+    def setup(self, worker: Any) -> None:
+        self.stop = Event()
+
+    def teardown(self, worker: Any) -> None:
+        # Dask itself cannot interrupt a running task. A worker that is closing must not stop
+        # its blocks, though: they would count as failed, instead of running elsewhere.
+        if worker.status.name in ("running", "paused"):
+            self.stop.set()
+
+    @cached_property
+    def work(self) -> Any:
+        return pickle.loads(self._pickled)
+
+
+class _Janitor(SchedulerPlugin):
+    """Frees the workers of a job whose client was killed before it could do so."""
+
+    def __init__(self, client: str, name: str) -> None:
+        self._client, self.name = client, name
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            if self.name in scheduler.worker_plugins:
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
+
+
+def _align_block(name: str, version: str, block: bytes) -> Outcome:
+    """Runs on a worker, which may have joined since the versions were first checked."""
+    worker = get_worker()
+    _check_version(f"the worker {worker.address}", pairalign.__version__, version)
+    shared: Any = worker.plugins[name]
+    return perform(shared.work, pickle.loads(block), shared.stop)
