@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 from pairalign.aligner import Aligner, align, score
 from pairalign.alignment import Alignment, Hit
 from pairalign.errors import InputError, PairalignWarning
+from pairalign.formats.reader import read
+from pairalign.formats.writers import write
 from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
 from pairalign.scoring import Scoring
@@ -41,11 +43,13 @@ __all__ = [
     "matrix",
     "count_optimal",
     "optimal_alignments",
+    "read",
     "score",
     "search",
     "score_rows",
     "table",
     "top_local",
+    "write",
 ]
 
 _LAZY = {

@@ -1,0 +1,55 @@
+"""Reading a CIGAR string."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+_RUN = re.compile(r"(\d+)([=XID])")
+_SHORT = 40
+
+
+class Counts(NamedTuple):
+    """The number of columns of each kind, of gaps as runs, and of all columns."""
+
+    matches: int
+    mismatches: int
+    insertions: int
+    deletions: int
+    gap_opens: int
+    length: int
+
+
+def operations(cigar: str) -> list[tuple[int, str]]:
+    """The runs, as (length, operation) pairs."""
+    return [(int(length), operation) for length, operation in _RUN.findall(cigar)]
+
+
+def count(cigar: str) -> Counts:
+    """Add up the runs. Short reads share few CIGARs, so short ones are remembered."""
+    return _count_short(cigar) if len(cigar) <= _SHORT else _count(cigar)
+
+
+def _count(cigar: str) -> Counts:
+    totals = {"=": 0, "X": 0, "I": 0, "D": 0}
+    for length, operation in _RUN.findall(cigar):
+        totals[operation] += int(length)
+    same, other, inserted, deleted = totals.values()
+    gap_opens = cigar.count("I") + cigar.count("D")
+    return Counts(same, other, inserted, deleted, gap_opens, same + other + inserted + deleted)
+
+
+_count_short = lru_cache(maxsize=1 << 12)(_count)
+
+
+def gapped(letters: str, cigar: str, gap: str) -> str:
+    """One row of the alignment: its letters, with `-` wherever the operation is `gap`."""
+    if gap not in cigar:
+        return letters
+    parts, position = [], 0
+    for length, operation in operations(cigar):
+        if operation == gap:
+            parts.append("-" * length)
+        else:
+            parts.append(letters[position : position + length])
+            position += length
+    return "".join(parts)

@@ -1,0 +1,64 @@
+"""`-o` and `--format`, for the commands that write alignments."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+
+import click
+
+from pairalign.alignment import Alignment
+from pairalign.bytestream import Source
+from pairalign.cli.options import Command, Name
+from pairalign.errors import InputError
+from pairalign.formats.writers import FORMATS, format_for, write
+from pairalign.sequences import Record
+
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write here, whole or not at all, instead of to standard output.",
+)
+
+
+def output_options(default: str = "text") -> Callable[[Command], Command]:
+    """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`."""
+    format_option = click.option(
+        "-f",
+        "--format",
+        type=Name(list(FORMATS)),
+        help=f"Default: by the ending of the -o file, else {default}.",
+    )
+    return lambda command: output_option(format_option(command))
+
+
+class Output:
+    """Where a command's alignments go, and in which format."""
+
+    def __init__(self, path: str | None, format: str | None, default: str = "text") -> None:
+        self.path = path
+        try:
+            self.format = format_for(path, format, default)
+        except InputError as error:
+            raise click.UsageError(str(error)) from None
+
+    @property
+    def is_terminal(self) -> bool:
+        """Whether the results appear on the screen, where a progress bar must make way."""
+        return self.path in (None, "-") and sys.stdout.isatty()
+
+    def write(
+        self,
+        results: Iterable[Alignment | Record | None],
+        *,
+        inputs: Iterable[Source] = (),
+        targets: Iterable[Record] | None = None,
+    ) -> None:
+        """Call `pairalign.write`. The destination is checked before any result is asked for."""
+        write(results, self.path, self.format, targets=targets, inputs=inputs, color=self._color())
+
+    def _color(self) -> bool:
+        if os.environ.get("NO_COLOR") or self.path not in (None, "-"):
+            return False
+        capable = self.is_terminal and os.environ.get("TERM") != "dumb"
+        return capable or bool(os.environ.get("FORCE_COLOR"))

@@ -1,0 +1,30 @@
+"""Users' text, made harmless for the place where it is written."""
+
+_ACTIVE_STARTS = '=+-@"#'
+"""A spreadsheet formula, a quoted field that would swallow the next columns, or a comment."""
+
+
+def printable(text: str) -> str:
+    """Text for one line of a terminal or file, with control characters spelt out as `\\x1b`."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c in "\t\xa0" else ascii(c)[1:-1] for c in text)
+
+
+def word(name: str) -> str:
+    """A name for formats that end it at the first blank."""
+    if name and name.isprintable() and " " not in name:
+        return name
+    return printable(name).replace(" ", "_") or "unnamed"
+
+
+def cell(name: str) -> str:
+    """A name for one column of a table. An apostrophe tells spreadsheets that it is text."""
+    name = word(name)
+    return "'" + name if name[0] in _ACTIVE_STARTS else name
+
+
+def clipped(text: str, width: int) -> str:
+    """Printable text of at most `width` characters."""
+    text = printable(text[: width + 1])
+    return text if len(text) <= width else text[: width - 3] + "..."

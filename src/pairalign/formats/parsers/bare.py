@@ -1,0 +1,118 @@
+"""Sequences with no headers, separated by white space. They are named seq1, seq2 and so on."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
+from typing import TypeAlias
+
+from pairalign.formats.parsers.common import Batch, Cleaner, content_lines, visible
+from pairalign.sequences import Record
+from pairalign.textfile import TextFile
+
+Line: TypeAlias = tuple[int, str]
+
+_SAMPLE_LINES = 100
+_SAMPLE_SIZE = 1 << 20
+_USUAL_WIDTHS = (50, 60, 70, 72, 75, 80, 100, 120)
+_LONGER_THAN_PRIMERS = 40
+_NUMBERED = re.compile(r"\s*([0-9]{1,18})\s+\S")
+_REMEDY = "put a header line such as '>name' above each sequence"
+
+
+def parse(file: TextFile, taken: list[Line], *, pair: bool = False) -> Iterator[Batch]:
+    """The records in the lines `taken` and the rest of the file.
+
+    `pair` says that two sequences are expected, which settles what two lines are.
+    """
+    lines = _without_headers(file, chain(taken, content_lines(file)))
+    sample = _sample(lines)
+    if sample and _NUMBERED.match(sample[0][1]):
+        yield from _numbered(file, chain(sample, lines))
+        return
+    words = [(number, len(word)) for number, line in sample for word in line.split()]
+    cleaner, count = Cleaner(file), 0
+    first_words = [cleaner.strict(*word) for word in _words(sample)]
+    if not (pair and len(words) == 2) and _may_be_wrapped(words):
+        raise file.error(
+            words[0][0],
+            f"with no headers, this may be one sequence in pieces or several sequences; {_REMEDY}",
+        )
+    for count, ((number, _), letters) in enumerate(zip(words, first_words, strict=True), 1):
+        yield Batch([Record(f"seq{count}", "", letters)], [number])
+    for word, number, name in _words(lines, count):
+        yield Batch([Record(name, "", cleaner.strict(word, number, name))], [number])
+
+
+def _without_headers(file: TextFile, lines: Iterable[Line]) -> Iterator[Line]:
+    first = 0
+    for number, line in lines:
+        first = first or number
+        if line.lstrip().startswith((">", "@")):
+            raise file.error(
+                first,
+                f"there is sequence above the first header, which is on line {number}; "
+                "give it a header, or start it with '#' if it is a comment",
+            )
+        yield number, visible(line)
+
+
+def _sample(lines: Iterator[Line]) -> list[Line]:
+    """Enough of the first lines to judge the layout by."""
+    sample, size = [], 0
+    for line in lines:
+        sample.append(line)
+        size += len(line[1])
+        if len(sample) >= (3 if size > _SAMPLE_SIZE else _SAMPLE_LINES):
+            break
+    return sample
+
+
+def _words(lines: Iterable[Line], count: int = 0) -> Iterator[tuple[str, int, str]]:
+    """Each word, with its line and the name that it gets."""
+    for number, line in lines:
+        for word in line.split():
+            count += 1
+            yield word, number, f"seq{count}"
+
+
+def _may_be_wrapped(words: list[tuple[int, int]]) -> bool:
+    """Whether words, given as (line, length), are laid out as pieces of a sequence would be."""
+    if len(words) < 2:
+        return False
+    lengths = [length for _, length in words]
+    width, lines = max(lengths), len({line for line, _ in words})
+    if lines < len(words):
+        # Several to a line: groups of ten or codons, or else a title, a table or prose.
+        return len(words) > 2 and (lines > 1 or lengths[0] == lengths[1])
+    after_full = [b for (i, a), (j, b) in pairwise(words) if a == width and j == i + 1]
+    if width in _USUAL_WIDTHS and after_full:
+        return True
+    if len(words) == 2:
+        return False
+    if width >= _LONGER_THAN_PRIMERS:
+        return width in after_full
+    return width >= 10 and set(lengths[:-1]) == {width} and lengths[-1] < width
+
+
+def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Batch]:
+    """Lines that start with their position, as in GenBank. Position 1 starts a new sequence."""
+    cleaner = Cleaner(file)
+    parts: list[str] = []
+    count = start = length = 0
+    for number, line in lines:
+        position = int(found[1]) if (found := _NUMBERED.match(line)) else None
+        if position == 1:
+            if count:
+                yield Batch([Record(f"seq{count}", "", "".join(parts))], [start])
+            parts, count, start, length = [], count + 1, number, 0
+        elif position != length + 1 and line != "//":
+            raise file.error(
+                number,
+                "with no headers, the numbers must give the position of each line's first "
+                f"letter, here {length + 1}; {_REMEDY}",
+            )
+        if line != "//":
+            parts.append(cleaner.pasted(line, number, f"seq{count}"))
+            length += len(parts[-1])
+            cleaner.check_length(length, start, f"seq{count}")
+    yield Batch([Record(f"seq{count}", "", "".join(parts))], [start])

@@ -1,0 +1,125 @@
+"""What the parsers share: their result, and the rules for headers and for sequence lines."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pairalign import limits
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.sequences import Record
+from pairalign.textfile import TextFile
+
+COMMENT_MARKS = (";", "#")
+GAP_MARKS = "-./"
+
+_WITHOUT_GAPS = str.maketrans("", "", GAP_MARKS)
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
+_POSITION = re.compile(r"(?<!\S)[0-9]+(?!\S)")
+_NOT_SEQUENCE = re.compile(r"[^A-Za-z*./-]")
+
+
+class Batch(NamedTuple):
+    """Consecutive records, and the line on which each starts."""
+
+    records: list[Record]
+    lines: Sequence[int]
+
+
+def is_letters(text: str) -> bool:
+    """Whether text is ASCII letters and nothing else. Bytes test this several times faster."""
+    return text.isascii() and (text.encode().isalpha() or not text)
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The id and the description in a header line that has lost its `>` or `@`."""
+    words = header.split(None, 1)
+    if len(words) == 2:
+        return words[0], words[1].rstrip()
+    return words[0] if words else "", ""
+
+
+def shortened(text: str) -> str:
+    """Text from the file, quoted for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def visible(line: str) -> str:
+    """A line without outer blanks, or the zero-width characters that come from web pages."""
+    return (line if line.isascii() else _INVISIBLE.sub("", line)).strip()
+
+
+def is_content(line: str) -> bool:
+    """Whether a line is neither blank nor a comment."""
+    return visible(line)[:1] not in ("", *COMMENT_MARKS)
+
+
+def content_lines(file: TextFile) -> Iterator[tuple[int, str]]:
+    """The numbered lines that are neither blank nor comments, with their indentation."""
+    while block := file.next_block():
+        if not block.text.isspace():
+            for number, line in enumerate(block.text.split("\n"), block.first_line):
+                if is_content(line):
+                    yield number, line.rstrip()
+
+
+class Cleaner:
+    """Reduces the sequence lines of one file to letters and `*`, or says why it cannot."""
+
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        self._warned = False
+
+    def error(self, number: int, name: str, cause: str) -> InputError:
+        """The error for a fault in the record called `name`."""
+        return self._file.error(number, f"record {shortened(name)} {cause}")
+
+    def pasted(self, text: str, first_line: int, name: str) -> str:
+        """The letters in lines that may also have comments, blanks and position numbers."""
+        if is_letters(joined := text.replace("\n", "")):
+            return joined
+        parts = []
+        for number, line in enumerate(map(visible, text.split("\n")), first_line):
+            if not is_letters(line):
+                if line.startswith(COMMENT_MARKS):
+                    continue
+                line = self.strict("".join(_POSITION.sub("", line).split()), number, name)
+            parts.append(line)
+        return "".join(parts)
+
+    def strict(self, line: str, number: int, name: str) -> str:
+        """The letters in a line that may also have gap marks."""
+        if is_letters(line):
+            return line
+        if found := _NOT_SEQUENCE.search(line):
+            raise self.error(number, name, f"has {found[0]!r} in its sequence{_advice(found[0])}")
+        letters = line.translate(_WITHOUT_GAPS)
+        if len(letters) < len(line) and not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"{self._file.name}, line {number}: dropping the gap marks '-', '.' and '/' from "
+                f"record {shortened(name)} and any later ones",
+                PairalignWarning,
+                stacklevel=2,
+            )
+        return letters
+
+    def check_length(self, length: int, number: int, name: str) -> None:
+        """Refuse a record as soon as it outgrows the limit."""
+        if length > limits.MAX_SEQUENCE_LENGTH:
+            raise self.error(
+                number,
+                name,
+                f"is longer than the limit of {limits.MAX_SEQUENCE_LENGTH:,} letters; "
+                "align it in parts",
+            )
+
+
+def _advice(character: str) -> str:
+    if character == ">":
+        return "; a header must start on a line of its own"
+    if character.isdigit():
+        return "; if this line is a header, start it with '>', and set positions off with a blank"
+    if character.isalpha():
+        return f" (U+{ord(character):04X}), which is not one of the letters A to Z; retype it"
+    return ", which is not a letter; remove it"

@@ -1,0 +1,159 @@
+"""FASTQ. Runs of plain four-line records are checked in bulk; anything else goes line by line."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import compress
+from operator import itemgetter
+
+from pairalign.formats.parsers.common import (
+    COMMENT_MARKS,
+    GAP_MARKS,
+    Batch,
+    Cleaner,
+    is_letters,
+    shortened,
+    split_header,
+    visible,
+)
+from pairalign.sequences import Record
+from pairalign.textfile import TextFile
+
+_QUALITIES = bytes(range(ord("!"), ord("~") + 1))
+_new_record = partial(tuple.__new__, Record)  # Record(...) would run Python code for each read.
+
+
+class _Lines:
+    """The lines of the current block, and a place among them."""
+
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        self._lines: list[str] = []
+        self._first = 1
+        self._next = 0
+
+    @property
+    def number(self) -> int:
+        """The number of the line last taken."""
+        return self._first + self._next - 1
+
+    @property
+    def left(self) -> int:
+        """How many lines of this block have not been taken."""
+        return len(self._lines) - self._next
+
+    def refill(self, header_marks: tuple[str, ...] = ()) -> bool:
+        """See that a line is left; False at the end of the file."""
+        while not self.left:
+            if not (block := self._file.next_block(header_marks)):
+                return False
+            if not block.text.isspace():
+                self._lines, self._first, self._next = block.text.split("\n"), block.first_line, 0
+        return True
+
+    def take(self) -> str | None:
+        """The next line, stripped; None at the end of the file."""
+        if not self.refill():
+            return None
+        self._next += 1
+        return visible(self._lines[self._next - 1])
+
+    def take_plain_records(self) -> Batch | None:
+        """All the whole records left in this block, if every one of them is plain."""
+        first, count = self.number + 1, self.left // 4 * 4
+        records = _plain_records(self._lines[self._next : self._next + count])
+        if not records:
+            return None
+        self._next += count
+        return Batch(records, range(first, first + count, 4))
+
+
+def parse(file: TextFile) -> Iterator[Batch]:
+    """The records of a file whose next line is a header."""
+    lines, cleaner = _Lines(file), Cleaner(file)
+    while lines.refill(header_marks=("@",)):
+        if batch := lines.take_plain_records():
+            yield batch
+        records, starts, block_end = [], [], lines.number + lines.left
+        while lines.number < block_end:
+            header = lines.take()
+            if not header or header.startswith(COMMENT_MARKS):
+                continue
+            if not header.startswith("@"):
+                raise file.error(
+                    lines.number,
+                    f"expected the '@' header of the next record but found {shortened(header)}; "
+                    "a line is missing or extra here",
+                )
+            starts.append(lines.number)
+            records.append(_record(header[1:], lines, cleaner))
+        if records:
+            yield Batch(records, starts)
+
+
+def _plain_records(lines: list[str]) -> list[Record] | None:
+    headers, sequences, pluses, qualities = (lines[k::4] for k in range(4))
+    titles = ("\n" + "\n".join(headers)).split("\n@")[1:]
+    if not (
+        len(titles) == len(headers)
+        and (pluses.count("+") == len(pluses) or pluses == ["+" + title for title in titles])
+        and list(map(len, sequences)) == list(map(len, qualities))
+        and is_letters("".join(sequences))
+        and _is_quality("".join(qualities))
+    ):
+        return None
+    named = list(map(split_header, titles))
+    names, descriptions = map(itemgetter(0), named), map(itemgetter(1), named)
+    return list(map(_new_record, zip(names, descriptions, sequences, qualities, strict=True)))
+
+
+def _is_quality(text: str) -> bool:
+    return text.isascii() and not text.encode().translate(None, _QUALITIES)
+
+
+def _record(title: str, lines: _Lines, cleaner: Cleaner) -> Record:
+    """The record whose header was just taken."""
+    name, description = split_header(title)
+    start, length = lines.number, 0
+    typed, cleaned = [], []
+    while (line := lines.take()) is None or not line.startswith("+"):
+        if line is None:
+            raise cleaner.error(lines.number, name, "ends before its '+' line: the file is cut off")
+        if line.startswith("@"):
+            raise cleaner.error(lines.number, name, "has no '+' line before the next header")
+        if line:
+            length += len(line)
+            cleaner.check_length(length, start, name)
+            typed.append(line)
+            cleaned.append(cleaner.strict(line, lines.number, name))
+    if split_header(line[1:]) not in (("", ""), (name, ""), (name, description)):
+        raise cleaner.error(
+            lines.number, name, f"has another title on its '+' line: {shortened(line[1:])}"
+        )
+    sequence, quality = "".join(cleaned), _quality(length, name, lines, cleaner)
+    if len(sequence) < length:
+        quality = "".join(compress(quality, (mark not in GAP_MARKS for mark in "".join(typed))))
+    return Record(name, description, sequence, quality)
+
+
+def _quality(length: int, name: str, lines: _Lines, cleaner: Cleaner) -> str:
+    """Quality lines may start with `@` or `+`, so only their length shows where they end."""
+    parts, found, last = [], 0, lines.number
+    while found < length and (line := lines.take()) is not None:
+        if line.startswith("@") and found + len(line) > length:
+            break
+        if not _is_quality(line):
+            wrong = next(mark for mark in line if not _is_quality(mark))
+            raise cleaner.error(
+                lines.number, name, f"has {wrong!r} in its qualities, which run from '!' to '~'"
+            )
+        if line:
+            parts.append(line)
+            found, last = found + len(line), lines.number
+    if found != length:
+        raise cleaner.error(
+            last,
+            name,
+            f"has {length:,} letters but {found:,} quality characters: "
+            "the file is cut off or damaged",
+        )
+    return "".join(parts)

@@ -1,0 +1,94 @@
+"""`read`: tell a sequence file's format from its content, and stream its records."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from pairalign.bytestream import source_name
+from pairalign.formats.parsers import bare, fasta, fastq, flatfile
+from pairalign.formats.parsers.common import Batch, is_content, visible
+from pairalign.sequences import Record
+from pairalign.textfile import Block, Source, TextFile, open_text
+
+_PARSERS: dict[str, Callable[[TextFile], Iterator[Batch]]] = {
+    ">": fasta.parse,
+    "@": fastq.parse,
+    flatfile.FIRST_LINE.pattern: flatfile.parse,
+}
+"""Each format, by the pattern of the first line of its records."""
+
+_OTHER_FORMATS = {
+    r"@(HD\tVN|SQ\tSN):": "SAM",
+    r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);": "PIR",
+    r"CLUSTAL ": "Clustal",
+    r"# STOCKHOLM ": "Stockholm",
+    r"(?i:#NEXUS)": "NEXUS",
+    r"##fileformat=VCF": "VCF",
+}
+"""Formats that would be misread, or refused for a puzzling reason."""
+
+_MOST_TITLE_LINES = 100
+_LIKE_SEQUENCE = re.compile(
+    r"[A-Za-z*]{25}"  # longer than any word
+    r"|^[\d\s]*(?:[A-Z]{10} ){2}"  # groups of ten
+    r"|^[\d\s]*(?i:[ACGTUN][ACGTUN\d\s-]{3,}$)"
+)
+
+
+def read(source: Source) -> Iterator[Record]:
+    """The records of a FASTA, FASTQ, GenBank, EMBL or header-less file, one at a time.
+
+    `source` is a path, `-` for standard input, or an open file. Format, compression and encoding
+    are told from the content. A broken or ambiguous file raises `InputError` with the line.
+
+    >>> import io
+    >>> list(read(io.StringIO(">one the first\\nGATT\\nACA\\n")))
+    [Record(id='one', description='the first', sequence='GATTACA', quality=None)]
+    """
+    for batch in SequenceFile(source).batches():
+        yield from batch.records
+
+
+class SequenceFile:
+    """What `read` does, for callers that also want line numbers and progress."""
+
+    def __init__(self, source: Source, *, pair: bool = False) -> None:
+        """`pair` says that two sequences are expected, so two bare lines are not one wrapped."""
+        self.name = source_name(source)
+        self.share_read: float | None = None
+        """How much of the file the batches so far cover, from 0 to 1; None for a pipe."""
+        self._source, self._pair = source, pair
+
+    def batches(self) -> Iterator[Batch]:
+        """The records, a few at a time."""
+        with open_text(self._source) as file:
+            try:
+                for batch in _parse(file, self._pair):
+                    self.share_read = file.share_read
+                    yield batch
+            except MemoryError:
+                raise MemoryError(f"{self.name} has a record too large to hold") from None
+
+
+def _parse(file: TextFile, pair: bool) -> Iterator[Batch]:
+    """Skip any title, and hand over to the parser that knows the first record."""
+    title: list[tuple[int, str]] = []
+    while block := file.next_block(header_marks=(">", "@")):
+        lines = [] if block.text.isspace() else block.text.split("\n")
+        for index, line in enumerate(map(visible, lines)):
+            number = block.first_line + index
+            if line:
+                _refuse_other_formats(file, number, line)
+            if not is_content(line):
+                continue
+            parse = next((f for start, f in _PARSERS.items() if re.match(start, line)), None)
+            if parse or _LIKE_SEQUENCE.search(line[:200]) or len(title) == _MOST_TITLE_LINES:
+                file.put_back(Block(number, "\n".join([line, *lines[index + 1 :]])))
+                return parse(file) if parse else bare.parse(file, title, pair=pair)
+            title.append((number, line))
+    return bare.parse(file, title, pair=pair)
+
+
+def _refuse_other_formats(file: TextFile, number: int, line: str) -> None:
+    for start, name in _OTHER_FORMATS.items():
+        if re.match(start, line):
+            raise file.error(number, f"this is a {name} file; convert it to FASTA or FASTQ")

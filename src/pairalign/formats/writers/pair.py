@@ -1,0 +1,85 @@
+"""EMBOSS's `srspair` report, which needle and water write."""
+
+from collections.abc import Iterable, Iterator
+
+from pairalign.alignment import Alignment
+from pairalign.display.escape import printable, word
+from pairalign.display.rows import GAP, MATCH, SIMILAR, Row, Rows
+from pairalign.formats.writers import Context
+from pairalign.scoring import Scoring
+from pairalign.sequences import reverse_complement
+
+_WIDTH = 50
+_MARGIN = 21
+_RULE = "#" + "=" * 39
+
+
+def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
+    """There is no run date, so that the same input gives the same file."""
+    yield f"{'#' * 40}\n# Program: pairalign\n# Align_format: srspair\n{'#' * 40}\n\n"
+    for alignment in alignments:
+        rows = Rows.of(alignment)
+        if alignment.mode == "semiglobal":
+            rows = _with_overhangs(alignment, rows)
+        names = word(alignment.target_id), word(alignment.query_id)
+        yield _header(alignment, names, rows.marks)
+        for target, marks, query in rows.blocks(_WIDTH):
+            yield f"{_line(names[0], target)}\n{' ' * _MARGIN}{marks}\n{_line(names[1], query)}\n\n"
+        yield "\n"
+    yield f"#{'-' * 39}\n" * 2
+
+
+def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:
+    """needle shows the free ends, and counts them as gaps."""
+    target, query = alignment.target, alignment.query
+    start, end, edge = alignment.query_start, alignment.query_end, 0
+    if alignment.strand == "-":
+        edge = len(query)
+        query, start, end = reverse_complement(query), edge - end, edge - start
+    heads = target[: alignment.target_start], query[:start]
+    tails = target[alignment.target_end :], query[end:]
+    before, after = len("".join(heads)), len("".join(tails))
+    top = heads[0].ljust(before, "-") + rows.target.letters + tails[0].ljust(after, "-")
+    bottom = heads[1].rjust(before, "-") + rows.query.letters + tails[1].rjust(after, "-")
+    marks = GAP * before + rows.marks + GAP * after
+    return Rows(Row(top, 0), marks, Row(bottom, edge, rows.query.step))
+
+
+def _header(alignment: Alignment, names: tuple[str, str], marks: str) -> str:
+    scoring, length, matches = alignment.scoring, len(marks), marks.count(MATCH)
+
+    def share(label: str, count: int) -> str:
+        return f"{label:<11} {count:>5}/{length} ({100 * count / (length or 1):4.1f}%)"
+
+    lines = [
+        "",
+        "Aligned_sequences: 2",
+        f"1: {names[0]}",
+        f"2: {names[1]}",
+        f"Matrix: {_matrix_name(scoring)}",
+        f"Gap_penalty: {round(float(scoring.gap_open + scoring.gap_extend), 3)}",
+        f"Extend_penalty: {float(scoring.gap_extend)}",
+        "",
+        f"Length: {length}",
+        share("Identity:", matches),
+        share("Similarity:", matches + marks.count(SIMILAR)),
+        share("Gaps:", marks.count(GAP)),
+        f"Score: {float(alignment.score)}",
+        "",
+        "",
+    ]
+    return "\n".join([_RULE, *(f"# {line}".rstrip() for line in lines), _RULE, "\n"])
+
+
+def _matrix_name(scoring: Scoring) -> str:
+    if scoring.matrix is None:
+        return f"match {scoring.match}, mismatch {scoring.mismatch}"
+    return printable(scoring.matrix.name)
+
+
+def _line(name: str, row: Row) -> str:
+    """Parsers cut at the margin, so a long position takes room from the name."""
+    first, last = row.span
+    position = f" {first:>6} "
+    room = _MARGIN - len(position)
+    return f"{name[:room]:<{room}}{position}{row.letters} {last:>6}"
