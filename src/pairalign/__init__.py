@@ -24,6 +24,7 @@ from pairalign.study.tables import table
 
 if TYPE_CHECKING:
     from pairalign.jobs.matrix import matrix
+    from pairalign.jobs.overlap import overlap
     from pairalign.jobs.search import search
     from pairalign.jobs.stream import align_stream
 
@@ -43,6 +44,7 @@ __all__ = [
     "count_optimal",
     "matrix",
     "optimal_alignments",
+    "overlap",
     "read",
     "score",
     "score_rows",
@@ -55,6 +57,7 @@ __all__ = [
 _LAZY = {
     "align_stream": "jobs.stream",
     "matrix": "jobs.matrix",
+    "overlap": "jobs.overlap",
     "search": "jobs.search",
 }
 """The module of each name that is imported on first use, to keep start-up short."""

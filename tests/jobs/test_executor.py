@@ -70,7 +70,8 @@ def test_blocks_cover_everything_and_grow_to_a_bound():
 
 @pytest.mark.parametrize("starts", [[], [0] * 9, list(range(9)), list(range(1, 10)), [9, 2, 9]])
 def test_the_grid_lists_each_pair_once(starts, tiny_blocks):
-    found = [pair for batch in blocks.grid(np.array(starts, int), 9) for pair in batch.tolist()]
+    batches = blocks.grid(np.array(starts, int), np.full(len(starts), 9))
+    found = [pair for batch in batches for pair in batch.tolist()]
     assert found == [[row, k] for row, start in enumerate(starts) for k in range(start, 9)]
 
 

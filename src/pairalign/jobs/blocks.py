@@ -84,11 +84,11 @@ def chunks(
         yield first, chunk
 
 
-def grid(starts: Indices, columns: int) -> Iterator[Indices]:
-    """Batches of (row, column) pairs, row by row; row k runs from column `starts[k]` to the end."""
-    ends = np.cumsum(columns - starts)
+def grid(starts: Indices | int, stops: Indices) -> Iterator[Indices]:
+    """Batches of (row, column) pairs, row by row. Row k has the columns `starts[k]:stops[k]`."""
+    ends = np.cumsum(stops - starts)
     total = int(ends[-1]) if len(ends) else 0
     for first in range(0, total, MOST_SCORED):
         numbers = np.arange(first, min(first + MOST_SCORED, total))
         rows = np.searchsorted(ends, numbers, side="right")
-        yield np.column_stack((rows, numbers - ends[rows] + columns))
+        yield np.column_stack((rows, numbers - ends[rows] + stops[rows]))

@@ -93,7 +93,7 @@ def is_symmetric(aligner: Aligner) -> bool:
 def _blocks(
     cutter: blocks.Cutter, starts: Indices, lengths: Indices, most: int
 ) -> Iterator[Indices]:
-    for rows in blocks.grid(starts, len(lengths)):
+    for rows in blocks.grid(starts, np.full_like(starts, len(lengths))):
         for part in cutter.cut(lengths[rows].prod(axis=1), most):
             yield rows[part]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment
+from pairalign.alignment import Alignment, Path
 from pairalign.errors import InputError
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.monitor import Monitor
@@ -61,6 +61,12 @@ def side_by_side(targets: Sequences, queries: Sequences, first: int = 0) -> Pair
     return Pairs(targets, queries, np.arange(len(targets)).repeat(2).reshape(-1, 2), (first, first))
 
 
+def path_of(alignment: Alignment) -> Path:
+    """What the engine found, without the sequences."""
+    path: Path = alignment.__reduce__()[1][2]
+    return path
+
+
 class Found:
     """A block's alignments. Pickling leaves their sequences behind, as the receiver has them."""
 
@@ -69,7 +75,7 @@ class Found:
         self._paths: list[tuple[Any, ...] | None] = []
 
     def __getstate__(self) -> dict[str, Any]:
-        paths = [None if found is None else found.__reduce__()[1][2:] for found in self._alignments]
+        paths = [None if found is None else _stripped(found) for found in self._alignments]
         return {"_alignments": [], "_paths": paths}
 
     def alignments(self, pairs: Pairs) -> Iterable[Alignment | None]:
@@ -80,3 +86,7 @@ class Found:
             None if path is None else Alignment(pairs.targets[t], pairs.queries[q], *path)
             for (t, q), path in zip(pairs.rows.tolist(), self._paths, strict=True)
         ]
+
+
+def _stripped(found: Alignment) -> tuple[Any, ...]:
+    return path_of(found), found.scoring, found.mode, found.strand

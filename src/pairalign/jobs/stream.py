@@ -118,7 +118,7 @@ def _align_crossed(
         cutter = Cutter(executor)
         for first, chunk in chunks(queries):
             query_lengths = lengths_of(chunk)
-            for batch in grid(np.zeros(len(chunk), np.int64), len(targets)):
+            for batch in grid(0, np.full(len(chunk), len(targets))):
                 rows = batch[:, ::-1]
                 cells = target_lengths[rows[:, 0]] * query_lengths[rows[:, 1]]
                 for part in cutter.cut(cells, MOST_TRACED):
