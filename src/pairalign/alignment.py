@@ -1,20 +1,23 @@
 """`Alignment`: the result of aligning two sequences."""
 
-import re
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from pairalign.cigar import count, gapped, operations
 from pairalign.decimals import unscale
+from pairalign.differences import Difference, find_differences
 from pairalign.modes import FreeEnds
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, letters_of, reverse_complement
+from pairalign.sequences import Record, letters_of, named, reverse_complement
+
+if TYPE_CHECKING:
+    import Bio.Align
+    from matplotlib.figure import Figure
 
 Path: TypeAlias = tuple[int, str, int, int, int, int]
 """What an engine finds: scaled score, CIGAR, target start and end, query start and end.
 
 The query positions count along the strand that was aligned.
 """
-
-_RUN = re.compile(r"(\d+)([=XID])")
 
 
 class Alignment:
@@ -24,6 +27,8 @@ class Alignment:
     them and are not in the CIGAR. On strand `-` the query's reverse complement was aligned:
     `cigar` and `aligned_query` show that strand, while `query_start` and `query_end` still count
     along the query as given, as in PAF.
+
+    `print()` shows the three-line view, whose positions count from 1 as in BLAST.
     """
 
     __slots__ = ("_mode", "_path", "_query", "_scoring", "_strand", "_target")
@@ -64,7 +69,7 @@ class Alignment:
     @property
     def operations(self) -> list[tuple[int, str]]:
         """The CIGAR as (length, operation) pairs."""
-        return [(int(length), operation) for length, operation in _RUN.findall(self.cigar)]
+        return operations(self.cigar)
 
     @property
     def target_start(self) -> int:
@@ -114,58 +119,58 @@ class Alignment:
     @property
     def target_record(self) -> Record:
         """The target with its name; a bare sequence is called `target`."""
-        return _named(self._target, "target")
+        return named(self._target, "target")
 
     @property
     def query_record(self) -> Record:
         """The query with its name; a bare sequence is called `query`."""
-        return _named(self._query, "query")
+        return named(self._query, "query")
 
     @property
     def target_id(self) -> str:
         """The target's name."""
-        return self.target_record.id
+        return "target" if isinstance(self._target, str) else self._target.id
 
     @property
     def query_id(self) -> str:
         """The query's name."""
-        return self.query_record.id
+        return "query" if isinstance(self._query, str) else self._query.id
 
     @property
     def aligned_target(self) -> str:
         """The aligned part of the target, with `-` for gaps."""
-        return self._gapped(self.target[self.target_start : self.target_end], "I")
+        return gapped(self.target[self._path[2] : self._path[3]], self._path[1], "I")
 
     @property
     def aligned_query(self) -> str:
         """The aligned part of the query, on the aligned strand, with `-` for gaps."""
         query = self.query if self._strand == "+" else reverse_complement(self.query)
-        return self._gapped(query[self._path[4] : self._path[5]], "D")
+        return gapped(query[self._path[4] : self._path[5]], self._path[1], "D")
 
     @property
     def matches(self) -> int:
         """The number of `=` columns."""
-        return self._columns("=")
+        return count(self.cigar).matches
 
     @property
     def mismatches(self) -> int:
         """The number of `X` columns."""
-        return self._columns("X")
+        return count(self.cigar).mismatches
 
     @property
     def insertions(self) -> int:
         """The number of `I` columns."""
-        return self._columns("I")
+        return count(self.cigar).insertions
 
     @property
     def deletions(self) -> int:
         """The number of `D` columns."""
-        return self._columns("D")
+        return count(self.cigar).deletions
 
     @property
     def gaps(self) -> int:
         """The number of columns with a gap."""
-        return self._columns("ID")
+        return count(self.cigar).gaps
 
     @property
     def gap_opens(self) -> int:
@@ -175,25 +180,44 @@ class Alignment:
     @property
     def length(self) -> int:
         """The number of columns."""
-        return self._columns("=XID")
+        return count(self.cigar).length
 
     @property
     def identity(self) -> float:
         """Matches over columns, from 0 to 1. An empty alignment has 0."""
-        return self.matches / (self.length or 1)
+        counts = count(self.cigar)
+        return counts.matches / (counts.length or 1)
 
-    def _columns(self, operations: str) -> int:
-        return sum(map(int, re.findall(rf"(\d+)[{operations}]", self.cigar)))
+    def differences(self) -> list[Difference]:
+        """The substitutions, insertions and deletions that turn the target into the query.
 
-    def _gapped(self, letters: str, gap: str) -> str:
-        parts, position = [], 0
-        for length, operation in self.operations:
-            if operation == gap:
-                parts.append("-" * length)
-            else:
-                parts.append(letters[position : position + length])
-                position += length
-        return "".join(parts)
+        >>> from pairalign import align
+        >>> [str(change) for change in align("GATTACAGGT", "GACTACAT").differences()]
+        ['3T>C', '8_9delGG']
+        """
+        return list(find_differences(self))
+
+    def to_biopython(self) -> "Bio.Align.Alignment":
+        """The same alignment of two `SeqRecord`s, with its `score`."""
+        from pairalign.display.biopython import to_biopython
+
+        return to_biopython(self)
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the path and the identity along the target. See its `savefig`."""
+        from pairalign.display.plot import draw
+
+        return draw([self])
+
+    def __str__(self) -> str:
+        from pairalign.display.text import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from pairalign.display.html import as_html
+
+        return as_html(self)
 
     def _state(self) -> tuple[Any, ...]:
         return self._target, self._query, self._path, self._scoring, self._mode, self._strand
@@ -233,7 +257,3 @@ class Hit(Alignment):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Hit, (Alignment(*self._state()), self._target_index)
-
-
-def _named(sequence: str | Record, name: str) -> Record:
-    return Record(name, "", sequence) if isinstance(sequence, str) else sequence

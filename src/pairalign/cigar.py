@@ -18,6 +18,11 @@ class Counts(NamedTuple):
     gap_opens: int
     length: int
 
+    @property
+    def gaps(self) -> int:
+        """The number of columns with a gap."""
+        return self.insertions + self.deletions
+
 
 def operations(cigar: str) -> list[tuple[int, str]]:
     """The runs, as (length, operation) pairs."""
@@ -53,3 +58,16 @@ def gapped(letters: str, cigar: str, gap: str) -> str:
             parts.append(letters[position : position + length])
             position += length
     return "".join(parts)
+
+
+def corners(cigar: str) -> list[tuple[int, int]]:
+    """The points at which the path turns, and its ends, as letters used of target and query."""
+    points, target, query, diagonal = [(0, 0)], 0, 0, False
+    for length, operation in operations(cigar):
+        target += length * (operation != "I")
+        query += length * (operation != "D")
+        if diagonal and operation in "=X":
+            points.pop()
+        points.append((target, query))
+        diagonal = operation in "=X"
+    return points

@@ -7,7 +7,9 @@ from typing import Any, TypeAlias
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError, unknown
+from pairalign.matrixfile import is_symbol, read_scores
 from pairalign.sequences import NUCLEOTIDES
+from pairalign.textfile import open_text
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class Matrix:
     def is_nucleotide(self) -> bool:
         """Whether every letter is a nucleotide code."""
         return set(self.letters) <= set(NUCLEOTIDES + "*")
+
+    @property
+    def is_protein(self) -> bool:
+        """Whether it has the twenty amino acids, and is not simply the whole alphabet."""
+        return set(self.letters) >= set("ACDEFGHIKLMNPQRSTVWY") and "O" not in self.letters
 
     def negated(self) -> "Matrix":
         """Costs as scores."""
@@ -46,14 +53,24 @@ def matrix_names() -> list[str]:
     return sorted(ScoringMatrix.BUILTIN_MATRICES, key=order)
 
 
+def is_built_in(name: str) -> bool:
+    """Whether a name, in any case, is that of a built-in matrix."""
+    return name.upper() in matrix_names()
+
+
+def looks_like_path(name: str) -> bool:
+    """Whether a name that is not built in was meant as a file, rather than misspelt."""
+    return name == "-" or os.sep in name or os.path.exists(name)
+
+
 def load_matrix(source: MatrixSource) -> Matrix:
     """Build a matrix from any accepted source. A built-in name wins over a file's."""
     if isinstance(source, Matrix):
         return source
-    if isinstance(source, str) and source.upper() in matrix_names():
+    if isinstance(source, str) and is_built_in(source):
         return _built_in(source.upper())
     if isinstance(source, str | os.PathLike):
-        if isinstance(source, str) and os.sep not in source and not os.path.exists(source):
+        if isinstance(source, str) and not looks_like_path(source):
             remedy = "Give a matrix file, or a name that `pairalign info` lists."
             raise unknown("matrix", source, matrix_names(), remedy)
         return _from_file(os.fspath(source))
@@ -85,7 +102,7 @@ def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
             raise InputError(f"matrix key {key!r} is not a pair of letters, such as ('A', 'C')")
     scores: dict[tuple[str, str], int] = {}
     for first, second, value in entries:
-        pair = _letter(first, "matrix"), _letter(second, "matrix")
+        pair = _letter(first), _letter(second)
         score = thousandths(value, f"the matrix value for {pair[0]} against {pair[1]}")
         if scores.setdefault(pair, score) != score:
             raise InputError(
@@ -95,25 +112,14 @@ def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
 
 
 def _from_file(path: str) -> Matrix:
-    with open(path, encoding="utf-8-sig") as handle:
-        lines = [(number, line.split("#")[0].split()) for number, line in enumerate(handle, 1)]
-    lines = [(number, words) for number, words in lines if words]
-    if not lines:
-        raise InputError(f"{path}: no matrix in this file")
-    columns = [_letter(word, f"{path}, line {lines[0][0]}") for word in lines[0][1]]
-    scores: dict[tuple[str, str], int] = {}
-    for number, (head, *values) in lines[1:]:
-        place = f"{path}, line {number}"
-        if len(values) != len(columns):
-            raise InputError(f"{place}: {len(values)} values under {len(columns)} letters")
-        for column, value in zip(columns, values, strict=True):
-            scores[_letter(head, place), column] = thousandths(float(value), f"{place}: the value")
-    return _complete(os.path.basename(path), scores, path)
+    with open_text(path) as file:
+        scores = read_scores(file)
+    return _complete(os.path.basename(file.name), scores, file.name)
 
 
-def _letter(value: object, place: str) -> str:
-    if not (isinstance(value, str) and len(value) == 1 and "!" <= value <= "~" and value != "-"):
-        raise InputError(f"{place}: {value!r} is not a single letter")
+def _letter(value: object) -> str:
+    if not (isinstance(value, str) and is_symbol(value)):
+        raise InputError(f"matrix: {value!r} is not a single letter")
     return value.upper()
 
 

@@ -38,6 +38,7 @@ _DNA_COMPLEMENT = str.maketrans(
 )
 _RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
 _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
+_NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
 _WITHOUT_BASES = str.maketrans("", "", "ACGTUNXacgtunx")
 
 
@@ -92,6 +93,11 @@ def letters_of(sequence: str | Record) -> str:
     return sequence if isinstance(sequence, str) else sequence.sequence
 
 
+def named(sequence: str | Record, name: str) -> Record:
+    """A sequence as a record, called `name` if it has no name of its own."""
+    return Record(name, "", sequence) if isinstance(sequence, str) else sequence
+
+
 def describe(sequence: str | Record, role: str) -> str:
     """Name a sequence in a message."""
     return f"the {role}" if isinstance(sequence, str) else f"{role} {sequence.id!r}"
@@ -99,6 +105,8 @@ def describe(sequence: str | Record, role: str) -> str:
 
 def first_non_nucleotide(letters: str) -> int | None:
     """The index of the first letter that is no nucleotide code, if any."""
+    if letters.isascii() and not letters.encode().translate(None, _NUCLEOTIDE_BYTES):
+        return None  # The usual case, which bytes settle sooner.
     others = letters.translate(_WITHOUT_NUCLEOTIDES)
     return letters.index(others[0]) if others else None
 

@@ -46,7 +46,8 @@ class TextFile:
         self.name = name
         self._file = file
         self._pieces = pieces
-        self._line = 1
+        self.line = 1
+        """The number of the line being read."""
         self._unfinished = ""
         self._put_back: Block | None = None
 
@@ -93,20 +94,20 @@ class TextFile:
         else:
             if not length:
                 return None
-        block = Block(self._line, "".join(parts))
-        self._line += block.text.count("\n") + 1
+        block = Block(self.line, "".join(parts))
+        self.line += block.text.count("\n") + 1
         return block
 
     def _check_length(self, start: str, length: int, header_marks: tuple[str, ...]) -> None:
         if length > limits.MAX_HEADER_LENGTH and start.startswith(header_marks):
             raise self.error(
-                self._line,
+                self.line,
                 f"the header is longer than the limit of {limits.MAX_HEADER_LENGTH:,} characters; "
                 "the sequence belongs on the lines below it",
             )
         if length > limits.MAX_LINE_LENGTH:
             raise self.error(
-                self._line,
+                self.line,
                 f"the line is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters",
             )
 
@@ -114,17 +115,17 @@ class TextFile:
         try:
             piece = next(self._pieces, "")
         except DamagedError as error:
-            raise self.error(self._line, f"{error}; copy or download the file again") from None
+            raise self.error(self.line, f"{error}; copy or download the file again") from None
         except UnicodeError as error:
             encoding = getattr(error, "encoding", "text").upper()
             raise self.error(
-                self._line, f"the text from here on is not valid {encoding}; save it as UTF-8"
+                self.line, f"the text from here on is not valid {encoding}; save it as UTF-8"
             ) from None
         except OSError as error:
-            raise self.error(self._line, f"cannot be read: {error.strerror or error}") from error
+            raise self.error(self.line, f"cannot be read: {error.strerror or error}") from error
         if (at := piece.find("\0")) >= 0:
             raise self.error(
-                self._line + piece.count("\n", 0, at),
+                self.line + piece.count("\n", 0, at),
                 "there is a zero byte, so the file is binary or damaged; give a plain text file",
             )
         return piece

@@ -1,18 +1,27 @@
 """The command line: arguments in, library calls, exit codes out."""
 
+import io
 import os
+import signal
 import sys
+import threading
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from pairalign import __version__
-from pairalign.errors import InputError
+from pairalign.display.escape import printable
+from pairalign.errors import InputError, unknown
 
 COMMANDS = ("align", "search", "matrix", "overlap", "explain", "course", "info")
 """Each is the function of that name in the module of that name."""
+
+_INTERNAL_ERROR = 70
+"""EX_SOFTWARE, so that scripts can tell our fault from the data's."""
 
 
 class _Commands(click.Group):
@@ -27,36 +36,95 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = args[0]
+        if name not in COMMANDS and not name.startswith("-") and not ctx.resilient_parsing:
+            remedy = f"To align that file: pairalign align {name}" if os.path.isfile(name) else ""
+            ctx.fail(str(unknown("command", name, COMMANDS, remedy)))
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # The reader has all that it wants. Click would call that a failure.
+        with suppress(BrokenPipeError):
+            return super().invoke(ctx)
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="pairalign")
 def pairalign() -> None:
-    """Exact pairwise alignment of DNA, RNA and protein sequences."""
+    """Exact pairwise alignment of DNA, RNA and protein sequences.
+
+    Start with `pairalign align --seq GATTACA GATCA`. Every command has a --help.
+    """
 
 
-def main() -> NoReturn:
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command. Exit 1 for bad data, 2 for bad usage and 130 on Ctrl-C."""
-    warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
+    if sys.stdout is None:
+        sys.exit(_fail("standard output is closed; redirect it to a file or to /dev/null"))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = pairalign.main(prog_name="pairalign", standalone_mode=False)
+        with _signals_unwind(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
+            status = _run(arguments)
+    finally:
+        _flush_or_discard()
+    sys.exit(status)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        status = pairalign.main(arguments, prog_name="pairalign", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
+        error.message = _harmless(error.message)  # type: ignore[misc]
         error.show()
-        status = error.exit_code
+        return error.exit_code
     except (click.Abort, KeyboardInterrupt):
-        status = 130
+        return 128 + signal.SIGINT
     except BrokenPipeError:
-        # Python would flush the closed pipe again on exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
+        return 0
     except InputError as error:
-        status = _fail(error)
+        return _fail(error)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        status = _fail(f"{place}{error.strerror or error}")
-    except MemoryError:
-        status = _fail("out of memory; lower --max-memory or --threads")
-    sys.exit(status or 0)
+        return _fail(f"{place}{error.strerror or error}")
+    except MemoryError as error:
+        notes = getattr(error, "__notes__", ["lower --max-memory or --threads"])
+        return _fail(f"out of memory; {notes[0]}")
+    except Exception as error:
+        if os.environ.get("PAIRALIGN_DEBUG"):
+            raise
+        _fail(f"a fault in pairalign ({error!r}). Please report it; PAIRALIGN_DEBUG=1 shows where")
+        return _INTERNAL_ERROR
+    return status or 0
+
+
+@contextmanager
+def _signals_unwind() -> Iterator[None]:
+    """Let `kill` and a closed terminal clean up as Ctrl-C does, unless `nohup` ignores them."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    for number in numbers:
+        signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _flush_or_discard() -> None:
+    """Python flushes again on exit, and would complain of a closed pipe or a full disk."""
+    try:
+        sys.stdout.flush()
+    except (OSError, KeyboardInterrupt):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: object) -> int:
@@ -65,5 +133,8 @@ def _fail(message: object) -> int:
 
 
 def _tell(kind: str, message: object) -> None:
-    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(message))
-    click.echo(f"{kind}: {text}", err=True)
+    click.echo(f"{kind}: {_harmless(str(message))}", err=True)
+
+
+def _harmless(message: str) -> str:
+    return "\n".join(map(printable, message.split("\n")))

@@ -1,24 +1,26 @@
 """The options that commands share, and the aligner that they describe."""
 
+import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import click
 
 from pairalign.aligner import Aligner
-from pairalign.errors import InputError, unknown
-from pairalign.matrices import MatrixSource
+from pairalign.cli.kinds import Kind
+from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.matrices import Matrix, MatrixSource, is_built_in, load_matrix, looks_like_path
 from pairalign.modes import MODES, STRANDS, TIES, FreeEnds
 from pairalign.scoring import PRESETS, Scoring
-from pairalign.sequences import Record, guess_kind
+from pairalign.sequences import Record
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 EMBOSS_PRESETS = {"needle": "semiglobal", "water": "local"}
 _ENDS = ("target-start", "target-end", "query-start", "query-end")
-_SURELY_DNA = 12
-"""Fewer letters than this, all of them bases, may well be a peptide."""
 
 
 class Name(click.Choice):  # type: ignore[type-arg]
@@ -26,8 +28,12 @@ class Name(click.Choice):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if str(value).lower() not in self.choices:
-            self.fail(str(unknown("name", value, self.choices)), param, ctx)
+            kind = {"ties": "tie rule"}.get(name := getattr(param, "name", "name"), name)
+            self.fail(str(unknown(kind, value, self.choices)), param, ctx)
         return str(value).lower()
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return "|".join(self.choices)
 
 
 def _number(flag: str, text: str) -> Callable[[Command], Command]:
@@ -54,7 +60,10 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
         "--iupac", is_flag=True, help="Nucleotide codes match when they share a base."
     ),
     "mode": click.option(
-        "--mode", type=Name(list(MODES)), help="Which ends may stay unaligned for free."
+        "--mode",
+        type=Name(list(MODES)),
+        help="What may stay unaligned for free: nothing (global), the target's ends (infix), the "
+        "target's start and the query's end (overlap), any end (semiglobal), anything (local).",
     ),
     "free_ends": click.option(
         "--free-ends",
@@ -67,7 +76,9 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
     "ties": click.option(
         "--ties", type=Name(TIES), help="Which optimal alignment to give. Default: left."
     ),
-    "strand": click.option("--strand", type=Name(STRANDS), help="Strand of the query to align."),
+    "strand": click.option(
+        "--strand", type=Name(STRANDS), help="Strand of the query to align; both takes the better."
+    ),
     "min_score": _number("--min-score", "Skip pairs that score less."),
     "max_distance": _number("--max-distance", "With a preset of costs, skip pairs that cost more."),
     "threads": click.option(
@@ -118,29 +129,60 @@ class Choices:
     max_memory: str | None = None
     engine: str | None = None
 
-    def aligner(self, samples: Iterable[Record], **defaults: Any) -> Aligner:
+    @property
+    def files(self) -> list[str]:
+        """The files that these options read, which the output must not overwrite."""
+        is_file = isinstance(self.matrix, str) and not is_built_in(self.matrix)
+        return [str(self.matrix)] if is_file else []
+
+    def kind(self, sample: Iterable[tuple[str, Record]]) -> Kind:
+        """What the first records, each given with its place, are. Refuses DNA with protein."""
+        by_matrix = self._matrix is not None and self._matrix.is_protein
+        return Kind.of(sample, protein_chosen=by_matrix or self.preset == "protein")
+
+    def aligner(self, samples: Iterable[Record] | Kind, **defaults: Any) -> Aligner:
         """The aligner for input that starts with `samples`, which should come from every file.
 
         `defaults` are `Aligner` keywords that the command prefers where the user is silent.
         """
-        kind = _kind_of(samples)
+        kind = samples if isinstance(samples, Kind) else self.kind(("", r) for r in samples)
         names = "min_overlap ties strand min_score max_distance threads max_memory engine"
         given = {name: getattr(self, name) for name in names.split()} | {"mode": self._mode()}
         options: dict[str, Any] = defaults | {k: v for k, v in given.items() if v is not None}
         try:
-            scoring = self._scoring(kind or "dna")
-            aligner = Aligner(scoring, **options)
+            aligner = Aligner(self._scoring(kind.name or "dna"), **options)
         except InputError as error:
-            raise click.UsageError(str(error)) from None
-        if kind == "protein" and self.preset in ("dna", "transitions"):
-            raise InputError(
-                f"the sequences look like protein, but --preset {self.preset} is for "
-                "nucleotides; use --preset protein"
-            )
+            raise usage_error(error) from None
+        self._check_fit(kind)
         if self._detects_kind():
             found = {"dna": "Detected DNA", "protein": "Detected protein", None: "Assuming DNA"}
-            click.echo(f"{found[kind]}; scoring with {scoring}.", err=True)
+            click.echo(f"{found[kind.name]}; scoring with {aligner.scoring}.", err=True)
         return aligner
+
+    @cached_property
+    def _matrix(self) -> Matrix | None:
+        """A misspelt name is bad usage, but a missing or broken file is bad data."""
+        try:
+            return None if self.matrix is None else load_matrix(self.matrix)
+        except InputError as error:
+            if any(map(looks_like_path, self.files)):
+                raise
+            raise usage_error(error) from None
+
+    def _check_fit(self, kind: Kind) -> None:
+        """Protein under a nucleotide scoring would be read as a row of Ns."""
+        if self._matrix is not None:
+            chosen, for_dna = f"--matrix {self._matrix.name}", self._matrix.is_nucleotide
+        else:
+            chosen, for_dna = f"--preset {self.preset}", self.preset in ("dna", "transitions")
+        if kind.name == "protein" and for_dna:
+            raise InputError(
+                f"{kind.witness} looks like protein, but {chosen} is for nucleotides; "
+                "use --preset protein"
+            )
+        if kind.name == "dna" and kind.protein_chosen:
+            message = f"the sequences look like DNA, but {chosen} scores them as protein"
+            warnings.warn(message, PairalignWarning, stacklevel=2)
 
     def _detects_kind(self) -> bool:
         pairs_given = (self.match, self.mismatch, self.matrix) != (None, None, None)
@@ -174,8 +216,8 @@ class Choices:
             "gap_extend2": self.gap_extend2,
             "iupac": self.iupac,
         }
-        if self.matrix is not None:
-            return Scoring(matrix=self.matrix, **values)
+        if self._matrix is not None:
+            return Scoring(matrix=self._matrix, **values)
         values["u_is_t"] = base.u_is_t or self.iupac
         if base.matrix is not None and not own_pairs:
             if base.is_costs:
@@ -189,17 +231,8 @@ class Choices:
         return scoring
 
 
-def _kind_of(samples: Iterable[Record]) -> str | None:
-    """`dna` or `protein`, refusing a mixture. Short sequences may be either, and go along."""
-    kinds = [(guess_kind(record.sequence), record) for record in samples]
-    proteins = [record for kind, record in kinds if kind == "protein"]
-    genes = [record for kind, record in kinds if kind == "dna"]
-    if not proteins:
-        return "dna" if genes else None
-    for record in genes:
-        if len(record.sequence) >= _SURELY_DNA and len(set(record.sequence.upper())) > 2:
-            raise InputError(
-                f"{record.id!r} looks like DNA but {proteins[0].id!r} like protein; "
-                "translate the DNA first, or check the files"
-            )
-    return "protein"
+def usage_error(error: InputError) -> click.UsageError:
+    """A complaint of the library about options, with their names as the command spells them."""
+    keywords = "|".join(name for name in _OPTIONS if "_" in name)
+    text = re.sub(rf"\b({keywords})\b", lambda m: "--" + m[0].replace("_", "-"), str(error))
+    return click.UsageError(text, click.get_current_context(silent=True))

@@ -12,17 +12,23 @@ if TYPE_CHECKING:
     from pairalign.alignment import Alignment
 
 Paint: TypeAlias = Callable[[str, str], str]
-"""Given some text and its role, the text to show. The role is a mark, or `label`."""
+"""Given some text and its role, the text to show. The role is a mark, or `LABEL`."""
 
+LABEL = "label"
 WIDTH = 60
 _LONGEST_NAME = 20
 _RUN = re.compile(r"(.)\1*")
-_ANSI = {SIMILAR: "36", MISMATCH: "1;31", GAP: "33", "label": "2"}
+_ANSI = {SIMILAR: "36", MISMATCH: "1;31", GAP: "33", LABEL: "2"}
 
 
 def ansi(text: str, role: str) -> str:
     """Colour for a terminal. Matches stay plain, so that the differences stand out."""
     return text if role == MATCH else f"\x1b[{_ANSI[role]}m{text}\x1b[0m"
+
+
+def as_text(alignment: "Alignment") -> str:
+    """What `print` shows."""
+    return "\n\n".join(view(alignment, Rows.of(alignment))) or "(empty alignment)"
 
 
 def view(alignment: "Alignment", rows: Rows, paint: Paint | None = None) -> Iterator[str]:
@@ -38,7 +44,7 @@ def view(alignment: "Alignment", rows: Rows, paint: Paint | None = None) -> Iter
         if paint is None:
             return f"{label} {row.letters} {last}"
         runs = (paint(row.letters[run.start() : run.end()], run[1]) for run in _RUN.finditer(marks))
-        return f"{paint(label, 'label')} {''.join(runs)} {paint(str(last), 'label')}"
+        return f"{paint(label, LABEL)} {''.join(runs)} {paint(str(last), LABEL)}"
 
     for target, marks, query in rows.blocks(WIDTH):
         middle = (indent + marks).rstrip()

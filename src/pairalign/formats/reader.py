@@ -65,8 +65,9 @@ class SequenceFile:
                 for batch in _parse(file, self._pair):
                     self.share_read = file.share_read
                     yield batch
-            except MemoryError:
-                raise MemoryError(f"{self.name} has a record too large to hold") from None
+            except MemoryError as error:
+                error.add_note(f"{self.name}, line {file.line}: the record is too large to hold")
+                raise
 
 
 def _parse(file: TextFile, pair: bool) -> Iterator[Batch]:

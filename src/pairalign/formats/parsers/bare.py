@@ -13,7 +13,7 @@ Line: TypeAlias = tuple[int, str]
 
 _SAMPLE_LINES = 100
 _SAMPLE_SIZE = 1 << 20
-_USUAL_WIDTHS = (50, 60, 70, 72, 75, 80, 100, 120)
+_USUAL_WIDTHS = (50, 60, 70, 80)
 _LONGER_THAN_PRIMERS = 40
 _NUMBERED = re.compile(r"\s*([0-9]{1,18})\s+\S")
 _REMEDY = "put a header line such as '>name' above each sequence"

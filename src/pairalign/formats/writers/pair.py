@@ -15,18 +15,28 @@ _RULE = "#" + "=" * 39
 
 
 def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
-    """There is no run date, so that the same input gives the same file."""
+    """There is no run date, so that the same input gives the same file.
+
+    The format has no way to show an empty alignment, so those are left out.
+    """
     yield f"{'#' * 40}\n# Program: pairalign\n# Align_format: srspair\n{'#' * 40}\n\n"
     for alignment in alignments:
         rows = Rows.of(alignment)
         if alignment.mode == "semiglobal":
             rows = _with_overhangs(alignment, rows)
-        names = word(alignment.target_id), word(alignment.query_id)
+        if not rows.marks:
+            continue
+        names = _name(alignment.target_id), _name(alignment.query_id)
         yield _header(alignment, names, rows.marks)
         for target, marks, query in rows.blocks(_WIDTH):
             yield f"{_line(names[0], target)}\n{' ' * _MARGIN}{marks}\n{_line(names[1], query)}\n\n"
         yield "\n"
     yield f"#{'-' * 39}\n" * 2
+
+
+def _name(name: str) -> str:
+    """Parsers split the header's lines at colons."""
+    return word(name).replace(":", "_")
 
 
 def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:

@@ -9,7 +9,7 @@ from pairalign.alignment import Alignment
 from pairalign.cigar import count
 from pairalign.errors import InputError
 from pairalign.formats.writers import Context
-from pairalign.sequences import Record, as_sequence, first_non_nucleotide, reverse_complement
+from pairalign.sequences import Record, as_sequence, first_non_nucleotide, named, reverse_complement
 
 _UNMAPPED, _REVERSE, _SECONDARY = 4, 16, 256
 _LONGEST_QUERY_NAME = 254
@@ -56,8 +56,7 @@ class _References:
     def declare(self, targets: Iterable[Record]) -> None:
         """Fix the list, as it is about to be written."""
         for target in targets:
-            record = as_sequence(target, "target")
-            self.name(Record("target", "", record) if isinstance(record, str) else record)
+            self.name(named(as_sequence(target, "target"), "target"))
         self._declared = True
 
     def name(self, target: Record) -> str:

@@ -1,0 +1,99 @@
+"""A command's sequence files: a look at the first records, then all of them, checked."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from operator import attrgetter
+
+from pairalign.aligner import Aligner
+from pairalign.cli.kinds import Kind
+from pairalign.encoding import Encoder
+from pairalign.errors import InputError
+from pairalign.formats.parsers.common import Batch
+from pairalign.formats.reader import SequenceFile
+from pairalign.sequences import Record
+
+_SAMPLE_RECORDS = 20
+_SAMPLE_LETTERS = 100_000
+_SEQUENCE = attrgetter("sequence")
+
+
+class Input:
+    """One file, which is read once, as it may be a pipe."""
+
+    def __init__(self, path: str, *, pair: bool = False) -> None:
+        self._file = SequenceFile(path, pair=pair)
+        self._batches = self._file.batches()
+        self._seen: list[Batch] = []
+        self.name = self._file.name
+        self.count = 0
+        """How many records have been read so far."""
+        self.sample = self._look(least=3 if pair else 2)
+        """The first records: enough to tell one from several, or with `pair` two from more."""
+        if not self.sample:
+            raise InputError(f"{self.name} has no sequences in it")
+
+    @property
+    def expected(self) -> float:
+        """About how many records there are in all, or 0 if there is no telling."""
+        return self.count / self._file.share_read if self._file.share_read else 0
+
+    def places(self) -> Iterator[tuple[str, Record]]:
+        """The sample, each record with its file and line."""
+        located = chain.from_iterable(zip(b.lines, b.records, strict=True) for b in self._seen)
+        for line, record in islice(located, len(self.sample)):
+            yield f"{self.name}, line {line}", record
+
+    def records(self, role: str, aligner: Aligner, kind: Kind) -> Iterator[Record]:
+        """All the records. One that cannot be aligned is refused here, where its line is known."""
+        return chain.from_iterable(self._checked(role, aligner, kind))
+
+    def _look(self, least: int) -> list[Record]:
+        sample: list[Record] = []
+        for batch in self._batches:
+            self._seen.append(batch)
+            self.count += len(batch.records)
+            sample += batch.records[: _SAMPLE_RECORDS - len(sample)]
+            letters = sum(map(len, map(_SEQUENCE, sample)))
+            if len(sample) >= (least if letters > _SAMPLE_LETTERS else _SAMPLE_RECORDS):
+                break
+        return sample
+
+    def _checked(self, role: str, aligner: Aligner, kind: Kind) -> Iterator[list[Record]]:
+        count = 0
+        for batch in chain(self._seen, self._batches):
+            count += len(batch.records)
+            self.count = max(self.count, count)
+            sequences = list(map(_SEQUENCE, batch.records))
+            if not (kind.surely_fits(sequences) and _surely_aligns(sequences, role, aligner)):
+                for line, record in zip(batch.lines, batch.records, strict=True):
+                    place = f"{self.name}, line {line}"
+                    kind.check(place, record)
+                    check_record(place, record, role, aligner)
+            yield batch.records
+
+
+def _encode(sequence: str | Record, role: str, aligner: Aligner) -> None:
+    reverse = role == "query" and aligner.options.strand != "forward"
+    Encoder(aligner.scoring).encode(sequence, role, reverse=reverse)
+
+
+def _surely_aligns(sequences: list[str], role: str, aligner: Aligner) -> bool:
+    """`check_record` on a whole batch at once."""
+    try:
+        _encode("".join(sequences), role, aligner)
+    except InputError:
+        return False
+    return min(map(len, sequences)) >= (aligner.options.min_overlap or 0)
+
+
+def check_record(place: str, record: Record, role: str, aligner: Aligner) -> None:
+    """Refuse a record that the aligner would refuse, but naming its place."""
+    try:
+        _encode(record, role, aligner)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if (length := len(record.sequence)) < (least := aligner.options.min_overlap or 0):
+        raise InputError(
+            f"{place}: {role} {record.id!r} has only {length} letters, "
+            f"but --min-overlap is {least}; lower it to {length} or less"
+        )

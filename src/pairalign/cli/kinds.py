@@ -1,0 +1,66 @@
+"""Telling DNA from protein, so that one is never aligned against the other."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pairalign.errors import InputError
+from pairalign.sequences import Record, first_non_nucleotide, guess_kind
+
+_SURELY_DNA = 12
+"""Fewer letters than this, all of them bases, may well be a peptide."""
+
+_SURELY_DNA_REGARDLESS = 60
+"""The same, where the user has chosen a scoring for proteins."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a command's sequences are, going by the first of them."""
+
+    name: str | None
+    """`dna`, `protein`, or None if they could be either, which is treated as DNA."""
+    witness: str
+    """The record that shows it, for messages."""
+    protein_chosen: bool = False
+
+    @classmethod
+    def of(cls, sample: Iterable[tuple[str, Record]], protein_chosen: bool = False) -> "Kind":
+        """Judge by records and their places, refusing a mixture. Short ones go along."""
+        sample = list(sample)
+        kind = cls("protein" if protein_chosen else None, "the rest", protein_chosen)
+        for name in "dna", "protein":
+            if first := next((s for s in sample if guess_kind(s[1].sequence) == name), None):
+                kind = cls(name, _mention(*first), protein_chosen)
+        for place, record in sample:
+            kind.check(place, record)
+        return kind
+
+    def surely_fits(self, sequences: list[str]) -> bool:
+        """Whether `check` would pass all of these. It is quick, and False when in doubt."""
+        return self.name != "protein" and first_non_nucleotide("".join(sequences)) is None
+
+    def check(self, place: str, record: Record) -> None:
+        """Refuse a record of the other kind."""
+        found = guess_kind(record.sequence)
+        remedy = "translate the DNA first, or check the files"
+        if self.name != "protein" and found == "protein":
+            clash = "protein", "DNA"
+        elif self.name == "protein" and found == "dna" and self._is_surely_dna(record.sequence):
+            clash = "DNA", "protein"
+            if len(record.sequence) < _SURELY_DNA_REGARDLESS:
+                remedy += "; if it is a peptide, say --preset protein"
+        else:
+            return
+        raise InputError(
+            f"{_mention(place, record)} looks like {clash[0]}, but {self.witness} "
+            f"looks like {clash[1]}; {remedy}"
+        )
+
+    def _is_surely_dna(self, letters: str) -> bool:
+        least = _SURELY_DNA_REGARDLESS if self.protein_chosen else _SURELY_DNA
+        bases = set(letters[:10_000].upper()).intersection("ACGTU")
+        return len(letters) >= least and len(bases) > 2
+
+
+def _mention(place: str, record: Record) -> str:
+    return f"{record.id!r} ({place})" if place else repr(record.id)
