@@ -1,11 +1,13 @@
 """Reading a CIGAR string."""
 
 import re
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 _RUN = re.compile(r"(\d+)([=XID])")
-_SHORT = 40
+_BLANK_OPERATIONS = bytes.maketrans(b"=XID|", b"     ")
 
 
 class Counts(NamedTuple):
@@ -30,11 +32,7 @@ def operations(cigar: str) -> list[tuple[int, str]]:
 
 
 def count(cigar: str) -> Counts:
-    """Add up the runs. Short reads share few CIGARs, so short ones are remembered."""
-    return _count_short(cigar) if len(cigar) <= _SHORT else _count(cigar)
-
-
-def _count(cigar: str) -> Counts:
+    """Add up the runs."""
     totals = {"=": 0, "X": 0, "I": 0, "D": 0}
     for length, operation in _RUN.findall(cigar):
         totals[operation] += int(length)
@@ -43,21 +41,32 @@ def _count(cigar: str) -> Counts:
     return Counts(same, other, inserted, deleted, gap_opens, same + other + inserted + deleted)
 
 
-_count_short = lru_cache(maxsize=1 << 12)(_count)
+def count_many(cigars: Sequence[str]) -> list[list[int]]:
+    """The fields of `count` for each CIGAR, without a Python step for each run."""
+    # A closing empty run gives even an empty CIGAR a place to be summed from.
+    text = ("0|".join(cigars) + "0|").encode()
+    kinds = np.frombuffer(text.translate(None, b"0123456789"), np.uint8)
+    lengths = np.fromstring(text.translate(_BLANK_OPERATIONS), np.int64, sep=" ")
+    terms = [lengths * (kinds == kind) for kind in b"=XID"]
+    terms += [(kinds == ord("I")) | (kinds == ord("D")), lengths]
+    starts = np.flatnonzero(np.roll(kinds == ord("|"), 1))
+    rows: list[list[int]] = np.add.reduceat(np.array(terms), starts, axis=1).T.tolist()
+    return rows[: len(cigars)]
 
 
 def gapped(letters: str, cigar: str, gap: str) -> str:
     """One row of the alignment: its letters, with `-` wherever the operation is `gap`."""
     if gap not in cigar:
         return letters
-    parts, position = [], 0
-    for length, operation in operations(cigar):
+    parts: list[str] = []
+    position = end = 0
+    for length, operation in _RUN.findall(cigar):
         if operation == gap:
-            parts.append("-" * length)
+            parts += letters[position:end], "-" * int(length)
+            position = end
         else:
-            parts.append(letters[position : position + length])
-            position += length
-    return "".join(parts)
+            end += int(length)
+    return "".join(parts) + letters[position:]
 
 
 def corners(cigar: str) -> list[tuple[int, int]]:

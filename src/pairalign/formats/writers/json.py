@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from json.encoder import encode_basestring_ascii as quoted
 
 from pairalign.alignment import Alignment
-from pairalign.cigar import count
 from pairalign.formats.writers import Context
+from pairalign.formats.writers.counted import counted
 
 
 def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
     """The keys are fixed, and filling in a template is several times faster than `json.dumps`."""
-    for a in alignments:
+    for a, counts in counted(alignments):
         cigar, distance = a.cigar, a.distance
-        matches, mismatches, insertions, deletions, gap_opens, length = count(cigar)
+        matches, mismatches, insertions, deletions, gap_opens, length = counts
         yield (
             f'{{"target_id": {quoted(a.target_id)}, "query_id": {quoted(a.query_id)}, '
             f'"score": {a.score}, "distance": {"null" if distance is None else distance}, '

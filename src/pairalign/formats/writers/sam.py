@@ -2,20 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
+from typing import TypeAlias
 
 from pairalign.alignment import Alignment
-from pairalign.cigar import count
 from pairalign.errors import InputError
 from pairalign.formats.writers import Context
+from pairalign.formats.writers.counted import counted
 from pairalign.sequences import Record, as_sequence, first_non_nucleotide, named, reverse_complement
+
+_Mapping: TypeAlias = tuple[float, Alignment, int]
+"""An alignment between its score and its number of columns that are not `=`."""
 
 _UNMAPPED, _REVERSE, _SECONDARY = 4, 16, 256
 _LONGEST_QUERY_NAME = 254
-# What the specification forbids in each name, and first characters that start a formula.
-_BAD_IN_QUERY_NAME = re.compile(r'[^!-?A-~]|^[-=+*"]')
-_BAD_IN_TARGET_NAME = re.compile(r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[-=+*@]")
+_BAD_IN_QUERY_NAME = re.compile(r"[^!-?A-~]")
+_BAD_IN_TARGET_NAME = re.compile(r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
+_BAD_STARTS = '=+-@*"'
+"""They have a meaning in SAM, or start a formula or a quoted field in a spreadsheet."""
 _AS_DNA = str.maketrans("UuXx", "TtNn")
 
 
@@ -85,49 +89,54 @@ class _References:
 
 
 def _escaped(name: str, forbidden: re.Pattern[str]) -> str:
-    if forbidden.search(name):
-        return forbidden.sub(_percent_encoded, name)
-    return name or "unnamed"
+    """A name with what the specification forbids percent-encoded, as in a URL."""
+    name = forbidden.sub(_percent_encoded, name) or "unnamed"
+    return f"%{ord(name[0]):02X}{name[1:]}" if name[0] in _BAD_STARTS else name
 
 
 def _percent_encoded(found: re.Match[str]) -> str:
     return "".join(f"%{byte:02X}" for byte in found[0].encode(errors="backslashreplace"))
 
 
-def _query_of(result: Alignment | Record) -> Record:
-    return result if isinstance(result, Record) else result.query_record
+def _by_query(results: Iterable[Alignment | Record]) -> Iterator[tuple[Record, list[_Mapping]]]:
+    """Each query with its alignments that pair any letters."""
+    current: Record | None = None
+    mappings: list[_Mapping] = []
+    for result, (matches, mismatches, _, _, _, length) in counted(results):
+        query = result if isinstance(result, Record) else result.query_record
+        if query != current:
+            if current is not None:
+                yield current, mappings
+            current, mappings = query, []
+        if (matches or mismatches) and isinstance(result, Alignment):
+            mappings.append((result.score, result, length - matches))
+    if current is not None:
+        yield current, mappings
 
 
 def _body(results: Iterable[Alignment | Record], references: _References) -> Iterator[str]:
-    for query, group in groupby(results, _query_of):
+    for query, mappings in _by_query(results):
         name = _escaped(query.id, _BAD_IN_QUERY_NAME)[:_LONGEST_QUERY_NAME]
-        is_plain = _is_plain(query.sequence)
+        is_plain = not query.sequence.encode().translate(None, b"ACGTacgt")
         letters = query.sequence if is_plain else _as_dna(query)
         quality = _quality(query)
-        mapped = [a for a in group if isinstance(a, Alignment) and _pairs_letters(a.cigar)]
-        if not mapped:
+        if not mappings:
             yield f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{letters or '*'}\t{quality}\n"
-        elif len(mapped) > 1:
-            mapped.sort(key=attrgetter("score"), reverse=True)
-        for rank, a in enumerate(mapped):
+        elif len(mappings) > 1:
+            mappings.sort(key=itemgetter(0), reverse=True)
+        for rank, (score, a, edits) in enumerate(mappings):
             flag, stored = _SECONDARY if rank else 0, f"{letters}\t{quality}"
             before, after = a.query_start, len(letters) - a.query_end
             if a.strand == "-":
                 flag, stored = flag | _REVERSE, f"{reverse_complement(letters)}\t{quality[::-1]}"
                 before, after = after, before
-            cigar = f"{f'{before}S' if before else ''}{a.cigar}{f'{after}S' if after else ''}"
+            if not is_plain or a.scoring.iupac:
+                edits = _edits_with_codes(a)
             yield (
                 f"{name}\t{flag}\t{references.name(a.target_record)}\t{a.target_start + 1}\t255\t"
-                f"{cigar}\t*\t0\t0\t{stored}\tNM:i:{_edits(a, is_plain)}\t{score_tag(a.score)}\n"
+                f"{f'{before}S' if before else ''}{a.cigar}{f'{after}S' if after else ''}\t"
+                f"*\t0\t0\t{stored}\tNM:i:{edits}\t{score_tag(score)}\n"
             )
-
-
-def _pairs_letters(cigar: str) -> bool:
-    return "=" in cigar or "X" in cigar
-
-
-def _is_plain(letters: str) -> bool:
-    return letters.isascii() and not letters.encode().translate(None, b"ACGTacgt")
 
 
 def _as_dna(query: Record) -> str:
@@ -149,13 +158,8 @@ def _quality(query: Record) -> str:
     return quality
 
 
-def _edits(alignment: Alignment, query_is_plain: bool) -> int:
-    """The NM tag. Only A, C, G and T can match, so N against N counts as a difference."""
-    counts = count(alignment.cigar)
-    if query_is_plain and _is_plain(
-        alignment.target[alignment.target_start : alignment.target_end]
-    ):
-        return counts.length - counts.matches
+def _edits_with_codes(alignment: Alignment) -> int:
+    """For the NM tag only A, C, G and T can match, so N against N counts as a difference."""
     top = alignment.aligned_target.upper().translate(_AS_DNA)
     bottom = alignment.aligned_query.upper().translate(_AS_DNA)
     return sum(a != b or a not in "ACGT" for a, b in zip(top, bottom, strict=True))

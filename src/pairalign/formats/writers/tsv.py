@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.cigar import count
 from pairalign.display.escape import cell
 from pairalign.formats.writers import Context
+from pairalign.formats.writers.counted import counted
 
 
 def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
     """As in BLAST there is no heading, and the reverse strand swaps the target's positions."""
-    for a in alignments:
+    for a, (matches, mismatches, _, _, gap_opens, length) in counted(alignments):
         cigar, strand = a.cigar, a.strand
-        matches, mismatches, _, _, gap_opens, length = count(cigar)
         first, last = a.target_start + 1, a.target_end
         if strand == "-":
             first, last = last, first
