@@ -28,7 +28,7 @@ def test_every_cell_is_the_score_of_its_pair(mode, strand):
 def test_a_lopsided_matrix_gets_both_halves():
     aligner = pa.Aligner(pa.Scoring(matrix=LOPSIDED))
     found = pa.matrix(FAMILY, aligner)
-    assert not is_symmetric(aligner)
+    assert not is_symmetric(aligner, FAMILY)
     assert (found != found.T).any()
     assert (found == aligner.score_matrix(FAMILY, FAMILY)).all()
 
@@ -41,6 +41,12 @@ def test_symmetric_pairs_are_aligned_once(mode, pairs):
 
     pa.matrix(FAMILY, mode=mode, monitor=(last := Last()))
     assert last.seen == (pairs, pairs)
+
+
+def test_rna_against_dna_on_the_other_strand_gets_both_halves():
+    aligner = pa.Aligner("edit", strand="reverse")
+    assert pa.matrix(["AAAA", "UUUU"], aligner).tolist() == [[-4, 0], [-4, -4]]
+    assert is_symmetric(aligner, FAMILY)
 
 
 def test_identity_has_the_earlier_sequence_as_target_and_distance_is_the_rest():

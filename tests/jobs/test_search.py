@@ -37,6 +37,11 @@ def test_the_default_mode_is_local():
     assert (hit.cigar, hit.target_start, hit.query_start) == ("7=", 4, 2)
 
 
+def test_the_default_mode_for_costs_is_infix():
+    [[hit]] = pa.search(["TTTTGATTACATTTT"], ["GATCACA"], "edit")
+    assert (hit.cigar, hit.target_start, hit.distance) == ("3=1X3=", 4, 1)
+
+
 def test_empty_input():
     assert pa.search([], ["ACGT", "AC"]) == [[], []]
     assert pa.search(["ACGT"], []) == []

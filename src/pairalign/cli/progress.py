@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, Self
 
 import click
@@ -12,17 +13,29 @@ from pairalign.monitor import Monitor
 _PATIENCE = 0.5
 """Seconds before the bar appears, so that quick work shows none and never imports Rich."""
 
+verbose_option = click.option(
+    "-v", "--verbose", is_flag=True, help="Say which kernels ran, and on how many cells."
+)
+
 
 class Progress(Monitor):
     """A bar with rate and time left on standard error, if that is a terminal.
 
-    Use it as a context manager. A `total` of 0 means that the total is unknown.
+    Use it as a context manager. A `total` of 0 means that the total is unknown. A job cannot
+    know the length of a stream, so `total` here may give an estimate to use instead.
     """
 
-    def __init__(self, label: str, unit: str, *, verbose: bool = False) -> None:
-        self._label, self._unit, self._verbose = label, unit, verbose
+    def __init__(
+        self,
+        label: str,
+        unit: str,
+        *,
+        verbose: bool = False,
+        total: Callable[[], float] | None = None,
+    ) -> None:
+        self._label, self._unit, self._verbose, self._estimate = label, unit, verbose, total
         self._wanted = sys.stderr.isatty()
-        self._began = time.monotonic()
+        self._began = self._counting_since = time.monotonic()
         self._cells: Counter[str] = Counter()
         self._bar: Any = None
 
@@ -43,13 +56,16 @@ class Progress(Monitor):
             self._bar = None
 
     def update(self, done: float, total: float) -> None:
-        elapsed = time.monotonic() - self._began
-        if not self._wanted or elapsed < _PATIENCE:
+        if not self._wanted:
             return
-        status = f"{_rounded(done / elapsed)} {self._unit}/s"
-        if done and total:
-            minutes, seconds = divmod(round(max(total - done, 0) * elapsed / done), 60)
-            status += f", {minutes}:{seconds:02} left"
+        now = time.monotonic()
+        if self._estimate and not total:
+            total = self._estimate()
+        if not done and not total:
+            self._counting_since = now  # Preparation would drag the rate down.
+        if now - self._began < _PATIENCE:
+            return
+        status = _status(done, total, now - self._counting_since, self._unit)
         if self._bar is None:
             self._bar = self._start()
         self._bar.update(self._bar.task_ids[0], completed=done, total=total or None, status=status)
@@ -75,8 +91,19 @@ class Progress(Monitor):
         return bar
 
 
+def _status(done: float, total: float, elapsed: float, unit: str) -> str:
+    if not done or not elapsed:
+        return ""
+    rate = f"{_rounded(done / elapsed)}{unit}/s"
+    if not total:
+        return f"{_rounded(done)}{unit}, {rate}"
+    minutes, seconds = divmod(round(max(total - done, 0) * elapsed / done), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{rate}, {f'{hours}:{minutes:02}' if hours else minutes}:{seconds:02} left"
+
+
 def _rounded(number: float) -> str:
-    for size, prefix in (1e9, " G"), (1e6, " M"), (1e3, " k"):
+    for size, prefix in (1e9, "G"), (1e6, "M"), (1e3, "k"):
         if number >= size:
-            return f"{number / size:.1f}{prefix}"
-    return f"{number:.1f}"
+            return f"{number / size:.1f} {prefix} "
+    return f"{number:.3g} "

@@ -22,12 +22,11 @@ ClientLike: TypeAlias = "Client | str | None"
 """A Dask client, a scheduler's address, or None for this machine's threads."""
 
 
-def as_aligner(scoring: ScoringLike, options: OptionValues, mode: str = "global") -> Aligner:
-    """The aligner that a job's arguments describe. `mode` is the job's default."""
+def as_aligner(scoring: ScoringLike, options: OptionValues) -> Aligner:
+    """The aligner that a job's arguments describe."""
     if isinstance(scoring, Aligner):
         return changed(scoring, **options)
-    chosen: OptionValues = {"mode": mode, **options}
-    return Aligner(scoring, **chosen)
+    return Aligner(scoring, **options)
 
 
 def changed(aligner: Aligner, **options: Any) -> Aligner:

@@ -50,7 +50,7 @@ class Candidates(NamedTuple):
 
     def part(self, which: slice | NDArray[np.bool_] | Indices) -> "Candidates":
         """Some of the candidates."""
-        return self._make(column[which] for column in self)
+        return Candidates._make(column[which] for column in self)
 
 
 def find_candidates(

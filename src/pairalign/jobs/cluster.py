@@ -1,6 +1,7 @@
 """The executor that runs blocks on a Dask cluster. Importing this needs the extra `cluster`."""
 
 import pickle
+import pkgutil
 import time
 import uuid
 import warnings
@@ -29,7 +30,7 @@ def connect(client: Client | str) -> Generator[Client, None, None]:
     if isinstance(client, Client):
         yield client
         return
-    if not isinstance(client, str):
+    if not isinstance(client, str) or not client.strip():
         raise InputError(f"client must be a Dask Client or a scheduler's address, not {client!r}")
     try:
         own = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -56,11 +57,9 @@ class Cluster(Executor):
         self._counted = time.monotonic()
         self._warned = False
         with _plain_errors():
-            found: Any = client.get_versions(packages=["pairalign"])
             self._threads = sum(client.nthreads().values())
-        places = {f"the worker {address}": has for address, has in found["workers"].items()}
-        for place, has in ({"the scheduler": found["scheduler"]} | places).items():
-            _check_version(place, has["packages"].get("pairalign"), pairalign.__version__)
+            for place, version in _versions(client).items():
+                _check_version(place, version, pairalign.__version__)
 
     @property
     def slots(self) -> int:
@@ -128,9 +127,21 @@ def _plain_errors() -> Generator[None, None, None]:
         raise ConnectionError("lost the Dask scheduler before the job was done") from None
 
 
-def _check_version(place: str, theirs: str | None, ours: str) -> None:
-    if theirs != ours:
-        has = "does not have pairalign" if theirs is None else f"has pairalign {theirs}"
+def _versions(client: Client) -> dict[str, object]:
+    """Each process's version, or its error. The question must not itself need pairalign."""
+    question = pkgutil.resolve_name, "pairalign:__version__"
+    try:
+        found = {"the scheduler": client.run_on_scheduler(*question)}
+    except ImportError as error:
+        found = {"the scheduler": error}
+    answers = client.run(*question, on_error="return")
+    return found | {f"the worker {address}": answer for address, answer in answers.items()}
+
+
+def _check_version(place: str, theirs: object, ours: str) -> None:
+    # A worker that did not answer has just died, which is no reason to stop.
+    if theirs != ours and not isinstance(theirs, OSError):
+        has = f"has pairalign {theirs}" if isinstance(theirs, str) else "cannot import pairalign"
         raise InputError(f"{place} {has}, while this is {ours}; install the same version on both")
 
 

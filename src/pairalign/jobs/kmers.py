@@ -113,7 +113,7 @@ class Sketcher:
         return keys[once], owners[once]
 
 
-def _words(codes: NDArray[np.uint8], k: int) -> Keys:
+def _words(codes: NDArray[np.integer], k: int) -> Keys:
     """Every k-mer as a number, two bits a letter, built by doubling the length."""
     words, length = codes.astype(np.uint64), 1
     while length < k:

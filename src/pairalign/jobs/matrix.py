@@ -1,6 +1,6 @@
 """All against all: a square table of scores, distances or identities."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from operator import attrgetter
@@ -21,7 +21,7 @@ from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.modes import as_mode
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
-from pairalign.sequences import SequenceLike
+from pairalign.sequences import Record, SequenceLike, letters_of
 
 MEASURES = ("score", "distance", "identity")
 
@@ -58,7 +58,7 @@ def matrix(
             f"limit is {MAX_MATRIX_SEQUENCES:,} sequences; search keeps only the best pairs"
         )
     traced = measure == "identity" or (measure == "distance" and not aligner.scoring.is_costs)
-    symmetric = is_symmetric(aligner)
+    symmetric = is_symmetric(aligner, held)
     starts = np.arange(count) * symmetric
     values = np.empty((count, count), float if traced else aligner.score_many([], []).dtype)
     work = partial(_identities if traced else _scores, changed(aligner, threads=1), held)
@@ -77,15 +77,17 @@ def matrix(
     return values
 
 
-def is_symmetric(aligner: Aligner) -> bool:
+def is_symmetric(aligner: Aligner, sequences: Sequence[str | Record]) -> bool:
     """Whether every pair is sure to score the same with target and query swapped."""
     scoring, mode = aligner.scoring, as_mode(aligner.options.mode)
     starts, ends = {True}, {True}
     if mode != "local":
         starts, ends = {mode.target_start, mode.query_start}, {mode.target_end, mode.query_end}
     if aligner.options.strand != "forward":
-        # Swapping then also reverses and complements both, which a matrix may score otherwise.
-        return len(starts | ends) == 1 and scoring.matrix is None and scoring.u_is_t
+        # Swapping then also reverses and complements both, which a matrix may score otherwise,
+        # and which turns U and T alike into A.
+        has_u = not scoring.u_is_t and any("U" in letters_of(s).upper() for s in sequences)
+        return len(starts | ends) == 1 and scoring.matrix is None and not has_u
     table = scoring.scheme.matrix
     return len(starts) == len(ends) == 1 and (table is None or np.array_equal(table, table.T))
 

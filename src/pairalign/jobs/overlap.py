@@ -9,10 +9,10 @@ import numpy as np
 
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
-from pairalign.encoding import as_sequences, lengths_of
+from pairalign.encoding import lengths_of
 from pairalign.errors import InputError, whole_number
-from pairalign.jobs.arguments import ClientLike, ScoringLike, changed, open_executor
-from pairalign.jobs.blocks import MOST_TRACED, Cutter, Indices, Sequences, grid
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
+from pairalign.jobs.blocks import MOST_TRACED, Cutter, Indices, Sequences, as_stream, grid
 from pairalign.jobs.candidates import Candidates, find_candidates
 from pairalign.jobs.executor import Executor
 from pairalign.jobs.kmers import LONGEST_KMER, Sampling
@@ -21,7 +21,7 @@ from pairalign.jobs.verify import Verifier
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
 from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike, describe, first_non_nucleotide, letters_of
+from pairalign.sequences import Record, SequenceLike, first_non_nucleotide
 
 NOISY_READS = Scoring(match=2, mismatch=-3, gap_open=1, gap_extend=2, u_is_t=True)
 """Gaps are cheap enough for reads that are a third apart to gain, while unrelated ones lose."""
@@ -51,19 +51,22 @@ def overlap(
 
     Shared k-mers choose the pairs and the region to align, which can miss an overlap; `k` by
     default grows with the input. `exhaustive` aligns every pair in full instead.
-    `align_stream` explains the other arguments.
+    A read without a name gets its index as its id. `align_stream` explains the other arguments.
 
     >>> reads = ["TTTTTTGATTACAGGCTCAACGTAGC", "GATTACAGGCTCAACGTAGCCCCC"]
     >>> list(overlap(reads, min_length=20))
     [<Alignment score=40 cigar='20=' target=6:26 query=0:20 strand=+>]
     """
-    aligner = _aligner(scoring, options)
+    if not isinstance(scoring, Aligner):
+        options = {"mode": "semiglobal", "strand": "both", **options}
+    aligner = as_aligner(NOISY_READS if scoring is None else scoring, options)
+    check_aligner(aligner)
     min_length = whole_number("min_length", min_length, 1)
     if not isinstance(min_identity, Real) or not 0 <= float(min_identity) <= 1:
         raise InputError(f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9")
     if k is not None and whole_number("k", k, 1) > LONGEST_KMER:
         raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
-    held = [read for read in _nucleotides(reads) if len(letters_of(read)) >= min_length]
+    held: Sequences = [read for read in _named_reads(reads) if len(read.sequence) >= min_length]
     lengths = lengths_of(held)
     verifier = Verifier(changed(aligner, threads=1), held, min_length, min_identity)
 
@@ -84,32 +87,27 @@ def overlap(
     return run()
 
 
-def _aligner(scoring: ScoringLike, options: OptionValues) -> Aligner:
-    if isinstance(scoring, Aligner):
-        aligner = changed(scoring, **options)
-    else:
-        chosen: OptionValues = {"mode": "semiglobal", "strand": "both", **options}
-        aligner = Aligner(NOISY_READS if scoring is None else scoring, **chosen)
+def check_aligner(aligner: Aligner) -> None:
+    """Refuse an aligner whose alignments would not be overlaps."""
     if aligner.options.mode != "semiglobal":
         raise InputError(f"overlaps need mode 'semiglobal', not {aligner.options.mode!r}")
-    if aligner.scoring.is_costs or aligner.score("ACGT", "ACGT") == 0:
+    if not Aligner(aligner.scoring, mode="local", engine=aligner.options.engine).score("A", "A"):
         raise InputError(
             f"overlaps need a scoring that rewards matches: with {aligner.scoring}, "
             "no overlap would beat the empty one"
         )
-    return aligner
 
 
-def _nucleotides(reads: Iterable[SequenceLike]) -> Sequences:
-    """Check all reads at the start, as otherwise only those with a candidate would be."""
-    held = as_sequences(reads, "read")
-    for index, read in enumerate(held):
-        if (at := first_non_nucleotide(letters := letters_of(read))) is not None:
-            name = describe(read, f"read at index {index}" if isinstance(read, str) else "read")
+def _named_reads(reads: Iterable[SequenceLike]) -> Iterator[Record]:
+    """All reads are checked here, as the aligner sees only those that have a candidate."""
+    for index, given in enumerate(as_stream(reads, "read")):
+        read = Record(str(index), "", given) if isinstance(given, str) else given
+        if (at := first_non_nucleotide(read.sequence)) is not None:
             raise InputError(
-                f"{name} has {letters[at]!r} at position {at + 1}; overlaps are for DNA and RNA"
+                f"read {read.id!r} has {read.sequence[at]!r} at position {at + 1}, "
+                "but overlaps are for DNA and RNA"
             )
-    return held
+        yield read
 
 
 def _every_pair(executor: Executor, lengths: Indices) -> Iterator[Indices]:

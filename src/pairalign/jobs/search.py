@@ -22,6 +22,7 @@ from pairalign.jobs.pairs import Pairs
 from pairalign.jobs.stream import align_paired
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
+from pairalign.scoring import Scoring
 from pairalign.sequences import Record, SequenceLike
 
 
@@ -38,13 +39,16 @@ def search(
     """For each query, its `top` best alignments: best first, and earlier targets first on a tie.
 
     `targets` is the database. It is read once, as a stream, and only the best hits so far are
-    kept. The mode is `local` unless you choose another. `align_stream` explains the rest.
+    kept. The default mode is `local`, or `infix` where the scoring is costs. `align_stream`
+    explains the other arguments.
 
     >>> [hits] = search(["CCCCCCCC", "TTGATTACATT", "GATTTCA"], ["GATTACA"], top=2)
     >>> [(hit.target_index, hit.score) for hit in hits]
     [(1, 14), (2, 9)]
     """
-    aligner = as_aligner(scoring, options, mode="local")
+    aligner = as_aligner(scoring, options)
+    if "mode" not in options and not isinstance(scoring, Aligner):
+        aligner = changed(aligner, mode=default_mode(aligner.scoring))
     top = whole_number("top", top, 1)
     database, held = blocks.as_stream(targets, "target"), as_sequences(queries, "query")
     if not held:
@@ -57,6 +61,11 @@ def search(
         traced = list(align_paired(executor, aligner, iter(best.sequences), their_queries))
     hits = map(Hit, traced, best.targets.tolist())
     return [list(islice(hits, n)) for n in np.bincount(best.queries, minlength=len(held)).tolist()]
+
+
+def default_mode(scoring: Scoring) -> str:
+    """Under costs nothing is to be gained, so every local alignment would be empty."""
+    return "infix" if scoring.is_costs else "local"
 
 
 class _Block(NamedTuple):

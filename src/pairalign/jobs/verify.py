@@ -14,7 +14,7 @@ from pairalign.jobs.arguments import changed
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.candidates import Candidates
 from pairalign.jobs.cigars import Runs
-from pairalign.jobs.pairs import Found, Pairs, path_of
+from pairalign.jobs.pairs import Found, path_of
 from pairalign.monitor import Monitor
 from pairalign.sequences import letters_of
 
