@@ -161,7 +161,7 @@ def table(
     pair = Pair(Aligner(scoring, **options), target, query, monitor)
     unfilled = pair.table()
     dtype = _cell_type(unfilled)
-    remedy = "use align, which finds the alignment without it"
+    remedy = "use pairalign.align or `pairalign align`, which need no table"
     unfilled.check_fits(dtype.itemsize, pair.task.max_memory, remedy)
     if not (paths := pair.best_paths()):
         raise InputError("the pair falls short of the minimum score; leave that out for a table")

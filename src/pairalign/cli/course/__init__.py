@@ -1,0 +1,34 @@
+"""`pairalign course`."""
+
+import click
+
+from pairalign.cli.course import alignments, distance, warmups
+
+
+class _InTeachingOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InTeachingOrder,
+    commands=[
+        warmups.fibonacci,
+        warmups.catalan,
+        warmups.tourist,
+        distance.recursive,
+        distance.dynamic,
+        distance.plot,
+        distance.edit_distance,
+        distance.alignment,
+        alignments.least,
+        alignments.global_,
+        alignments.local,
+        alignments.overlap,
+    ],
+)
+def course() -> None:
+    """Run the textbook exercises in dynamic programming.
+
+    Each has its textbook's scoring, file format and tie rule. X is the target and Y the query.
+    """

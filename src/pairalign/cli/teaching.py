@@ -1,0 +1,51 @@
+"""What `explain` and `course` share: sequences as arguments, and lines and pictures as output."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+
+import click
+
+from pairalign.cli.inputs import Input
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.sequences import Record
+
+
+def is_typed(argument: str) -> bool:
+    """Whether an argument is a sequence. Anything but letters is the name of a file."""
+    letters = "".join(argument.split()).replace("*", "")
+    return letters.isalpha() or not letters
+
+
+def sequence_from(argument: str, role: str) -> Record:
+    """The letters as typed, or the one sequence in the file of that name."""
+    if is_typed(argument):
+        if os.path.isfile(argument):
+            message = f"taking {argument} as letters; to read the file, write ./{argument}"
+            warnings.warn(message, PairalignWarning, stacklevel=2)
+        return Record(role, "", "".join(argument.split()))
+    if argument != "-" and not os.path.lexists(argument) and not {".", os.sep} & set(argument):
+        odd = next(c for c in argument if not (c.isalpha() or c.isspace() or c == "*"))
+        raise InputError(f"{argument[:40]!r} is no file, and no sequence either, as it has {odd!r}")
+    file = Input(argument)
+    if len(file.sample) > 1:
+        raise InputError(
+            f"{file.name} has more than one sequence; give a file with only the {role}"
+        )
+    return file.sample[0]
+
+
+def format_of(path: str, formats: Sequence[str]) -> str:
+    """The format that the ending of an output's name asks for."""
+    format = os.path.splitext(path)[1][1:].lower()
+    if format not in formats:
+        endings = ", ".join(f".{name}" for name in formats)
+        raise click.UsageError(f"the output's name must end in one of {endings}, not {path!r}")
+    return format
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print lines, in colour only on a terminal that wants it."""
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    for line in lines:
+        click.echo(line, color=False if plain else bool(os.environ.get("FORCE_COLOR")) or None)
