@@ -4,6 +4,7 @@ import itertools
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,20 @@ def run(*arguments, stdin=None, status=0, **options):
     assert "Traceback" not in str(result.stderr), result.stderr
     assert result.returncode == status, result.stderr
     return result
+
+
+class Tally(pa.Monitor):
+    """Notes which kernels ran, and what progress was reported."""
+
+    def __init__(self):
+        self.cells = Counter()
+        self.updates = []
+
+    def ran(self, kernel, cells):
+        self.cells[kernel] += cells
+
+    def update(self, done, total):
+        self.updates.append((done, total))
 
 
 def random_letters(rng, length, alphabet="ACGT"):

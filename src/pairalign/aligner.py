@@ -91,7 +91,9 @@ class Aligner:
         self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
-        if monitor is None and (path := self._quick_align(target, query)) is not None:
+        if monitor is None and (path := self._quick_align(target, query)) is not False:
+            if path is None:
+                return None
             return Alignment(target, query, path, self._scoring, self._mode)  # type: ignore[arg-type]
         pair = as_sequence(target, "target"), as_sequence(query, "query")
         codes, strands = self._setup.encode(*pair)
@@ -102,7 +104,7 @@ class Aligner:
         self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
-        if monitor is not None or (best := self._quick_score(target, query)) is None:
+        if monitor is not None or (best := self._quick_score(target, query)) is False:
             pair = as_sequence(target, "target"), as_sequence(query, "query")
             codes, strands = self._setup.encode(*pair)
             watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)

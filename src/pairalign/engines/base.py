@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ from pairalign.encoding import Packed
 from pairalign.modes import Mode
 from pairalign.monitor import Monitor
 from pairalign.scheme import Scheme
+
+Result = TypeVar("Result")
+Shortcut: TypeAlias = Callable[[object, object], Result | Literal[False]]
 
 REJECTED = -(2**62)
 """In an array of scores: the pair fell short of `Task.min_score`."""
@@ -50,11 +54,11 @@ class Engine(ABC):
 
     def shortcuts(
         self, codes: bytes, most_letters: int
-    ) -> tuple[Callable[[object, object], Path | None], Callable[[object, object], int | None]]:
+    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
         """An `align` and a `score` for short pairs of `str`, which encode through `codes`.
 
         They spare a short call the time of Python's checks. For anything out of the ordinary
-        they return None, and the caller takes the long way.
+        they return False, and the caller takes the long way.
         """
         return _decline, _decline
 
@@ -71,5 +75,5 @@ class Engine(ABC):
         return np.array([self.score(targets[t], queries[q], monitor) for t, q in pairs], np.int64)
 
 
-def _decline(target: object, query: object) -> None:
-    return None
+def _decline(target: object, query: object) -> Literal[False]:
+    return False

@@ -1,7 +1,6 @@
 """The wrapper of the C++ core."""
 
 import os
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from pairalign import _core
 from pairalign.alignment import Path
 from pairalign.encoding import Packed
-from pairalign.engines.base import Engine, Task
+from pairalign.engines.base import Engine, Shortcut, Task
 from pairalign.errors import InputError, unknown
 from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
@@ -70,7 +69,7 @@ class NativeEngine(Engine):
 
     def shortcuts(
         self, codes: bytes, most_letters: int
-    ) -> tuple[Callable[[object, object], Path | None], Callable[[object, object], int | None]]:
+    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
         shortcut = _core.Shortcut(self.core, codes, most_letters)
         return shortcut.align, shortcut.score
 

@@ -1,0 +1,58 @@
+// The proven band: which columns of a strip can lie on a path that reaches a goal.
+//
+// A cell is dead if its score, plus the most that the rest of any path could add, is strictly
+// below the goal's floor. Cells on a best path are never dead, so they keep their exact scores,
+// and every other cell can only come out too low. The walk back therefore sees the same ties.
+#pragma once
+
+#include <optional>
+
+#include "kernels.hpp"
+
+namespace pairalign {
+
+// Cell (i, j), or any of the `rows_early` cells above or the `columns_early` cells before it.
+struct Goal {
+  Index i, j, rows_early = 0, columns_early = 0;
+  Score floor = kRejected;
+};
+
+struct Columns {
+  Index from, to;  // Column `from` is the left edge: it is reached only from above.
+};
+
+// The part of row `i` that a Tiler holds.
+struct Frontier {
+  Index i = 0;
+  Columns columns{0, 0};
+  Score corner = 0;                            // The score at columns.from.
+  Score deletion[2] = {kRejected, kRejected};  // The best deletion into the cell below it.
+};
+
+class Band {
+ public:
+  Band(const Scheme& scheme, const Options& options, const Pair& pair, const Goal& goal);
+
+  // The columns to fill in the next `rows` rows, or nothing if the goal is out of reach.
+  std::optional<Columns> next(const Tiler& tiler, const Frontier& frontier, Index rows) const;
+
+  // Roughly how many cells the band will have.
+  double area() const;
+
+  // The most that a path from cell (i, j) to the goal can add.
+  Score hope(Index i, Index j) const;
+
+ private:
+  Score best_case(Index rows, Index columns) const;
+  bool is_dead(Index i, Columns block, Score last) const;
+  Index reach(Index i, Index column, Score score) const;
+  std::optional<Index> first_fresh_start(Index top) const;
+
+  const Scheme& scheme_;
+  bool local_;
+  Overhangs free_;
+  Goal goal_;
+  Score pair_, extend_, open_;
+};
+
+}  // namespace pairalign

@@ -1,0 +1,245 @@
+#include "batch.hpp"
+
+#include <numeric>
+#include <stdexcept>
+#include <tuple>
+
+namespace pairalign {
+namespace {
+
+constexpr Index kMostTraceBytes = 16 << 20;
+constexpr Index kLongestInLanes = 30000;  // Positions must fit a 16-bit lane.
+// Outside local mode, a longer pair may well be quicker alone, where wavefronts and bands apply.
+constexpr Index kLargestUnprunedTable = 1 << 19;
+
+bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
+
+// Whether the jobs come in long runs that have one side in common.
+bool runs_share(const std::vector<Job>& jobs, Letters Job::* side) {
+  std::size_t runs = 1;
+  for (std::size_t k = 1; k < jobs.size(); ++k) runs += !is_same(jobs[k].*side, jobs[k - 1].*side);
+  return jobs.size() >= 8 * runs;
+}
+
+// Lengths within a quarter of one another mostly share a class.
+int size_class(Index length) {
+  const int bits = 64 - __builtin_clzll(length | 4);
+  return 4 * bits + static_cast<int>(length >> (bits - 3));
+}
+
+// A global alignment that stays on diagonals `lowest` to `highest` is proven best, and so is its
+// place among ties, if it scores strictly more than any that leaves them could.
+bool is_proven(const Scheme& scheme, const Job& job, Score score, Index lowest, Index highest) {
+  const Score pair = std::max(scheme.best_pair, -2 * scheme.gaps[0].extend);
+  const Index rows = job.target.length, excess = job.query.length - rows;
+  const auto beats = [&](Index insertions) {
+    const Index deletions = insertions - excess;
+    return deletions > rows || score > (rows - deletions) * pair - scheme.gap_cost(insertions) -
+                                           scheme.gap_cost(deletions);
+  };
+  return beats(highest + 1) && beats(1 - lowest + excess);
+}
+
+class Batch {
+  using Queue = std::vector<std::uint32_t>;
+
+ public:
+  Batch(const Aligner& aligner, const std::vector<Job>& jobs, int alphabet, bool trace,
+        Watch& watch)
+      : aligner_(aligner),
+        scheme_(aligner.schemes.for_alphabet(alphabet)),
+        options_(aligner.options),
+        jobs_(jobs),
+        paths_(jobs.size()),
+        trace_(trace),
+        forced_(options_.force == Force::kLanes || options_.force == Force::kLaneBand),
+        by_query_(scheme_.has_matrix() && runs_share(jobs, &Job::query)),
+        watch_(watch) {
+    group_.alphabet = alphabet;
+  }
+
+  std::vector<Path> run() {
+    Queue queue;
+    for (std::uint32_t k = 0; k < jobs_.size(); ++k)
+      suits_lanes(jobs_[k]) ? queue.push_back(k) : run_alone(k);
+    const auto key = [&](std::uint32_t k) {
+      const Job& job = jobs_[k];
+      return std::tuple(by_query_ ? job.query.codes : nullptr, size_class(job.target.length),
+                        job.query.length, job.target.length);
+    };
+    std::sort(queue.begin(), queue.end(), [&](auto a, auto b) { return key(a) > key(b); });
+
+    // Each round hands on the pairs that it could not settle.
+    if (options_.local && !trace_ && 3 * scheme_.largest_step() < 128)
+      queue = run_round(queue, 8, false);
+    if (!options_.local && options_.free_ends.none() && options_.force != Force::kLanes)
+      queue = run_round(queue, 16, true);
+    for (const auto k : run_round(queue, 16, false)) run_alone(k);
+    for (Path& path : paths_) {
+      if (path.score < options_.min_score) path = {};
+    }
+    return std::move(paths_);
+  }
+
+ private:
+  bool suits_lanes(const Job& job) const {
+    const Index rows = job.target.length, columns = job.query.length;
+    const Score step = scheme_.largest_step();
+    if (!forced_ && options_.force != Force::kAuto) return false;
+    if (scheme_.pieces > 1 || step > 4000 || !rows || !columns ||
+        std::max(rows, columns) > kLongestInLanes)
+      return false;
+    if (scheme_.has_matrix() &&
+        (group_.alphabet > kLaneAlphabet || scheme_.best_pair > 127 || scheme_.worst_pair < -128)) {
+      return false;
+    }
+    if (trace_ && !trace_fits(rows, columns)) return false;
+    if (options_.local) return true;
+    const Score per_pair = std::max<Score>(scheme_.best_pair, 0) + 2 * scheme_.gaps[0].extend;
+    return std::max(rows, columns) * per_pair + 4 * step < 32767 &&
+           (forced_ || rows * columns <= kLargestUnprunedTable);
+  }
+
+  // Four bits a cell in each 16-bit lane.
+  bool trace_fits(Index rows, Index columns) const {
+    return rows * columns * std::max(aligner_.level.vector_bytes / 4, 8) <=
+           std::min(kMostTraceBytes, options_.max_memory);
+  }
+
+  void run_alone(std::uint32_t k) {
+    paths_[k] = solve(aligner_, Pair(jobs_[k].target, jobs_[k].query, options_), trace_, watch_);
+  }
+
+  Queue run_round(const Queue& queue, int bits, bool banded) {
+    Queue unsettled;
+    const std::size_t lanes = aligner_.level.vector_bytes * 8 / bits;
+    std::size_t tried = 0;
+    for (std::size_t next = 0; next < queue.size();) {
+      // Where 8 bits mostly overflow, stop trying them.
+      if (bits == 8 && 2 * unsettled.size() > tried + lanes) {
+        unsettled.insert(unsettled.end(), queue.begin() + next, queue.end());
+        break;
+      }
+      const std::size_t count = gather(&queue[next], std::min(lanes, queue.size() - next));
+      if (const std::size_t alone = better_alone(&queue[next], count)) {
+        for (std::size_t k = 0; k < alone; ++k) run_alone(queue[next++]);
+        continue;
+      }
+      run_group(&queue[next], count, bits, banded, unsettled);
+      next += count, tried += count;
+    }
+    return unsettled;
+  }
+
+  // How many of these jobs can share a vector.
+  std::size_t gather(const std::uint32_t* members, std::size_t most) const {
+    Index rows = 0, columns = 0;
+    for (std::size_t k = 0; k < most; ++k) {
+      const Job& job = jobs_[members[k]];
+      rows = std::max(rows, job.target.length), columns = std::max(columns, job.query.length);
+      if (by_query_ && !is_same(job.query, jobs_[members[0]].query)) return k;
+      if (trace_ && !trace_fits(rows, columns)) return k;
+    }
+    return most;
+  }
+
+  // How many of the first, and largest, jobs would cost the others more than they save.
+  std::size_t better_alone(const std::uint32_t* members, std::size_t count) const {
+    if (forced_) return 0;
+    Index rows = 0, columns = 0;
+    double best = 0;  // For the jobs from k on, the least time that is left.
+    std::size_t alone = count;
+    for (std::size_t k = count; k-- > 0;) {
+      const Job& job = jobs_[members[k]];
+      rows = std::max(rows, job.target.length), columns = std::max(columns, job.query.length);
+      best += cycles_alone(aligner_, scheme_, job.target.length, job.query.length, trace_);
+      const double together = cycles_in_lanes(aligner_, scheme_, rows, columns, trace_, by_query_);
+      if (together < best) best = together, alone = k;
+    }
+    return alone;
+  }
+
+  void run_group(const std::uint32_t* members, std::size_t count, int bits, bool banded,
+                 Queue& unsettled) {
+    group_.count = static_cast<int>(count);
+    group_.same_query = true;
+    Index lowest = 0, highest = 0, columns = 0;
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const Job& job = jobs_[members[lane]];
+      group_.targets[lane] = job.target, group_.queries[lane] = job.query;
+      group_.paths[lane] = &paths_[members[lane]];
+      group_.same_query &= is_same(job.query, group_.queries[0]);
+      lowest = std::min(lowest, job.query.length - job.target.length);
+      highest = std::max(highest, job.query.length - job.target.length);
+      columns = std::max(columns, job.query.length);
+    }
+    const bool narrow = banded && (forced_ || 3 * (highest - lowest + 2 * leeway_) < 2 * columns);
+    const Index leeway = !narrow ? 2 * kLongestInLanes : forced_ ? 2 : leeway_;
+    group_.lowest = lowest - leeway, group_.highest = highest + leeway;
+    aligner_.level.lanes(scheme_, options_, group_, bits, trace_, scratch_, watch_);
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const Score score = paths_[members[lane]].score;
+      if (score == kOverflow || (narrow && !is_proven(scheme_, jobs_[members[lane]], score,
+                                                      group_.lowest, group_.highest))) {
+        unsettled.push_back(members[lane]);
+      }
+    }
+    if (banded) learn_leeway(members, count, lowest, highest);
+  }
+
+  // The next group gets the band that would have proven nine in ten of this one.
+  void learn_leeway(const std::uint32_t* members, std::size_t count, Index lowest, Index highest) {
+    Index too_small = -1, enough = std::min<Index>(jobs_[members[0]].query.length, kLongestInLanes);
+    while (enough - too_small > 1) {
+      const Index leeway = (too_small + enough) / 2;
+      const auto proven = std::count_if(members, members + count, [&](std::uint32_t k) {
+        return is_proven(scheme_, jobs_[k], paths_[k].score, lowest - leeway, highest + leeway);
+      });
+      (10 * static_cast<std::size_t>(proven) >= 9 * count ? enough : too_small) = leeway;
+    }
+    leeway_ = enough + 2;
+  }
+
+  const Aligner& aligner_;
+  const Scheme& scheme_;
+  const Options& options_;
+  const std::vector<Job>& jobs_;
+  std::vector<Path> paths_;
+  const bool trace_, forced_, by_query_;
+  Watch& watch_;
+  LaneGroup group_;
+  LaneScratch scratch_;
+  Index leeway_ = kLongestInLanes;  // Diagonals on either side of those that the ends need.
+};
+
+int alphabet_of(const std::vector<Job>& jobs) {
+  int alphabet = 1;
+  for (const auto side : {&Job::target, &Job::query}) {
+    for (std::size_t k = 0; k < jobs.size(); ++k) {
+      if (k == 0 || !is_same(jobs[k].*side, jobs[k - 1].*side))
+        alphabet = std::max(alphabet, (jobs[k].*side).alphabet());
+    }
+  }
+  return alphabet;
+}
+
+}  // namespace
+
+std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, bool trace,
+                              Watch& watch) {
+  const int alphabet = alphabet_of(jobs);
+  aligner.schemes.check(alphabet);
+  Aligner used = aligner;
+  used.options.threads = 1;
+  // A matrix is quickest with the query in common, and a score is the same either way round.
+  if (!trace && aligner.schemes.for_alphabet(alphabet).has_matrix() &&
+      runs_share(jobs, &Job::target)) {
+    const Overhangs free = aligner.options.free_ends;
+    used.options.free_ends = {free.query_start, free.query_end, free.target_start, free.target_end};
+    used.schemes = Schemes(transposed(aligner.schemes.whole()));
+    for (Job& job : jobs) std::swap(job.target, job.query);
+  }
+  return Batch(used, jobs, alphabet, trace, watch).run();
+}
+
+}  // namespace pairalign

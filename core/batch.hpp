@@ -1,0 +1,16 @@
+// Many pairs on one thread: sorts them into groups for the lanes, and runs the rest one by one.
+#pragma once
+
+#include "choose.hpp"
+
+namespace pairalign {
+
+struct Job {
+  Letters target, query;
+};
+
+// The result of each job, in order. Without `trace`, only the scores are set.
+std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, bool trace,
+                              Watch& watch);
+
+}  // namespace pairalign

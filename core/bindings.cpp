@@ -1,0 +1,211 @@
+// The module pairalign._core. Python has validated the input; the checks here only keep a
+// mistaken caller from reading outside an array.
+#include "bindings.hpp"
+
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <map>
+
+#include "batch.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace pairalign {
+namespace {
+
+using Offsets = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using IndexPairs = nb::ndarray<const std::int64_t, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
+using Scores = nb::ndarray<std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void construct(Aligner* self, const std::string& level, const std::string& kernel, Score match,
+               Score mismatch, const std::vector<std::vector<Score>>& matrix,
+               const std::vector<std::vector<bool>>& same,
+               const std::vector<std::pair<Score, Score>>& gaps, bool local,
+               std::array<bool, 4> free, Index min_overlap, bool backwards, bool gap_first,
+               Score min_score, Index max_memory, int threads) {
+  static const std::map<std::string, Force> forces{{"auto", Force::kAuto},
+                                                   {"full", Force::kFull},
+                                                   {"band", Force::kBand},
+                                                   {"bit-vectors", Force::kBitVectors},
+                                                   {"wavefronts", Force::kWavefronts},
+                                                   {"hand-over", Force::kHandOver},
+                                                   {"lanes", Force::kLanes},
+                                                   {"lane-band", Force::kLaneBand}};
+  const auto found = std::find_if(levels().begin(), levels().end(),
+                                  [&](const Level& usable) { return usable.name == level; });
+  require(found != levels().end() && forces.count(kernel), "no such level or kernel");
+  require(threads > 0 && min_overlap >= 0, "threads or min_overlap out of range");
+  std::vector<Gap> pieces;
+  for (const auto& [open, extend] : gaps) pieces.push_back({open, extend});
+  const Overhangs ends = backwards ? Overhangs{free[1], free[0], free[3], free[2]}
+                                   : Overhangs{free[0], free[1], free[2], free[3]};
+  new (self) Aligner{*found,
+                     Schemes(make_scheme(match, mismatch, matrix, same, pieces)),
+                     {local, ends, min_overlap, backwards, gap_first, min_score, max_memory,
+                      threads, forces.at(kernel)}};
+}
+
+nb::object to_python(const Path& path) {
+  if (path.score == kRejected) return nb::none();
+  return nb::make_tuple(path.score, nb::str(path.cigar.data(), path.cigar.size()),
+                        path.target_start, path.target_end, path.query_start, path.query_end);
+}
+
+void require_overlap(const Aligner& aligner, Letters target, Letters query) {
+  require(std::min(target.length, query.length) >= aligner.options.min_overlap,
+          "min_overlap too large");
+}
+
+Path run_pair(const Aligner& aligner, const nb::bytes& target, const nb::bytes& query, bool trace,
+              nb::handle monitor) {
+  const Letters first = letters_of(target), second = letters_of(query);
+  require_overlap(aligner, first, second);
+  return watched(monitor, [&](Watch& watch) {
+    const Pair pair(first, second, aligner.options);
+    aligner.schemes.check(pair.alphabet);
+    return solve(aligner, pair, trace, watch);
+  });
+}
+
+Letters unpack(Letters all, const Offsets& offsets, std::int64_t index) {
+  require(index >= 0 && index + 1 < static_cast<Index>(offsets.size()), "index out of range");
+  const Index start = offsets(index), stop = offsets(index + 1);
+  require(0 <= start && start <= stop && stop <= all.length, "offset out of range");
+  return {all.codes + start, stop - start};
+}
+
+std::vector<Path> run_pairs(const Aligner& aligner, const nb::bytes& targets,
+                            const Offsets& target_offsets, const nb::bytes& queries,
+                            const Offsets& query_offsets, const IndexPairs& pairs, bool trace,
+                            nb::handle monitor) {
+  const Letters all_targets = letters_of(targets), all_queries = letters_of(queries);
+  return watched(monitor, [&](Watch& watch) {
+    std::vector<Job> jobs(pairs.shape(0));
+    for (std::size_t k = 0; k < jobs.size(); ++k) {
+      jobs[k] = {unpack(all_targets, target_offsets, pairs(k, 0)),
+                 unpack(all_queries, query_offsets, pairs(k, 1))};
+      require_overlap(aligner, jobs[k].target, jobs[k].query);
+    }
+    return solve_batch(aligner, std::move(jobs), trace, watch);
+  });
+}
+
+// See Engine.shortcuts. The pairs are too short to need progress or Ctrl-C.
+class Shortcut {
+ public:
+  Shortcut(const Aligner& aligner, const nb::bytes& codes, Index most_letters)
+      : aligner_(aligner), most_letters_(std::min(most_letters, kMostLetters)) {
+    require(codes.size() == sizeof codes_, "codes must have 256 entries");
+    std::memcpy(codes_, codes.c_str(), sizeof codes_);
+  }
+
+  // Nothing if the pair needs Python's checks.
+  std::optional<Path> run(nb::handle target, nb::handle query, bool trace) const {
+    if (!is_plain(target) || !is_plain(query)) return {};
+    const Letters first = text(target), second = text(query);
+    const Index letters = first.length + second.length;
+    if (letters > most_letters_ ||
+        std::min(first.length, second.length) < aligner_.options.min_overlap)
+      return {};
+    const auto work = [&]() -> std::optional<Path> {
+      const Pair pair(first, second, aligner_.options, codes_);
+      if (pair.alphabet > kNoCode) return {};
+      aligner_.schemes.check(pair.alphabet);
+      Watch unwatched;
+      return solve(aligner_, pair, trace, unwatched);
+    };
+    if (letters < kWorthReleasing) return work();
+    nb::gil_scoped_release released;
+    return work();
+  }
+
+ private:
+  static constexpr Index kMostLetters = 24000, kWorthReleasing = 1000;
+
+  static bool is_plain(nb::handle value) {
+    return PyUnicode_CheckExact(value.ptr()) && PyUnicode_IS_COMPACT_ASCII(value.ptr());
+  }
+  static Letters text(nb::handle value) {
+    return {PyUnicode_1BYTE_DATA(value.ptr()), PyUnicode_GET_LENGTH(value.ptr())};
+  }
+
+  const Aligner& aligner_;
+  Index most_letters_;
+  Code codes_[256];
+};
+
+}  // namespace
+}  // namespace pairalign
+
+NB_MODULE(_core, module) {
+  using namespace pairalign;
+  // Aligners that a program keeps until it exits are no leak.
+  nb::set_leak_warnings(false);
+
+  module.def("levels", [] {
+    std::vector<std::string> names;
+    for (const Level& level : levels()) names.emplace_back(level.name);
+    return names;
+  });
+
+  nb::class_<Aligner>(module, "Aligner")
+      .def("__init__", construct, "level"_a, "kernel"_a, "match"_a, "mismatch"_a, "matrix"_a,
+           "same"_a, "gaps"_a, "local"_a, "free"_a, "min_overlap"_a, "backwards"_a, "gap_first"_a,
+           "min_score"_a, "max_memory"_a, "threads"_a)
+      .def("align",
+           [](const Aligner& self, const nb::bytes& target, const nb::bytes& query,
+              nb::handle monitor) {
+             return to_python(run_pair(self, target, query, true, monitor));
+           })
+      .def("score",
+           [](const Aligner& self, const nb::bytes& target, const nb::bytes& query,
+              nb::handle monitor) { return run_pair(self, target, query, false, monitor).score; })
+      .def("align_pairs",
+           [](const Aligner& self, const nb::bytes& targets, const Offsets& target_offsets,
+              const nb::bytes& queries, const Offsets& query_offsets, const IndexPairs& pairs,
+              nb::handle monitor) {
+             nb::list results;
+             for (const Path& path : run_pairs(self, targets, target_offsets, queries,
+                                               query_offsets, pairs, true, monitor)) {
+               results.append(to_python(path));
+             }
+             return results;
+           })
+      .def("score_pairs", [](const Aligner& self, const nb::bytes& targets,
+                             const Offsets& target_offsets, const nb::bytes& queries,
+                             const Offsets& query_offsets, const IndexPairs& pairs,
+                             const Scores& scores, nb::handle monitor) {
+        require(scores.size() == pairs.shape(0), "one score is needed for each pair");
+        const auto paths =
+            run_pairs(self, targets, target_offsets, queries, query_offsets, pairs, false, monitor);
+        for (std::size_t k = 0; k < paths.size(); ++k) scores(k) = paths[k].score;
+      });
+
+  bind_repeats(module);
+
+  nb::class_<Shortcut>(module, "Shortcut")
+      .def(nb::init<const Aligner&, const nb::bytes&, Index>(), nb::keep_alive<1, 2>())
+      .def(
+          "align",
+          [](const Shortcut& self, nb::handle target, nb::handle query) {
+            const auto path = self.run(target, query, true);
+            return path ? to_python(*path) : nb::bool_(false);
+          },
+          nb::arg().none(), nb::arg().none())
+      .def(
+          "score",
+          [](const Shortcut& self, nb::handle target, nb::handle query) {
+            const auto path = self.run(target, query, false);
+            return path ? nb::cast(path->score) : nb::bool_(false);
+          },
+          nb::arg().none(), nb::arg().none());
+}

@@ -1,0 +1,23 @@
+// The one place that decides which kernel runs. No choice here can change an answer.
+#pragma once
+
+#include "kernels.hpp"
+
+namespace pairalign {
+
+struct Aligner {
+  Level level;
+  Schemes schemes;
+  Options options;
+};
+
+// Aligns one pair; without `trace`, only the score is set.
+Path solve(const Aligner& aligner, const Pair& pair, bool trace, Watch& watch);
+
+// Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
+double cycles_alone(const Aligner& aligner, const Scheme& scheme, Index rows, Index columns,
+                    bool trace);
+double cycles_in_lanes(const Aligner& aligner, const Scheme& scheme, Index rows, Index columns,
+                       bool trace, bool same_query);
+
+}  // namespace pairalign

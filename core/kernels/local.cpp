@@ -1,0 +1,139 @@
+// Tiles for local mode. A fresh start at any cell needs the scores themselves, not differences.
+//
+// Recurrence, for each gap piece:
+//
+//     best       = max(0, diagonal + pair, deletion, insertion)
+//     deletion'  = max(deletion - extend, best - open - extend)      passed down
+//     insertion' = max(insertion - extend, best - open - extend)     passed right
+//
+// No overflow. Nothing falls below -2 * largest_step. A score climbs by at most best_pair a cell,
+// so before any can wrap round, some row's record passes Tiler::ceiling, and the caller starts
+// again with wider cells.
+//
+// Tie rule. Each row keeps its own record, which gives the first row with the best score; the
+// caller then finds the first column. The walk reads the scores themselves.
+#include "recorded.hpp"
+#include "scorers.hpp"
+
+PAIRALIGN_BEGIN_LEVEL
+namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+Score first_letter(const Scheme& scheme, int piece) {
+  return scheme.gaps[piece].open + scheme.gaps[piece].extend;
+}
+
+template <class Lane, int kPieces, template <class, int> class ScorerOf>
+class Local {
+ public:
+  using T = Lane;
+  using Stored = T;
+  using V = Vector<T>;
+  static constexpr int kSlots = 4, kRowsPerSlot = 1;
+  static constexpr int kDown = 1 + kPieces;      // best, deletions
+  static constexpr int kRight = 2 + kPieces;     // the next diagonal, insertions, the row's record
+  static constexpr int kKept = 2 + 2 * kPieces;  // as AffineCell has them, then the diagonal
+  using Scorer = ScorerOf<T, kSlots>;
+
+  struct Shared {
+    Shared(const Scheme& used, const Pair& pair) : scheme(used), scores(used, pair, 0, kRejected) {}
+    const Scheme& scheme;
+    typename Scorer::Shared scores;
+  };
+
+  explicit Local(const Shared& shared) : scorer_(shared.scores), scheme_(shared.scheme) {}
+
+  void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
+    scorer_.begin(target, rows);
+    for (int row = 0; row < rows; ++row) {
+      const Place<T, kSlots> at(row);
+      right[at.slot][0][at.lane] = static_cast<T>(left[row]);
+      for (int p = 0; p < kPieces; ++p) {
+        right[at.slot][1 + p][at.lane] = static_cast<T>(left[row + 1] - first_letter(scheme_, p));
+      }
+    }
+  }
+
+  struct Registers : Scorer::Registers {
+    PAIRALIGN_INLINE explicit Registers(Local& rule) : Scorer::Registers(rule.scorer_) {
+      PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
+        first[p] = splat(static_cast<T>(first_letter(rule.scheme_, p)));
+        extend[p] = splat(static_cast<T>(rule.scheme_.gaps[p].extend));
+      }
+    }
+
+    template <bool>
+    PAIRALIGN_INLINE void cell(int slot, V* down, V* right, V* keep) {
+      keep[kKept - 1] = right[0];
+      V best = max(right[0] + this->pair(slot), V{});
+      PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
+        keep[1 + p] = down[1 + p];
+        keep[1 + kPieces + p] = right[1 + p];
+        best = max(max(best, right[1 + p]), down[1 + p]);
+      }
+      right[0] = down[0];
+      keep[0] = down[0] = best;
+      right[kRight - 1] = max(right[kRight - 1], best);
+      PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
+        const V opened = best - first[p];
+        down[1 + p] = max(down[1 + p] - extend[p], opened);
+        right[1 + p] = max(right[1 + p] - extend[p], opened);
+      }
+    }
+
+    V first[kPieces], extend[kPieces];
+  };
+
+  struct Cell : AffineCell<T, kPieces> {
+    Cell(const Local& rule, const T* values, unsigned, Code t, Code q)
+        : AffineCell<T, kPieces>(rule.scheme_, values), target(t), query(q) {}
+    bool paired(Score pair) const { return this->kept(0) == this->kept(kKept - 1) + pair; }
+    Code target, query;
+  };
+
+  Score summary(const T* right, int) const { return right[(kRight - 1) * kLanes<T>]; }
+
+  static void encode(const Shared& shared, T* const* row, Index from, Index count,
+                     const Score* best) {
+    row[0][from] = static_cast<T>(best[0]);
+    for (int k = 0; k < kDown; ++k) {
+      const Score cost = k ? first_letter(shared.scheme, k - 1) : 0;
+      for (Index j = 1; j <= count; ++j) row[k][from + j] = static_cast<T>(best[j] - cost);
+    }
+  }
+
+  static Score rise(const Shared&, const T* const* row, Index from, Index to) {
+    return Score{row[0][to]} - row[0][from];
+  }
+
+  static Score deletion(const Shared&, const T* const* row, Index column, int piece) {
+    return Score{row[std::min(1 + piece, kPieces)][column]} - row[0][column];
+  }
+
+ private:
+  Scorer scorer_;
+  const Scheme& scheme_;
+};
+
+template <class T>
+std::unique_ptr<Tiler> with_gaps(const char* name, const Scheme& scheme, const Pair& pair) {
+  if (scheme.pieces == 2) return make_tiler<Local<T, 2, Profile>>(name, scheme, pair);
+  if (scheme.has_matrix()) return make_tiler<Local<T, 1, Profile>>(name, scheme, pair);
+  return make_tiler<Local<T, 1, Compare>>(name, scheme, pair);
+}
+
+}  // namespace
+
+std::unique_ptr<Tiler> local(const Scheme& scheme, const Pair& pair, int bits) {
+  if (bits == 64)
+    return make_tiler<Local<std::int64_t, 2, Profile>>("64-bit local tiles", scheme, pair);
+  const Score largest = (Score{1} << (bits - 1)) - 1;
+  if (bits == 8 || 2 * scheme.largest_step() > largest) return nullptr;
+  auto tiler = bits == 16 ? with_gaps<std::int16_t>("16-bit local tiles", scheme, pair)
+                          : with_gaps<std::int32_t>("32-bit local tiles", scheme, pair);
+  tiler->ceiling = largest - std::max<Score>(scheme.best_pair, 0);
+  return tiler;
+}
+
+}  // namespace pairalign::PAIRALIGN_LEVEL
+PAIRALIGN_END_LEVEL

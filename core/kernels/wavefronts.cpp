@@ -1,0 +1,274 @@
+// Wavefronts for nearly identical pairs in global mode (Marco-Sola et al., 2021). The work grows
+// with the square of the cost, and hardly at all with the length.
+//
+// Recurrence. With a free match, cost never falls along a diagonal k = j - i. So it is enough to
+// know front[s][k], the last row of diagonal k that costs at most s:
+//
+//     inserted[s][k] = max(front[s - open - extend][k - 1], inserted[s - extend][k - 1])
+//     deleted[s][k]  = max(front[s - open - extend][k + 1], deleted[s - extend][k + 1]) + 1
+//     front[s][k]    = max(front[s - 1][k], front[s - mismatch][k] + 1, inserted, deleted),
+//                      then on over any matching letters
+//
+// No overflow. Rows are below 2^30, and kNowhere rises by at most one for each unit of cost.
+//
+// Tie rule. The usual traceback follows how each front was reached, which breaks ties its own way.
+// This one keeps every front, and asks them the tie rule's question: does that cell cost at most s?
+#include <stdexcept>
+#include <utility>
+
+#include "../kernels.hpp"
+#include "vectors.hpp"
+
+PAIRALIGN_BEGIN_LEVEL
+namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+using Row = std::int32_t;
+using V = Vector<Row>;
+constexpr int kWidth = kLanes<Row>;
+constexpr Row kNowhere = -(1 << 30);
+
+// The padding after the sequences differs, so this stops at the end of either.
+PAIRALIGN_INLINE Index matching(const Code* target, const Code* query) {
+  constexpr std::uint64_t kAll = ~std::uint64_t{0} >> (64 - kVectorBytes);
+  for (Index length = 0;; length += kVectorBytes) {
+    const std::uint64_t differ = equal_bits(load(target + length), load(query + length)) ^ kAll;
+    if (differ) return length + __builtin_ctzll(differ);
+  }
+}
+
+// kPieces is 0 for linear gaps.
+template <int kPieces>
+class Wavefronts {
+ public:
+  Wavefronts(const Scheme& scheme, const Pair& pair, Score most_cost)
+      : costs_(scheme.costs),
+        pair_(pair),
+        margin_((costs_.dearest_step() / costs_.gaps[0].extend + 2) + kWidth),
+        widest_(std::min(most_cost / costs_.gaps[0].extend, std::max(pair.rows, pair.columns))),
+        behind_(costs_.dearest_step()),
+        fronts_(behind_ + most_cost + 1) {
+    add_block(0);
+    // Costs below zero reach nowhere.
+    Row* nowhere = take(2 * margin_) + margin_;
+    fill_nowhere(nowhere - margin_, 3 * margin_);
+    for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0};
+    if constexpr (kPieces > 0) {
+      gap_width_ = 2 * (widest_ + 1) + kWidth;
+      const Index count = 2 * gap_width_ * (ring(0) + (kPieces - 1) * ring(1));
+      gaps_.reserve(count + kWidth);
+      fill_nowhere(gaps_.data(), count);
+    }
+  }
+
+  // Adds the front for the next cost, and tells how many cells it has.
+  Index advance() {
+    const Score s = ++cost_;
+    while (costs_.gap_cost(reach_ + 1) <= s) ++reach_;
+    const Index low = -std::min(reach_, pair_.rows), high = std::min(reach_, pair_.columns);
+    Row* const out = take(high - low + 1) - low;
+    front(s) = {out, reach_};
+    if (s == 0) {
+      out[0] = static_cast<Row>(matching(pair_.target, pair_.query));
+    } else {
+      fill(s, out, low, high);
+    }
+    fill_nowhere(out + high + 1, margin_);
+    return high - low + 1;
+  }
+
+  Score cost() const { return cost_; }
+
+  // Does cell (i, j) cost at most s?
+  bool within(Score s, Index i, Index j) const {
+    return s >= 0 && std::abs(j - i) <= front(s).reach && front(s).rows[j - i] >= i;
+  }
+
+  // The most letters of both sequences together that the last front has used.
+  Index progress() const {
+    Index most = 0;
+    for (Index k = -std::min(reach_, pair_.rows); k <= std::min(reach_, pair_.columns); ++k) {
+      most = std::max(most, 2 * Index{front(cost_).rows[k]} + k);
+    }
+    return most;
+  }
+
+  void walk_back(Walk& walk, bool gap_first) const {
+    Score s = cost_;
+    const auto try_gap = [&](char move) {
+      const Index length = shortest_gap(s, walk.i, walk.j, move == 'D');
+      s -= costs_.gap_cost(length);
+      walk.take(move, length);
+      return length > 0;
+    };
+    while (walk.i > 0 && walk.j > 0) {
+      if (gap_first && (try_gap('D') || try_gap('I'))) continue;
+      const Code *target = pair_.target + walk.i, *query = pair_.query + walk.j;
+      if (target[-1] == query[-1]) {
+        // A match always explains its cell, since cost never falls along a diagonal.
+        walk.take('=', gap_first ? 1 : matching_before(target, query));
+      } else if (within(s - costs_.mismatch, walk.i - 1, walk.j - 1)) {
+        s -= costs_.mismatch;
+        walk.take('X', 1);
+      } else if (!try_gap('D') && !try_gap('I')) {
+        throw std::logic_error("pairalign: no move explains a cell of the wavefronts");
+      }
+    }
+  }
+
+ private:
+  struct Front {
+    const Row* rows;  // Indexed by diagonal, with `margin_` entries of kNowhere on either side.
+    Index reach;
+  };
+  Front& front(Score s) const { return fronts_[s + behind_]; }
+
+  // Gap fronts are needed again only one extension later, so each piece has a ring of them.
+  Index ring(int piece) const { return costs_.gaps[piece].extend + 1; }
+  Row* gap_front(int piece, Index slot) const {
+    return &gaps_[2 * gap_width_ * (piece * ring(0) + slot) + widest_ + 1];
+  }
+
+  PAIRALIGN_INLINE void fill(Score s, Row* out, Index low, Index high) {
+    constexpr int kSources = kPieces ? kPieces : 1;
+    const Row *previous = front(s - 1).rows, *mismatched = front(s - costs_.mismatch).rows;
+    const Row *opened[kSources], *extended[kSources] = {};
+    Row* fresh[kSources] = {};
+    PAIRALIGN_UNROLL for (int p = 0; p < kSources; ++p) {
+      opened[p] = front(s - costs_.gaps[p].open - costs_.gaps[p].extend).rows;
+      if constexpr (kPieces > 0) {
+        fresh[p] = gap_front(p, slot_[p]);
+        slot_[p] = slot_[p] + 1 == ring(p) ? 0 : slot_[p] + 1;
+        extended[p] = gap_front(p, slot_[p]);
+      }
+    }
+    const Code *target = pair_.target, *query = pair_.query;
+    const V last_row = splat(static_cast<Row>(pair_.rows));
+    const V last_column = splat(static_cast<Row>(pair_.columns));
+    const Index deletions = gap_width_;
+    V diagonal = lane_numbers<Row>() + static_cast<Row>(low);
+    for (Index k = low; k <= high; k += kWidth, diagonal += kWidth) {
+      V row = max(load(previous + k), load(mismatched + k) + 1);
+      PAIRALIGN_UNROLL for (int p = 0; p < kSources; ++p) {
+        V inserted = load(opened[p] + k - 1), deleted = load(opened[p] + k + 1) + 1;
+        if constexpr (kPieces > 0) {
+          inserted = max(inserted, load(extended[p] + k - 1));
+          deleted = max(deleted, load(extended[p] + deletions + k + 1) + 1);
+          store(fresh[p] + k, inserted);
+          store(fresh[p] + deletions + k, deleted);
+        }
+        row = max(row, max(inserted, deleted));
+      }
+      row = min(row, min(last_row, last_column - diagonal));
+      // Four letters settle nearly every diagonal. One that is nowhere compares the padding.
+      const V differ =
+          gather(target, row < 0 ? -4 : row) ^ gather(query, row < 0 ? -4 : row + diagonal);
+      row = (differ & 0xFF) == 0 ? row + 1 : row;
+      row = (differ & 0xFFFF) == 0 ? row + 1 : row;
+      row = (differ & 0xFFFFFF) == 0 ? row + 1 : row;
+      store(out + k, row);
+      for (auto longer = equal_bits(differ, V{}); longer; longer &= longer - 1) {
+        const Index at = k + __builtin_ctzll(longer);
+        out[at] += static_cast<Row>(matching(target + out[at], query + out[at] + at));
+      }
+    }
+  }
+
+  // The length of the shortest deletion or insertion that explains cost s at (i, j), or 0.
+  Index shortest_gap(Score s, Index i, Index j, bool deletion) const {
+    for (Index length = 1; length <= (deletion ? i : j); ++length) {
+      const Index from_i = deletion ? i - length : i, from_j = deletion ? j : j - length;
+      // A longer gap would pass through this cell, which must then be cheap enough itself.
+      if (!within(s - length * costs_.gaps[0].extend, from_i, from_j)) break;
+      if (within(s - costs_.gap_cost(length), from_i, from_j)) return length;
+    }
+    return 0;
+  }
+
+  static Index matching_before(const Code* target, const Code* query) {
+    for (Index length = 0;; length += kVectorBytes) {
+      const Index back = length + kVectorBytes;
+      const auto differ = ~equal_bits(load(target - back), load(query - back))
+                          << (64 - kVectorBytes);
+      if (differ) return length + __builtin_clzll(differ);
+    }
+  }
+
+  // May write up to a vector more.
+  static void fill_nowhere(Row* rows, Index count) {
+    for (Index k = 0; k < count; k += kWidth) store(rows + k, splat(kNowhere));
+  }
+
+  // Room for a front, after a margin and before room for the next margin.
+  Row* take(Index count) {
+    if (end_ - free_ < count + margin_ + kWidth) add_block(count);
+    return std::exchange(free_, free_ + count + margin_);
+  }
+
+  void add_block(Index count) {
+    const Index size =
+        std::max(Index{4096} << std::min<std::size_t>(2 * blocks_.size(), 8), count + 8 * margin_);
+    Row* block = blocks_.emplace_back(size).data();
+    fill_nowhere(block, margin_);
+    free_ = block + margin_;
+    end_ = block + size;
+  }
+
+  const Costs costs_;
+  const Pair& pair_;
+  const Index margin_, widest_;
+  const Score behind_;
+  Buffer<Front> fronts_;
+  std::vector<Buffer<Row>> blocks_;
+  Row *free_ = nullptr, *end_ = nullptr;
+  Buffer<Row> gaps_;
+  Index gap_width_ = 0, slot_[2] = {0, 0};
+  Score cost_ = -1;
+  Index reach_ = 0;  // The longest gap that the cost so far pays for.
+};
+
+template <int kPieces>
+std::optional<Path> run(const Scheme& scheme, const Options& options, const Pair& pair, bool trace,
+                        const Patience& patience, Watch& watch) {
+  const Costs& costs = scheme.costs;
+  const Index letters = pair.rows + pair.columns;
+  const auto score_of = [&](Score cost) {
+    return (scheme.match * letters - costs.unit * cost) / 2;
+  };
+  Wavefronts<kPieces> fronts(scheme, pair, patience.most_cost);
+  // A few edits say little about the rest, so they are left out of the forecast.
+  const Score benefit_of_doubt = 3 * std::max(costs.mismatch, costs.gap_cost(1));
+  Score next_forecast = benefit_of_doubt + patience.most_cost / 8 + 1;
+  do {
+    const Score cost = fronts.cost();
+    if (score_of(cost + 1) < options.min_score) return Path{};
+    if (cost == patience.most_cost) return std::nullopt;
+    if (cost == next_forecast && patience.extrapolate) {
+      const double done = static_cast<double>(fronts.progress() + 1) / static_cast<double>(letters);
+      if (static_cast<double>(cost - benefit_of_doubt) >
+          1.2 * done * static_cast<double>(patience.most_cost)) {
+        return std::nullopt;
+      }
+      next_forecast += next_forecast / 2;
+    }
+    watch.spend("wavefronts", fronts.advance());
+  } while (!fronts.within(fronts.cost(), pair.rows, pair.columns));
+
+  const End end{score_of(fronts.cost()), pair.rows, pair.columns};
+  if (!trace) return Path{end.score, {}};
+  Walk walk(scheme, options, end);
+  fronts.walk_back(walk, options.gap_first);
+  return walk.finish(pair.rows, pair.columns);
+}
+
+}  // namespace
+
+std::optional<Path> wavefronts(const Scheme& scheme, const Options& options, const Pair& pair,
+                               bool trace, const Patience& patience, Watch& watch) {
+  if (scheme.is_linear()) return run<0>(scheme, options, pair, trace, patience, watch);
+  if (scheme.pieces == 1) return run<1>(scheme, options, pair, trace, patience, watch);
+  return run<2>(scheme, options, pair, trace, patience, watch);
+}
+
+}  // namespace pairalign::PAIRALIGN_LEVEL
+PAIRALIGN_END_LEVEL

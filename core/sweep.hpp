@@ -1,0 +1,42 @@
+// Moves a frontier down the table, through given columns, on one thread or several.
+#pragma once
+
+#include "band.hpp"
+
+namespace pairalign {
+
+class Sweeper {
+ public:
+  Sweeper(const Scheme& scheme, const Options& options, const Pair& pair, Tiler& tiler,
+          Watch& watch);
+
+  // Puts row 0 in the tiler.
+  Frontier first_row();
+
+  // How many rows to advance at once through a band this wide: more if threads can share them.
+  Index rows_at_once(Index width) const;
+
+  // Fills `rows` rows. If `ends` is given, it gets each row's best score in local mode, and
+  // otherwise its score in the last of the columns.
+  void advance(Frontier& frontier, Columns columns, Index rows, std::vector<Score>* ends = nullptr);
+
+  // Fills the rows from the frontier down to the walk, at most a strip, and walks back up them.
+  void walk_back(Frontier frontier, Columns columns, Walk& walk);
+
+ private:
+  void fit(Frontier& frontier, Columns columns);
+  void widen(Index from, Index to, Score start, Index free_until);
+  void fill_left_edge(Frontier& frontier, Index rows);
+  void run_strips(Index top, Index rows, Columns columns, Score* summaries);
+  Strip& strip(int thread);
+
+  const Scheme& scheme_;
+  const Options& options_;
+  const Pair& pair_;
+  Tiler& tiler_;
+  Watch& watch_;
+  std::vector<std::unique_ptr<Strip>> strips_;
+  Buffer<Score> left_;
+};
+
+}  // namespace pairalign

@@ -1,0 +1,180 @@
+// The pass down the table keeps some rows as checkpoints. The walk back takes them last first.
+// It knows the cell it has reached and that cell's score, which prove a band so narrow that
+// filling the rows since a checkpoint again costs little. If they are more than a strip, that
+// filling keeps checkpoints of its own, so any memory budget gives the same path.
+#include "tiles.hpp"
+
+#include <stdexcept>
+
+namespace pairalign {
+
+// Evenly spaced rows. When they outgrow the budget, every other one is dropped.
+class Tiles::Checkpoints {
+ public:
+  explicit Checkpoints(Index budget) : budget_(budget) {}
+
+  void offer(const Tiler& tiler, const Frontier& frontier) {
+    if (offered_++ % stride_ != 0) return;
+    kept_.push_back({frontier, tiler.save(frontier.columns.from, frontier.columns.to)});
+    bytes_ += size(kept_.back());
+    // Half the budget is left for finer checkpoints. With fewer than two the walk would stall.
+    const bool plenty = bytes_ > kPlentyBytes && kept_.size() > kPlentyRows;
+    if (kept_.size() < 4 || (bytes_ + size(kept_.back()) <= budget_ / 2 && !plenty)) return;
+    for (std::size_t k = 1; k < kept_.size(); k += 2) bytes_ -= size(kept_[k]);
+    for (std::size_t k = 2; k < kept_.size(); k += 2) kept_[k / 2] = std::move(kept_[k]);
+    kept_.resize((kept_.size() + 1) / 2);
+    stride_ *= 2;
+  }
+
+  // The last checkpoint above row i. Those after it are let go.
+  const Checkpoint& above(Index i) {
+    for (; kept_.back().frontier.i >= i; kept_.pop_back()) bytes_ -= size(kept_.back());
+    return kept_.back();
+  }
+
+  bool covers(Index i) const { return kept_.front().frontier.i < i; }
+  Index spare() const { return budget_ - bytes_; }
+
+ private:
+  // More than this would cost more to store than to fill again.
+  static constexpr Index kPlentyBytes = 4 << 20;
+  static constexpr std::size_t kPlentyRows = 128;
+
+  static Index size(const Checkpoint& kept) {
+    return static_cast<Index>(kept.row.size() + sizeof kept);
+  }
+
+  std::vector<Checkpoint> kept_;
+  Index budget_, bytes_ = 0, offered_ = 0, stride_ = 1;
+};
+
+Tiles::Tiles(const Scheme& scheme, const Options& options, const Pair& pair, Tiler& tiler,
+             Watch& watch)
+    : scheme_(scheme),
+      options_(options),
+      pair_(pair),
+      tiler_(tiler),
+      watch_(watch),
+      sweeper_(scheme, options, pair, tiler, watch) {}
+
+Score Tiles::follow(const Guide& guide) {
+  const auto next_columns = [&](const Frontier& frontier, Index rows) {
+    std::optional<Columns> columns = guide.columns(frontier.i, rows);
+    if (columns) {
+      columns->from = std::clamp(columns->from, frontier.columns.from, frontier.columns.to);
+      columns->to = std::max(columns->to, columns->from);
+    }
+    return columns;
+  };
+  return find_end(next_columns, nullptr).score;
+}
+
+Path Tiles::solve(Score floor, bool trace) {
+  const Overhangs& free = pair_.free;
+  const Goal goal{pair_.rows, pair_.columns, free.target_end, free.query_end, floor};
+  const Band band(scheme_, options_, pair_, goal);
+  watch_.expect(band.area());
+  const auto next_columns = [&](const Frontier& frontier, Index rows) {
+    // A local alignment may end anywhere, which leaves nothing to prove a band with.
+    return options_.local ? Columns{0, pair_.columns} : band.next(tiler_, frontier, rows);
+  };
+  Checkpoints checkpoints(options_.max_memory);
+  End end = find_end(next_columns, trace ? &checkpoints : nullptr);
+  Path path;
+  path.score = end.score == kOverflow || end.score >= floor ? end.score : kRejected;
+  if (!trace || path.score <= kRejected) return path;
+
+  if (options_.local && end.i > 0) {
+    // The pass found the row. Filling it again shows the column.
+    Frontier frontier = restore(checkpoints.above(end.i), pair_.columns);
+    descend(frontier, {end.i, pair_.columns, 0, pair_.columns, end.score}, end.i, nullptr);
+    end = {};
+    offer_last_row(frontier, 0, end);
+  }
+  Walk walk(scheme_, options_, end);
+  if (!walk.finished()) walk_back(checkpoints, walk);
+  return walk.finish(pair_.rows, pair_.columns);
+}
+
+// The best permitted end among the cells filled. In local mode only its row is known.
+template <class NextColumns>
+End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
+  const Index last_row = pair_.rows, last_column = pair_.columns;
+  const Index first_end = last_row - pair_.free.target_end;
+  End end;
+  if (options_.local || (first_end == 0 && last_row > 0)) {
+    end.offer(-scheme_.gap_cost(last_column - pair_.free.query_start), 0,
+              options_.local ? 0 : last_column);
+  }
+  std::vector<Score> ends;
+  Frontier frontier = sweeper_.first_row();
+  while (frontier.i < last_row) {
+    if (checkpoints) checkpoints->offer(tiler_, frontier);
+    const Index top = frontier.i;
+    const Index rows = std::min(sweeper_.rows_at_once(frontier.columns.to - frontier.columns.from),
+                                last_row - top);
+    const std::optional<Columns> columns = next_columns(frontier, rows);
+    if (!columns) return end;
+    // The last row's ends are offered afterwards, in the order of their columns.
+    const Index last_end = std::min(top + rows, options_.local ? last_row : last_row - 1);
+    const bool has_ends = columns->to == last_column && first_end <= last_end;
+    sweeper_.advance(frontier, *columns, rows, has_ends ? &ends : nullptr);
+    for (Index i = std::max(top + 1, first_end); has_ends && i <= last_end; ++i) {
+      end.offer(ends[i - top - 1], i, last_column);
+    }
+    if (end.score > tiler_.ceiling) return {kOverflow};
+  }
+  if (!options_.local) offer_last_row(frontier, last_column - pair_.free.query_end, end);
+  return end;
+}
+
+void Tiles::offer_last_row(const Frontier& frontier, Index first, End& end) const {
+  Index reached = frontier.columns.from;
+  Score score = frontier.corner;
+  for (Index j = std::max(first, reached); j <= frontier.columns.to; reached = j++) {
+    score += tiler_.rise(reached, j);
+    end.offer(score, frontier.i, j);
+  }
+}
+
+Frontier Tiles::restore(const Checkpoint& checkpoint, Index last_column) {
+  Frontier frontier = checkpoint.frontier;
+  frontier.columns.to = std::min(frontier.columns.to, last_column);
+  tiler_.load(frontier.columns.from, frontier.columns.to, checkpoint.row);
+  return frontier;
+}
+
+Columns Tiles::columns_towards(const Goal& goal, const Frontier& frontier, Index rows) const {
+  const auto columns = Band(scheme_, options_, pair_, goal).next(tiler_, frontier, rows);
+  if (!columns) throw std::logic_error("pairalign: the proven band lost a path that exists");
+  return *columns;
+}
+
+// Fills the rows down to `last_row`, on the way to a goal that is known to be within reach.
+void Tiles::descend(Frontier& frontier, const Goal& goal, Index last_row,
+                    Checkpoints* checkpoints) {
+  if (checkpoints) checkpoints->offer(tiler_, frontier);
+  while (frontier.i < last_row) {
+    const Index rows = std::min<Index>(tiler_.height, last_row - frontier.i);
+    sweeper_.advance(frontier, columns_towards(goal, frontier, rows), rows);
+    if (checkpoints) checkpoints->offer(tiler_, frontier);
+  }
+}
+
+// Walks back until it finishes or reaches the first of the checkpoints.
+void Tiles::walk_back(Checkpoints& checkpoints, Walk& walk) {
+  while (!walk.finished() && checkpoints.covers(walk.i)) {
+    Frontier frontier = restore(checkpoints.above(walk.i), walk.j);
+    const Goal goal{walk.i, walk.j, 0, 0, walk.remaining()};
+    const Index rows = walk.i - frontier.i;
+    if (rows <= tiler_.height) {
+      sweeper_.walk_back(frontier, {columns_towards(goal, frontier, rows).from, walk.j}, walk);
+    } else {
+      Checkpoints finer(checkpoints.spare());
+      descend(frontier, goal, walk.i - 1 - (rows - 1) % tiler_.height, &finer);
+      walk_back(finer, walk);
+    }
+  }
+}
+
+}  // namespace pairalign

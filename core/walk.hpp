@@ -1,0 +1,127 @@
+// The tie rule's walk back through the table, and the path that it leaves.
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include "problem.hpp"
+
+namespace pairalign {
+
+struct Path {
+  Score score = kRejected;
+  std::string cigar;
+  Index target_start = 0, target_end = 0, query_start = 0, query_end = 0;
+};
+
+// A cell at which an alignment ends.
+struct End {
+  Score score = kRejected;
+  Index i = 0, j = 0;
+
+  // Cells must be offered by row and then by column, so that the first of the best stays.
+  void offer(Score value, Index row, Index column) {
+    if (value > score) *this = {value, row, column};
+  }
+};
+
+// A walk can pause at the edge of one tile, even inside a gap, and go on in the next.
+class Walk {
+ public:
+  Walk(const Scheme& scheme, const Options& options, End end)
+      : i(end.i), j(end.j), scheme_(scheme), options_(options), end_(end), score_(end.score) {}
+
+  Index i, j;
+
+  // What the rest of the path scores at least. Outside a gap this is exact.
+  Score remaining() const { return score_ + gap_length_ * scheme_.gaps[0].extend; }
+  bool finished() const { return i == 0 || j == 0 || (options_.local && !gap_ && score_ == 0); }
+
+  // Walks until it finishes or reaches row `top` or column `left`. `cells.at(i, j)` gives the
+  // cell's letters, and answers for it:
+  //   paired(score)                  does a pair with this score explain it?
+  //   deleted(), inserted()          the gap pieces that explain it, a bit for each
+  //   opens_down(), opens_right()    the pieces whose best gap out of this cell starts here
+  // A gap ends at the first cell where it can have started, which makes it the shortest.
+  template <class Cells>
+  [[gnu::always_inline]] void through(const Cells& cells, Index top, Index left) {
+    while (i > top && j > left) {
+      const auto cell = cells.at(i, j);
+      if (gap_ && (pieces_ & (gap_ == 'D' ? cell.opens_down() : cell.opens_right()))) close_gap();
+      if (!gap_) {
+        if (options_.local && score_ == 0) return;
+        const Score pair = scheme_.pair(cell.target, cell.query);
+        if (options_.gap_first || !cell.paired(pair)) {
+          if ((pieces_ = cell.deleted())) {
+            gap_ = 'D';
+          } else if ((pieces_ = cell.inserted())) {
+            gap_ = 'I';
+          }
+        }
+        if (!gap_) {
+          score_ -= pair;
+          take(scheme_.is_match(cell.target, cell.query) ? '=' : 'X', 1);
+          continue;
+        }
+      }
+      ++gap_length_;
+      take(gap_, 1);
+    }
+  }
+
+  // Steps back over `length` columns of one kind.
+  [[gnu::always_inline]] void take(char move, Index length) {
+    if (length <= 0) return;
+    if (move != move_) flush(move);
+    run_ += length;
+    if (move != 'I') i -= length;
+    if (move != 'D') j -= length;
+  }
+
+  // Follows the edge of the table to the first permitted start.
+  Path finish(Index rows, Index columns) {
+    const Overhangs free = options_.overhangs(rows, columns);
+    take('D', i - free.target_start);
+    take('I', j - free.query_start);
+    flush(0);
+    if (options_.backwards) {
+      return {end_.score, std::move(cigar_), rows - end_.i,
+              rows - i,   columns - end_.j,  columns - j};
+    }
+    std::reverse(cigar_.begin(), cigar_.end());
+    return {end_.score, std::move(cigar_), i, end_.i, j, end_.j};
+  }
+
+ private:
+  void close_gap() {
+    score_ += scheme_.gap_cost(gap_length_);
+    gap_ = 0;
+    gap_length_ = 0;
+  }
+
+  // Runs arrive last first. Unless the sequences were reversed too, each is written back to
+  // front, and `finish` turns the whole text round.
+  void flush(char next_move) {
+    if (run_ > 0) {
+      const std::size_t before = cigar_.size();
+      cigar_.push_back(move_);
+      for (auto rest = static_cast<std::uint32_t>(run_); rest > 0; rest /= 10) {
+        cigar_.push_back(static_cast<char>('0' + rest % 10));
+      }
+      if (options_.backwards) std::reverse(cigar_.begin() + before, cigar_.end());
+    }
+    move_ = next_move;
+    run_ = 0;
+  }
+
+  const Scheme& scheme_;
+  const Options& options_;
+  End end_;
+  Score score_;  // At this cell, or inside a gap at the gap's far end.
+  char gap_ = 0, move_ = 0;
+  unsigned pieces_ = 0;
+  Index gap_length_ = 0, run_ = 0;
+  std::string cigar_;
+};
+
+}  // namespace pairalign
