@@ -14,6 +14,8 @@ from pairalign.errors import InputError
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 """A path, `-` for standard input, or an open file."""
 
+Read: TypeAlias = Callable[[int], bytes]
+
 PIECE = 1 << 17
 """The most bytes read at once, however far a compressed file expands."""
 
@@ -24,6 +26,8 @@ _COMPRESSIONS = {
     "xz": rb"\xfd7zXZ\x00",
     "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
+_BGZF_START = rb"(?s)\x1f\x8b\x08\x04.{8}BC\x02\x00"
+_BGZF_END = b"BC\x02\x00\x1b\x00\x03" + bytes(9)
 _SAVE_AS_TEXT = "save it as plain text"
 _NOT_TEXT = {
     rb"PK\x03\x04": f"a Word or Excel document, or a ZIP archive; {_SAVE_AS_TEXT}, or unpack it",
@@ -104,7 +108,7 @@ def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[byte
     head = _head(read)
     for compression, magic in _COMPRESSIONS.items():
         if re.match(magic, head):
-            read = _decompressor(_Rewound(head, read), compression, cleanup)
+            read = _decompressor(head, read, compression, cleanup)
             head = _head(read)
             break
     for magic, kind in _NOT_TEXT.items():
@@ -115,7 +119,7 @@ def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[byte
         head = read(PIECE)
 
 
-def _head(read: Callable[[int], bytes]) -> bytes:
+def _head(read: Read) -> bytes:
     head = b""
     while len(head) < _HEAD and (more := read(PIECE)):
         head += more
@@ -126,22 +130,27 @@ class DamagedError(Exception):
     """Compressed data that cannot be unpacked. The reader adds the file and line."""
 
 
-def _decompressor(raw: "_Rewound", compression: str, cleanup: ExitStack) -> Callable[[int], bytes]:
+def _decompressor(head: bytes, rest: Read, compression: str, cleanup: ExitStack) -> Read:
     from xopen import xopen
 
+    raw, is_bgzf = _Rewound(head, rest), re.match(_BGZF_START, head)
     # With no threads and no helper process, damage surfaces as an exception right here.
     file: Any = xopen(io.BufferedReader(raw), "rb", threads=0, format=compression)
     cleanup.enter_context(file)
 
     def read(size: int) -> bytes:
         try:
-            return bytes(file.read1(size))
+            data = bytes(file.read1(size))
         except EOFError:
             raise DamagedError("the compressed data is cut off") from None
         except MemoryError:
             raise
         except Exception as error:  # Each decompression library has its own error class.
             raise DamagedError(f"the compressed data is damaged ({error})") from None
+        # BGZF is written in whole gzip members, so a cut leaves valid gzip.
+        if is_bgzf and not data and raw.tail != _BGZF_END:
+            raise DamagedError("the compressed data is cut off, as BGZF's end marker is missing")
+        return data
 
     return read
 
@@ -149,8 +158,9 @@ def _decompressor(raw: "_Rewound", compression: str, cleanup: ExitStack) -> Call
 class _Rewound(io.RawIOBase):
     """A stream with the bytes already taken from it put back, which a pipe cannot do itself."""
 
-    def __init__(self, head: bytes, read: Callable[[int], bytes]) -> None:
+    def __init__(self, head: bytes, read: Read) -> None:
         self._head, self._read = io.BytesIO(head), read
+        self.tail = b""
 
     def readable(self) -> bool:
         return True
@@ -158,4 +168,5 @@ class _Rewound(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = self._head.read(len(buffer)) or self._read(len(buffer))
         buffer[: len(data)] = data
+        self.tail = (self.tail + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
         return len(data)

@@ -78,13 +78,21 @@ def _heading(file: TextFile, lines: Iterator[tuple[int, str]]) -> tuple[int, lis
         cells = _cells(line.upper(), separators)
         if len(cells) > 2 and len(cells[0]) > 1:
             del cells[0]  # A label in the corner.
-        if len(cells) > 1 and all(is_symbol(cell) and not cell.isdigit() for cell in cells):
+        letters = [cell for cell in cells if is_symbol(cell) and not cell.isdigit()]
+        if len(letters) > 1 and len(letters) + cells.count("-") == len(cells):
+            if "-" in cells:
+                raise file.error(number, "gap costs are given apart: remove the '-' row and column")
             if twice := [cell for cell in cells if cells.count(cell) > 1]:
                 raise file.error(number, f"the column {twice[0]} comes twice; case is ignored")
             return number, cells, separators
-        if count == _MOST_TITLE_LINES or (len(cells) > 2 and all(map(_is_number, cells[1:]))):
-            raise file.error(number, "expected a line of column letters, such as 'A C G T', by now")
+        if count == _MOST_TITLE_LINES or _is_row(line, separators):
+            raise file.error(number, "the values need a line of letters above, such as 'A C G T'")
     raise InputError(f"{file.name} has no matrix: it needs a line of letters, then a row for each")
+
+
+def _is_row(line: str, separators: str) -> bool:
+    head, *values = _cells(line, separators) or [""]
+    return len(values) > 1 and (len(head) == 1 or _is_number(head)) and _is_number(values[0])
 
 
 def _is_number(cell: str) -> bool:

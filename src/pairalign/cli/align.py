@@ -11,13 +11,16 @@ import click
 from pairalign.cli.cluster import scheduler_option
 from pairalign.cli.inputs import Input, check_record
 from pairalign.cli.options import Choices, aligner_options
-from pairalign.cli.output import Output, output_options
+from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.plot import picture_format
+from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.sequences import Record
 
-_EXAMPLES = """\b
+_EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
+
+\b
 Examples:
   pairalign align --seq GATTACA GATCA
   pairalign align two-proteins.fa --preset needle --plot path.png
@@ -41,7 +44,7 @@ Examples:
 )
 @aligner_options()
 @scheduler_option
-@click.option("-v", "--verbose", is_flag=True, help="Say which kernels ran, and on how many cells.")
+@verbose_option
 def align(
     target: str,
     query: str | None,

@@ -13,6 +13,11 @@ from pairalign.errors import InputError
 from pairalign.formats.writers import FORMATS, format_for, write
 from pairalign.sequences import Record
 
+TSV_COLUMNS = (
+    "query, target, % identity, length, mismatches, gaps, query start and end, "
+    "target start and end, score, strand, CIGAR"
+)
+
 output_option = click.option(
     "-o",
     "--output",

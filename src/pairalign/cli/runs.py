@@ -85,7 +85,9 @@ class ManyPairs:
         # The stream gives a bare None for a pair that falls short; SAM needs to know its query.
         queries, again = tee(self.queries)
         owners = again if each == 1 else chain.from_iterable(repeat(q, each) for q in again)
-        progress = _StreamProgress(self.query_file, each, verbose)
+        progress = Progress(
+            "Aligning", "pairs", verbose=verbose, total=lambda: self.query_file.expected * each
+        )
         stream = align_stream(
             self.targets,
             queries,
@@ -107,17 +109,6 @@ class ManyPairs:
             click.echo(
                 f"{skipped:,} of {total:,} pairs did not meet {_threshold(self.aligner)}.", err=True
             )
-
-
-class _StreamProgress(Progress):
-    """Takes the total from how far into their file the queries so far reach."""
-
-    def __init__(self, queries: Input, each: int, verbose: bool) -> None:
-        super().__init__("Aligning", "pairs", verbose=verbose)
-        self._queries, self._each = queries, each
-
-    def update(self, done: float, total: float) -> None:
-        super().update(done, self._queries.expected * self._each)
 
 
 def _threshold(aligner: Aligner) -> str:

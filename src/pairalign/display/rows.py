@@ -3,6 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.scheme import NO_CODE
+from pairalign.scoring import Scoring
+
 if TYPE_CHECKING:
     from pairalign.alignment import Alignment
 
@@ -59,15 +65,28 @@ class Rows(NamedTuple):
             yield Rows(target, self.marks[part], query)
 
 
+def similarity(scoring: Scoring, rows: Rows) -> int:
+    """The columns that a matrix scores above zero, as EMBOSS counts; without one, the matches."""
+    gains = _gains(scoring, rows.target.letters, rows.query.letters)
+    return rows.marks.count(MATCH) if gains is None else int(gains.sum())
+
+
 def _marks(alignment: "Alignment", top: str, bottom: str) -> str:
     marks = "".join([_MARKS[operation] * length for length, operation in alignment.operations])
-    scheme = alignment.scoring.scheme
-    if scheme.matrix is None or MISMATCH not in marks:
+    if (gains := _gains(alignment.scoring, top, bottom)) is None:
         return marks
-    gains, codes = (scheme.matrix > 0).tolist(), scheme.codes
-    return "".join(
-        [
-            SIMILAR if mark == MISMATCH and gains[codes[ord(a)]][codes[ord(b)]] else mark
-            for mark, a, b in zip(marks, top, bottom, strict=True)
-        ]
+    columns = np.frombuffer(bytearray(marks, "ascii"), np.uint8)
+    columns[gains & (columns == ord(MISMATCH))] = ord(SIMILAR)
+    return columns.tobytes().decode()
+
+
+def _gains(scoring: Scoring, top: str, bottom: str) -> NDArray[np.bool_] | None:
+    """Which columns score above zero, if the scoring is a matrix of scores."""
+    if scoring.matrix is None or scoring.is_costs:
+        return None
+    scheme = scoring.scheme
+    above, below = (
+        np.frombuffer(r.encode().translate(scheme.codes), np.uint8) for r in (top, bottom)
     )
+    paired = (above != NO_CODE) & (below != NO_CODE)
+    return np.asarray(paired & (scheme.pair_scores(above * paired, below * paired) > 0))

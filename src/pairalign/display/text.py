@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from pairalign.display.escape import clipped, word
-from pairalign.display.rows import GAP, MATCH, MISMATCH, SIMILAR, Row, Rows
+from pairalign.display.rows import GAP, MATCH, MISMATCH, SIMILAR, Row, Rows, similarity
 from pairalign.sequences import Record
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def view(alignment: "Alignment", rows: Rows, paint: Paint | None = None) -> Iter
         return f"{paint(label, LABEL)} {''.join(runs)} {paint(str(last), LABEL)}"
 
     for target, marks, query in rows.blocks(WIDTH):
-        middle = (indent + marks).rstrip()
+        middle = indent + marks.rstrip()  # Never empty, as an empty line separates blocks.
         yield f"{line(names[0], target, marks)}\n{middle}\n{line(names[1], query, marks)}"
 
 
@@ -58,10 +58,9 @@ def summary(alignment: "Alignment", rows: Rows) -> list[tuple[str, str]]:
     def share(count: int) -> str:
         return f"{count}/{length} ({percent(count, length)})"
 
-    matches = rows.marks.count(MATCH)
-    columns = [share(matches)]
+    columns = [share(rows.marks.count(MATCH))]
     if scoring.matrix is not None and not (scoring.is_costs or scoring.matrix.is_nucleotide):
-        columns.append(f"similarity {share(matches + rows.marks.count(SIMILAR))}")
+        columns.append(f"similarity {share(similarity(scoring, rows))}")
     columns.append(f"gaps {share(rows.marks.count(GAP))}")
     mode = alignment.mode if isinstance(alignment.mode, str) else "chosen free ends"
     label, value = (

@@ -1,5 +1,6 @@
 """`open_output`: a file that appears whole or not at all."""
 
+import codecs
 import errno
 import io
 import os
@@ -38,7 +39,9 @@ def open_output(
     if not isinstance(destination, str | os.PathLike):
         if not hasattr(destination, "write"):
             raise InputError(f"expected a path or an open file, not {type(destination).__name__}")
-        yield destination
+        takes_bytes = isinstance(destination, io.BufferedIOBase | io.RawIOBase)
+        writer: Any = codecs.getwriter("utf-8")
+        yield writer(destination) if takes_bytes and not binary else destination
         return
     path = os.fsdecode(destination)
     try:

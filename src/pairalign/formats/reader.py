@@ -18,6 +18,7 @@ _PARSERS: dict[str, Callable[[TextFile], Iterator[Batch]]] = {
 
 _OTHER_FORMATS = {
     r"@(HD\tVN|SQ\tSN):": "SAM",
+    r"\x1b\[[0-9;]*m": "terminal output with colour codes",
     r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);": "PIR",
     r"CLUSTAL ": "Clustal",
     r"# STOCKHOLM ": "Stockholm",
@@ -29,8 +30,9 @@ _OTHER_FORMATS = {
 _MOST_TITLE_LINES = 100
 _LIKE_SEQUENCE = re.compile(
     r"[A-Za-z*]{25}"  # longer than any word
+    r"|^[A-Z*]{12,}$"
     r"|^[\d\s]*(?:[A-Z]{10} ){2}"  # groups of ten
-    r"|^[\d\s]*(?i:[ACGTUN][ACGTUN\d\s-]{3,}$)"
+    r"|^[\d\s]*(?i:[ACGTUN][ACGTUN\d\s-]{3,}$)"  # bases only
 )
 
 
@@ -92,4 +94,4 @@ def _parse(file: TextFile, pair: bool) -> Iterator[Batch]:
 def _refuse_other_formats(file: TextFile, number: int, line: str) -> None:
     for start, name in _OTHER_FORMATS.items():
         if re.match(start, line):
-            raise file.error(number, f"this is a {name} file; convert it to FASTA or FASTQ")
+            raise file.error(number, f"this is {name}; convert it to plain FASTA or FASTQ")

@@ -6,61 +6,87 @@ import warnings
 from collections.abc import Iterator
 
 from pairalign import limits
-from pairalign.formats.parsers.common import Batch, Cleaner, content_lines, shortened
+from pairalign.formats.parsers.common import COMMENT_MARKS, Batch, Cleaner, shortened
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
-FIRST_LINE = re.compile(r"LOCUS {2,}\S|ID {3}\S.*;")
-_STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) (?:bp|aa)\b", re.IGNORECASE)
+FIRST_LINE = re.compile(r"LOCUS\s{2,}\S|ID\s{3}\S.*;")
+
+_STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +(?:bp|aa)\b", re.IGNORECASE)
+_TIDY_LOCUS = "LOCUS       unnamed          {:>11} bp    DNA     linear   UNK 01-JAN-1980"
+"""Plasmid editors lay this line out in ways that Biopython refuses; only its length is needed."""
 
 
 def parse(file: TextFile) -> Iterator[Batch]:
     """The records of a file whose next line starts an entry."""
     cleaner = Cleaner(file)
-    entry, start, name = io.StringIO(), 0, ""
-    for number, line in content_lines(file):
+    entry: _Entry | None = None
+    for number, raw in file.numbered_lines():
+        line = raw.replace("\u00a0", " ").rstrip()
+        if not line or line.startswith(COMMENT_MARKS):
+            continue
         if FIRST_LINE.match(line):
-            if start:
-                raise cleaner.error(number, name, "has no '//' line before the next entry")
-            start, name = number, line.split(None, 2)[1].rstrip(";")
-        elif not start:
+            if entry:
+                raise cleaner.error(number, entry.name, "has no '//' line before the next entry")
+            entry = _Entry(line, number, cleaner)
+        elif not entry:
             raise file.error(number, f"expected a LOCUS or ID line but found {shortened(line)}")
-        entry.write(line.replace("\u00a0", " ") + "\n")
-        # Position numbers, blanks and features take about as much room as the letters.
-        if entry.tell() > 2 * limits.MAX_SEQUENCE_LENGTH:
-            cleaner.check_length(entry.tell(), start, name)
-        if line == "//":
-            yield Batch([_record(entry, start, name, cleaner)], [start])
-            entry, start = io.StringIO(), 0
-    if start:
-        raise cleaner.error(start, name, "has no '//' line at its end: the file is cut off")
+        else:
+            entry.add(line)
+            if line == "//":
+                yield Batch([entry.record()], [entry.start])
+                entry = None
+    if entry:
+        raise entry.error("has no '//' line at its end: the file is cut off")
 
 
-def _record(entry: io.StringIO, start: int, name: str, cleaner: Cleaner) -> Record:
-    from Bio import SeqIO
+class _Entry:
+    """The text of one entry, less its features, which are slow to parse and often irregular."""
 
-    entry.seek(0)
-    first = entry.readline()
-    entry.seek(0)
-    kind = "genbank" if first.startswith("LOCUS") else "swiss" if "eviewed;" in first else "embl"
-    try:
-        with warnings.catch_warnings():
-            # They concern annotation, which is not used, or the length, which is checked below.
-            warnings.simplefilter("ignore")
-            parsed = SeqIO.read(entry, kind)
-    except MemoryError:
-        raise
-    except Exception as error:  # Biopython reports damage through many kinds of exception.
-        detail = " ".join(str(error).split())[:100] or type(error).__name__
-        raise cleaner.error(start, name, f"is not a valid entry ({detail})") from None
-    if parsed.seq is None or not parsed.seq.defined:
-        raise cleaner.error(
-            start, name, "has no sequence letters stored; download it in full, or as FASTA"
-        )
-    stated = _STATED_LENGTH.search(first)
-    if stated and int(stated[1]) != len(parsed):
-        raise cleaner.error(
-            start, name, f"should have {int(stated[1]):,} letters but has {len(parsed):,}"
-        )
-    letters = cleaner.strict(bytes(parsed.seq).decode("latin-1"), start, name)
-    return Record(parsed.id, parsed.description, letters)
+    def __init__(self, first: str, start: int, cleaner: Cleaner) -> None:
+        self.name, self.start = first.split(None, 2)[1].rstrip(";"), start
+        self._cleaner = cleaner
+        stated = _STATED_LENGTH.search(first)
+        self._length = int(stated[1]) if stated else None
+        cleaner.check_length(self._length or 0, start, self.name)
+        if first.startswith("LOCUS"):
+            self._format, first = "genbank", _TIDY_LOCUS.format(self._length or 0)
+        else:
+            self._format = "swiss" if re.search("(Unr|R)eviewed;", first) else "embl"
+        self._text = io.StringIO()
+        self._in_features = False
+        self.add(first)
+
+    def error(self, cause: str) -> Exception:
+        return self._cleaner.error(self.start, self.name, cause)
+
+    def add(self, line: str) -> None:
+        if line.startswith("FT ") or (self._in_features and line[0].isspace()):
+            return
+        self._in_features = line.startswith("FEATURES")
+        self._text.write(line + "\n")
+        # Position numbers and blanks take less room than the letters.
+        if self._text.tell() > 2 * limits.MAX_SEQUENCE_LENGTH + limits.MAX_HEADER_LENGTH:
+            self._cleaner.check_length(self._text.tell(), self.start, self.name)
+
+    def record(self) -> Record:
+        from Bio import SeqIO
+
+        self._text.seek(0)
+        try:
+            with warnings.catch_warnings():
+                # They concern annotation, which is not used, or the length, which is checked below.
+                warnings.simplefilter("ignore")
+                parsed = SeqIO.read(self._text, self._format)
+        except MemoryError:
+            raise
+        except Exception as error:  # Biopython reports damage through many kinds of exception.
+            detail = " ".join(str(error).split())[:100] or type(error).__name__
+            raise self.error(f"is not a valid entry ({detail})") from None
+        if parsed.seq is None or not parsed.seq.defined or (not parsed.seq and self._length != 0):
+            raise self.error("has no sequence letters stored; download it in full, or as FASTA")
+        if self._length not in (None, len(parsed)):
+            raise self.error(f"should have {self._length:,} letters but has {len(parsed):,}")
+        letters = self._cleaner.strict(bytes(parsed.seq).decode("latin-1"), self.start, self.name)
+        has_accession = parsed.id not in (None, "", ".", "unnamed", "unknown", "<unknown id>")
+        return Record(parsed.id if has_accession else self.name, parsed.description, letters)

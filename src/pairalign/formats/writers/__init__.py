@@ -81,7 +81,7 @@ def write(
     inputs: Iterable[Source] = (),
     color: bool = False,
 ) -> None:
-    """Write alignments, as they arrive, to a path, an open text file or standard output.
+    """Write alignments, as they arrive, to a path, an open file or standard output.
 
     `format` is `text`, `json`, `tsv`, `fasta`, `pair`, `sam`, `paf` or `differences`; by default
     the file's name decides. A path is written whole or not at all, and never if it is one of
@@ -118,4 +118,4 @@ def _checked(results: Iterable[object], unaligned_too: bool) -> Iterator[Alignme
             if unaligned_too:
                 yield result
         elif result is not None:
-            raise InputError(f"expected alignments, but one is a {type(result).__name__}")
+            raise InputError(f"expected alignments, but one has the type {type(result).__name__}")

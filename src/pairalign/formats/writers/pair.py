@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
 from pairalign.display.escape import printable, word
-from pairalign.display.rows import GAP, MATCH, SIMILAR, Row, Rows
+from pairalign.display.rows import GAP, MATCH, Row, Rows, similarity
 from pairalign.formats.writers import Context
 from pairalign.scoring import Scoring
 from pairalign.sequences import reverse_complement
@@ -27,7 +27,7 @@ def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
         if not rows.marks:
             continue
         names = _name(alignment.target_id), _name(alignment.query_id)
-        yield _header(alignment, names, rows.marks)
+        yield _header(alignment, names, rows)
         for target, marks, query in rows.blocks(_WIDTH):
             yield f"{_line(names[0], target)}\n{' ' * _MARGIN}{marks}\n{_line(names[1], query)}\n\n"
         yield "\n"
@@ -55,8 +55,8 @@ def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:
     return Rows(Row(top, 0), marks, Row(bottom, edge, rows.query.step))
 
 
-def _header(alignment: Alignment, names: tuple[str, str], marks: str) -> str:
-    scoring, length, matches = alignment.scoring, len(marks), marks.count(MATCH)
+def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
+    scoring, length = alignment.scoring, len(rows.marks)
 
     def share(label: str, count: int) -> str:
         return f"{label:<11} {count:>5}/{length} ({100 * count / (length or 1):4.1f}%)"
@@ -71,9 +71,9 @@ def _header(alignment: Alignment, names: tuple[str, str], marks: str) -> str:
         f"Extend_penalty: {float(scoring.gap_extend)}",
         "",
         f"Length: {length}",
-        share("Identity:", matches),
-        share("Similarity:", matches + marks.count(SIMILAR)),
-        share("Gaps:", marks.count(GAP)),
+        share("Identity:", rows.marks.count(MATCH)),
+        share("Similarity:", similarity(scoring, rows)),
+        share("Gaps:", rows.marks.count(GAP)),
         f"Score: {float(alignment.score)}",
         "",
         "",
