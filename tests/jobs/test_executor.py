@@ -7,7 +7,7 @@ import pytest
 
 import pairalign as pa
 from pairalign.jobs import blocks
-from pairalign.jobs.cigars import Runs
+from pairalign.jobs.cigars import Cigars
 from pairalign.jobs.executor import Threads
 
 
@@ -76,7 +76,7 @@ def test_the_grid_lists_each_pair_once(starts, tiny_blocks):
 
 
 def test_cigars_are_read_in_bulk():
-    runs = Runs(["", "1234567=10X", "", "9I100D1=", ""])
-    assert runs.columns("=").tolist() == [0, 1234567, 0, 1, 0]
-    assert runs.columns("XID").tolist() == [0, 10, 0, 109, 0]
-    assert Runs([]).identities().tolist() == []
+    cigars = Cigars(["", "1234567=10X", "", "9I100D1=", ""])
+    assert cigars.identities().tolist() == [0, 1234567 / 1234577, 0, 1 / 110, 0]
+    assert Cigars([]).identities().tolist() == Cigars([]).poor_ends(50).tolist() == []
+    assert Cigars(["5=", "1=3X90=", "90=4I3=", "40=30X40="]).poor_ends(50).tolist() == [0, 4, 7, 0]

@@ -1,7 +1,6 @@
 """`pairalign matrix`."""
 
 import os
-import warnings
 from contextlib import ExitStack
 from typing import IO, Any
 
@@ -126,9 +125,11 @@ def _draw(
     file: IO[bytes], format: str, values: NDArray[Any], names: list[str], title: str, quantity: str
 ) -> None:
     from pairalign.views.heatmap import heat_map
+    from pairalign.views.saving import save
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # It would warn of each letter.
-        is_distance = quantity.startswith("distance")
-        figure = heat_map(values, names, title, quantity.capitalize(), low_is_alike=is_distance)
-        figure.savefig(file, format=format, bbox_inches="tight")
+    is_distance = quantity.startswith("distance")
+    save(
+        heat_map(values, names, title, quantity.capitalize(), low_is_alike=is_distance),
+        file,
+        format,
+    )

@@ -50,6 +50,13 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
     metavar="SHARE",
     help=f"Lowest identity, from 0 to 1. Default: {job.MIN_IDENTITY}.",
 )
+@click.option(
+    "--max-overhang",
+    type=click.IntRange(min=0),
+    default=job.MAX_OVERHANG,
+    metavar="N",
+    help=f"Most columns at an end that may look unrelated. Default: {job.MAX_OVERHANG}.",
+)
 @click.option("--exhaustive", is_flag=True, help="Align every pair in full: no filter, but slow.")
 @click.option(
     "-k",
@@ -65,6 +72,7 @@ def overlap(
     reads: str,
     min_length: int,
     min_identity: float,
+    max_overhang: int,
     exhaustive: bool,
     k: int | None,
     output: str | None,
@@ -101,6 +109,7 @@ def overlap(
             aligner,
             min_length=min_length,
             min_identity=min_identity,
+            max_overhang=max_overhang,
             exhaustive=exhaustive,
             k=k,
             client=scheduler,

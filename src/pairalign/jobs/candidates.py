@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.jobs.blocks import Indices, Sequences, chunks
+from pairalign.jobs.blocks import CHUNK_SEQUENCES, Cutter, Indices, Sequences
 from pairalign.jobs.executor import Executor
 from pairalign.jobs.kmers import Hits, Index, Sampling
 from pairalign.monitor import Monitor
@@ -26,7 +26,8 @@ one exact match, which chance does far more easily than to make a second match n
 _MARGIN, _MARGIN_SHARE = 24, 0.03
 """Letters added to a region, and the share of its length, for drift beyond the outermost hits."""
 
-_HITS_AT_ONCE = 1 << 23
+_CELLS_PER_HIT = 8_000
+"""More than a hit costs, which keeps a block's hits few enough for the cache."""
 
 
 class Candidates(NamedTuple):
@@ -58,23 +59,16 @@ def find_candidates(
 ) -> Candidates:
     """The pairs that share enough k-mers, on diagonals that allow an overlap of `min_length`."""
     index = Index(reads, sampling, executor.report)
-    blocks = chunks(reads, min(_HITS_AT_ONCE * sampling.stride / index.cap, 1 << 20))
+    blocks = Cutter(executor).cut(_CELLS_PER_HIT * index.hit_counts, CHUNK_SEQUENCES)
     with closing(executor.map(partial(_look_up, index, min_length, strands), blocks)) as results:
         parts = [found for _, found in results]
     return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _look_up(
-    index: Index,
-    min_length: int,
-    strands: list[int],
-    block: tuple[int, Sequences],
-    monitor: Monitor,
+    index: Index, min_length: int, strands: list[int], reads: slice, monitor: Monitor
 ) -> Candidates:
-    first, reads = block
-    hits = index.hits(reads, first)
-    monitor.update(0, 0)
-    found, evidence = _clusters(hits, first, index.lengths)
+    found, evidence = _clusters(index.hits(reads), reads.start, index.lengths)
     target, query = index.lengths[found.targets], index.lengths[found.queries]
     middle = (found.lowest + found.highest) // 2
     length = np.minimum(target, middle + query) - np.maximum(middle, 0)

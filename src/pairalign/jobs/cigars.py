@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Runs:
-    """The runs of many CIGARs, end to end, as parallel vectors.
+class Cigars:
+    """Running totals over many CIGARs laid end to end, taken before each run and after the last.
 
-    >>> Runs(["12=1X", "", "3=1D"]).identities().round(2).tolist()
+    >>> Cigars(["12=1X", "", "3=1D"]).identities().round(2).tolist()
     [0.92, 0.0, 0.75]
     """
 
@@ -17,24 +17,40 @@ class Runs:
         text = np.frombuffer("".join(cigars).encode(), np.uint8)
         places = np.flatnonzero(text > ord("9"))
         digits = np.diff(places, prepend=-1) - 1
-        self.count = len(cigars)
-        self.operations = text[places]
-        self.lengths = text[places - 1].astype(np.int64) - ord("0")
+        lengths = text[places - 1].astype(np.int64) - ord("0")
         for power in range(1, digits.max(initial=0)):
             longer = np.flatnonzero(digits > power)
             digit = text[places[longer] - 1 - power].astype(np.int64) - ord("0")
-            self.lengths[longer] += digit * 10**power
-        ends = np.cumsum(np.fromiter(map(len, cigars), np.int64, len(cigars)))
-        runs_in_each = np.diff(np.searchsorted(places, ends), prepend=0)
-        self.owners = np.repeat(np.arange(len(cigars)), runs_in_each)
-
-    def columns(self, operations: str) -> NDArray[np.float64]:
-        """For each CIGAR, its number of columns of these kinds."""
-        wanted = np.zeros(256, bool)
-        wanted[list(operations.encode())] = True
-        weights = self.lengths * wanted[self.operations]
-        return np.bincount(self.owners, weights, self.count).astype(np.float64)
+            lengths[longer] += digit * 10**power
+        self._columns = _totals(lengths)
+        self._matches = _totals(lengths * (text[places] == ord("=")))
+        self._bounds = np.searchsorted(places, _totals(np.fromiter(map(len, cigars), np.int64)))
 
     def identities(self) -> NDArray[np.float64]:
         """For each CIGAR, `Alignment.identity`."""
-        return self.columns("=") / np.maximum(self.columns("=XID"), 1)
+        columns = np.diff(self._columns[self._bounds])
+        return np.diff(self._matches[self._bounds]) / np.maximum(columns, 1)
+
+    def poor_ends(self, percent: int) -> NDArray[np.int64]:
+        """For each CIGAR, the columns to trim from its worse end to be rid of identity so low.
+
+        None may be empty.
+
+        >>> Cigars(["9X1=5X100=3X", "50=2D"]).poor_ends(50).tolist()
+        [15, 2]
+        """
+        gain = 100 * self._matches - percent * self._columns
+        first, last = self._bounds[:-1], self._bounds[1:]
+
+        def peaks(values: NDArray[np.int64]) -> NDArray[np.bool_]:
+            return np.asarray(values == np.repeat(np.maximum.reduceat(values, first), last - first))
+
+        # The good part starts where the running gain is lowest, and ends where it is highest.
+        starts = np.where(peaks(-gain[:-1]), self._columns[:-1], self._columns[-1])
+        ends = np.where(peaks(gain[1:]), self._columns[1:], 0)
+        before = np.minimum.reduceat(starts, first) - self._columns[first]
+        return np.maximum(before, self._columns[last] - np.maximum.reduceat(ends, first))
+
+
+def _totals(amounts: NDArray[np.int64]) -> NDArray[np.int64]:
+    return np.concatenate(([0], np.cumsum(amounts)))

@@ -15,7 +15,7 @@ from pairalign.errors import InputError, unknown
 from pairalign.jobs import blocks
 from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
 from pairalign.jobs.blocks import Indices, Sequences
-from pairalign.jobs.cigars import Runs
+from pairalign.jobs.cigars import Cigars
 from pairalign.jobs.pairs import Pairs
 from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.modes import as_mode
@@ -108,5 +108,5 @@ def _identities(aligner: Aligner, sequences: Sequences, rows: Indices, monitor: 
     found = Pairs(sequences, sequences, rows).align(aligner, monitor)
     identities = np.full(len(rows), np.nan)
     cigars = list(map(attrgetter("cigar"), filter(None, found)))
-    identities[np.fromiter(map(bool, found), bool)] = Runs(cigars).identities()
+    identities[np.fromiter(map(bool, found), bool)] = Cigars(cigars).identities()
     return identities

@@ -17,17 +17,18 @@ from pairalign.jobs.candidates import Candidates, find_candidates
 from pairalign.jobs.executor import Executor
 from pairalign.jobs.kmers import LONGEST_KMER, Sampling
 from pairalign.jobs.pairs import Pairs
-from pairalign.jobs.verify import Verifier
+from pairalign.jobs.verify import Criteria, Verifier
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record, SequenceLike, first_non_nucleotide
 
-NOISY_READS = Scoring(match=2, mismatch=-3, gap_open=1, gap_extend=2, u_is_t=True)
+NOISY_READS = Scoring(match=2, mismatch=-3, gap_extend=3, u_is_t=True)
 """Gaps are cheap enough for reads that are a third apart to gain, while unrelated ones lose."""
 
 MIN_LENGTH = 500
-MIN_IDENTITY = 0.6
+MIN_IDENTITY = 0.61
+MAX_OVERHANG = 1_000
 
 Overlaps = Generator[Alignment, None, None]
 
@@ -38,6 +39,7 @@ def overlap(
     *,
     min_length: int = MIN_LENGTH,
     min_identity: float = MIN_IDENTITY,
+    max_overhang: int = MAX_OVERHANG,
     exhaustive: bool = False,
     k: int | None = None,
     client: ClientLike = None,
@@ -47,7 +49,9 @@ def overlap(
     """Yield the overlap of each pair of reads that has one, the earlier read being the target.
 
     An overlap is a semiglobal alignment, on the better strand, that covers `min_length` letters
-    of both reads with at least `min_identity`. The defaults, scoring too, suit noisy long reads.
+    of both reads with at least `min_identity`. At neither end may more than `max_overhang`
+    columns look unrelated, as they do where two reads only share a repeat. The defaults, the
+    scoring included, suit noisy long reads.
 
     Shared k-mers choose the pairs and the region to align, which can miss an overlap; `k` by
     default grows with the input. `exhaustive` aligns every pair in full instead.
@@ -64,11 +68,12 @@ def overlap(
     min_length = whole_number("min_length", min_length, 1)
     if not isinstance(min_identity, Real) or not 0 <= float(min_identity) <= 1:
         raise InputError(f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9")
+    criteria = Criteria(min_length, min_identity, whole_number("max_overhang", max_overhang, 0))
     if k is not None and whole_number("k", k, 1) > LONGEST_KMER:
         raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
     held: Sequences = [read for read in _named_reads(reads) if len(read.sequence) >= min_length]
     lengths = lengths_of(held)
-    verifier = Verifier(changed(aligner, threads=1), held, min_length, min_identity)
+    verifier = Verifier(changed(aligner, threads=1), held, criteria)
 
     def run() -> Overlaps:
         with open_executor(aligner, client, monitor) as executor:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from operator import attrgetter, getitem
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from pairalign.encoding import lengths_of
 from pairalign.jobs.arguments import changed
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.candidates import Candidates
-from pairalign.jobs.cigars import Runs
+from pairalign.jobs.cigars import Cigars
 from pairalign.jobs.pairs import Found, path_of
 from pairalign.monitor import Monitor
 from pairalign.sequences import letters_of
@@ -26,15 +26,24 @@ _Alignments: TypeAlias = NDArray[Any]
 
 _SPANS = attrgetter("target_start", "target_end", "query_start", "query_end")
 
+_CHANCE_PERCENT = 57
+"""Unrelated DNA aligns at up to about 55% identity."""
+
+
+class Criteria(NamedTuple):
+    """What makes an alignment an overlap; see `overlap`."""
+
+    min_length: int
+    min_identity: float
+    max_overhang: int
+
 
 class Verifier:
     """The work of an overlap job, with the reads that all its blocks share."""
 
-    def __init__(
-        self, aligner: Aligner, reads: Sequences, min_length: int, min_identity: float
-    ) -> None:
+    def __init__(self, aligner: Aligner, reads: Sequences, criteria: Criteria) -> None:
         self._aligner, self._reads, self._lengths = aligner, reads, lengths_of(reads)
-        self._min_length, self._min_identity = min_length, min_identity
+        self._criteria = criteria
         self._by_strand = [changed(aligner, strand=name) for name in ("forward", "reverse")]
         self.strands = {"forward": [0], "reverse": [1], "both": [0, 1]}[aligner.options.strand]
         """The values of `Candidates.reverse` that are wanted."""
@@ -75,22 +84,30 @@ class Verifier:
         return found
 
     def _sift(self, alignments: list[Alignment | None]) -> _Alignments:
-        """The alignments, with None for those that are too short or too unlike."""
+        """The alignments, with None for those that do not meet the criteria."""
+        min_length, min_identity, max_overhang = self._criteria
         found = np.fromiter(alignments, object, len(alignments))
         present = np.flatnonzero(found)
-        runs = Runs(list(map(attrgetter("cigar"), found[present])))
-        length = np.minimum(runs.columns("=XD"), runs.columns("=XI"))
-        passed = (length >= self._min_length) & (runs.identities() >= self._min_identity)
-        found[present[~passed]] = None
-        return found
+        long = present[(np.diff(_spans(found[present])) >= min_length).all(axis=(1, 2))]
+        cigars = Cigars(list(map(attrgetter("cigar"), found[long])))
+        overhangs = cigars.poor_ends(min(_CHANCE_PERCENT, int(100 * min_identity)))
+        passed = long[(cigars.identities() >= min_identity) & (overhangs <= max_overhang)]
+        sifted = np.full(len(found), None)
+        sifted[passed] = found[passed]
+        return sifted
 
     def _reach_the_ends(self, found: _Alignments, rows: Indices) -> NDArray[np.bool_]:
         """Whether each runs to the end of a read on both sides, not just to that of a region."""
-        spans = np.array(list(map(_SPANS, found)), np.int64).reshape(-1, 2, 2)
+        spans = _spans(found)
         hangs = np.stack((spans[..., 0], self._lengths[rows] - spans[..., 1]), axis=-1)
         reverse = np.array(list(map(attrgetter("strand"), found)), str) == "-"
         hangs[reverse, 1] = hangs[reverse, 1, ::-1]
         return np.asarray((hangs.min(axis=1) == 0).all(axis=1))
+
+
+def _spans(found: _Alignments) -> Indices:
+    """Indexed [alignment, target or query, start or end]."""
+    return np.array(list(map(_SPANS, found)), np.int64).reshape(-1, 2, 2)
 
 
 def _cut(reads: Sequences, regions: Indices) -> Iterable[str]:

@@ -1,0 +1,217 @@
+"""`pairalign overlap` beside minimap2 on real reads, and its filter on simulated ones.
+
+Run as `python -m benchmarks.overlaps [PART...]`. The real reads need minimap2 and miniasm.
+"""
+
+import argparse
+import itertools
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+import pairalign as pa
+from pairalign.encoding import lengths_of
+from pairalign.jobs.candidates import find_candidates
+from pairalign.jobs.executor import Threads
+from pairalign.jobs.kmers import Sampling
+from pairalign.jobs.overlap import MIN_IDENTITY, MIN_LENGTH
+from pairalign.sequences import reverse_complement
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "reads"
+READS, REFERENCE = DATA / "lambda_ont.fastq.gz", DATA / "lambda_reference.fasta.gz"
+TRUE_OVERLAP = 2_000
+SAMPLE = 80
+
+Pair = frozenset[str]
+Places = dict[str, tuple[int, int]]
+"""Where each read lies on the genome."""
+
+
+def output_of(*command: object) -> str:
+    """Run a command and return what it prints."""
+    words = list(map(str, command))
+    return subprocess.run(words, capture_output=True, text=True, check=True).stdout
+
+
+def rows_of(table: str) -> list[list[str]]:
+    """The cells of tab-separated text."""
+    return [line.split("\t") for line in table.splitlines()]
+
+
+def pairs_of(overlaps: Iterable[pa.Alignment]) -> set[Pair]:
+    """The pairs of reads in some overlaps."""
+    return {Pair((found.target_id, found.query_id)) for found in overlaps}
+
+
+def shared_letters(pair: Pair, places: Places) -> int:
+    """How far the places of two reads overlap."""
+    starts, ends = zip(*(places[name] for name in pair), strict=True)
+    return min(ends) - max(starts)
+
+
+def true_pairs(places: Places, least: int) -> set[Pair]:
+    """The pairs whose places share at least so many letters."""
+    names, pairs = sorted(places, key=places.__getitem__), set()
+    for index, name in enumerate(names):
+        last_start = places[name][1] - least
+        later = itertools.islice(names, index + 1, None)
+        nearby = itertools.takewhile(lambda other, last=last_start: places[other][0] <= last, later)
+        pairs |= {Pair((name, other)) for other in nearby}
+    return {pair for pair in pairs if shared_letters(pair, places) >= least}
+
+
+def accuracy(found: set[Pair], places: Places, least: int) -> str:
+    """Recall of the true pairs, and the share of pairs of placed reads that share no letter."""
+    true = true_pairs(places, least)
+    placed = [pair for pair in found if pair <= places.keys()]
+    false = sum(shared_letters(pair, places) <= 0 for pair in placed)
+    return f"{len(found & true) / len(true):.1%} | {false / max(len(placed), 1):.2%}"
+
+
+def header(*columns: str) -> None:
+    """Start a Markdown table."""
+    print(f"\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
+
+
+def versus_minimap2() -> None:
+    """Both whole commands on one thread, judged by where minimap2 maps the reads."""
+    places: Places = {}
+    for row in rows_of(output_of("minimap2", "-c", "-x", "map-ont", REFERENCE, READS)):
+        places.setdefault(row[0], (int(row[7]), int(row[8])))
+    version = output_of("minimap2", "--version").strip()
+    commands = {
+        "pairalign": [sys.executable, "-m", "pairalign", "overlap", "--threads", 1, READS],
+        f"minimap2 {version}": ["minimap2", "-t", 1, "-c", "-x", "ava-ont", READS, READS],
+    }
+    print(f"{len(places)} reads have a place; {len(true_pairs(places, TRUE_OVERLAP))} true pairs")
+    header("Program", "Time", "Pairs", "Recall", "False", "miniasm's contigs")
+    for name, command in commands.items():
+        began = time.perf_counter()
+        paf = output_of(*command)
+        seconds = time.perf_counter() - began
+        found = {Pair((row[0], row[5])) for row in rows_of(paf) if row[0] != row[5]}
+        judged = accuracy(found, places, TRUE_OVERLAP)
+        print(f"| {name} | {seconds:.1f} s | {len(found):,} | {judged} | {assembly(paf)} |")
+
+
+def assembly(paf: str) -> str:
+    """The length of each contig that miniasm builds, and how much of the genome it maps to."""
+    with tempfile.TemporaryDirectory() as folder:
+        overlaps, contigs = Path(folder, "overlaps.paf"), Path(folder, "contigs.fa")
+        overlaps.write_text(paf)
+        graph = rows_of(output_of("miniasm", "-f", READS, overlaps))
+        built = {row[1]: row[2] for row in graph if row[0] == "S"}
+        contigs.write_text("".join(f">{name}\n{letters}\n" for name, letters in built.items()))
+        mapped = rows_of(output_of("minimap2", "-x", "map-ont", REFERENCE, contigs))
+    longest = max(((int(row[8]) - int(row[7])) / int(row[6]) for row in mapped), default=0)
+    lengths = " + ".join(f"{len(letters):,}" for letters in built.values())
+    return f"{lengths or 0} letters, spanning {longest:.1%} of the genome"
+
+
+def versus_exhaustive() -> None:
+    """What the filter loses on a sample of the real reads."""
+    reads = random.Random(0).sample(list(pa.read(READS)), SAMPLE)
+    exact = set(pa.overlap(reads, exhaustive=True))
+    # The k that the whole file gets, as a smaller one would flatter the filter.
+    letters = sum(len(read.sequence) for read in pa.read(READS))
+    k = Sampling.choose(letters, MIN_LENGTH, MIN_IDENTITY, None).k
+    filtered = set(pa.overlap(reads, k=k))
+    header("Overlaps", "Exhaustive", "Found with the filter", "With the very same alignment")
+    for least in MIN_LENGTH, TRUE_OVERLAP:
+        long = {found for found in exact if found.target_end - found.target_start >= least}
+        pairs, same = len(pairs_of(long) & pairs_of(filtered)), len(long & filtered)
+        shares = f"{pairs / len(long):.1%} | {same / len(long):.1%}"
+        print(f"| {least:,} letters or more | {len(long):,} | {shares} |")
+
+
+def simulate(
+    genome_size: int, length: int, depth: int, error: float
+) -> tuple[list[pa.Record], Places]:
+    """Reads from both strands of a random genome, with equal shares of the three kinds of error."""
+    rng = np.random.default_rng(genome_size)
+    genome = rng.integers(4, size=genome_size)
+    reads, places = [], {}
+    for number, start in enumerate(
+        rng.integers(genome_size - length, size=genome_size * depth // length)
+    ):
+        kinds = rng.choice(4, length, p=(1 - error, error / 3, error / 3, error / 3))
+        copies = np.array([1, 1, 2, 0])[kinds]
+        codes = genome[start : start + length] + (kinds == 1) * rng.integers(1, 4, length)
+        codes = np.repeat(codes % 4, copies)
+        inserted = np.cumsum(copies)[kinds == 2] - 1
+        codes[inserted] = rng.integers(4, size=len(inserted))
+        letters = np.frombuffer(b"ACGT", np.uint8)[codes].tobytes().decode()
+        reads.append(
+            pa.Record(str(number), "", reverse_complement(letters) if number % 2 else letters)
+        )
+        places[str(number)] = int(start), int(start) + length
+    return reads, places
+
+
+def growth() -> None:
+    """The filter alone as the genome grows: 5 kb reads with 10% errors at 20-fold depth."""
+    header("Genome", "Reads", "k", "True overlaps", "Candidates", "Recall", "False", "Filter time")
+    for size in 50_000, 200_000, 800_000, 3_200_000:
+        reads, places = simulate(size, 5_000, 20, 0.10)
+        sampling = Sampling.choose(int(lengths_of(reads).sum()), MIN_LENGTH, MIN_IDENTITY, None)
+        began = time.perf_counter()
+        chosen = find_candidates(Threads(1), list(reads), sampling, MIN_LENGTH, [0, 1])
+        seconds = time.perf_counter() - began
+        found = set(map(Pair, zip(map(str, chosen.targets), map(str, chosen.queries), strict=True)))
+        counts = f"{len(true_pairs(places, MIN_LENGTH)):,} | {len(found):,}"
+        judged = accuracy(found, places, TRUE_OVERLAP)
+        print(
+            f"| {size:,} | {len(reads):,} | {sampling.k} | {counts} | {judged} | {seconds:.1f} s |"
+        )
+
+
+def accurate_reads() -> None:
+    """The documented settings for accurate reads, at 20-fold depth of a 100 kb genome."""
+    header("Reads", "Settings", "Overlaps", "Recall", "False", "Time")
+    for length, error, least, identity in (150, 0.005, 40, 0.95), (10_000, 0.003, 1_000, 0.97):
+        reads, places = simulate(100_000, length, 20, error)
+        began = time.perf_counter()
+        found = pairs_of(
+            pa.overlap(reads, "dna", min_length=least, min_identity=identity, threads=1)
+        )
+        seconds = time.perf_counter() - began
+        what = f"{len(reads):,} of {length:,} letters, {error:.1%} errors"
+        settings = f"`--preset dna --min-length {least} --min-identity {identity}`"
+        judged = accuracy(found, places, least)
+        print(f"| {what} | {settings} | {len(found):,} | {judged} | {seconds:.1f} s |")
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "minimap2": versus_minimap2,
+    "exhaustive": versus_exhaustive,
+    "growth": growth,
+    "accurate": accurate_reads,
+}
+
+
+def main() -> None:
+    """Print the tables of docs/overlaps.md."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - PARTS.keys():
+        parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+    for name in parts:
+        tools = ("minimap2", "miniasm") if name == "minimap2" else ()
+        missing = [tool for tool in tools if not shutil.which(tool)]
+        missing += [str(READS)] * (name in ("minimap2", "exhaustive") and not READS.exists())
+        if missing:
+            print(f"\nSkipping {name}, for lack of {' and '.join(missing)}.")
+        else:
+            PARTS[name]()
+
+
+if __name__ == "__main__":
+    main()
