@@ -17,16 +17,16 @@ from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record
-from pairalign.study.columns import score_rows
-from pairalign.study.optima import count_optimal, optimal_alignments
-from pairalign.study.repeats import top_local
-from pairalign.study.tables import table
 
 if TYPE_CHECKING:
     from pairalign.jobs.matrix import matrix
     from pairalign.jobs.overlap import overlap
     from pairalign.jobs.search import search
     from pairalign.jobs.stream import align_stream
+    from pairalign.study.columns import score_rows
+    from pairalign.study.optima import count_optimal, optimal_alignments
+    from pairalign.study.repeats import top_local
+    from pairalign.study.tables import table
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,9 +56,14 @@ __all__ = [
 
 _LAZY = {
     "align_stream": "jobs.stream",
+    "count_optimal": "study.optima",
     "matrix": "jobs.matrix",
+    "optimal_alignments": "study.optima",
     "overlap": "jobs.overlap",
+    "score_rows": "study.columns",
     "search": "jobs.search",
+    "table": "study.tables",
+    "top_local": "study.repeats",
 }
 """The module of each name that is imported on first use, to keep start-up short."""
 
