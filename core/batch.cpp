@@ -176,6 +176,7 @@ class Batch {
     const bool narrow = banded && (forced_ || 3 * (highest - lowest + 2 * leeway_) < 2 * columns);
     const Index leeway = !narrow ? 2 * kLongestInLanes : forced_ ? 2 : leeway_;
     group_.lowest = lowest - leeway, group_.highest = highest + leeway;
+    if (options_.backwards) reverse_group();
     aligner_.level.lanes(scheme_, options_, group_, bits, trace_, scratch_, watch_);
     for (std::size_t lane = 0; lane < count; ++lane) {
       const Score score = paths_[members[lane]].score;
@@ -185,6 +186,20 @@ class Batch {
       }
     }
     if (banded) learn_leeway(members, count, lowest, highest);
+  }
+
+  void reverse_group() {
+    Index letters = 0;
+    for (int lane = 0; lane < group_.count; ++lane)
+      letters += group_.targets[lane].length + group_.queries[lane].length;
+    reversed_.reserve(letters);
+    Code* next = reversed_.data();
+    for (int lane = 0; lane < group_.count; ++lane) {
+      for (Letters* sequence : {&group_.targets[lane], &group_.queries[lane]}) {
+        const Code* original = std::exchange(sequence->codes, next);
+        next = std::reverse_copy(original, original + sequence->length, next);
+      }
+    }
   }
 
   // The next group gets the band that would have proven nine in ten of this one.
@@ -209,6 +224,7 @@ class Batch {
   Watch& watch_;
   LaneGroup group_;
   LaneScratch scratch_;
+  Buffer<Code> reversed_;
   Index leeway_ = kLongestInLanes;  // Diagonals on either side of those that the ends need.
 };
 

@@ -56,8 +56,12 @@ void construct(Aligner* self, const std::string& level, const std::string& kerne
 
 nb::object to_python(const Path& path) {
   if (path.score == kRejected) return nb::none();
-  return nb::make_tuple(path.score, nb::str(path.cigar.data(), path.cigar.size()),
-                        path.target_start, path.target_end, path.query_start, path.query_end);
+  nb::tuple fields =
+      nb::make_tuple(path.score, nb::str(path.cigar.data(), path.cigar.size()), path.target_start,
+                     path.target_end, path.query_start, path.query_end);
+  // Numbers and text form no cycle, so spare the collector a look at each of a million results.
+  PyObject_GC_UnTrack(fields.ptr());
+  return fields;
 }
 
 void require_overlap(const Aligner& aligner, Letters target, Letters query) {
@@ -155,6 +159,19 @@ NB_MODULE(_core, module) {
     std::vector<std::string> names;
     for (const Level& level : levels()) names.emplace_back(level.name);
     return names;
+  });
+
+  // Like bytes.translate, but other threads can run meanwhile.
+  module.def("translate", [](const nb::bytes& letters, const nb::bytes& table) {
+    require(table.size() == 256, "the table must have 256 entries");
+    nb::bytes codes = nb::steal<nb::bytes>(PyBytes_FromStringAndSize(nullptr, letters.size()));
+    if (!codes.is_valid()) throw nb::python_error();
+    const Letters from = letters_of(letters), by = letters_of(table), to = letters_of(codes);
+    {
+      nb::gil_scoped_release released;
+      translate(from, by.codes, const_cast<Code*>(to.codes));
+    }
+    return codes;
   });
 
   nb::class_<Aligner>(module, "Aligner")

@@ -60,7 +60,7 @@ struct Patience {
   bool extrapolate;  // Give up as soon as the progress so far points past `most_cost`.
 };
 
-// Pairs for the lanes of one vector, with room for their results.
+// Pairs for the lanes of one vector, as the kernels see them, with room for their results.
 struct LaneGroup {
   int count = 0;
   Letters targets[kWidestVector], queries[kWidestVector];

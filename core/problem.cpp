@@ -12,14 +12,7 @@ Code* place(Code* at, Letters letters, Code padding, bool backwards, const Code*
   std::memset(at, padding, Pair::kPadding);
   Code* codes = at + Pair::kPadding;
   if (translation) {
-    // Eight letters to a store: twice as fast as a store each.
-    Index k = 0;
-    for (; k + 8 <= letters.length; k += 8) {
-      Code eight[8];
-      for (int byte = 0; byte < 8; ++byte) eight[byte] = translation[letters.codes[k + byte]];
-      std::memcpy(codes + k, eight, 8);
-    }
-    for (; k < letters.length; ++k) codes[k] = translation[letters.codes[k]];
+    translate(letters, translation, codes);
   } else {
     std::copy_n(letters.codes, letters.length, codes);
   }
@@ -43,6 +36,17 @@ Costs as_costs(const Scheme& scheme) {
 }
 
 }  // namespace
+
+void translate(Letters bytes, const Code* table, Code* codes) {
+  // Eight letters to a store: twice as fast as a store each.
+  Index k = 0;
+  for (; k + 8 <= bytes.length; k += 8) {
+    Code eight[8];
+    for (int byte = 0; byte < 8; ++byte) eight[byte] = table[bytes.codes[k + byte]];
+    std::memcpy(codes + k, eight, 8);
+  }
+  for (; k < bytes.length; ++k) codes[k] = table[bytes.codes[k]];
+}
 
 Pair::Pair(Letters target_letters, Letters query_letters, const Options& options,
            const Code* translation)

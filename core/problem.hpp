@@ -113,6 +113,9 @@ struct Letters {
   }
 };
 
+// Looks each byte up in a table of 256 codes.
+void translate(Letters bytes, const Code* table, Code* codes);
+
 // Copies of two sequences, as the kernels see them. Each has kPadding bytes on either side that
 // match nothing in the other, so that vector loads need no bounds checks.
 class Pair {

@@ -220,11 +220,11 @@ void Sweeper::walk_back(Frontier frontier, Columns columns, Walk& walk) {
   while (true) {
     record(from, walk.j);
     mine.walk(walk);
-    if (walk.i == top || walk.finished()) return;
+    if (walk.i <= top || walk.finished()) return;
+    while (!bookmarks.empty() && bookmarks.back().first >= walk.j) bookmarks.pop_back();
     if (bookmarks.empty()) throw std::logic_error("pairalign: the path left its proven band");
     from = bookmarks.back().first;
     mine.resume(bookmarks.back().second);
-    bookmarks.pop_back();
   }
 }
 

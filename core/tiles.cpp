@@ -91,9 +91,10 @@ Path Tiles::solve(Score floor, bool trace) {
     end = {};
     offer_last_row(frontier, 0, end);
   }
-  Walk walk(scheme_, options_, end);
+  Walk walk(scheme_, options_, pair_, end);
+  if (!walk.finished()) walk.skip_matches();
   if (!walk.finished()) walk_back(checkpoints, walk);
-  return walk.finish(pair_.rows, pair_.columns);
+  return walk.finish();
 }
 
 // The best permitted end among the cells filled. In local mode only its row is known.

@@ -1,6 +1,7 @@
 // The tie rule's walk back through the table, and the path that it leaves.
 #pragma once
 
+#include <cstring>
 #include <string>
 #include <utility>
 
@@ -25,11 +26,36 @@ struct End {
   }
 };
 
+// The number of letters just before `target` and `query` that are equal, up to `most`.
+inline Index matching_before(const Code* target, const Code* query, Index most) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  Index length = 0;
+  for (; length + 8 <= most; length += 8) {
+    std::uint64_t a, b;
+    std::memcpy(&a, target - length - 8, 8);
+    std::memcpy(&b, query - length - 8, 8);
+    if (a != b) return length + __builtin_clzll(a ^ b) / 8;
+  }
+  while (length < most && target[-length - 1] == query[-length - 1]) ++length;
+  return length;
+}
+
 // A walk can pause at the edge of one tile, even inside a gap, and go on in the next.
 class Walk {
  public:
-  Walk(const Scheme& scheme, const Options& options, End end)
-      : i(end.i), j(end.j), scheme_(scheme), options_(options), end_(end), score_(end.score) {}
+  // The sequences are as the kernels see them.
+  Walk(const Scheme& scheme, const Options& options, Letters target, Letters query, End end)
+      : i(end.i),
+        j(end.j),
+        scheme_(scheme),
+        options_(options),
+        target_(target),
+        query_(query),
+        end_(end),
+        score_(end.score),
+        matches_explain_(!scheme.has_matrix() && scheme.match >= 0 && !options.gap_first) {}
+  Walk(const Scheme& scheme, const Options& options, const Pair& pair, End end)
+      : Walk(scheme, options, {pair.target, pair.rows}, {pair.query, pair.columns}, end) {}
 
   Index i, j;
 
@@ -37,8 +63,18 @@ class Walk {
   Score remaining() const { return score_ + gap_length_ * scheme_.gaps[0].extend; }
   bool finished() const { return i == 0 || j == 0 || (options_.local && !gap_ && score_ == 0); }
 
-  // Walks until it finishes or reaches row `top` or column `left`. `cells.at(i, j)` gives the
-  // cell's letters, and answers for it:
+  // Steps back over a run of matches without looking at the table. No cell is more than a match
+  // above its diagonal, so a match always explains its cell, and a pair is the first choice.
+  [[gnu::always_inline]] void skip_matches() {
+    if (!matches_explain_ || gap_) return;
+    Index length = matching_before(target_.codes + i, query_.codes + j, std::min(i, j));
+    // A local alignment starts at the first zero, and no cell is below zero.
+    if (options_.local && length * scheme_.match > score_) length = score_ / scheme_.match;
+    score_ -= length * scheme_.match;
+    take('=', length);
+  }
+
+  // Walks until it finishes, or is at or past row `top` or column `left`. `cells.at(i, j)` answers:
   //   paired(score)                  does a pair with this score explain it?
   //   deleted(), inserted()          the gap pieces that explain it, a bit for each
   //   opens_down(), opens_right()    the pieces whose best gap out of this cell starts here
@@ -50,7 +86,8 @@ class Walk {
       if (gap_ && (pieces_ & (gap_ == 'D' ? cell.opens_down() : cell.opens_right()))) close_gap();
       if (!gap_) {
         if (options_.local && score_ == 0) return;
-        const Score pair = scheme_.pair(cell.target, cell.query);
+        const Code target = target_.codes[i - 1], query = query_.codes[j - 1];
+        const Score pair = scheme_.pair(target, query);
         if (options_.gap_first || !cell.paired(pair)) {
           if ((pieces_ = cell.deleted())) {
             gap_ = 'D';
@@ -60,7 +97,8 @@ class Walk {
         }
         if (!gap_) {
           score_ -= pair;
-          take(scheme_.is_match(cell.target, cell.query) ? '=' : 'X', 1);
+          take(scheme_.is_match(target, query) ? '=' : 'X', 1);
+          skip_matches();
           continue;
         }
       }
@@ -79,7 +117,8 @@ class Walk {
   }
 
   // Follows the edge of the table to the first permitted start.
-  Path finish(Index rows, Index columns) {
+  Path finish() {
+    const Index rows = target_.length, columns = query_.length;
     const Overhangs free = options_.overhangs(rows, columns);
     take('D', i - free.target_start);
     take('I', j - free.query_start);
@@ -116,8 +155,10 @@ class Walk {
 
   const Scheme& scheme_;
   const Options& options_;
+  Letters target_, query_;
   End end_;
   Score score_;  // At this cell, or inside a gap at the gap's far end.
+  bool matches_explain_;
   char gap_ = 0, move_ = 0;
   unsigned pieces_ = 0;
   Index gap_length_ = 0, run_ = 0;

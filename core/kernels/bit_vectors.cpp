@@ -112,8 +112,7 @@ class BitVectors {
   };
 
   struct Cell {
-    Cell(const BitVectors&, const T* words, unsigned bit, Code t, Code q)
-        : kept(words), row(bit), target(t), query(q) {}
+    Cell(const BitVectors&, const T* words, unsigned bit) : kept(words), row(bit) {}
     bool paired(Score pair) const { return pair == 0 || !(kept[0] >> row & 1); }
     unsigned deleted() const { return kept[kWidth] >> row & 1; }
     unsigned inserted() const { return kept[2 * kWidth] >> row & 1; }
@@ -122,7 +121,6 @@ class BitVectors {
 
     const T* kept;
     unsigned row;
-    Code target, query;
   };
 
   Score summary(const T* right, int row) const {

@@ -111,12 +111,11 @@ class Differences {
   };
 
   struct Cell : AffineCell<T, kGapsKept> {
-    Cell(const Differences& rule, const T* values, unsigned, Code t, Code q)
-        : AffineCell<T, kGapsKept>(rule.shared_.scheme, values), target(t), query(q) {}
+    Cell(const Differences& rule, const T* values, unsigned)
+        : AffineCell<T, kGapsKept>(rule.shared_.scheme, values) {}
     bool paired(Score pair) const {
       return this->kept(0) == pair + 2 * this->scheme().gaps[0].extend;
     }
-    Code target, query;
   };
 
   Score summary(const T* right, int) const { return *right - shared_.extend; }

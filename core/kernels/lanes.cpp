@@ -96,9 +96,7 @@ class Lanes {
     for (Index k = 0; k < longest; ++k) store(out + k * kWidth, splat(padding));
     for (int lane = 0; lane < count; ++lane) {
       const auto [codes, length] = sequences[lane];
-      T* place = out + lane + (options_.backwards ? (length - 1) * kWidth : 0);
-      const Index step = options_.backwards ? -kWidth : kWidth;
-      PAIRALIGN_UNROLL for (Index k = 0; k < length; ++k) place[k * step] =
+      PAIRALIGN_UNROLL for (Index k = 0; k < length; ++k) out[k * kWidth + lane] =
           static_cast<T>(codes[k]);
     }
   }
@@ -262,15 +260,10 @@ class Lanes {
       const Trace& bits;
       int lane;
       bool gap_first;
-      Code target, query;
     };
-    Cell at(Index i, Index j) const {
-      return {trace[(i - 1) * stride + j], lane, gap_first,
-              static_cast<Code>(target[(i - 1) * kWidth]),
-              static_cast<Code>(query[(j - 1) * kWidth])};
-    }
+    Cell at(Index i, Index j) const { return {trace[(i - 1) * stride + j], lane, gap_first}; }
     const Trace* trace;
-    const T *target, *query;
+
     Index stride;
     int lane;
     bool gap_first;
@@ -283,10 +276,9 @@ class Lanes {
       end = {record_[lane] - zero_, record_row_[lane], record_column_[lane]};
     }
     if (!kTrace || end.score < options_.min_score) return {end.score, {}};
-    Walk walk(scheme_, options_, end);
-    walk.through(Cells{trace_, target_ + lane, query_ + lane, stride_, lane, options_.gap_first}, 0,
-                 0);
-    return walk.finish(group_.targets[lane].length, group_.queries[lane].length);
+    Walk walk(scheme_, options_, group_.targets[lane], group_.queries[lane], end);
+    walk.through(Cells{trace_, stride_, lane, options_.gap_first}, 0, 0);
+    return walk.finish();
   }
 
   alignas(kVectorBytes) T profile_[kLaneAlphabet][kRowsAtOnce][kWidth];

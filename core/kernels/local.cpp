@@ -85,10 +85,9 @@ class Local {
   };
 
   struct Cell : AffineCell<T, kPieces> {
-    Cell(const Local& rule, const T* values, unsigned, Code t, Code q)
-        : AffineCell<T, kPieces>(rule.scheme_, values), target(t), query(q) {}
+    Cell(const Local& rule, const T* values, unsigned)
+        : AffineCell<T, kPieces>(rule.scheme_, values) {}
     bool paired(Score pair) const { return this->kept(0) == this->kept(kKept - 1) + pair; }
-    Code target, query;
   };
 
   Score summary(const T* right, int) const { return right[(kRight - 1) * kLanes<T>]; }

@@ -89,7 +89,7 @@ class StaggeredStrip final : public Strip {
     const Place<T, kSlots> place(row / Rule::kRowsPerSlot);
     const Index step = j - recorded_from_ - 1 + place.delay;
     const T* kept = &kept_[step * kKeptPerStep + place.slot * kKept * kWidth + place.lane];
-    return {rule_, kept, row % Rule::kRowsPerSlot, pair_.target[i - 1], pair_.query[j - 1]};
+    return {rule_, kept, row % Rule::kRowsPerSlot};
   }
 
   std::vector<char> bookmark() const override {

@@ -106,7 +106,7 @@ class Wavefronts {
       const Code *target = pair_.target + walk.i, *query = pair_.query + walk.j;
       if (target[-1] == query[-1]) {
         // A match always explains its cell, since cost never falls along a diagonal.
-        walk.take('=', gap_first ? 1 : matching_before(target, query));
+        walk.take('=', gap_first ? 1 : matching_before(target, query, std::min(walk.i, walk.j)));
       } else if (within(s - costs_.mismatch, walk.i - 1, walk.j - 1)) {
         s -= costs_.mismatch;
         walk.take('X', 1);
@@ -185,15 +185,6 @@ class Wavefronts {
     return 0;
   }
 
-  static Index matching_before(const Code* target, const Code* query) {
-    for (Index length = 0;; length += kVectorBytes) {
-      const Index back = length + kVectorBytes;
-      const auto differ = ~equal_bits(load(target - back), load(query - back))
-                          << (64 - kVectorBytes);
-      if (differ) return length + __builtin_clzll(differ);
-    }
-  }
-
   // May write up to a vector more.
   static void fill_nowhere(Row* rows, Index count) {
     for (Index k = 0; k < count; k += kWidth) store(rows + k, splat(kNowhere));
@@ -256,9 +247,9 @@ std::optional<Path> run(const Scheme& scheme, const Options& options, const Pair
 
   const End end{score_of(fronts.cost()), pair.rows, pair.columns};
   if (!trace) return Path{end.score, {}};
-  Walk walk(scheme, options, end);
+  Walk walk(scheme, options, pair, end);
   fronts.walk_back(walk, options.gap_first);
-  return walk.finish(pair.rows, pair.columns);
+  return walk.finish();
 }
 
 }  // namespace
