@@ -7,9 +7,7 @@ from typing import Any, TypeAlias
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError, unknown
-from pairalign.matrixfile import is_symbol, read_scores
-from pairalign.sequences import NUCLEOTIDES
-from pairalign.textfile import open_text
+from pairalign.sequences import NUCLEOTIDES, is_symbol
 
 
 @dataclass(frozen=True)
@@ -112,6 +110,9 @@ def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
 
 
 def _from_file(path: str) -> Matrix:
+    from pairalign.matrixfile import read_scores
+    from pairalign.textfile import open_text
+
     with open_text(path) as file:
         scores = read_scores(file)
     return _complete(os.path.basename(file.name), scores, file.name)

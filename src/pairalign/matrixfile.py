@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError
+from pairalign.sequences import is_symbol
 from pairalign.textfile import TextFile
 
 _LONGEST_LINE = 10_000
@@ -13,11 +14,6 @@ _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # A comma before exactly three digits may separate thousands instead.
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})")
 _TIDY = str.maketrans("\u2212\u2013\u2011", "---", '"\u200b')
-
-
-def is_symbol(text: str) -> bool:
-    """Whether text can head a row or a column."""
-    return len(text) == 1 and "!" <= text <= "~" and text != "-"
 
 
 def read_scores(file: TextFile) -> dict[tuple[str, str], int]:

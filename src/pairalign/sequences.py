@@ -103,6 +103,11 @@ def describe(sequence: str | Record, role: str) -> str:
     return f"the {role}" if isinstance(sequence, str) else f"{role} {sequence.id!r}"
 
 
+def is_symbol(text: str) -> bool:
+    """Whether text is one character that a matrix can score."""
+    return len(text) == 1 and "!" <= text <= "~" and text != "-"
+
+
 def first_non_nucleotide(letters: str) -> int | None:
     """The index of the first letter that is no nucleotide code, if any."""
     if letters.isascii() and not letters.encode().translate(None, _NUCLEOTIDE_BYTES):

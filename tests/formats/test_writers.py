@@ -247,6 +247,16 @@ class TestSam:
             assert re.fullmatch(r"[\w!#$%&./:;?^|~][\w!#$%&*+./:;=?@^|~-]*", read.reference_name)
             assert read.query_name[0] not in "=+-@"
 
+    def test_more_targets_than_are_held_in_memory(self, parsed, monkeypatch):
+        monkeypatch.setattr("pairalign.formats.writers.sam_names._MOST_HELD", 3)
+        order = [9, 8, 1, 9, 2, 3, 8, 4, 5, 1, 6]
+        found = [pa.align(Record(f"t{k}", "", "A" * k), Record(f"q{k}", "", "A")) for k in order]
+        header, reads = parsed(found)
+        assert header.lengths == tuple(dict.fromkeys(order))
+        assert [read.reference_name for read in reads] == [f"t{k}" for k in order]
+        with pytest.raises(pa.InputError, match="two different targets are called 't9'"):
+            parsed([*found, pa.align(Record("t9", "", "C" * 9), "C")])
+
     def test_what_sam_cannot_hold(self):
         one, other = pa.align("ACGT", "ACGT"), pa.align("ACGA", "ACG")
         for results, options, message in [

@@ -1,5 +1,6 @@
 """The command line: arguments in, library calls, exit codes out."""
 
+import gc
 import io
 import os
 import signal
@@ -67,11 +68,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with _signals_unwind(), warnings.catch_warnings():
+        with _signals_unwind(), _rare_collections(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
             status = _run(arguments)
     finally:
         _flush_or_discard()
+    if arguments is None:
+        gc.freeze()  # The process is ending, and a last collection is a tenth of a short run.
     sys.exit(status)
 
 
@@ -117,6 +120,17 @@ def _signals_unwind() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Records and alignments have no cycles, yet looking for some would slow a stream of them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _flush_or_discard() -> None:

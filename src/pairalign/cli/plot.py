@@ -1,7 +1,6 @@
 """`--plot` for alignments."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -26,12 +25,11 @@ def open_plot(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Sequence[A
     """Open the picture before the work, so that a bad path fails early; give what draws in it."""
     format = picture_format(path)
 
-    def save(alignments: Sequence[Alignment]) -> None:
+    def plot(alignments: Sequence[Alignment]) -> None:
         from pairalign.display.plot import draw
+        from pairalign.views.saving import save
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # It would warn of each letter.
-            draw(alignments).savefig(file, format=format)
+        save(draw(alignments), file, format)
 
     with open_output(path, inputs=inputs, binary=True) as file:
-        yield save
+        yield plot

@@ -51,7 +51,7 @@ def draw(alignments: Sequence["Alignment"]) -> Figure:
         path.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     path.set_xlim(_limits([(a.target_start, a.target_end) for a in alignments], len(best.target)))
     path.set_ylim(_limits([(a.query_start, a.query_end) for a in alignments], len(best.query)))
-    _label(best, path, drift, identity, window)
+    _label(alignments, path, drift, identity, window)
     figure.align_ylabels()
     return figure
 
@@ -90,10 +90,15 @@ def _limits(spans: list[tuple[int, int]], length: int) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _label(best: "Alignment", path: Axes, drift: Axes, identity: Axes, window: int) -> None:
+def _label(
+    alignments: Sequence["Alignment"], path: Axes, drift: Axes, identity: Axes, window: int
+) -> None:
+    best = alignments[0]
     target, query = clipped(best.target_id, 32), clipped(best.query_id, 32)
     result = f"score {best.score}" if best.distance is None else f"distance {best.distance}"
     facts = f"{result}, identity {percent(best.matches, best.length)} of {best.length:,} columns"
+    if len(alignments) > 1:
+        facts = f"best of {len(alignments)}: {facts}"
     strand = ", reverse strand" if best.strand == "-" else ""
     # Names are text even if they have dollar signs.
     path.set_title(f"{query} against {target}\n{facts}{strand}", parse_math=False, fontsize=11)

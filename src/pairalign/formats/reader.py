@@ -1,20 +1,16 @@
 """`read`: tell a sequence file's format from its content, and stream its records."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from importlib import import_module
 
 from pairalign.bytestream import source_name
-from pairalign.formats.parsers import bare, fasta, fastq, flatfile
-from pairalign.formats.parsers.common import Batch, is_content, visible
+from pairalign.formats.parsers.common import FLAT_FILE_START, Batch, is_content, visible
 from pairalign.sequences import Record
 from pairalign.textfile import Block, Source, TextFile, open_text
 
-_PARSERS: dict[str, Callable[[TextFile], Iterator[Batch]]] = {
-    ">": fasta.parse,
-    "@": fastq.parse,
-    flatfile.FIRST_LINE.pattern: flatfile.parse,
-}
-"""Each format, by the pattern of the first line of its records."""
+_PARSERS = {"fasta": ">", "fastq": "@", "flatfile": FLAT_FILE_START}
+"""Each module in `parsers`, with the pattern of the first line of its records."""
 
 _OTHER_FORMATS = {
     r"@(HD\tVN|SQ\tSN):": "SAM",
@@ -28,7 +24,7 @@ _OTHER_FORMATS = {
 """Formats that would be misread, or refused for a puzzling reason."""
 
 _MOST_TITLE_LINES = 100
-_LIKE_SEQUENCE = re.compile(
+_LIKE_SEQUENCE = (
     r"[A-Za-z*]{25}"  # longer than any word
     r"|^[A-Z*]{12,}$"
     r"|^[\d\s]*(?:[A-Z]{10} ){2}"  # groups of ten
@@ -73,7 +69,17 @@ class SequenceFile:
 
 
 def _parse(file: TextFile, pair: bool) -> Iterator[Batch]:
-    """Skip any title, and hand over to the parser that knows the first record."""
+    parser, title = _find_start(file)
+    if parser is None:
+        from pairalign.formats.parsers import bare
+
+        return bare.parse(file, title, pair=pair)
+    batches: Iterator[Batch] = import_module(f"{__package__}.parsers.{parser}").parse(file)
+    return batches
+
+
+def _find_start(file: TextFile) -> tuple[str | None, list[tuple[int, str]]]:
+    """Skip to the first record. Give its parser, if it has a header, and the lines skipped."""
     title: list[tuple[int, str]] = []
     while block := file.next_block(header_marks=(">", "@")):
         lines = [] if block.text.isspace() else block.text.split("\n")
@@ -83,12 +89,12 @@ def _parse(file: TextFile, pair: bool) -> Iterator[Batch]:
                 _refuse_other_formats(file, number, line)
             if not is_content(line):
                 continue
-            parse = next((f for start, f in _PARSERS.items() if re.match(start, line)), None)
-            if parse or _LIKE_SEQUENCE.search(line[:200]) or len(title) == _MOST_TITLE_LINES:
+            parser = next((k for k, start in _PARSERS.items() if re.match(start, line)), None)
+            if parser or re.search(_LIKE_SEQUENCE, line[:200]) or len(title) == _MOST_TITLE_LINES:
                 file.put_back(Block(number, "\n".join([line, *lines[index + 1 :]])))
-                return parse(file) if parse else bare.parse(file, title, pair=pair)
+                return parser, title
             title.append((number, line))
-    return bare.parse(file, title, pair=pair)
+    return None, title
 
 
 def _refuse_other_formats(file: TextFile, number: int, line: str) -> None:

@@ -12,6 +12,7 @@ from pairalign.textfile import TextFile
 
 COMMENT_MARKS = (";", "#")
 GAP_MARKS = "-./"
+FLAT_FILE_START = r"LOCUS\s{2,}\S|ID\s{3}\S.*;"
 
 _WITHOUT_GAPS = str.maketrans("", "", GAP_MARKS)
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")

@@ -6,12 +6,17 @@ import warnings
 from collections.abc import Iterator
 
 from pairalign import limits
-from pairalign.formats.parsers.common import COMMENT_MARKS, Batch, Cleaner, shortened
+from pairalign.formats.parsers.common import (
+    COMMENT_MARKS,
+    FLAT_FILE_START,
+    Batch,
+    Cleaner,
+    shortened,
+)
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
-FIRST_LINE = re.compile(r"LOCUS\s{2,}\S|ID\s{3}\S.*;")
-
+_FIRST_LINE = re.compile(FLAT_FILE_START)
 _STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +(?:bp|aa)\b", re.IGNORECASE)
 _TIDY_LOCUS = "LOCUS       unnamed          {:>11} bp    DNA     linear   UNK 01-JAN-1980"
 """Plasmid editors lay this line out in ways that Biopython refuses; only its length is needed."""
@@ -25,7 +30,7 @@ def parse(file: TextFile) -> Iterator[Batch]:
         line = raw.replace("\u00a0", " ").rstrip()
         if not line or line.startswith(COMMENT_MARKS):
             continue
-        if FIRST_LINE.match(line):
+        if _FIRST_LINE.match(line):
             if entry:
                 raise cleaner.error(number, entry.name, "has no '//' line before the next entry")
             entry = _Entry(line, number, cleaner)

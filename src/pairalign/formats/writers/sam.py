@@ -1,7 +1,8 @@
 """SAM, with one primary line for each query."""
 
-import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import islice
 from operator import itemgetter
 from typing import TypeAlias
 
@@ -9,37 +10,34 @@ from pairalign.alignment import Alignment
 from pairalign.errors import InputError
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.counted import counted
-from pairalign.sequences import Record, as_sequence, first_non_nucleotide, named, reverse_complement
+from pairalign.formats.writers.sam_names import References, query_name
+from pairalign.sequences import Record, first_non_nucleotide, reverse_complement
 
 _Mapping: TypeAlias = tuple[float, Alignment, int]
 """An alignment between its score and its number of columns that are not `=`."""
 
 _UNMAPPED, _REVERSE, _SECONDARY = 4, 16, 256
-_LONGEST_QUERY_NAME = 254
-_BAD_IN_QUERY_NAME = re.compile(r"[^!-?A-~]")
-_BAD_IN_TARGET_NAME = re.compile(r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
-_BAD_STARTS = '=+-@*"'
-"""They have a meaning in SAM, or start a formula or a quoted field in a spreadsheet."""
+_MOST_HELD = 1 << 20
 _AS_DNA = str.maketrans("UuXx", "TtNn")
 
 
 def render(results: Iterable[Alignment | Record], context: Context) -> Iterator[str]:
     """A `Record` among the results is a query with no alignment."""
-    references = _References()
-    if context.targets is not None:
-        references.declare(context.targets)
-        yield from references.header()
-        yield from _body(results, references)
-        return
-    from tempfile import SpooledTemporaryFile
+    with closing(References(context.targets)) as references:
+        if context.targets is not None:
+            yield from _header(references)
+            yield from _body(results, references)
+            return
+        from tempfile import SpooledTemporaryFile
 
-    # The header must come first, but is known only at the end.
-    with SpooledTemporaryFile(1 << 22, "w+", encoding="ascii") as body:
-        for line in _body(results, references):
-            body.write(line)
-        yield from references.header()
-        body.seek(0)
-        yield from iter(lambda: body.read(1 << 16), "")
+        # The header must come first, but is known only at the end.
+        with SpooledTemporaryFile(_MOST_HELD, "w+", encoding="ascii") as body:
+            lines = _body(results, references)
+            while text := "".join(islice(lines, 64)):
+                body.write(text)
+            yield from _header(references)
+            body.seek(0)
+            yield from iter(lambda: body.read(1 << 16), "")
 
 
 def score_tag(score: float) -> str:
@@ -49,53 +47,11 @@ def score_tag(score: float) -> str:
     return f"sc:f:{score}"
 
 
-class _References:
-    """The targets, each under a name of its own."""
-
-    def __init__(self) -> None:
-        self._known: dict[str, tuple[int, int]] = {}
-        self._declared = False
-        self._last: tuple[Record | None, str] = None, ""
-
-    def declare(self, targets: Iterable[Record]) -> None:
-        """Fix the list, as it is about to be written."""
-        for target in targets:
-            self.name(named(as_sequence(target, "target"), "target"))
-        self._declared = True
-
-    def name(self, target: Record) -> str:
-        """The name to write for a target."""
-        if target is self._last[0]:
-            return self._last[1]
-        name = _escaped(target.id, _BAD_IN_TARGET_NAME)
-        if self._declared and name not in self._known:
-            raise InputError(f"an alignment has the target {target.id!r}, which `targets` lacks")
-        fingerprint = len(target.sequence), hash(target.sequence)
-        if self._known.setdefault(name, fingerprint) != fingerprint:
-            raise InputError(
-                f"two different targets are called {target.id!r}, and SAM tells them apart by "
-                "name; rename one, or choose another format"
-            )
-        self._last = target, name
-        return name
-
-    def header(self) -> Iterator[str]:
-        """The header lines. SAM has no empty references, and nothing maps to one."""
-        yield "@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
-        for name, (length, _) in self._known.items():
-            if length:
-                yield f"@SQ\tSN:{name}\tLN:{length}\n"
-        yield "@PG\tID:pairalign\tPN:pairalign\n"
-
-
-def _escaped(name: str, forbidden: re.Pattern[str]) -> str:
-    """A name with what the specification forbids percent-encoded, as in a URL."""
-    name = forbidden.sub(_percent_encoded, name) or "unnamed"
-    return f"%{ord(name[0]):02X}{name[1:]}" if name[0] in _BAD_STARTS else name
-
-
-def _percent_encoded(found: re.Match[str]) -> str:
-    return "".join(f"%{byte:02X}" for byte in found[0].encode(errors="backslashreplace"))
+def _header(references: References) -> Iterator[str]:
+    """SAM has no empty references, and nothing maps to one."""
+    yield "@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
+    yield from (f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in references if length)
+    yield "@PG\tID:pairalign\tPN:pairalign\n"
 
 
 def _by_query(results: Iterable[Alignment | Record]) -> Iterator[tuple[Record, list[_Mapping]]]:
@@ -114,9 +70,9 @@ def _by_query(results: Iterable[Alignment | Record]) -> Iterator[tuple[Record, l
         yield current, mappings
 
 
-def _body(results: Iterable[Alignment | Record], references: _References) -> Iterator[str]:
+def _body(results: Iterable[Alignment | Record], references: References) -> Iterator[str]:
     for query, mappings in _by_query(results):
-        name = _escaped(query.id, _BAD_IN_QUERY_NAME)[:_LONGEST_QUERY_NAME]
+        name = query_name(query.id)
         is_plain = not query.sequence.encode().translate(None, b"ACGTacgt")
         letters = query.sequence if is_plain else _as_dna(query)
         quality = _quality(query)
