@@ -237,7 +237,10 @@ def test_an_unreachable_scheduler_gets_one_line_and_no_file(reads_file, tmp_path
     assert os.listdir(tmp_path) == ["reads.fa"]
 
 
-@pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1", "127.0.0.1:port", 8786])
+@pytest.mark.parametrize(
+    "address",
+    ["", "nonsense://127.0.0.1:1", "127.0.0.1:port", "127.0.0.1", "127.0.0.1:99999", 8786],
+)
 def test_what_is_no_address_is_refused(address):
     with pytest.raises(pa.InputError, match="scheduler's address"):
         pa.matrix(READS, client=address)

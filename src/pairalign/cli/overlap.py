@@ -9,16 +9,15 @@ import click
 from pairalign.alignment import Alignment
 from pairalign.cli.cluster import scheduler_option
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.options import Choices, Name, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
 from pairalign.jobs import overlap as job
 from pairalign.jobs.kmers import LONGEST_KMER
+from pairalign.scoring import PRESETS
 
-_EXAMPLES = f"""The default scoring is {job.NOISY_READS}.
-
-\b
+_EXAMPLES = """\b
 Examples:
   pairalign overlap nanopore.fastq.gz -o overlaps.paf
   pairalign overlap hifi.fq.gz --preset dna --min-length 1000 --min-identity 0.97
@@ -65,7 +64,13 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
     help="Length of the filter's k-mers. Default: from 11 up, with the size of the input.",
 )
 @output_options("paf")
-@aligner_options(without=("mode", "free_ends", "min_overlap", "max_distance"))
+@click.option(
+    "--preset",
+    type=Name(PRESETS),
+    metavar="NAME",
+    help=f"Choose dna for accurate reads. Default: none, but {job.NOISY_READS}.",
+)
+@aligner_options(without=("preset", "mode", "free_ends", "min_overlap", "max_distance"))
 @scheduler_option
 @verbose_option
 def overlap(

@@ -13,6 +13,7 @@ from threading import Event
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
+from distributed.comm import get_address_host_port
 
 import pairalign
 from pairalign.errors import InputError, PairalignWarning
@@ -30,14 +31,10 @@ def connect(client: Client | str) -> Generator[Client, None, None]:
     if isinstance(client, Client):
         yield client
         return
-    if not isinstance(client, str) or not client.strip():
-        raise InputError(f"client must be a Dask Client or a scheduler's address, not {client!r}")
+    if not isinstance(client, str) or not _is_address(client):
+        raise InputError(f"{client!r} is not a scheduler's address; give one like tcp://HOST:8786")
     try:
         own = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"{client!r} is not a scheduler's address ({error}); give one like tcp://HOST:8786"
-        ) from None
     except OSError:
         raise ConnectionError(
             f"no Dask scheduler answered at {client} within {_CONNECT_SECONDS} s; "
@@ -45,6 +42,15 @@ def connect(client: Client | str) -> Generator[Client, None, None]:
         ) from None
     with own:
         yield own
+
+
+def _is_address(text: str) -> bool:
+    """Asked first, because a client that fails on its address takes seconds to tidy up."""
+    try:
+        host, port = get_address_host_port(text)
+    except (ValueError, NotImplementedError):
+        return False
+    return bool(host) and 0 < port < 2**16
 
 
 class Cluster(Executor):

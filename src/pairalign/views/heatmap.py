@@ -27,7 +27,7 @@ def heat_map(
     figure = Figure(figsize=(side + 1.2, side), dpi=150, layout="compressed")
     axes = figure.subplots()
     colours = colormaps["YlGnBu_r" if low_is_alike else "YlGnBu"].with_extremes(bad="0.8")
-    shown, low, high = _coarse(values), *_range_off_diagonal(values)
+    shown, (low, high) = _coarse(values), _colour_range(values)
     image = axes.imshow(
         shown,
         cmap=colours,
@@ -38,7 +38,7 @@ def heat_map(
     )
     beyond = bool((shown < low).any()) + 2 * bool((shown > high).any())
     extend = ("neither", "min", "max", "both")[beyond]
-    figure.colorbar(image, label=quantity, extend=extend, shrink=0.7)
+    figure.colorbar(image, label=quantity, extend=extend, shrink=0.7, format="{x:,.10g}")
     # Names are text even if they have dollar signs.
     axes.set_title(title, parse_math=False, fontsize=11)
     if count <= _MOST_NAMED:
@@ -53,18 +53,23 @@ def heat_map(
     return figure
 
 
-def _range_off_diagonal(values: NDArray[Any]) -> tuple[float, float]:
-    """A sequence against itself is so extreme that it would flatten the colours of the rest."""
+def _colour_range(values: NDArray[Any]) -> tuple[float, float]:
+    """Little more than the range off the diagonal, whose extremes would flatten the rest."""
     count = len(values)
+    low, high = _extremes(values)
+    if not low < high:
+        return (low - 1, low + 1) if low == high else (0, 1)
     # Laid out in rows one longer than the matrix's, the diagonal becomes a column.
-    others = values.reshape(-1)[1:].reshape(count - 1, count + 1)[:, :-1]
-    for cells in others, values:
-        if cells.size and (low := np.fmin.reduce(cells, None)) < (
-            high := np.fmax.reduce(cells, None)
-        ):
-            return float(low), float(high)
-    only = float(np.nan_to_num(np.fmax.reduce(values, None)))
-    return only - 0.5, only + 0.5
+    least, most = _extremes(values.reshape(-1)[1:].reshape(count - 1, count + 1)[:, :-1])
+    if not least < most:
+        return low, high
+    room = (most - least) / 5
+    return max(low, least - room), min(high, most + room)
+
+
+def _extremes(values: NDArray[Any]) -> tuple[float, float]:
+    """NaN only if all the values are."""
+    return float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
 
 
 def _coarse(values: NDArray[Any]) -> NDArray[Any]:
