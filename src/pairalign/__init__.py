@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from pairalign.study.optima import count_optimal, optimal_alignments
     from pairalign.study.repeats import top_local
     from pairalign.study.tables import table
-                
+
 __version__ = "0.1.0"
 __all__ = [
     "Aligner",
@@ -57,17 +57,12 @@ __all__ = [
 _LAZY = {
     "align_stream": "jobs.stream",
     "count_optimal": "study.optima",
-    "count_optimal": "study.optima",
     "matrix": "jobs.matrix",
-    "optimal_alignments": "study.optima",
     "optimal_alignments": "study.optima",
     "overlap": "jobs.overlap",
     "score_rows": "study.columns",
-    "score_rows": "study.columns",
     "search": "jobs.search",
     "table": "study.tables",
-    "table": "study.tables",
-    "top_local": "study.repeats",
     "top_local": "study.repeats",
 }
 """The module of each name that is imported on first use, to keep start-up short."""
