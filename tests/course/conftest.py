@@ -1,29 +1,16 @@
-import io
-import sys
-
 import pytest
-
-from pairalign.cli import main
+from commandline import invoke
 
 
 @pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
-    """Run the command line in this process and a scratch folder, and check how it ended.
-
-    Gives standard output, or after a refusal standard error.
-    """
+def command(monkeypatch, tmp_path):
+    """Run the command line in a scratch folder: gives its output, or its message if it refuses."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("FORCE_COLOR", raising=False)
 
     def run(*arguments, stdin="", status=0):
-        data = stdin if isinstance(stdin, bytes) else stdin.encode()
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-        with pytest.raises(SystemExit) as ending:
-            main(list(map(str, arguments)))
-        out, err = capsys.readouterr()
-        assert ending.value.code == status, err
+        result = invoke(*arguments, stdin=stdin, status=status)
         if status:
-            assert out == ""
-        return err if status else out
+            assert result.stdout == ""
+        return result.stderr if status else result.stdout
 
     return run

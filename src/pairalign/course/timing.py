@@ -15,7 +15,7 @@ from pairalign.errors import InputError
 
 METHODS = ("recursion", "memoised", "NumPy table", "vector core")
 
-_MADE_UP_LENGTHS = (*range(2, 12), *(round(16 * 2 ** (k / 2)) for k in range(25)))
+_MADE_UP_LENGTHS = (*range(2, 12), *(round(16 * 2 ** (k / 2)) for k in range(27)))
 _TELLING = 0.05
 """Seconds. A shorter run is repeated, and is too much overhead to judge a method's speed by."""
 
@@ -78,7 +78,7 @@ def _methods() -> Iterator[_Method]:
     yield _Method(table, by(dynamic), effort.check_table, cells, 1e8)
     if has_core():
         aligner = Aligner("distance", ties="right", threads=1)
-        yield _Method(core, aligner.align, lambda x, y: None, cells, 5e9)
+        yield _Method(core, aligner.align, lambda x, y: None, cells, 2e10)
 
 
 def _best_time(run: Callable[[], object]) -> float:

@@ -8,7 +8,6 @@ letter or a gap, and which was right shows only later. The walk carries both.
 The table is that of the reversed sequences, so that walking back reads the alignment forwards.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from pairalign.alignment import Path
 from pairalign.encoding import Packed
 from pairalign.engines import moves
-from pairalign.engines.base import REJECTED, Engine, Task
+from pairalign.engines.base import REJECTED, Engine, Shortcut, Task
 from pairalign.engines.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.table import Table
 from pairalign.engines.traceback import mirrored, spell
@@ -54,7 +53,7 @@ class LeastEngine(Engine):
 
     def shortcuts(
         self, codes: bytes, most_letters: int
-    ) -> tuple[Callable[[object, object], Path | None], Callable[[object, object], int | None]]:
+    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
         align = super().shortcuts(codes, most_letters)[0]
         return align, self._scorer.shortcuts(codes, most_letters)[1]
 

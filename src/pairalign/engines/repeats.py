@@ -8,36 +8,57 @@ from numpy.typing import NDArray
 
 from pairalign.alignment import Path
 from pairalign.engines.base import Task
+from pairalign.engines.reference import NumpyEngine
 from pairalign.engines.table import IMPOSSIBLE, Table
 from pairalign.engines.traceback import best_end, cells_of, mirrored, walk_back
+from pairalign.errors import InputError
 from pairalign.modes import Overhangs
-from pairalign.monitor import Monitor
+from pairalign.monitor import Forecast, Monitor
 from pairalign.scheme import Scheme
 
+_CORE_CELLS_PER_SECOND = 1e9
 
-def local_paths(
-    target: bytes, query: bytes, task: Task, monitor: Monitor, *, core: bool
+
+def core_paths(
+    target: bytes, query: bytes, task: Task, monitor: Monitor, side: int = 0
 ) -> Iterator[Path]:
-    """The paths that score above zero and reach `min_score`, best first."""
-    search = _on_numpy
+    """What `numpy_paths` gives, filling again only the tiles that a hit changes.
+
+    Tests name the `side` of a tile, to overrule the choice.
+    """
+    from pairalign import _core
+    from pairalign.engines.native import NativeEngine
+
+    try:
+        search = _core.Repeats(NativeEngine(task).core, target, query, side)
+    except _core.BudgetError as least:
+        raise InputError(
+            f"the top local alignments of {len(target):,} and {len(query):,} letters need "
+            f"{least} of memory for each strand; raise max_memory, or search in parts"
+        ) from None
+    watch = Forecast(monitor, _CORE_CELLS_PER_SECOND)
+    while path := search.next(watch):
+        yield path
+
+
+def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> Iterator[Path]:
+    """The paths that score above zero and reach `min_score`, best first.
+
+    This is the definition: strike out the pairs of each hit, and fill the whole table again.
+    """
     backwards = task.ties != "left"
     direction = -1 if backwards else 1
-    for path in search(target[::direction], query[::direction], task, monitor):
-        if path[0] < max(task.min_score, 1):
-            return
-        yield mirrored(path, len(target), len(query)) if backwards else path
-
-
-def _on_numpy(target: bytes, query: bytes, task: Task, monitor: Monitor) -> Iterator[Path]:
-    """The definition: strike out the pairs of each hit, and fill the whole table again."""
-    table = _StruckTable(target, query, task.scheme)
+    table = _StruckTable(target[::direction], query[::direction], task.scheme)
     room = task.max_memory // (8 * (1 + len(task.scheme.gaps)) * (len(query) + 1) + 400)
+    watch = Forecast(monitor, NumpyEngine.cells_per_second)
     while True:
-        _, i, j = best_end(table, table.watched_rows(monitor))
+        score, i, j = best_end(table, table.watched_rows(watch))
+        if score < max(task.min_score, 1):
+            return
         upwards = table.rows_upwards(table.first_row(), i, room)
         path = walk_back(table, upwards, j, gap_first=task.ties == "gap-first")
-        yield path
         table.strike(path)
+        yield mirrored(path, len(target), len(query)) if backwards else path
 
 
 class _StruckTable(Table):

@@ -9,7 +9,7 @@ from typing import Unpack
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.engines import uses_core
-from pairalign.engines.repeats import local_paths
+from pairalign.engines.repeats import core_paths, numpy_paths
 from pairalign.errors import InputError, whole_number
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
@@ -41,10 +41,10 @@ def top_local(
         raise InputError(f"the top alignments are local ones, so the mode cannot be {mode!r}")
     aligner = Aligner(scoring, **options)
     pair = Pair(aligner, target, query, monitor)
-    core = uses_core(aligner.options.engine)
+    paths = core_paths if uses_core(aligner.options.engine) else numpy_paths
     task = replace(pair.task, max_memory=pair.task.max_memory // len(pair.queries))
     strands = [
-        zip(local_paths(pair.target, codes, task, pair.monitor, core=core), repeat(strand))
+        zip(paths(pair.target, codes, task, pair.monitor), repeat(strand))
         for strand, codes in pair.queries.items()
     ]
     hits = merge(*strands, key=lambda hit: -hit[0][0])
