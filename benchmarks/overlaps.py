@@ -4,13 +4,13 @@ Run as `python -m benchmarks.overlaps [PART...]`. The real reads need minimap2 a
 """
 
 import argparse
-import itertools
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -52,19 +52,20 @@ def pairs_of(overlaps: Iterable[pa.Alignment]) -> set[Pair]:
 
 def shared_letters(pair: Pair, places: Places) -> int:
     """How far the places of two reads overlap."""
-    starts, ends = zip(*(places[name] for name in pair), strict=True)
-    return min(ends) - max(starts)
+    one, other = (places[name] for name in pair)
+    return min(one[1], other[1]) - max(one[0], other[0])
 
 
 def true_pairs(places: Places, least: int) -> set[Pair]:
     """The pairs whose places share at least so many letters."""
-    names, pairs = sorted(places, key=places.__getitem__), set()
-    for index, name in enumerate(names):
-        last_start = places[name][1] - least
-        later = itertools.islice(names, index + 1, None)
-        nearby = itertools.takewhile(lambda other, last=last_start: places[other][0] <= last, later)
-        pairs |= {Pair((name, other)) for other in nearby}
-    return {pair for pair in pairs if shared_letters(pair, places) >= least}
+    names = sorted(places, key=places.__getitem__)
+    starts = [places[name][0] for name in names]
+    nearby = (
+        Pair((name, other))
+        for index, name in enumerate(names)
+        for other in names[index + 1 : bisect_right(starts, places[name][1] - least)]
+    )
+    return {pair for pair in nearby if shared_letters(pair, places) >= least}
 
 
 def accuracy(found: set[Pair], places: Places, least: int) -> str:

@@ -183,6 +183,7 @@ def test_killing_a_worker_mid_run_changes_no_byte(
     assert len(set(seen)) > 8
 
 
+@pytest.mark.filterwarnings("ignore:the scheduler has no workers")
 def test_a_job_outlives_all_the_workers_that_it_began_with(dask, tiny_blocks):
     stream = pa.align_stream(READS[:3], READS, client=dask.address)
     found = [next(stream)]
@@ -190,9 +191,7 @@ def test_a_job_outlives_all_the_workers_that_it_began_with(dask, tiny_blocks):
         worker.kill()
         worker.wait()
     dask.add_worker()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pairalign.jobs.cluster._CENSUS_SECONDS", 1e9)
-        found += stream
+    found += stream
     assert found == list(pa.align_stream(READS[:3], READS))
 
 
@@ -230,11 +229,19 @@ def test_an_unreachable_scheduler_gets_one_line_and_no_file(reads_file, tmp_path
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
-        result = run("matrix", reads_file, "--scheduler", address, "-o", tmp_path / "m", status=1)
-    assert result.stderr.splitlines()[-1].startswith(
-        f"Error: no Dask scheduler answered at {address}"
-    )
+        result = run("overlap", reads_file, "--scheduler", address, "-o", tmp_path / "o", status=1)
+    [line] = result.stderr.splitlines()
+    assert line.startswith(f"Error: no Dask scheduler answered at {address};")
     assert os.listdir(tmp_path) == ["reads.fa"]
+
+
+def test_an_open_port_that_is_no_scheduler_does_not_hang(dask, monkeypatch):
+    monkeypatch.setattr("pairalign.jobs.cluster._CONNECT_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        port = silent.getsockname()[1]
+        for address in f"127.0.0.1:{port}", f"tls://127.0.0.1:{port}", *dask.client.nthreads():
+            with pytest.raises(ConnectionError, match="no Dask scheduler answered"):
+                pa.matrix(READS, client=address)
 
 
 @pytest.mark.parametrize(

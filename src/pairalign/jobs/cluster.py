@@ -1,5 +1,6 @@
 """The executor that runs blocks on a Dask cluster. Importing this needs the extra `cluster`."""
 
+import asyncio
 import pickle
 import pkgutil
 import time
@@ -9,11 +10,21 @@ from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from threading import Event
+from queue import SimpleQueue
+from threading import Event, Thread
 from typing import Any
 
-from distributed import Client, Future, KilledWorker, SchedulerPlugin, WorkerPlugin, get_worker
-from distributed.comm import get_address_host_port
+from distributed import (
+    Client,
+    Future,
+    KilledWorker,
+    SchedulerPlugin,
+    Security,
+    WorkerPlugin,
+    get_worker,
+    rpc,
+)
+from distributed.comm.addressing import get_address_host_port
 
 import pairalign
 from pairalign.errors import InputError, PairalignWarning
@@ -33,24 +44,44 @@ def connect(client: Client | str) -> Generator[Client, None, None]:
         return
     if not isinstance(client, str) or not _is_address(client):
         raise InputError(f"{client!r} is not a scheduler's address; give one like tcp://HOST:8786")
-    try:
+    _probe(client)
+    with _plain_errors():
         own = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except OSError:
-        raise ConnectionError(
-            f"no Dask scheduler answered at {client} within {_CONNECT_SECONDS} s; "
-            "check the address, and that `dask scheduler` is running there"
-        ) from None
     with own:
         yield own
 
 
 def _is_address(text: str) -> bool:
-    """Asked first, because a client that fails on its address takes seconds to tidy up."""
     try:
         host, port = get_address_host_port(text)
     except (ValueError, NotImplementedError):
         return False
     return bool(host) and 0 < port < 2**16
+
+
+def _probe(address: str) -> None:
+    """A `Client` would wait for ever on a port that is open but is not a scheduler's."""
+    answers: SimpleQueue[str | Exception] = SimpleQueue()
+
+    async def ask() -> None:
+        try:
+            security = Security().get_connection_args("client")
+            async with (
+                asyncio.timeout(_CONNECT_SECONDS),
+                rpc(address, connection_args=security) as it,
+            ):
+                answers.put((await it.identity())["type"])
+        except Exception as error:  # What is not Dask can make its reader fail in any way.
+            answers.put(error)
+
+    # On a thread of its own, as in a notebook this one already runs an event loop.
+    Thread(target=asyncio.run, args=(ask(),), daemon=True).start()
+    if (answer := answers.get()) != "Scheduler":
+        detail = f" ({answer})" if address.startswith("tls:") and str(answer) else ""
+        raise ConnectionError(
+            f"no Dask scheduler answered at {address}{detail}; check that `dask scheduler` is "
+            "running, and give the address that it prints after 'Scheduler at'"
+        )
 
 
 class Cluster(Executor):

@@ -71,9 +71,9 @@ def matrix(
                 if measure == "distance":
                     found = (1 if traced else 0) - found
                 values[rows[:, 0], rows[:, 1]] = found
-                if symmetric:
-                    values[rows[:, 1], rows[:, 0]] = found
                 executor.done += len(rows)
+        for row in range(1, count) if symmetric else ():
+            values[row, :row] = values[:row, row]
     return values
 
 
