@@ -1,8 +1,7 @@
 #include "batch.hpp"
 
-#include <numeric>
-#include <stdexcept>
-#include <tuple>
+#include <functional>
+#include <utility>
 
 namespace pairalign {
 namespace {
@@ -62,12 +61,7 @@ class Batch {
     Queue queue;
     for (std::uint32_t k = 0; k < jobs_.size(); ++k)
       suits_lanes(jobs_[k]) ? queue.push_back(k) : run_alone(k);
-    const auto key = [&](std::uint32_t k) {
-      const Job& job = jobs_[k];
-      return std::tuple(by_query_ ? job.query.codes : nullptr, size_class(job.target.length),
-                        job.query.length, job.target.length);
-    };
-    std::sort(queue.begin(), queue.end(), [&](auto a, auto b) { return key(a) > key(b); });
+    sort(queue);
 
     // Each round hands on the pairs that it could not settle.
     if (options_.local && !trace_ && 3 * scheme_.largest_step() < 128)
@@ -98,6 +92,30 @@ class Batch {
     const Score per_pair = std::max<Score>(scheme_.best_pair, 0) + 2 * scheme_.gaps[0].extend;
     return std::max(rows, columns) * per_pair + 4 * step < 32767 &&
            (forced_ || rows * columns <= kLargestUnprunedTable);
+  }
+
+  // Largest first, with like sizes together.
+  void sort(Queue& queue) const {
+    std::vector<std::uint64_t> keys;
+    keys.reserve(queue.size());
+    for (const std::uint64_t k : queue) {
+      const Job& job = jobs_[k];
+      const Index rank =
+          by_query_ ? job.target.length : size_class(job.target.length) << 16 | job.query.length;
+      keys.push_back(static_cast<std::uint64_t>(rank) << 32 | k);
+    }
+    for (auto first = keys.begin(); first != keys.end();) {
+      const auto query = [&](std::uint64_t key) {
+        return jobs_[static_cast<std::uint32_t>(key)].query;
+      };
+      const auto last = !by_query_ ? keys.end() : std::find_if(first, keys.end(), [&](auto key) {
+        return !is_same(query(key), query(*first));
+      });
+      std::sort(first, last, std::greater<>());
+      first = last;
+    }
+    std::transform(keys.begin(), keys.end(), queue.begin(),
+                   [](auto key) { return static_cast<std::uint32_t>(key); });
   }
 
   // Four bits a cell in each 16-bit lane.
@@ -228,6 +246,8 @@ class Batch {
   Index leeway_ = kLongestInLanes;  // Diagonals on either side of those that the ends need.
 };
 
+}  // namespace
+
 int alphabet_of(const std::vector<Job>& jobs) {
   int alphabet = 1;
   for (const auto side : {&Job::target, &Job::query}) {
@@ -239,11 +259,8 @@ int alphabet_of(const std::vector<Job>& jobs) {
   return alphabet;
 }
 
-}  // namespace
-
-std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, bool trace,
-                              Watch& watch) {
-  const int alphabet = alphabet_of(jobs);
+std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
+                              bool trace, Watch& watch) {
   aligner.schemes.check(alphabet);
   Aligner used = aligner;
   used.options.threads = 1;

@@ -9,8 +9,11 @@ struct Job {
   Letters target, query;
 };
 
+// One more than the largest code in any job.
+int alphabet_of(const std::vector<Job>& jobs);
+
 // The result of each job, in order. Without `trace`, only the scores are set.
-std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, bool trace,
-                              Watch& watch);
+std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
+                              bool trace, Watch& watch);
 
 }  // namespace pairalign

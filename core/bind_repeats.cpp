@@ -17,10 +17,7 @@ void bind_repeats(nb::module_& module) {
                                 letters_of(query), side);
            })
       .def("next", [](Repeats& self, nb::handle monitor) -> nb::object {
-        const Path path = watched(monitor, [&](Watch& watch) { return self.next(watch); });
-        if (path.score == kRejected) return nb::none();
-        return nb::make_tuple(path.score, path.cigar.c_str(), path.target_start, path.target_end,
-                              path.query_start, path.query_end);
+        return to_python(watched(monitor, [&](Watch& watch) { return self.next(watch); }));
       });
 }
 

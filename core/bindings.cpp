@@ -20,11 +20,6 @@ namespace {
 
 using Offsets = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using IndexPairs = nb::ndarray<const std::int64_t, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
-using Scores = nb::ndarray<std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
-}
 
 void construct(Aligner* self, const std::string& level, const std::string& kernel, Score match,
                Score mismatch, const std::vector<std::vector<Score>>& matrix,
@@ -52,16 +47,6 @@ void construct(Aligner* self, const std::string& level, const std::string& kerne
                      Schemes(make_scheme(match, mismatch, matrix, same, pieces)),
                      {local, ends, min_overlap, backwards, gap_first, min_score, max_memory,
                       threads, forces.at(kernel)}};
-}
-
-nb::object to_python(const Path& path) {
-  if (path.score == kRejected) return nb::none();
-  nb::tuple fields =
-      nb::make_tuple(path.score, nb::str(path.cigar.data(), path.cigar.size()), path.target_start,
-                     path.target_end, path.query_start, path.query_end);
-  // Numbers and text form no cycle, so spare the collector a look at each of a million results.
-  PyObject_GC_UnTrack(fields.ptr());
-  return fields;
 }
 
 void require_overlap(const Aligner& aligner, Letters target, Letters query) {
@@ -99,53 +84,10 @@ std::vector<Path> run_pairs(const Aligner& aligner, const nb::bytes& targets,
                  unpack(all_queries, query_offsets, pairs(k, 1))};
       require_overlap(aligner, jobs[k].target, jobs[k].query);
     }
-    return solve_batch(aligner, std::move(jobs), trace, watch);
+    const int alphabet = alphabet_of(jobs);
+    return solve_batch(aligner, std::move(jobs), alphabet, trace, watch);
   });
 }
-
-// See Engine.shortcuts. The pairs are too short to need progress or Ctrl-C.
-class Shortcut {
- public:
-  Shortcut(const Aligner& aligner, const nb::bytes& codes, Index most_letters)
-      : aligner_(aligner), most_letters_(std::min(most_letters, kMostLetters)) {
-    require(codes.size() == sizeof codes_, "codes must have 256 entries");
-    std::memcpy(codes_, codes.c_str(), sizeof codes_);
-  }
-
-  // Nothing if the pair needs Python's checks.
-  std::optional<Path> run(nb::handle target, nb::handle query, bool trace) const {
-    if (!is_plain(target) || !is_plain(query)) return {};
-    const Letters first = text(target), second = text(query);
-    const Index letters = first.length + second.length;
-    if (letters > most_letters_ ||
-        std::min(first.length, second.length) < aligner_.options.min_overlap)
-      return {};
-    const auto work = [&]() -> std::optional<Path> {
-      const Pair pair(first, second, aligner_.options, codes_);
-      if (pair.alphabet > kNoCode) return {};
-      aligner_.schemes.check(pair.alphabet);
-      Watch unwatched;
-      return solve(aligner_, pair, trace, unwatched);
-    };
-    if (letters < kWorthReleasing) return work();
-    nb::gil_scoped_release released;
-    return work();
-  }
-
- private:
-  static constexpr Index kMostLetters = 24000, kWorthReleasing = 1000;
-
-  static bool is_plain(nb::handle value) {
-    return PyUnicode_CheckExact(value.ptr()) && PyUnicode_IS_COMPACT_ASCII(value.ptr());
-  }
-  static Letters text(nb::handle value) {
-    return {PyUnicode_1BYTE_DATA(value.ptr()), PyUnicode_GET_LENGTH(value.ptr())};
-  }
-
-  const Aligner& aligner_;
-  Index most_letters_;
-  Code codes_[256];
-};
 
 }  // namespace
 }  // namespace pairalign
@@ -159,19 +101,6 @@ NB_MODULE(_core, module) {
     std::vector<std::string> names;
     for (const Level& level : levels()) names.emplace_back(level.name);
     return names;
-  });
-
-  // Like bytes.translate, but other threads can run meanwhile.
-  module.def("translate", [](const nb::bytes& letters, const nb::bytes& table) {
-    require(table.size() == 256, "the table must have 256 entries");
-    nb::bytes codes = nb::steal<nb::bytes>(PyBytes_FromStringAndSize(nullptr, letters.size()));
-    if (!codes.is_valid()) throw nb::python_error();
-    const Letters from = letters_of(letters), by = letters_of(table), to = letters_of(codes);
-    {
-      nb::gil_scoped_release released;
-      translate(from, by.codes, const_cast<Code*>(to.codes));
-    }
-    return codes;
   });
 
   nb::class_<Aligner>(module, "Aligner")
@@ -197,32 +126,14 @@ NB_MODULE(_core, module) {
              }
              return results;
            })
-      .def("score_pairs", [](const Aligner& self, const nb::bytes& targets,
-                             const Offsets& target_offsets, const nb::bytes& queries,
-                             const Offsets& query_offsets, const IndexPairs& pairs,
-                             const Scores& scores, nb::handle monitor) {
-        require(scores.size() == pairs.shape(0), "one score is needed for each pair");
-        const auto paths =
-            run_pairs(self, targets, target_offsets, queries, query_offsets, pairs, false, monitor);
-        for (std::size_t k = 0; k < paths.size(); ++k) scores(k) = paths[k].score;
-      });
+      .def("score_pairs",
+           [](const Aligner& self, const nb::bytes& targets, const Offsets& target_offsets,
+              const nb::bytes& queries, const Offsets& query_offsets, const IndexPairs& pairs,
+              nb::handle monitor) {
+             return scores_to_python(run_pairs(self, targets, target_offsets, queries,
+                                               query_offsets, pairs, false, monitor));
+           });
 
+  bind_shortcut(module);
   bind_repeats(module);
-
-  nb::class_<Shortcut>(module, "Shortcut")
-      .def(nb::init<const Aligner&, const nb::bytes&, Index>(), nb::keep_alive<1, 2>())
-      .def(
-          "align",
-          [](const Shortcut& self, nb::handle target, nb::handle query) {
-            const auto path = self.run(target, query, true);
-            return path ? to_python(*path) : nb::bool_(false);
-          },
-          nb::arg().none(), nb::arg().none())
-      .def(
-          "score",
-          [](const Shortcut& self, nb::handle target, nb::handle query) {
-            const auto path = self.run(target, query, false);
-            return path ? nb::cast(path->score) : nb::bool_(false);
-          },
-          nb::arg().none(), nb::arg().none());
 }

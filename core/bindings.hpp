@@ -2,14 +2,36 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
 
-#include "problem.hpp"
+#include "walk.hpp"
 #include "watch.hpp"
 
 namespace pairalign {
 
 inline Letters letters_of(const nanobind::bytes& codes) {
   return {reinterpret_cast<const Code*>(codes.c_str()), static_cast<Index>(codes.size())};
+}
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+inline nanobind::object to_python(const Path& path) {
+  if (path.score == kRejected) return nanobind::none();
+  nanobind::tuple fields =
+      nanobind::make_tuple(path.score, nanobind::str(path.cigar.data(), path.cigar.size()),
+                           path.target_start, path.target_end, path.query_start, path.query_end);
+  // Numbers and text form no cycle, so spare the collector a look at each of a million results.
+  PyObject_GC_UnTrack(fields.ptr());
+  return fields;
+}
+
+inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
+  std::vector<Score> scores(paths.size() + 1);
+  for (std::size_t k = 0; k < paths.size(); ++k) scores[k] = paths[k].score;
+  // With no owner given, the array copies the scores.
+  return nanobind::ndarray<nanobind::numpy, Score>(scores.data(), {paths.size()}).cast();
 }
 
 // Runs work(watch) without the GIL. Ctrl-C, or an error from the monitor, ends it.
@@ -28,6 +50,7 @@ auto watched(nanobind::handle monitor, Work work) {
   return result;
 }
 
+void bind_shortcut(nanobind::module_& module);
 void bind_repeats(nanobind::module_& module);
 
 }  // namespace pairalign

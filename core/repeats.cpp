@@ -47,22 +47,11 @@ bool fits(int bytes, const Scheme& scheme, Score best, Index side) {
          best + side * std::max<Score>(scheme.best_pair, 0) <= largest;
 }
 
-// Under match/mismatch scores a Walk takes every match on trust, but here a match may have been
-// struck out. Under the same scores as a matrix, it asks each cell.
-Scheme as_matrix(Scheme scheme, int letters) {
-  if (scheme.has_matrix()) return scheme;
-  scheme.letters = letters;
-  scheme.matrix.assign(letters * letters, scheme.mismatch);
-  for (int code = 0; code < letters; ++code) scheme.matrix[code * letters + code] = scheme.match;
-  return scheme;
-}
-
 template <class T, int kPieces>
 class TypedGrid final : public Repeats::Grid {
  public:
   TypedGrid(const Scheme& scheme, const Options& options, const Pair& pair, Index side)
       : scheme_(scheme),
-        walked_(as_matrix(scheme, pair.alphabet)),
         options_(options),
         pair_(pair),
         height_(std::min(side, pair.rows)),
@@ -86,7 +75,8 @@ class TypedGrid final : public Repeats::Grid {
     if (!refresh(watch)) return {};
     const End end = best_end(watch);
     if (end.score < std::max<Score>(options_.min_score, 1)) return Path{};
-    Walk walk(walked_, options_, pair_, end);
+    Walk walk(scheme_, options_, pair_, end);
+    walk.check_every_pair();
     while (!walk.finished()) {
       const Place at = place((walk.i - 1) / height_, (walk.j - 1) / width_);
       fill<true>(at, watch);
@@ -367,7 +357,6 @@ class TypedGrid final : public Repeats::Grid {
   }
 
   const Scheme& scheme_;
-  const Scheme walked_;
   const Options& options_;
   const Pair& pair_;
   const Index height_, width_;  // Of a whole tile, in cells.

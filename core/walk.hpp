@@ -63,6 +63,9 @@ class Walk {
   Score remaining() const { return score_ + gap_length_ * scheme_.gaps[0].extend; }
   bool finished() const { return i == 0 || j == 0 || (options_.local && !gap_ && score_ == 0); }
 
+  // For a table in which some pairs are forbidden.
+  void check_every_pair() { matches_explain_ = false; }
+
   // Steps back over a run of matches without looking at the table. No cell is more than a match
   // above its diagonal, so a match always explains its cell, and a pair is the first choice.
   [[gnu::always_inline]] void skip_matches() {

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign import shortcut
 from pairalign.alignment import Path
 from pairalign.monitor import Monitor
 
@@ -47,14 +47,19 @@ class Aligner:
         queries: bytes,
         query_offsets: NDArray[np.int64],
         pairs: NDArray[np.int64],
-        scores: NDArray[np.int64],
         monitor: Monitor,
-    ) -> None: ...
+    ) -> NDArray[np.int64]: ...
 
-class Shortcut:
-    def __init__(self, aligner: Aligner, codes: bytes, most_letters: int) -> None: ...
-    def align(self, target: object, query: object) -> Path | Literal[False] | None: ...
-    def score(self, target: object, query: object) -> int | Literal[False]: ...
+def Shortcut(
+    aligner: Aligner,
+    codes: bytes,
+    most_letters: int,
+    record: type,
+    alignment: type,
+    scoring: object,
+    mode: object,
+    /,
+) -> shortcut.Shortcut: ...
 
 class BudgetError(Exception): ...
 

@@ -1,9 +1,10 @@
 """`Aligner`: validate, encode, run an engine, wrap the result."""
 
 from collections.abc import Callable, Iterable, Sized
-from functools import partial
-from itertools import chain, islice
-from typing import Any, TypeAlias, TypeVar, Unpack
+from functools import partial, reduce
+from itertools import islice
+from operator import iadd
+from typing import Any, Literal, TypeAlias, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +21,7 @@ from pairalign.monitor import Forecast, Monitor, Stage
 from pairalign.options import Options, OptionValues
 from pairalign.scoring import Scoring
 from pairalign.sequences import SequenceLike, as_sequence
+from pairalign.shortcut import shortcut_for
 from pairalign.threads import run_blocks, split
 
 Result = TypeVar("Result")
@@ -60,14 +62,14 @@ class Aligner:
         self._scoring = scoring
         self._options = Options(**options)
         self._task = self._options.task(scoring)
-        self._mode = mode_name(self._task.mode)
         self._engine = make_engine(self._options.engine, self._task)
         codes = code_table(scoring, nucleotides_only=bool(not_dna))
         strands = _STRANDS[self._options.strand]
-        self._setup = Setup(scoring, self._mode, strands, codes, not_dna, self._engine)
-        self._quick_align, self._quick_score = self._engine.shortcuts(
-            codes, self._setup.most_letters if strands == "+" else -1
+        self._setup = Setup(
+            scoring, mode_name(self._task.mode), strands, codes, not_dna, self._engine
         )
+        self._shortcut = shortcut_for(self._setup)
+        self._quick_align = self._shortcut.align
 
     @property
     def scoring(self) -> Scoring:
@@ -91,10 +93,8 @@ class Aligner:
         self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
-        if monitor is None and (path := self._quick_align(target, query)) is not False:
-            if path is None:
-                return None
-            return Alignment(target, query, path, self._scoring, self._mode)  # type: ignore[arg-type]
+        if monitor is None and (found := self._quick_align(target, query)) is not False:
+            return found
         pair = as_sequence(target, "target"), as_sequence(query, "query")
         codes, strands = self._setup.encode(*pair)
         watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
@@ -104,7 +104,7 @@ class Aligner:
         self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
-        if monitor is not None or (best := self._quick_score(target, query)) is False:
+        if monitor is not None or (best := self._shortcut.score(target, query)) is False:
             pair = as_sequence(target, "target"), as_sequence(query, "query")
             codes, strands = self._setup.encode(*pair)
             watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
@@ -123,7 +123,8 @@ class Aligner:
 
         To choose the pairs instead, give `pairs`: rows of (target index, query index).
         """
-        return list(chain(*self._many(Batch.alignments, targets, queries, pairs, monitor)))
+        ways = self._shortcut.align_many, Batch.alignments
+        return reduce(iadd, self._many(*ways, targets, queries, pairs, monitor), [])
 
     def score_many(
         self,
@@ -134,7 +135,9 @@ class Aligner:
         monitor: Monitor | None = None,
     ) -> NDArray[Any]:
         """The scores of the pairs that `align_many` would align, as a vector."""
-        blocks = self._many(Batch.scores, targets, queries, pairs, monitor)
+        blocks = self._many(
+            self._shortcut.score_many, Batch.scores, targets, queries, pairs, monitor
+        )
         return self._unscaled(np.concatenate([np.empty(0, np.int64), *blocks]))
 
     def score_matrix(
@@ -179,6 +182,7 @@ class Aligner:
 
     def _many(
         self,
+        shortcut: Callable[[Any, Any, Monitor], Result | Literal[False]],
         work: Callable[[Batch, NDArray[np.int64], Monitor], Result],
         targets: Iterable[SequenceLike],
         queries: Iterable[SequenceLike],
@@ -198,7 +202,10 @@ class Aligner:
         def run(block: range, relay: Monitor) -> Result:
             # Each block encodes its own sequences, which overlaps with other threads' kernels.
             part = slice(block.start, block.stop)
-            batch = Batch(self._setup, firsts[part], seconds[part], (block.start, block.start))
+            some = tuple(firsts[part]), tuple(seconds[part])
+            if (result := shortcut(*some, relay)) is not False:
+                return result
+            batch = Batch(self._setup, *some, (block.start, block.start))
             return work(batch, np.arange(len(block)).repeat(2).reshape(-1, 2), relay)
 
         blocks = split(lengths_of(firsts) * lengths_of(seconds), self._task.threads)

@@ -1,9 +1,8 @@
 """The interface that every engine offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +12,6 @@ from pairalign.encoding import Packed
 from pairalign.modes import Mode
 from pairalign.monitor import Monitor
 from pairalign.scheme import Scheme
-
-Result = TypeVar("Result")
-Shortcut: TypeAlias = Callable[[object, object], Result | Literal[False]]
 
 REJECTED = -(2**62)
 """In an array of scores: the pair fell short of `Task.min_score`."""
@@ -40,6 +36,8 @@ class Engine(ABC):
 
     cells_per_second: float
     """A rough speed, to warn of work that would take hours."""
+    core: Any = None
+    """The core's aligner, if that alone gives this engine's answers."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -52,16 +50,6 @@ class Engine(ABC):
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         """The best score, or `REJECTED`."""
 
-    def shortcuts(
-        self, codes: bytes, most_letters: int
-    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
-        """An `align` and a `score` for short pairs of `str`, which encode through `codes`.
-
-        They spare a short call the time of Python's checks. For anything out of the ordinary
-        they return False, and the caller takes the long way.
-        """
-        return _decline, _decline
-
     def align_pairs(
         self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
     ) -> list[Path | None]:
@@ -73,7 +61,3 @@ class Engine(ABC):
     ) -> NDArray[np.int64]:
         """`score` on one thread for each (target index, query index) row of `pairs`."""
         return np.array([self.score(targets[t], queries[q], monitor) for t, q in pairs], np.int64)
-
-
-def _decline(target: object, query: object) -> Literal[False]:
-    return False

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pairalign.alignment import Path
 from pairalign.encoding import Packed
 from pairalign.engines import moves
-from pairalign.engines.base import REJECTED, Engine, Shortcut, Task
+from pairalign.engines.base import REJECTED, Engine, Task
 from pairalign.engines.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.table import Table
 from pairalign.engines.traceback import mirrored, spell
@@ -50,12 +50,6 @@ class LeastEngine(Engine):
 
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         return self._scorer.score(target, query, monitor)
-
-    def shortcuts(
-        self, codes: bytes, most_letters: int
-    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
-        align = super().shortcuts(codes, most_letters)[0]
-        return align, self._scorer.shortcuts(codes, most_letters)[1]
 
     def score_pairs(
         self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor

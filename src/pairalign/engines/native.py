@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pairalign import _core
 from pairalign.alignment import Path
 from pairalign.encoding import Packed
-from pairalign.engines.base import Engine, Shortcut, Task
+from pairalign.engines.base import Engine, Task
 from pairalign.errors import InputError, unknown
 from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
@@ -37,7 +37,8 @@ def current_level() -> str:
 class NativeEngine(Engine):
     """Runs the vector kernels. Tests name a `level`, and a `kernel` to overrule the choice."""
 
-    cells_per_second = 1e10
+    cells_per_second = 2e10
+    core: _core.Aligner
 
     def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
         super().__init__(task)
@@ -67,12 +68,6 @@ class NativeEngine(Engine):
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         return self.core.score(target, query, monitor)
 
-    def shortcuts(
-        self, codes: bytes, most_letters: int
-    ) -> tuple[Shortcut[Path | None], Shortcut[int]]:
-        shortcut = _core.Shortcut(self.core, codes, most_letters)
-        return shortcut.align, shortcut.score
-
     def align_pairs(
         self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
     ) -> list[Path | None]:
@@ -83,8 +78,6 @@ class NativeEngine(Engine):
     def score_pairs(
         self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
     ) -> NDArray[np.int64]:
-        scores = np.empty(len(pairs), dtype=np.int64)
-        self.core.score_pairs(
-            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, scores, monitor
+        return self.core.score_pairs(
+            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, monitor
         )
-        return scores

@@ -1,10 +1,8 @@
 """The NumPy engine: fill the table, find the end, walk back. It defines the right answer."""
 
-from collections.abc import Iterator
-
 from pairalign.alignment import Path
 from pairalign.engines.base import REJECTED, Engine
-from pairalign.engines.table import Row, Table
+from pairalign.engines.table import Table
 from pairalign.engines.traceback import best_end, mirrored, walk_back
 from pairalign.modes import Overhangs
 from pairalign.monitor import Monitor
@@ -18,9 +16,8 @@ class NumpyEngine(Engine):
     def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
         backwards = self.task.ties != "left"
         table = self._table(target, query, backwards)
-        row_bytes = 8 * (1 + len(self.task.scheme.gaps)) * (len(query) + 1) + 400
-        room = self.task.max_memory // row_bytes
-        rows = _reported(table, table.rows(), monitor)
+        room = table.rows_in(self.task.max_memory)
+        rows = table.watched_rows(monitor)
         stored = list(rows) if len(target) < room else None
         score, i, j = best_end(table, stored or rows)
         if score < self.task.min_score:
@@ -33,7 +30,7 @@ class NumpyEngine(Engine):
 
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         table = self._table(target, query, backwards=False)
-        score = best_end(table, _reported(table, table.rows(), monitor))[0]
+        score = best_end(table, table.watched_rows(monitor))[0]
         return score if score >= self.task.min_score else REJECTED
 
     def _table(self, target: bytes, query: bytes, backwards: bool) -> Table:
@@ -41,15 +38,3 @@ class NumpyEngine(Engine):
         if backwards:
             target, query, free = target[::-1], query[::-1], free.mirrored()
         return Table(target, query, self.task.scheme, free)
-
-
-def _reported(table: Table, rows: Iterator[Row], monitor: Monitor) -> Iterator[Row]:
-    """Pass the rows on, telling the monitor about every million cells."""
-    width = len(table.query) + 1
-    total = len(table.target) * width
-    every = 1 + 1_000_000 // (width + 1000)
-    for row in rows:
-        if row.i % every == 0:
-            monitor.update(row.i * width, total)
-        yield row
-    monitor.ran("numpy", len(table.target) * len(table.query))

@@ -49,7 +49,7 @@ def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> It
     backwards = task.ties != "left"
     direction = -1 if backwards else 1
     table = _StruckTable(target[::direction], query[::direction], task.scheme)
-    room = task.max_memory // (8 * (1 + len(task.scheme.gaps)) * (len(query) + 1) + 400)
+    room = table.rows_in(task.max_memory)
     watch = Forecast(monitor, NumpyEngine.cells_per_second)
     while True:
         score, i, j = best_end(table, table.watched_rows(watch))

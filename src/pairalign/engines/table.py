@@ -121,6 +121,10 @@ class Table:
                 f"{max_memory:,}; raise it, or {remedy}"
             )
 
+    def rows_in(self, memory: int) -> int:
+        """How many rows fit in so many bytes."""
+        return memory // (8 * (1 + len(self.scheme.gaps)) * (len(self.query) + 1) + 400)
+
     def rows_upwards(self, first: Row, last: int, room: int) -> Iterator[Row]:
         """The rows from number `last` back to `first`, holding about `room` rows at a time.
 

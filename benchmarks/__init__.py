@@ -1,0 +1,1 @@
+"""Benchmarks beside other aligners. docs/benchmarks.md gives the method and the results."""

@@ -1,0 +1,170 @@
+// pairalign._core.Shortcut: from Python's strings to finished Alignments, with no Python between.
+// A short pair aligns in less time than Python would take to check, encode and wrap it.
+// Whatever is out of the ordinary gets the answer False, and pairalign.shortcut explains the rest.
+#include "batch.hpp"
+#include "bindings.hpp"
+
+namespace nb = nanobind;
+
+namespace pairalign {
+namespace {
+
+// Makes instances of Alignment by setting its slots.
+class Wrapper {
+ public:
+  Wrapper(nb::type_object type, nb::object scoring, nb::object mode)
+      : type_(type), scoring_(scoring), mode_(mode), strand_(nb::str("+")) {
+    const char* names[] = {"_target", "_query", "_path", "_scoring", "_mode", "_strand"};
+    for (int k = 0; k < 6; ++k) slots_[k] = type.attr(names[k]);
+  }
+
+  nb::object operator()(nb::handle target, nb::handle query, const Path& path) const {
+    if (path.score == kRejected) return nb::none();
+    const nb::object fields = to_python(path);
+    nb::object made =
+        nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type_.ptr()), 0));
+    if (!made.is_valid()) throw nb::python_error();
+    const nb::handle values[] = {target, query, fields, scoring_, mode_, strand_};
+    for (int k = 0; k < 6; ++k) {
+      PyObject* slot = slots_[k].ptr();
+      if (Py_TYPE(slot)->tp_descr_set(slot, made.ptr(), values[k].ptr()) < 0)
+        throw nb::python_error();
+    }
+    PyObject_GC_UnTrack(made.ptr());  // See to_python.
+    return made;
+  }
+
+ private:
+  nb::object type_, scoring_, mode_, strand_, slots_[6];
+};
+
+class Shortcut {
+ public:
+  Shortcut(const Aligner& aligner, const nb::bytes& codes, Index most_letters,
+           nb::type_object record, nb::type_object alignment, nb::object scoring, nb::object mode)
+      : aligner_(aligner),
+        most_letters_(most_letters),
+        record_(record),
+        wrap_(alignment, scoring, mode) {
+    require(codes.size() == sizeof codes_, "codes must have 256 entries");
+    std::memcpy(codes_, codes.c_str(), sizeof codes_);
+  }
+
+  nb::object align(nb::handle target, nb::handle query) const {
+    const auto path = run_one(target, query, true);
+    return path ? wrap_(target, query, *path) : nb::bool_(false);
+  }
+
+  nb::object score(nb::handle target, nb::handle query) const {
+    const auto path = run_one(target, query, false);
+    return path ? nb::cast(path->score) : nb::bool_(false);
+  }
+
+  nb::object align_many(const nb::tuple& targets, const nb::tuple& queries,
+                        nb::handle monitor) const {
+    const auto paths = run_many(targets, queries, true, monitor);
+    if (!paths) return nb::bool_(false);
+    nb::list results;
+    for (std::size_t k = 0; k < paths->size(); ++k)
+      results.append(wrap_(targets[k], queries[k], (*paths)[k]));
+    return results;
+  }
+
+  nb::object score_many(const nb::tuple& targets, const nb::tuple& queries,
+                        nb::handle monitor) const {
+    const auto paths = run_many(targets, queries, false, monitor);
+    return paths ? scores_to_python(*paths) : nb::bool_(false);
+  }
+
+ private:
+  // A pair this short needs no progress or Ctrl-C, and one shorter still does not repay the GIL.
+  static constexpr Index kMostUnwatched = 24000, kWorthReleasing = 1000;
+
+  std::optional<Letters> text(nb::handle sequence) const {
+    PyObject* object = sequence.ptr();
+    if (sequence.type().is(record_) && PyTuple_GET_SIZE(object) > 2)
+      object = PyTuple_GET_ITEM(object, 2);
+    if (!PyUnicode_CheckExact(object) || !PyUnicode_IS_COMPACT_ASCII(object)) return {};
+    return Letters{PyUnicode_1BYTE_DATA(object), PyUnicode_GET_LENGTH(object)};
+  }
+
+  std::optional<Job> job(nb::handle target, nb::handle query) const {
+    const auto first = text(target), second = text(query);
+    if (!first || !second || first->length + second->length > most_letters_ ||
+        std::min(first->length, second->length) < aligner_.options.min_overlap) {
+      return {};
+    }
+    return Job{*first, *second};
+  }
+
+  std::optional<Path> run_one(nb::handle target, nb::handle query, bool trace) const {
+    const auto plain = job(target, query);
+    if (!plain) return {};
+    const auto work = [&]() -> std::optional<Path> {
+      const Pair pair(plain->target, plain->query, aligner_.options, codes_);
+      if (pair.alphabet > kNoCode) return {};
+      aligner_.schemes.check(pair.alphabet);
+      Watch unwatched;
+      return solve(aligner_, pair, trace, unwatched);
+    };
+    const Index letters = plain->target.length + plain->query.length;
+    if (letters > kMostUnwatched) return {};
+    if (letters < kWorthReleasing) return work();
+    nb::gil_scoped_release released;
+    return work();
+  }
+
+  // Tuples cannot change, so the strings outlive the work.
+  std::optional<std::vector<Path>> run_many(const nb::tuple& targets, const nb::tuple& queries,
+                                            bool trace, nb::handle monitor) const {
+    require(targets.size() == queries.size(), "each target needs a query");
+    std::vector<Job> jobs(targets.size());
+    Index letters = 0;
+    for (std::size_t k = 0; k < jobs.size(); ++k) {
+      const auto plain = job(targets[k], queries[k]);
+      if (!plain) return {};
+      jobs[k] = *plain;
+      letters += plain->target.length + plain->query.length;
+    }
+    return watched(monitor, [&](Watch& watch) -> std::optional<std::vector<Path>> {
+      const Buffer<Code> encoded(letters);
+      Code* next = encoded.data();
+      for (const auto side : {&Job::target, &Job::query}) {
+        // A sequence that comes again at once is encoded once, which lets lanes share it.
+        const Code *last_text = nullptr, *last_codes = nullptr;
+        for (Job& each : jobs) {
+          Letters& sequence = each.*side;
+          if (std::exchange(last_text, sequence.codes) != sequence.codes) {
+            translate(sequence, codes_, next);
+            last_codes = std::exchange(next, next + sequence.length);
+          }
+          sequence.codes = last_codes;
+        }
+      }
+      const int alphabet = Letters{encoded.data(), next - encoded.data()}.alphabet();
+      if (alphabet > kNoCode) return {};
+      return solve_batch(aligner_, std::move(jobs), alphabet, trace, watch);
+    });
+  }
+
+  const Aligner& aligner_;
+  Index most_letters_;
+  nb::type_object record_;
+  Wrapper wrap_;
+  Code codes_[256];
+};
+
+}  // namespace
+
+void bind_shortcut(nb::module_& module) {
+  nb::class_<Shortcut>(module, "Shortcut")
+      .def(nb::init<const Aligner&, const nb::bytes&, Index, nb::type_object, nb::type_object,
+                    nb::object, nb::object>(),
+           nb::keep_alive<1, 2>())
+      .def("align", &Shortcut::align, nb::arg().none(), nb::arg().none())
+      .def("score", &Shortcut::score, nb::arg().none(), nb::arg().none())
+      .def("align_many", &Shortcut::align_many)
+      .def("score_many", &Shortcut::score_many);
+}
+
+}  // namespace pairalign
