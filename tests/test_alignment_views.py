@@ -180,6 +180,7 @@ class TestPlot:
     ("letters", "kind"),
     [
         ("GATTACA", "dna"),
+        ("GA--CA 6", "dna"),
         ("acgunnnn", "dna"),
         ("ACGTRYACGT", "dna"),
         ("MKVLA", "protein"),

@@ -28,8 +28,8 @@ class Matrix:
 
     @property
     def is_protein(self) -> bool:
-        """Whether it has the twenty amino acids, and is not simply the whole alphabet."""
-        return set(self.letters) >= set("ACDEFGHIKLMNPQRSTVWY") and "O" not in self.letters
+        """Whether it has the twenty amino acids."""
+        return set(self.letters) >= set("ACDEFGHIKLMNPQRSTVWY")
 
     def negated(self) -> "Matrix":
         """Costs as scores."""

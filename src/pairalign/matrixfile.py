@@ -13,7 +13,7 @@ _MOST_TITLE_LINES = 100
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # A comma before exactly three digits may separate thousands instead.
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})")
-_TIDY = str.maketrans("\u2212\u2013\u2011", "---", '"\u200b')
+_TIDY = str.maketrans("\u2212\u2013\u2011", "---", '"')
 
 
 def read_scores(file: TextFile) -> dict[tuple[str, str], int]:

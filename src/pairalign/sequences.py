@@ -39,6 +39,7 @@ _DNA_COMPLEMENT = str.maketrans(
 _RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
 _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
 _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
+_WITHOUT_MARKS = str.maketrans("", "", "-./ 0123456789")
 _WITHOUT_BASES = str.maketrans("", "", "ACGTUNXacgtunx")
 
 
@@ -121,7 +122,7 @@ def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
 
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
     """
-    sample = letters[:10_000]
+    sample = letters[:10_000].translate(_WITHOUT_MARKS)
     if not sample:
         return None
     others = sample.translate(_WITHOUT_BASES)

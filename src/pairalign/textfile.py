@@ -29,6 +29,9 @@ _ENCODINGS = {
     rb"\xff\xfe|([^\x00]\x00){2}": "utf-16-le",
     rb"\xfe\xff|(\x00[^\x00]){2}": "utf-16-be",
 }
+_INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060]")
+"""Byte-order marks, which joined files have in the middle too, and what web pages hide in text."""
+
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
@@ -168,10 +171,10 @@ def _as_windows_1252(found: re.Match[str]) -> str:
 
 
 def _tidied(pieces: Iterator[str]) -> Iterator[str]:
-    """Non-empty pieces with LF line ends. Joined files have byte-order marks in the middle too."""
+    """Non-empty pieces with LF line ends and no invisible characters."""
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     for piece in pieces:
-        if text := newlines.decode(piece).replace("\ufeff", ""):
+        if text := newlines.decode(piece if piece.isascii() else _INVISIBLE.sub("", piece)):
             yield text
     if text := newlines.decode("", final=True):
         yield text

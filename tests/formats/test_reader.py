@@ -60,6 +60,7 @@ class TestForgiven:
             "@a first one\nACGT\n+\n@+I#\n@b\nGG\n+\n+!\n",
             "@a first one\r\nACGT\r\n+a first one\r\n@+I#\r\n@b\r\nGG\r\n+b\r\n+!",
             "@a first one\nAC\nGT\n+a\n@\n+I\n#\n@b\nG\nG\n+\n+\n!\n",
+            "@a\u200b first one\nACGT\n+\n@+I#\n@b\nGG\n+\n+!\n",
             "Run 7\n\n@a first one \nACGT \n+\n@+I# \n\n# note\n@b\nGG\n\n+\n+!\n\n",
         ],
     )
@@ -118,6 +119,10 @@ class TestForgiven:
         (">a\nAC\n>b\nAC\nA?C", r"line 5: record 'b' has '\?'"),
         (">a\nACGT>b\nACGT", "line 2: record 'a' has '>'.*line of its own"),
         (">a\nACGT\nseq2\nACGT", "line 3: record 'a' has '2'.*start it with '>'"),
+        (
+            ">a\n" + "ACGTACGTAC\n" * 2 + "End of file",
+            "line 4: record 'a' is DNA, but has the text",
+        ),
         (">a\nAC\u0410T", r"line 2: .*U\+0410"),
         (">a\n40 40 38\n>b\n12", "line 1: record 'a' has numbers but no sequence letters"),
         ("ACGTTGCA\n>b\nACGT", "line 1: there is sequence above the first header.*line 2"),

@@ -92,6 +92,8 @@ def align(
         results = work.run(scheduler, verbose, out.is_terminal)
     with closing(results):
         out.write(results, inputs=files, targets=work.references)
+    if work.note:
+        click.echo(work.note, err=True)
 
 
 def _check_usage(
@@ -140,7 +142,7 @@ def _from_one_file(path: str, choices: Choices, defaults: dict[str, str]) -> One
     aligner = choices.aligner(kind, **defaults)
     for role, (place, record) in zip(("target", "query"), file.places(), strict=True):
         check_record(place, record, role, aligner)
-    return OnePair(aligner, *file.sample)
+    return OnePair(aligner, file.sample[0], file.sample[1])
 
 
 def _from_two_files(

@@ -1,12 +1,10 @@
 """Running `pairalign align` on one pair or on many, with progress."""
 
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import chain, repeat, tee
 from typing import TypeAlias
-
-import click
 
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
@@ -27,6 +25,8 @@ class OnePair:
     aligner: Aligner
     target: Record
     query: Record
+    note: str = ""
+    """What to tell the user once the results are written."""
 
     @property
     def references(self) -> list[Record]:
@@ -44,7 +44,7 @@ class OnePair:
             if draw:
                 draw(found)
         if not found:
-            click.echo(f"No alignment: {self._why_none()}.", err=True)
+            self.note = f"No alignment: {self._why_none()}."
             yield self.query
         yield from found
 
@@ -70,6 +70,7 @@ class ManyPairs:
     targets: Iterable[Record]
     queries: Iterator[Record]
     query_file: Input
+    note: str = ""
 
     @property
     def references(self) -> list[Record] | None:
@@ -83,14 +84,13 @@ class ManyPairs:
         held = self.references
         each = 1 if held is None else len(held)
         # The stream gives a bare None for a pair that falls short; SAM needs to know its query.
-        queries, again = tee(self.queries)
-        owners = again if each == 1 else chain.from_iterable(repeat(q, each) for q in again)
+        waiting: deque[Record] = deque()
         progress = Progress(
             "Aligning", "pairs", verbose=verbose, total=lambda: self.query_file.expected * each
         )
         stream = align_stream(
             self.targets,
-            queries,
+            _queued(self.queries, waiting),
             self.aligner,
             paired=held is None,
             client=scheduler,
@@ -98,17 +98,23 @@ class ManyPairs:
         )
         skipped = 0
         with progress, closing(stream):
-            for alignment, owner in zip(stream, owners, strict=False):
+            for index, alignment in enumerate(stream):
+                if not index % each:
+                    query = waiting.popleft()
                 if on_terminal:
                     progress.clear()
                 if alignment is None:
                     skipped += 1
-                yield alignment or owner
+                yield alignment or query
         if skipped:
             total = self.query_file.count * each
-            click.echo(
-                f"{skipped:,} of {total:,} pairs did not meet {_threshold(self.aligner)}.", err=True
-            )
+            self.note = f"{skipped:,} of {total:,} pairs did not meet {_threshold(self.aligner)}."
+
+
+def _queued(queries: Iterator[Record], queue: deque[Record]) -> Iterator[Record]:
+    for query in queries:
+        queue.append(query)
+        yield query
 
 
 def _threshold(aligner: Aligner) -> str:

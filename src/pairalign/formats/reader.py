@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from pairalign.bytestream import source_name
-from pairalign.formats.parsers.common import FLAT_FILE_START, Batch, is_content, visible
+from pairalign.formats.parsers.common import FLAT_FILE_START, Batch, is_content
 from pairalign.sequences import Record
 from pairalign.textfile import Block, Source, TextFile, open_text
 
@@ -83,7 +83,7 @@ def _find_start(file: TextFile) -> tuple[str | None, list[tuple[int, str]]]:
     title: list[tuple[int, str]] = []
     while block := file.next_block(header_marks=(">", "@")):
         lines = [] if block.text.isspace() else block.text.split("\n")
-        for index, line in enumerate(map(visible, lines)):
+        for index, line in enumerate(map(str.strip, lines)):
             number = block.first_line + index
             if line:
                 _refuse_other_formats(file, number, line)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 from typing import TypeAlias
 
-from pairalign.formats.parsers.common import Batch, Cleaner, content_lines, visible
+from pairalign.formats.parsers.common import Batch, Cleaner, content_lines
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
@@ -15,7 +15,7 @@ _SAMPLE_LINES = 100
 _SAMPLE_SIZE = 1 << 20
 _USUAL_WIDTHS = (50, 60, 70, 80)
 _LONGER_THAN_PRIMERS = 40
-_NUMBERED = re.compile(r"\s*([0-9]{1,18})\s+\S")
+_NUMBERED = re.compile(r"([0-9]{1,18})\s+\S")
 _REMEDY = "put a header line such as '>name' above each sequence"
 
 
@@ -47,13 +47,13 @@ def _without_headers(file: TextFile, lines: Iterable[Line]) -> Iterator[Line]:
     first = 0
     for number, line in lines:
         first = first or number
-        if line.lstrip().startswith((">", "@")):
+        if line.startswith((">", "@")):
             raise file.error(
                 first,
                 f"there is sequence above the first header, which is on line {number}; "
                 "give it a header, or start it with '#' if it is a comment",
             )
-        yield number, visible(line)
+        yield number, line
 
 
 def _sample(lines: Iterator[Line]) -> list[Line]:

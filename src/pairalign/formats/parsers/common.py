@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from pairalign import limits
 from pairalign.errors import InputError, PairalignWarning
-from pairalign.sequences import Record
+from pairalign.sequences import Record, first_non_nucleotide
 from pairalign.textfile import TextFile
 
 COMMENT_MARKS = (";", "#")
 GAP_MARKS = "-./"
+OPENING = 20
+"""This many bases at the start of a record show that it is DNA."""
+
 FLAT_FILE_START = r"LOCUS\s{2,}\S|ID\s{3}\S.*;"
 
 _WITHOUT_GAPS = str.maketrans("", "", GAP_MARKS)
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
 _POSITION = re.compile(r"(?<!\S)[0-9]+(?!\S)")
 _NOT_SEQUENCE = re.compile(r"[^A-Za-z*./-]")
 
@@ -46,8 +48,8 @@ def shortened(text: str) -> str:
 
 
 def visible(line: str) -> str:
-    """A line without outer blanks, or the zero-width characters that come from web pages."""
-    return (line if line.isascii() else _INVISIBLE.sub("", line)).strip()
+    """A line without outer blanks."""
+    return line.strip()
 
 
 def is_content(line: str) -> bool:
@@ -56,12 +58,12 @@ def is_content(line: str) -> bool:
 
 
 def content_lines(file: TextFile) -> Iterator[tuple[int, str]]:
-    """The numbered lines that are neither blank nor comments, with their indentation."""
+    """The numbered lines that are neither blank nor comments, stripped."""
     while block := file.next_block():
         if not block.text.isspace():
             for number, line in enumerate(block.text.split("\n"), block.first_line):
                 if is_content(line):
-                    yield number, line.rstrip()
+                    yield number, visible(line)
 
 
 class Cleaner:
@@ -75,16 +77,28 @@ class Cleaner:
         """The error for a fault in the record called `name`."""
         return self._file.error(number, f"record {shortened(name)} {cause}")
 
-    def pasted(self, text: str, first_line: int, name: str) -> str:
-        """The letters in lines that may also have comments, blanks and position numbers."""
+    def pasted(self, text: str, first_line: int, name: str, before: str = "") -> str:
+        """The letters in lines that may also have comments, blanks and position numbers.
+
+        `before` is the record's `OPENING` letters, as far as they have been read.
+        """
         if is_letters(joined := text.replace("\n", "")):
             return joined
         parts = []
-        for number, line in enumerate(map(visible, text.split("\n")), first_line):
+        for number, line in enumerate(map(str.strip, text.split("\n")), first_line):
             if not is_letters(line):
                 if line.startswith(COMMENT_MARKS):
                     continue
-                line = self.strict("".join(_POSITION.sub("", line).split()), number, name)
+                words = _POSITION.sub("", line).split()
+                line = self.strict("".join(words), number, name)
+                if len(words) > 1 and _is_note(line, before):
+                    raise self.error(
+                        number,
+                        name,
+                        f"is DNA, but has the text {shortened(' '.join(words))}; start the line "
+                        "with '>' if it is a header, or with '#' if it is a comment",
+                    )
+            before += line[: OPENING - len(before)]
             parts.append(line)
         return "".join(parts)
 
@@ -114,6 +128,12 @@ class Cleaner:
                 f"is longer than the limit of {limits.MAX_SEQUENCE_LENGTH:,} letters; "
                 "align it in parts",
             )
+
+
+def _is_note(letters: str, before: str) -> bool:
+    """Whether words would pass for sequence only because blanks are forgiven."""
+    after_dna = len(before) == OPENING and set(before.upper()) <= set("ACGTU")
+    return after_dna and first_non_nucleotide(letters.replace("*", "")) is not None
 
 
 def _advice(character: str) -> str:

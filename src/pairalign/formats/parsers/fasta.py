@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from pairalign.formats.parsers.common import Batch, Cleaner, is_letters, split_header
+from pairalign.formats.parsers.common import OPENING, Batch, Cleaner, is_letters, split_header
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
 _HEADER_START = re.compile(r"\n[^\S\n]*>")
-_ONLY_NUMBERS = re.compile(r"\s*[0-9][0-9\s]*")
+_NUMBER_FIRST = re.compile(r"^[^\S\n]*[0-9]", re.MULTILINE)
 
 
 class _Unfinished:
@@ -18,15 +18,17 @@ class _Unfinished:
         self._name, self._description = split_header(header)
         self._line, self._cleaner = line, cleaner
         self._parts: list[str] = []
+        self._opening = ""
         self._length = 0
         self._has_numbers = False
 
     def add(self, text: str, first_line: int) -> None:
-        if letters := self._cleaner.pasted(text, first_line, self._name):
+        if letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
+            self._opening += letters[: OPENING - len(self._opening)]
             self._length += len(letters)
             self._cleaner.check_length(self._length, self._line, self._name)
             self._parts.append(letters)
-        elif _ONLY_NUMBERS.fullmatch(text):
+        elif not self._length and _NUMBER_FIRST.search(text):
             self._has_numbers = True
 
     def finish(self, records: list[Record], lines: list[int]) -> None:

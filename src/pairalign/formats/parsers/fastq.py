@@ -13,7 +13,6 @@ from pairalign.formats.parsers.common import (
     is_letters,
     shortened,
     split_header,
-    visible,
 )
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
@@ -55,7 +54,7 @@ class _Lines:
         if not self.refill():
             return None
         self._next += 1
-        return visible(self._lines[self._next - 1])
+        return self._lines[self._next - 1].strip()
 
     def take_plain_records(self) -> Batch | None:
         """All the whole records left in this block, if every one of them is plain."""

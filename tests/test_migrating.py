@@ -1,0 +1,140 @@
+"""Every equivalence that docs/migrating.md states, against the tool itself."""
+
+import json
+import random
+import re
+import shutil
+import subprocess
+
+import pytest
+from Bio.Align import PairwiseAligner, substitution_matrices
+from commandline import invoke
+from support import HAEMOGLOBINS, mutated, random_letters
+
+import pairalign as pa
+
+SCORING = pa.Scoring(match=2, mismatch=-3, gap_open=5, gap_extend=2)
+PROTEINS = [record.sequence for record in pa.read(HAEMOGLOBINS)]
+
+
+@pytest.fixture(scope="module")
+def pairs():
+    """Related in the middle, with junk at random ends so that the modes differ."""
+    rng = random.Random(5)
+
+    def padded(letters):
+        head, tail = (random_letters(rng, rng.choice([0, 12])) for _ in range(2))
+        return head + letters + tail
+
+    cores = [random_letters(rng, 40) for _ in range(20)]
+    return [(padded(core), padded(mutated(rng, core, 0.15))) for core in cores]
+
+
+@pytest.mark.parametrize(
+    ("mode", "settings"),
+    [
+        ("global", {}),
+        ("local", {"mode": "local"}),
+        ("semiglobal", {"end_gap_score": 0}),
+        ("infix", {"end_deletion_score": 0}),
+        ("overlap", {"left_deletion_score": 0, "right_insertion_score": 0}),
+    ],
+)
+def test_biopython(pairs, mode, settings):
+    theirs = PairwiseAligner(
+        match_score=2, mismatch_score=-3, open_gap_score=-7, extend_gap_score=-2, **settings
+    )
+    for target, query in pairs:
+        assert pa.score(target, query, SCORING, mode=mode) == theirs.score(target, query)
+
+
+def test_biopython_matrices():
+    ours = pa.score(*PROTEINS, "protein")
+    assert ours == PairwiseAligner(scoring="blastp").score(*PROTEINS)
+    matrix = substitution_matrices.load("BLOSUM62")
+    assert ours == pa.score(*PROTEINS, pa.Scoring(matrix=matrix, gap_open=11, gap_extend=1))
+
+
+@pytest.mark.parametrize(
+    ("mode", "name"),
+    [
+        ("global", "nw"),
+        ("local", "sw"),
+        ("semiglobal", "sg"),
+        ("infix", "sg_dx"),
+        ("overlap", "sg_qe_db"),
+        (pa.FreeEnds(query_start=True), "sg_qb"),
+        (pa.FreeEnds(target_end=True), "sg_de"),
+    ],
+)
+def test_parasail(pairs, mode, name):
+    parasail = pytest.importorskip("parasail")
+    matrix = parasail.matrix_create("ACGT", 2, -3)
+    for target, query in pairs:
+        theirs = getattr(parasail, name)(query, target, 7, 2, matrix)
+        assert pa.score(target, query, SCORING, mode=mode) == theirs.score
+
+
+def test_parasail_includes_the_end():
+    parasail = pytest.importorskip("parasail")
+    theirs = parasail.sw(PROTEINS[1], PROTEINS[0], 12, 1, parasail.blosum62)
+    ours = pa.align(*PROTEINS, "protein", mode="local")
+    assert (ours.target_end, ours.query_end) == (theirs.end_ref + 1, theirs.end_query + 1)
+
+
+@pytest.mark.parametrize(
+    ("mode", "name"), [("global", "NW"), ("infix", "HW"), (pa.FreeEnds(target_end=True), "SHW")]
+)
+def test_edlib(pairs, mode, name):
+    edlib = pytest.importorskip("edlib")
+    for target, query in pairs:
+        ours, theirs = pa.align(target, query, "edit", mode=mode), edlib.align(query, target, name)
+        assert ours.distance == theirs["editDistance"]
+        assert ours.target_end == theirs["locations"][0][1] + 1
+        within = pa.align(target, query, "edit", mode=mode, max_distance=18)
+        assert (within is None) == (edlib.align(query, target, name, k=18)["editDistance"] < 0)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ({}, {}),
+        (
+            {"gap_open2": 12, "gap_extend2": 1},
+            {"distance": "affine2p", "gap_opening2": 12, "gap_extension2": 1},
+        ),
+    ],
+    ids=["affine", "two-piece"],
+)
+def test_pywfa(pairs, ours, theirs):
+    pywfa = pytest.importorskip("pywfa")
+    scoring = pa.Scoring.costs(mismatch=4, gap_open=6, gap_extend=2, **ours)
+    for target, query in pairs:
+        aligner = pywfa.WavefrontAligner(
+            target, mismatch=4, gap_opening=6, gap_extension=2, span="end-to-end", **theirs
+        )
+        assert pa.score(target, query, scoring) == aligner.wavefront_align(query)
+        assert aligner(query).pattern_end == len(target)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ("needle", "--preset needle"),
+        ("water", "--preset water"),
+        ("needle -gapopen 12 -gapextend 2", "--preset needle --gap-open 10 --gap-extend 2"),
+        ("needle -endweight", "--preset needle --mode global"),
+        ("water -datafile EPAM250", "--preset water --matrix PAM250"),
+        ("stretcher", "--matrix BLOSUM62 --gap-open 10 --gap-extend 2"),
+        ("matcher", "--matrix BLOSUM62 --gap-open 10 --gap-extend 4 --mode local"),
+    ],
+)
+def test_emboss(theirs, ours):
+    program, *options = theirs.split()
+    if not shutil.which(program):
+        pytest.skip("needs EMBOSS")
+    pair = PROTEINS[0], PROTEINS[1][12:]
+    command = [program, *(f"asis:{letters}" for letters in pair), "-auto", "-stdout", *options]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    found = json.loads(invoke("align", "--seq", *pair, *ours.split(), "-f", "json").stdout)
+    assert found["score"] == float(re.search(r"# Score: (\S+)", report)[1])
