@@ -114,7 +114,9 @@ def test_pywfa(pairs, ours, theirs):
             target, mismatch=4, gap_opening=6, gap_extension=2, span="end-to-end", **theirs
         )
         assert pa.score(target, query, scoring) == aligner.wavefront_align(query)
-        assert aligner(query).pattern_end == len(target)
+        result = aligner(query)
+        end_gaps = re.search(r"(\d+[ID])*$", result.cigarstring)[0]
+        assert result.pattern_end == len(target) - sum(map(int, re.findall(r"(\d+)D", end_gaps)))
 
 
 @pytest.mark.parametrize(
