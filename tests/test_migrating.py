@@ -115,8 +115,8 @@ def test_pywfa(pairs, ours, theirs):
         )
         assert pa.score(target, query, scoring) == aligner.wavefront_align(query)
         result = aligner(query)
-        end_gaps = re.search(r"(\d+[ID])*$", result.cigarstring)[0]
-        assert result.pattern_end == len(target) - sum(map(int, re.findall(r"(\d+)D", end_gaps)))
+        tail = re.search(r"(\d+[XID])*$", result.cigarstring)[0]
+        assert result.pattern_end == len(target) - sum(map(int, re.findall(r"(\d+)[XD]", tail)))
 
 
 @pytest.mark.parametrize(
