@@ -1,6 +1,6 @@
 """Other aligners, each set up as its authors advise, as functions from pairs to scores.
 
-Unless it is for scores only, each function also makes the CIGAR, or the peer's nearest to it.
+Unless it is for scores only, each function also makes the CIGAR.
 The imports are inside, so that a peer that is not installed is simply left out.
 """
 
@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 import pairalign as pa
 
 Run = Callable[[Sequence[str], Sequence[str]], Iterable[float]]
+
+_OPERATIONS = {"equal": "=", "replace": "X", "insert": "I", "delete": "D"}
 
 
 def pywfa(scoring: pa.Scoring, memory_mode: str = "high") -> Run:
@@ -94,12 +96,17 @@ def edlib() -> Run:
 
 
 def rapidfuzz(hint: int) -> Run:
-    """Unit costs. It gives a list of edits, which is not even turned into a CIGAR."""
+    """Unit costs. It has no CIGAR of its own, so one is joined from its blocks of edits."""
     from rapidfuzz.distance.Levenshtein import editops
 
     def run(targets: Sequence[str], queries: Sequence[str]) -> list[float]:
-        pairs = zip(targets, queries, strict=True)
-        return [-len(editops(target, query, score_hint=hint)) for target, query in pairs]
+        scores = []
+        for target, query in zip(targets, queries, strict=True):
+            edits = editops(target, query, score_hint=hint)
+            scores.append(-len(edits))
+            blocks = edits.as_opcodes().as_list()
+            _ = "".join([f"{b - a or d - c}{_OPERATIONS[kind]}" for kind, a, b, c, d in blocks])
+        return scores
 
     return run
 

@@ -76,6 +76,12 @@ class Shortcut {
     return paths ? scores_to_python(*paths) : nb::bool_(false);
   }
 
+  nb::object cells(const nb::tuple& targets, const nb::tuple& queries) const {
+    const auto plain = jobs_of(targets, queries);
+    if (!plain) return nb::bool_(false);
+    return array_of(*plain, [](const Job& each) { return each.target.length * each.query.length; });
+  }
+
  private:
   // A pair this short needs no progress or Ctrl-C, and one shorter still does not repay the GIL.
   static constexpr Index kMostUnwatched = 24000, kWorthReleasing = 1000;
@@ -97,11 +103,23 @@ class Shortcut {
     return Job{*first, *second};
   }
 
+  std::optional<std::vector<Job>> jobs_of(const nb::tuple& targets,
+                                          const nb::tuple& queries) const {
+    if (targets.size() != queries.size()) return {};
+    std::vector<Job> jobs(targets.size());
+    for (std::size_t k = 0; k < jobs.size(); ++k) {
+      const auto plain = job(targets[k], queries[k]);
+      if (!plain) return {};
+      jobs[k] = *plain;
+    }
+    return jobs;
+  }
+
   std::optional<Path> run_one(nb::handle target, nb::handle query, bool trace) const {
     const auto plain = job(target, query);
     if (!plain) return {};
     const auto work = [&]() -> std::optional<Path> {
-      const Pair pair(plain->target, plain->query, aligner_.options, codes_);
+      const Pair pair(plain->target, plain->query, aligner_.options, aligner_.level.encode, codes_);
       if (pair.alphabet > kNoCode) return {};
       aligner_.schemes.check(pair.alphabet);
       Watch unwatched;
@@ -117,31 +135,28 @@ class Shortcut {
   // Tuples cannot change, so the strings outlive the work.
   std::optional<std::vector<Path>> run_many(const nb::tuple& targets, const nb::tuple& queries,
                                             bool trace, nb::handle monitor) const {
-    require(targets.size() == queries.size(), "each target needs a query");
-    std::vector<Job> jobs(targets.size());
+    auto plain = jobs_of(targets, queries);
+    if (!plain) return {};
+    std::vector<Job>& jobs = *plain;
     Index letters = 0;
-    for (std::size_t k = 0; k < jobs.size(); ++k) {
-      const auto plain = job(targets[k], queries[k]);
-      if (!plain) return {};
-      jobs[k] = *plain;
-      letters += plain->target.length + plain->query.length;
-    }
+    for (const Job& each : jobs) letters += each.target.length + each.query.length;
     return watched(monitor, [&](Watch& watch) -> std::optional<std::vector<Path>> {
       const Buffer<Code> encoded(letters);
       Code* next = encoded.data();
+      int alphabet = 1;
       for (const auto side : {&Job::target, &Job::query}) {
         // A sequence that comes again at once is encoded once, which lets lanes share it.
         const Code *last_text = nullptr, *last_codes = nullptr;
         for (Job& each : jobs) {
           Letters& sequence = each.*side;
           if (std::exchange(last_text, sequence.codes) != sequence.codes) {
-            translate(sequence, codes_, next);
+            alphabet = std::max(alphabet, aligner_.level.encode(sequence, codes_, next));
             last_codes = std::exchange(next, next + sequence.length);
           }
           sequence.codes = last_codes;
         }
       }
-      const int alphabet = Letters{encoded.data(), next - encoded.data()}.alphabet();
+
       if (alphabet > kNoCode) return {};
       return solve_batch(aligner_, std::move(jobs), alphabet, trace, watch);
     });
@@ -163,6 +178,7 @@ void bind_shortcut(nb::module_& module) {
            nb::keep_alive<1, 2>())
       .def("align", &Shortcut::align, nb::arg().none(), nb::arg().none())
       .def("score", &Shortcut::score, nb::arg().none(), nb::arg().none())
+      .def("cells", &Shortcut::cells)
       .def("align_many", &Shortcut::align_many)
       .def("score_many", &Shortcut::score_many);
 }

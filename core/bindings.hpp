@@ -27,11 +27,17 @@ inline nanobind::object to_python(const Path& path) {
   return fields;
 }
 
+// A NumPy array of one integer for each item.
+template <class Item, class Value>
+nanobind::object array_of(const std::vector<Item>& items, Value value) {
+  std::vector<std::int64_t> values(items.size() + 1);
+  std::transform(items.begin(), items.end(), values.begin(), value);
+  // With no owner given, the array copies the values.
+  return nanobind::ndarray<nanobind::numpy, std::int64_t>(values.data(), {items.size()}).cast();
+}
+
 inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
-  std::vector<Score> scores(paths.size() + 1);
-  for (std::size_t k = 0; k < paths.size(); ++k) scores[k] = paths[k].score;
-  // With no owner given, the array copies the scores.
-  return nanobind::ndarray<nanobind::numpy, Score>(scores.data(), {paths.size()}).cast();
+  return array_of(paths, [](const Path& path) { return path.score; });
 }
 
 // Runs work(watch) without the GIL. Ctrl-C, or an error from the monitor, ends it.

@@ -33,4 +33,21 @@ class Buffer {
   std::size_t capacity_ = 0;
 };
 
+// A Buffer of fixed size that needs no allocation if it is small. It cannot move.
+template <class T, std::size_t kSmall>
+class SmallBuffer {
+ public:
+  explicit SmallBuffer(std::size_t count)
+      : large_(count > kSmall ? count : 0), items_(count > kSmall ? large_.data() : small_) {}
+  SmallBuffer(const SmallBuffer&) = delete;
+
+  T* data() const { return items_; }
+  T& operator[](std::ptrdiff_t index) const { return items_[index]; }
+
+ private:
+  alignas(kWidestVector) T small_[kSmall];
+  Buffer<T> large_;
+  T* items_;
+};
+
 }  // namespace pairalign

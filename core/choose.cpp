@@ -16,7 +16,7 @@ namespace pairalign {
 namespace {
 
 // The most of the full table's time that each guess may waste.
-constexpr double kWavefrontShare = 0.35, kCorridorShare = 0.2;
+constexpr double kWavefrontShare = 0.4, kCorridorShare = 0.2;
 constexpr double kMostWavefrontBytes = 256 << 20;
 
 // Measured, to within a factor of two across vector levels.
@@ -50,7 +50,10 @@ Score patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pai
   const Pace pace = pace_of_tiles(aligner, scheme);
   const auto rows = static_cast<double>(pair.rows), columns = static_cast<double>(pair.columns);
   const auto extend = static_cast<double>(scheme.costs.gaps[0].extend);
-  const double per_cell = (aligner.level.vector_bytes == 16 ? 6 : 3) + scheme.pieces - 1;
+  const double per_cell = (aligner.level.vector_bytes == 64   ? 1.8
+                           : aligner.level.vector_bytes == 32 ? 2.6
+                                                              : 4.5) +
+                          (scheme.is_linear() ? 0 : 0.5 * scheme.pieces);
   // Wavefronts to cost s take (per_cell / extend) * s^2 + kCyclesPerFront * s.
   const auto cost_reached = [&](double cycles, double cycles_per_cost) {
     const double a = per_cell / extend, b = kCyclesPerFront - cycles_per_cost;

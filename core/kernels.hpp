@@ -96,6 +96,7 @@ struct Level {
   MakeTiler* bit_vectors;
   RunWavefronts* wavefronts;
   RunLanes* lanes;
+  Encode* encode;
 };
 
 // The levels that this CPU can run, narrowest first.
@@ -108,6 +109,7 @@ const std::vector<Level>& levels();
   MakeTiler bit_vectors;                 \
   RunWavefronts wavefronts;              \
   RunLanes lanes;                        \
+  Encode encode;                         \
   }
 
 PAIRALIGN_DECLARE_KERNELS(baseline)

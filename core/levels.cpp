@@ -4,7 +4,7 @@
 #define PAIRALIGN_LEVEL_OF(level, name, bytes)                                            \
   Level {                                                                                 \
     name, bytes, level::differences, level::local, level::bit_vectors, level::wavefronts, \
-        level::lanes                                                                      \
+        level::lanes, level::encode                                                       \
   }
 
 namespace pairalign {

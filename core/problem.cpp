@@ -8,19 +8,6 @@
 namespace pairalign {
 namespace {
 
-Code* place(Code* at, Letters letters, Code padding, bool backwards, const Code* translation) {
-  std::memset(at, padding, Pair::kPadding);
-  Code* codes = at + Pair::kPadding;
-  if (translation) {
-    translate(letters, translation, codes);
-  } else {
-    std::copy_n(letters.codes, letters.length, codes);
-  }
-  if (backwards) std::reverse(codes, codes + letters.length);
-  std::memset(codes + letters.length, padding, Pair::kPadding);
-  return codes;
-}
-
 Costs as_costs(const Scheme& scheme) {
   constexpr Score kDearestStep = 200;
   Costs costs;
@@ -37,27 +24,23 @@ Costs as_costs(const Scheme& scheme) {
 
 }  // namespace
 
-void translate(Letters bytes, const Code* table, Code* codes) {
-  // Eight letters to a store: twice as fast as a store each.
-  Index k = 0;
-  for (; k + 8 <= bytes.length; k += 8) {
-    Code eight[8];
-    for (int byte = 0; byte < 8; ++byte) eight[byte] = table[bytes.codes[k + byte]];
-    std::memcpy(codes + k, eight, 8);
-  }
-  for (; k < bytes.length; ++k) codes[k] = table[bytes.codes[k]];
-}
-
-Pair::Pair(Letters target_letters, Letters query_letters, const Options& options,
-           const Code* translation)
+Pair::Pair(Letters target_letters, Letters query_letters, const Options& options, Encode* encode,
+           const Code* table)
     : rows(target_letters.length),
       columns(query_letters.length),
+      alphabet(1),
       free(options.overhangs(rows, columns)),
       storage_(rows + columns + 4 * kPadding) {
-  Code* second = storage_.data() + rows + 2 * kPadding;
-  target = place(storage_.data(), target_letters, kNoCode - 1, options.backwards, translation);
-  query = place(second, query_letters, kNoCode, options.backwards, translation);
-  alphabet = std::max(Letters{target, rows}.alphabet(), Letters{query, columns}.alphabet());
+  const auto place = [&](Code* codes, Letters letters, Code padding) {
+    std::memset(codes - kPadding, padding, kPadding);
+    std::memset(codes + letters.length, padding, kPadding);
+    if (!encode) std::copy_n(letters.codes, letters.length, codes);
+    alphabet = std::max(alphabet, encode ? encode(letters, table, codes) : letters.alphabet());
+    if (options.backwards) std::reverse(codes, codes + letters.length);
+    return codes;
+  };
+  target = place(storage_.data() + kPadding, target_letters, kNoCode - 1);
+  query = place(storage_.data() + rows + 3 * kPadding, query_letters, kNoCode);
 }
 
 Scheme make_scheme(Score match, Score mismatch, const std::vector<std::vector<Score>>& matrix,

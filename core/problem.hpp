@@ -113,8 +113,8 @@ struct Letters {
   }
 };
 
-// Looks each byte up in a table of 256 codes.
-void translate(Letters bytes, const Code* table, Code* codes);
+// Looks each byte up in a table of 256 codes, and returns one more than the largest found.
+using Encode = int(Letters bytes, const Code* table, Code* codes);
 
 // Copies of two sequences, as the kernels see them. Each has kPadding bytes on either side that
 // match nothing in the other, so that vector loads need no bounds checks.
@@ -122,9 +122,9 @@ class Pair {
  public:
   static constexpr Index kPadding = 2 * kWidestVector;
 
-  // `translation`, if given, turns bytes into codes.
+  // The letters are codes already, unless `encode` and its table are given.
   Pair(Letters target_letters, Letters query_letters, const Options& options,
-       const Code* translation = nullptr);
+       Encode* encode = nullptr, const Code* table = nullptr);
 
   const Code* target;
   const Code* query;
@@ -133,7 +133,7 @@ class Pair {
   Overhangs free;
 
  private:
-  Buffer<Code> storage_;
+  SmallBuffer<Code, 4096> storage_;
 };
 
 // Puts a scoring in the form that Scheme promises.

@@ -1,6 +1,7 @@
 #include "sweep.hpp"
 
 #include <atomic>
+#include <numeric>
 #include <stdexcept>
 #include <system_error>
 #include <thread>
@@ -12,6 +13,19 @@ constexpr Index kColumnsPerPoll = 1 << 16;
 constexpr Index kColumnsPerRecord = 768;  // Keeps a recording within the level-2 cache.
 constexpr Index kColumnsPerThread = 4096;
 constexpr Index kReadAhead = 16;  // A strip loads up to this many columns past those it uses.
+
+// The scores of the next `count` cells along a gap. `by_piece` is that of the first, and moves on.
+void follow_gap(const Scheme& scheme, Score (&by_piece)[2], Index count, Score* best) {
+  for (int p = 0; p < 2; ++p) {
+    const Score first = by_piece[p], extend = scheme.gaps[p].extend;
+    if (p == 0) {
+      for (Index k = 0; k < count; ++k) best[k] = first - k * extend;
+    } else if (scheme.pieces == 2) {
+      for (Index k = 0; k < count; ++k) best[k] = std::max(best[k], first - k * extend);
+    }
+    by_piece[p] -= count * extend;
+  }
+}
 
 // Threads that are told to stop, and joined, however the scope ends.
 class Crew {
@@ -65,13 +79,14 @@ void Sweeper::widen(Index from, Index to, Score start, Index free_until) {
   constexpr Index kChunk = 512;
   Score best[kChunk + 1];
   best[0] = start;
+  Score by_piece[2];
+  for (int p = 0; p < 2; ++p) by_piece[p] = start - scheme_.gaps[p].open - scheme_.gaps[p].extend;
   Index first = from;
   do {
     const Index count = std::min(kChunk, to - first);
-    for (Index k = 1; k <= count; ++k) {
-      const Score gap = start - scheme_.gap_cost(first + k - from);
-      best[k] = first + k <= free_until ? std::max<Score>(gap, 0) : gap;
-    }
+    follow_gap(scheme_, by_piece, count, best + 1);
+    for (Index k = 1; k <= std::min(count, free_until - first); ++k)
+      best[k] = std::max<Score>(best[k], 0);
     tiler_.set(first, count, best);
     best[0] = best[count];
     first += count;
@@ -100,24 +115,19 @@ void Sweeper::fill_left_edge(Frontier& frontier, Index rows) {
   Score* const left = left_.data();
   const Index free_rows =
       options_.local || frontier.columns.from == 0 ? pair_.free.target_start - frontier.i : 0;
-  const Gap first = scheme_.gaps[0], second = scheme_.gaps[1];
-  Score a = frontier.deletion[0], b = frontier.deletion[1];
+  Score(&deletion)[2] = frontier.deletion;
+  const auto reopen = [&](Score best) {
+    for (int p = 0; p < 2; ++p)
+      deletion[p] = std::max(deletion[p], best - scheme_.gaps[p].open - scheme_.gaps[p].extend);
+  };
   left[0] = frontier.corner;
-  Index row = 0;
-  while (row < std::min(rows, free_rows)) {
-    const Score best = left[++row] = std::max({a, b, Score{0}});
-    a = std::max(a, best - first.open) - first.extend;
-    b = std::max(b, best - second.open) - second.extend;
-  }
-  // Below that, closing a gap to open another never pays.
-  for (Index k = 0; k < rows - row; ++k) {
-    left[row + 1 + k] = std::max(a - k * first.extend, b - k * second.extend);
-  }
-  frontier.corner = left[rows];
-  frontier.deletion[0] =
-      std::max(a - (rows - row) * first.extend, left[rows] - first.open - first.extend);
-  frontier.deletion[1] =
-      std::max(b - (rows - row) * second.extend, left[rows] - second.open - second.extend);
+  // Where fresh starts are allowed, no deletion down the edge is below one from the latest.
+  const Index fresh = std::clamp<Index>(free_rows, 0, rows);
+  follow_gap(scheme_, deletion, fresh, left + 1);
+  for (Index row = 1; row <= fresh; ++row) left[row] = std::max<Score>(left[row], 0);
+  reopen(left[fresh]);
+  follow_gap(scheme_, deletion, rows - fresh, left + fresh + 1);
+  reopen(frontier.corner = left[rows]);
 }
 
 Index Sweeper::rows_at_once(Index width) const {
@@ -195,6 +205,27 @@ void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summarie
   work(0);
   crew.join();
   watch_.spend(tiler_.name, unreported);
+}
+
+std::optional<Path> Sweeper::solve_small() {
+  const Index rows = pair_.rows, columns = pair_.columns;
+  if (options_.local || !pair_.free.none() || !rows || rows > tiler_.height ||
+      columns > kColumnsPerRecord)
+    return {};
+  Frontier frontier = first_row();
+  fit(frontier, {0, columns});
+  fill_left_edge(frontier, rows);
+  Strip& mine = strip(0);
+  mine.begin(0, static_cast<int>(rows), left_.data());
+  mine.record(0, columns);
+  watch_.spend(tiler_.name, rows * columns);
+  mine.summarise(left_.data());
+  const Score score =
+      std::accumulate(left_.data(), left_.data() + rows, -scheme_.gap_cost(columns));
+  if (score < options_.min_score) return Path{};
+  Walk walk(scheme_, options_, pair_, {score, rows, columns});
+  mine.walk(walk);
+  return walk.finish();
 }
 
 void Sweeper::walk_back(Frontier frontier, Columns columns, Walk& walk) {

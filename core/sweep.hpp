@@ -23,6 +23,9 @@ class Sweeper {
   // Fills the rows from the frontier down to the walk, at most a strip, and walks back up them.
   void walk_back(Frontier frontier, Columns columns, Walk& walk);
 
+  // For a global alignment whose whole table fits one recording: fills it once and walks it.
+  std::optional<Path> solve_small();
+
  private:
   void fit(Frontier& frontier, Columns columns);
   void widen(Index from, Index to, Score start, Index free_until);

@@ -70,6 +70,9 @@ Score Tiles::follow(const Guide& guide) {
 }
 
 Path Tiles::solve(Score floor, bool trace) {
+  if (trace) {
+    if (auto small = sweeper_.solve_small()) return std::move(*small);
+  }
   const Overhangs& free = pair_.free;
   const Goal goal{pair_.rows, pair_.columns, free.target_end, free.query_end, floor};
   const Band band(scheme_, options_, pair_, goal);

@@ -26,6 +26,16 @@ std::uint64_t low_bits(const Code* bytes, int shift) {
   return ((eight >> shift) & 0x0101010101010101) * 0x0102040810204080 >> 56;
 }
 
+// a | ~(b | c), which compilers do not reliably make one instruction.
+PAIRALIGN_INLINE Vector<std::uint64_t> or_neither(Vector<std::uint64_t> a, Vector<std::uint64_t> b,
+                                                  Vector<std::uint64_t> c) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+  return (Vector<std::uint64_t>)_mm512_ternarylogic_epi64((__m512i)a, (__m512i)b, (__m512i)c, 0xF1);
+#else
+  return a | ~(b | c);
+#endif
+}
+
 // Letters are compared a bit at a time. kPlanes is the number of bits in a code.
 template <int kPlanes>
 class BitVectors {
@@ -61,9 +71,13 @@ class BitVectors {
       const Place<T, kSlots> at(first / 64);
       const int count = std::min(rows - first, 64);
       T rises = 0, falls = 0;
-      for (int row = 0; row < count; ++row) {
-        rises |= T{left[first + row + 1] < left[first + row]} << row;
-        falls |= T{left[first + row + 1] > left[first + row]} << row;
+      if (left[first] - left[first + count] == count * shared_.unit) {
+        rises = ~T{0};  // The usual edge, a gap.
+      } else {
+        for (int row = 0; row < count; ++row) {
+          rises |= T{left[first + row + 1] < left[first + row]} << row;
+          falls |= T{left[first + row + 1] > left[first + row]} << row;
+        }
       }
       right[at.slot][0][at.lane] = rises;
       right[at.slot][1][at.lane] = falls;
@@ -96,10 +110,10 @@ class BitVectors {
       PAIRALIGN_UNROLL for (int k = 1; k < kPlanes; ++k) equal &= target[slot][k] ^ lacks[k];
       const V rises = right[0], falls = right[1];
       const V seeds = equal | down[1];
-      const V level = (((seeds & rises) + rises) ^ rises) | (seeds | falls);
-      const V grows = falls | ~(level | rises), shrinks = rises & level;
+      const V level = as_is((((seeds & rises) + rises) ^ rises) | as_is(seeds | falls));
+      const V grows = or_neither(falls, level, rises), shrinks = rises & level;
       const V grew = (grows + grows) | down[0], shrank = (shrinks + shrinks) | down[1];
-      right[0] = shrank | ~(level | grew);
+      right[0] = or_neither(shrank, level, grew);
       right[1] = grew & level;
       down[0] = kSomeIdle ? (grows >> last_row[slot]) & 1 : grows >> 63;
       down[1] = kSomeIdle ? (shrinks >> last_row[slot]) & 1 : shrinks >> 63;

@@ -91,18 +91,18 @@ class Differences {
       // Deletions come last: they are what the row below is waiting for.
       PAIRALIGN_UNROLL for (int p = 0; p < kGapsKept; ++p) {
         keep[1 + kGapsKept + p] = right[kPieces ? 1 + p : 0];
-        best = max(best, keep[1 + kGapsKept + p]);
+        best = as_is(max(best, keep[1 + kGapsKept + p]));
       }
       PAIRALIGN_UNROLL for (int p = 0; p < kGapsKept; ++p) {
         keep[1 + p] = down[kPieces ? 1 + p : 0];
         best = max(best, keep[1 + p]);
       }
       keep[0] = best;
-      down[0] = best - left;
+      down[0] = as_is(best - left);
       right[0] = best - above;
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         const V opened = best - open[p];
-        down[1 + p] = max(down[1 + p], opened) - (p ? left + surcharge : left);
+        down[1 + p] = as_is(max(down[1 + p], opened) - (p ? left + surcharge : left));
         right[1 + p] = max(right[1 + p], opened) - (p ? above + surcharge : above);
       }
     }

@@ -190,7 +190,7 @@ class Lanes {
         if constexpr (kPairs == Pairs::kShared) pair = load(profile_[*column][r]);
         if constexpr (kPairs == Pairs::kSelected) pair = select(r, load(column));
         const V paired = diagonal + pair;
-        const V best = max(max(kLocal ? max(paired, zero) : paired, insertion[r]), deletion);
+        const V best = max(as_is(max(kLocal ? max(paired, zero) : paired, insertion[r])), deletion);
         const V opened = best - opening;
         const V down = max(kLocal ? deletion - extend : deletion, opened);
         const V right = max(kLocal ? insertion[r] - extend : insertion[r], opened);

@@ -69,7 +69,7 @@ class Local {
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         keep[1 + p] = down[1 + p];
         keep[1 + kPieces + p] = right[1 + p];
-        best = max(max(best, right[1 + p]), down[1 + p]);
+        best = max(as_is(max(best, right[1 + p])), down[1 + p]);
       }
       right[0] = down[0];
       keep[0] = down[0] = best;

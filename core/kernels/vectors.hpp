@@ -86,6 +86,18 @@ PAIRALIGN_INLINE V min(V a, V b) {
   return a < b ? a : b;
 }
 
+// Keeps the compiler from merging the operations before and after, where it would add some or
+// lengthen the chain that the next cell waits for.
+template <class V>
+PAIRALIGN_INLINE V as_is(V vector) {
+#if defined(__x86_64__)
+  asm("" : "+v"(vector));
+#elif defined(__aarch64__)
+  asm("" : "+w"(vector));
+#endif
+  return vector;
+}
+
 // 0, 1, 2, ...
 template <class T>
 PAIRALIGN_INLINE Vector<T> lane_numbers() {

@@ -47,18 +47,16 @@ class Wavefronts {
         margin_((costs_.dearest_step() / costs_.gaps[0].extend + 2) + kWidth),
         widest_(std::min(most_cost / costs_.gaps[0].extend, std::max(pair.rows, pair.columns))),
         behind_(costs_.dearest_step()),
-        fronts_(behind_ + most_cost + 1) {
-    add_block(0);
+        fronts_(behind_ + most_cost + 1),
+        gap_width_(2 * (widest_ + 1) + kWidth),
+        gap_count_(kPieces ? 2 * gap_width_ * (ring(0) + (kPieces - 1) * ring(1)) : 0),
+        gaps_(gap_count_ + kWidth) {
+    use_block(first_block_, std::size(first_block_));
     // Costs below zero reach nowhere.
     Row* nowhere = take(2 * margin_) + margin_;
     fill_nowhere(nowhere - margin_, 3 * margin_);
     for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0};
-    if constexpr (kPieces > 0) {
-      gap_width_ = 2 * (widest_ + 1) + kWidth;
-      const Index count = 2 * gap_width_ * (ring(0) + (kPieces - 1) * ring(1));
-      gaps_.reserve(count + kWidth);
-      fill_nowhere(gaps_.data(), count);
-    }
+    fill_nowhere(gaps_.data(), gap_count_);
   }
 
   // Adds the front for the next cost, and tells how many cells it has.
@@ -198,8 +196,11 @@ class Wavefronts {
 
   void add_block(Index count) {
     const Index size =
-        std::max(Index{4096} << std::min<std::size_t>(2 * blocks_.size(), 8), count + 8 * margin_);
-    Row* block = blocks_.emplace_back(size).data();
+        std::max(Index{16384} << std::min<std::size_t>(2 * blocks_.size(), 6), count + 8 * margin_);
+    use_block(blocks_.emplace_back(size).data(), size);
+  }
+
+  void use_block(Row* block, Index size) {
     fill_nowhere(block, margin_);
     free_ = block + margin_;
     end_ = block + size;
@@ -209,11 +210,13 @@ class Wavefronts {
   const Pair& pair_;
   const Index margin_, widest_;
   const Score behind_;
-  Buffer<Front> fronts_;
+  SmallBuffer<Front, 256> fronts_;
+  const Index gap_width_, gap_count_;
+  SmallBuffer<Row, 2048> gaps_;
+  Index slot_[2] = {0, 0};
+  Row first_block_[4096];
   std::vector<Buffer<Row>> blocks_;
   Row *free_ = nullptr, *end_ = nullptr;
-  Buffer<Row> gaps_;
-  Index gap_width_ = 0, slot_[2] = {0, 0};
   Score cost_ = -1;
   Index reach_ = 0;  // The longest gap that the cost so far pays for.
 };

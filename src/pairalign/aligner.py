@@ -148,8 +148,8 @@ class Aligner:
         monitor: Monitor | None = None,
     ) -> NDArray[Any]:
         """Every target against every query, as an array indexed [target, query]."""
-        batch = Batch(self._setup, as_sequences(targets, "target"), as_sequences(queries, "query"))
-        return self._unscaled(self._all_against_all(batch, monitor or _QUIET))
+        scores = self._all_against_all(self._batch(targets, queries), monitor or _QUIET)
+        return self._unscaled(scores)
 
     def search(
         self,
@@ -189,27 +189,35 @@ class Aligner:
         pairs: ArrayLike | None,
         monitor: Monitor | None,
     ) -> list[Result]:
-        firsts, seconds = as_sequences(targets, "target"), as_sequences(queries, "query")
         if pairs is not None:
-            chosen = _as_pairs(pairs, len(firsts), len(seconds))
-            return self._run(work, Batch(self._setup, firsts, seconds), chosen, monitor or _QUIET)
-        if len(firsts) != len(seconds):
+            batch = self._batch(targets, queries)
+            chosen = _as_pairs(pairs, len(batch.target_lengths), len(batch.query_lengths))
+            return self._run(work, batch, chosen, monitor or _QUIET)
+        refuse_single(targets, "target")
+        refuse_single(queries, "query")
+        sides: tuple[tuple[Any, ...], tuple[Any, ...]] = tuple(targets), tuple(queries)
+        if len(sides[0]) != len(sides[1]):
             raise InputError(
-                f"there are {len(firsts)} targets but {len(seconds)} queries; pairs need equal "
+                f"there are {len(sides[0])} targets but {len(sides[1])} queries; pairs need equal "
                 "numbers, while score_matrix and search take any"
             )
+        if (cells := self._shortcut.cells(*sides)) is False:
+            sides = tuple(as_sequences(sides[0], "target")), tuple(as_sequences(sides[1], "query"))
+            cells = lengths_of(sides[0]) * lengths_of(sides[1])
 
         def run(block: range, relay: Monitor) -> Result:
             # Each block encodes its own sequences, which overlaps with other threads' kernels.
-            part = slice(block.start, block.stop)
-            some = tuple(firsts[part]), tuple(seconds[part])
+            some = sides[0][block.start : block.stop], sides[1][block.start : block.stop]
             if (result := shortcut(*some, relay)) is not False:
                 return result
             batch = Batch(self._setup, *some, (block.start, block.start))
             return work(batch, np.arange(len(block)).repeat(2).reshape(-1, 2), relay)
 
-        blocks = split(lengths_of(firsts) * lengths_of(seconds), self._task.threads)
-        return run_blocks(run, blocks, self._task.threads, monitor or _QUIET)
+        threads = self._task.threads
+        return run_blocks(run, split(cells, threads), threads, monitor or _QUIET)
+
+    def _batch(self, targets: Iterable[SequenceLike], queries: Iterable[SequenceLike]) -> Batch:
+        return Batch(self._setup, as_sequences(targets, "target"), as_sequences(queries, "query"))
 
     def _run(
         self,
@@ -228,7 +236,7 @@ class Aligner:
         scores = np.empty((len(batch.target_lengths), len(batch.query_lengths)), np.int64)
         # Lanes run fastest on one sequence against many others of like length.
         by_target = scores.shape[0] >= scores.shape[1]
-        order = np.argsort(batch.target_lengths if by_target else batch.query_lengths)
+        order = np.argsort(-(batch.target_lengths if by_target else batch.query_lengths))
         for start in range(0, scores.size, _PAIRS_AT_ONCE):
             flat = np.arange(start, min(start + _PAIRS_AT_ONCE, scores.size))
             one, many = flat // len(order), order[flat % len(order)]

@@ -25,6 +25,10 @@ class Shortcut(Protocol):
 
     def score(self, target: object, query: object, /) -> int | Literal[False]: ...
 
+    def cells(
+        self, targets: tuple[object, ...], queries: tuple[object, ...], /
+    ) -> NDArray[np.int64] | Literal[False]: ...
+
     def align_many(
         self, targets: tuple[object, ...], queries: tuple[object, ...], monitor: Monitor, /
     ) -> list[Alignment | None] | Literal[False]: ...
@@ -38,7 +42,7 @@ class _NoShortcut:
     def align(self, *_: object) -> Literal[False]:
         return False
 
-    score = align_many = score_many = align
+    score = cells = align_many = score_many = align
 
 
 def shortcut_for(setup: Setup) -> Shortcut:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from threading import Lock
 from typing import TypeVar
 
@@ -15,20 +14,30 @@ Result = TypeVar("Result")
 
 _SMALLEST_BLOCK = 5e6
 _LARGEST_BLOCK = 4e9
-_MOST_PAIRS = 16_384
+_MOST_PAIRS = 4096
+_LANES = 64
 _PAIR_OVERHEAD = 2_000
 """In cells. Small blocks leave vector lanes empty, and large ones leave threads idle."""
 
 
 def split(cells: NDArray[np.int64], threads: int) -> list[range]:
-    """Cut pairs with these table sizes into consecutive blocks of about equal work."""
+    """Cut pairs with these table sizes into consecutive blocks.
+
+    The blocks shrink towards the end, so that the threads finish together.
+    """
     if not len(cells):
         return []
     work = np.cumsum(cells + float(_PAIR_OVERHEAD))
-    share = np.clip(work[-1] / (8 * threads), _SMALLEST_BLOCK, _LARGEST_BLOCK)
-    block = (work - 1) // share + np.arange(len(cells)) // _MOST_PAIRS
-    cuts = [0, *(np.flatnonzero(np.diff(block)) + 1).tolist(), len(cells)]
-    return [range(start, stop) for start, stop in pairwise(cuts)]
+    least = max(work[-1] / (24 * threads), _SMALLEST_BLOCK)
+    blocks, start = [], 0
+    while start < len(cells):
+        before = work[start - 1] if start else 0.0
+        share = min(max((work[-1] - before) / (2 * threads), least), _LARGEST_BLOCK)
+        count = min(int(np.searchsorted(work, before + share)) + 1 - start, _MOST_PAIRS)
+        stop = min(start + (count if count < _LANES else count - count % _LANES), len(cells))
+        blocks.append(range(start, stop))
+        start = stop
+    return blocks
 
 
 class _CancelledError(Exception):
