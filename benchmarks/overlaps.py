@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import pairalign as pa
 from pairalign.encoding import lengths_of
@@ -29,6 +30,7 @@ READS, REFERENCE = DATA / "lambda_ont.fastq.gz", DATA / "lambda_reference.fasta.
 TRUE_OVERLAP = 2_000
 SAMPLE = 80
 
+Codes = NDArray[np.int64]
 Pair = frozenset[str]
 Places = dict[str, tuple[int, int]]
 """Where each read lies on the genome."""
@@ -132,16 +134,19 @@ def versus_exhaustive() -> None:
         print(f"| {least:,} letters or more | {len(long):,} | {shares} |")
 
 
+def random_genome(size: int) -> Codes:
+    """A genome without repeats."""
+    return np.random.default_rng(size).integers(4, size=size)
+
+
 def simulate(
-    genome_size: int, length: int, depth: int, error: float
+    genome: Codes, length: int, depth: int, error: float
 ) -> tuple[list[pa.Record], Places]:
-    """Reads from both strands of a random genome, with equal shares of the three kinds of error."""
-    rng = np.random.default_rng(genome_size)
-    genome = rng.integers(4, size=genome_size)
+    """Reads from both strands, with equal shares of the three kinds of error."""
+    rng = np.random.default_rng(0)
     reads, places = [], {}
-    for number, start in enumerate(
-        rng.integers(genome_size - length, size=genome_size * depth // length)
-    ):
+    starts = rng.integers(len(genome) - length, size=len(genome) * depth // length)
+    for number, start in enumerate(starts):
         kinds = rng.choice(4, length, p=(1 - error, error / 3, error / 3, error / 3))
         copies = np.array([1, 1, 2, 0])[kinds]
         codes = genome[start : start + length] + (kinds == 1) * rng.integers(1, 4, length)
@@ -160,7 +165,7 @@ def growth() -> None:
     """The filter alone as the genome grows: 5 kb reads with 10% errors at 20-fold depth."""
     header("Genome", "Reads", "k", "True overlaps", "Candidates", "Recall", "False", "Filter time")
     for size in 50_000, 200_000, 800_000, 3_200_000:
-        reads, places = simulate(size, 5_000, 20, 0.10)
+        reads, places = simulate(random_genome(size), 5_000, 20, 0.10)
         sampling = Sampling.choose(int(lengths_of(reads).sum()), MIN_LENGTH, MIN_IDENTITY, None)
         began = time.perf_counter()
         chosen = find_candidates(Threads(1), list(reads), sampling, MIN_LENGTH, [0, 1])
@@ -173,11 +178,28 @@ def growth() -> None:
         )
 
 
+def repeats() -> None:
+    """The whole job on 100 kb with and without repeats: 5 kb reads, 8% errors, 12-fold depth."""
+    plain = random_genome(100_000)
+    repetitive = plain.copy()
+    for number, start in enumerate(range(0, len(plain), 2_500)):
+        repeat = random_genome(1_500 if number % 10 == 0 else 300)
+        repetitive[start : start + len(repeat)] = repeat
+    header("Genome", "Overlaps", "Recall", "False", "Time")
+    for name, genome in ("No repeats", plain), ("36 copies of 300, 4 of 1,500", repetitive):
+        reads, places = simulate(genome, 5_000, 12, 0.08)
+        began = time.perf_counter()
+        found = pairs_of(pa.overlap(reads, threads=1))
+        seconds = time.perf_counter() - began
+        judged = accuracy(found, places, TRUE_OVERLAP)
+        print(f"| {name} | {len(found):,} | {judged} | {seconds:.1f} s |")
+
+
 def accurate_reads() -> None:
     """The documented settings for accurate reads, at 20-fold depth of a 100 kb genome."""
     header("Reads", "Settings", "Overlaps", "Recall", "False", "Time")
     for length, error, least, identity in (150, 0.005, 40, 0.95), (10_000, 0.003, 1_000, 0.97):
-        reads, places = simulate(100_000, length, 20, error)
+        reads, places = simulate(random_genome(100_000), length, 20, error)
         began = time.perf_counter()
         found = pairs_of(
             pa.overlap(reads, "dna", min_length=least, min_identity=identity, threads=1)
@@ -193,6 +215,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "minimap2": versus_minimap2,
     "exhaustive": versus_exhaustive,
     "growth": growth,
+    "repeats": repeats,
     "accurate": accurate_reads,
 }
 

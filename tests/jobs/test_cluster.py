@@ -159,6 +159,7 @@ def test_a_worker_with_another_version_is_named(dask):
         ("overlap {0} --exhaustive --min-length 30", signal.SIGKILL),
         ("search {0} {0} --format sam", signal.SIGTERM),
         ("matrix {0} --format npy", signal.SIGKILL),
+        ("align {0} {0} --format json", signal.SIGKILL),
     ],
 )
 def test_killing_a_worker_mid_run_changes_no_byte(
@@ -193,6 +194,21 @@ def test_a_job_outlives_all_the_workers_that_it_began_with(dask, tiny_blocks):
     dask.add_worker()
     found += stream
     assert found == list(pa.align_stream(READS[:3], READS))
+
+
+def test_an_interrupt_stops_a_block_that_would_take_an_hour(dask):
+    def is_busy():
+        return any(dask.client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+    class Impatient(pa.Monitor):
+        def update(self, done, total):
+            until(is_busy)
+            raise KeyboardInterrupt
+
+    pair = ["GATTACA" * 1_000_000], ["TTAGGGC" * 1_000_000]
+    with pytest.raises(KeyboardInterrupt):
+        pa.search(*pair, client=dask.client, monitor=Impatient())
+    until(lambda: not is_busy())
 
 
 def test_the_workers_are_freed_when_the_client_is_killed(dask):

@@ -79,4 +79,5 @@ def test_cigars_are_read_in_bulk():
     cigars = Cigars(["", "1234567=10X", "", "9I100D1=", ""])
     assert cigars.identities().tolist() == [0, 1234567 / 1234577, 0, 1 / 110, 0]
     assert Cigars([]).identities().tolist() == Cigars([]).poor_ends(50).tolist() == []
-    assert Cigars(["5=", "1=3X90=", "90=4I3=", "40=30X40="]).poor_ends(50).tolist() == [0, 4, 7, 0]
+    poor = Cigars(["5=", "1=3X90=", "90=4I3=", "40=30X40="]).poor_ends(50)
+    assert poor.tolist() == [[0, 0], [4, 0], [0, 7], [0, 0]]

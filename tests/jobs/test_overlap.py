@@ -119,9 +119,12 @@ def test_case_and_rna_make_no_difference():
 
 @pytest.mark.parametrize("exhaustive", [False, True])
 def test_a_shared_repeat_is_no_overlap(exhaustive):
-    reads = [letters(1500, n) + GENOME[:2000] + letters(1500, n + 10) for n in (1, 2)]
-    assert not list(pa.overlap(reads, exhaustive=exhaustive))
-    assert list(pa.overlap(reads, exhaustive=exhaustive, max_overhang=2000))
+    def overlaps(repeat, flank, **options):
+        reads = [letters(flank, n) + GENOME[:repeat] + letters(flank, n + 10) for n in (1, 2)]
+        return len(list(pa.overlap(reads, exhaustive=exhaustive, **options)))
+
+    assert (overlaps(1000, 100), overlaps(1000, 200)) == (1, 0)
+    assert (overlaps(12_000, 1200), overlaps(12_000, 1200, max_overhang=1500)) == (0, 1)
 
 
 def test_a_repeat_with_more_kmers_does_not_hide_the_true_overlap():

@@ -92,7 +92,7 @@ def overlap(
     The defaults suit noisy long reads.
 
     Shared k-mers choose the pairs and the region, which is then aligned exactly. That filter can
-    miss overlaps. On a sample of real Nanopore reads it found 98.6% of what --exhaustive finds,
+    miss overlaps. On a sample of real Nanopore reads it found 98.8% of what --exhaustive finds,
     and all those of 2,000 letters or more.
     """
     out = Output(output, format, "paf")

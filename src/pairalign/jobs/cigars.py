@@ -26,18 +26,21 @@ class Cigars:
         self._matches = _totals(lengths * (text[places] == ord("=")))
         self._bounds = np.searchsorted(places, _totals(np.fromiter(map(len, cigars), np.int64)))
 
+    def lengths(self) -> NDArray[np.int64]:
+        """For each CIGAR, its number of columns."""
+        return np.diff(self._columns[self._bounds])
+
     def identities(self) -> NDArray[np.float64]:
         """For each CIGAR, `Alignment.identity`."""
-        columns = np.diff(self._columns[self._bounds])
-        return np.diff(self._matches[self._bounds]) / np.maximum(columns, 1)
+        return np.diff(self._matches[self._bounds]) / np.maximum(self.lengths(), 1)
 
     def poor_ends(self, percent: int) -> NDArray[np.int64]:
-        """For each CIGAR, the columns to trim from its worse end to be rid of identity so low.
+        """For each CIGAR, the columns at its start and at its end that fall below `percent`.
 
         None may be empty.
 
         >>> Cigars(["9X1=5X100=3X", "50=2D"]).poor_ends(50).tolist()
-        [15, 2]
+        [[15, 3], [0, 2]]
         """
         gain = 100 * self._matches - percent * self._columns
         first, last = self._bounds[:-1], self._bounds[1:]
@@ -49,7 +52,7 @@ class Cigars:
         starts = np.where(peaks(-gain[:-1]), self._columns[:-1], self._columns[-1])
         ends = np.where(peaks(gain[1:]), self._columns[1:], 0)
         before = np.minimum.reduceat(starts, first) - self._columns[first]
-        return np.maximum(before, self._columns[last] - np.maximum.reduceat(ends, first))
+        return np.column_stack((before, self._columns[last] - np.maximum.reduceat(ends, first)))
 
 
 def _totals(amounts: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -49,8 +49,8 @@ def overlap(
     """Yield the overlap of each pair of reads that has one, the earlier read being the target.
 
     An overlap is a semiglobal alignment, on the better strand, that covers `min_length` letters
-    of both reads with at least `min_identity`. At neither end may more than `max_overhang`
-    columns look unrelated, as they do where two reads only share a repeat. The defaults, the
+    of both reads with at least `min_identity`. Where two reads only share a repeat the ends look
+    unrelated: at most `max_overhang` columns at each may, and a fifth of all. The defaults, the
     scoring included, suit noisy long reads.
 
     Shared k-mers choose the pairs and the region to align, which can miss an overlap; `k` by

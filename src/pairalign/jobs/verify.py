@@ -1,7 +1,7 @@
 """Aligning pairs of reads exactly, and keeping the alignments that count as overlaps."""
 
 from collections.abc import Iterable
-from operator import attrgetter, getitem
+from operator import attrgetter, getitem, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,10 +24,12 @@ Verdict: TypeAlias = tuple[int, Indices, Found]
 _Alignments: TypeAlias = NDArray[Any]
 """A vector of `Alignment` or None."""
 
-_SPANS = attrgetter("target_start", "target_end", "query_start", "query_end")
 
 _CHANCE_PERCENT = 57
 """Unrelated DNA aligns at up to about 55% identity."""
+
+_OVERHANG_SHARE = 0.2
+"""The most of an overlap that may look unrelated at its ends. miniasm allows as much."""
 
 
 class Criteria(NamedTuple):
@@ -91,7 +93,11 @@ class Verifier:
         long = present[(np.diff(_spans(found[present])) >= min_length).all(axis=(1, 2))]
         cigars = Cigars(list(map(attrgetter("cigar"), found[long])))
         overhangs = cigars.poor_ends(min(_CHANCE_PERCENT, int(100 * min_identity)))
-        passed = long[(cigars.identities() >= min_identity) & (overhangs <= max_overhang)]
+        passed = long[
+            (cigars.identities() >= min_identity)
+            & (overhangs.max(axis=1) <= max_overhang)
+            & (overhangs.sum(axis=1) <= _OVERHANG_SHARE * cigars.lengths())
+        ]
         sifted = np.full(len(found), None)
         sifted[passed] = found[passed]
         return sifted
@@ -99,15 +105,15 @@ class Verifier:
     def _reach_the_ends(self, found: _Alignments, rows: Indices) -> NDArray[np.bool_]:
         """Whether each runs to the end of a read on both sides, not just to that of a region."""
         spans = _spans(found)
-        hangs = np.stack((spans[..., 0], self._lengths[rows] - spans[..., 1]), axis=-1)
-        reverse = np.array(list(map(attrgetter("strand"), found)), str) == "-"
-        hangs[reverse, 1] = hangs[reverse, 1, ::-1]
-        return np.asarray((hangs.min(axis=1) == 0).all(axis=1))
+        at_start, at_end = spans[..., 0] == 0, spans[..., 1] == self._lengths[rows]
+        return np.asarray(at_start.any(axis=1) & at_end.any(axis=1))
 
 
 def _spans(found: _Alignments) -> Indices:
-    """Indexed [alignment, target or query, start or end]."""
-    return np.array(list(map(_SPANS, found)), np.int64).reshape(-1, 2, 2)
+    """Indexed [alignment, target or query, start or end], along the strand that was aligned."""
+    return np.array(list(map(itemgetter(2, 3, 4, 5), map(path_of, found))), np.int64).reshape(
+        -1, 2, 2
+    )
 
 
 def _cut(reads: Sequences, regions: Indices) -> Iterable[str]:
