@@ -60,7 +60,7 @@ class Shortcut {
     return path ? nb::cast(path->score) : nb::bool_(false);
   }
 
-  nb::object align_many(const nb::tuple& targets, const nb::tuple& queries,
+  nb::object align_many(const nb::list& targets, const nb::list& queries,
                         nb::handle monitor) const {
     const auto paths = run_many(targets, queries, true, monitor);
     if (!paths) return nb::bool_(false);
@@ -70,13 +70,13 @@ class Shortcut {
     return results;
   }
 
-  nb::object score_many(const nb::tuple& targets, const nb::tuple& queries,
+  nb::object score_many(const nb::list& targets, const nb::list& queries,
                         nb::handle monitor) const {
     const auto paths = run_many(targets, queries, false, monitor);
     return paths ? scores_to_python(*paths) : nb::bool_(false);
   }
 
-  nb::object cells(const nb::tuple& targets, const nb::tuple& queries) const {
+  nb::object cells(const nb::list& targets, const nb::list& queries) const {
     const auto plain = jobs_of(targets, queries);
     if (!plain) return nb::bool_(false);
     return array_of(*plain, [](const Job& each) { return each.target.length * each.query.length; });
@@ -103,12 +103,11 @@ class Shortcut {
     return Job{*first, *second};
   }
 
-  std::optional<std::vector<Job>> jobs_of(const nb::tuple& targets,
-                                          const nb::tuple& queries) const {
+  std::optional<std::vector<Job>> jobs_of(const nb::list& targets, const nb::list& queries) const {
     if (targets.size() != queries.size()) return {};
     std::vector<Job> jobs(targets.size());
     for (std::size_t k = 0; k < jobs.size(); ++k) {
-      const auto plain = job(targets[k], queries[k]);
+      const auto plain = job(PyList_GET_ITEM(targets.ptr(), k), PyList_GET_ITEM(queries.ptr(), k));
       if (!plain) return {};
       jobs[k] = *plain;
     }
@@ -132,8 +131,7 @@ class Shortcut {
     return work();
   }
 
-  // Tuples cannot change, so the strings outlive the work.
-  std::optional<std::vector<Path>> run_many(const nb::tuple& targets, const nb::tuple& queries,
+  std::optional<std::vector<Path>> run_many(const nb::list& targets, const nb::list& queries,
                                             bool trace, nb::handle monitor) const {
     auto plain = jobs_of(targets, queries);
     if (!plain) return {};

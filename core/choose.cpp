@@ -36,7 +36,8 @@ Pace pace_of_tiles(const Aligner& aligner, const Scheme& scheme) {
 }
 
 double cycles_for_pass(Pace pace, double rows, double width) {
-  return std::ceil(rows / pace.height) * (width + 2 * pace.lanes) * pace.cycles_per_column +
+  const auto strips = static_cast<Index>((rows + pace.height - 1) / pace.height);
+  return static_cast<double>(strips) * (width + 2 * pace.lanes) * pace.cycles_per_column +
          rows * kCyclesPerRow;
 }
 
@@ -74,6 +75,15 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme,
                                    bool trace, Watch& watch) {
   const Options& options = aligner.options;
   if (!scheme.costs.unit || options.local || !pair.free.none()) return std::nullopt;
+  if (options.force == Force::kAuto && pair.rows == pair.columns &&
+      std::equal(pair.target, pair.target + pair.rows, pair.query)) {
+    // The first wavefront would find this, but only after setting up.
+    const End end{scheme.match * pair.rows, pair.rows, pair.columns};
+    Walk walk(scheme, options, pair, end);
+    walk.take('=', pair.rows);
+    watch.spend("wavefronts", 1);
+    return end.score < options.min_score ? Path{} : walk.finish();
+  }
   const Score all_gaps = scheme.costs.gap_cost(pair.rows) + scheme.costs.gap_cost(pair.columns);
   Patience patience{all_gaps, false};
   if (options.force == Force::kHandOver) {

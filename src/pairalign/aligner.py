@@ -20,7 +20,7 @@ from pairalign.modes import mode_name
 from pairalign.monitor import Forecast, Monitor, Stage
 from pairalign.options import Options, OptionValues
 from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike, as_sequence
+from pairalign.sequences import Record, SequenceLike, as_sequence
 from pairalign.shortcut import shortcut_for
 from pairalign.threads import run_blocks, split
 
@@ -96,9 +96,7 @@ class Aligner:
         if monitor is None and (found := self._quick_align(target, query)) is not False:
             return found
         pair = as_sequence(target, "target"), as_sequence(query, "query")
-        codes, strands = self._setup.encode(*pair)
-        watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
-        return self._setup.best(*pair, *(self._engine.align(codes, s, watch) for s in strands))
+        return self._setup.best(*pair, *self._each_strand(self._engine.align, *pair, monitor))
 
     def score(
         self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
@@ -106,9 +104,7 @@ class Aligner:
         """The optimal score, without the work of finding the path."""
         if monitor is not None or (best := self._shortcut.score(target, query)) is False:
             pair = as_sequence(target, "target"), as_sequence(query, "query")
-            codes, strands = self._setup.encode(*pair)
-            watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
-            best = max(self._engine.score(codes, strand, watch) for strand in strands)
+            best = max(self._each_strand(self._engine.score, *pair, monitor))
         return None if best == REJECTED else unscale(best, self._task.scheme.scale)
 
     def align_many(
@@ -180,6 +176,17 @@ class Aligner:
         traced = self.align_many([target for *_, target in leaders], queries * len(leaders))
         return [Hit(found, index) for found, (_, index, _) in zip(traced, leaders, strict=True)]
 
+    def _each_strand(
+        self,
+        work: Callable[[bytes, bytes, Monitor], Result],
+        target: str | Record,
+        query: str | Record,
+        monitor: Monitor | None,
+    ) -> list[Result]:
+        codes, strands = self._setup.encode(target, query)
+        watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
+        return [work(codes, strand, watch) for strand in strands]
+
     def _many(
         self,
         shortcut: Callable[[Any, Any, Monitor], Result | Literal[False]],
@@ -195,19 +202,20 @@ class Aligner:
             return self._run(work, batch, chosen, monitor or _QUIET)
         refuse_single(targets, "target")
         refuse_single(queries, "query")
-        sides: tuple[tuple[Any, ...], tuple[Any, ...]] = tuple(targets), tuple(queries)
-        if len(sides[0]) != len(sides[1]):
+        firsts: list[Any] = targets if type(targets) is list else list(targets)
+        seconds: list[Any] = queries if type(queries) is list else list(queries)
+        if len(firsts) != len(seconds):
             raise InputError(
-                f"there are {len(sides[0])} targets but {len(sides[1])} queries; pairs need equal "
+                f"there are {len(firsts)} targets but {len(seconds)} queries; pairs need equal "
                 "numbers, while score_matrix and search take any"
             )
-        if (cells := self._shortcut.cells(*sides)) is False:
-            sides = tuple(as_sequences(sides[0], "target")), tuple(as_sequences(sides[1], "query"))
-            cells = lengths_of(sides[0]) * lengths_of(sides[1])
+        if (cells := self._shortcut.cells(firsts, seconds)) is False:
+            firsts, seconds = as_sequences(firsts, "target"), as_sequences(seconds, "query")
+            cells = lengths_of(firsts) * lengths_of(seconds)
 
         def run(block: range, relay: Monitor) -> Result:
             # Each block encodes its own sequences, which overlaps with other threads' kernels.
-            some = sides[0][block.start : block.stop], sides[1][block.start : block.stop]
+            some = firsts[block.start : block.stop], seconds[block.start : block.stop]
             if (result := shortcut(*some, relay)) is not False:
                 return result
             batch = Batch(self._setup, *some, (block.start, block.start))

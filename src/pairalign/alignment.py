@@ -31,6 +31,7 @@ class Alignment:
     `print()` shows the three-line view, whose positions count from 1 as in BLAST.
     """
 
+    # The core fills these by name, in core/bind_shortcut.cpp.
     __slots__ = ("_mode", "_path", "_query", "_scoring", "_strand", "_target")
 
     def __init__(
@@ -52,7 +53,8 @@ class Alignment:
     @property
     def score(self) -> float:
         """The score: an int, unless the scoring has decimals."""
-        return unscale(self._path[0], self._scoring.scheme.scale)
+        scale = self._scoring.scheme.scale
+        return self._path[0] if scale == 1 else self._path[0] / scale
 
     @property
     def distance(self) -> float | None:

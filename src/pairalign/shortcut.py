@@ -6,7 +6,7 @@ For anything else, and for anything wrong, it answers False. The caller then tak
 which is the only one that words errors.
 """
 
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,22 +19,26 @@ from pairalign.sequences import Record
 
 
 class Shortcut(Protocol):
-    """The core's own versions of `Aligner`'s methods. Scores are scaled, or `REJECTED`."""
+    """The core's own versions of `Aligner`'s methods. Scores are scaled, or `REJECTED`.
+
+    The lists given to `align_many` and `score_many` are read without the GIL, so they must be the
+    caller's own.
+    """
 
     def align(self, target: object, query: object, /) -> Alignment | Literal[False] | None: ...
 
     def score(self, target: object, query: object, /) -> int | Literal[False]: ...
 
     def cells(
-        self, targets: tuple[object, ...], queries: tuple[object, ...], /
+        self, targets: list[Any], queries: list[Any], /
     ) -> NDArray[np.int64] | Literal[False]: ...
 
     def align_many(
-        self, targets: tuple[object, ...], queries: tuple[object, ...], monitor: Monitor, /
+        self, targets: list[Any], queries: list[Any], monitor: Monitor, /
     ) -> list[Alignment | None] | Literal[False]: ...
 
     def score_many(
-        self, targets: tuple[object, ...], queries: tuple[object, ...], monitor: Monitor, /
+        self, targets: list[Any], queries: list[Any], monitor: Monitor, /
     ) -> NDArray[np.int64] | Literal[False]: ...
 
 

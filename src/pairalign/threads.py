@@ -28,7 +28,7 @@ def split(cells: NDArray[np.int64], threads: int) -> list[range]:
     if not len(cells):
         return []
     work = np.cumsum(cells + float(_PAIR_OVERHEAD))
-    least = max(work[-1] / (24 * threads), _SMALLEST_BLOCK)
+    least = max(work[-1] / (10 * threads), _SMALLEST_BLOCK)
     blocks, start = [], 0
     while start < len(cells):
         before = work[start - 1] if start else 0.0
