@@ -26,9 +26,15 @@ int size_class(Index length) {
   return 4 * bits + static_cast<int>(length >> (bits - 3));
 }
 
-// A global alignment that stays on diagonals `lowest` to `highest` is proven best, and so is its
-// place among ties, if it scores strictly more than any that leaves them could.
-bool is_proven(const Scheme& scheme, const Job& job, Score score, Index lowest, Index highest) {
+// An alignment that stays on diagonals `lowest` to `highest` is proven best, and so is its place
+// among ties, if it scores strictly more than any that leaves them could.
+bool is_proven(const Scheme& scheme, bool local, const Job& job, Score score, Index lowest,
+               Index highest) {
+  if (local) {
+    // A path through a diagonal has at most as many pairs as that diagonal has cells.
+    const Index longest = std::max(job.query.length - highest, job.target.length + lowest) - 1;
+    return longest < 0 || score > longest * std::max<Score>(scheme.best_pair, 0);
+  }
   const Score pair = std::max(scheme.best_pair, -2 * scheme.gaps[0].extend);
   const Index rows = job.target.length, excess = job.query.length - rows;
   const auto beats = [&](Index insertions) {
@@ -66,7 +72,7 @@ class Batch {
     // Each round hands on the pairs that it could not settle.
     if (options_.local && !trace_ && 3 * scheme_.largest_step() < 128)
       queue = run_round(queue, 8, false);
-    if (!options_.local && options_.free_ends.none() && options_.force != Force::kLanes)
+    if (options_.free_ends.none() && options_.force != Force::kLanes)
       queue = run_round(queue, 16, true);
     for (const auto k : run_round(queue, 16, false)) run_alone(k);
     for (Path& path : paths_) {
@@ -191,15 +197,15 @@ class Batch {
       highest = std::max(highest, job.query.length - job.target.length);
       columns = std::max(columns, job.query.length);
     }
-    const bool narrow = banded && (forced_ || 3 * (highest - lowest + 2 * leeway_) < 2 * columns);
+    const bool narrow = banded && (forced_ || 4 * (highest - lowest + 2 * leeway_) < 3 * columns);
     const Index leeway = !narrow ? 2 * kLongestInLanes : forced_ ? 2 : leeway_;
     group_.lowest = lowest - leeway, group_.highest = highest + leeway;
     if (options_.backwards) reverse_group();
     aligner_.level.lanes(scheme_, options_, group_, bits, trace_, scratch_, watch_);
     for (std::size_t lane = 0; lane < count; ++lane) {
       const Score score = paths_[members[lane]].score;
-      if (score == kOverflow || (narrow && !is_proven(scheme_, jobs_[members[lane]], score,
-                                                      group_.lowest, group_.highest))) {
+      if (score == kOverflow || (narrow && !is_proven(scheme_, options_.local, jobs_[members[lane]],
+                                                      score, group_.lowest, group_.highest))) {
         unsettled.push_back(members[lane]);
       }
     }
@@ -226,7 +232,8 @@ class Batch {
     while (enough - too_small > 1) {
       const Index leeway = (too_small + enough) / 2;
       const auto proven = std::count_if(members, members + count, [&](std::uint32_t k) {
-        return is_proven(scheme_, jobs_[k], paths_[k].score, lowest - leeway, highest + leeway);
+        return is_proven(scheme_, options_.local, jobs_[k], paths_[k].score, lowest - leeway,
+                         highest + leeway);
       });
       (10 * static_cast<std::size_t>(proven) >= 9 * count ? enough : too_small) = leeway;
     }

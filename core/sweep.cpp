@@ -3,7 +3,6 @@
 #include <atomic>
 #include <numeric>
 #include <stdexcept>
-#include <system_error>
 #include <thread>
 
 namespace pairalign {
@@ -11,7 +10,7 @@ namespace {
 
 constexpr Index kColumnsPerPoll = 1 << 16;
 constexpr Index kColumnsPerRecord = 768;  // Keeps a recording within the level-2 cache.
-constexpr Index kColumnsPerThread = 4096;
+constexpr Index kColumnsPerThread = 1536;
 constexpr Index kReadAhead = 16;  // A strip loads up to this many columns past those it uses.
 
 // The scores of the next `count` cells along a gap. `by_piece` is that of the first, and moves on.
@@ -26,32 +25,6 @@ void follow_gap(const Scheme& scheme, Score (&by_piece)[2], Index count, Score* 
     by_piece[p] -= count * extend;
   }
 }
-
-// Threads that are told to stop, and joined, however the scope ends.
-class Crew {
- public:
-  explicit Crew(std::atomic<bool>& stop) : stop_(stop) {}
-  ~Crew() {
-    stop_ = true;
-    join();
-  }
-  template <class Work>
-  void start(Work work) {
-    try {
-      threads_.emplace_back(work);
-    } catch (const std::system_error&) {
-      // The threads that did start take the strips that this one would have.
-    }
-  }
-  void join() {
-    for (auto& thread : threads_) thread.join();
-    threads_.clear();
-  }
-
- private:
-  std::atomic<bool>& stop_;
-  std::vector<std::thread> threads_;
-};
 
 }  // namespace
 
@@ -134,7 +107,7 @@ Index Sweeper::rows_at_once(Index width) const {
   const Index threads = std::min<Index>(options_.threads, width / kColumnsPerThread);
   if (threads < 2) return tiler_.height;
   // Rows that advance together share their columns, which widens the band by as many.
-  const Index rounds = std::clamp<Index>(width / (12 * threads * tiler_.height), 2, 16);
+  const Index rounds = std::clamp<Index>(width / (16 * threads * tiler_.height), 1, 16);
   return threads * rounds * tiler_.height;
 }
 
@@ -177,15 +150,15 @@ void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summarie
 
   const int threads =
       static_cast<int>(std::clamp<Index>(width / kColumnsPerThread, 1, options_.threads));
-  const Index chunk = std::clamp<Index>(width / (8 * threads), 1024, kColumnsPerPoll);
+  const Index chunk = std::clamp<Index>(width / (4 * threads), 512, kColumnsPerPoll);
   strip(threads - 1);
   struct alignas(kWidestVector) Reached {
     std::atomic<Index> column{-1};
   };
   std::vector<Reached> reached(count);
   std::atomic<Index> next{0}, unreported{0};
-  std::atomic<bool> stop{false};
-  const auto work = [&](int thread) {
+  if (!crew_) crew_ = std::make_unique<Crew>();
+  crew_->run(threads, [&](int thread, const std::atomic<bool>& stop) {
     for (Index number; !stop && (number = next++) < count;) {
       const auto wait = [&](Index to) {
         const Index needed = std::min(to + kReadAhead, columns.to);
@@ -199,11 +172,7 @@ void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summarie
         if (thread == 0) watch_.spend(tiler_.name, unreported.exchange(0));
       });
     }
-  };
-  Crew crew(stop);
-  for (int thread = 1; thread < threads; ++thread) crew.start([&work, thread] { work(thread); });
-  work(0);
-  crew.join();
+  });
   watch_.spend(tiler_.name, unreported);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "band.hpp"
+#include "crew.hpp"
 
 namespace pairalign {
 
@@ -40,6 +41,7 @@ class Sweeper {
   Watch& watch_;
   std::vector<std::unique_ptr<Strip>> strips_;
   Buffer<Score> left_;
+  std::unique_ptr<Crew> crew_;
 };
 
 }  // namespace pairalign

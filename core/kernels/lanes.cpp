@@ -30,15 +30,15 @@ enum class Pairs {
 template <class T, bool kLocal, bool kTrace, Pairs kPairs>
 class Lanes {
   using V = Vector<T>;
-  using Bits = std::conditional_t<(kLanes<T> > 16), std::uint32_t, std::uint16_t>;
   static constexpr int kWidth = kLanes<T>;
   // Rows filled together share their loads and stores. A local end is found one row at a time.
   static constexpr int kRowsAtOnce = kLocal && kTrace ? 1 : 4;
   static constexpr T kTargetPadding = kPairs == Pairs::kCompared ? -2 : kLaneAlphabet;
 
   struct Trace {
-    Bits first;  // Paired; or under gap-first, where a pair is the last resort, inserted.
-    Bits deleted, opens_down, opens_right;
+    // First "paired", or under gap-first, where a pair is the last resort, "inserted".
+    TwoMasks first_and_deleted;
+    TwoMasks opens_down_and_right;
   };
 
  public:
@@ -196,10 +196,8 @@ class Lanes {
         const V right = max(kLocal ? insertion[r] - extend : insertion[r], opened);
         if constexpr (kTrace) {
           Trace& bits = trace[r * stride + j];
-          bits.first = static_cast<Bits>(equal_bits(best, gap_first ? insertion[r] : paired));
-          bits.deleted = static_cast<Bits>(equal_bits(best, deletion));
-          bits.opens_down = static_cast<Bits>(equal_bits(down, opened));
-          bits.opens_right = static_cast<Bits>(equal_bits(right, opened));
+          bits.first_and_deleted.set(best, gap_first ? insertion[r] : paired, best, deletion);
+          bits.opens_down_and_right.set(down, opened, right, opened);
           if (kLocal) record_column = best > record ? splat(static_cast<T>(j)) : record_column;
         }
         if (kLocal) record = max(record, best);
@@ -252,11 +250,11 @@ class Lanes {
 
   struct Cells {
     struct Cell {
-      bool paired(Score) const { return bits.first >> lane & 1; }
-      unsigned deleted() const { return bits.deleted >> lane & 1; }
-      unsigned inserted() const { return !gap_first || (bits.first >> lane & 1); }
-      unsigned opens_down() const { return bits.opens_down >> lane & 1; }
-      unsigned opens_right() const { return bits.opens_right >> lane & 1; }
+      bool paired(Score) const { return bits.first_and_deleted.get(0, lane); }
+      unsigned deleted() const { return bits.first_and_deleted.get(1, lane); }
+      unsigned inserted() const { return !gap_first || bits.first_and_deleted.get(0, lane); }
+      unsigned opens_down() const { return bits.opens_down_and_right.get(0, lane); }
+      unsigned opens_right() const { return bits.opens_down_and_right.get(1, lane); }
       const Trace& bits;
       int lane;
       bool gap_first;

@@ -172,6 +172,32 @@ PAIRALIGN_INLINE std::uint64_t equal_bits(V a, V b) {
 #endif
 }
 
+// Two comparisons of 16-bit lanes as bits, in whatever order is quickest to store.
+class TwoMasks {
+  using V = Vector<std::int16_t>;
+  using Half = std::conditional_t<kVectorBytes == 64, std::uint32_t, std::uint16_t>;
+
+ public:
+  PAIRALIGN_INLINE void set(V a, V b, V c, V d) {
+#if PAIRALIGN_VECTOR_BYTES == 32
+    const int both = _mm256_movemask_epi8(_mm256_packs_epi16((__m256i)(a == b), (__m256i)(c == d)));
+    std::memcpy(halves_, &both, sizeof both);
+#else
+    halves_[0] = static_cast<Half>(equal_bits(a, b));
+    halves_[1] = static_cast<Half>(equal_bits(c, d));
+#endif
+  }
+
+  // Whether a == b in that lane, for `which` 0, or c == d, for 1.
+  unsigned get(int which, int lane) const {
+    if (kVectorBytes == 32) return halves_[lane / 8] >> (8 * which + lane % 8) & 1;
+    return halves_[which] >> lane & 1;
+  }
+
+ private:
+  Half halves_[2];
+};
+
 // Each lane gets its own byte of `bytes`, with the sign extended.
 PAIRALIGN_INLINE Vector<std::uint64_t> widen(const std::int8_t* bytes) {
 #if PAIRALIGN_VECTOR_BYTES == 64
