@@ -77,9 +77,12 @@ class Shortcut {
   }
 
   nb::object cells(const nb::list& targets, const nb::list& queries) const {
-    const auto plain = jobs_of(targets, queries);
-    if (!plain) return nb::bool_(false);
-    return array_of(*plain, [](const Job& each) { return each.target.length * each.query.length; });
+    std::vector<std::int64_t> sizes;
+    sizes.reserve(targets.size());
+    const auto add = [&](const Job& each) {
+      sizes.push_back(each.target.length * each.query.length);
+    };
+    return each_job(targets, queries, add) ? array_of(std::move(sizes)) : nb::bool_(false);
   }
 
  private:
@@ -103,15 +106,22 @@ class Shortcut {
     return Job{*first, *second};
   }
 
-  std::optional<std::vector<Job>> jobs_of(const nb::list& targets, const nb::list& queries) const {
-    if (targets.size() != queries.size()) return {};
-    std::vector<Job> jobs(targets.size());
-    for (std::size_t k = 0; k < jobs.size(); ++k) {
-      const auto plain = job(PyList_GET_ITEM(targets.ptr(), k), PyList_GET_ITEM(queries.ptr(), k));
-      if (!plain) return {};
-      jobs[k] = *plain;
+  // False if any pair is not plain.
+  template <class Visit>
+  bool each_job(const nb::list& targets, const nb::list& queries, Visit visit) const {
+    constexpr std::size_t kAhead = 16;
+    const std::size_t count = targets.size();
+    require(count == queries.size(), "each target needs a query");
+    PyObject **firsts = PySequence_Fast_ITEMS(targets.ptr()),
+             **seconds = PySequence_Fast_ITEMS(queries.ptr());
+    for (std::size_t k = 0; k < count; ++k) {
+      if (k + kAhead < count)
+        __builtin_prefetch(firsts[k + kAhead]), __builtin_prefetch(seconds[k + kAhead]);
+      const auto plain = job(firsts[k], seconds[k]);
+      if (!plain) return false;
+      visit(*plain);
     }
-    return jobs;
+    return true;
   }
 
   std::optional<Path> run_one(nb::handle target, nb::handle query, bool trace) const {
@@ -133,11 +143,14 @@ class Shortcut {
 
   std::optional<std::vector<Path>> run_many(const nb::list& targets, const nb::list& queries,
                                             bool trace, nb::handle monitor) const {
-    auto plain = jobs_of(targets, queries);
-    if (!plain) return {};
-    std::vector<Job>& jobs = *plain;
+    std::vector<Job> jobs;
+    jobs.reserve(targets.size());
     Index letters = 0;
-    for (const Job& each : jobs) letters += each.target.length + each.query.length;
+    const auto add = [&](const Job& each) {
+      jobs.push_back(each);
+      letters += each.target.length + each.query.length;
+    };
+    if (!each_job(targets, queries, add)) return {};
     return watched(monitor, [&](Watch& watch) -> std::optional<std::vector<Path>> {
       const Buffer<Code> encoded(letters);
       Code* next = encoded.data();

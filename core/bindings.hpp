@@ -27,17 +27,21 @@ inline nanobind::object to_python(const Path& path) {
   return fields;
 }
 
-// A NumPy array of one integer for each item.
-template <class Item, class Value>
-nanobind::object array_of(const std::vector<Item>& items, Value value) {
-  std::vector<std::int64_t> values(items.size() + 1);
-  std::transform(items.begin(), items.end(), values.begin(), value);
-  // With no owner given, the array copies the values.
-  return nanobind::ndarray<nanobind::numpy, std::int64_t>(values.data(), {items.size()}).cast();
+inline nanobind::object array_of(std::vector<std::int64_t> values) {
+  using Values = std::vector<std::int64_t>;
+  auto held = std::make_unique<Values>(std::move(values));
+  const nanobind::capsule owner(held.get(),
+                                [](void* kept) noexcept { delete static_cast<Values*>(kept); });
+  Values& owned = *held.release();
+  return nanobind::ndarray<nanobind::numpy, std::int64_t>(owned.data(), {owned.size()}, owner)
+      .cast();
 }
 
 inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
-  return array_of(paths, [](const Path& path) { return path.score; });
+  std::vector<std::int64_t> scores(paths.size());
+  std::transform(paths.begin(), paths.end(), scores.begin(),
+                 [](const Path& path) { return path.score; });
+  return array_of(std::move(scores));
 }
 
 // Runs work(watch) without the GIL. Ctrl-C, or an error from the monitor, ends it.

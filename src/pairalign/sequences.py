@@ -39,8 +39,8 @@ _DNA_COMPLEMENT = str.maketrans(
 _RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
 _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
 _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
-_WITHOUT_MARKS = str.maketrans("", "", "-./ 0123456789")
-_WITHOUT_BASES = str.maketrans("", "", "ACGTUNXacgtunx")
+_WITHOUT_MARKS = str.maketrans("", "", "-./ 0123456789Xx")
+_WITHOUT_BASES = str.maketrans("", "", "ACGTUNacgtun")
 
 
 def as_sequence(value: object, role: str) -> str | Record:
@@ -121,6 +121,7 @@ def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
     """Tell nucleotides from amino acids by the first letters; None if they could be either.
 
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
+    X stands for an unknown letter in both, and is left out.
     """
     sample = letters[:10_000].translate(_WITHOUT_MARKS)
     if not sample:
