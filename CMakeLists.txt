@@ -3,7 +3,7 @@ project(pairalign LANGUAGES NONE)
 
 option(PAIRALIGN_WERROR "Treat warnings as errors" OFF)
 option(PAIRALIGN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(PAIRALIGN_MODULE "Build the Python module; otherwise build the self-check program" ON)
+option(PAIRALIGN_MODULE "Build the Python module; otherwise the program that emulators run" ON)
 
 # With no compiler the package still installs, on its NumPy engine.
 include(CheckLanguage)
@@ -11,8 +11,8 @@ check_language(CXX)
 if(CMAKE_CXX_COMPILER)
   enable_language(CXX)
 endif()
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
-  message(WARNING "Neither GCC nor Clang was found: pairalign will have no compiled core")
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR WIN32)
+  message(WARNING "The core needs GCC or Clang, and not Windows: pairalign will do without it")
   return()
 endif()
 
@@ -33,7 +33,7 @@ endif()
 
 add_library(engine STATIC
   core/band.cpp core/batch.cpp core/choose.cpp core/crew.cpp core/guide.cpp core/levels.cpp
-  core/problem.cpp core/repeats.cpp core/sweep.cpp core/tiles.cpp)
+  core/problem.cpp core/repeats.cpp core/seeds.cpp core/sweep.cpp core/tiles.cpp)
 target_compile_options(engine PRIVATE ${flags})
 target_include_directories(engine PUBLIC core)
 target_link_libraries(engine PUBLIC Threads::Threads)

@@ -32,18 +32,29 @@ Score Band::hope(Index i, Index j) const {
                   along(columns, rows, goal_.rows_early));
 }
 
+Score Band::hope_of_row(Index i, Index below) const {
+  if (!goal_.seeds) return -kRejected;
+  const Score per_edit = std::min(scheme_.match - scheme_.mismatch, extend_);
+  return (goal_.i - i) * scheme_.match - goal_.seeds->broken_below(below) * per_edit;
+}
+
 // A gap leads from any cell of the block to its last, whose score is `last`, so none is much
 // higher. One more opening allows for a place where the row was widened.
 bool Band::is_dead(Index i, Columns block, Score last) const {
-  return last + 2 * open_ + (block.to - block.from) * extend_ + hope(i, block.from) < goal_.floor;
+  const Score highest = last + 2 * open_ + (block.to - block.from) * extend_;
+  return highest + std::min(hope(i, block.from), hope_of_row(i, i)) < goal_.floor;
 }
 
 // The last column of row i that a gap from `column`, where the score is `score`, leaves alive.
-Index Band::reach(Index i, Index column, Score score) const {
+// The seeds in the next `rows` rows do not count, as that very gap may lie in them.
+Index Band::reach(Index i, Index rows, Index column, Score score) const {
+  const Score cap = hope_of_row(i, i + rows);
   Index alive = column, dead = goal_.j + 1;
   while (dead - alive > 1) {
     const Index middle = (alive + dead) / 2;
-    (score - (middle - column) * extend_ + hope(i, middle) >= goal_.floor ? alive : dead) = middle;
+    (score - (middle - column) * extend_ + std::min(hope(i, middle), cap) >= goal_.floor ? alive
+                                                                                         : dead) =
+        middle;
   }
   return alive;
 }
@@ -90,11 +101,11 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
   // A path below this row does no better than a gap along it followed by perfect pairs.
   std::optional<Columns> band;
   if (from < to || !is_dead(i, {to, to}, at_to)) {
-    band = Columns{from, reach(i, to, at_to + 2 * open_) + rows};
+    band = Columns{from, reach(i, rows, to, at_to + 2 * open_) + rows};
   }
   if (const auto start = first_fresh_start(i)) {
     const Index first = std::clamp(*start, frontier.columns.from, from);
-    const Index last = local_ ? goal_.j : reach(i, 0, rows * extend_) + rows;
+    const Index last = local_ ? goal_.j : reach(i, rows, 0, rows * extend_) + rows;
     band = Columns{first, std::max(last, band ? band->to : first)};
   }
   if (band) band->to = std::min(band->to, goal_.j);
@@ -105,8 +116,12 @@ double Band::area() const {
   const double rows = static_cast<double>(goal_.i), columns = static_cast<double>(goal_.j);
   if (goal_.floor == kRejected || local_ || !free_.none()) return rows * columns;
   // The band starts as wide as the score to spare allows, and narrows as that is used up.
-  const double spare = static_cast<double>(std::max<Score>(hope(0, 0) - goal_.floor, 0));
-  const double width = 2 * spare / static_cast<double>(std::max<Score>(pair_ + 2 * extend_, 1));
+  const auto columns_for = [&](Score hoped, Score per_column) {
+    return 2 * static_cast<double>(std::max<Score>(hoped - goal_.floor, 0)) /
+           static_cast<double>(std::max<Score>(per_column, 1));
+  };
+  double width = columns_for(hope(0, 0), pair_ + 2 * extend_);
+  if (goal_.seeds) width = std::min(width, columns_for(hope_of_row(0, 0), extend_));
   const double share = std::min(width / std::max(columns, 1.0), 2.0);
   return rows * std::min(columns, columns * share / (2 + share / 2) + std::abs(rows - columns));
 }

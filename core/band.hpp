@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "kernels.hpp"
+#include "seeds.hpp"
 
 namespace pairalign {
 
@@ -15,6 +16,7 @@ namespace pairalign {
 struct Goal {
   Index i, j, rows_early = 0, columns_early = 0;
   Score floor = kRejected;
+  const Seeds* seeds = nullptr;  // For match/mismatch scores and a goal in the last row.
 };
 
 struct Columns {
@@ -39,13 +41,14 @@ class Band {
   // Roughly how many cells the band will have.
   double area() const;
 
-  // The most that a path from cell (i, j) to the goal can add.
-  Score hope(Index i, Index j) const;
-
  private:
+  // The most that a path to the goal can add: from cell (i, j), going by the gaps that it must
+  // have; and from anywhere in row i, going by the seeds below row `below`.
+  Score hope(Index i, Index j) const;
+  Score hope_of_row(Index i, Index below) const;
   Score best_case(Index rows, Index columns) const;
   bool is_dead(Index i, Columns block, Score last) const;
-  Index reach(Index i, Index column, Score score) const;
+  Index reach(Index i, Index rows, Index column, Score score) const;
   std::optional<Index> first_fresh_start(Index top) const;
 
   const Scheme& scheme_;

@@ -86,8 +86,9 @@ class Shortcut {
   }
 
  private:
-  // A pair this short needs no progress or Ctrl-C, and one shorter still does not repay the GIL.
-  static constexpr Index kMostUnwatched = 24000, kWorthReleasing = 1000;
+  // In letters. The shortest pairs do not repay letting go of the GIL, and short ones end before
+  // Ctrl-C could matter. The longest might take hours, of which Python warns.
+  static constexpr Index kWorthReleasing = 1000, kWorthWatching = 24000, kMostLetters = 4000000;
 
   std::optional<Letters> text(nb::handle sequence) const {
     PyObject* object = sequence.ptr();
@@ -127,18 +128,19 @@ class Shortcut {
   std::optional<Path> run_one(nb::handle target, nb::handle query, bool trace) const {
     const auto plain = job(target, query);
     if (!plain) return {};
-    const auto work = [&]() -> std::optional<Path> {
+    const auto work = [&](Watch& watch) -> std::optional<Path> {
       const Pair pair(plain->target, plain->query, aligner_.options, aligner_.level.encode, codes_);
       if (pair.alphabet > kNoCode) return {};
       aligner_.schemes.check(pair.alphabet);
-      Watch unwatched;
-      return solve(aligner_, pair, trace, unwatched);
+      return solve(aligner_, pair, trace, watch);
     };
     const Index letters = plain->target.length + plain->query.length;
-    if (letters > kMostUnwatched) return {};
-    if (letters < kWorthReleasing) return work();
+    if (letters > kMostLetters) return {};
+    if (letters > kWorthWatching) return watched(nb::handle(), work);
+    Watch unwatched;
+    if (letters < kWorthReleasing) return work(unwatched);
     nb::gil_scoped_release released;
-    return work();
+    return work(unwatched);
   }
 
   std::optional<std::vector<Path>> run_many(const nb::list& targets, const nb::list& queries,

@@ -3,7 +3,7 @@
 //   1. Wavefronts, if the mode is global and the scores allow. They give up once they would take
 //      longer than the band, and never take more than a fraction of the full table's time.
 //   2. A pass through a guessed corridor, if that is a small part of the table. Its score is
-//      the floor that proves a band.
+//      the floor that proves a band, which seeds narrow further under unit costs.
 //   3. Tiles through that band, or the full table: bit vectors for unit costs, and otherwise the
 //      narrowest cells that hold the scores.
 #include "choose.hpp"
@@ -51,7 +51,9 @@ Score patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pai
   const Pace pace = pace_of_tiles(aligner, scheme);
   const auto rows = static_cast<double>(pair.rows), columns = static_cast<double>(pair.columns);
   const auto extend = static_cast<double>(scheme.costs.gaps[0].extend);
-  const double per_cell = (aligner.level.vector_bytes == 64   ? 1.8
+  // The fronts of a long pair outgrow the cache and the allocator's spare pages.
+  const double per_cell = (rows > 40000 ? 1.2 : 0) +
+                          (aligner.level.vector_bytes == 64   ? 1.8
                            : aligner.level.vector_bytes == 32 ? 2.6
                                                               : 4.5) +
                           (scheme.is_linear() ? 0 : 0.5 * scheme.pieces);
@@ -105,6 +107,13 @@ Score score_of_gaps_alone(const Scheme& scheme, const Pair& pair) {
                   round(pair.free.target_end, pair.free.query_start));
 }
 
+// Seeds narrow the band only where they find over half of the cost: under unit costs, with edits
+// sparse enough to fall in words of their own. And the band must be wide enough to repay them.
+bool seeds_pay(const Scheme& scheme, const Pair& pair, Score floor) {
+  const Index edits = floor / scheme.mismatch;
+  return edits > 1200 && edits < pair.rows / 9;
+}
+
 Path run_tiles(const Aligner& aligner, const Scheme& scheme, const Pair& pair, Tiler& tiler,
                bool trace, Watch& watch) {
   const Options& options = aligner.options;
@@ -114,7 +123,7 @@ Path run_tiles(const Aligner& aligner, const Scheme& scheme, const Pair& pair, T
                       options.force == Force::kHandOver;
   const bool could_pay = std::min(pair.rows, pair.columns) > 6 * tiler.height;
   if (!options.local && options.force != Force::kFull && (forced || could_pay)) {
-    const Guide guide(pair);
+    const Guide guide(pair, watch);
     const double table = static_cast<double>(pair.rows) * static_cast<double>(pair.columns);
     if (const double area = guide.area(tiler.height); forced || area < kCorridorShare * table) {
       watch.expect(area);
@@ -122,7 +131,12 @@ Path run_tiles(const Aligner& aligner, const Scheme& scheme, const Pair& pair, T
     }
     floor = std::max(floor, score_of_gaps_alone(scheme, pair));
   }
-  return tiles.solve(floor, trace);
+  std::optional<Seeds> seeds;
+  if (scheme.is_unit() && !options.local && !pair.free.target_end && floor != kRejected &&
+      (forced || seeds_pay(scheme, pair, floor))) {
+    seeds.emplace(pair, watch);
+  }
+  return tiles.solve(floor, seeds ? &*seeds : nullptr, trace);
 }
 
 }  // namespace

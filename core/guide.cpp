@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "words.hpp"
+
 namespace pairalign {
 namespace {
 
@@ -13,22 +15,8 @@ constexpr Index kMostSamples = 4096, kLeastStride = 16;
 constexpr Index kMargin = 24;
 constexpr int kLookBack = 16;
 
-// Words long enough that a chance match is rare, even in four letters.
-int word_length(Index columns) {
-  int length = 10;
-  while (length < 16 && (Index{1} << (2 * length)) < columns * 1024) ++length;
-  return length;
-}
-
-std::uint64_t hash_word(const Code* word, int length) {
-  std::uint64_t head, tail;
-  std::memcpy(&head, word, 8);
-  std::memcpy(&tail, word + length - 8, 8);
-  return (head * 0x9E3779B97F4A7C15 + tail) * 0xC2B2AE3D27D4EB4F;
-}
-
-std::vector<Anchor> find_anchors(const Pair& pair, Index stride) {
-  const int length = word_length(pair.columns);
+std::vector<Anchor> find_anchors(const Pair& pair, Index stride, Watch& watch) {
+  const int length = word_length(pair, 1024);
   const Index samples = pair.rows < length ? 0 : (pair.rows - length) / stride + 1;
   // A sparse table, so that nearly every query word is dismissed by one predictable branch.
   int bits = 8;
@@ -41,13 +29,12 @@ std::vector<Anchor> find_anchors(const Pair& pair, Index stride) {
   }
   constexpr Index kUnseen = -1, kRepeated = -2;
   std::vector<Index> found(samples, kUnseen);
-  for (Index j = 0; j + length <= pair.columns; ++j) {
-    const std::uint64_t hash = hash_word(pair.query + j, length);
+  each_query_word(pair, length, watch, [&](Index j, std::uint64_t hash) {
     const std::uint16_t entry = table[hash >> (64 - bits)];
-    if (entry == kEmpty || entry == kAmbiguous) continue;
-    if (hash_word(pair.target + (entry - 1) * stride, length) != hash) continue;
+    if (entry == kEmpty || entry == kAmbiguous) return;
+    if (hash_word(pair.target + (entry - 1) * stride, length) != hash) return;
     found[entry - 1] = found[entry - 1] == kUnseen ? j : kRepeated;
-  }
+  });
   std::vector<Anchor> anchors;
   for (Index sample = 0; sample < samples; ++sample) {
     if (found[sample] >= 0) anchors.push_back({sample * stride, found[sample]});
@@ -99,9 +86,9 @@ std::vector<Anchor> best_chain(const Pair& pair, const std::vector<Anchor>& anch
 
 }  // namespace
 
-Guide::Guide(const Pair& pair) : last_row_(pair.rows), last_column_(pair.columns) {
+Guide::Guide(const Pair& pair, Watch& watch) : last_row_(pair.rows), last_column_(pair.columns) {
   const Index stride = std::max(kLeastStride, pair.rows / kMostSamples + 1);
-  anchors_ = best_chain(pair, find_anchors(pair, stride), stride);
+  anchors_ = best_chain(pair, find_anchors(pair, stride, watch), stride);
   const Anchor start = start_near(pair, anchors_.empty() ? 0 : anchors_.front().diagonal());
   const Anchor end = end_near(pair, anchors_.empty() ? 0 : anchors_.back().diagonal());
   anchors_.insert(anchors_.begin(), start);

@@ -10,7 +10,7 @@ namespace pairalign {
 
 class Guide {
  public:
-  explicit Guide(const Pair& pair);
+  Guide(const Pair& pair, Watch& watch);
 
   // The columns for the `rows` rows below `top`, or nothing once the corridor has ended.
   std::optional<Columns> columns(Index top, Index rows) const;

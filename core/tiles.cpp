@@ -69,12 +69,12 @@ Score Tiles::follow(const Guide& guide) {
   return find_end(next_columns, nullptr).score;
 }
 
-Path Tiles::solve(Score floor, bool trace) {
+Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   if (trace) {
     if (auto small = sweeper_.solve_small()) return std::move(*small);
   }
   const Overhangs& free = pair_.free;
-  const Goal goal{pair_.rows, pair_.columns, free.target_end, free.query_end, floor};
+  const Goal goal{pair_.rows, pair_.columns, free.target_end, free.query_end, floor, seeds};
   const Band band(scheme_, options_, pair_, goal);
   watch_.expect(band.area());
   const auto next_columns = [&](const Frontier& frontier, Index rows) {
@@ -133,11 +133,13 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
 }
 
 void Tiles::offer_last_row(const Frontier& frontier, Index first, End& end) const {
+  constexpr Index kColumnsPerPause = 1 << 20;
   Index reached = frontier.columns.from;
   Score score = frontier.corner;
   for (Index j = std::max(first, reached); j <= frontier.columns.to; reached = j++) {
     score += tiler_.rise(reached, j);
     end.offer(score, frontier.i, j);
+    if (j % kColumnsPerPause == 0) watch_.pause();
   }
 }
 

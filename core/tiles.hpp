@@ -14,7 +14,7 @@ class Tiles {
   Score follow(const Guide& guide);
 
   // The answer, if it scores at least `floor`. Its score is kOverflow if the cells are too narrow.
-  Path solve(Score floor, bool trace);
+  Path solve(Score floor, const Seeds* seeds, bool trace);
 
  private:
   class Checkpoints;

@@ -29,7 +29,18 @@ class Watch {
     if (entry == tally_.end()) entry = tally_.emplace(entry, kernel, 0);
     entry->second += cells;
     done_ += static_cast<double>(cells);
-    if (done_ >= next_look_ || ++calls_ % kCallsPerLook == 0) look_at_clock();
+    if (done_ >= next_look_ || ++calls_ % kCallsPerLook == 0) pause();
+  }
+
+  // Polls if it is time to. Long work that fills no cells calls this itself.
+  void pause() {
+    if (!poll_) return;
+    next_look_ = done_ + kCellsPerLook;
+    const auto now = Clock::now();
+    if (last_poll_ == Clock::time_point{}) last_poll_ = now;
+    if (now - last_poll_ < kInterval) return;
+    last_poll_ = now;
+    poll_(done_, std::max(total_, done_));
   }
 
   const std::vector<std::pair<const char*, Index>>& tally() const { return tally_; }
@@ -39,15 +50,6 @@ class Watch {
   static constexpr double kLongWork = 1e11, kCellsPerLook = 1e6;
   static constexpr unsigned kCallsPerLook = 256;
   static constexpr std::chrono::milliseconds kInterval{50};
-
-  void look_at_clock() {
-    next_look_ = done_ + kCellsPerLook;
-    const auto now = Clock::now();
-    if (last_poll_ == Clock::time_point{}) last_poll_ = now;
-    if (now - last_poll_ < kInterval) return;
-    last_poll_ = now;
-    poll_(done_, std::max(total_, done_));
-  }
 
   std::function<void(double, double)> poll_;
   std::vector<std::pair<const char*, Index>> tally_;

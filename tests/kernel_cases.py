@@ -1,7 +1,6 @@
 """Seeded random tasks and pairs, aimed at the places where kernels go wrong."""
 
 import dataclasses
-import os
 import random
 
 import numpy as np
@@ -19,12 +18,6 @@ BATCH_KERNELS = ["auto", "lanes", "lane-band"]
 QUIET = pa.Monitor()
 # Lane counts, strip heights and the width of a recording, at every vector level.
 EDGES = [8, 16, 32, 64, 128, 256, 512, 768, 1024]
-
-
-def fuzz_seeds(usual):
-    """A few seeds; or, under `make fuzz`, as many as it asks for, from where it says."""
-    first = int(os.environ.get("PAIRALIGN_FUZZ_SEED", "0"))
-    return range(first, first + usual * int(os.environ.get("PAIRALIGN_FUZZ_SCALE", "1")))
 
 
 def random_scoring(rng):

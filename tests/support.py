@@ -1,6 +1,7 @@
 """What many tests share: the public data, the command, random pairs and an independent scorer."""
 
 import itertools
+import os
 import re
 import subprocess
 import sys
@@ -59,6 +60,12 @@ class Tally(pa.Monitor):
 
     def update(self, done, total):
         self.updates.append((done, total))
+
+
+def fuzz_seeds(usual):
+    """The usual number of seeds; or, under `make fuzz`, many times more, from where it says."""
+    first = int(os.environ.get("PAIRALIGN_FUZZ_SEED", "0"))
+    return range(first, first + usual * int(os.environ.get("PAIRALIGN_FUZZ_SCALE", "1")))
 
 
 def random_letters(rng, length, alphabet="ACGT"):

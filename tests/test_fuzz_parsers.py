@@ -1,20 +1,20 @@
-"""Damaged files may be read or refused, but nothing else. PAIRALIGN_FUZZ_CASES sets how many."""
+"""Damaged files may be read or refused, but nothing else."""
 
 import bz2
 import gzip
 import io
 import lzma
-import os
 import random
 import re
 import warnings
 
 import pytest
+from support import fuzz_seeds
 
 import pairalign as pa
 from pairalign import bytestream
 
-CASES = int(os.environ.get("PAIRALIGN_FUZZ_CASES", "1500"))
+SEEDS = fuzz_seeds(1500)
 
 SEQUENCE_FILES = [
     b"title\n>a one\nACGTAC\nGT\n; note\n>b\n  1 mkv* la-\n>\n",
@@ -51,7 +51,7 @@ def damaged(rng, data):
 
 
 def cases(samples):
-    for seed in range(CASES):
+    for seed in SEEDS:
         rng = random.Random(seed)
         data = damaged(rng, rng.choice(samples))
         if rng.random() < 0.1:
@@ -87,7 +87,7 @@ def test_sequence_files(monkeypatch):
             patch.setattr(bytestream, "PIECE", 3)
             patch.setattr(bytestream, "_HEAD", 12)
             assert records_or_none(data) == records, data
-    assert 0.1 * CASES < refused < 0.9 * CASES
+    assert 0.1 * len(SEEDS) < refused < 0.9 * len(SEEDS)
 
 
 def test_matrix_files(tmp_path):
@@ -103,4 +103,4 @@ def test_matrix_files(tmp_path):
             pytest.fail(f"{error!r} for {data!r}")
         else:
             assert {len(row) for row in matrix.rows} == {len(set(matrix.letters))}, data
-    assert 0.1 * CASES < refused < 0.9 * CASES
+    assert 0.1 * len(SEEDS) < refused < 0.9 * len(SEEDS)

@@ -196,7 +196,7 @@ class Wavefronts {
 
   void add_block(Index count) {
     const Index size =
-        std::max(Index{16384} << std::min<std::size_t>(2 * blocks_.size(), 6), count + 8 * margin_);
+        std::max(Index{16384} << std::min<std::size_t>(3 * blocks_.size(), 7), count + 8 * margin_);
     use_block(blocks_.emplace_back(size).data(), size);
   }
 

@@ -8,21 +8,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from pairalign.aligner import Aligner, align, score
-from pairalign.alignment import Alignment, Hit
-from pairalign.errors import InputError, PairalignWarning
-from pairalign.formats.reader import read
-from pairalign.formats.writers import write
-from pairalign.modes import FreeEnds
-from pairalign.monitor import Monitor
-from pairalign.scoring import Scoring
-from pairalign.sequences import Record
-
 if TYPE_CHECKING:
+    from pairalign.aligner import Aligner, align, score
+    from pairalign.alignment import Alignment, Hit
+    from pairalign.errors import InputError, PairalignWarning
+    from pairalign.formats.reader import read
+    from pairalign.formats.writers import write
     from pairalign.jobs.matrix import matrix
     from pairalign.jobs.overlap import overlap
     from pairalign.jobs.search import search
     from pairalign.jobs.stream import align_stream
+    from pairalign.modes import FreeEnds
+    from pairalign.monitor import Monitor
+    from pairalign.scoring import Scoring
+    from pairalign.sequences import Record
     from pairalign.study.columns import score_rows
     from pairalign.study.optima import count_optimal, optimal_alignments
     from pairalign.study.repeats import top_local
@@ -54,25 +53,40 @@ __all__ = [
     "write",
 ]
 
-_LAZY = {
+_HOMES = {
+    "Aligner": "aligner",
+    "Alignment": "alignment",
+    "FreeEnds": "modes",
+    "Hit": "alignment",
+    "InputError": "errors",
+    "Monitor": "monitor",
+    "PairalignWarning": "errors",
+    "Record": "sequences",
+    "Scoring": "scoring",
+    "align": "aligner",
     "align_stream": "jobs.stream",
     "count_optimal": "study.optima",
     "matrix": "jobs.matrix",
     "optimal_alignments": "study.optima",
     "overlap": "jobs.overlap",
+    "read": "formats.reader",
+    "score": "aligner",
     "score_rows": "study.columns",
     "search": "jobs.search",
     "table": "study.tables",
     "top_local": "study.repeats",
+    "write": "formats.writers",
 }
-"""The module of each name that is imported on first use, to keep start-up short."""
+"""The module of each name, imported on first use: the command starts sooner, and is ready for
+Ctrl-C before NumPy loads."""
 
 if not TYPE_CHECKING:  # Or type checkers would accept any misspelt name.
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY:
+        if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
 
     def __dir__() -> list[str]:
-        return [*globals(), *_LAZY]
+        return sorted({*globals(), *_HOMES})

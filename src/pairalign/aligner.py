@@ -81,6 +81,11 @@ class Aligner:
         """The options in use."""
         return self._options
 
+    def replace(self, **options: Unpack[OptionValues]) -> "Aligner":
+        """A copy with some options changed."""
+        scoring, given = self._arguments
+        return Aligner(scoring, **(given | options))
+
     def __reduce__(self) -> tuple[Any, ...]:
         scoring, options = self._arguments
         return partial(Aligner, **options), (scoring,)
@@ -176,6 +181,9 @@ class Aligner:
         traced = self.align_many([target for *_, target in leaders], queries * len(leaders))
         return [Hit(found, index) for found, (_, index, _) in zip(traced, leaders, strict=True)]
 
+    def _forecast(self, monitor: Monitor) -> Monitor:
+        return Forecast(monitor, self._engine.cells_per_second)
+
     def _each_strand(
         self,
         work: Callable[[bytes, bytes, Monitor], Result],
@@ -184,7 +192,7 @@ class Aligner:
         monitor: Monitor | None,
     ) -> list[Result]:
         codes, strands = self._setup.encode(target, query)
-        watch = Forecast(monitor or _QUIET, self._engine.cells_per_second)
+        watch = self._forecast(monitor or _QUIET)
         return [work(codes, strand, watch) for strand in strands]
 
     def _many(
@@ -216,6 +224,7 @@ class Aligner:
         def run(block: range, relay: Monitor) -> Result:
             # Each block encodes its own sequences, which overlaps with other threads' kernels.
             some = firsts[block.start : block.stop], seconds[block.start : block.stop]
+            relay = self._forecast(relay)
             if (result := shortcut(*some, relay)) is not False:
                 return result
             batch = Batch(self._setup, *some, (block.start, block.start))
@@ -235,7 +244,7 @@ class Aligner:
         monitor: Monitor,
     ) -> list[Result]:
         def run(block: range, relay: Monitor) -> Result:
-            return work(batch, pairs[block.start : block.stop], relay)
+            return work(batch, pairs[block.start : block.stop], self._forecast(relay))
 
         blocks = split(batch.cells(pairs), self._task.threads)
         return run_blocks(run, blocks, self._task.threads, monitor)

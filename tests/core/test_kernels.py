@@ -5,8 +5,8 @@ import random
 
 import numpy as np
 import pytest
-from kernel_cases import BATCH_KERNELS, PAIR_KERNELS, QUIET, Cases, fuzz_seeds
-from support import Tally, mutated, random_letters
+from kernel_cases import BATCH_KERNELS, PAIR_KERNELS, QUIET, Cases
+from support import Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 from pairalign.encoding import Encoder

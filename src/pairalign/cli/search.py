@@ -12,17 +12,12 @@ from pairalign.cli.cluster import scheduler_option
 from pairalign.cli.inputs import Input
 from pairalign.cli.kinds import Kind
 from pairalign.cli.options import Choices, aligner_options
-from pairalign.cli.output import Output, output_options
+from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.jobs import search as job
-from pairalign.jobs.arguments import changed
 from pairalign.sequences import Record
 
-_COLUMNS = (
-    "query, target, % identity, length, mismatches, gaps, query start and end, "
-    "target start and end, score, strand, CIGAR"
-)
-_EXAMPLES = f"""The columns of tsv are BLAST's: {_COLUMNS}.
+_EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
 
 \b
 Examples:
@@ -76,7 +71,7 @@ def search(
         ) as progress:
             found = job.search(targets, held, aligner, top=top, client=scheduler, monitor=progress)
         if out.is_terminal and out.format == "tsv" and any(found):
-            click.echo(f"Columns: {_COLUMNS}.", err=True)
+            click.echo(f"Columns: {TSV_COLUMNS}.", err=True)
         for query, hits in zip(held, found, strict=True):
             yield from hits or (query,)
         if missed := found.count([]):
@@ -89,5 +84,5 @@ def _aligner(choices: Choices, kind: Kind) -> Aligner:
     has_strands = kind.name == "dna" and not kind.protein_chosen
     aligner = choices.aligner(kind, strand="both" if has_strands else "forward")
     if aligner.options.mode == "global" != choices.mode:
-        return changed(aligner, mode=job.default_mode(aligner.scoring))
+        return aligner.replace(mode=job.default_mode(aligner.scoring))
     return aligner

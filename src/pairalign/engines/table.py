@@ -43,6 +43,7 @@ class Table:
         self.query = np.frombuffer(query, dtype=np.uint8)
         self.scheme = scheme
         self.free = free
+        self._monitor = Monitor()
         gaps = np.array(scheme.gaps, dtype=np.int64)
         self._open, self._extend = gaps[:, :1], gaps[:, 1:]
         self._ramp = self._extend * np.arange(len(query) + 1)
@@ -93,20 +94,20 @@ class Table:
 
     def rows(self, first: Row | None = None, last: int | None = None) -> Iterator[Row]:
         """The rows from `first` to number `last`; by default, all."""
+        width = len(self.query) + 1
+        every = 1 + 1_000_000 // (width + 1000)
         row = first or self.first_row()
         yield row
         for _ in range(row.i, len(self.target) if last is None else last):
+            if row.i % every == 0:
+                self._monitor.update(row.i * width, len(self.target) * width)
             row = self.next_row(row)
             yield row
 
     def watched_rows(self, monitor: Monitor) -> Iterator[Row]:
-        """All the rows, telling the monitor about every million cells."""
-        width = len(self.query) + 1
-        every = 1 + 1_000_000 // (width + 1000)
-        for row in self.rows():
-            if row.i % every == 0:
-                monitor.update(row.i * width, len(self.target) * width)
-            yield row
+        """All the rows. From now on `monitor` hears of progress, and may cancel the work."""
+        self._monitor = monitor
+        yield from self.rows()
         monitor.ran("numpy", len(self.target) * len(self.query))
 
     def check_fits(self, bytes_per_cell: int, max_memory: int, remedy: str) -> None:

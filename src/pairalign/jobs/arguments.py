@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from pairalign.aligner import Aligner
 from pairalign.errors import InputError
@@ -25,15 +25,8 @@ ClientLike: TypeAlias = "Client | str | None"
 def as_aligner(scoring: ScoringLike, options: OptionValues) -> Aligner:
     """The aligner that a job's arguments describe."""
     if isinstance(scoring, Aligner):
-        return changed(scoring, **options)
+        return scoring.replace(**options)
     return Aligner(scoring, **options)
-
-
-def changed(aligner: Aligner, **options: Any) -> Aligner:
-    """A copy of an aligner with some options replaced."""
-    build, arguments = aligner.__reduce__()
-    copy: Aligner = build(*arguments, **options)
-    return copy
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from pairalign.aligner import Aligner
 from pairalign.encoding import as_sequences, lengths_of
 from pairalign.errors import InputError, unknown
 from pairalign.jobs import blocks
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.cigars import Cigars
 from pairalign.jobs.pairs import Pairs
@@ -61,7 +61,7 @@ def matrix(
     symmetric = is_symmetric(aligner, held)
     starts = np.arange(count) * symmetric
     values = np.empty((count, count), float if traced else aligner.score_many([], []).dtype)
-    work = partial(_identities if traced else _scores, changed(aligner, threads=1), held)
+    work = partial(_identities if traced else _scores, aligner.replace(threads=1), held)
     with open_executor(aligner, client, monitor) as executor:
         executor.total = int((count - starts).sum())
         most = blocks.MOST_TRACED if traced else blocks.MOST_SCORED

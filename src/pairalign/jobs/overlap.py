@@ -11,7 +11,7 @@ from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.encoding import lengths_of
 from pairalign.errors import InputError, whole_number
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
 from pairalign.jobs.blocks import MOST_TRACED, Cutter, Indices, Sequences, as_stream, grid
 from pairalign.jobs.candidates import Candidates, find_candidates
 from pairalign.jobs.executor import Executor
@@ -73,7 +73,7 @@ def overlap(
         raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
     held: Sequences = [read for read in _named_reads(reads) if len(read.sequence) >= min_length]
     lengths = lengths_of(held)
-    verifier = Verifier(changed(aligner, threads=1), held, criteria)
+    verifier = Verifier(aligner.replace(threads=1), held, criteria)
 
     def run() -> Overlaps:
         with open_executor(aligner, client, monitor) as executor:

@@ -15,7 +15,7 @@ from pairalign.alignment import Hit
 from pairalign.encoding import as_sequences, lengths_of
 from pairalign.errors import whole_number
 from pairalign.jobs import blocks
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.executor import Executor
 from pairalign.jobs.pairs import Pairs
@@ -48,7 +48,7 @@ def search(
     """
     aligner = as_aligner(scoring, options)
     if "mode" not in options and not isinstance(scoring, Aligner):
-        aligner = changed(aligner, mode=default_mode(aligner.scoring))
+        aligner = aligner.replace(mode=default_mode(aligner.scoring))
     top = whole_number("top", top, 1)
     database, held = blocks.as_stream(targets, "target"), as_sequences(queries, "query")
     if not held:
@@ -104,7 +104,7 @@ def _score_all(
 ) -> _Leaders:
     none = np.empty(0, np.int64)
     parts = [_Leaders(none, none, none, np.empty(0, object))]
-    work = partial(_score, changed(aligner, threads=1), queries, top)
+    work = partial(_score, aligner.replace(threads=1), queries, top)
     with closing(executor.map(work, _blocks(executor, database, lengths_of(queries)))) as results:
         for block, (rows, columns, scores) in results:
             if block.queries.start == 0:

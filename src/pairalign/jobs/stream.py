@@ -13,7 +13,7 @@ from pairalign.aligner import Aligner, NoneIfRejected
 from pairalign.alignment import Alignment
 from pairalign.encoding import as_sequences, lengths_of
 from pairalign.errors import InputError
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, changed, open_executor
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
 from pairalign.jobs.blocks import MOST_TRACED, Cutter, Sequences, as_stream, chunks, grid
 from pairalign.jobs.executor import Executor
 from pairalign.jobs.pairs import Found, Pairs, side_by_side
@@ -76,7 +76,7 @@ def align_paired(
             for part in cutter.cut(cells, MOST_TRACED):
                 yield side_by_side(some_targets[part], some_queries[part], first + part.start)
 
-    with closing(executor.map(partial(_align, changed(aligner, threads=1)), blocks())) as results:
+    with closing(executor.map(partial(_align, aligner.replace(threads=1)), blocks())) as results:
         for block, found in results:
             executor.done += len(block.rows)
             yield from found.alignments(block)
@@ -125,7 +125,7 @@ def _align_crossed(
                     low, high = int(rows[part.start, 1]), int(rows[part.stop - 1, 1]) + 1
                     yield Pairs([], chunk[low:high], rows[part] - (0, low), (0, first + low))
 
-    work = partial(_align_with, changed(aligner, threads=1), targets)
+    work = partial(_align_with, aligner.replace(threads=1), targets)
     with closing(executor.map(work, blocks())) as results:
         for block, found in results:
             executor.done += len(block.rows)

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.encoding import lengths_of
-from pairalign.jobs.arguments import changed
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.candidates import Candidates
 from pairalign.jobs.cigars import Cigars
@@ -46,7 +45,7 @@ class Verifier:
     def __init__(self, aligner: Aligner, reads: Sequences, criteria: Criteria) -> None:
         self._aligner, self._reads, self._lengths = aligner, reads, lengths_of(reads)
         self._criteria = criteria
-        self._by_strand = [changed(aligner, strand=name) for name in ("forward", "reverse")]
+        self._by_strand = [aligner.replace(strand=name) for name in ("forward", "reverse")]
         self.strands = {"forward": [0], "reverse": [1], "both": [0, 1]}[aligner.options.strand]
         """The values of `Candidates.reverse` that are wanted."""
 

@@ -1,0 +1,69 @@
+"""Each way of installing, into a clean environment outside the checkout, then the main job."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+
+import pytest
+from support import HAEMOGLOBINS, ROOT
+
+
+def build(kind, source, folder, **environment):
+    command = [sys.executable, "-m", "build", f"--{kind}", "--outdir", folder, source]
+    subprocess.run(command, check=True, env=os.environ | environment)
+    (built,) = folder.iterdir()
+    return built
+
+
+@pytest.fixture(scope="module")
+def sdist(tmp_path_factory):
+    return build("sdist", ROOT, tmp_path_factory.mktemp("sdist"))
+
+
+def install(requirement, folder, **environment):
+    """Install, and return a function that runs the installed command."""
+    venv.create(folder / "env", with_pip=True)
+    pip = [folder / "env/bin/python", "-m", "pip", "install", "--quiet", "--no-cache-dir"]
+    subprocess.run([*pip, requirement], check=True, cwd=folder, env=os.environ | environment)
+
+    def run(*arguments):
+        command = [folder / "env/bin/pairalign", *arguments]
+        return subprocess.run(command, check=True, cwd=folder, capture_output=True, text=True)
+
+    return run
+
+
+def check_main_job(run):
+    """Align the example, and return what was said on standard error."""
+    result = run("align", HAEMOGLOBINS, "--preset", "needle", "--format", "json", "--verbose")
+    assert json.loads(result.stdout)["score"] == 292.5
+    run("explain", "GATTACA", "GATCA", "-o", "page.html")
+    return result.stderr
+
+
+def test_wheel_built_from_the_sdist_by_clang(sdist, tmp_path):
+    shutil.unpack_archive(sdist, tmp_path / "source")
+    (source,) = (tmp_path / "source").iterdir()
+    strict = {"CXX": "clang++", "CMAKE_ARGS": "-DPAIRALIGN_WERROR=ON"}
+    wheel = build("wheel", source, tmp_path / "wheel", **strict)
+    assert "8-bit tiles" in check_main_job(install(wheel, tmp_path))
+
+
+def test_without_a_compiler(sdist, tmp_path):
+    run = install(sdist, tmp_path, CXX=str(tmp_path / "no-compiler"))
+    said = check_main_job(run)
+    assert said.count("using the NumPy engine") == said.count("install a C++17 compiler") == 1
+    assert "Vector level: none" in run("info").stdout
+
+
+@pytest.mark.slow
+def test_sdist(sdist, tmp_path):
+    assert "8-bit tiles" in check_main_job(install(sdist, tmp_path))
+
+
+@pytest.mark.slow
+def test_git_url(tmp_path):
+    assert "8-bit tiles" in check_main_job(install(f"git+{ROOT.as_uri()}", tmp_path))
