@@ -32,8 +32,8 @@ if(PAIRALIGN_SANITIZE)
 endif()
 
 add_library(engine STATIC
-  core/band.cpp core/batch.cpp core/choose.cpp core/crew.cpp core/guide.cpp core/levels.cpp
-  core/problem.cpp core/repeats.cpp core/seeds.cpp core/sweep.cpp core/tiles.cpp)
+  core/band.cpp core/batch.cpp core/buffer.cpp core/choose.cpp core/crew.cpp core/guide.cpp
+  core/levels.cpp core/problem.cpp core/repeats.cpp core/seeds.cpp core/sweep.cpp core/tiles.cpp)
 target_compile_options(engine PRIVATE ${flags})
 target_include_directories(engine PUBLIC core)
 target_link_libraries(engine PUBLIC Threads::Threads)

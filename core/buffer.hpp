@@ -1,12 +1,8 @@
 // Uninitialised memory, aligned for the widest vector.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstddef>
-#include <cstdlib>
-#include <memory>
-#include <new>
+#include <utility>
 
 namespace pairalign {
 
@@ -19,40 +15,37 @@ constexpr bool kSanitizing = true;
 constexpr bool kSanitizing = false;
 #endif
 
-inline void* allocate(std::size_t bytes) {
-  constexpr std::size_t kHugePage = 2 << 20;
-  const bool huge = bytes >= 2 * kHugePage;
+struct Block {
   void* memory = nullptr;
-  if (posix_memalign(&memory, huge ? kHugePage : kWidestVector, bytes) != 0) throw std::bad_alloc();
-#if defined(MADV_HUGEPAGE)
-  // Faulting in small pages one by one can take longer than filling them.
-  if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  return memory;
-}
+  std::size_t bytes = 0;
+};
+Block allocate(std::size_t bytes);
+void release(Block block) noexcept;
 
 template <class T>
 class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(std::size_t count) { reserve(count); }
+  Buffer(Buffer&& other) noexcept : block_(std::exchange(other.block_, {})) {}
+  ~Buffer() { clear(); }
 
   // Makes room for `count` items. What was stored may be lost.
   void reserve(std::size_t count) {
-    if (count <= capacity_) return;
-    items_.reset(static_cast<T*>(allocate(count * sizeof(T))));
-    capacity_ = count;
+    if (count * sizeof(T) <= block_.bytes) return;
+    clear();
+    block_ = allocate(count * sizeof(T));
   }
 
-  T* data() const { return items_.get(); }
+  T* data() const { return static_cast<T*>(block_.memory); }
   T& operator[](std::ptrdiff_t index) const { return data()[index]; }
 
  private:
-  struct Free {
-    void operator()(T* items) const { std::free(items); }
-  };
-  std::unique_ptr<T, Free> items_;
-  std::size_t capacity_ = 0;
+  void clear() {
+    if (block_.memory) release(std::exchange(block_, {}));
+  }
+
+  Block block_;
 };
 
 // A Buffer of fixed size that needs no allocation if it is small. It cannot move.

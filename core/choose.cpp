@@ -16,11 +16,11 @@ namespace pairalign {
 namespace {
 
 // The most of the full table's time that each guess may waste.
-constexpr double kWavefrontShare = 0.4, kCorridorShare = 0.2;
+constexpr double kWavefrontShare = 0.35, kCorridorShare = 0.2;
 constexpr double kMostWavefrontBytes = 256 << 20;
 
 // Measured, to within a factor of two across vector levels.
-constexpr double kCyclesToStart = 1500, kCyclesPerRow = 6, kCyclesPerFront = 90;
+constexpr double kCyclesToStart = 1500, kCyclesPerRow = 6, kCyclesPerFront = 115;
 
 struct Pace {
   double height, cycles_per_column, lanes;
@@ -46,8 +46,7 @@ double cycles_for_walk(Pace pace, double rows, double columns) {
   return 2 * cycles_for_pass(pace, rows, std::min(columns, 1.5 * pace.height));
 }
 
-// The cost at which wavefronts and the band take equally long.
-Score patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pair, bool trace) {
+Patience patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pair, bool trace) {
   const Pace pace = pace_of_tiles(aligner, scheme);
   const auto rows = static_cast<double>(pair.rows), columns = static_cast<double>(pair.columns);
   const auto extend = static_cast<double>(scheme.costs.gaps[0].extend);
@@ -67,10 +66,12 @@ Score patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pai
   const double band_per_cost = rows / pace.height * pace.cycles_per_column / (2 * extend);
   const double bytes =
       std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
-  return static_cast<Score>(std::min(
-      {cost_reached(overhead + 2 * corridor, band_per_cost),
+  const double break_even = cost_reached(overhead + 2 * corridor, band_per_cost);
+  const double most = std::min(
+      {1.4 * break_even,
        cost_reached(kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns)), 0),
-       std::sqrt(bytes / 8 * extend)}));
+       std::sqrt(bytes / 5 * extend)});
+  return {static_cast<Score>(most), static_cast<Score>(break_even)};
 }
 
 std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme, const Pair& pair,
@@ -87,11 +88,11 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme,
     return end.score < options.min_score ? Path{} : walk.finish();
   }
   const Score all_gaps = scheme.costs.gap_cost(pair.rows) + scheme.costs.gap_cost(pair.columns);
-  Patience patience{all_gaps, false};
+  Patience patience{all_gaps, 0};
   if (options.force == Force::kHandOver) {
     patience.most_cost = all_gaps / 16;
   } else if (options.force != Force::kWavefronts) {
-    patience = {patience_for(aligner, scheme, pair, trace), true};
+    patience = patience_for(aligner, scheme, pair, trace);
     if (scheme.costs.gap_cost(std::abs(pair.rows - pair.columns)) > patience.most_cost)
       return std::nullopt;
   }
@@ -134,7 +135,7 @@ Path run_tiles(const Aligner& aligner, const Scheme& scheme, const Pair& pair, T
   std::optional<Seeds> seeds;
   if (scheme.is_unit() && !options.local && !pair.free.target_end && floor != kRejected &&
       (forced || seeds_pay(scheme, pair, floor))) {
-    seeds.emplace(pair, watch);
+    seeds.emplace(pair, std::max<Index>(floor / scheme.mismatch, 0), watch);
   }
   return tiles.solve(floor, seeds ? &*seeds : nullptr, trace);
 }

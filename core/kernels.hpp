@@ -57,7 +57,9 @@ class Tiler {
 // When wavefronts should give up, in the units of Costs.
 struct Patience {
   Score most_cost;
-  bool extrapolate;  // Give up as soon as the progress so far points past `most_cost`.
+  // The cost at which tiles would have been as quick. If it is not 0, wavefronts give up as soon
+  // as their progress shows that finishing would take longer than that, or pass `most_cost`.
+  Score break_even;
 };
 
 // Pairs for the lanes of one vector, as the kernels see them, with room for their results.

@@ -11,7 +11,8 @@ namespace pairalign {
 
 class Seeds {
  public:
-  Seeds(const Pair& pair, Watch& watch);
+  // `edits`, a guess at their number, sets the length of the words.
+  Seeds(const Pair& pair, Index edits, Watch& watch);
 
   // The number of such words that lie wholly below row i.
   Index broken_below(Index i) const {

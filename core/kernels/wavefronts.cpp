@@ -76,6 +76,8 @@ class Wavefronts {
   }
 
   Score cost() const { return cost_; }
+  // How often a diagonal had to be followed on its own. In repeats that is most of the work.
+  Index long_matches() const { return long_matches_; }
 
   // Does cell (i, j) cost at most s?
   bool within(Score s, Index i, Index j) const {
@@ -167,6 +169,7 @@ class Wavefronts {
       store(out + k, row);
       for (auto longer = equal_bits(differ, V{}); longer; longer &= longer - 1) {
         const Index at = k + __builtin_ctzll(longer);
+        ++long_matches_;
         out[at] += static_cast<Row>(matching(target + out[at], query + out[at] + at));
       }
     }
@@ -195,8 +198,10 @@ class Wavefronts {
   }
 
   void add_block(Index count) {
-    const Index size =
-        std::max(Index{16384} << std::min<std::size_t>(3 * blocks_.size(), 7), count + 8 * margin_);
+    // Sizes that a thread keeps spare, and then one that takes huge pages.
+    constexpr Index kSizes[] = {1 << 14, 1 << 17, 1 << 19, 1 << 19, 1 << 21};
+    const Index usual = kSizes[std::min(blocks_.size(), std::size(kSizes) - 1)];
+    const Index size = std::max(usual, count + 8 * margin_);
     use_block(blocks_.emplace_back(size).data(), size);
   }
 
@@ -218,6 +223,7 @@ class Wavefronts {
   std::vector<Buffer<Row>> blocks_;
   Row *free_ = nullptr, *end_ = nullptr;
   Score cost_ = -1;
+  Index long_matches_ = 0;
   Index reach_ = 0;  // The longest gap that the cost so far pays for.
 };
 
@@ -232,15 +238,23 @@ std::optional<Path> run(const Scheme& scheme, const Options& options, const Pair
   Wavefronts<kPieces> fronts(scheme, pair, patience.most_cost);
   // A few edits say little about the rest, so they are left out of the forecast.
   const Score benefit_of_doubt = 3 * std::max(costs.mismatch, costs.gap_cost(1));
-  Score next_forecast = benefit_of_doubt + patience.most_cost / 8 + 1;
+  Score next_forecast = benefit_of_doubt + patience.most_cost / 10 + 1;
+  const Index most_long_matches =
+      patience.most_cost * (2 + patience.most_cost / (40 * costs.gaps[0].extend));
   do {
     const Score cost = fronts.cost();
     if (score_of(cost + 1) < options.min_score) return Path{};
-    if (cost == patience.most_cost) return std::nullopt;
-    if (cost == next_forecast && patience.extrapolate) {
+    if (cost == patience.most_cost ||
+        (patience.break_even && fronts.long_matches() > most_long_matches))
+      return std::nullopt;
+    if (cost == next_forecast && patience.break_even) {
       const double done = static_cast<double>(fronts.progress() + 1) / static_cast<double>(letters);
-      if (static_cast<double>(cost - benefit_of_doubt) >
-          1.2 * done * static_cast<double>(patience.most_cost)) {
+      const double forecast = static_cast<double>(cost - benefit_of_doubt) / done;
+      const auto so_far = static_cast<double>(cost),
+                 even = static_cast<double>(patience.break_even);
+      // Time goes with the square of the cost, and what is spent is spent.
+      if (forecast > static_cast<double>(patience.most_cost) ||
+          forecast * forecast - so_far * so_far > even * even) {
         return std::nullopt;
       }
       next_forecast += next_forecast / 2;
