@@ -11,6 +11,7 @@ namespace {
 constexpr Index kColumnsPerPoll = 1 << 16;
 constexpr Index kColumnsPerRecord = 768;  // Keeps a recording within the level-2 cache.
 constexpr Index kColumnsPerThread = 1536;
+constexpr Index kCellsWorthThreads = 200000000;  // A new thread takes milliseconds to help.
 constexpr Index kReadAhead = 16;  // A strip loads up to this many columns past those it uses.
 
 // The scores of the next `count` cells along a gap. `by_piece` is that of the first, and moves on.
@@ -105,7 +106,8 @@ void Sweeper::fill_left_edge(Frontier& frontier, Index rows) {
 
 Index Sweeper::rows_at_once(Index width) const {
   const Index threads = std::min<Index>(options_.threads, width / kColumnsPerThread);
-  if (threads < 2) return tiler_.height;
+  const bool small = options_.force == Force::kAuto && pair_.rows * width < kCellsWorthThreads;
+  if (threads < 2 || small) return tiler_.height;
   // Rows that advance together share their columns, which widens the band by as many.
   const Index rounds = std::clamp<Index>(width / (16 * threads * tiler_.height), 1, 16);
   return threads * rounds * tiler_.height;

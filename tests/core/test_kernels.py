@@ -171,6 +171,6 @@ def test_threads_share_one_pair(level, mode, preset):
         NativeEngine(Options(mode=mode, threads=n).task(scoring), level, kernel).align(
             *codes, QUIET
         )
-        for n, kernel in [(1, "full"), (2, "auto"), (2, "band"), (5, "bit-vectors")]
+        for n, kernel in [(1, "full"), (2, "full"), (2, "band"), (5, "bit-vectors")]
     }
     assert len(paths) == 1
