@@ -15,7 +15,7 @@ int encode(Letters bytes, const Code* table, Code* codes) {
   if (bytes.length < kVectorBytes) return one_by_one(0, bytes.length) + 1;
 
   // Both cases of a letter have one code, so the 26 from 'a' on serve for either.
-  const auto* letters = reinterpret_cast<const std::int8_t*>(table + 'a');
+  const auto* letters = reinterpret_cast<const std::int8_t*>(&table[Code{'a'}]);
   V largest{};
   for (Index next = 0; next < bytes.length; next += kVectorBytes) {
     const Index k = std::min(next, bytes.length - kVectorBytes);
