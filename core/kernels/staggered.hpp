@@ -116,6 +116,7 @@ class StaggeredStrip final : public Strip {
 
   template <bool kRecord>
   void run(Index from, Index to) {
+    if (from == to) return;  // There is no letter to enter.
     typename Rule::Registers registers(rule_);
     State state;
     PAIRALIGN_UNROLL for (int k = 0; k < kDown; ++k) {
