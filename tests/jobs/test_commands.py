@@ -244,6 +244,8 @@ def test_a_terminal_shows_the_time_left_and_ctrl_c_leaves_no_file(line, tmp_path
         [sys.executable, "-m", "pairalign", *words, "-o", tmp_path / "out"],
         stderr=terminal,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "120"},
+        # Tests that run in a shell's background would hand down an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
         try:
