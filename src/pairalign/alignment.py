@@ -243,6 +243,11 @@ class Alignment:
         )
 
 
+def path_of(alignment: Alignment) -> Path:
+    """What the engine found, without the sequences."""
+    return alignment._path
+
+
 class Hit(Alignment):
     """An alignment found by a search, which also knows its target's place in the database."""
 

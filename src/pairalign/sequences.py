@@ -39,8 +39,11 @@ _DNA_COMPLEMENT = str.maketrans(
 _RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
 _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
 _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
-_WITHOUT_MARKS = str.maketrans("", "", "-./ 0123456789Xx")
-_WITHOUT_BASES = str.maketrans("", "", "ACGTUNacgtun")
+_MARKS = b"-./ 0123456789Xx"
+_BASES = b"ACGTUNacgtun"
+_KIND_SAMPLE = 10_000
+_MOST_CODES = 0.25
+"""The largest share of DNA that may be ambiguity codes."""
 
 
 def as_sequence(value: object, role: str) -> str | Record:
@@ -101,7 +104,9 @@ def named(sequence: str | Record, name: str) -> Record:
 
 def describe(sequence: str | Record, role: str) -> str:
     """Name a sequence in a message."""
-    return f"the {role}" if isinstance(sequence, str) else f"{role} {sequence.id!r}"
+    if isinstance(sequence, str) or sequence.id == role:
+        return f"the {role}"
+    return f"{role} {sequence.id!r}"
 
 
 def is_symbol(text: str) -> bool:
@@ -123,14 +128,25 @@ def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
     X stands for an unknown letter in both, and is left out.
     """
-    sample = letters[:10_000].translate(_WITHOUT_MARKS)
+    sample = letters[:_KIND_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
     if not sample:
         return None
-    others = sample.translate(_WITHOUT_BASES)
-    foreign = others.translate(_WITHOUT_NUCLEOTIDES)
-    if len(others) <= 0.1 * len(sample) or (not foreign and len(others) <= 0.25 * len(sample)):
+    others = sample.translate(None, _BASES)
+    foreign = others.translate(None, _NUCLEOTIDE_BYTES)
+    if len(others) <= (0.1 if foreign else _MOST_CODES) * len(sample):
         return "dna"
     return "protein" if foreign else None
+
+
+def maybe_dna(sequences: list[str]) -> list[int]:
+    """The indices of all that `guess_kind` would call DNA, and of few others, found in bulk.
+
+    The sequences must be free of line breaks, as those from a file are.
+    """
+    samples = [letters[:_KIND_SAMPLE] for letters in sequences]
+    others = "\n".join(samples).encode("ascii", "replace").translate(None, _MARKS + _BASES)
+    counts = zip(map(len, others.split(b"\n")), map(len, samples), strict=False)
+    return [index for index, (odd, total) in enumerate(counts) if odd <= _MOST_CODES * total]
 
 
 def reverse_complement(letters: str) -> str:

@@ -287,3 +287,11 @@ def test_one_clear_message_and_nothing_written(arguments, status, message):
     assert message in result.stderr
     assert (result.stderr.count("Error:"), result.stdout) == (1, "")
     assert {path: path.read_text() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    "bases", [DNA, DNA * 3 + "RYKM" * 4, "X" * 90 + DNA, DNA * 600 + "E" * 9000]
+)
+def test_the_bulk_check_misses_no_dna_among_proteins(bases):
+    files = fasta("t", PROTEIN), fasta("q", *[PROTEIN, ""] * 15, bases, PROTEIN)
+    assert "'q31' (q, line 61) looks like DNA" in invoke("align", *files, status=1).stderr

@@ -64,10 +64,11 @@ class Input:
             count += len(batch.records)
             self.count = max(self.count, count)
             sequences = list(map(_SEQUENCE, batch.records))
-            if not (kind.surely_fits(sequences) and _surely_aligns(sequences, role, aligner)):
-                for line, record in zip(batch.lines, batch.records, strict=True):
-                    place = f"{self.name}, line {line}"
-                    kind.check(place, record)
+            aligns = _surely_aligns(sequences, role, aligner)
+            for index in kind.suspects(sequences) if aligns else range(len(sequences)):
+                place, record = f"{self.name}, line {batch.lines[index]}", batch.records[index]
+                kind.check(place, record)
+                if not aligns:
                     check_record(place, record, role, aligner)
             yield batch.records
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pairalign.errors import InputError
-from pairalign.sequences import Record, first_non_nucleotide, guess_kind
+from pairalign.sequences import Record, first_non_nucleotide, guess_kind, maybe_dna
 
 _SURELY_DNA = 12
 """Fewer letters than this, all of them bases, may well be a peptide."""
@@ -35,9 +35,11 @@ class Kind:
             kind.check(place, record)
         return kind
 
-    def surely_fits(self, sequences: list[str]) -> bool:
-        """Whether `check` would pass all of these. It is quick, and False when in doubt."""
-        return self.name != "protein" and first_non_nucleotide("".join(sequences)) is None
+    def suspects(self, sequences: list[str]) -> Iterable[int]:
+        """The indices of those that `check` might refuse. It is far quicker than checking all."""
+        if self.name == "protein":
+            return maybe_dna(sequences)
+        return () if first_non_nucleotide("".join(sequences)) is None else range(len(sequences))
 
     def check(self, place: str, record: Record) -> None:
         """Refuse a record of the other kind."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pairalign.encoding import refuse_single
 from pairalign.jobs.executor import Executor
-from pairalign.sequences import Record, as_sequence, letters_of
+from pairalign.sequences import Record, as_sequence
 
 Indices: TypeAlias = NDArray[np.int64]
 Sequences: TypeAlias = list[str | Record]
@@ -60,7 +60,9 @@ def as_stream(values: Iterable[object], role: str) -> Iterator[str | Record]:
     """Take in sequences one at a time, as `as_sequences` does all at once."""
     refuse_single(values, role)
     return (
-        value if type(value) is str else as_sequence(value, f"{role} at index {index}")
+        value
+        if type(value) is str or (type(value) is Record and type(value.sequence) is str)
+        else as_sequence(value, f"{role} at index {index}")
         for index, value in enumerate(values)
     )
 
@@ -76,7 +78,7 @@ def chunks(
     first = letters = 0
     for sequence in stream:
         chunk.append(sequence)
-        letters += len(letters_of(sequence))
+        letters += len(sequence if isinstance(sequence, str) else sequence.sequence)
         if (letters >= most_letters or len(chunk) >= CHUNK_SEQUENCES) and not len(chunk) % step:
             yield first, chunk
             first, chunk, letters = first + len(chunk), [], 0

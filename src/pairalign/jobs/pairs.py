@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment, Path
+from pairalign.alignment import Alignment, path_of
 from pairalign.errors import InputError
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.monitor import Monitor
@@ -36,8 +36,10 @@ class Pairs(NamedTuple):
         # The aligner encodes all that it is given, so give it only the stretch in use.
         low, high = self.rows.min(axis=0), self.rows.max(axis=0) + 1
         targets, queries = self.targets[low[0] : high[0]], self.queries[low[1] : high[1]]
+        rows = self.rows - low
+        in_step = (np.arange(len(rows)) == rows.T).all()  # Then the aligner has a quicker way.
         with self.blame(aligner, monitor):
-            return many(targets, queries, pairs=self.rows - low, monitor=monitor)
+            return many(targets, queries, pairs=None if in_step else rows, monitor=monitor)
 
     @contextmanager
     def blame(self, aligner: Aligner, monitor: Monitor) -> Generator[None, None, None]:
@@ -59,12 +61,6 @@ class Pairs(NamedTuple):
 def side_by_side(targets: Sequences, queries: Sequences, first: int = 0) -> Pairs:
     """Each target with the query at the same position."""
     return Pairs(targets, queries, np.arange(len(targets)).repeat(2).reshape(-1, 2), (first, first))
-
-
-def path_of(alignment: Alignment) -> Path:
-    """What the engine found, without the sequences."""
-    path: Path = alignment.__reduce__()[1][2]
-    return path
 
 
 class Found:

@@ -92,7 +92,8 @@ def _in_step(
         for target in targets:
             if (query := next(queries, None)) is None:
                 raise _unequal(count, "queries", describe(target, "target"))
-            yield from (target, query)
+            yield target
+            yield query
             count += 1
         for query in islice(queries, 1):
             raise _unequal(count, "targets", describe(query, "query"))

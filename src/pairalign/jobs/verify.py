@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment
+from pairalign.alignment import Alignment, path_of
 from pairalign.encoding import lengths_of
 from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.candidates import Candidates
 from pairalign.jobs.cigars import Cigars
-from pairalign.jobs.pairs import Found, path_of
+from pairalign.jobs.pairs import Found
 from pairalign.monitor import Monitor
 from pairalign.sequences import letters_of
 

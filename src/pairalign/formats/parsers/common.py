@@ -2,7 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from operator import add
 from typing import NamedTuple
 
 from pairalign import limits
@@ -40,6 +42,14 @@ def split_header(header: str) -> tuple[str, str]:
     if len(words) == 2:
         return words[0], words[1].rstrip()
     return words[0] if words else "", ""
+
+
+def make_records(
+    titles: Iterable[str], sequences: Iterable[str], qualities: Iterable[str | None]
+) -> list[Record]:
+    """Many records at once. `Record(...)` would run Python code for each."""
+    fields = map(add, map(split_header, titles), zip(sequences, qualities, strict=False))
+    return list(map(tuple.__new__, repeat(Record), fields))
 
 
 def shortened(text: str) -> str:

@@ -2,8 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate, repeat
 
-from pairalign.formats.parsers.common import OPENING, Batch, Cleaner, is_letters, split_header
+from pairalign.formats.parsers.common import (
+    OPENING,
+    Batch,
+    Cleaner,
+    is_letters,
+    make_records,
+    split_header,
+)
 from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
@@ -14,13 +22,14 @@ _NUMBER_FIRST = re.compile(r"^[^\S\n]*[0-9]", re.MULTILINE)
 class _Unfinished:
     """A record that may go on in the next block."""
 
-    def __init__(self, header: str, line: int, cleaner: Cleaner) -> None:
+    def __init__(self, header: str, body: str, line: int, cleaner: Cleaner) -> None:
         self._name, self._description = split_header(header)
         self._line, self._cleaner = line, cleaner
         self._parts: list[str] = []
         self._opening = ""
         self._length = 0
         self._has_numbers = False
+        self.add(body, line + 1)
 
     def add(self, text: str, first_line: int) -> None:
         if letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
@@ -31,12 +40,15 @@ class _Unfinished:
         elif not self._length and _NUMBER_FIRST.search(text):
             self._has_numbers = True
 
-    def finish(self, records: list[Record], lines: list[int]) -> None:
+    def letters(self) -> str:
         if self._has_numbers and not self._length:
             raise self._cleaner.error(
                 self._line, self._name, "has numbers but no sequence letters; is it a QUAL file?"
             )
-        records.append(Record(self._name, self._description, "".join(self._parts)))
+        return "".join(self._parts)
+
+    def finish(self, records: list[Record], lines: list[int]) -> None:
+        records.append(Record(self._name, self._description, self.letters()))
         lines.append(self._line)
 
 
@@ -52,24 +64,31 @@ def parse(file: TextFile) -> Iterator[Batch]:
         if unfinished:
             unfinished.add(rest, block.first_line - 1)
         line = block.first_line + rest.count("\n")
-        for count, entry in enumerate(entries, 1):
-            if unfinished:
-                unfinished.finish(records, lines)
-                unfinished = None
-            header, _, body = entry.partition("\n")
-            if count < len(entries) and is_letters(letters := body.replace("\n", "")):
-                records.append(Record(*split_header(header), letters))
-                lines.append(line)
-            else:
-                unfinished = _Unfinished(header, line, cleaner)
-                unfinished.add(body, line + 1)
-            line += entry.count("\n") + 1
+        if not entries:
+            continue
+        if unfinished:
+            unfinished.finish(records, lines)
+        headers, _, bodies = zip(*map(str.partition, entries, repeat("\n")), strict=True)
+        starts = list(accumulate([entry.count("\n") + 1 for entry in entries[:-1]], initial=line))
+        sequences = [body.replace("\n", "") for body in bodies[:-1]]
+        if not _is_clean("".join(sequences)):
+            for k, letters in enumerate(sequences):
+                if not _is_clean(letters):
+                    sequences[k] = _Unfinished(headers[k], bodies[k], starts[k], cleaner).letters()
+        records += make_records(headers, sequences, repeat(None))
+        lines += starts[:-1]
+        unfinished = _Unfinished(headers[-1], bodies[-1], starts[-1], cleaner)
         if records:
             yield Batch(records, lines)
             records, lines = [], []
     if unfinished:
         unfinished.finish(records, lines)
         yield Batch(records, lines)
+
+
+def _is_clean(letters: str) -> bool:
+    """Predicted proteins mostly end in `*`, and should not take the slow way for it."""
+    return is_letters(letters.replace("*", ""))
 
 
 def _split(text: str) -> list[str]:

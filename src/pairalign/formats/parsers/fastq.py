@@ -1,9 +1,7 @@
 """FASTQ. Runs of plain four-line records are checked in bulk; anything else goes line by line."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import compress
-from operator import itemgetter
 
 from pairalign.formats.parsers.common import (
     COMMENT_MARKS,
@@ -11,6 +9,7 @@ from pairalign.formats.parsers.common import (
     Batch,
     Cleaner,
     is_letters,
+    make_records,
     shortened,
     split_header,
 )
@@ -18,7 +17,6 @@ from pairalign.sequences import Record
 from pairalign.textfile import TextFile
 
 _QUALITIES = bytes(range(ord("!"), ord("~") + 1))
-_new_record = partial(tuple.__new__, Record)  # Record(...) would run Python code for each read.
 
 
 class _Lines:
@@ -100,9 +98,7 @@ def _plain_records(lines: list[str]) -> list[Record] | None:
         and _is_quality("".join(qualities))
     ):
         return None
-    named = list(map(split_header, titles))
-    names, descriptions = map(itemgetter(0), named), map(itemgetter(1), named)
-    return list(map(_new_record, zip(names, descriptions, sequences, qualities, strict=True)))
+    return make_records(titles, sequences, qualities)
 
 
 def _is_quality(text: str) -> bool:
