@@ -1,5 +1,6 @@
 """What a sequence is: records, the types accepted as one, and facts about nucleotides."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from pairalign.errors import InputError
@@ -64,9 +65,14 @@ def as_sequence(value: object, role: str) -> str | Record:
             return str(value)
         except ValueError:
             raise InputError(f"the {role} has a length but no letters stored") from None
+    remedy = ""
+    if hasattr(value, "__fspath__"):
+        remedy = "; read files with pairalign.read"
+    elif isinstance(value, Iterator):
+        remedy = "; take one record with next(), as in next(pairalign.read(path))"
     raise InputError(
-        f"the {role} must be a str, bytes, Record, Seq or SeqRecord, not {type(value).__name__}"
-        + ("; read files with pairalign.read" if hasattr(value, "__fspath__") else "")
+        f"the {role} must be a str, bytes, Record, Seq or SeqRecord, "
+        f"not {type(value).__name__}{remedy}"
     )
 
 

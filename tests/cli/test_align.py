@@ -275,6 +275,17 @@ class TestKinds:
         ("one.fa two.fa --top 2", 2, "pairalign search"),
         ("two.fa --top 2 --mode global", 2, "--top finds local alignments"),
         ("two.fa --top 0", 2, "at least 1"),
+        ("two.fa --threads 0", 2, "--threads must be"),
+        ("two.fa --mismatch 1", 2, "--mismatch is 1"),
+        ("two.fa -o out.html", 2, "pairalign explain"),
+        ("two.fa -o out.fq.gz", 2, "not written as .fq"),
+        ("--seq MKEL MKEL --iupac", 1, "--iupac is for nucleotides"),
+        ("--seq >a ACGT", 1, "the target must be one sequence"),
+        (
+            "--seq ACGT AC --mode overlap --min-overlap 3",
+            1,
+            "--min-overlap is 3, but the query has",
+        ),
     ],
 )
 def test_one_clear_message_and_nothing_written(arguments, status, message):
@@ -295,3 +306,21 @@ def test_one_clear_message_and_nothing_written(arguments, status, message):
 def test_the_bulk_check_misses_no_dna_among_proteins(bases):
     files = fasta("t", PROTEIN), fasta("q", *[PROTEIN, ""] * 15, bases, PROTEIN)
     assert "'q31' (q, line 61) looks like DNA" in invoke("align", *files, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "name"), [("  1 GATT ACA\n  8 GG", "target"), (">gene one\nGATTA\nCAGG\n", "gene")]
+)
+def test_a_pasted_sequence_loses_its_header_and_positions(text, name):
+    (found,) = objects("--seq", text, "GATTACAGG")
+    assert (found["target_id"], found["cigar"]) == (name, "9=")
+
+
+def test_digits_alone_are_still_letters():
+    assert objects("--seq", "12 34", "1334", "--preset", "edit")[0]["cigar"] == "1=1X2="
+
+
+@pytest.mark.filterwarnings("default::pairalign.PairalignWarning")
+def test_local_mode_under_costs_says_why_it_is_empty():
+    result = invoke("align", "--seq", DNA, DNA, "--preset", "edit", "--mode", "local")
+    assert "Warning: under costs nothing is gained" in result.stderr

@@ -4,6 +4,7 @@ import contextlib
 import os
 import pty
 import random
+import re
 import resource
 import signal
 import subprocess
@@ -129,3 +130,12 @@ def test_names_survive_an_ascii_terminal():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     result = run("align", "-", stdin=">café\nACGT\n>b\nACGT".encode(), env=environment)
     assert rb"caf\xe9" in result.stdout
+
+
+def test_a_misspelt_exercise_gets_the_nearest():
+    assert "Did you mean 'fibonacci'?" in invoke("course", "fibonaci", 4, status=2).stderr
+
+
+@pytest.mark.parametrize("command", ["search", "overlap", "explain", "course local", "course plot"])
+def test_help_states_ranges_in_words(command):
+    assert not re.search("x[<>]", invoke(*command.split(), "--help").stdout)

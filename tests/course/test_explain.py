@@ -115,7 +115,7 @@ def test_each_format_with_names_that_look_like_formulas(command, name, start):
     [
         (["ACGT"], 2, "give a second sequence"),
         (["A", "C", "G"], 2, "unexpected extra argument"),
-        (["A", "C", "-o", "t.jpg"], 2, ".png, .svg, .pdf, .html"),
+        (["A", "C", "-o", "t.jpg"], 2, "must end in .png, .svg, .pdf or .html"),
         (["A", "C", "--whole", "-o", "t.html"], 2, "shape the printed view"),
         (["missing.fa", "C", "-o", "t.html"], 1, "no such file"),
         (["AC", "AG", "--rows", "AC", "AT"], 1, "the query row of --rows is not the query"),

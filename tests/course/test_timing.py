@@ -41,7 +41,7 @@ def test_the_axes_are_labelled_and_logarithmic():
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        ("pair.txt -o t.jpg", 2, "must end in one of .png"),
+        ("pair.txt -o t.jpg", 2, "must end in .png, .svg or .pdf"),
         ("pair.txt -o t.png --max-seconds nan", 2, "must be a number"),
         ("pair.txt missing.txt -o t.png", 1, "no such file"),
         ("pair.txt -o t.png --max-seconds 1e-15", 1, "no method would finish"),

@@ -271,3 +271,8 @@ def test_clean_and_pasted_records_in_one_block_keep_their_letters_and_lines():
         ("d", "M*K", 8),
         ("e", "W", 11),
     ]
+
+
+def test_aligning_the_reader_itself_says_how_to_take_a_record():
+    with pytest.raises(pa.InputError, match=r"next\(pairalign.read\(path\)\)"):
+        pa.align(pa.read(io.StringIO(">a\nACGT")), "ACGT")

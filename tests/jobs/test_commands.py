@@ -259,3 +259,9 @@ def test_a_terminal_shows_the_time_left_and_ctrl_c_leaves_no_file(line, tmp_path
             process.kill()
             os.close(screen)
     assert os.listdir(tmp_path) == ["reads.fa"]
+
+
+def test_a_protein_search_refuses_sam_before_it_starts(monkeypatch):
+    monkeypatch.delattr("pairalign.jobs.search.search")
+    with pytest.raises(pa.InputError, match="SAM holds only nucleotides"):
+        invoke("search", FAMILY, FAMILY, "-f", "sam")

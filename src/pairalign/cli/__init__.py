@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import signal
 import sys
 import threading
@@ -15,8 +16,9 @@ from typing import Any, NoReturn
 import click
 
 from pairalign import __version__
+from pairalign.cli.group import Group
 from pairalign.display.escape import printable
-from pairalign.errors import InputError, unknown
+from pairalign.errors import InputError
 
 COMMANDS = ("align", "search", "matrix", "overlap", "explain", "course", "info")
 """Each is the function of that name in the module of that name."""
@@ -24,8 +26,11 @@ COMMANDS = ("align", "search", "matrix", "overlap", "explain", "course", "info")
 _INTERNAL_ERROR = 70
 """EX_SOFTWARE, so that scripts can tell our fault from the data's."""
 
+_KEYWORD = re.compile(r"(?<!\S)(max_memory|min_overlap)(?= is \d)")
+"""The library's names for the options that the data can run up against."""
 
-class _Commands(click.Group):
+
+class _Commands(Group):
     """Imports a command only when it is used, to keep start-up short."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -37,14 +42,8 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
 
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        name = args[0]
-        if name not in COMMANDS and not name.startswith("-") and not ctx.resilient_parsing:
-            remedy = f"To align that file: pairalign align {name}" if os.path.isfile(name) else ""
-            ctx.fail(str(unknown("command", name, COMMANDS, remedy)))
-        return super().resolve_command(ctx, args)
+    def remedy(self, name: str) -> str:
+        return f"To align that file: pairalign align {name}" if os.path.isfile(name) else ""
 
     def invoke(self, ctx: click.Context) -> Any:
         # The reader has all that it wants. Click would call that a failure.
@@ -91,7 +90,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except BrokenPipeError:
         return 0
     except InputError as error:
-        return _fail(error)
+        return _fail(_KEYWORD.sub(lambda m: "--" + m[0].replace("_", "-"), str(error)))
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}")

@@ -9,14 +9,13 @@ from typing import Any
 import click
 
 from pairalign.cli.cluster import scheduler_option
-from pairalign.cli.inputs import Input, check_record
-from pairalign.cli.options import Choices, aligner_options
+from pairalign.cli.inputs import Input, check_one_pipe, check_record, pasted
+from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
-from pairalign.cli.plot import picture_format
+from pairalign.cli.plot import check_plot
 from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.errors import InputError, PairalignWarning
-from pairalign.sequences import Record
 
 _EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
 
@@ -38,7 +37,7 @@ Examples:
 @click.option("--plot", metavar="FILE", help="Draw one pair's path and identity (PNG, SVG, PDF).")
 @click.option(
     "--top",
-    type=int,
+    type=Count(),
     metavar="K",
     help="One pair's K best local alignments that share no pair of letters, to find repeats.",
 )
@@ -64,9 +63,8 @@ def align(
     FASTQ, GenBank, EMBL or bare text, compressed or not; - is standard input.
     """
     choices, out = Choices(**options), Output(output, format)
-    _check_usage(target, query, seq, paired, output, plot)
-    if top is not None and top < 1:
-        raise click.UsageError(f"--top must be at least 1, not {top}")
+    _check_usage(target, query, seq, paired)
+    check_plot(plot, output)
     defaults = {"mode": "local"} if top else {}
     files = [*choices.files, *([] if seq else [target, query or target])]
     if seq:
@@ -96,24 +94,18 @@ def align(
         click.echo(work.note, err=True)
 
 
-def _check_usage(
-    target: str, query: str | None, seq: bool, paired: bool, output: str | None, plot: str | None
-) -> None:
+def _check_usage(target: str, query: str | None, seq: bool, paired: bool) -> None:
     if seq and query is None:
         raise click.UsageError("--seq needs two sequences, as in: --seq GATTACA GATCA")
     if paired and (seq or query is None):
         raise click.UsageError("--paired needs a file of targets and a file of queries")
-    if target == query == "-" and not seq:
-        raise click.UsageError("standard input can be only one of the two files")
+    if not seq:
+        check_one_pipe(target, query)
     for name in filter(None, (target, query)):
         if seq and not name.isalpha() and os.path.isfile(name):
             raise click.UsageError(f"{name} is a file; leave out --seq to read it")
         if not seq and _is_like_sequence(name) and not os.path.exists(name):
             raise InputError(f"{name[:40]}: no such file. To align sequences as typed, add --seq.")
-    if plot is not None:
-        picture_format(plot)
-        if output is not None and os.path.realpath(plot) == os.path.realpath(output):
-            raise click.UsageError("--plot and -o name the same file")
 
 
 def _is_like_sequence(name: str) -> bool:
@@ -121,11 +113,7 @@ def _is_like_sequence(name: str) -> bool:
 
 
 def _literal(target: str, query: str, choices: Choices, defaults: dict[str, str]) -> OnePair:
-    """Pasted sequences often bring blanks and line breaks along."""
-    pair = (
-        Record("target", "", "".join(target.split())),
-        Record("query", "", "".join(query.split())),
-    )
+    pair = pasted(target, "target"), pasted(query, "query")
     return OnePair(choices.aligner(pair, **defaults), *pair)
 
 

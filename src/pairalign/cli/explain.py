@@ -9,10 +9,11 @@ from typing import Any
 import click
 
 from pairalign.aligner import Aligner
-from pairalign.cli.options import Choices, Name, aligner_options
-from pairalign.cli.plot import PICTURE_FORMATS
+from pairalign.cli.inputs import check_one_pipe
+from pairalign.cli.options import Choices, Count, Name, aligner_options
+from pairalign.cli.plot import PICTURE_FORMATS, picture_format
 from pairalign.cli.progress import Progress
-from pairalign.cli.teaching import format_of, is_typed, print_lines, sequence_from
+from pairalign.cli.teaching import is_typed, print_lines, sequence_from
 from pairalign.course.inputs import read_pair
 from pairalign.errors import InputError
 from pairalign.formats.output import open_output
@@ -54,7 +55,7 @@ _USUAL_OPTIMA = 4
 )
 @click.option(
     "--optima",
-    type=click.IntRange(1, sys.maxsize),
+    type=Count(),
     metavar="N",
     help=f"Print up to N optimal alignments. Default: {_USUAL_OPTIMA}, or 1 for a large table.",
 )
@@ -77,7 +78,7 @@ def explain(
     or X alone is a file of two.
     """
     choices = Choices(**options)
-    format = None if output in (None, "-") else format_of(output, (*PICTURE_FORMATS, "html"))
+    format = None if output in (None, "-") else picture_format(output, (*PICTURE_FORMATS, "html"))
     if format and (optima or whole):
         raise click.UsageError("--optima and --whole shape the printed view; leave them or -o out")
     if rows and (choices.min_overlap or choices.strand not in (None, "forward")):
@@ -117,8 +118,7 @@ def _sequences(
         if is_typed(x) and not os.path.exists(x):
             raise click.UsageError("give a second sequence, or a file that holds two")
         return read_pair(x), [x]
-    if x == y == "-":
-        raise click.UsageError("standard input can be only one of the two files")
+    check_one_pipe(x, y)
     files = [name for name in (x, y) if not is_typed(name)]
     return (sequence_from(x, "target"), sequence_from(y, "query")), files
 

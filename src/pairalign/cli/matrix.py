@@ -12,7 +12,7 @@ from pairalign.cli.cluster import scheduler_option
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Name, aligner_options, usage_error
 from pairalign.cli.output import output_option
-from pairalign.cli.plot import picture_format
+from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.display.escape import clipped
 from pairalign.errors import InputError
@@ -62,10 +62,7 @@ def matrix(
     The result is a square table in the order of FILE, with targets as rows and queries as columns.
     """
     choices, format = Choices(**options), _format(format, output)
-    if plot is not None:
-        picture_format(plot)
-        if output is not None and os.path.realpath(plot) == os.path.realpath(output):
-            raise click.UsageError("--plot and -o name the same file")
+    check_plot(plot, output)
     source = Input(file)
     kind = choices.kind(source.places())
     aligner = choices.aligner(kind)

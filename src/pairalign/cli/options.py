@@ -1,6 +1,7 @@
 """The options that commands share, and the aligner that they describe."""
 
 import re
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -36,6 +37,21 @@ class Name(click.Choice):  # type: ignore[type-arg]
         return "|".join(self.choices)
 
 
+class Count(click.types.IntParamType):
+    """A whole number within bounds. Click's own range would put `[x>=1]` in the help."""
+
+    def __init__(self, least: int = 1, most: int = sys.maxsize) -> None:
+        self._least, self._most = least, most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        number = int(super().convert(value, param, ctx))
+        if number < self._least:
+            self.fail(f"it must be at least {self._least}, not {number}", param, ctx)
+        if number > self._most:
+            self.fail(f"it can be at most {self._most:,}, not {number}", param, ctx)
+        return number
+
+
 def _number(flag: str, text: str) -> Callable[[Command], Command]:
     return click.option(flag, type=float, metavar="N", help=text)
 
@@ -63,7 +79,8 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
         "--mode",
         type=Name(list(MODES)),
         help="What may stay unaligned for free: nothing (global), the target's ends (infix), the "
-        "target's start and the query's end (overlap), any end (semiglobal), anything (local).",
+        "target's start and the query's end (overlap), any end (semiglobal), anything (local). "
+        "Default: global, except in search.",
     ),
     "free_ends": click.option(
         "--free-ends",
@@ -77,7 +94,10 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
         "--ties", type=Name(TIES), help="Which optimal alignment to give. Default: left."
     ),
     "strand": click.option(
-        "--strand", type=Name(STRANDS), help="Strand of the query to align; both takes the better."
+        "--strand",
+        type=Name(STRANDS),
+        help="Strand of the query to align; both takes the better. "
+        "Default: forward, except in search and overlap.",
     ),
     "min_score": _number("--min-score", "Skip pairs that score less."),
     "max_distance": _number("--max-distance", "With a preset of costs, skip pairs that cost more."),
@@ -154,6 +174,12 @@ class Choices:
         except InputError as error:
             raise usage_error(error) from None
         self._check_fit(kind)
+        if aligner.scoring.is_costs and aligner.options.mode == "local":
+            message = (
+                "under costs nothing is gained, so the best local alignment is empty; "
+                "use --mode infix, or a scoring that rewards matches"
+            )
+            warnings.warn(message, PairalignWarning, stacklevel=2)
         if self._detects_kind():
             found = {"dna": "Detected DNA", "protein": "Detected protein", None: "Assuming DNA"}
             click.echo(f"{found[kind.name]}; scoring with {aligner.scoring}.", err=True)
@@ -171,16 +197,18 @@ class Choices:
 
     def _check_fit(self, kind: Kind) -> None:
         """Protein under a nucleotide scoring would be read as a row of Ns."""
-        if self._matrix is not None:
+        if self.iupac:
+            chosen, for_dna = "--iupac", True
+        elif self._matrix is not None:
             chosen, for_dna = f"--matrix {self._matrix.name}", self._matrix.is_nucleotide
         else:
             chosen, for_dna = f"--preset {self.preset}", self.preset in ("dna", "transitions")
         if kind.name == "protein" and for_dna:
             raise InputError(
                 f"{kind.witness} looks like protein, but {chosen} is for nucleotides; "
-                "use --preset protein"
+                + ("leave it out" if self.iupac else "use --preset protein")
             )
-        if kind.name == "dna" and kind.protein_chosen:
+        if kind.name == "dna" and kind.protein_chosen and not self.iupac:
             message = f"the sequences look like DNA, but {chosen} scores them as protein"
             warnings.warn(message, PairalignWarning, stacklevel=2)
 
@@ -234,5 +262,6 @@ class Choices:
 def usage_error(error: InputError) -> click.UsageError:
     """A complaint of the library about options, with their names as the command spells them."""
     keywords = "|".join(name for name in _OPTIONS if "_" in name)
-    text = re.sub(rf"\b({keywords})\b", lambda m: "--" + m[0].replace("_", "-"), str(error))
+    pattern = rf"\b({keywords})\b|^(match|mismatch|threads|ties)\b"
+    text = re.sub(pattern, lambda m: "--" + m[0].replace("_", "-"), str(error))
     return click.UsageError(text, click.get_current_context(silent=True))

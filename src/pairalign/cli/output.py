@@ -60,10 +60,11 @@ class Output:
         targets: Iterable[Record] | None = None,
     ) -> None:
         """Call `pairalign.write`. The destination is checked before any result is asked for."""
-        write(results, self.path, self.format, targets=targets, inputs=inputs, color=self._color())
+        color = self.path in (None, "-") and wants_color()
+        write(results, self.path, self.format, targets=targets, inputs=inputs, color=color)
 
-    def _color(self) -> bool:
-        if os.environ.get("NO_COLOR") or self.path not in (None, "-"):
-            return False
-        capable = self.is_terminal and os.environ.get("TERM") != "dumb"
-        return capable or bool(os.environ.get("FORCE_COLOR"))
+
+def wants_color() -> bool:
+    """Whether standard output should be in colour."""
+    capable = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    return not os.environ.get("NO_COLOR") and (capable or bool(os.environ.get("FORCE_COLOR")))

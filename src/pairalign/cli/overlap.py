@@ -9,7 +9,7 @@ import click
 from pairalign.alignment import Alignment
 from pairalign.cli.cluster import scheduler_option
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, Name, aligner_options, usage_error
+from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
@@ -36,7 +36,7 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
 @click.argument("reads")
 @click.option(
     "--min-length",
-    type=click.IntRange(min=1),
+    type=Count(),
     default=job.MIN_LENGTH,
     metavar="N",
     help=f"Fewest letters of each read in an overlap. Default: {job.MIN_LENGTH}.",
@@ -51,7 +51,7 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
 )
 @click.option(
     "--max-overhang",
-    type=click.IntRange(min=0),
+    type=Count(least=0),
     default=job.MAX_OVERHANG,
     metavar="N",
     help=f"Most columns at an end that may look unrelated. Default: {job.MAX_OVERHANG}.",
@@ -59,9 +59,10 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
 @click.option("--exhaustive", is_flag=True, help="Align every pair in full: no filter, but slow.")
 @click.option(
     "-k",
-    type=click.IntRange(1, LONGEST_KMER),
+    type=Count(most=LONGEST_KMER),
     metavar="N",
-    help="Length of the filter's k-mers. Default: from 11 up, with the size of the input.",
+    help=f"Length of the filter's k-mers, up to {LONGEST_KMER}. "
+    "Default: from 11 up, with the size of the input.",
 )
 @output_options("paf")
 @click.option(

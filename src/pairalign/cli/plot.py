@@ -1,4 +1,4 @@
-"""`--plot` for alignments."""
+"""Pictures as output: their names, and `--plot` for alignments."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,12 +12,21 @@ from pairalign.formats.output import open_output
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
-def picture_format(path: str) -> str:
+def picture_format(path: str, formats: Sequence[str] = PICTURE_FORMATS) -> str:
     """The format that a picture's name asks for."""
     format = os.path.splitext(path)[1][1:].lower()
-    if format not in PICTURE_FORMATS:
-        raise click.UsageError(f"--plot needs a name ending in .png, .svg or .pdf, not {path!r}")
+    if format not in formats:
+        endings = f".{', .'.join(formats[:-1])} or .{formats[-1]}"
+        raise click.UsageError(f"the name must end in {endings}, not {path!r}")
     return format
+
+
+def check_plot(plot: str | None, output: str | None) -> None:
+    """Refuse a bad `--plot` before any input is read."""
+    if plot is not None:
+        picture_format(plot)
+        if output is not None and os.path.realpath(plot) == os.path.realpath(output):
+            raise click.UsageError("--plot and -o name the same file")
 
 
 @contextmanager

@@ -9,11 +9,12 @@ import click
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.cli.cluster import scheduler_option
-from pairalign.cli.inputs import Input
+from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.kinds import Kind
-from pairalign.cli.options import Choices, aligner_options
+from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
+from pairalign.errors import InputError
 from pairalign.jobs import search as job
 from pairalign.sequences import Record
 
@@ -32,7 +33,7 @@ Examples:
 @click.argument("queries")
 @click.option(
     "--top",
-    type=click.IntRange(min=1),
+    type=Count(),
     default=10,
     metavar="N",
     help="Hits to keep for each query. Default: 10.",
@@ -57,10 +58,14 @@ def search(
     By default the mode is local (infix for a preset of costs), and DNA is tried on both strands.
     """
     choices, out = Choices(**options), Output(output, format, "tsv")
-    if database == queries == "-":
-        raise click.UsageError("standard input can be only one of the two files")
+    check_one_pipe(database, queries)
     target_file, query_file = Input(database), Input(queries)
     kind = choices.kind(chain(target_file.places(), query_file.places()))
+    if kind.name == "protein" and out.format == "sam":  # The writer would say so after the search.
+        raise InputError(
+            f"SAM holds only nucleotides, but {kind.witness} looks like protein; "
+            "choose another format"
+        )
     aligner = _aligner(choices, kind)
 
     def results() -> Iterator[Alignment | Record]:

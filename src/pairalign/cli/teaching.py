@@ -1,12 +1,13 @@
-"""What `explain` and `course` share: sequences as arguments, and lines and pictures as output."""
+"""What `explain` and `course` share: sequences as arguments, and lines as output."""
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import click
 
 from pairalign.cli.inputs import Input
+from pairalign.cli.output import wants_color
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.sequences import Record
 
@@ -35,17 +36,8 @@ def sequence_from(argument: str, role: str) -> Record:
     return file.sample[0]
 
 
-def format_of(path: str, formats: Sequence[str]) -> str:
-    """The format that the ending of an output's name asks for."""
-    format = os.path.splitext(path)[1][1:].lower()
-    if format not in formats:
-        endings = ", ".join(f".{name}" for name in formats)
-        raise click.UsageError(f"the output's name must end in one of {endings}, not {path!r}")
-    return format
-
-
 def print_lines(lines: Iterable[str]) -> None:
     """Print lines, in colour only on a terminal that wants it."""
-    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    color = wants_color()
     for line in lines:
-        click.echo(line, color=False if plain else bool(os.environ.get("FORCE_COLOR")) or None)
+        click.echo(line, color=color)

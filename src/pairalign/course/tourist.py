@@ -76,8 +76,8 @@ def read_grid(source: Source) -> Grid:
             if len(row) != width:
                 raise file.error(
                     number,
-                    f"this row has {len(row)} {name} weights, but a grid {columns} corners wide "
-                    f"needs {width}",
+                    f"this row has {len(row)} {name} weight{'' if len(row) == 1 else 's'}, "
+                    f"but a grid {columns} corners wide needs {width}",
                 )
     if len(south) != rows - 1:
         raise InputError(

@@ -17,8 +17,7 @@ from pairalign.errors import InputError
 Destination: TypeAlias = str | os.PathLike[str] | IO[Any] | None
 """A path, an open file, or None or `-` for standard output."""
 
-COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
-
+_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 _DESCRIPTOR = re.compile(r"/dev/std(?P<name>out|err)|/(dev|proc/self)/fd/(?P<number>[0-9]{1,9})")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -48,7 +47,7 @@ def open_output(
         with ExitStack() as stack:
             descriptor = stack.enter_context(_direct(path) if _is_stream(path) else _atomic(path))
             file: IO[Any] = stack.enter_context(open(descriptor, "wb", closefd=False))
-            if (suffix := os.path.splitext(path)[1].lower()) in COMPRESSED_SUFFIXES:
+            if (suffix := os.path.splitext(path)[1].lower()) in _COMPRESSED_SUFFIXES:
                 from xopen import xopen
 
                 file = stack.enter_context(xopen(file, "wb", threads=0, format=suffix[1:]))
@@ -59,6 +58,12 @@ def open_output(
         if error.errno in _NO_ROOM:
             error.filename = error.filename or path
         raise
+
+
+def format_suffix(path: str | os.PathLike[str]) -> str:
+    """The ending that names a file's format, in lower case: `.sam` for `reads.SAM.gz`."""
+    stem, suffix = os.path.splitext(os.fsdecode(path).lower())
+    return os.path.splitext(stem)[1] if suffix in _COMPRESSED_SUFFIXES else suffix
 
 
 def _status(file: Source) -> os.stat_result | None:
@@ -75,9 +80,14 @@ def _refuse_inputs(destination: Source, inputs: Iterable[Source]) -> None:
     for source in inputs:
         read = _status(sys.stdin if source == "-" else source)
         if read is not None and os.path.samestat(read, written):
+            name = (
+                "the file on standard input"
+                if source == "-"
+                else f"the input {source_name(source)}"
+            )
             raise InputError(
-                f"writing to {source_name(destination)} would overwrite the input "
-                f"{source_name(source)}; choose another name for the output"
+                f"writing to {source_name(destination)} would overwrite {name}; "
+                "choose another name for the output"
             )
 
 

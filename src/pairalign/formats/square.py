@@ -1,6 +1,5 @@
 """Writing an all-against-all matrix: labelled TSV, PHYLIP or NumPy's `.npy`."""
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from pairalign.display.escape import cell, word
 from pairalign.errors import InputError, PairalignWarning
-from pairalign.formats.output import COMPRESSED_SUFFIXES
+from pairalign.formats.output import format_suffix
 
 
 def _numbers(row: NDArray[Any], separator: str) -> str:
@@ -69,9 +68,7 @@ _NOT_WRITTEN = {
 
 def matrix_format_for(path: str | None) -> str:
     """The format that a file's name suggests, else `tsv`."""
-    stem, suffix = os.path.splitext((path or "").lower())
-    if suffix in COMPRESSED_SUFFIXES:
-        suffix = os.path.splitext(stem)[1]
+    suffix = format_suffix(path or "")
     if suffix in _NOT_WRITTEN:
         raise InputError(f"a matrix is not written as {suffix}: {_NOT_WRITTEN[suffix]}")
     return next((k for k, form in MATRIX_FORMATS.items() if suffix in form.suffixes.split()), "tsv")

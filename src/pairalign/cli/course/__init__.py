@@ -3,15 +3,11 @@
 import click
 
 from pairalign.cli.course import alignments, distance, warmups
-
-
-class _InTeachingOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+from pairalign.cli.group import Group
 
 
 @click.group(
-    cls=_InTeachingOrder,
+    cls=Group,
     commands=[
         warmups.fibonacci,
         warmups.catalan,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import click
 
+from pairalign.cli.options import Count
 from pairalign.cli.teaching import print_lines, sequence_from
 from pairalign.course import least as least_exercise
 from pairalign.course import overlap as overlap_exercise
@@ -39,9 +40,7 @@ def global_(x: str, y: str) -> None:
 @click.command()
 @click.argument("x")
 @click.argument("y")
-@click.option(
-    "--top", type=click.IntRange(min=1), metavar="K", help="The K best that share no aligned pair."
-)
+@click.option("--top", type=Count(), metavar="K", help="The K best that share no aligned pair.")
 def local(x: str, y: str, top: int | None) -> None:
     """Local alignment with scores (Smith-Waterman).
 
@@ -56,7 +55,7 @@ def local(x: str, y: str, top: int | None) -> None:
 @click.argument("y")
 @click.option(
     "--min-length",
-    type=click.IntRange(min=0),
+    type=Count(least=0),
     default=1,
     metavar="N",
     help="The fewest letters of Y in the overlap. Default: 1.",

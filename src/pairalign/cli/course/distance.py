@@ -6,8 +6,7 @@ from collections.abc import Callable
 import click
 
 from pairalign.bytestream import source_name
-from pairalign.cli.plot import PICTURE_FORMATS
-from pairalign.cli.teaching import format_of
+from pairalign.cli.plot import picture_format
 from pairalign.course import edit_distance as methods
 from pairalign.course import effort, pipe, timing
 from pairalign.course.edit_distance import Opt, listing, solve, trace
@@ -66,7 +65,7 @@ def dynamic(source: str, output: str) -> None:
 @click.option("-o", "--output", metavar="FIGURE", required=True, help="A .png, .svg or .pdf.")
 @click.option(
     "--max-seconds",
-    type=click.FloatRange(min=0, min_open=True),
+    type=float,
     default=2,
     metavar="S",
     help="A method stops where one run would take longer. Default: 2.",
@@ -78,8 +77,8 @@ def plot(files: tuple[str, ...], output: str, max_seconds: float) -> None:
     also printed, tab-separated.
     """
     if not max_seconds > 0:
-        raise click.UsageError(f"--max-seconds must be a number, not {max_seconds}")
-    format = format_of(output, PICTURE_FORMATS)
+        raise click.UsageError(f"--max-seconds must be a number above 0, not {max_seconds}")
+    format = picture_format(output)
     pairs = [_read(file) for file in files] or timing.made_up_pairs()
     if not has_core():
         click.echo(f"There will be no curve for the vector core: {NO_CORE}.", err=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pairalign.alignment import Alignment
 from pairalign.bytestream import Source
 from pairalign.errors import InputError, unknown
-from pairalign.formats.output import COMPRESSED_SUFFIXES, Destination, open_output
+from pairalign.formats.output import Destination, format_suffix, open_output
 from pairalign.sequences import Record
 
 
@@ -41,6 +41,11 @@ _NOT_WRITTEN = {
     ".csv": "write .tsv, which spreadsheets open too",
     ".xlsx": "write .tsv, which spreadsheets open too",
     ".vcf": "the differences format lists the variants",
+    ".html": "a page to step through comes from `pairalign explain`",
+    **dict.fromkeys((".fastq", ".fq", ".gb", ".gbk", ".embl"), "choose .sam, .fasta or .txt"),
+    **dict.fromkeys(
+        (".clustal", ".maf", ".nex", ".phy", ".sto"), "write .fasta, which converts to it"
+    ),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pictures come from --plot or Alignment.plot"),
 }
 """Names that promise a format which text would not be."""
@@ -64,9 +69,7 @@ def format_for(destination: Destination, format: str | None = None, default: str
         name = getattr(name, "name", None)
     if not isinstance(name, str | os.PathLike):
         return default
-    stem, suffix = os.path.splitext(os.fsdecode(name).lower())
-    if suffix in COMPRESSED_SUFFIXES:
-        suffix = os.path.splitext(stem)[1]
+    suffix = format_suffix(name)
     if suffix in _NOT_WRITTEN:
         raise InputError(f"alignments are not written as {suffix}: {_NOT_WRITTEN[suffix]}")
     return next((k for k, known in FORMATS.items() if suffix in known.suffixes.split()), default)
