@@ -52,9 +52,12 @@ Index Band::reach(Index i, Index rows, Index column, Score score) const {
   Index alive = column, dead = goal_.j + 1;
   while (dead - alive > 1) {
     const Index middle = (alive + dead) / 2;
-    (score - (middle - column) * extend_ + std::min(hope(i, middle), cap) >= goal_.floor ? alive
-                                                                                         : dead) =
-        middle;
+    const Score best = score - (middle - column) * extend_ + std::min(hope(i, middle), cap);
+    if (best >= goal_.floor) {
+      alive = middle;
+    } else {
+      dead = middle;
+    }
   }
   return alive;
 }
@@ -105,7 +108,11 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
   }
   if (const auto start = first_fresh_start(i)) {
     const Index first = std::clamp(*start, frontier.columns.from, from);
-    const Index last = local_ ? goal_.j : reach(i, rows, 0, rows * extend_) + rows;
+    // A local start needs enough columns after it to earn the floor.
+    const Index latest = local_ && pair_ > 0
+                             ? std::max<Index>(goal_.j - std::max<Score>(goal_.floor, 0) / pair_, 0)
+                             : 0;
+    const Index last = reach(i, rows, latest, rows * extend_) + rows;
     band = Columns{first, std::max(last, band ? band->to : first)};
   }
   if (band) band->to = std::min(band->to, goal_.j);
@@ -114,7 +121,13 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
 
 double Band::area() const {
   const double rows = static_cast<double>(goal_.i), columns = static_cast<double>(goal_.j);
-  if (goal_.floor == kRejected || local_ || !free_.none()) return rows * columns;
+  if (goal_.floor == kRejected) return rows * columns;
+  if (!free_.none()) {
+    // At least the two corners whose diagonals are too short to earn the floor are left out.
+    const double pairs =
+        pair_ > 0 ? static_cast<double>(std::max<Score>(goal_.floor, 0) / pair_) : 0;
+    return std::max(rows * columns - pairs * pairs, 0.0);
+  }
   // The band starts as wide as the score to spare allows, and narrows as that is used up.
   const auto columns_for = [&](Score hoped, Score per_column) {
     return 2 * static_cast<double>(std::max<Score>(hoped - goal_.floor, 0)) /

@@ -8,7 +8,7 @@ namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
 constexpr Index kLongestInLanes = 30000;  // Positions must fit a 16-bit lane.
-// Outside local mode, a longer pair may well be quicker alone, where wavefronts and bands apply.
+// Outside local mode, a longer pair is quicker alone, in cells half as wide.
 constexpr Index kLargestUnprunedTable = 1 << 19;
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
@@ -67,6 +67,8 @@ class Batch {
     Queue queue;
     for (std::uint32_t k = 0; k < jobs_.size(); ++k)
       suits_lanes(jobs_[k]) ? queue.push_back(k) : run_alone(k);
+    if (!forced_ && !options_.local && options_.free_ends.none() && scheme_.costs.unit)
+      queue = settle_nearly_identical(queue);
     sort(queue);
 
     // Each round hands on the pairs that it could not settle.
@@ -98,6 +100,28 @@ class Batch {
     const Score per_pair = std::max<Score>(scheme_.best_pair, 0) + 2 * scheme_.gaps[0].extend;
     return std::max(rows, columns) * per_pair + 4 * step < 32767 &&
            (forced_ || rows * columns <= kLargestUnprunedTable);
+  }
+
+  // Each failure doubles the number of pairs that go straight to the lanes, and each success halves
+  // it.
+  Queue settle_nearly_identical(const Queue& queue) {
+    Queue unsettled;
+    std::size_t doubt = 0, skip = 0;
+    for (const auto k : queue) {
+      if (skip > 0) {
+        --skip;
+      } else if (auto path = solve_if_nearly_identical(
+                     aligner_, Pair(jobs_[k].target, jobs_[k].query, options_), trace_, watch_)) {
+        paths_[k] = std::move(*path);
+        doubt /= 2;
+        continue;
+      } else {
+        skip = doubt;
+        doubt = 2 * doubt + 1;
+      }
+      unsettled.push_back(k);
+    }
+    return unsettled;
   }
 
   // Largest first, with like sizes together.

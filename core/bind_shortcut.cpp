@@ -1,6 +1,6 @@
 // pairalign._core.Shortcut: from Python's strings to finished Alignments, with no Python between.
 // A short pair aligns in less time than Python would take to check, encode and wrap it.
-// Whatever is out of the ordinary gets the answer False, and pairalign.shortcut explains the rest.
+// Whatever is out of the ordinary gets the answer False, and is left to Python.
 #include "batch.hpp"
 #include "bindings.hpp"
 
@@ -88,7 +88,7 @@ class Shortcut {
  private:
   // In letters. The shortest pairs do not repay letting go of the GIL, and short ones end before
   // Ctrl-C could matter. The longest might take hours, of which Python warns.
-  static constexpr Index kWorthReleasing = 1000, kWorthWatching = 24000, kMostLetters = 4000000;
+  static constexpr Index kWorthReleasing = 1000, kWorthWatching = 24000, kMostLetters = 3000000;
 
   std::optional<Letters> text(nb::handle sequence) const {
     PyObject* object = sequence.ptr();
@@ -139,7 +139,7 @@ class Shortcut {
     if (letters > kWorthWatching) return watched(nb::handle(), work);
     Watch unwatched;
     if (letters < kWorthReleasing) return work(unwatched);
-    nb::gil_scoped_release released;
+    const WithoutGil released;
     return work(unwatched);
   }
 

@@ -6,8 +6,8 @@
 
 #include <memory>
 
+#include "gil.hpp"
 #include "walk.hpp"
-#include "watch.hpp"
 
 namespace pairalign {
 
@@ -44,24 +44,6 @@ inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
   std::transform(paths.begin(), paths.end(), scores.begin(),
                  [](const Path& path) { return path.score; });
   return array_of(std::move(scores));
-}
-
-// Runs work(watch) without the GIL. Ctrl-C, or an error from the monitor if any, ends it.
-template <class Work>
-auto watched(nanobind::handle monitor, Work work) {
-  Watch watch([monitor](double done, double total) {
-    nanobind::gil_scoped_acquire acquired;
-    if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
-    if (monitor) monitor.attr("update")(done, total);
-  });
-  auto result = [&] {
-    nanobind::gil_scoped_release released;
-    return work(watch);
-  }();
-  for (const auto& [kernel, cells] : watch.tally()) {
-    if (monitor) monitor.attr("ran")(kernel, cells);
-  }
-  return result;
 }
 
 void bind_shortcut(nanobind::module_& module);

@@ -46,36 +46,43 @@ double cycles_for_walk(Pace pace, double rows, double columns) {
   return 2 * cycles_for_pass(pace, rows, std::min(columns, 1.5 * pace.height));
 }
 
+// The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it.
+double cost_reached(const Aligner& aligner, const Scheme& scheme, const Pair& pair, double cycles,
+                    double cycles_per_cost = 0) {
+  const int bytes = aligner.level.vector_bytes;
+  // The fronts of a long pair outgrow the cache.
+  const double per_cell = (bytes == 64   ? 1.8
+                           : bytes == 32 ? 2.6
+                                         : 4.5) +
+                          (scheme.is_linear() ? 0 : 0.5 * scheme.pieces) +
+                          (pair.rows > 40000 ? 1.2 : 0);
+  // Reaching cost s takes (per_cell / extend) * s^2 + kCyclesPerFront * s.
+  const double a = per_cell / static_cast<double>(scheme.costs.gaps[0].extend),
+               b = kCyclesPerFront - cycles_per_cost;
+  return (std::sqrt(b * b + 4 * a * cycles) - b) / (2 * a);
+}
+
 Patience patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& pair, bool trace) {
   const Pace pace = pace_of_tiles(aligner, scheme);
   const auto rows = static_cast<double>(pair.rows), columns = static_cast<double>(pair.columns);
   const auto extend = static_cast<double>(scheme.costs.gaps[0].extend);
-  // The fronts of a long pair outgrow the cache and the allocator's spare pages.
-  const double per_cell = (rows > 40000 ? 1.2 : 0) +
-                          (aligner.level.vector_bytes == 64   ? 1.8
-                           : aligner.level.vector_bytes == 32 ? 2.6
-                                                              : 4.5) +
-                          (scheme.is_linear() ? 0 : 0.5 * scheme.pieces);
-  // Wavefronts to cost s take (per_cell / extend) * s^2 + kCyclesPerFront * s.
-  const auto cost_reached = [&](double cycles, double cycles_per_cost) {
-    const double a = per_cell / extend, b = kCyclesPerFront - cycles_per_cost;
-    return (std::sqrt(b * b + 4 * a * cycles) - b) / (2 * a);
-  };
   const double overhead = kCyclesToStart + (trace ? cycles_for_walk(pace, rows, columns) : 0);
   const double corridor = cycles_for_pass(pace, rows, std::min(columns, pace.height));
   const double band_per_cost = rows / pace.height * pace.cycles_per_column / (2 * extend);
   const double bytes =
       std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
-  const double break_even = cost_reached(overhead + 2 * corridor, band_per_cost);
-  const double most = std::min(
-      {1.4 * break_even,
-       cost_reached(kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns)), 0),
-       std::sqrt(bytes / 5 * extend)});
+  const double break_even =
+      cost_reached(aligner, scheme, pair, overhead + 2 * corridor, band_per_cost);
+  const double most =
+      std::min({1.4 * break_even,
+                cost_reached(aligner, scheme, pair,
+                             kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns))),
+                std::sqrt(bytes / 5 * extend)});
   return {static_cast<Score>(most), static_cast<Score>(break_even)};
 }
 
 std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme, const Pair& pair,
-                                   bool trace, Watch& watch) {
+                                   bool trace, bool rivals_lanes, Watch& watch) {
   const Options& options = aligner.options;
   if (!scheme.costs.unit || options.local || !pair.free.none()) return std::nullopt;
   if (options.force == Force::kAuto && pair.rows == pair.columns &&
@@ -93,6 +100,13 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme,
     patience.most_cost = all_gaps / 16;
   } else if (options.force != Force::kWavefronts) {
     patience = patience_for(aligner, scheme, pair, trace);
+    if (rivals_lanes) {
+      // A pair's share of a group in a narrow band.
+      const double cycles =
+          static_cast<double>(pair.rows) * (3 + (trace ? 500. : 250.) / aligner.level.vector_bytes);
+      patience.most_cost = std::min(
+          patience.most_cost, static_cast<Score>(cost_reached(aligner, scheme, pair, cycles)));
+    }
     if (scheme.costs.gap_cost(std::abs(pair.rows - pair.columns)) > patience.most_cost)
       return std::nullopt;
   }
@@ -123,12 +137,14 @@ Path run_tiles(const Aligner& aligner, const Scheme& scheme, const Pair& pair, T
   const bool forced = options.force == Force::kBand || options.force == Force::kBitVectors ||
                       options.force == Force::kHandOver;
   const bool could_pay = std::min(pair.rows, pair.columns) > 6 * tiler.height;
-  if (!options.local && options.force != Force::kFull && (forced || could_pay)) {
+  if (options.force != Force::kFull && (forced || could_pay)) {
     const Guide guide(pair, watch);
     const double table = static_cast<double>(pair.rows) * static_cast<double>(pair.columns);
     if (const double area = guide.area(tiler.height); forced || area < kCorridorShare * table) {
       watch.expect(area);
-      floor = std::max(floor, tiles.follow(guide));
+      const Score found = tiles.follow(guide);
+      if (found == kOverflow) return {kOverflow, {}};
+      floor = std::max(floor, found);
     }
     floor = std::max(floor, score_of_gaps_alone(scheme, pair));
   }
@@ -151,7 +167,8 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Watch& watch) {
     return {};
   }
   if (!differences_only && options.force != Force::kBitVectors) {
-    if (auto path = try_wavefronts(aligner, scheme, pair, trace, watch)) return std::move(*path);
+    if (auto path = try_wavefronts(aligner, scheme, pair, trace, false, watch))
+      return std::move(*path);
   }
   if (scheme.is_unit() && !options.local && !differences_only) {
     return run_tiles(aligner, scheme, pair, *aligner.level.bit_vectors(scheme, pair), trace, watch);
@@ -163,6 +180,12 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Watch& watch) {
     if (Path path = run_tiles(aligner, scheme, pair, *tiler, trace, watch); path.score != kOverflow)
       return path;
   }
+}
+
+std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
+                                              Watch& watch) {
+  return try_wavefronts(aligner, aligner.schemes.for_alphabet(pair.alphabet), pair, trace, true,
+                        watch);
 }
 
 double cycles_alone(const Aligner& aligner, const Scheme& scheme, Index rows, Index columns,

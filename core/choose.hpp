@@ -14,6 +14,10 @@ struct Aligner {
 // Aligns one pair; without `trace`, only the score is set.
 Path solve(const Aligner& aligner, const Pair& pair, bool trace, Watch& watch);
 
+// The same, but only if wavefronts are done sooner than lanes would be.
+std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
+                                              Watch& watch);
+
 // Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
 double cycles_alone(const Aligner& aligner, const Scheme& scheme, Index rows, Index columns,
                     bool trace);

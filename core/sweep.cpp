@@ -38,9 +38,9 @@ Strip& Sweeper::strip(int thread) {
   return *strips_[thread];
 }
 
-Frontier Sweeper::first_row() {
+Frontier Sweeper::first_row(Index last_column) {
   Frontier frontier;
-  frontier.columns = {0, pair_.free.query_start};
+  frontier.columns = {0, std::min(pair_.free.query_start, last_column)};
   for (int p = 0; p < 2; ++p) frontier.deletion[p] = -scheme_.gaps[p].open - scheme_.gaps[p].extend;
   widen(0, frontier.columns.to, 0, frontier.columns.to);
   if (pair_.rows == 0) fit(frontier, {0, pair_.columns});  // No strip will come to widen it.
@@ -183,7 +183,7 @@ std::optional<Path> Sweeper::solve_small() {
   if (options_.local || !pair_.free.none() || !rows || rows > tiler_.height ||
       columns > kColumnsPerRecord)
     return {};
-  Frontier frontier = first_row();
+  Frontier frontier = first_row(columns);
   fit(frontier, {0, columns});
   fill_left_edge(frontier, rows);
   Strip& mine = strip(0);

@@ -11,8 +11,8 @@ class Sweeper {
   Sweeper(const Scheme& scheme, const Options& options, const Pair& pair, Tiler& tiler,
           Watch& watch);
 
-  // Puts row 0 in the tiler.
-  Frontier first_row();
+  // Puts row 0 in the tiler, no further than `last_column`.
+  Frontier first_row(Index last_column);
 
   // How many rows to advance at once through a band this wide: more if threads can share them.
   Index rows_at_once(Index width) const;

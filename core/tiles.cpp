@@ -15,7 +15,9 @@ class Tiles::Checkpoints {
 
   void offer(const Tiler& tiler, const Frontier& frontier) {
     if (offered_++ % stride_ != 0) return;
-    kept_.push_back({frontier, tiler.save(frontier.columns.from, frontier.columns.to)});
+    kept_.push_back({frontier, {}});
+    // Row 0, often the widest, is easily made again.
+    if (frontier.i > 0) kept_.back().row = tiler.save(frontier.columns.from, frontier.columns.to);
     bytes_ += size(kept_.back());
     // Half the budget is left for finer checkpoints. With fewer than two the walk would stall.
     const bool plenty = bytes_ > kPlentyBytes && kept_.size() > kPlentyRows;
@@ -78,8 +80,9 @@ Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   const Band band(scheme_, options_, pair_, goal);
   watch_.expect(band.area());
   const auto next_columns = [&](const Frontier& frontier, Index rows) {
-    // A local alignment may end anywhere, which leaves nothing to prove a band with.
-    return options_.local ? Columns{0, pair_.columns} : band.next(tiler_, frontier, rows);
+    // The empty local alignment scores 0 from any cell, so only a higher floor proves anything.
+    return options_.local && floor <= 0 ? Columns{0, pair_.columns}
+                                        : band.next(tiler_, frontier, rows);
   };
   Checkpoints checkpoints(options_.max_memory);
   End end = find_end(next_columns, trace ? &checkpoints : nullptr);
@@ -111,7 +114,7 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
               options_.local ? 0 : last_column);
   }
   std::vector<Score> ends;
-  Frontier frontier = sweeper_.first_row();
+  Frontier frontier = sweeper_.first_row(last_column);
   while (frontier.i < last_row) {
     if (checkpoints) checkpoints->offer(tiler_, frontier);
     const Index top = frontier.i;
@@ -121,7 +124,7 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
     if (!columns) return end;
     // The last row's ends are offered afterwards, in the order of their columns.
     const Index last_end = std::min(top + rows, options_.local ? last_row : last_row - 1);
-    const bool has_ends = columns->to == last_column && first_end <= last_end;
+    const bool has_ends = options_.local || (columns->to == last_column && first_end <= last_end);
     sweeper_.advance(frontier, *columns, rows, has_ends ? &ends : nullptr);
     for (Index i = std::max(top + 1, first_end); has_ends && i <= last_end; ++i) {
       end.offer(ends[i - top - 1], i, last_column);
@@ -144,6 +147,7 @@ void Tiles::offer_last_row(const Frontier& frontier, Index first, End& end) cons
 }
 
 Frontier Tiles::restore(const Checkpoint& checkpoint, Index last_column) {
+  if (checkpoint.frontier.i == 0) return sweeper_.first_row(last_column);
   Frontier frontier = checkpoint.frontier;
   frontier.columns.to = std::min(frontier.columns.to, last_column);
   tiler_.load(frontier.columns.from, frontier.columns.to, checkpoint.row);

@@ -10,7 +10,7 @@ class Tiles {
  public:
   Tiles(const Scheme& scheme, const Options& options, const Pair& pair, Tiler& tiler, Watch& watch);
 
-  // The score of the best alignment inside the guide: a floor for `solve`.
+  // The score of the best alignment inside the guide: a floor for `solve`. Or kOverflow.
   Score follow(const Guide& guide);
 
   // The answer, if it scores at least `floor`. Its score is kOverflow if the cells are too narrow.

@@ -125,16 +125,13 @@ def test_a_monitor_can_cancel():
 @pytest.mark.parametrize(("engine", "length"), [("native", 10_000_000), ("numpy", 1_000_000)])
 def test_hours_of_work_are_announced_before_they_start(engine, length):
     """The tests turn the warning into an error, which spares them the hours."""
-    aligner, letters, tally = (
-        pa.Aligner(mode="local", engine=engine),
-        "ACGT" * (length // 4),
-        Tally(),
-    )
+    aligner, tally = pa.Aligner(mode="local", engine=engine), Tally()
+    target, query = "A" * length, "C" * length
     with pytest.raises(pa.PairalignWarning, match=r"may take about \d+ h"):
-        aligner.align(letters, letters, tally)
-    assert tally.updates == []
+        aligner.align(target, query, tally)
+    assert all(done < length**2 / 1000 for done, _ in tally.updates)
     with pytest.raises(pa.PairalignWarning, match="may take about"):
-        aligner.score_many([letters], [letters])
+        aligner.score_many([target], [query])
 
 
 def in_fresh_process(program):
@@ -210,6 +207,30 @@ def test_a_small_budget_is_kept():
     # Beside the budget there are the encoded sequences and one working row.
     assert int(growth) < (8 + 4) << 20
     assert same == "True"
+
+
+@pytest.mark.parametrize("length", [2000, 200_000])
+@pytest.mark.parametrize("monitor", ["None", "Slow()"])
+def test_exit_while_a_daemon_thread_aligns(length, monitor):
+    said = in_fresh_process(f"""
+        import threading, time
+        class Slow(pa.Monitor):
+            def update(self, *_):
+                time.sleep(0.05)
+            ran = update
+        class Lingering:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.2)
+        def work(aligner=pa.Aligner(threads=1), pair=(dna({length}, 1), dna({length}, 2))):
+            while True:
+                aligner.align(*pair, {monitor})
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.1)
+        import json
+        json.kept_until_shutdown = Lingering()
+        print("done")
+    """)
+    assert said == ["done"]
 
 
 def test_a_sequence_past_the_limit_is_refused(monkeypatch):

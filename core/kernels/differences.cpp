@@ -27,14 +27,14 @@ namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
 
 // The cost of a gap's first letter, once extension has been made free.
-Score first_letter(const Scheme& scheme, int piece) {
+Score tilted_opening(const Scheme& scheme, int piece) {
   return scheme.gaps[piece].open + scheme.gaps[piece].extend - scheme.gaps[0].extend;
 }
 
 bool fits(const Scheme& scheme, int bits) {
   const Score open = scheme.gaps[0].open, extend = scheme.gaps[0].extend;
   const Score highest = std::max(scheme.best_pair + 2 * extend, extend) + 2 * open;
-  const Score lowest = -2 * open - std::max(open, first_letter(scheme, 1)) - 1;
+  const Score lowest = -2 * open - std::max(open, tilted_opening(scheme, 1)) - 1;
   return bits == 64 || std::max(highest, -lowest) < Score{1} << (bits - 1);
 }
 
@@ -66,7 +66,7 @@ class Differences {
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
     scorer_.begin(target, rows);
     const Score extend = shared_.extend;
-    const Score first[2] = {first_letter(shared_.scheme, 0), first_letter(shared_.scheme, 1)};
+    const Score first[2] = {tilted_opening(shared_.scheme, 0), tilted_opening(shared_.scheme, 1)};
     for (int row = 0; row < rows; ++row) {
       const Place<T, kSlots> at(row);
       const Score step = left[row + 1] - left[row] + extend;
@@ -123,7 +123,7 @@ class Differences {
   static void encode(const Shared& shared, T* const* row, Index from, Index count,
                      const Score* best) {
     for (int k = 0; k < kDown; ++k) {
-      const Score offset = shared.extend - (k ? first_letter(shared.scheme, k - 1) : 0);
+      const Score offset = shared.extend - (k ? tilted_opening(shared.scheme, k - 1) : 0);
       T* plane = row[k] + from + 1;
       for (Index j = 0; j < count; ++j) plane[j] = static_cast<T>(best[j + 1] - best[j] + offset);
     }

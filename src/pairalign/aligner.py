@@ -35,6 +35,7 @@ _NOT_DNA = (
 _STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
 _PAIRS_AT_ONCE = 1 << 20
 _TARGETS_AT_ONCE = 1 << 14
+_LETTERS_AT_ONCE = 1 << 24
 _QUIET = Monitor()
 
 
@@ -168,9 +169,9 @@ class Aligner:
         refuse_single(targets, "target")
         queries = [as_sequence(query, "query")]
         total = len(targets) if isinstance(targets, Sized) else 0
-        stream, seen = iter(targets), 0
+        stream, seen, count = iter(targets), 0, 1
         leaders: list[tuple[int, int, Any]] = []
-        while chunk := as_sequences(islice(stream, _TARGETS_AT_ONCE), "target"):
+        while chunk := as_sequences(islice(stream, count), "target"):
             batch = Batch(self._setup, chunk, queries, first=(seen, 0))
             stage = Stage(monitor or _QUIET, seen, max(total, seen + len(chunk)))
             scores = self._all_against_all(batch, stage)[:, 0]
@@ -178,6 +179,8 @@ class Aligner:
             leaders += [(-scores[k], seen + k, chunk[k]) for k in best if scores[k] != REJECTED]
             leaders = sorted(leaders)[:top]
             seen += len(chunk)
+            fitting = len(chunk) * _LETTERS_AT_ONCE // (int(batch.target_lengths.sum()) + 1)
+            count = max(min(fitting, 256 * count, _TARGETS_AT_ONCE), self._task.threads)
         traced = self.align_many([target for *_, target in leaders], queries * len(leaders))
         return [Hit(found, index) for found, (_, index, _) in zip(traced, leaders, strict=True)]
 

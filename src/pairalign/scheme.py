@@ -14,9 +14,8 @@ NO_CODE = 255
 """In `Scheme.codes`: a character that cannot be scored."""
 
 _COMMON = "ACGTNRYSWKMBDHVXUEFIJLOPQZ*"
-SYMBOLS = _COMMON + "".join(
-    symbol for symbol in map(chr, range(33, 127)) if symbol.upper() == symbol not in _COMMON + "-"
-)
+_OTHERS = sorted({chr(byte).upper() for byte in range(33, 127)} - set(_COMMON + "-"))
+SYMBOLS = _COMMON + "".join(_OTHERS)
 """The symbol of each code. Common ones come first, because small codes make kernels faster."""
 
 SPARE_CODES = range(len(SYMBOLS), 250)

@@ -151,6 +151,28 @@ def test_the_band_skips_most_of_the_table(mode, preset):
     assert sum(tally.cells.values()) < 0.25 * len(target) * len(query)
 
 
+@pytest.mark.parametrize("ties", ["left", "gap-first"])
+def test_the_band_skips_most_of_a_local_table(ties):
+    target, query = similar(0.03, 40_000)
+    pair = target, "ACGT" * 100 + query[700:]
+    scoring, tally = pa.Scoring.preset("dna"), Tally()
+    task = Options(mode="local", ties=ties).task(scoring)
+    codes = [Encoder(scoring).encode(letters, "sequence") for letters in pair]
+    found = NativeEngine(task).align(*codes, tally)
+    assert found == NativeEngine(task, kernel="full").align(*codes, QUIET)
+    assert tally.cells.total() < 0.25 * len(target) * len(query)
+
+
+def test_nearly_identical_pairs_in_a_batch_go_to_wavefronts():
+    rng = random.Random(4)
+    targets = [random_letters(rng, 600) for _ in range(300)]
+    queries = [mutated(rng, target, 0.002) for target in targets]
+    aligner, tally = pa.Aligner(threads=1), Tally()
+    found = aligner.align_many(targets, queries, monitor=tally)
+    assert found == list(map(aligner.align, targets, queries))
+    assert tally.cells.total() < 0.1 * 300 * 600 * 600
+
+
 def test_a_cut_off_saves_work():
     target, query = similar(0.3, 40_000)
     tally = Tally()

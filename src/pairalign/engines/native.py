@@ -14,7 +14,8 @@ from pairalign.errors import InputError, unknown
 from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
 
-_KNOWN_LEVELS = ("baseline", "avx2", "avx512", "neon")
+_CELLS_PER_SECOND = {"baseline": 4e9, "avx2": 1.4e10, "avx512": 2e10, "neon": 6e9}
+"""Roughly, at each level that there is. A long local pair has cells four times as wide."""
 
 
 @cache
@@ -29,7 +30,7 @@ def current_level() -> str:
     if not forced or forced in levels():
         return forced or levels()[-1]
     remedy = f"Unset it, or choose from {', '.join(levels())}."
-    if forced in _KNOWN_LEVELS:
+    if forced in _CELLS_PER_SECOND:
         raise InputError(f"PAIRALIGN_ISA is {forced!r}, which this CPU cannot run. {remedy}")
     raise unknown("PAIRALIGN_ISA", forced, levels(), remedy)
 
@@ -37,15 +38,15 @@ def current_level() -> str:
 class NativeEngine(Engine):
     """Runs the vector kernels. Tests name a `level`, and a `kernel` to overrule the choice."""
 
-    cells_per_second = 2e10
     core: _core.Aligner
 
     def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
         super().__init__(task)
-        scheme = task.scheme
+        scheme, level = task.scheme, level or current_level()
+        self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
         free = FreeEnds() if task.mode == "local" else task.mode
         self.core = _core.Aligner(
-            level=level or current_level(),
+            level=level,
             kernel=kernel,
             match=scheme.match,
             mismatch=scheme.mismatch,
