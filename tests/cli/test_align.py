@@ -324,3 +324,9 @@ def test_digits_alone_are_still_letters():
 def test_local_mode_under_costs_says_why_it_is_empty():
     result = invoke("align", "--seq", DNA, DNA, "--preset", "edit", "--mode", "local")
     assert "Warning: under costs nothing is gained" in result.stderr
+
+
+@pytest.mark.skipif(not has_core(), reason="the NumPy engine words this refusal differently")
+def test_too_little_memory_names_the_option():
+    result = invoke("align", "--seq", DNA * 99, DNA * 99, "--top", 2, "--max-memory", 1, status=1)
+    assert "raise --max-memory" in result.stderr

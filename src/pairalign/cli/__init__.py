@@ -26,7 +26,7 @@ COMMANDS = ("align", "search", "matrix", "overlap", "explain", "course", "info")
 _INTERNAL_ERROR = 70
 """EX_SOFTWARE, so that scripts can tell our fault from the data's."""
 
-_KEYWORD = re.compile(r"(?<!\S)(max_memory|min_overlap)(?= is \d)")
+_KEYWORD = re.compile(r"(?<!\S)(max_memory|min_overlap)(?= is \d)|(?<=raise )max_memory")
 """The library's names for the options that the data can run up against."""
 
 

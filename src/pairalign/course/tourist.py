@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from pairalign.course.limits import MAX_PRINTED_CELLS
 from pairalign.errors import InputError
-from pairalign.formats.parsers.common import COMMENT_MARKS, shortened, visible
+from pairalign.formats.parsers.common import COMMENT_MARKS, shortened
 from pairalign.textfile import Source, TextFile, open_text
 
 Weights: TypeAlias = list[list[Decimal]]
@@ -92,7 +92,7 @@ def _blocks(file: TextFile) -> tuple[_Rows, _Rows]:
     blocks: list[_Rows] = [[]]
     divided, weights = False, 0
     for number, line in file.numbered_lines():
-        if (text := visible(line)).startswith(COMMENT_MARKS):
+        if (text := line.strip()).startswith(COMMENT_MARKS):
             continue
         if text in ("", "-"):
             divided = True

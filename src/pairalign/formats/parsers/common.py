@@ -57,14 +57,9 @@ def shortened(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def visible(line: str) -> str:
-    """A line without outer blanks."""
-    return line.strip()
-
-
 def is_content(line: str) -> bool:
     """Whether a line is neither blank nor a comment."""
-    return visible(line)[:1] not in ("", *COMMENT_MARKS)
+    return line.strip()[:1] not in ("", *COMMENT_MARKS)
 
 
 def content_lines(file: TextFile) -> Iterator[tuple[int, str]]:
@@ -73,7 +68,7 @@ def content_lines(file: TextFile) -> Iterator[tuple[int, str]]:
         if not block.text.isspace():
             for number, line in enumerate(block.text.split("\n"), block.first_line):
                 if is_content(line):
-                    yield number, visible(line)
+                    yield number, line.strip()
 
 
 class Cleaner:
