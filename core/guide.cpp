@@ -12,7 +12,7 @@ namespace {
 using Anchor = Guide::Anchor;
 
 constexpr Index kMostSamples = 4096, kLeastStride = 16;
-constexpr Index kMargin = 24;
+constexpr Index kMargin = 24, kMostDrift = 400;
 constexpr int kLookBack = 16;
 
 std::vector<Anchor> find_anchors(const Pair& pair, Index stride, Watch& watch) {
@@ -105,7 +105,9 @@ std::optional<Columns> Guide::columns(Index top, Index rows) const {
   for (; b != anchors_.end() && b[-1].i <= bottom; ++b) {
     // Between two anchors a path keeps between their diagonals, but for drift.
     const Anchor a = b[-1];
-    const Index margin = kMargin + static_cast<Index>(std::sqrt(static_cast<double>(b->i - a.i)));
+    const Index margin =
+        kMargin +
+        std::min(static_cast<Index>(std::sqrt(static_cast<double>(b->i - a.i))), kMostDrift);
     const Index from = std::max(a.j, top + std::min(a.diagonal(), b->diagonal())) - margin;
     const Index to = std::min(b->j, bottom + std::max(a.diagonal(), b->diagonal())) + margin;
     columns = {std::min(columns.from, from), std::max(columns.to, to)};

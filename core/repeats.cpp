@@ -390,7 +390,9 @@ Index choose_side(const Scheme& scheme, const Pair& pair, Index max_memory) {
     if (needed <= static_cast<double>(max_memory)) return side;
     least = std::min(least, needed);
   }
-  throw BudgetError("at least " + std::to_string(static_cast<Index>(least / 1024) + 1) + "K");
+  const char* unit = "KMG";
+  for (least /= 1024; least >= 10000 && unit[1]; least /= 1024) ++unit;
+  throw BudgetError("at least " + std::to_string(static_cast<Index>(least) + 1) + *unit);
 }
 
 template <class T>

@@ -191,6 +191,11 @@ def test_bad_input(engine, target, options, message):
             call(target, "ACCAAC", engine=engine, **options)
 
 
+def test_a_misspelt_keyword():
+    with pytest.raises(TypeError, match=r"unknown option 'mod'\. Did you mean 'mode'"):
+        pa.align("A", "A", mod="local")
+
+
 def test_a_protein_query_has_no_reverse_strand():
     with pytest.raises(pa.InputError, match=r"'L' at position 3.*no reverse strand"):
         pa.align("ACGT", "MVLS", "edit", strand="both")

@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 from Bio.Align import PairwiseAligner, substitution_matrices
+from exhaustive import VALUES, scoring_of
 from support import ALL_MODES, TIE_RULES, mutated, random_letters
 
 import pairalign as pa
@@ -70,23 +71,6 @@ def spelt_out(found):
     columns = "".join(operation * length for length, operation in found.operations)
     ends = found.target_start, found.target_end, found.query_start, found.query_end
     return found.score, columns, *ends
-
-
-def scoring_of(values):
-    second = dict(zip(["gap_open2", "gap_extend2"], values[4:], strict=False))
-    return pa.Scoring(*values[:4], **second)
-
-
-VALUES = [
-    (1, -1, 0, 1),
-    (2, -4, 4, 2),
-    (0, -1, 0, 1),
-    (2, -9, 1, 1),
-    (3, -1, 2, 0),
-    (1, 0, 0, 0),
-    (2, -3, 0, 2, 2, 1),
-    (-1, -2, 1, 1),
-]
 
 
 @pytest.mark.parametrize("mode", ALL_MODES, ids=range(len(ALL_MODES)))

@@ -121,7 +121,7 @@ def test_scorings_are_values():
         ({"match": 1 / 3}, "three decimal places"),
         ({"gap_extend": 1e-9}, "three decimal places"),
         ({"match": "2"}, "must be a number"),
-        ({"matrix": "BLOSUM26"}, "Did you mean 'BLOSUM"),
+        ({"matrix": "BLOSUM26"}, "Did you mean 'BLOSUM62'"),
         ({"matrix": "BLOSUM62", "match": 1}, "leave out match"),
         ({"matrix": {"AA": 1, "CC": 1}}, "no value for A against C"),
         ({"matrix": {"AA": float("nan")}}, "A against A is nan"),

@@ -15,7 +15,7 @@ from pairalign.decimals import unscale
 from pairalign.encoding import as_sequences, code_table, lengths_of, refuse_single
 from pairalign.engines import make_engine
 from pairalign.engines.base import REJECTED
-from pairalign.errors import InputError, whole_number
+from pairalign.errors import InputError, unknown, whole_number
 from pairalign.modes import mode_name
 from pairalign.monitor import Forecast, Monitor, Stage
 from pairalign.options import Options, OptionValues
@@ -61,6 +61,8 @@ class Aligner:
         if not isinstance(scoring, Scoring):
             raise InputError(f"scoring must be a Scoring or a preset's name, not {scoring!r}")
         self._scoring = scoring
+        for name in options.keys() - OptionValues.__optional_keys__:
+            raise TypeError(str(unknown("option", name, OptionValues.__annotations__)))
         self._options = Options(**options)
         self._task = self._options.task(scoring)
         self._engine = make_engine(self._options.engine, self._task)

@@ -16,7 +16,9 @@ def unknown(kind: str, name: object, known: Iterable[str], remedy: str = "") -> 
     import difflib
 
     spellings = {choice.lower(): choice for choice in known}
-    nearest = difflib.get_close_matches(str(name).lower(), spellings, n=1)
+    typed = str(name).lower()
+    shuffled = [spelling for spelling in spellings if sorted(spelling) == sorted(typed)]
+    nearest = shuffled or difflib.get_close_matches(typed, spellings, n=1)
     hint = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
     remedy = remedy or f"Choose from {', '.join(spellings.values())}."
     return InputError(f"unknown {kind} {name!r}.{hint} {remedy}")

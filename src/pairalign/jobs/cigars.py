@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.cigar import runs_of_many
+
 
 class Cigars:
     """Running totals over many CIGARs laid end to end, taken before each run and after the last.
@@ -14,17 +16,9 @@ class Cigars:
     """
 
     def __init__(self, cigars: Sequence[str]) -> None:
-        text = np.frombuffer("".join(cigars).encode(), np.uint8)
-        places = np.flatnonzero(text > ord("9"))
-        digits = np.diff(places, prepend=-1) - 1
-        lengths = text[places - 1].astype(np.int64) - ord("0")
-        for power in range(1, digits.max(initial=0)):
-            longer = np.flatnonzero(digits > power)
-            digit = text[places[longer] - 1 - power].astype(np.int64) - ord("0")
-            lengths[longer] += digit * 10**power
+        kinds, lengths, self._bounds = runs_of_many(cigars)
         self._columns = _totals(lengths)
-        self._matches = _totals(lengths * (text[places] == ord("=")))
-        self._bounds = np.searchsorted(places, _totals(np.fromiter(map(len, cigars), np.int64)))
+        self._matches = _totals(lengths * (kinds == ord("=")))
 
     def lengths(self) -> NDArray[np.int64]:
         """For each CIGAR, its number of columns."""
