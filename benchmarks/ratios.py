@@ -144,7 +144,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             continue
         if result := race(row.ours(threads=1), row.peers, pairs, options.rounds):
             both = {str(threads): row.ours(threads=threads) for threads in (1, 2)}
-            one, two = best_times(both, pairs, options.rounds).values()
+            one, two = best_times(both, pairs, 4 * options.rounds).values()
             missed = "" if result.ratio >= row.target else ", missed"
             print(
                 f"| {row.group} | {row.work} | {result.peer} | {duration(result.theirs)} "
