@@ -32,7 +32,7 @@ class Lanes {
   using V = Vector<T>;
   static constexpr int kWidth = kLanes<T>;
   // Rows filled together share their loads and stores. A local end is found one row at a time.
-  static constexpr int kRowsAtOnce = kLocal && kTrace ? 1 : 4;
+  static constexpr int kRowsAtOnce = kLocal && kTrace ? 1 : kTrace && kVectorBytes < 64 ? 2 : 4;
   static constexpr T kTargetPadding = kPairs == Pairs::kCompared ? -2 : kLaneAlphabet;
 
   struct Trace {
@@ -94,11 +94,31 @@ class Lanes {
  private:
   void interleave(const Letters* sequences, int count, Index longest, T padding, T* out) const {
     for (Index k = 0; k < longest; ++k) store(out + k * kWidth, splat(padding));
-    for (int lane = 0; lane < count; ++lane) {
-      const auto [codes, length] = sequences[lane];
-      PAIRALIGN_UNROLL for (Index k = 0; k < length; ++k) out[k * kWidth + lane] =
-          static_cast<T>(codes[k]);
+    for (int first = 0; first < count; first += 8) {
+      Index done = 0;
+      if constexpr (sizeof(T) == 2) {
+        if (first + 8 <= count) done = interleave_eight(sequences + first, out + first);
+      }
+      for (int lane = first; lane < std::min(first + 8, count); ++lane) {
+        const auto [codes, length] = sequences[lane];
+        PAIRALIGN_UNROLL for (Index k = done; k < length; ++k) out[k * kWidth + lane] =
+            static_cast<T>(codes[k]);
+      }
     }
+  }
+
+  // As far as all eight sequences reach, which it returns.
+  static Index interleave_eight(const Letters* sequences, T* out) {
+    const Code* codes[8];
+    Index shortest = sequences[0].length;
+    for (int k = 0; k < 8; ++k)
+      codes[k] = sequences[k].codes, shortest = std::min(shortest, sequences[k].length);
+    if (shortest < 16) return 0;
+    for (Index next = 0; next < shortest; next += 16) {
+      const Index at = std::min(next, shortest - 16);
+      transpose(codes, at, out + at * kWidth, kWidth);
+    }
+    return shortest;
   }
 
   void prepare_matrix() {

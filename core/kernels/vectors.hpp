@@ -198,6 +198,33 @@ class TwoMasks {
   Half halves_[2];
 };
 
+// Turns 16 bytes from each of 8 sequences into 16 rows of 8 lanes, `stride` lanes apart.
+PAIRALIGN_INLINE void transpose(const std::uint8_t* const* sequences, std::ptrdiff_t offset,
+                                std::int16_t* out, int stride) {
+  typedef std::uint16_t Eight __attribute__((vector_size(16)));
+#if defined(__clang__)
+#define PAIRALIGN_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define PAIRALIGN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Eight{__VA_ARGS__})
+#endif
+  Eight rows[8], mixed[8];
+  PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) std::memcpy(&rows[k], sequences[k] + offset, 16);
+  // Three perfect shuffles transpose 8 by 8 pairs of bytes.
+  PAIRALIGN_UNROLL for (int round = 0; round < 3; ++round) {
+    PAIRALIGN_UNROLL for (int k = 0; k < 4; ++k) {
+      mixed[2 * k] = PAIRALIGN_SHUFFLE(rows[k], rows[k + 4], 0, 8, 1, 9, 2, 10, 3, 11);
+      mixed[2 * k + 1] = PAIRALIGN_SHUFFLE(rows[k], rows[k + 4], 4, 12, 5, 13, 6, 14, 7, 15);
+    }
+    PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) rows[k] = mixed[k];
+  }
+#undef PAIRALIGN_SHUFFLE
+  PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) {
+    const Eight first = rows[k] & 0xFF, second = rows[k] >> 8;
+    std::memcpy(out + 2 * k * stride, &first, 16);
+    std::memcpy(out + (2 * k + 1) * stride, &second, 16);
+  }
+}
+
 // Each lane gets its own byte of `bytes`, with the sign extended.
 PAIRALIGN_INLINE Vector<std::uint64_t> widen(const std::int8_t* bytes) {
 #if PAIRALIGN_VECTOR_BYTES == 64
