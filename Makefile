@@ -54,6 +54,7 @@ $(BIN)/python:
 .venv/built: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
 	@echo "Building pairalign, which takes a minute or two"
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q src
 	@touch $@
 
 # Naming an extra to pip would build the core again, so its packages are installed by name.

@@ -18,6 +18,7 @@ namespace {
 // The most of the full table's time that each guess may waste.
 constexpr double kWavefrontShare = 0.35, kCorridorShare = 0.2;
 constexpr double kMostWavefrontBytes = 256 << 20;
+constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
 // Measured, to within a factor of two across vector levels.
 constexpr double kCyclesToStart = 1500, kCyclesPerRow = 6, kCyclesPerFront = 115;
@@ -46,18 +47,19 @@ double cycles_for_walk(Pace pace, double rows, double columns) {
   return 2 * cycles_for_pass(pace, rows, std::min(columns, 1.5 * pace.height));
 }
 
-// The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it.
-double cost_reached(const Aligner& aligner, const Scheme& scheme, const Pair& pair, double cycles,
-                    double cycles_per_cost = 0) {
+// The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it, if they
+// fill `share` of their cells.
+double cost_reached(const Aligner& aligner, const Scheme& scheme, const Pair& pair, double share,
+                    double cycles, double cycles_per_cost = 0) {
   const int bytes = aligner.level.vector_bytes;
   // The fronts of a long pair outgrow the cache.
   const double per_cell = (bytes == 64   ? 1.8
                            : bytes == 32 ? 2.6
                                          : 4.5) +
                           (scheme.is_linear() ? 0 : 0.5 * scheme.pieces) +
-                          (pair.rows > 40000 ? 1.2 : 0);
+                          (pair.rows > 40000 ? 2 : 0) + (pair.rows > 400000 ? 3 : 0);
   // Reaching cost s takes (per_cell / extend) * s^2 + kCyclesPerFront * s.
-  const double a = per_cell / static_cast<double>(scheme.costs.gaps[0].extend),
+  const double a = share * per_cell / static_cast<double>(scheme.costs.gaps[0].extend),
                b = kCyclesPerFront - cycles_per_cost;
   return (std::sqrt(b * b + 4 * a * cycles) - b) / (2 * a);
 }
@@ -68,16 +70,19 @@ Patience patience_for(const Aligner& aligner, const Scheme& scheme, const Pair& 
   const auto extend = static_cast<double>(scheme.costs.gaps[0].extend);
   const double overhead = kCyclesToStart + (trace ? cycles_for_walk(pace, rows, columns) : 0);
   const double corridor = cycles_for_pass(pace, rows, std::min(columns, pace.height));
-  const double band_per_cost = rows / pace.height * pace.cycles_per_column / (2 * extend);
+  // Seeds keep the band of a long pair about as narrow as its corridor.
+  const double band_per_cost = scheme.is_unit() && pair.rows > 40000
+                                   ? 0
+                                   : rows / pace.height * pace.cycles_per_column / (2 * extend);
   const double bytes =
       std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
   const double break_even =
-      cost_reached(aligner, scheme, pair, overhead + 2 * corridor, band_per_cost);
-  const double most =
-      std::min({1.4 * break_even,
-                cost_reached(aligner, scheme, pair,
-                             kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns))),
-                std::sqrt(bytes / 5 * extend)});
+      cost_reached(aligner, scheme, pair, 1, overhead + 2 * corridor, band_per_cost);
+  const double most = std::min(
+      {cost_reached(aligner, scheme, pair, kPruned, overhead + 2 * corridor, band_per_cost),
+       cost_reached(aligner, scheme, pair, kPruned,
+                    kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns))),
+       std::sqrt(bytes / (4 * kPruned) * extend)});
   return {static_cast<Score>(most), static_cast<Score>(break_even)};
 }
 
@@ -105,7 +110,7 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const Scheme& scheme,
       const double cycles =
           static_cast<double>(pair.rows) * (3 + (trace ? 500. : 250.) / aligner.level.vector_bytes);
       patience.most_cost = std::min(
-          patience.most_cost, static_cast<Score>(cost_reached(aligner, scheme, pair, cycles)));
+          patience.most_cost, static_cast<Score>(cost_reached(aligner, scheme, pair, 1, cycles)));
     }
     if (scheme.costs.gap_cost(std::abs(pair.rows - pair.columns)) > patience.most_cost)
       return std::nullopt;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "outlook.hpp"
 #include "problem.hpp"
 #include "walk.hpp"
 #include "watch.hpp"
@@ -52,14 +53,6 @@ class Tiler {
   // Copies out, and back, columns `from` to `to`.
   virtual std::vector<char> save(Index from, Index to) const = 0;
   virtual void load(Index from, Index to, const std::vector<char>& saved) = 0;
-};
-
-// When wavefronts should give up, in the units of Costs.
-struct Patience {
-  Score most_cost;
-  // The cost at which tiles would have been as quick. If it is not 0, wavefronts give up as soon
-  // as their progress shows that finishing would take longer than that, or pass `most_cost`.
-  Score break_even;
 };
 
 // Pairs for the lanes of one vector, as the kernels see them, with room for their results.

@@ -9,6 +9,10 @@
 //     front[s][k]    = max(front[s - 1][k], front[s - mismatch][k] + 1, inserted, deleted),
 //                      then on over any matching letters
 //
+// Pruning. Under a ceiling on the cost, a diagonal is dropped once the gap from it to the last cell
+// would pass the ceiling. What is kept depends only on what is kept, so it stays exact. A tight
+// ceiling halves the work. It comes from a scout: a narrow run that follows the leading diagonal.
+//
 // No overflow. Rows are below 2^30, and kNowhere rises by at most one for each unit of cost.
 //
 // Tie rule. The usual traceback follows how each front was reached, which breaks ties its own way.
@@ -55,17 +59,20 @@ class Wavefronts {
     // Costs below zero reach nowhere.
     Row* nowhere = take(2 * margin_) + margin_;
     fill_nowhere(nowhere - margin_, 3 * margin_);
-    for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0};
+    for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0, 0};
     fill_nowhere(gaps_.data(), gap_count_);
   }
 
-  // Adds the front for the next cost, and tells how many cells it has.
-  Index advance() {
+  // Adds the front for the next cost, on the diagonals up to `radius` from `centre`, and tells how
+  // many those are. Neither end may move out by more than a diagonal for each extension's cost.
+  Index advance(Index centre, Index radius) {
     const Score s = ++cost_;
     while (costs_.gap_cost(reach_ + 1) <= s) ++reach_;
-    const Index low = -std::min(reach_, pair_.rows), high = std::min(reach_, pair_.columns);
+    const Index lowest = -std::min(reach_, pair_.rows), highest = std::min(reach_, pair_.columns);
+    const Index low = std::clamp(centre - radius, lowest, highest),
+                high = std::clamp(centre + radius, lowest, highest);
     Row* const out = take(high - low + 1) - low;
-    front(s) = {out, reach_};
+    front(s) = {out, static_cast<Row>(low), static_cast<Row>(high)};
     if (s == 0) {
       out[0] = static_cast<Row>(matching(pair_.target, pair_.query));
     } else {
@@ -76,21 +83,27 @@ class Wavefronts {
   }
 
   Score cost() const { return cost_; }
-  // How often a diagonal had to be followed on its own. In repeats that is most of the work.
+  // How often a diagonal had to be followed on its own.
   Index long_matches() const { return long_matches_; }
 
   // Does cell (i, j) cost at most s?
   bool within(Score s, Index i, Index j) const {
-    return s >= 0 && std::abs(j - i) <= front(s).reach && front(s).rows[j - i] >= i;
+    return s >= 0 && j - i >= front(s).low && j - i <= front(s).high && front(s).rows[j - i] >= i;
   }
+  bool finished() const { return within(cost_, pair_.rows, pair_.columns); }
 
-  // The most letters of both sequences together that the last front has used.
-  Index progress() const {
-    Index most = 0;
-    for (Index k = -std::min(reach_, pair_.rows); k <= std::min(reach_, pair_.columns); ++k) {
-      most = std::max(most, 2 * Index{front(cost_).rows[k]} + k);
+  // The diagonal on which the last front has used the most letters of both sequences together.
+  struct Leader {
+    Index diagonal, letters;
+  };
+  Leader leader() const {
+    const Front& last = front(cost_);
+    Leader best{0, 0};
+    for (Index k = last.low; k <= last.high; ++k) {
+      const Index letters = 2 * Index{last.rows[k]} + k;
+      if (letters > best.letters) best = {k, letters};
     }
-    return most;
+    return best;
   }
 
   void walk_back(Walk& walk, bool gap_first) const {
@@ -119,7 +132,7 @@ class Wavefronts {
  private:
   struct Front {
     const Row* rows;  // Indexed by diagonal, with `margin_` entries of kNowhere on either side.
-    Index reach;
+    Row low, high;
   };
   Front& front(Score s) const { return fronts_[s + behind_]; }
 
@@ -227,42 +240,50 @@ class Wavefronts {
   Index reach_ = 0;  // The longest gap that the cost so far pays for.
 };
 
+// The cost of some alignment, if one within `most_cost` has no gap much longer than `radius`.
+template <int kPieces>
+[[gnu::noinline]] std::optional<Score> scout(const Scheme& scheme, const Pair& pair,
+                                             Score most_cost, Index radius, Watch& watch) {
+  const Score extend = scheme.costs.gaps[0].extend;
+  Wavefronts<kPieces> fronts(scheme, pair, most_cost);
+  for (Index centre = 0;;) {
+    for (Score step = 0; step < extend; ++step) {
+      watch.spend("wavefronts", fronts.advance(centre, radius));
+      if (fronts.finished()) return fronts.cost();
+      if (fronts.cost() == most_cost) return std::nullopt;
+    }
+    centre = std::clamp(fronts.leader().diagonal, centre - 1, centre + 1);
+  }
+}
+
 template <int kPieces>
 std::optional<Path> run(const Scheme& scheme, const Options& options, const Pair& pair, bool trace,
                         const Patience& patience, Watch& watch) {
   const Costs& costs = scheme.costs;
   const Index letters = pair.rows + pair.columns;
-  const auto score_of = [&](Score cost) {
-    return (scheme.match * letters - costs.unit * cost) / 2;
-  };
+  const Score perfect = scheme.match * letters;  // Twice the score that no cost gives.
+  const Score most_wanted =
+      options.min_score == kRejected ? -kRejected : (perfect - 2 * options.min_score) / costs.unit;
   Wavefronts<kPieces> fronts(scheme, pair, patience.most_cost);
-  // A few edits say little about the rest, so they are left out of the forecast.
-  const Score benefit_of_doubt = 3 * std::max(costs.mismatch, costs.gap_cost(1));
-  Score next_forecast = benefit_of_doubt + patience.most_cost / 10 + 1;
-  const Index most_long_matches =
-      patience.most_cost * (2 + patience.most_cost / (40 * costs.gaps[0].extend));
+  Outlook outlook(costs, patience);
+  const auto progress = [&] {
+    return static_cast<double>(fronts.leader().letters + 1) / static_cast<double>(letters);
+  };
+  const auto send_scout = [&](Index radius) {
+    return scout<kPieces>(scheme, pair, patience.most_cost, radius, watch);
+  };
   do {
     const Score cost = fronts.cost();
-    if (score_of(cost + 1) < options.min_score) return Path{};
-    if (cost == patience.most_cost ||
-        (patience.break_even && fronts.long_matches() > most_long_matches))
-      return std::nullopt;
-    if (cost == next_forecast && patience.break_even) {
-      const double done = static_cast<double>(fronts.progress() + 1) / static_cast<double>(letters);
-      const double forecast = static_cast<double>(cost - benefit_of_doubt) / done;
-      const auto so_far = static_cast<double>(cost),
-                 even = static_cast<double>(patience.break_even);
-      // Time goes with the square of the cost, and what is spent is spent.
-      if (forecast > static_cast<double>(patience.most_cost) ||
-          forecast * forecast - so_far * so_far > even * even) {
-        return std::nullopt;
-      }
-      next_forecast += next_forecast / 2;
-    }
-    watch.spend("wavefronts", fronts.advance());
-  } while (!fronts.within(fronts.cost(), pair.rows, pair.columns));
+    if (cost >= most_wanted) return Path{};
+    if (outlook.is_hopeless(cost, fronts.long_matches(), progress, send_scout)) return std::nullopt;
+    // Division is much quicker in 32 bits.
+    const auto spare = static_cast<std::uint32_t>(std::min(outlook.ceiling(), most_wanted) - cost);
+    const Index radius = spare / static_cast<std::uint32_t>(costs.gaps[0].extend);
+    watch.spend("wavefronts", fronts.advance(pair.columns - pair.rows, radius));
+  } while (!fronts.finished());
 
-  const End end{score_of(fronts.cost()), pair.rows, pair.columns};
+  const End end{(perfect - costs.unit * fronts.cost()) / 2, pair.rows, pair.columns};
+  if (end.score < options.min_score) return Path{};
   if (!trace) return Path{end.score, {}};
   Walk walk(scheme, options, pair, end);
   fronts.walk_back(walk, options.gap_first);

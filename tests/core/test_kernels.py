@@ -163,6 +163,30 @@ def test_the_band_skips_most_of_a_local_table(ties):
     assert tally.cells.total() < 0.25 * len(target) * len(query)
 
 
+@pytest.mark.parametrize("level", levels())
+@pytest.mark.parametrize("gap", [0, 12, 150, -150])
+@pytest.mark.parametrize(
+    ("scoring", "rate"),
+    [
+        (pa.Scoring.costs(1, 1), 0.008),
+        (pa.Scoring(0, -2, 3, 1), 0.003),
+        (pa.Scoring(0, -2, 2, 2, gap_open2=8, gap_extend2=1), 0.003),
+    ],
+)
+def test_wavefronts_under_a_scouted_ceiling(level, gap, scoring, rate):
+    """The scout follows the short gap, and loses its way at the long ones."""
+    target, query = similar(rate, 60_000)
+    query = query[:30_000] + "T" * gap + query[30_000 - min(gap, 0) :]
+    task, tally = Options().task(scoring), Tally()
+    codes = [Encoder(scoring).encode(letters, "sequence") for letters in (target, query)]
+    found = NativeEngine(task, level).align(*codes, tally)
+    assert found == NativeEngine(task, kernel="band").align(*codes, QUIET)
+    assert list(tally.cells) == ["wavefronts"]
+    if abs(gap) < 100:
+        unpruned = found[0] ** 2
+        assert tally.cells.total() < 0.65 * unpruned
+
+
 def test_nearly_identical_pairs_in_a_batch_go_to_wavefronts():
     rng = random.Random(4)
     targets = [random_letters(rng, 600) for _ in range(300)]
