@@ -13,9 +13,13 @@ namespace {
 class Wrapper {
  public:
   Wrapper(nb::type_object type, nb::object scoring, nb::object mode)
-      : type_(type), scoring_(scoring), mode_(mode), strand_(nb::str("+")) {
-    const char* names[] = {"_target", "_query", "_path", "_scoring", "_mode", "_strand"};
-    for (int k = 0; k < 6; ++k) slots_[k] = type.attr(names[k]);
+      : type_(type),
+        scoring_(scoring),
+        scale_(scoring.attr("scheme").attr("scale")),
+        mode_(mode),
+        strand_(nb::str("+")) {
+    const char* names[] = {"_target", "_query", "_path", "_scoring", "_scale", "_mode", "_strand"};
+    for (int k = 0; k < kSlots; ++k) slots_[k] = type.attr(names[k]);
   }
 
   nb::object operator()(nb::handle target, nb::handle query, const Path& path) const {
@@ -24,8 +28,8 @@ class Wrapper {
     nb::object made =
         nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type_.ptr()), 0));
     if (!made.is_valid()) throw nb::python_error();
-    const nb::handle values[] = {target, query, fields, scoring_, mode_, strand_};
-    for (int k = 0; k < 6; ++k) {
+    const nb::handle values[] = {target, query, fields, scoring_, scale_, mode_, strand_};
+    for (int k = 0; k < kSlots; ++k) {
       PyObject* slot = slots_[k].ptr();
       if (Py_TYPE(slot)->tp_descr_set(slot, made.ptr(), values[k].ptr()) < 0)
         throw nb::python_error();
@@ -35,7 +39,8 @@ class Wrapper {
   }
 
  private:
-  nb::object type_, scoring_, mode_, strand_, slots_[6];
+  static constexpr int kSlots = 7;
+  nb::object type_, scoring_, scale_, mode_, strand_, slots_[kSlots];
 };
 
 class Shortcut {

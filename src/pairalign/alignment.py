@@ -32,7 +32,7 @@ class Alignment:
     """
 
     # The core fills these by name, in core/bind_shortcut.cpp.
-    __slots__ = ("_mode", "_path", "_query", "_scoring", "_strand", "_target")
+    __slots__ = ("_mode", "_path", "_query", "_scale", "_scoring", "_strand", "_target")
 
     def __init__(
         self,
@@ -47,21 +47,21 @@ class Alignment:
         self._query = query
         self._path = path
         self._scoring = scoring
+        self._scale = scoring.scheme.scale
         self._mode = mode
         self._strand = strand
 
     @property
     def score(self) -> float:
         """The score: an int, unless the scoring has decimals."""
-        scale = self._scoring.scheme.scale
-        return self._path[0] if scale == 1 else self._path[0] / scale
+        return self._path[0] if self._scale == 1 else self._path[0] / self._scale
 
     @property
     def distance(self) -> float | None:
         """Minus the score where the scoring is costs, else None."""
         if not self._scoring.is_costs:
             return None
-        return unscale(-self._path[0], self._scoring.scheme.scale)
+        return unscale(-self._path[0], self._scale)
 
     @property
     def cigar(self) -> str:
