@@ -23,7 +23,7 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 
 # Installs and emulated processors. Needs Clang, qemu-user and g++ for aarch64.
 platforms: .venv/built .venv/extra-test .venv/extra-dev
-	$(BIN)/pytest tests/platforms $(ONLY)
+	$(BIN)/pytest -n auto --dist worksteal tests/platforms $(ONLY)
 
 # Python itself is not instrumented, so the sanitizers' library must be loaded first. Needs GCC.
 sanitize:

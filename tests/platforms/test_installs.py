@@ -26,7 +26,7 @@ def sdist(tmp_path_factory):
 def install(requirement, folder, **environment):
     """Install, and return a function that runs the installed command."""
     venv.create(folder / "env", with_pip=True)
-    pip = [folder / "env/bin/python", "-m", "pip", "install", "--quiet", "--no-cache-dir"]
+    pip = [folder / "env/bin/pip", "install", "--quiet", "--no-cache-dir", "--no-compile"]
     subprocess.run([*pip, requirement], check=True, cwd=folder, env=os.environ | environment)
 
     def run(*arguments):
