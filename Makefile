@@ -52,7 +52,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
-	@echo "Building pairalign, which takes a minute or two"
+	@echo "Building pairalign, which takes a few minutes"
 	$(BIN)/python -m pip install --quiet --editable .
 	$(BIN)/python -m compileall -q src
 	@touch $@
