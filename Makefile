@@ -63,7 +63,7 @@ extra = $(BIN)/python -c "import tomllib; \
 
 .venv/extra-%: pyproject.toml | $(BIN)/python
 	$(call extra,$*) > $@.txt
-	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $@.txt
 	@touch $@
 
 # Not every peer builds on every machine. The benchmarks use those that do.
