@@ -3,6 +3,9 @@
 import base64
 import pickle
 
+import pytest
+from release import cases
+
 import pairalign as pa
 
 VERSION_0_1 = """
@@ -28,3 +31,16 @@ def test_pickles_of_version_0_1():
     assert alignment == aligner.align(pa.Record("t", "a target", "CCAAC", "IIIII"), "AC")
     assert (alignment.score, alignment.cigar, alignment.target_start) == (3.5, "2=", 3)
     assert (hit.target_index, hit.distance, hit.aligned_target) == (1, 1, "GAT")
+
+
+@pytest.mark.parametrize("call", cases.PICKLED)
+def test_every_public_value(call):
+    expected, fresh = cases.recorded("values")[call], cases.evaluated(call)
+    stored = pickle.loads(base64.b64decode(cases.recorded("pickles")[call]))
+    for value in stored, pickle.loads(pickle.dumps(stored)), pickle.loads(pickle.dumps(fresh)):
+        assert type(value) is type(fresh)
+        assert cases.described(value) == expected
+        if not isinstance(fresh, pa.Aligner | Exception | cases.ScoreTable):
+            assert value == fresh
+        if isinstance(fresh, pa.Scoring | pa.Alignment | pa.FreeEnds):
+            assert hash(value) == hash(fresh)
