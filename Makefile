@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CORE := $(wildcard core/*.?pp core/kernels/*.?pp)
+CORE := $(wildcard core/*/*.?pp)
 SANITIZED := build/sanitize
 # `make fuzz SCALE=115 SEED=0` is a million pairs.
 SCALE ?= 5
@@ -32,12 +32,12 @@ sanitize:
 		--config-settings cmake.define.PAIRALIGN_SANITIZE=ON --config-settings install.strip=false
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 $(SANITIZED)/bin/pytest -n auto --capture=sys \
-		tests/core tests/test_aligner.py tests/test_scoring.py tests/study/test_repeats.py
+		tests/core tests/aligner tests/scoring tests/analysis/test_top_local.py
 
 fuzz: .venv/built .venv/extra-test
 	@echo "Seeds from $(SEED)"
 	PAIRALIGN_FUZZ_SEED=$(SEED) PAIRALIGN_FUZZ_SCALE=$(SCALE) \
-		$(BIN)/pytest -n auto -q tests/core tests/test_fuzz_parsers.py
+		$(BIN)/pytest -n auto -q tests/core tests/formats/test_fuzz_parsers.py
 
 bench: .venv/built .venv/peers
 	$(BIN)/python -m benchmarks.ratios

@@ -9,7 +9,7 @@ import pairalign as pa
 from benchmarks.inputs import random_dna, similar_pairs
 from benchmarks.peers import Run
 from benchmarks.race import EDIT, SCORING_A, SCORING_B, best_times, machine
-from pairalign.encoding import Encoder
+from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine
 from pairalign.options import Options
 

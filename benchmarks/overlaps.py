@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pairalign as pa
-from pairalign.encoding import lengths_of
-from pairalign.jobs.candidates import find_candidates
-from pairalign.jobs.executor import Threads
-from pairalign.jobs.kmers import Sampling
-from pairalign.jobs.overlap import MIN_IDENTITY, MIN_LENGTH
+from pairalign.engines.encoding import lengths_of
+from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
+from pairalign.jobs.overlaps.candidates import find_candidates
+from pairalign.jobs.overlaps.kmers import Sampling
+from pairalign.parallel.scheduler import Threads
 from pairalign.sequences import reverse_complement
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "reads"

@@ -7,7 +7,7 @@ import numpy as np
 from support import ALL_MODES, TIE_RULES, mutated, random_letters
 
 import pairalign as pa
-from pairalign.encoding import Encoder
+from pairalign.engines.encoding import Encoder
 from pairalign.engines.reference import NumpyEngine
 from pairalign.modes import DOVETAILS
 from pairalign.options import Options

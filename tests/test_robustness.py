@@ -16,7 +16,7 @@ import pytest
 from support import Tally, mutated, random_letters
 
 import pairalign as pa
-from pairalign.encoding import Encoder
+from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine
 from pairalign.options import Options
 

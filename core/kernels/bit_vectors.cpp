@@ -13,7 +13,7 @@
 //
 // Tie rule. A pair explains a cell if it matches or the cell is not level; a deletion if the cell
 // rises; an insertion if it grows. Those three words are recorded.
-#include "staggered.hpp"
+#include "kernels/staggered.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -49,8 +49,8 @@ class BitVectors {
   static constexpr int kKept = 3;   // level, rises, grows
 
   struct Shared {
-    Shared(const Scheme& scheme, const Pair& pair)
-        : unit(-scheme.mismatch), stride(pair.columns + 2 * kWidth), query(kPlanes * stride) {
+    Shared(const ScaledScoring& scoring, const Pair& pair)
+        : unit(-scoring.mismatch), stride(pair.columns + 2 * kWidth), query(kPlanes * stride) {
       const Code* codes = pair.query - kWidth;
       const Index count = stride;
       for (int plane = 0; plane < kPlanes; ++plane) {
@@ -164,12 +164,12 @@ class BitVectors {
 
 }  // namespace
 
-std::unique_ptr<Tiler> bit_vectors(const Scheme& scheme, const Pair& pair) {
+std::unique_ptr<Tiler> bit_vectors(const ScaledScoring& scoring, const Pair& pair) {
   const char* name = "bit vectors";
-  if (pair.alphabet <= 4) return make_tiler<BitVectors<2>>(name, scheme, pair);
-  if (pair.alphabet <= 8) return make_tiler<BitVectors<3>>(name, scheme, pair);
-  if (pair.alphabet <= 32) return make_tiler<BitVectors<5>>(name, scheme, pair);
-  return make_tiler<BitVectors<8>>(name, scheme, pair);
+  if (pair.alphabet <= 4) return make_tiler<BitVectors<2>>(name, scoring, pair);
+  if (pair.alphabet <= 8) return make_tiler<BitVectors<3>>(name, scoring, pair);
+  if (pair.alphabet <= 32) return make_tiler<BitVectors<5>>(name, scoring, pair);
+  return make_tiler<BitVectors<8>>(name, scoring, pair);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

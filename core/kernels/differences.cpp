@@ -18,23 +18,23 @@
 // cell can be turned into a path to its neighbour at the cost of one pair and one gap, or two
 // gaps where a band was widened, so above, left <= pair + 2 * open. `fits` checks the extremes.
 //
-// Tie rule. The walk compares only values of one cell, and those share their origin.
-#include "recorded.hpp"
-#include "scorers.hpp"
+// Tie rule. The traceback compares only values of one cell, and those share their origin.
+#include "kernels/recorded.hpp"
+#include "kernels/scorers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
 
 // The cost of a gap's first letter, once extension has been made free.
-Score tilted_opening(const Scheme& scheme, int piece) {
-  return scheme.gaps[piece].open + scheme.gaps[piece].extend - scheme.gaps[0].extend;
+Score offset_opening(const ScaledScoring& scoring, int piece) {
+  return scoring.gaps[piece].open + scoring.gaps[piece].extend - scoring.gaps[0].extend;
 }
 
-bool fits(const Scheme& scheme, int bits) {
-  const Score open = scheme.gaps[0].open, extend = scheme.gaps[0].extend;
-  const Score highest = std::max(scheme.best_pair + 2 * extend, extend) + 2 * open;
-  const Score lowest = -2 * open - std::max(open, tilted_opening(scheme, 1)) - 1;
+bool fits(const ScaledScoring& scoring, int bits) {
+  const Score open = scoring.gaps[0].open, extend = scoring.gaps[0].extend;
+  const Score highest = std::max(scoring.best_pair + 2 * extend, extend) + 2 * open;
+  const Score lowest = -2 * open - std::max(open, offset_opening(scoring, 1)) - 1;
   return bits == 64 || std::max(highest, -lowest) < Score{1} << (bits - 1);
 }
 
@@ -52,11 +52,11 @@ class Differences {
 
   struct Shared {
     // A pair worse than two gaps is never chosen, however much worse it is.
-    Shared(const Scheme& used, const Pair& pair)
-        : scheme(used),
+    Shared(const ScaledScoring& used, const Pair& pair)
+        : scoring(used),
           extend(used.gaps[0].extend),
           scores(used, pair, 2 * extend, -2 * used.gaps[0].open - 1) {}
-    const Scheme& scheme;
+    const ScaledScoring& scoring;
     Score extend;
     typename Scorer::Shared scores;
   };
@@ -66,7 +66,7 @@ class Differences {
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
     scorer_.begin(target, rows);
     const Score extend = shared_.extend;
-    const Score first[2] = {tilted_opening(shared_.scheme, 0), tilted_opening(shared_.scheme, 1)};
+    const Score first[2] = {offset_opening(shared_.scoring, 0), offset_opening(shared_.scoring, 1)};
     for (int row = 0; row < rows; ++row) {
       const Place<T, kSlots> at(row);
       const Score step = left[row + 1] - left[row] + extend;
@@ -78,7 +78,7 @@ class Differences {
 
   struct Registers : Scorer::Registers {
     PAIRALIGN_INLINE explicit Registers(Differences& rule) : Scorer::Registers(rule.scorer_) {
-      const Gap* gaps = rule.shared_.scheme.gaps;
+      const Gap* gaps = rule.shared_.scoring.gaps;
       open[0] = splat(static_cast<T>(gaps[0].open));
       open[1] = splat(static_cast<T>(gaps[1].open));
       surcharge = splat(static_cast<T>(gaps[1].extend - gaps[0].extend));
@@ -112,9 +112,9 @@ class Differences {
 
   struct Cell : AffineCell<T, kGapsKept> {
     Cell(const Differences& rule, const T* values, unsigned)
-        : AffineCell<T, kGapsKept>(rule.shared_.scheme, values) {}
+        : AffineCell<T, kGapsKept>(rule.shared_.scoring, values) {}
     bool paired(Score pair) const {
-      return this->kept(0) == pair + 2 * this->scheme().gaps[0].extend;
+      return this->kept(0) == pair + 2 * this->scoring().gaps[0].extend;
     }
   };
 
@@ -123,7 +123,7 @@ class Differences {
   static void encode(const Shared& shared, T* const* row, Index from, Index count,
                      const Score* best) {
     for (int k = 0; k < kDown; ++k) {
-      const Score offset = shared.extend - (k ? tilted_opening(shared.scheme, k - 1) : 0);
+      const Score offset = shared.extend - (k ? offset_opening(shared.scoring, k - 1) : 0);
       T* plane = row[k] + from + 1;
       for (Index j = 0; j < count; ++j) plane[j] = static_cast<T>(best[j + 1] - best[j] + offset);
     }
@@ -144,33 +144,35 @@ class Differences {
 };
 
 template <class T, int kPieces>
-std::unique_ptr<Tiler> with_scorer(const char* name, const Scheme& scheme, const Pair& pair) {
-  if (scheme.has_matrix()) return make_tiler<Differences<T, kPieces, Profile>>(name, scheme, pair);
-  return make_tiler<Differences<T, kPieces, Compare>>(name, scheme, pair);
+std::unique_ptr<Tiler> with_scorer(const char* name, const ScaledScoring& scoring,
+                                   const Pair& pair) {
+  if (scoring.has_matrix())
+    return make_tiler<Differences<T, kPieces, Profile>>(name, scoring, pair);
+  return make_tiler<Differences<T, kPieces, Compare>>(name, scoring, pair);
 }
 
 template <class T>
-std::unique_ptr<Tiler> with_gaps(const char* name, const Scheme& scheme, const Pair& pair) {
-  if (scheme.pieces == 2) return with_scorer<T, 2>(name, scheme, pair);
-  return with_scorer<T, 1>(name, scheme, pair);
+std::unique_ptr<Tiler> with_gaps(const char* name, const ScaledScoring& scoring, const Pair& pair) {
+  if (scoring.pieces == 2) return with_scorer<T, 2>(name, scoring, pair);
+  return with_scorer<T, 1>(name, scoring, pair);
 }
 
 }  // namespace
 
 // Scores that need 32 bits or more are rare, so only the most general form is built for them.
-std::unique_ptr<Tiler> differences(const Scheme& scheme, const Pair& pair, int bits) {
-  if (!fits(scheme, bits)) return nullptr;
+std::unique_ptr<Tiler> differences(const ScaledScoring& scoring, const Pair& pair, int bits) {
+  if (!fits(scoring, bits)) return nullptr;
   switch (bits) {
     case 8:
-      if (scheme.is_linear())
-        return with_scorer<std::int8_t, 0>("8-bit linear tiles", scheme, pair);
-      return with_gaps<std::int8_t>("8-bit tiles", scheme, pair);
+      if (scoring.is_linear())
+        return with_scorer<std::int8_t, 0>("8-bit linear tiles", scoring, pair);
+      return with_gaps<std::int8_t>("8-bit tiles", scoring, pair);
     case 16:
-      return with_gaps<std::int16_t>("16-bit tiles", scheme, pair);
+      return with_gaps<std::int16_t>("16-bit tiles", scoring, pair);
     case 32:
-      return make_tiler<Differences<std::int32_t, 2, Profile>>("32-bit tiles", scheme, pair);
+      return make_tiler<Differences<std::int32_t, 2, Profile>>("32-bit tiles", scoring, pair);
     default:
-      return make_tiler<Differences<std::int64_t, 2, Profile>>("64-bit tiles", scheme, pair);
+      return make_tiler<Differences<std::int64_t, 2, Profile>>("64-bit tiles", scoring, pair);
   }
 }
 

@@ -1,6 +1,6 @@
 // Bytes to codes. For a nearly identical pair this would otherwise take longer than aligning.
-#include "../kernels.hpp"
-#include "vectors.hpp"
+#include "kernels/vectors.hpp"
+#include "model/problem.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {

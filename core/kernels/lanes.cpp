@@ -13,9 +13,9 @@
 // stored just far enough above the type's minimum, and a lane whose record comes within one pair
 // of the maximum is reported as kOverflow.
 //
-// Tie rule. Four bits a cell answer the walk's questions; ends are taken by row, then column.
-#include "../kernels.hpp"
-#include "vectors.hpp"
+// Tie rule. Four bits a cell answer the traceback's questions; ends are taken by row, then column.
+#include "kernels/lanes.hpp"
+#include "kernels/vectors.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -42,13 +42,14 @@ class Lanes {
   };
 
  public:
-  Lanes(const Scheme& scheme, const Options& options, LaneGroup& group, LaneScratch& scratch)
-      : scheme_(scheme),
+  Lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group,
+        LaneScratch& scratch)
+      : scoring_(scoring),
         options_(options),
         group_(group),
-        tilt_(kLocal ? 0 : scheme.gaps[0].extend),
+        extend_offset_(kLocal ? 0 : scoring.gaps[0].extend),
         lowest_(std::numeric_limits<T>::min() +
-                std::max(scheme.gap_cost(1) + scheme.gaps[0].extend, -scheme.worst_pair)),
+                std::max(scoring.gap_cost(1) + scoring.gaps[0].extend, -scoring.worst_pair)),
         zero_(kLocal ? lowest_ : 0) {
     for (int lane = 0; lane < group.count; ++lane) {
       rows_ = std::max(rows_, group.targets[lane].length);
@@ -73,20 +74,20 @@ class Lanes {
     }
   }
 
-  void run(Watch& watch) {
+  void run(Progress& progress) {
     const char* name = group_.highest < columns_ ? "banded lanes"
                        : sizeof(T) == 1          ? "8-bit lanes"
                                                  : "16-bit lanes";
     set_first_row();
     store(record_, splat(static_cast<T>(zero_)));
-    Index pause = 0;  // The next row in which some lane's alignment may end.
+    Index next_end = 0;  // The next row in which some lane's alignment may end.
     for (Index i = 0;;) {
-      if (!kLocal && i == pause) pause = offer_ends(i);
+      if (!kLocal && i == next_end) next_end = offer_ends(i);
       if (i == rows_) break;
-      const int count = (kLocal ? rows_ : pause) - i >= kRowsAtOnce ? kRowsAtOnce : 1;
+      const int count = (kLocal ? rows_ : next_end) - i >= kRowsAtOnce ? kRowsAtOnce : 1;
       const Index width = count == 1 ? fill<1>(i) : fill<kRowsAtOnce>(i);
       i += count;
-      watch.spend(name, count * width * group_.count);
+      progress.add_cells(name, count * width * group_.count);
     }
     for (int lane = 0; lane < group_.count; ++lane) *group_.paths[lane] = result(lane);
   }
@@ -126,7 +127,7 @@ class Lanes {
       std::memset(matrix_[q], 0, sizeof matrix_[q]);
       for (int t = 0; t < group_.alphabet; ++t) {
         matrix_[q][t] =
-            static_cast<std::int8_t>(scheme_.pair(static_cast<Code>(t), static_cast<Code>(q)));
+            static_cast<std::int8_t>(scoring_.pair(static_cast<Code>(t), static_cast<Code>(q)));
       }
     }
     bool seen[kLaneAlphabet] = {};
@@ -144,23 +145,23 @@ class Lanes {
   V edge(Index length, bool is_free, const Letters* sequences) const {
     if (kLocal) return splat(static_cast<T>(zero_));
     const auto stored = [&](Index free) {
-      return static_cast<T>(length * tilt_ - scheme_.gap_cost(length - free));
+      return static_cast<T>(length * extend_offset_ - scoring_.gap_cost(length - free));
     };
-    if (!is_free || options_.min_overlap == 0) return splat(stored(is_free ? length : 0));
+    if (!is_free || options_.boundary.min_overlap == 0) return splat(stored(is_free ? length : 0));
     T values[kWidth] = {};
     for (int lane = 0; lane < group_.count; ++lane)
-      values[lane] = stored(sequences[lane].length - options_.min_overlap);
+      values[lane] = stored(sequences[lane].length - options_.boundary.min_overlap);
     return load(values);
   }
 
-  V first_letter() const { return splat(static_cast<T>(scheme_.gap_cost(1) - tilt_)); }
+  V first_letter() const { return splat(static_cast<T>(scoring_.gap_cost(1) - extend_offset_)); }
   T* best_at(Index j) const { return row_ + 2 * j * kWidth; }
   T* deletion_at(Index j) const { return best_at(j) + kWidth; }
 
   void set_first_row() {
     held_ = std::min(columns_, group_.highest);
     for (Index j = 0; j <= held_; ++j) {
-      const V best = edge(j, options_.free_ends.query_start, group_.queries);
+      const V best = edge(j, options_.boundary.free_ends.query_start, group_.queries);
       store(best_at(j), best);
       store(deletion_at(j), best - first_letter());
     }
@@ -178,8 +179,9 @@ class Lanes {
     }
     V left[kRows], insertion[kRows], letters[kRows];
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
-      left[r] =
-          first > 1 ? outside : edge(top + r + 1, options_.free_ends.target_start, group_.targets);
+      left[r] = first > 1
+                    ? outside
+                    : edge(top + r + 1, options_.boundary.free_ends.target_start, group_.targets);
       insertion[r] = left[r] - opening;
       letters[r] = load(target_ + (top + r) * kWidth);
       if constexpr (kPairs != Pairs::kCompared) prepare_row(r, letters[r]);
@@ -187,9 +189,9 @@ class Lanes {
     V corner = load(best_at(first - 1));
     store(best_at(first - 1), left[kRows - 1]);
 
-    const V match = splat(static_cast<T>(scheme_.match + 2 * tilt_));
-    const V mismatch = splat(static_cast<T>(scheme_.mismatch + 2 * tilt_));
-    const V extend = splat(static_cast<T>(kLocal ? scheme_.gaps[0].extend : 0));
+    const V match = splat(static_cast<T>(scoring_.match + 2 * extend_offset_));
+    const V mismatch = splat(static_cast<T>(scoring_.mismatch + 2 * extend_offset_));
+    const V extend = splat(static_cast<T>(kLocal ? scoring_.gaps[0].extend : 0));
     const V zero = splat(static_cast<T>(zero_));
     const V earlier_record = load(record_);
     V record = earlier_record, record_column = load(record_column_);
@@ -241,7 +243,7 @@ class Lanes {
     for (int k = 0; k < used_count_; ++k) {
       V scores = (V)look_up(matrix_[used_[k]], (Vector<std::int8_t>)letters);
       if constexpr (sizeof(T) == 2) scores = (scores << 8) >> 8;
-      store(profile_[used_[k]][r], scores + static_cast<T>(2 * tilt_));
+      store(profile_[used_[k]][r], scores + static_cast<T>(2 * extend_offset_));
     }
   }
 
@@ -258,11 +260,11 @@ class Lanes {
     Index next = rows_;
     for (int lane = 0; lane < group_.count; ++lane) {
       const Index rows = group_.targets[lane].length, columns = group_.queries[lane].length;
-      const Overhangs free = options_.overhangs(rows, columns);
+      const Overhangs free = options_.boundary.overhangs(rows, columns);
       if (i < rows) next = std::min(next, std::max(i + 1, rows - free.target_end));
       if (i > rows || i < rows - free.target_end) continue;
       for (Index j = columns - (i == rows ? free.query_end : 0); j <= columns; ++j) {
-        ends_[lane].offer(best_at(j)[lane] - (i + j) * tilt_, i, j);
+        ends_[lane].offer(best_at(j)[lane] - (i + j) * extend_offset_, i, j);
       }
     }
     return next;
@@ -290,13 +292,14 @@ class Lanes {
   Path result(int lane) const {
     End end = ends_[lane];
     if constexpr (kLocal) {
-      if (record_[lane] > std::numeric_limits<T>::max() - scheme_.best_pair) return {kOverflow, {}};
+      if (record_[lane] > std::numeric_limits<T>::max() - scoring_.best_pair)
+        return {kOverflow, {}};
       end = {record_[lane] - zero_, record_row_[lane], record_column_[lane]};
     }
     if (!kTrace || end.score < options_.min_score) return {end.score, {}};
-    Walk walk(scheme_, options_, group_.targets[lane], group_.queries[lane], end);
-    walk.through(Cells{trace_, stride_, lane, options_.gap_first}, 0, 0);
-    return walk.finish();
+    Traceback traceback(scoring_, options_, group_.targets[lane], group_.queries[lane], end);
+    traceback.through(Cells{trace_, stride_, lane, options_.gap_first}, 0, 0);
+    return traceback.finish();
   }
 
   alignas(kVectorBytes) T profile_[kLaneAlphabet][kRowsAtOnce][kWidth];
@@ -305,37 +308,38 @@ class Lanes {
   Code used_[kLaneAlphabet];
   int used_count_ = 0;
   End ends_[kWidth];
-  const Scheme& scheme_;
+  const ScaledScoring& scoring_;
   const Options& options_;
   LaneGroup& group_;
-  const Score tilt_, lowest_, zero_;
+  const Score extend_offset_, lowest_, zero_;
   Index rows_ = 0, columns_ = 0, held_ = 0, stride_ = 0;
   T *target_, *query_, *row_;
   Trace* trace_ = nullptr;
 };
 
 template <class T, bool kLocal, bool kTrace>
-void run(const Scheme& scheme, const Options& options, LaneGroup& group, LaneScratch& scratch,
-         Watch& watch) {
-  if (!scheme.has_matrix()) {
-    Lanes<T, kLocal, kTrace, Pairs::kCompared>(scheme, options, group, scratch).run(watch);
+void run(const ScaledScoring& scoring, const Options& options, LaneGroup& group,
+         LaneScratch& scratch, Progress& progress) {
+  if (!scoring.has_matrix()) {
+    Lanes<T, kLocal, kTrace, Pairs::kCompared>(scoring, options, group, scratch).run(progress);
   } else if (group.same_query) {
-    Lanes<T, kLocal, kTrace, Pairs::kShared>(scheme, options, group, scratch).run(watch);
+    Lanes<T, kLocal, kTrace, Pairs::kShared>(scoring, options, group, scratch).run(progress);
   } else {
-    Lanes<T, kLocal, kTrace, Pairs::kSelected>(scheme, options, group, scratch).run(watch);
+    Lanes<T, kLocal, kTrace, Pairs::kSelected>(scoring, options, group, scratch).run(progress);
   }
 }
 
 }  // namespace
 
 // 8 bits are for local scores only.
-void lanes(const Scheme& scheme, const Options& options, LaneGroup& group, int bits, bool trace,
-           LaneScratch& scratch, Watch& watch) {
+void lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group, int bits,
+           bool trace, LaneScratch& scratch, Progress& progress) {
   using Wide = std::int16_t;
-  const auto chosen = bits == 8       ? run<std::int8_t, true, false>
-                      : options.local ? (trace ? run<Wide, true, true> : run<Wide, true, false>)
-                                      : (trace ? run<Wide, false, true> : run<Wide, false, false>);
-  chosen(scheme, options, group, scratch, watch);
+  const auto chosen = bits == 8 ? run<std::int8_t, true, false>
+                      : options.boundary.is_local()
+                          ? (trace ? run<Wide, true, true> : run<Wide, true, false>)
+                          : (trace ? run<Wide, false, true> : run<Wide, false, false>);
+  chosen(scoring, options, group, scratch, progress);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

@@ -11,16 +11,16 @@
 // again with wider cells.
 //
 // Tie rule. Each row keeps its own record, which gives the first row with the best score; the
-// caller then finds the first column. The walk reads the scores themselves.
-#include "recorded.hpp"
-#include "scorers.hpp"
+// caller then finds the first column. The traceback reads the scores themselves.
+#include "kernels/recorded.hpp"
+#include "kernels/scorers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
 
-Score first_letter(const Scheme& scheme, int piece) {
-  return scheme.gaps[piece].open + scheme.gaps[piece].extend;
+Score first_letter(const ScaledScoring& scoring, int piece) {
+  return scoring.gaps[piece].open + scoring.gaps[piece].extend;
 }
 
 template <class Lane, int kPieces, template <class, int> class ScorerOf>
@@ -36,12 +36,13 @@ class Local {
   using Scorer = ScorerOf<T, kSlots>;
 
   struct Shared {
-    Shared(const Scheme& used, const Pair& pair) : scheme(used), scores(used, pair, 0, kRejected) {}
-    const Scheme& scheme;
+    Shared(const ScaledScoring& used, const Pair& pair)
+        : scoring(used), scores(used, pair, 0, kRejected) {}
+    const ScaledScoring& scoring;
     typename Scorer::Shared scores;
   };
 
-  explicit Local(const Shared& shared) : scorer_(shared.scores), scheme_(shared.scheme) {}
+  explicit Local(const Shared& shared) : scorer_(shared.scores), scoring_(shared.scoring) {}
 
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
     scorer_.begin(target, rows);
@@ -49,7 +50,7 @@ class Local {
       const Place<T, kSlots> at(row);
       right[at.slot][0][at.lane] = static_cast<T>(left[row]);
       for (int p = 0; p < kPieces; ++p) {
-        right[at.slot][1 + p][at.lane] = static_cast<T>(left[row + 1] - first_letter(scheme_, p));
+        right[at.slot][1 + p][at.lane] = static_cast<T>(left[row + 1] - first_letter(scoring_, p));
       }
     }
   }
@@ -57,8 +58,8 @@ class Local {
   struct Registers : Scorer::Registers {
     PAIRALIGN_INLINE explicit Registers(Local& rule) : Scorer::Registers(rule.scorer_) {
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
-        first[p] = splat(static_cast<T>(first_letter(rule.scheme_, p)));
-        extend[p] = splat(static_cast<T>(rule.scheme_.gaps[p].extend));
+        first[p] = splat(static_cast<T>(first_letter(rule.scoring_, p)));
+        extend[p] = splat(static_cast<T>(rule.scoring_.gaps[p].extend));
       }
     }
 
@@ -86,7 +87,7 @@ class Local {
 
   struct Cell : AffineCell<T, kPieces> {
     Cell(const Local& rule, const T* values, unsigned)
-        : AffineCell<T, kPieces>(rule.scheme_, values) {}
+        : AffineCell<T, kPieces>(rule.scoring_, values) {}
     bool paired(Score pair) const { return this->kept(0) == this->kept(kKept - 1) + pair; }
   };
 
@@ -96,7 +97,7 @@ class Local {
                      const Score* best) {
     row[0][from] = static_cast<T>(best[0]);
     for (int k = 0; k < kDown; ++k) {
-      const Score cost = k ? first_letter(shared.scheme, k - 1) : 0;
+      const Score cost = k ? first_letter(shared.scoring, k - 1) : 0;
       for (Index j = 1; j <= count; ++j) row[k][from + j] = static_cast<T>(best[j] - cost);
     }
   }
@@ -111,26 +112,26 @@ class Local {
 
  private:
   Scorer scorer_;
-  const Scheme& scheme_;
+  const ScaledScoring& scoring_;
 };
 
 template <class T>
-std::unique_ptr<Tiler> with_gaps(const char* name, const Scheme& scheme, const Pair& pair) {
-  if (scheme.pieces == 2) return make_tiler<Local<T, 2, Profile>>(name, scheme, pair);
-  if (scheme.has_matrix()) return make_tiler<Local<T, 1, Profile>>(name, scheme, pair);
-  return make_tiler<Local<T, 1, Compare>>(name, scheme, pair);
+std::unique_ptr<Tiler> with_gaps(const char* name, const ScaledScoring& scoring, const Pair& pair) {
+  if (scoring.pieces == 2) return make_tiler<Local<T, 2, Profile>>(name, scoring, pair);
+  if (scoring.has_matrix()) return make_tiler<Local<T, 1, Profile>>(name, scoring, pair);
+  return make_tiler<Local<T, 1, Compare>>(name, scoring, pair);
 }
 
 }  // namespace
 
-std::unique_ptr<Tiler> local(const Scheme& scheme, const Pair& pair, int bits) {
+std::unique_ptr<Tiler> local(const ScaledScoring& scoring, const Pair& pair, int bits) {
   if (bits == 64)
-    return make_tiler<Local<std::int64_t, 2, Profile>>("64-bit local tiles", scheme, pair);
+    return make_tiler<Local<std::int64_t, 2, Profile>>("64-bit local tiles", scoring, pair);
   const Score largest = (Score{1} << (bits - 1)) - 1;
-  if (bits == 8 || 2 * scheme.largest_step() > largest) return nullptr;
-  auto tiler = bits == 16 ? with_gaps<std::int16_t>("16-bit local tiles", scheme, pair)
-                          : with_gaps<std::int32_t>("32-bit local tiles", scheme, pair);
-  tiler->ceiling = largest - std::max<Score>(scheme.best_pair, 0);
+  if (bits == 8 || 2 * scoring.largest_step() > largest) return nullptr;
+  auto tiler = bits == 16 ? with_gaps<std::int16_t>("16-bit local tiles", scoring, pair)
+                          : with_gaps<std::int32_t>("32-bit local tiles", scoring, pair);
+  tiler->ceiling = largest - std::max<Score>(scoring.best_pair, 0);
   return tiler;
 }
 

@@ -1,7 +1,7 @@
-// A recorded cell of a kernel with affine gaps, as the walk back reads it.
+// A recorded cell of a kernel with affine gaps, as the traceback reads it.
 #pragma once
 
-#include "staggered.hpp"
+#include "kernels/staggered.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -11,7 +11,7 @@ namespace pairalign::PAIRALIGN_LEVEL {
 template <class T, int kPieces>
 class AffineCell {
  public:
-  AffineCell(const Scheme& scheme, const T* kept) : scheme_(scheme), kept_(kept) {}
+  AffineCell(const ScaledScoring& scoring, const T* kept) : scoring_(scoring), kept_(kept) {}
 
   unsigned deleted() const { return explaining(1); }
   unsigned inserted() const { return explaining(1 + kPieces); }
@@ -20,7 +20,7 @@ class AffineCell {
 
  protected:
   Score kept(int k) const { return kept_[k * kLanes<T>]; }
-  const Scheme& scheme() const { return scheme_; }
+  const ScaledScoring& scoring() const { return scoring_; }
 
  private:
   unsigned explaining(int first) const {
@@ -31,12 +31,12 @@ class AffineCell {
   unsigned opening(int first) const {
     unsigned pieces = 0;
     for (int p = 0; p < kPieces; ++p) {
-      pieces |= unsigned{kept(0) - scheme_.gaps[p].open >= kept(first + p)} << p;
+      pieces |= unsigned{kept(0) - scoring_.gaps[p].open >= kept(first + p)} << p;
     }
     return pieces;
   }
 
-  const Scheme& scheme_;
+  const ScaledScoring& scoring_;
   const T* kept_;
 };
 

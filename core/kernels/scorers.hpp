@@ -2,7 +2,7 @@
 // letter and its own query letter. Each score is raised by `bonus`, and to no less than `floor`.
 #pragma once
 
-#include "staggered.hpp"
+#include "kernels/staggered.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -14,9 +14,9 @@ class Compare {
 
  public:
   struct Shared {
-    Shared(const Scheme& scheme, const Pair& pair, Score bonus, Score floor)
-        : match(static_cast<T>(std::max(scheme.match + bonus, floor))),
-          mismatch(static_cast<T>(std::max(scheme.mismatch + bonus, floor))) {
+    Shared(const ScaledScoring& scoring, const Pair& pair, Score bonus, Score floor)
+        : match(static_cast<T>(std::max(scoring.match + bonus, floor))),
+          mismatch(static_cast<T>(std::max(scoring.mismatch + bonus, floor))) {
       const Code* first = pair.query - kLanes<T>;
       if constexpr (sizeof(T) == 1) {
         query = reinterpret_cast<const T*>(first);
@@ -71,11 +71,11 @@ class Profile {
 
  public:
   struct Shared {
-    Shared(const Scheme& scheme, const Pair& pair, Score bonus, Score floor)
+    Shared(const ScaledScoring& scoring, const Pair& pair, Score bonus, Score floor)
         : query(pair.query), alphabet(pair.alphabet), scores(alphabet * alphabet) {
       for (int q = 0; q < alphabet; ++q) {
         for (int t = 0; t < alphabet; ++t) {
-          const Score score = scheme.pair(static_cast<Code>(t), static_cast<Code>(q));
+          const Score score = scoring.pair(static_cast<Code>(t), static_cast<Code>(q));
           scores[q * alphabet + t] = static_cast<T>(std::max(score + bonus, floor));
         }
       }

@@ -20,8 +20,8 @@
 //   encode, rise, deletion   write and read the working row
 #pragma once
 
-#include "../kernels.hpp"
-#include "vectors.hpp"
+#include "kernels/vectors.hpp"
+#include "tiled/tiler.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -82,7 +82,9 @@ class StaggeredStrip final : public Strip {
     run<true>(from, to);
   }
 
-  void walk(Walk& walk) const override { walk.through(*this, top_, recorded_from_); }
+  void trace(Traceback& traceback) const override {
+    traceback.through(*this, top_, recorded_from_);
+  }
 
   typename Rule::Cell at(Index i, Index j) const {
     const auto row = static_cast<unsigned>(i - top_ - 1);
@@ -201,8 +203,8 @@ class StaggeredTiler final : public Tiler {
   static constexpr int kDown = Rule::kDown;
 
  public:
-  StaggeredTiler(const char* kernel_name, const Scheme& scheme, const Pair& pair)
-      : shared_(scheme, pair), pair_(pair), storage_(kDown * (pair.columns + kWidestVector)) {
+  StaggeredTiler(const char* kernel_name, const ScaledScoring& scoring, const Pair& pair)
+      : shared_(scoring, pair), pair_(pair), storage_(kDown * (pair.columns + kWidestVector)) {
     name = kernel_name;
     height = StaggeredStrip<Rule>::kHeight;
     for (int k = 0; k < kDown; ++k) {
@@ -247,8 +249,9 @@ class StaggeredTiler final : public Tiler {
 };
 
 template <class Rule>
-std::unique_ptr<Tiler> make_tiler(const char* name, const Scheme& scheme, const Pair& pair) {
-  return std::unique_ptr<Tiler>(new StaggeredTiler<Rule>(name, scheme, pair));
+std::unique_ptr<Tiler> make_tiler(const char* name, const ScaledScoring& scoring,
+                                  const Pair& pair) {
+  return std::unique_ptr<Tiler>(new StaggeredTiler<Rule>(name, scoring, pair));
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

@@ -20,8 +20,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "../kernels.hpp"
-#include "vectors.hpp"
+#include "kernels/vectors.hpp"
+#include "kernels/wavefront_budget.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -45,8 +45,8 @@ PAIRALIGN_INLINE Index matching(const Code* target, const Code* query) {
 template <int kPieces>
 class Wavefronts {
  public:
-  Wavefronts(const Scheme& scheme, const Pair& pair, Score most_cost)
-      : costs_(scheme.costs),
+  Wavefronts(const ScaledScoring& scoring, const Pair& pair, Score most_cost)
+      : costs_(scoring.costs),
         pair_(pair),
         margin_((costs_.dearest_step() / costs_.gaps[0].extend + 2) + kWidth),
         widest_(std::min(most_cost / costs_.gaps[0].extend, std::max(pair.rows, pair.columns))),
@@ -106,23 +106,25 @@ class Wavefronts {
     return best;
   }
 
-  void walk_back(Walk& walk, bool gap_first) const {
+  void trace_back(Traceback& traceback, bool gap_first) const {
     Score s = cost_;
     const auto try_gap = [&](char move) {
-      const Index length = shortest_gap(s, walk.i, walk.j, move == 'D');
+      const Index length = shortest_gap(s, traceback.i, traceback.j, move == 'D');
       s -= costs_.gap_cost(length);
-      walk.take(move, length);
+      traceback.take(move, length);
       return length > 0;
     };
-    while (walk.i > 0 && walk.j > 0) {
+    while (traceback.i > 0 && traceback.j > 0) {
       if (gap_first && (try_gap('D') || try_gap('I'))) continue;
-      const Code *target = pair_.target + walk.i, *query = pair_.query + walk.j;
+      const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
       if (target[-1] == query[-1]) {
         // A match always explains its cell, since cost never falls along a diagonal.
-        walk.take('=', gap_first ? 1 : matching_before(target, query, std::min(walk.i, walk.j)));
-      } else if (within(s - costs_.mismatch, walk.i - 1, walk.j - 1)) {
+        traceback.take(
+            '=',
+            gap_first ? 1 : matching_before(target, query, std::min(traceback.i, traceback.j)));
+      } else if (within(s - costs_.mismatch, traceback.i - 1, traceback.j - 1)) {
         s -= costs_.mismatch;
-        walk.take('X', 1);
+        traceback.take('X', 1);
       } else if (!try_gap('D') && !try_gap('I')) {
         throw std::logic_error("pairalign: no move explains a cell of the wavefronts");
       }
@@ -242,13 +244,13 @@ class Wavefronts {
 
 // The cost of some alignment, if one within `most_cost` has no gap much longer than `radius`.
 template <int kPieces>
-[[gnu::noinline]] std::optional<Score> scout(const Scheme& scheme, const Pair& pair,
-                                             Score most_cost, Index radius, Watch& watch) {
-  const Score extend = scheme.costs.gaps[0].extend;
-  Wavefronts<kPieces> fronts(scheme, pair, most_cost);
+[[gnu::noinline]] std::optional<Score> scout(const ScaledScoring& scoring, const Pair& pair,
+                                             Score most_cost, Index radius, Progress& progress) {
+  const Score extend = scoring.costs.gaps[0].extend;
+  Wavefronts<kPieces> fronts(scoring, pair, most_cost);
   for (Index centre = 0;;) {
     for (Score step = 0; step < extend; ++step) {
-      watch.spend("wavefronts", fronts.advance(centre, radius));
+      progress.add_cells("wavefronts", fronts.advance(centre, radius));
       if (fronts.finished()) return fronts.cost();
       if (fronts.cost() == most_cost) return std::nullopt;
     }
@@ -257,46 +259,48 @@ template <int kPieces>
 }
 
 template <int kPieces>
-std::optional<Path> run(const Scheme& scheme, const Options& options, const Pair& pair, bool trace,
-                        const Patience& patience, Watch& watch) {
-  const Costs& costs = scheme.costs;
+std::optional<Path> run(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+                        bool trace, const WavefrontBudget& budget, Progress& progress) {
+  const Costs& costs = scoring.costs;
   const Index letters = pair.rows + pair.columns;
-  const Score perfect = scheme.match * letters;  // Twice the score that no cost gives.
+  const Score perfect = scoring.match * letters;  // Twice the score that no cost gives.
   const Score most_wanted =
       options.min_score == kRejected ? -kRejected : (perfect - 2 * options.min_score) / costs.unit;
-  Wavefronts<kPieces> fronts(scheme, pair, patience.most_cost);
-  Outlook outlook(costs, patience);
-  const auto progress = [&] {
+  Wavefronts<kPieces> fronts(scoring, pair, budget.most_cost);
+  WavefrontForecast forecast(costs, budget);
+  const auto share_done = [&] {
     return static_cast<double>(fronts.leader().letters + 1) / static_cast<double>(letters);
   };
   const auto send_scout = [&](Index radius) {
-    return scout<kPieces>(scheme, pair, patience.most_cost, radius, watch);
+    return scout<kPieces>(scoring, pair, budget.most_cost, radius, progress);
   };
   do {
     const Score cost = fronts.cost();
     if (cost >= most_wanted) return Path{};
-    if (outlook.is_hopeless(cost, fronts.long_matches(), progress, send_scout)) return std::nullopt;
+    if (forecast.should_give_up(cost, fronts.long_matches(), share_done, send_scout))
+      return std::nullopt;
     // Division is much quicker in 32 bits.
-    const auto spare = static_cast<std::uint32_t>(std::min(outlook.ceiling(), most_wanted) - cost);
+    const auto spare = static_cast<std::uint32_t>(std::min(forecast.ceiling(), most_wanted) - cost);
     const Index radius = spare / static_cast<std::uint32_t>(costs.gaps[0].extend);
-    watch.spend("wavefronts", fronts.advance(pair.columns - pair.rows, radius));
+    progress.add_cells("wavefronts", fronts.advance(pair.columns - pair.rows, radius));
   } while (!fronts.finished());
 
   const End end{(perfect - costs.unit * fronts.cost()) / 2, pair.rows, pair.columns};
   if (end.score < options.min_score) return Path{};
   if (!trace) return Path{end.score, {}};
-  Walk walk(scheme, options, pair, end);
-  fronts.walk_back(walk, options.gap_first);
-  return walk.finish();
+  Traceback traceback(scoring, options, pair, end);
+  fronts.trace_back(traceback, options.gap_first);
+  return traceback.finish();
 }
 
 }  // namespace
 
-std::optional<Path> wavefronts(const Scheme& scheme, const Options& options, const Pair& pair,
-                               bool trace, const Patience& patience, Watch& watch) {
-  if (scheme.is_linear()) return run<0>(scheme, options, pair, trace, patience, watch);
-  if (scheme.pieces == 1) return run<1>(scheme, options, pair, trace, patience, watch);
-  return run<2>(scheme, options, pair, trace, patience, watch);
+std::optional<Path> wavefronts(const ScaledScoring& scoring, const Options& options,
+                               const Pair& pair, bool trace, const WavefrontBudget& budget,
+                               Progress& progress) {
+  if (scoring.is_linear()) return run<0>(scoring, options, pair, trace, budget, progress);
+  if (scoring.pieces == 1) return run<1>(scoring, options, pair, trace, budget, progress);
+  return run<2>(scoring, options, pair, trace, budget, progress);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

@@ -11,32 +11,36 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pairalign.aligner import Aligner, align, score
     from pairalign.alignment import Alignment, Hit
+    from pairalign.analysis.columns import Column, ScoredRows, score_rows
+    from pairalign.analysis.optima import count_optimal, optimal_alignments
+    from pairalign.analysis.tables import Candidate, ScoreTable, table
+    from pairalign.analysis.top_local import top_local
     from pairalign.errors import InputError, PairalignWarning
     from pairalign.formats.reader import read
     from pairalign.formats.writers import write
     from pairalign.jobs.matrix import matrix
-    from pairalign.jobs.overlap import overlap
+    from pairalign.jobs.overlaps import overlap
     from pairalign.jobs.search import search
     from pairalign.jobs.stream import align_stream
     from pairalign.modes import FreeEnds
     from pairalign.monitor import Monitor
     from pairalign.scoring import Scoring
     from pairalign.sequences import Record
-    from pairalign.study.columns import score_rows
-    from pairalign.study.optima import count_optimal, optimal_alignments
-    from pairalign.study.repeats import top_local
-    from pairalign.study.tables import table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Aligner",
     "Alignment",
+    "Candidate",
+    "Column",
     "FreeEnds",
     "Hit",
     "InputError",
     "Monitor",
     "PairalignWarning",
     "Record",
+    "ScoreTable",
+    "ScoredRows",
     "Scoring",
     "align",
     "align_stream",
@@ -54,6 +58,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "ScoredRows": "analysis.columns",
+    "Column": "analysis.columns",
+    "ScoreTable": "analysis.tables",
+    "Candidate": "analysis.tables",
     "Aligner": "aligner",
     "Alignment": "alignment",
     "FreeEnds": "modes",
@@ -65,16 +73,16 @@ _HOMES = {
     "Scoring": "scoring",
     "align": "aligner",
     "align_stream": "jobs.stream",
-    "count_optimal": "study.optima",
+    "count_optimal": "analysis.optima",
     "matrix": "jobs.matrix",
-    "optimal_alignments": "study.optima",
-    "overlap": "jobs.overlap",
+    "optimal_alignments": "analysis.optima",
+    "overlap": "jobs.overlaps",
     "read": "formats.reader",
     "score": "aligner",
-    "score_rows": "study.columns",
+    "score_rows": "analysis.columns",
     "search": "jobs.search",
-    "table": "study.tables",
-    "top_local": "study.repeats",
+    "table": "analysis.tables",
+    "top_local": "analysis.top_local",
     "write": "formats.writers",
 }
 """The module of each name, imported on first use: the command starts sooner, and is ready for

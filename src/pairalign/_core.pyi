@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign import shortcut
+from pairalign.aligner import fast_path as shortcut
 from pairalign.alignment import Path
 from pairalign.monitor import Monitor
 
@@ -63,6 +63,6 @@ def Shortcut(
 
 class BudgetError(Exception): ...
 
-class Repeats:
+class TopLocal:
     def __init__(self, aligner: Aligner, target: bytes, query: bytes, side: int) -> None: ...
     def next(self, monitor: Monitor) -> Path | None: ...

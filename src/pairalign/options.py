@@ -6,13 +6,30 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from pairalign.decimals import thousandths
-from pairalign.engines.base import REJECTED, Task
 from pairalign.errors import InputError, unknown, whole_number
 from pairalign.limits import DEFAULT_MAX_MEMORY, MAX_TOTAL_SCORE
-from pairalign.modes import DOVETAILS, MODES, STRANDS, TIES, FreeEnds, as_mode, mode_name
+from pairalign.modes import DOVETAILS, MODES, STRANDS, TIES, FreeEnds, Mode, as_mode, mode_name
 from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import ScaledScoring
 
 _MAX_THREADS = 1024
+
+REJECTED = -(2**62)
+"""In an array of scores: the pair fell short of `Task.min_score`."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything about an alignment but the sequences. Scores are scaled."""
+
+    scaled: ScaledScoring
+    mode: Mode
+    ties: str
+    min_overlap: int
+    min_score: int
+    """`REJECTED` if every pair qualifies."""
+    max_memory: int
+    threads: int
 
 
 class OptionValues(TypedDict, total=False):
@@ -76,7 +93,7 @@ class Options:
                 )
         threads = usable_cores() if self.threads is None else self.threads
         return Task(
-            scheme=scoring.scheme,
+            scaled=scoring.scaled,
             mode=mode,
             ties=self.ties,
             min_overlap=min(min_overlap, 2**62),
@@ -102,7 +119,7 @@ class Options:
             lowest = thousandths(self.min_score, "min_score", MAX_TOTAL_SCORE)
         else:
             return REJECTED
-        return -(-lowest * scoring.scheme.scale // 1000)
+        return -(-lowest * scoring.scaled.scale // 1000)
 
 
 def _is_for_protein(scoring: Scoring) -> bool:

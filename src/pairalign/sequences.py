@@ -128,7 +128,7 @@ def first_non_nucleotide(letters: str) -> int | None:
     return letters.index(others[0]) if others else None
 
 
-def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
+def guess_alphabet(letters: str) -> Literal["dna", "protein"] | None:
     """Tell nucleotides from amino acids by the first letters; None if they could be either.
 
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
@@ -145,7 +145,7 @@ def guess_kind(letters: str) -> Literal["dna", "protein"] | None:
 
 
 def maybe_dna(sequences: list[str]) -> list[int]:
-    """The indices of all that `guess_kind` would call DNA, and of few others, found in bulk.
+    """The indices of all that `guess_alphabet` would call DNA, and of few others, found in bulk.
 
     The sequences must be free of line breaks, as those from a file are.
     """

@@ -190,7 +190,7 @@ class TestManyPairs:
         ],
     )
     def test_a_bad_record_deep_in_a_file(self, bad, options, message, monkeypatch):
-        monkeypatch.setattr("pairalign.bytestream.PIECE", 64)
+        monkeypatch.setattr("pairalign.files.bytestream.PIECE", 64)
         Path("m").write_text("A C G T\n1\n0 1\n0 0 1\n0 0 0 1\n")
         Path("out").write_text("old")
         files = fasta("t", DNA), fasta("q", *["ACGT"] * 100, bad, "ACGT")

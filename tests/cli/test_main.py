@@ -37,7 +37,7 @@ def test_messages_carry_no_control_codes(arguments, status):
 
 
 def test_a_fault_of_ours_is_one_line(monkeypatch):
-    monkeypatch.setattr("pairalign.cli.info.matrix_names", lambda: 1 / 0)
+    monkeypatch.setattr("pairalign.cli.commands.info.matrix_names", lambda: 1 / 0)
     result = invoke("info", status=70, env={"PAIRALIGN_DEBUG": None})
     assert result.stderr.count("\n") == 1
     assert "ZeroDivisionError" in result.stderr

@@ -3,7 +3,7 @@
 // levels found and then what every kernel at every level makes of each pair.
 #include <iostream>
 
-#include "batch.hpp"
+#include "dispatch/batch.hpp"
 
 using namespace pairalign;
 
@@ -31,7 +31,9 @@ std::vector<std::vector<T>> read_rows() {
 }
 
 void print(const Path& path, Score score) {
-  std::cout << score << ' ' << path.score << ' ' << path.cigar << ' ' << path.target_start << ' '
+  std::string cigar(path.runs.size() * kMostRunText, ' ');
+  cigar.resize(write_cigar(path.runs.begin(), path.runs.end(), cigar.data()) - cigar.data());
+  std::cout << score << ' ' << path.score << ' ' << cigar << ' ' << path.target_start << ' '
             << path.target_end << ' ' << path.query_start << ' ' << path.query_end << '\n';
 }
 
@@ -41,18 +43,18 @@ void replay_task() {
   const auto same = read_rows<bool>();
   std::vector<Gap> gaps;
   for (const auto& piece : read_rows<Score>()) gaps.push_back({piece[0], piece[1]});
-  const Schemes schemes(make_scheme(values[0], values[1], matrix, same, gaps));
-  Options options{read<bool>(),  {read<Index>(), read<Index>(), read<Index>(), read<Index>()},
-                  read<Index>(), read<bool>(),
-                  read<bool>(),  kRejected,
-                  read<Index>()};
+  const Scorings scorings(make_scoring(values[0], values[1], matrix, same, gaps));
+  const bool local = read<bool>();
+  const Boundary boundary{
+      local, local, {read<Index>(), read<Index>(), read<Index>(), read<Index>()}, read<Index>()};
+  Options options{boundary, read<bool>(), read<bool>(), kRejected, read<Index>()};
   const auto table = read_list<Code>();
   const auto texts = read_rows<Code>();
   const auto letters = [](const std::vector<Code>& bytes) {
     return Letters{bytes.data(), static_cast<Index>(bytes.size())};
   };
 
-  Watch watch;
+  Progress progress;
   for (const Level& level : levels()) {
     auto codes = texts;
     for (std::size_t k = 0; k < texts.size(); ++k)
@@ -60,11 +62,11 @@ void replay_task() {
     std::vector<Job> jobs;
     for (std::size_t k = 0; k < codes.size(); k += 2)
       jobs.push_back({letters(codes[k]), letters(codes[k + 1])});
-    for (int force = 0; force <= static_cast<int>(Force::kLaneBand); ++force) {
-      options.force = static_cast<Force>(force);
-      const Aligner aligner{level, schemes, options};
-      const auto paths = solve_batch(aligner, jobs, alphabet_of(jobs), true, watch);
-      const auto scores = solve_batch(aligner, jobs, alphabet_of(jobs), false, watch);
+    for (const auto& force : kForces) {
+      options.force = force.second;
+      const Aligner aligner{level, scorings, options};
+      const auto paths = solve_batch(aligner, jobs, alphabet_of(jobs), true, progress);
+      const auto scores = solve_batch(aligner, jobs, alphabet_of(jobs), false, progress);
       for (std::size_t k = 0; k < jobs.size(); ++k) print(paths[k], scores[k].score);
     }
   }

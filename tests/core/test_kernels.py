@@ -9,11 +9,10 @@ from kernel_cases import BATCH_KERNELS, PAIR_KERNELS, QUIET, Cases
 from support import Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
-from pairalign.encoding import Encoder
-from pairalign.engines.base import REJECTED
+from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine, levels
 from pairalign.engines.reference import NumpyEngine
-from pairalign.options import Options
+from pairalign.options import REJECTED, Options
 
 
 def check(cases, expected, kernels=PAIR_KERNELS):

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from pairalign.course import timing
+from pairalign.course.timing_plot import draw_timings
 from pairalign.engines import has_core
-from pairalign.views.timing import draw_timings
 
 
 def test_each_method_runs_on_the_files_that_it_can(command):

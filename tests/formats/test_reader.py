@@ -15,7 +15,8 @@ from support import random_letters, shared
 from xopen import xopen
 
 import pairalign as pa
-from pairalign import Record, textfile
+from pairalign import Record
+from pairalign.files import textfile
 from pairalign.formats.reader import SequenceFile
 
 TWO = [Record("a", "first one", "ACGTACGTAC"), Record("b", "", "GGCC*")]

@@ -9,7 +9,8 @@ import pytest
 from support import run
 
 import pairalign as pa
-from pairalign import limits, textfile
+from pairalign import limits
+from pairalign.files import textfile
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from support import HAEMOGLOBINS, mutated, random_letters
 
 import pairalign as pa
 from pairalign import Record
-from pairalign.cigar import count, count_many
+from pairalign.alignment.cigar import count, count_many
 from pairalign.formats.writers import FORMATS
 from pairalign.sequences import reverse_complement
 

@@ -6,11 +6,10 @@ import pytest
 from support import mutated, random_letters, rescored, shared
 
 import pairalign as pa
-from pairalign.jobs import kmers
-from pairalign.jobs.candidates import find_candidates
-from pairalign.jobs.executor import Threads
-from pairalign.jobs.kmers import Index, Sampling
-from pairalign.jobs.overlap import NOISY_READS
+from pairalign.jobs.overlaps import NOISY_READS, kmers
+from pairalign.jobs.overlaps.candidates import find_candidates
+from pairalign.jobs.overlaps.kmers import Index, Sampling
+from pairalign.parallel.scheduler import Threads
 from pairalign.sequences import reverse_complement
 
 

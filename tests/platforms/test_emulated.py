@@ -10,7 +10,7 @@ from kernel_cases import BATCH_KERNELS, PAIR_KERNELS, Cases
 from support import ROOT
 
 from pairalign.modes import Overhangs
-from pairalign.scheme import SYMBOLS
+from pairalign.scoring.scaled import SYMBOLS
 
 pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates from x86-64")
 
@@ -31,7 +31,7 @@ def rows(table):
 
 def as_numbers(cases):
     """One task, in the order that tests/core/replay.cpp reads it."""
-    task, scheme = cases.task, cases.task.scheme
+    task, scheme = cases.task, cases.task.scaled
     backwards = task.ties != "left"
     free = Overhangs.of(task.mode, 1, 1)
     free = Overhangs(local=True) if free.local else free.mirrored() if backwards else free

@@ -17,8 +17,8 @@ import click
 
 from pairalign import __version__
 from pairalign.cli.group import Group
-from pairalign.display.escape import printable
 from pairalign.errors import InputError
+from pairalign.files.escape import printable
 
 COMMANDS = ("align", "search", "matrix", "overlap", "explain", "course", "info")
 """Each is the function of that name in the module of that name."""
@@ -39,7 +39,7 @@ class _Commands(Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        command: click.Command = getattr(import_module(f"{__name__}.commands.{cmd_name}"), cmd_name)
         return command
 
     def remedy(self, name: str) -> str:

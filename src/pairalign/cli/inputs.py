@@ -8,8 +8,8 @@ from operator import attrgetter
 import click
 
 from pairalign.aligner import Aligner
-from pairalign.cli.kinds import Kind
-from pairalign.encoding import Encoder
+from pairalign.cli.alphabet import Alphabet
+from pairalign.engines.encoding import Encoder
 from pairalign.errors import InputError
 from pairalign.formats.parsers.common import Batch
 from pairalign.formats.reader import SequenceFile, read
@@ -46,7 +46,7 @@ class Input:
         for line, record in islice(located, len(self.sample)):
             yield f"{self.name}, line {line}", record
 
-    def records(self, role: str, aligner: Aligner, kind: Kind) -> Iterator[Record]:
+    def records(self, role: str, aligner: Aligner, kind: Alphabet) -> Iterator[Record]:
         """All the records. One that cannot be aligned is refused here, where its line is known."""
         return chain.from_iterable(self._checked(role, aligner, kind))
 
@@ -61,7 +61,7 @@ class Input:
                 break
         return sample
 
-    def _checked(self, role: str, aligner: Aligner, kind: Kind) -> Iterator[list[Record]]:
+    def _checked(self, role: str, aligner: Aligner, kind: Alphabet) -> Iterator[list[Record]]:
         count = 0
         for batch in chain(self._seen, self._batches):
             count += len(batch.records)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import click
 
 from pairalign.aligner import Aligner
-from pairalign.cli.kinds import Kind
+from pairalign.cli.alphabet import Alphabet
 from pairalign.errors import InputError, PairalignWarning, unknown
 from pairalign.matrices import Matrix, MatrixSource, is_built_in, load_matrix, looks_like_path
 from pairalign.modes import MODES, STRANDS, TIES, FreeEnds
@@ -155,17 +155,17 @@ class Choices:
         is_file = isinstance(self.matrix, str) and not is_built_in(self.matrix)
         return [str(self.matrix)] if is_file else []
 
-    def kind(self, sample: Iterable[tuple[str, Record]]) -> Kind:
+    def kind(self, sample: Iterable[tuple[str, Record]]) -> Alphabet:
         """What the first records, each given with its place, are. Refuses DNA with protein."""
         by_matrix = self._matrix is not None and self._matrix.is_protein
-        return Kind.of(sample, protein_chosen=by_matrix or self.preset == "protein")
+        return Alphabet.of(sample, protein_chosen=by_matrix or self.preset == "protein")
 
-    def aligner(self, samples: Iterable[Record] | Kind, **defaults: Any) -> Aligner:
+    def aligner(self, samples: Iterable[Record] | Alphabet, **defaults: Any) -> Aligner:
         """The aligner for input that starts with `samples`, which should come from every file.
 
         `defaults` are `Aligner` keywords that the command prefers where the user is silent.
         """
-        kind = samples if isinstance(samples, Kind) else self.kind(("", r) for r in samples)
+        kind = samples if isinstance(samples, Alphabet) else self.kind(("", r) for r in samples)
         names = "min_overlap ties strand min_score max_distance threads max_memory engine"
         given = {name: getattr(self, name) for name in names.split()} | {"mode": self._mode()}
         options: dict[str, Any] = defaults | {k: v for k, v in given.items() if v is not None}
@@ -195,7 +195,7 @@ class Choices:
                 raise
             raise usage_error(error) from None
 
-    def _check_fit(self, kind: Kind) -> None:
+    def _check_fit(self, kind: Alphabet) -> None:
         """Protein under a nucleotide scoring would be read as a row of Ns."""
         if self.iupac:
             chosen, for_dna = "--iupac", True

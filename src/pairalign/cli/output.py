@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable
 import click
 
 from pairalign.alignment import Alignment
-from pairalign.bytestream import Source
 from pairalign.cli.options import Command, Name
 from pairalign.errors import InputError
+from pairalign.files.bytestream import Source
 from pairalign.formats.writers import FORMATS, format_for, write
 from pairalign.sequences import Record
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import click
 
 from pairalign.alignment import Alignment
-from pairalign.formats.output import open_output
+from pairalign.files.output import open_output
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
@@ -35,8 +35,8 @@ def open_plot(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Sequence[A
     format = picture_format(path)
 
     def plot(alignments: Sequence[Alignment]) -> None:
-        from pairalign.display.plot import draw
-        from pairalign.views.saving import save
+        from pairalign.alignment.plot import draw
+        from pairalign.plots.saving import save
 
         save(draw(alignments), file, format)
 

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from itertools import islice
 
 from pairalign.errors import InputError
+from pairalign.files.textfile import Source, TextFile
 from pairalign.formats.parsers.common import content_lines, shortened
 from pairalign.formats.reader import SequenceFile
 from pairalign.sequences import Record
-from pairalign.textfile import Source, TextFile
 
 
 def read_pair(source: Source) -> tuple[Record, Record]:

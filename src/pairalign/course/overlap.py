@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
+from pairalign.analysis.pair import Pair
 from pairalign.course.limits import MAX_PRINTED_CELLS, check_cells
-from pairalign.engines.table import IMPOSSIBLE, Row, Table
-from pairalign.engines.traceback import walk_back
+from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table
+from pairalign.engines.reference.traceback import trace_back
 from pairalign.errors import InputError, whole_number
 from pairalign.modes import Overhangs
 from pairalign.sequences import Record, letters_of
-from pairalign.study.pair import Pair
 
 
 class Overlap(NamedTuple):
@@ -50,12 +50,12 @@ def solve(x: str | Record, y: str | Record, min_length: int) -> Overlap:
 
     pair = Pair(Aligner("transitions", mode="overlap"), x, y, None)
     free = Overhangs(target_start=m - (min_length - 1))
-    table = _EdgedTable(pair.target, pair.queries["+"], pair.task.scheme, free)
+    table = _EdgedTable(pair.target, pair.queries["+"], pair.task.scaled, free)
     rows = list(table.rows())
     costs = np.array([np.where(row.best < IMPOSSIBLE // 2, np.inf, -row.best) for row in rows])
     costs[-1, :min_length] = np.inf
     end = n - int(costs[-1, ::-1].argmin())
-    path = walk_back(table, reversed(rows), end, gap_first=False)
+    path = trace_back(table, reversed(rows), end, gap_first=False)
     return Overlap(costs, pair.alignment(path, "+"))
 
 

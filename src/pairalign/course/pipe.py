@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
+from pairalign.analysis.pair import Pair
+from pairalign.analysis.tables import table
 from pairalign.course.edit_distance import GAP
 from pairalign.course.effort import check_table
 from pairalign.course.inputs import about, count_in
 from pairalign.errors import InputError
+from pairalign.files.textfile import Source, TextFile, open_text
 from pairalign.formats.parsers.common import Cleaner, content_lines, shortened
-from pairalign.study.pair import Pair
-from pairalign.study.tables import table
-from pairalign.textfile import Source, TextFile, open_text
 
 Lines = Iterator[tuple[int, str]]
 

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from pairalign.alignment import Alignment
+from pairalign.analysis.optima import count_optimal
+from pairalign.analysis.tables import ScoreTable, table
+from pairalign.analysis.top_local import top_local
 from pairalign.course.limits import MAX_PRINTED_CELLS, check_cells
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record
-from pairalign.study.optima import count_optimal
-from pairalign.study.repeats import top_local
-from pairalign.study.tables import ScoreTable, table
 
 SCORING = Scoring(match=1, mismatch=-1, gap_open=0, gap_extend=1)
 

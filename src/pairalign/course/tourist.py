@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 
 from pairalign.course.limits import MAX_PRINTED_CELLS
 from pairalign.errors import InputError
+from pairalign.files.textfile import Source, TextFile, open_text
 from pairalign.formats.parsers.common import COMMENT_MARKS, shortened
-from pairalign.textfile import Source, TextFile, open_text
 
 Weights: TypeAlias = list[list[Decimal]]
 _Rows: TypeAlias = list[tuple[int, list[Decimal]]]

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 
-from pairalign.engines.base import Engine, Task
+from pairalign.engines.base import Engine
 from pairalign.engines.reference import NumpyEngine
 from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.options import Task
 
 ENGINES = ("auto", "native", "numpy")
 NO_CORE = (
@@ -42,7 +43,7 @@ def _warn_of_missing_core() -> None:
 def make_engine(name: str, task: Task) -> Engine:
     """The engine that the `engine` option asks for."""
     if task.ties == "least":
-        from pairalign.engines.least import LeastEngine
+        from pairalign.engines.reference.least import LeastEngine
 
         return LeastEngine(task, make_engine(name, replace(task, ties="left")))
     if uses_core(name):

@@ -1,34 +1,15 @@
 """The interface that every engine offers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment import Path
-from pairalign.encoding import Packed
-from pairalign.modes import Mode
+from pairalign.engines.encoding import Packed
 from pairalign.monitor import Monitor
-from pairalign.scheme import Scheme
-
-REJECTED = -(2**62)
-"""In an array of scores: the pair fell short of `Task.min_score`."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """Everything about an alignment but the sequences. Scores are scaled."""
-
-    scheme: Scheme
-    mode: Mode
-    ties: str
-    min_overlap: int
-    min_score: int
-    """`REJECTED` if every pair qualifies."""
-    max_memory: int
-    threads: int
+from pairalign.options import Task
 
 
 class Engine(ABC):

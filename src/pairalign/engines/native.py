@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from pairalign import _core
 from pairalign.alignment import Path
-from pairalign.encoding import Packed
-from pairalign.engines.base import Engine, Task
+from pairalign.engines.base import Engine
+from pairalign.engines.encoding import Packed
 from pairalign.errors import InputError, unknown
 from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
+from pairalign.options import Task
 
 _CELLS_PER_SECOND = {"baseline": 4e9, "avx2": 1.4e10, "avx512": 2e10, "neon": 6e9}
 """Roughly, at each level that there is. A long local pair has cells four times as wide."""
@@ -42,17 +43,17 @@ class NativeEngine(Engine):
 
     def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
         super().__init__(task)
-        scheme, level = task.scheme, level or current_level()
+        scaled, level = task.scaled, level or current_level()
         self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
         free = FreeEnds() if task.mode == "local" else task.mode
         self.core = _core.Aligner(
             level=level,
             kernel=kernel,
-            match=scheme.match,
-            mismatch=scheme.mismatch,
-            matrix=[] if scheme.matrix is None else scheme.matrix.tolist(),
-            same=[] if scheme.same is None else scheme.same.tolist(),
-            gaps=list(scheme.gaps),
+            match=scaled.match,
+            mismatch=scaled.mismatch,
+            matrix=[] if scaled.matrix is None else scaled.matrix.tolist(),
+            same=[] if scaled.same is None else scaled.same.tolist(),
+            gaps=list(scaled.gaps),
             local=task.mode == "local",
             free=(free.target_start, free.target_end, free.query_start, free.query_end),
             min_overlap=task.min_overlap,

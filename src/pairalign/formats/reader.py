@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from importlib import import_module
 
-from pairalign.bytestream import source_name
+from pairalign.files.bytestream import source_name
+from pairalign.files.textfile import Block, Source, TextFile, open_text
 from pairalign.formats.parsers.common import FLAT_FILE_START, Batch, is_content
 from pairalign.sequences import Record
-from pairalign.textfile import Block, Source, TextFile, open_text
 
 _PARSERS = {"fasta": ">", "fastq": "@", "flatfile": FLAT_FILE_START}
 """Each module in `parsers`, with the pattern of the first line of its records."""

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from pairalign.aligner import Aligner
 from pairalign.errors import InputError
-from pairalign.jobs.executor import Executor, Threads
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
+from pairalign.parallel.scheduler import Executor, Threads
 from pairalign.scoring import Scoring
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def open_executor(
             "running on a cluster needs Dask, which is not installed; "
             'in pairalign\'s source folder run: pip install ".[cluster]"'
         )
-    from pairalign.jobs.cluster import Cluster, connect
+    from pairalign.parallel.dask import Cluster, connect
 
     with connect(client) as connected:
         yield Cluster(connected, monitor)

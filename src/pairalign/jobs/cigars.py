@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.cigar import runs_of_many
+from pairalign.alignment.cigar import runs_of_many
 
 
 class Cigars:

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
-from pairalign.encoding import as_sequences, lengths_of
+from pairalign.engines.encoding import as_sequences, lengths_of
 from pairalign.errors import InputError, unknown
-from pairalign.jobs import blocks
 from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
-from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.jobs.cigars import Cigars
 from pairalign.jobs.pairs import Pairs
 from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.modes import as_mode
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
+from pairalign.parallel import blocks
+from pairalign.parallel.blocks import Indices, Sequences
 from pairalign.sequences import Record, SequenceLike, letters_of
 
 MEASURES = ("score", "distance", "identity")
@@ -88,7 +88,7 @@ def is_symmetric(aligner: Aligner, sequences: Sequence[str | Record]) -> bool:
         # and which turns U and T alike into A.
         has_u = not scoring.u_is_t and any("U" in letters_of(s).upper() for s in sequences)
         return len(starts | ends) == 1 and scoring.matrix is None and not has_u
-    table = scoring.scheme.matrix
+    table = scoring.scaled.matrix
     return len(starts) == len(ends) == 1 and (table is None or np.array_equal(table, table.T))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, path_of
 from pairalign.errors import InputError
-from pairalign.jobs.blocks import Indices, Sequences
 from pairalign.monitor import Monitor
+from pairalign.parallel.blocks import Indices, Sequences
 
 Result = TypeVar("Result")
 

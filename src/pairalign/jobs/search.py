@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
 from pairalign.alignment import Hit
-from pairalign.encoding import as_sequences, lengths_of
+from pairalign.engines.encoding import as_sequences, lengths_of
 from pairalign.errors import whole_number
-from pairalign.jobs import blocks
 from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
-from pairalign.jobs.blocks import Indices, Sequences
-from pairalign.jobs.executor import Executor
 from pairalign.jobs.pairs import Pairs
 from pairalign.jobs.stream import align_paired
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
+from pairalign.parallel import blocks
+from pairalign.parallel.blocks import Indices, Sequences
+from pairalign.parallel.scheduler import Executor
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record, SequenceLike
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from pairalign.aligner import Aligner, NoneIfRejected
 from pairalign.alignment import Alignment
-from pairalign.encoding import as_sequences, lengths_of
+from pairalign.engines.encoding import as_sequences, lengths_of
 from pairalign.errors import InputError
 from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
-from pairalign.jobs.blocks import MOST_TRACED, Cutter, Sequences, as_stream, chunks, grid
-from pairalign.jobs.executor import Executor
 from pairalign.jobs.pairs import Found, Pairs, side_by_side
 from pairalign.monitor import Monitor
 from pairalign.options import OptionValues
+from pairalign.parallel.blocks import MOST_TRACED, Cutter, Sequences, as_stream, chunks, grid
+from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import Record, SequenceLike, describe
 
 Alignments = Generator[Alignment | NoneIfRejected, None, None]

@@ -1,1 +1,1 @@
-"""Beyond the one best alignment: the table, the other optima, further hits, and your own rows."""
+"""The paths under which release 0.1 gave some types of `analysis`, for programs and pickles."""

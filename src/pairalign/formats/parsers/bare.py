@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 from typing import TypeAlias
 
+from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import Batch, Cleaner, content_lines
 from pairalign.sequences import Record
-from pairalign.textfile import TextFile
 
 Line: TypeAlias = tuple[int, str]
 

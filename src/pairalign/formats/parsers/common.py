@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from pairalign import limits
 from pairalign.errors import InputError, PairalignWarning
+from pairalign.files.textfile import TextFile
 from pairalign.sequences import Record, first_non_nucleotide
-from pairalign.textfile import TextFile
 
 COMMENT_MARKS = (";", "#")
 GAP_MARKS = "-./"

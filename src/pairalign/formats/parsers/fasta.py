@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate, repeat
 
+from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import (
     OPENING,
     Batch,
@@ -13,7 +14,6 @@ from pairalign.formats.parsers.common import (
     split_header,
 )
 from pairalign.sequences import Record
-from pairalign.textfile import TextFile
 
 _HEADER_START = re.compile(r"\n[^\S\n]*>")
 _NUMBER_FIRST = re.compile(r"^[^\S\n]*[0-9]", re.MULTILINE)

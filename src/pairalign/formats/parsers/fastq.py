@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import compress
 
+from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import (
     COMMENT_MARKS,
     GAP_MARKS,
@@ -14,7 +15,6 @@ from pairalign.formats.parsers.common import (
     split_header,
 )
 from pairalign.sequences import Record
-from pairalign.textfile import TextFile
 
 _QUALITIES = bytes(range(ord("!"), ord("~") + 1))
 

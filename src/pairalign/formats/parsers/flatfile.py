@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 
 from pairalign import limits
+from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import (
     COMMENT_MARKS,
     FLAT_FILE_START,
@@ -14,7 +15,6 @@ from pairalign.formats.parsers.common import (
     shortened,
 )
 from pairalign.sequences import Record
-from pairalign.textfile import TextFile
 
 _FIRST_LINE = re.compile(FLAT_FILE_START)
 _STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +(?:bp|aa)\b", re.IGNORECASE)

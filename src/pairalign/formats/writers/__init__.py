@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from pairalign.alignment import Alignment
-from pairalign.bytestream import Source
 from pairalign.errors import InputError, unknown
-from pairalign.formats.output import Destination, format_suffix, open_output
+from pairalign.files.bytestream import Source
+from pairalign.files.output import Destination, format_suffix, open_output
 from pairalign.sequences import Record
 
 

@@ -5,7 +5,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from pairalign.alignment import Alignment
-from pairalign.cigar import count_many
+from pairalign.alignment.cigar import count_many
 from pairalign.sequences import Record
 
 Result = TypeVar("Result", bound=Alignment | Record)

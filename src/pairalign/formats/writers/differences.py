@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.differences import find_differences
-from pairalign.display.escape import cell
+from pairalign.alignment.differences import find_differences
+from pairalign.files.escape import cell
 from pairalign.formats.writers import Context
 
 _COLUMNS = "target_id query_id kind target_position query_position target query change"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.display.escape import printable, word
 from pairalign.errors import InputError
+from pairalign.files.escape import printable, word
 from pairalign.formats.writers import Context
 from pairalign.sequences import Record
 

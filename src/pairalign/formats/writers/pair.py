@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.display.escape import printable, word
-from pairalign.display.rows import GAP, MATCH, Row, Rows, similarity
+from pairalign.alignment.rows import GAP, MATCH, Row, Rows, similarity
+from pairalign.files.escape import printable, word
 from pairalign.formats.writers import Context
 from pairalign.scoring import Scoring
 from pairalign.sequences import reverse_complement

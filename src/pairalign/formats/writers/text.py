@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.display.rows import Rows
-from pairalign.display.text import ansi, summary, view
+from pairalign.alignment.rows import Rows
+from pairalign.alignment.text import ansi, summary, view
 from pairalign.formats.writers import Context
 
 

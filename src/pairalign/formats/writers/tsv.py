@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment
-from pairalign.display.escape import cell
+from pairalign.files.escape import cell
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.counted import counted
 

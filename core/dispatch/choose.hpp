@@ -1,0 +1,29 @@
+// The one place that decides which kernel runs. No choice here can change an answer.
+#pragma once
+
+#include "dispatch/force.hpp"
+#include "dispatch/levels.hpp"
+
+namespace pairalign {
+
+struct Aligner {
+  Level level;
+  Scorings scorings;
+  Options options;
+  int threads = 1;  // The most that one pair may use.
+};
+
+// Aligns one pair; without `trace`, only the score is set.
+Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress);
+
+// The same, but only if wavefronts are done sooner than lanes would be.
+std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
+                                              Progress& progress);
+
+// Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
+double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
+                    bool trace);
+double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                       Index columns, bool trace, bool same_query);
+
+}  // namespace pairalign

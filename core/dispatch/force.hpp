@@ -1,0 +1,32 @@
+// Kernels that tests and benchmarks can demand wherever they apply, with their names in Python.
+#pragma once
+
+#include <utility>
+
+#include "model/problem.hpp"
+
+namespace pairalign {
+
+enum class Force : int {
+  kAuto,
+  kFull,
+  kBand,
+  kBitVectors,
+  kWavefronts,
+  kHandOver,
+  kLanes,
+  kLaneBand
+};
+
+constexpr std::pair<const char*, Force> kForces[] = {
+    {"auto", Force::kAuto},
+    {"full", Force::kFull},
+    {"band", Force::kBand},
+    {"bit-vectors", Force::kBitVectors},
+    {"wavefronts", Force::kWavefronts},
+    {"hand-over", Force::kHandOver},
+    {"lanes", Force::kLanes},
+    {"lane-band", Force::kLaneBand},
+};
+
+}  // namespace pairalign

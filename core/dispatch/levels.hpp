@@ -1,0 +1,30 @@
+// What each vector level offers. Everything outside kernels/ is compiled once, for the baseline.
+#pragma once
+
+#include "kernels/lanes.hpp"
+#include "kernels/wavefront_budget.hpp"
+#include "tiled/tiler.hpp"
+
+namespace pairalign {
+
+// Each kernel's type and name. A file of kernels/ defines it, once in each level's namespace.
+#define PAIRALIGN_EACH_KERNEL(X) \
+  X(Encode, encode)              \
+  X(MakeSizedTiler, differences) \
+  X(MakeSizedTiler, local)       \
+  X(MakeTiler, bit_vectors)      \
+  X(RunWavefronts, wavefronts)   \
+  X(RunLanes, lanes)
+
+struct Level {
+  const char* name;
+  int vector_bytes;
+#define PAIRALIGN_FIELD(Type, kernel) Type* kernel;
+  PAIRALIGN_EACH_KERNEL(PAIRALIGN_FIELD)
+#undef PAIRALIGN_FIELD
+};
+
+// The levels that this build has and this CPU can run, narrowest first.
+const std::vector<Level>& levels();
+
+}  // namespace pairalign

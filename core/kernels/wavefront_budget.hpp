@@ -1,0 +1,78 @@
+// Whether wavefronts should go on, and under what ceiling. No guess here can change an answer.
+#pragma once
+
+#include <optional>
+
+#include "model/traceback.hpp"
+#include "runtime/progress.hpp"
+
+namespace pairalign {
+
+// When wavefronts should give up, in the units of Costs.
+struct WavefrontBudget {
+  Score most_cost;
+  // The cost at which tiles would have been as quick as wavefronts with no tight ceiling. At 0, for
+  // tests, nothing is forecast and a scout is sent at once.
+  Score break_even;
+};
+
+// Nothing if it gave up.
+using RunWavefronts = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
+                                          bool trace, const WavefrontBudget&, Progress&);
+
+class WavefrontForecast {
+ public:
+  WavefrontForecast(const Costs& costs, const WavefrontBudget& budget)
+      : budget_(budget),
+        extend_(costs.gaps[0].extend),
+        ignored_cost_(3 * std::max(costs.mismatch, costs.gap_cost(1))),
+        ceiling_(budget.most_cost),
+        next_forecast_(ignored_cost_ + ceiling_ / 14 + 1),
+        time_to_scout_(std::min(next_forecast_, kWorthScouting * extend_ / 3)) {}
+
+  Score ceiling() const { return ceiling_; }
+
+  // Asked after each front. `share_done()` is the share of the letters used so far, and
+  // `scout(radius)` the cost of some alignment under the ceiling, if it finds one.
+  template <class Share, class Scout>
+  bool should_give_up(Score cost, Index long_matches, Share share_done, Scout scout) {
+    const Score most = budget_.most_cost;
+    if (cost == ceiling_) return true;
+    if (!budget_.break_even) {
+      if (cost == 0) lower(scout(2));
+      return false;
+    }
+    // In repeats, following long matches is most of the work.
+    if (long_matches * 80 * extend_ > most * (most + 160 * extend_)) return true;
+    if (sure_ || (cost != time_to_scout_ && cost != next_forecast_)) return false;
+
+    const double forecast = static_cast<double>(cost - ignored_cost_) / share_done();
+    if (cost == time_to_scout_ && forecast < 1.3 * static_cast<double>(most)) {
+      const Index diagonals = std::min(static_cast<Score>(forecast), most) / extend_;
+      if (diagonals > kWorthScouting) lower(scout(std::max<Index>(diagonals / 64, 15)));
+    }
+    if (sure_ || cost != next_forecast_) return false;
+    next_forecast_ += next_forecast_ / 2;
+    // Time goes with the square of the cost, and what is spent is spent.
+    const auto so_far = static_cast<double>(cost), even = static_cast<double>(budget_.break_even);
+    return forecast > static_cast<double>(most) ||
+           forecast * forecast - so_far * so_far > even * even;
+  }
+
+ private:
+  static constexpr Index kWorthScouting = 300;  // In diagonals to either side.
+
+  void lower(std::optional<Score> found) {
+    sure_ = found.has_value();
+    if (found) ceiling_ = *found;
+  }
+
+  const WavefrontBudget budget_;
+  const Score extend_;
+  const Score ignored_cost_;  // A few edits say little about the rest.
+  Score ceiling_, next_forecast_;
+  const Score time_to_scout_;
+  bool sure_ = false;
+};
+
+}  // namespace pairalign

@@ -1,0 +1,84 @@
+// What the core finds for one pair.
+#pragma once
+
+#include <cstring>
+#include <memory>
+
+#include "model/types.hpp"
+
+namespace pairalign {
+
+// A run of the CIGAR: its length, above two bits that index kOperations. A length is below 2^30.
+using Run = std::uint32_t;
+constexpr char kOperations[] = "=XID";
+
+constexpr Run make_run(char operation, Index length) {
+  const Run kind = operation == '=' ? 0 : operation == 'X' ? 1 : operation == 'I' ? 2 : 3;
+  return static_cast<Run>(length) << 2 | kind;
+}
+constexpr char operation_of(Run run) { return kOperations[run & 3]; }
+constexpr Index length_of(Run run) { return run >> 2; }
+
+// A list of runs. Most short pairs have so few that it needs no allocation.
+class Runs {
+ public:
+  Runs() = default;
+  Runs(Runs&& other) noexcept { *this = std::move(other); }
+  Runs& operator=(Runs&& other) noexcept {
+    std::memcpy(few_, other.few_, sizeof few_);
+    many_ = std::move(other.many_);
+    size_ = other.size_, capacity_ = other.capacity_;
+    other.size_ = 0, other.capacity_ = kFew;
+    return *this;
+  }
+
+  Run* begin() { return many_ ? many_.get() : few_; }
+  Run* end() { return begin() + size_; }
+  const Run* begin() const { return many_ ? many_.get() : few_; }
+  const Run* end() const { return begin() + size_; }
+  std::size_t size() const { return size_; }
+
+  void push_back(Run run) {
+    if (size_ == capacity_) grow();
+    begin()[size_++] = run;
+  }
+
+ private:
+  static constexpr std::uint32_t kFew = 10;
+
+  [[gnu::noinline]] void grow() {
+    capacity_ = size_ < 1 << 16 ? 4 * size_ : size_ + size_ / 2;
+    std::unique_ptr<Run[]> larger(new Run[capacity_]);
+    std::copy(begin(), end(), larger.get());
+    many_ = std::move(larger);
+  }
+
+  Run few_[kFew] = {};
+  std::uint32_t size_ = 0, capacity_ = kFew;
+  std::unique_ptr<Run[]> many_;
+};
+
+struct Path {
+  Score score = kRejected;
+  Runs runs;
+  Index target_start = 0, target_end = 0, query_start = 0, query_end = 0;
+};
+
+// Writes runs as text, which takes at most kMostRunText bytes for each, and returns its end.
+constexpr Index kMostRunText = 11;
+inline char* write_cigar(const Run* first, const Run* last, char* out) {
+  for (; first != last; ++first) {
+    char* const start = out;
+    Run rest = *first >> 2;
+    do *out++ = static_cast<char>('0' + rest % 10);
+    while (rest /= 10);
+    std::reverse(start, out);
+    *out++ = operation_of(*first);
+  }
+  return out;
+}
+
+// Cells too narrow for a pair's score give this one, and the pair is tried again in wider ones.
+constexpr Score kOverflow = kRejected - 1;
+
+}  // namespace pairalign

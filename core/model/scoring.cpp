@@ -1,0 +1,81 @@
+#include "model/scoring.hpp"
+
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+namespace pairalign {
+namespace {
+
+Costs as_costs(const ScaledScoring& scoring) {
+  constexpr Score kDearestStep = 200;
+  Costs costs;
+  costs.unit = costs.mismatch = 2 * (scoring.match - scoring.mismatch);
+  for (int p = 0; p < 2; ++p) {
+    costs.gaps[p] = {2 * scoring.gaps[p].open, 2 * scoring.gaps[p].extend + scoring.match};
+    costs.unit = std::gcd(costs.unit, std::gcd(costs.gaps[p].open, costs.gaps[p].extend));
+  }
+  if (scoring.has_matrix() || costs.mismatch <= 0 || costs.gaps[0].extend <= 0) return {};
+  costs.mismatch /= costs.unit;
+  for (Gap& gap : costs.gaps) gap = {gap.open / costs.unit, gap.extend / costs.unit};
+  return costs.dearest_step() <= kDearestStep ? costs : Costs{};
+}
+
+}  // namespace
+
+ScaledScoring make_scoring(Score match, Score mismatch,
+                           const std::vector<std::vector<Score>>& matrix,
+                           const std::vector<std::vector<bool>>& same, std::vector<Gap> gaps) {
+  ScaledScoring scoring;
+  scoring.match = scoring.best_pair = match;
+  scoring.mismatch = scoring.worst_pair = mismatch;
+  scoring.letters = static_cast<int>(matrix.size());
+  for (const auto& row : matrix)
+    scoring.matrix.insert(scoring.matrix.end(), row.begin(), row.end());
+  for (const auto& row : same) scoring.same.insert(scoring.same.end(), row.begin(), row.end());
+  if (gaps.empty() || gaps.size() > 2 || scoring.matrix.size() != matrix.size() * matrix.size() ||
+      (!same.empty() && scoring.same.size() != scoring.matrix.size())) {
+    throw std::invalid_argument("the core needs a square matrix and one or two gap pieces");
+  }
+  if (scoring.has_matrix()) {
+    scoring.best_pair = *std::max_element(scoring.matrix.begin(), scoring.matrix.end());
+    scoring.worst_pair = *std::min_element(scoring.matrix.begin(), scoring.matrix.end());
+  }
+  Gap first = gaps.front(), second = gaps.back();
+  if (std::pair(second.extend, second.open) < std::pair(first.extend, first.open)) {
+    std::swap(first, second);
+  }
+  // The piece that extends more dearly counts only if it wins on a gap of one letter.
+  scoring.pieces = second.open + second.extend < first.open + first.extend ? 2 : 1;
+  scoring.gaps[0] = first;
+  scoring.gaps[1] = scoring.pieces == 2 ? second : first;
+  scoring.costs = as_costs(scoring);
+  return scoring;
+}
+
+ScaledScoring transposed(ScaledScoring scoring) {
+  for (int a = 0; a < scoring.letters; ++a) {
+    for (int b = 0; b < a; ++b) {
+      std::swap(scoring.matrix[a * scoring.letters + b], scoring.matrix[b * scoring.letters + a]);
+    }
+  }
+  return scoring;
+}
+
+Scorings::Scorings(ScaledScoring whole) : whole_(std::move(whole)) {
+  if (whole_.letters < 2) return;
+  const Score match = whole_.pair(0, 0), mismatch = whole_.pair(0, 1);
+  if (mismatch > 0 || match < mismatch) return;
+  plain_ = make_scoring(match, mismatch, {}, {}, {whole_.gaps[0], whole_.gaps[1]});
+  const auto is_plain = [&](Code a, Code b) {
+    return whole_.pair(a, b) == plain_.pair(a, b) && whole_.is_match(a, b) == (a == b);
+  };
+  for (; plain_letters_ < whole_.letters; ++plain_letters_) {
+    const Code added = static_cast<Code>(plain_letters_);
+    for (Code other = 0; other <= added; ++other) {
+      if (!is_plain(added, other) || !is_plain(other, added)) return;
+    }
+  }
+}
+
+}  // namespace pairalign

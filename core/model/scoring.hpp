@@ -1,0 +1,91 @@
+// What a pair of letters earns and what a gap costs, in whole numbers.
+#pragma once
+
+#include <stdexcept>
+#include <vector>
+
+#include "model/types.hpp"
+
+namespace pairalign {
+
+struct Gap {
+  Score open = 0, extend = 0;
+};
+
+inline Score cheaper_gap(const Gap (&gaps)[2], Index length) {
+  if (length <= 0) return 0;
+  return std::min(gaps[0].open + length * gaps[0].extend, gaps[1].open + length * gaps[1].extend);
+}
+
+// Match/mismatch scores as costs with a free match. In global mode every letter is either paired
+// or in a gap, so charging each half a match bonus changes all alignments of a pair alike:
+//     2 * score = match * letters - unit * cost
+struct Costs {
+  Score unit = 0;  // 0 if the scores have no such form with small, positive costs.
+  Score mismatch = 0;
+  Gap gaps[2];
+
+  Score gap_cost(Index length) const { return cheaper_gap(gaps, length); }
+  Score dearest_step() const { return std::max(mismatch, gaps[0].open + gaps[0].extend); }
+};
+
+struct ScaledScoring {
+  Score match = 0, mismatch = 0;  // Used if there is no matrix.
+  int letters = 0;                // The side of the matrix, or 0.
+  std::vector<Score> matrix;
+  std::vector<std::uint8_t> same;  // Which pairs print as '='; empty if equal codes do.
+  int pieces = 1;
+  Gap gaps[2];  // gaps[0] extends more cheaply and opens more dearly. With one piece, both alike.
+  Score best_pair = 0, worst_pair = 0;
+  Costs costs;
+
+  bool has_matrix() const { return letters > 0; }
+  bool is_linear() const { return pieces == 1 && gaps[0].open == 0; }
+  bool is_unit() const {
+    return !has_matrix() && is_linear() && match == 0 && mismatch < 0 &&
+           gaps[0].extend == -mismatch;
+  }
+  Score pair(Code target, Code query) const {
+    if (has_matrix()) return matrix[target * letters + query];
+    return target == query ? match : mismatch;
+  }
+  bool is_match(Code target, Code query) const {
+    return same.empty() ? target == query : same[target * letters + query] != 0;
+  }
+  Score gap_cost(Index length) const { return cheaper_gap(gaps, length); }
+  // The most that one column can change a score by.
+  Score largest_step() const {
+    return std::max(
+        {best_pair, -worst_pair, gaps[0].open + gaps[0].extend, gaps[1].open + gaps[1].extend});
+  }
+};
+
+// Puts a scoring in the form that ScaledScoring promises.
+ScaledScoring make_scoring(Score match, Score mismatch,
+                           const std::vector<std::vector<Score>>& matrix,
+                           const std::vector<std::vector<bool>>& same, std::vector<Gap> gaps);
+
+// The scoring with the parts of target and query exchanged.
+ScaledScoring transposed(ScaledScoring scoring);
+
+// A scoring, and the match/mismatch scoring that it amounts to on the first few codes. EDNAFULL on
+// plain A, C, G and T is one such, and then takes the faster kernels.
+class Scorings {
+ public:
+  explicit Scorings(ScaledScoring whole);
+  const ScaledScoring& for_alphabet(int alphabet) const {
+    return alphabet <= plain_letters_ ? plain_ : whole_;
+  }
+  const ScaledScoring& whole() const { return whole_; }
+  void check(int alphabet) const {
+    if (alphabet > (whole_.has_matrix() ? whole_.letters : kNoCode - 1)) {
+      throw std::invalid_argument("a sequence has a code that the scoring lacks");
+    }
+  }
+
+ private:
+  ScaledScoring whole_, plain_;
+  int plain_letters_ = 0;
+};
+
+}  // namespace pairalign

@@ -1,0 +1,160 @@
+// The tie rule's traceback through the table, and the path that it leaves.
+#pragma once
+
+#include <cstring>
+#include <utility>
+
+#include "model/path.hpp"
+#include "model/problem.hpp"
+
+namespace pairalign {
+
+// A cell at which an alignment ends.
+struct End {
+  Score score = kRejected;
+  Index i = 0, j = 0;
+
+  // Cells must be offered by row and then by column, so that the first of the best stays.
+  void offer(Score value, Index row, Index column) {
+    if (value > score) *this = {value, row, column};
+  }
+};
+
+// The number of letters just before `target` and `query` that are equal, up to `most`.
+inline Index matching_before(const Code* target, const Code* query, Index most) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  Index length = 0;
+  for (; length + 8 <= most; length += 8) {
+    std::uint64_t a, b;
+    std::memcpy(&a, target - length - 8, 8);
+    std::memcpy(&b, query - length - 8, 8);
+    if (a != b) return length + __builtin_clzll(a ^ b) / 8;
+  }
+  while (length < most && target[-length - 1] == query[-length - 1]) ++length;
+  return length;
+}
+
+// A traceback can pause at the edge of one tile, even inside a gap, and go on in the next.
+class Traceback {
+ public:
+  // The sequences are as the kernels see them.
+  Traceback(const ScaledScoring& scoring, const Options& options, Letters target, Letters query,
+            End end)
+      : i(end.i),
+        j(end.j),
+        scoring_(scoring),
+        options_(options),
+        target_(target),
+        query_(query),
+        end_(end),
+        score_(end.score),
+        matches_explain_(!scoring.has_matrix() && scoring.match >= 0 && !options.gap_first) {}
+  Traceback(const ScaledScoring& scoring, const Options& options, const Pair& pair, End end)
+      : Traceback(scoring, options, {pair.target, pair.rows}, {pair.query, pair.columns}, end) {}
+
+  Index i, j;
+
+  // What the rest of the path scores at least. Outside a gap this is exact.
+  Score remaining() const { return score_ + gap_length_ * scoring_.gaps[0].extend; }
+  bool finished() const {
+    return i == 0 || j == 0 || (options_.boundary.is_local() && !gap_ && score_ == 0);
+  }
+
+  // For a table in which some pairs are forbidden.
+  void check_every_pair() { matches_explain_ = false; }
+
+  // Steps back over a run of matches without looking at the table. No cell is more than a match
+  // above its diagonal, so a match always explains its cell, and a pair is the first choice.
+  [[gnu::always_inline]] void skip_matches() {
+    if (!matches_explain_ || gap_) return;
+    Index length = matching_before(target_.codes + i, query_.codes + j, std::min(i, j));
+    // A local alignment starts at the first zero, and no cell is below zero.
+    if (options_.boundary.is_local() && length * scoring_.match > score_)
+      length = score_ / scoring_.match;
+    score_ -= length * scoring_.match;
+    take('=', length);
+  }
+
+  // Walks until it finishes, or is at or past row `top` or column `left`. `cells.at(i, j)` answers:
+  //   paired(score)                  does a pair with this score explain it?
+  //   deleted(), inserted()          the gap pieces that explain it, a bit for each
+  //   opens_down(), opens_right()    the pieces whose best gap out of this cell starts here
+  // A gap ends at the first cell where it can have started, which makes it the shortest.
+  template <class Cells>
+  [[gnu::always_inline]] void through(const Cells& cells, Index top, Index left) {
+    while (i > top && j > left) {
+      const auto cell = cells.at(i, j);
+      if (gap_ && (pieces_ & (gap_ == 'D' ? cell.opens_down() : cell.opens_right()))) close_gap();
+      if (!gap_) {
+        if (options_.boundary.is_local() && score_ == 0) return;
+        const Code target = target_.codes[i - 1], query = query_.codes[j - 1];
+        const Score pair = scoring_.pair(target, query);
+        if (options_.gap_first || !cell.paired(pair)) {
+          if ((pieces_ = cell.deleted())) {
+            gap_ = 'D';
+          } else if ((pieces_ = cell.inserted())) {
+            gap_ = 'I';
+          }
+        }
+        if (!gap_) {
+          score_ -= pair;
+          take(scoring_.is_match(target, query) ? '=' : 'X', 1);
+          skip_matches();
+          continue;
+        }
+      }
+      ++gap_length_;
+      take(gap_, 1);
+    }
+  }
+
+  // Steps back over `length` columns of one kind.
+  [[gnu::always_inline]] void take(char move, Index length) {
+    if (length <= 0) return;
+    if (move != move_) flush(move);
+    run_ += length;
+    if (move != 'I') i -= length;
+    if (move != 'D') j -= length;
+  }
+
+  // Follows the edge of the table to the first permitted start.
+  Path finish() {
+    const Index rows = target_.length, columns = query_.length;
+    const Overhangs free = options_.boundary.overhangs(rows, columns);
+    take('D', i - free.target_start);
+    take('I', j - free.query_start);
+    flush(0);
+    if (options_.backwards) {
+      return {end_.score, std::move(runs_), rows - end_.i, rows - i, columns - end_.j, columns - j};
+    }
+    std::reverse(runs_.begin(), runs_.end());
+    return {end_.score, std::move(runs_), i, end_.i, j, end_.j};
+  }
+
+ private:
+  void close_gap() {
+    score_ += scoring_.gap_cost(gap_length_);
+    gap_ = 0;
+    gap_length_ = 0;
+  }
+
+  // Runs arrive last first, which is their own order only if the sequences were reversed too.
+  void flush(char next_move) {
+    if (run_ > 0) runs_.push_back(make_run(move_, run_));
+    move_ = next_move;
+    run_ = 0;
+  }
+
+  const ScaledScoring& scoring_;
+  const Options& options_;
+  Letters target_, query_;
+  End end_;
+  Score score_;  // At this cell, or inside a gap at the gap's far end.
+  bool matches_explain_;
+  char gap_ = 0, move_ = 0;
+  unsigned pieces_ = 0;
+  Index gap_length_ = 0, run_ = 0;
+  Runs runs_;
+};
+
+}  // namespace pairalign

@@ -1,0 +1,78 @@
+// Working without the GIL, and coming back for progress and Ctrl-C.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <unistd.h>
+
+#include "runtime/progress.hpp"
+
+namespace pairalign {
+
+// While the interpreter shuts down, it ends any daemon thread that wants the GIL by unwinding its
+// stack, which C++ frames would turn into an abort. Such a thread waits here for the exit instead.
+// `call` must throw nothing itself.
+template <class Call>
+[[gnu::noinline]] void or_wait_for_exit(Call call) {
+  struct Guard {
+    ~Guard() {
+      while (!returned) ::pause();
+    }
+    bool returned = false;
+  } guard;
+  call();
+  guard.returned = true;
+}
+
+class WithoutGil {
+ public:
+  WithoutGil() : state_(PyEval_SaveThread()) {}
+  WithoutGil(const WithoutGil&) = delete;
+  ~WithoutGil() { retake(); }
+
+  template <class Work>
+  void meanwhile(Work work) {
+    struct Release {
+      ~Release() { PyEval_SaveThread(); }
+    };
+    retake();
+    const Release afterwards;
+    work();
+  }
+
+ private:
+  void retake() {
+    or_wait_for_exit([this] { PyEval_RestoreThread(state_); });
+  }
+
+  PyThreadState* state_;
+};
+
+// Runs Python's signal handlers, and then a method of the monitor, if there is one.
+template <class... Arguments>
+void tell(nanobind::handle monitor, const char* method, const char* format,
+          Arguments... arguments) {
+  or_wait_for_exit([&] {
+    if (PyErr_CheckSignals() != 0 || !monitor) return;
+    Py_XDECREF(PyObject_CallMethod(monitor.ptr(), method, format, arguments...));
+  });
+  if (PyErr_Occurred()) throw nanobind::python_error();
+}
+
+// Runs work(progress) without the GIL. Ctrl-C, or an error from the monitor, ends it.
+template <class Work>
+auto with_progress(nanobind::handle monitor, Work work) {
+  WithoutGil* released = nullptr;
+  Progress progress([&](double done, double total) {
+    released->meanwhile([&] { tell(monitor, "update", "dd", done, total); });
+  });
+  auto result = [&] {
+    WithoutGil scope;
+    released = &scope;
+    return work(progress);
+  }();
+  for (const auto& [kernel, cells] : progress.tally())
+    tell(monitor, "ran", "sL", kernel, static_cast<long long>(cells));
+  return result;
+}
+
+}  // namespace pairalign

@@ -1,0 +1,61 @@
+// The proven band: which columns of a strip can lie on a path that reaches a goal.
+//
+// A cell is dead if its score, plus the most that the rest of any path could add, is strictly
+// below the goal's floor. Cells on a best path are never dead, so they keep their exact scores,
+// and every other cell can only come out too low. The traceback therefore sees the same ties.
+#pragma once
+
+#include <optional>
+
+#include "tiled/seeds.hpp"
+#include "tiled/tiler.hpp"
+
+namespace pairalign {
+
+// Cell (i, j), or any of the `rows_early` cells above or the `columns_early` cells before it.
+struct Goal {
+  Index i, j, rows_early = 0, columns_early = 0;
+  Score floor = kRejected;
+  const Seeds* seeds = nullptr;  // For match/mismatch scores and a goal in the last row.
+};
+
+struct Columns {
+  Index from, to;  // Column `from` is the left edge: it is reached only from above.
+};
+
+// The part of row `i` that a Tiler holds.
+struct Frontier {
+  Index i = 0;
+  Columns columns{0, 0};
+  Score corner = 0;                            // The score at columns.from.
+  Score deletion[2] = {kRejected, kRejected};  // The best deletion into the cell below it.
+};
+
+class Band {
+ public:
+  Band(const ScaledScoring& scoring, const Options& options, const Pair& pair, const Goal& goal);
+
+  // The columns to fill in the next `rows` rows, or nothing if the goal is out of reach.
+  std::optional<Columns> next(const Tiler& tiler, const Frontier& frontier, Index rows) const;
+
+  // Roughly how many cells the band will have.
+  double area() const;
+
+ private:
+  // The most that a path to the goal can add: from cell (i, j), going by the gaps that it must
+  // have; and from anywhere in row i, going by the seeds below row `below`.
+  Score upper_bound(Index i, Index j) const;
+  Score upper_bound_of_row(Index i, Index below) const;
+  Score best_case(Index rows, Index columns) const;
+  bool is_dead(Index i, Columns block, Score last) const;
+  Index reach(Index i, Index rows, Index column, Score score) const;
+  std::optional<Index> first_fresh_start(Index top) const;
+
+  const ScaledScoring& scoring_;
+  bool local_;
+  Overhangs free_;
+  Goal goal_;
+  Score pair_, extend_, open_;
+};
+
+}  // namespace pairalign

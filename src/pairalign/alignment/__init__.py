@@ -1,0 +1,267 @@
+"""`Alignment`: the result of aligning two sequences."""
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pairalign.alignment.cigar import count, gapped, operations
+from pairalign.alignment.differences import find_differences
+from pairalign.decimals import unscale
+from pairalign.differences import Difference
+from pairalign.modes import FreeEnds
+from pairalign.scoring import Scoring
+from pairalign.sequences import Record, letters_of, named, reverse_complement
+
+if TYPE_CHECKING:
+    import Bio.Align
+    from matplotlib.figure import Figure
+
+Path: TypeAlias = tuple[int, str, int, int, int, int]
+"""What an engine finds: scaled score, CIGAR, target start and end, query start and end.
+
+The query positions count along the strand that was aligned.
+"""
+
+
+class Alignment:
+    """An optimal alignment. It is immutable, hashable and picklable.
+
+    Positions count from 0 and exclude the end. Letters that hang over for free lie outside
+    them and are not in the CIGAR. On strand `-` the query's reverse complement was aligned:
+    `cigar` and `aligned_query` show that strand, while `query_start` and `query_end` still count
+    along the query as given, as in PAF.
+
+    `print()` shows the three-line view, whose positions count from 1 as in BLAST.
+    """
+
+    # The core fills these by name, in core/bind_shortcut.cpp.
+    __slots__ = ("_mode", "_path", "_query", "_scale", "_scoring", "_strand", "_target")
+
+    def __init__(
+        self,
+        target: str | Record,
+        query: str | Record,
+        path: Path,
+        scoring: Scoring,
+        mode: str | FreeEnds,
+        strand: str = "+",
+    ) -> None:
+        self._target = target
+        self._query = query
+        self._path = path
+        self._scoring = scoring
+        self._scale = scoring.scaled.scale
+        self._mode = mode
+        self._strand = strand
+
+    @property
+    def score(self) -> float:
+        """The score: an int, unless the scoring has decimals."""
+        return self._path[0] if self._scale == 1 else self._path[0] / self._scale
+
+    @property
+    def distance(self) -> float | None:
+        """Minus the score where the scoring is costs, else None."""
+        if not self._scoring.is_costs:
+            return None
+        return unscale(-self._path[0], self._scale)
+
+    @property
+    def cigar(self) -> str:
+        """Runs of `=`, `X`, `I` (a query letter only) and `D` (a target letter only)."""
+        return self._path[1]
+
+    @property
+    def operations(self) -> list[tuple[int, str]]:
+        """The CIGAR as (length, operation) pairs."""
+        return operations(self.cigar)
+
+    @property
+    def target_start(self) -> int:
+        """The first aligned target position."""
+        return self._path[2]
+
+    @property
+    def target_end(self) -> int:
+        """One past the last aligned target position."""
+        return self._path[3]
+
+    @property
+    def query_start(self) -> int:
+        """The first aligned query position."""
+        return self._path[4] if self._strand == "+" else len(self.query) - self._path[5]
+
+    @property
+    def query_end(self) -> int:
+        """One past the last aligned query position."""
+        return self._path[5] if self._strand == "+" else len(self.query) - self._path[4]
+
+    @property
+    def strand(self) -> str:
+        """`+`, or `-` if the query's reverse complement was aligned."""
+        return self._strand
+
+    @property
+    def scoring(self) -> Scoring:
+        """The scoring that was used."""
+        return self._scoring
+
+    @property
+    def mode(self) -> str | FreeEnds:
+        """The mode that was used, by name if it has one."""
+        return self._mode
+
+    @property
+    def target(self) -> str:
+        """The whole target, as given."""
+        return letters_of(self._target)
+
+    @property
+    def query(self) -> str:
+        """The whole query, as given."""
+        return letters_of(self._query)
+
+    @property
+    def target_record(self) -> Record:
+        """The target with its name; a bare sequence is called `target`."""
+        return named(self._target, "target")
+
+    @property
+    def query_record(self) -> Record:
+        """The query with its name; a bare sequence is called `query`."""
+        return named(self._query, "query")
+
+    @property
+    def target_id(self) -> str:
+        """The target's name."""
+        return "target" if isinstance(self._target, str) else self._target.id
+
+    @property
+    def query_id(self) -> str:
+        """The query's name."""
+        return "query" if isinstance(self._query, str) else self._query.id
+
+    @property
+    def aligned_target(self) -> str:
+        """The aligned part of the target, with `-` for gaps."""
+        return gapped(self.target[self._path[2] : self._path[3]], self._path[1], "I")
+
+    @property
+    def aligned_query(self) -> str:
+        """The aligned part of the query, on the aligned strand, with `-` for gaps."""
+        query = self.query if self._strand == "+" else reverse_complement(self.query)
+        return gapped(query[self._path[4] : self._path[5]], self._path[1], "D")
+
+    @property
+    def matches(self) -> int:
+        """The number of `=` columns."""
+        return count(self.cigar).matches
+
+    @property
+    def mismatches(self) -> int:
+        """The number of `X` columns."""
+        return count(self.cigar).mismatches
+
+    @property
+    def insertions(self) -> int:
+        """The number of `I` columns."""
+        return count(self.cigar).insertions
+
+    @property
+    def deletions(self) -> int:
+        """The number of `D` columns."""
+        return count(self.cigar).deletions
+
+    @property
+    def gaps(self) -> int:
+        """The number of columns with a gap."""
+        return count(self.cigar).gaps
+
+    @property
+    def gap_opens(self) -> int:
+        """The number of runs of gap columns."""
+        return self.cigar.count("I") + self.cigar.count("D")
+
+    @property
+    def length(self) -> int:
+        """The number of columns."""
+        return count(self.cigar).length
+
+    @property
+    def identity(self) -> float:
+        """Matches over columns, from 0 to 1. An empty alignment has 0."""
+        counts = count(self.cigar)
+        return counts.matches / (counts.length or 1)
+
+    def differences(self) -> list[Difference]:
+        """The substitutions, insertions and deletions that turn the target into the query.
+
+        >>> from pairalign import align
+        >>> [str(change) for change in align("GATTACAGGT", "GACTACAT").differences()]
+        ['3T>C', '8_9delGG']
+        """
+        return list(find_differences(self))
+
+    def to_biopython(self) -> "Bio.Align.Alignment":
+        """The same alignment of two `SeqRecord`s, with its `score`."""
+        from pairalign.alignment.biopython import to_biopython
+
+        return to_biopython(self)
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the path and the identity along the target. See its `savefig`."""
+        from pairalign.alignment.plot import draw
+
+        return draw([self])
+
+    def __str__(self) -> str:
+        from pairalign.alignment.text import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from pairalign.alignment.html import as_html
+
+        return as_html(self)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._target, self._query, self._path, self._scoring, self._mode, self._strand
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Stored pickles call the constructor with these arguments, so their order is fixed.
+        return Alignment, self._state()
+
+    def __eq__(self, other: object) -> bool:
+        return self._state() == other._state() if isinstance(other, Alignment) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self._path, self._strand))
+
+    def __repr__(self) -> str:
+        cigar = self.cigar if len(self.cigar) <= 60 else self.cigar[:57] + "..."
+        return (
+            f"<Alignment score={self.score} cigar={cigar!r} "
+            f"target={self.target_start}:{self.target_end} "
+            f"query={self.query_start}:{self.query_end} strand={self.strand}>"
+        )
+
+
+def path_of(alignment: Alignment) -> Path:
+    """What the engine found, without the sequences."""
+    return alignment._path
+
+
+class Hit(Alignment):
+    """An alignment found by a search, which also knows its target's place in the database."""
+
+    __slots__ = ("_target_index",)
+
+    def __init__(self, alignment: Alignment, target_index: int) -> None:
+        super().__init__(*alignment._state())
+        self._target_index = target_index
+
+    @property
+    def target_index(self) -> int:
+        """The target's position among the targets searched, from 0."""
+        return self._target_index
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Hit, (Alignment(*self._state()), self._target_index)

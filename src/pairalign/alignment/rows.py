@@ -1,0 +1,92 @@
+"""An alignment laid out for reading: two rows of letters with marks between, cut into blocks."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import NO_CODE
+
+if TYPE_CHECKING:
+    from pairalign.alignment import Alignment
+
+MATCH, SIMILAR, MISMATCH, GAP = "|:. "
+_MARKS = {"=": MATCH, "X": MISMATCH, "I": GAP, "D": GAP}
+
+
+class Row(NamedTuple):
+    """Gapped letters, and where they lie."""
+
+    letters: str
+    edge: int
+    """The boundary at which the row starts, counted from 0 in the sequence as given."""
+    step: int = 1
+    """-1 on the reverse strand."""
+
+    @property
+    def far_edge(self) -> int:
+        """The boundary at which the row ends."""
+        return self.edge + self.step * (len(self.letters) - self.letters.count("-"))
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The first and last letter's position from 1. Only gaps: the last position so far."""
+        near, far = self.edge, self.far_edge
+        if self.step > 0:
+            return min(near + 1, far), far
+        return max(near, far + 1), far + 1
+
+
+class Rows(NamedTuple):
+    """The target above the query."""
+
+    target: Row
+    marks: str
+    query: Row
+
+    @classmethod
+    def of(cls, alignment: "Alignment") -> "Rows":
+        """Lay out the aligned part."""
+        top, bottom = alignment.aligned_target, alignment.aligned_query
+        query = Row(bottom, alignment.query_start)
+        if alignment.strand == "-":
+            query = Row(bottom, alignment.query_end, -1)
+        return cls(Row(top, alignment.target_start), _marks(alignment, top, bottom), query)
+
+    def blocks(self, width: int) -> Iterator["Rows"]:
+        """Cut into pieces of `width` columns."""
+        target, query = self.target._replace(letters=""), self.query._replace(letters="")
+        for start in range(0, len(self.marks), width):
+            part = slice(start, start + width)
+            target = Row(self.target.letters[part], target.far_edge, target.step)
+            query = Row(self.query.letters[part], query.far_edge, query.step)
+            yield Rows(target, self.marks[part], query)
+
+
+def similarity(scoring: Scoring, rows: Rows) -> int:
+    """The columns that a matrix scores above zero, as EMBOSS counts; without one, the matches."""
+    gains = _gains(scoring, rows.target.letters, rows.query.letters)
+    return rows.marks.count(MATCH) if gains is None else int(gains.sum())
+
+
+def _marks(alignment: "Alignment", top: str, bottom: str) -> str:
+    marks = "".join([_MARKS[operation] * length for length, operation in alignment.operations])
+    if (gains := _gains(alignment.scoring, top, bottom)) is None:
+        return marks
+    columns = np.frombuffer(bytearray(marks, "ascii"), np.uint8)
+    columns[gains & (columns == ord(MISMATCH))] = ord(SIMILAR)
+    return columns.tobytes().decode()
+
+
+def _gains(scoring: Scoring, top: str, bottom: str) -> NDArray[np.bool_] | None:
+    """Which columns score above zero, if the scoring is a matrix of scores."""
+    if scoring.matrix is None or scoring.is_costs:
+        return None
+    scaled = scoring.scaled
+    above, below = (
+        np.frombuffer(r.encode().translate(scaled.codes), np.uint8) for r in (top, bottom)
+    )
+    paired = (above != NO_CODE) & (below != NO_CODE)
+    return np.asarray(paired & (scaled.pair_scores(above * paired, below * paired) > 0))

@@ -1,0 +1,155 @@
+"""`pairalign overlap`."""
+
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any
+
+import click
+
+from pairalign.alignment import Alignment
+from pairalign.cli.dask import scheduler_option
+from pairalign.cli.inputs import Input
+from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
+from pairalign.cli.output import Output, output_options
+from pairalign.cli.progress import Progress, verbose_option
+from pairalign.errors import InputError
+from pairalign.jobs import overlaps as job
+from pairalign.jobs.overlaps.kmers import LONGEST_KMER
+from pairalign.scoring import PRESETS
+
+_EXAMPLES = """\b
+Examples:
+  pairalign overlap nanopore.fastq.gz -o overlaps.paf
+  pairalign overlap hifi.fq.gz --preset dna --min-length 1000 --min-identity 0.97
+  pairalign overlap illumina.fq --preset dna --min-length 40 --min-identity 0.95
+"""
+
+
+def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
+    if not 0 <= value <= 1:
+        hint = f"; for {value:g}% give {value / 100:g}" if 1 < value <= 100 else ""
+        raise click.BadParameter(f"{value:g} is not a share from 0 to 1{hint}")
+    return value
+
+
+@click.command(epilog=_EXAMPLES, no_args_is_help=True)
+@click.argument("reads")
+@click.option(
+    "--min-length",
+    type=Count(),
+    default=job.MIN_LENGTH,
+    metavar="N",
+    help=f"Fewest letters of each read in an overlap. Default: {job.MIN_LENGTH}.",
+)
+@click.option(
+    "--min-identity",
+    type=float,
+    default=job.MIN_IDENTITY,
+    callback=_share,
+    metavar="SHARE",
+    help=f"Lowest identity, from 0 to 1. Default: {job.MIN_IDENTITY}.",
+)
+@click.option(
+    "--max-overhang",
+    type=Count(least=0),
+    default=job.MAX_OVERHANG,
+    metavar="N",
+    help=f"Most columns at an end that may look unrelated. Default: {job.MAX_OVERHANG}.",
+)
+@click.option("--exhaustive", is_flag=True, help="Align every pair in full: no filter, but slow.")
+@click.option(
+    "-k",
+    type=Count(most=LONGEST_KMER),
+    metavar="N",
+    help=f"Length of the filter's k-mers, up to {LONGEST_KMER}. "
+    "Default: from 11 up, with the size of the input.",
+)
+@output_options("paf")
+@click.option(
+    "--preset",
+    type=Name(PRESETS),
+    metavar="NAME",
+    help=f"Choose dna for accurate reads. Default: none, but {job.NOISY_READS}.",
+)
+@aligner_options(without=("preset", "mode", "free_ends", "min_overlap", "max_distance"))
+@scheduler_option
+@verbose_option
+def overlap(
+    reads: str,
+    min_length: int,
+    min_identity: float,
+    max_overhang: int,
+    exhaustive: bool,
+    k: int | None,
+    output: str | None,
+    format: str | None,
+    scheduler: str | None,
+    verbose: bool,
+    **options: Any,
+) -> None:
+    """Find the overlaps among reads, on both strands.
+
+    Writes one line for each pair of READS that dovetail, or of which one contains the other.
+    The defaults suit noisy long reads.
+
+    Shared k-mers choose the pairs and the region, which is then aligned exactly. That filter can
+    miss overlaps. On a sample of real Nanopore reads it found 98.8% of what --exhaustive finds,
+    and all those of 2,000 letters or more.
+    """
+    out = Output(output, format, "paf")
+    if exhaustive and k is not None:
+        raise click.UsageError("-k is for the filter, which --exhaustive does without")
+    choices, source = _with_default_scoring(options), Input(reads)
+    kind = choices.kind(source.places())
+    if kind.name == "protein":
+        raise InputError(f"{kind.witness} looks like protein, but overlaps are for DNA and RNA")
+    aligner = choices.aligner(kind, mode="semiglobal", strand="both")
+    try:
+        job.check_aligner(aligner)
+    except InputError as error:
+        raise usage_error(error) from None
+
+    def results() -> Generator[Alignment, None, None]:
+        progress, count = Progress("Overlapping", "pairs", verbose=verbose), 0
+        overlaps = job.overlap(
+            source.records("query", aligner, kind),
+            aligner,
+            min_length=min_length,
+            min_identity=min_identity,
+            max_overhang=max_overhang,
+            exhaustive=exhaustive,
+            k=k,
+            client=scheduler,
+            monitor=progress,
+        )
+        on_terminal = out.is_terminal
+        with progress, closing(overlaps):
+            for found in overlaps:
+                if on_terminal:
+                    progress.clear()
+                count += 1
+                yield found
+        click.echo(_summary(count, source, min_length), err=True)
+
+    with closing(results()) as stream:
+        out.write(stream, inputs=[reads, *choices.files])
+
+
+def _with_default_scoring(options: dict[str, Any]) -> Choices:
+    """Without a preset or matrix, the scoring options adjust the one for noisy reads."""
+    if options["preset"] is None and options["matrix"] is None:
+        for name in "match", "mismatch", "gap_open", "gap_extend":
+            if options[name] is None:
+                options[name] = getattr(job.NOISY_READS, name)
+    return Choices(**options)
+
+
+def _summary(count: int, source: Input, min_length: int) -> str:
+    summary = f"Overlaps found among {source.count:,} reads: {count:,}."
+    longest = max(len(read.sequence) for read in source.sample)
+    if count or longest >= min_length:
+        return summary
+    return (
+        f"{summary} The first reads are shorter than --min-length {min_length}; "
+        f"for short reads try --preset dna --min-length {max(longest // 4, 1)} --min-identity 0.95"
+    )

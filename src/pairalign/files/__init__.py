@@ -1,0 +1,1 @@
+"""Bytes, text and atomic output, whatever the format."""

@@ -1,0 +1,74 @@
+"""Writing an all-against-all matrix: labelled TSV, PHYLIP or NumPy's `.npy`."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.files.escape import cell, word
+from pairalign.files.output import format_suffix
+
+
+def _numbers(row: NDArray[Any], separator: str) -> str:
+    """Scores have at most 15 digits and come out exact; identities get six decimal places."""
+    rounded = np.where(abs(row) < 1, row.round(6), row).tolist()
+    return ((f"{separator}%.15g" * len(row)) % tuple(rounded)).replace("nan", "NaN")
+
+
+def _write_tsv(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> None:
+    labels = list(map(cell, names))
+    file.write(("\t".join(["id", *labels]) + "\n").encode())
+    for label, row in zip(labels, values, strict=True):
+        file.write((label + _numbers(row, "\t") + "\n").encode())
+
+
+def _write_phylip(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> None:
+    """The square form. Names are never cut short, so it is strict PHYLIP if they fit ten bytes."""
+    labels = list(map(word, names))
+    for label, count in Counter(labels).most_common(1):
+        if count > 1:
+            message = f"{count} sequences are named {label!r}, which tree builders may refuse"
+            warnings.warn(message, PairalignWarning, stacklevel=2)
+    file.write(f"{len(labels):5}\n".encode())
+    for label, row in zip(labels, values, strict=True):
+        file.write(label.encode().ljust(10) + f"{_numbers(row, ' ')}\n".encode())
+
+
+def _write_npy(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> None:
+    # Row by row, as `np.save` would write past a compressing file, to the descriptor under it.
+    np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(values))
+    for row in values:
+        file.write(row.tobytes())
+
+
+class MatrixFormat(NamedTuple):
+    """How to write a matrix with its names, and the file name endings that ask for that."""
+
+    write: Callable[[IO[bytes], NDArray[Any], Sequence[str]], None]
+    suffixes: str
+
+
+MATRIX_FORMATS = {
+    "tsv": MatrixFormat(_write_tsv, ".tsv"),
+    "phylip": MatrixFormat(_write_phylip, ".phy .phylip .dist"),
+    "npy": MatrixFormat(_write_npy, ".npy"),
+}
+
+_NOT_WRITTEN = {
+    **dict.fromkeys((".csv", ".xlsx"), "write .tsv, which spreadsheets open too"),
+    **dict.fromkeys((".png", ".svg", ".pdf"), "the heat map comes from --plot"),
+    **dict.fromkeys((".npz", ".json", ".nex"), "choose .tsv, .phy or .npy"),
+}
+"""Names that promise a format which TSV would not be."""
+
+
+def matrix_format_for(path: str | None) -> str:
+    """The format that a file's name suggests, else `tsv`."""
+    suffix = format_suffix(path or "")
+    if suffix in _NOT_WRITTEN:
+        raise InputError(f"a matrix is not written as {suffix}: {_NOT_WRITTEN[suffix]}")
+    return next((k for k, form in MATRIX_FORMATS.items() if suffix in form.suffixes.split()), "tsv")

@@ -1,0 +1,130 @@
+"""Overlaps among reads: dovetails and containments, on both strands."""
+
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from numbers import Real
+from typing import Unpack
+
+import numpy as np
+
+from pairalign.aligner import Aligner
+from pairalign.alignment import Alignment
+from pairalign.engines.encoding import lengths_of
+from pairalign.errors import InputError, whole_number
+from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
+from pairalign.jobs.overlaps.candidates import Candidates, find_candidates
+from pairalign.jobs.overlaps.kmers import LONGEST_KMER, Sampling
+from pairalign.jobs.overlaps.verify import Criteria, Verifier
+from pairalign.jobs.pairs import Pairs
+from pairalign.monitor import Monitor
+from pairalign.options import OptionValues
+from pairalign.parallel.blocks import MOST_TRACED, Cutter, Indices, Sequences, as_stream, grid
+from pairalign.parallel.scheduler import Executor
+from pairalign.scoring import Scoring
+from pairalign.sequences import Record, SequenceLike, first_non_nucleotide
+
+NOISY_READS = Scoring(match=2, mismatch=-3, gap_extend=3, u_is_t=True)
+"""Gaps are cheap enough for reads that are a third apart to gain, while unrelated ones lose."""
+
+MIN_LENGTH = 500
+MIN_IDENTITY = 0.61
+MAX_OVERHANG = 1_000
+
+Overlaps = Generator[Alignment, None, None]
+
+
+def overlap(
+    reads: Iterable[SequenceLike],
+    scoring: ScoringLike = None,
+    *,
+    min_length: int = MIN_LENGTH,
+    min_identity: float = MIN_IDENTITY,
+    max_overhang: int = MAX_OVERHANG,
+    exhaustive: bool = False,
+    k: int | None = None,
+    client: ClientLike = None,
+    monitor: Monitor | None = None,
+    **options: Unpack[OptionValues],
+) -> Overlaps:
+    """Yield the overlap of each pair of reads that has one, the earlier read being the target.
+
+    An overlap is a semiglobal alignment, on the better strand, that covers `min_length` letters
+    of both reads with at least `min_identity`. Where two reads only share a repeat the ends look
+    unrelated: at most `max_overhang` columns at each may, and a fifth of all. The defaults, the
+    scoring included, suit noisy long reads.
+
+    Shared k-mers choose the pairs and the region to align, which can miss an overlap; `k` by
+    default grows with the input. `exhaustive` aligns every pair in full instead.
+    A read without a name gets its index as its id. `align_stream` explains the other arguments.
+
+    >>> reads = ["TTTTTTGATTACAGGCTCAACGTAGC", "GATTACAGGCTCAACGTAGCCCCC"]
+    >>> list(overlap(reads, min_length=20))
+    [<Alignment score=40 cigar='20=' target=6:26 query=0:20 strand=+>]
+    """
+    if not isinstance(scoring, Aligner):
+        options = {"mode": "semiglobal", "strand": "both", **options}
+    aligner = as_aligner(NOISY_READS if scoring is None else scoring, options)
+    check_aligner(aligner)
+    min_length = whole_number("min_length", min_length, 1)
+    if not isinstance(min_identity, Real) or not 0 <= float(min_identity) <= 1:
+        raise InputError(f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9")
+    criteria = Criteria(min_length, min_identity, whole_number("max_overhang", max_overhang, 0))
+    if k is not None and whole_number("k", k, 1) > LONGEST_KMER:
+        raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
+    held: Sequences = [read for read in _named_reads(reads) if len(read.sequence) >= min_length]
+    lengths = lengths_of(held)
+    verifier = Verifier(aligner.replace(threads=1), held, criteria)
+
+    def run() -> Overlaps:
+        with open_executor(aligner, client, monitor) as executor:
+            if exhaustive or not held:
+                results = executor.map(verifier.whole_reads, _every_pair(executor, lengths))
+            else:
+                sampling = Sampling.choose(int(lengths.sum()), min_length, min_identity, k)
+                with open_executor(aligner, None, monitor) as here:
+                    found = find_candidates(here, held, sampling, min_length, verifier.strands)
+                results = executor.map(verifier.regions, _chosen_pairs(executor, lengths, found))
+            with closing(results):
+                for _, (tried, rows, overlaps) in results:
+                    executor.done += tried
+                    yield from filter(None, overlaps.alignments(Pairs(held, held, rows)))
+
+    return run()
+
+
+def check_aligner(aligner: Aligner) -> None:
+    """Refuse an aligner whose alignments would not be overlaps."""
+    if aligner.options.mode != "semiglobal":
+        raise InputError(f"overlaps need mode 'semiglobal', not {aligner.options.mode!r}")
+    if not Aligner(aligner.scoring, mode="local", engine=aligner.options.engine).score("A", "A"):
+        raise InputError(
+            f"overlaps need a scoring that rewards matches: with {aligner.scoring}, "
+            "no overlap would beat the empty one"
+        )
+
+
+def _named_reads(reads: Iterable[SequenceLike]) -> Iterator[Record]:
+    """All reads are checked here, as the aligner sees only those that have a candidate."""
+    for index, given in enumerate(as_stream(reads, "read")):
+        read = Record(str(index), "", given) if isinstance(given, str) else given
+        if (at := first_non_nucleotide(read.sequence)) is not None:
+            raise InputError(
+                f"read {read.id!r} has {read.sequence[at]!r} at position {at + 1}, "
+                "but overlaps are for DNA and RNA"
+            )
+        yield read
+
+
+def _every_pair(executor: Executor, lengths: Indices) -> Iterator[Indices]:
+    cutter, count = Cutter(executor), len(lengths)
+    executor.total = count * (count - 1) // 2
+    for batch in grid(0, np.arange(count)):
+        rows = batch[:, ::-1]
+        for part in cutter.cut(2 * lengths[rows].prod(axis=1), MOST_TRACED):
+            yield rows[part]
+
+
+def _chosen_pairs(executor: Executor, lengths: Indices, found: Candidates) -> Iterator[Candidates]:
+    executor.total = len(found.targets)
+    cells = np.prod([np.diff(region)[:, 0] for region in found.regions(lengths)], axis=0)
+    return map(found.part, Cutter(executor).cut(cells, MOST_TRACED))

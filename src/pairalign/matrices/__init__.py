@@ -1,0 +1,138 @@
+"""Substitution matrices: by name, from an NCBI-format file, or from a mapping."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from pairalign.decimals import thousandths
+from pairalign.errors import InputError, unknown
+from pairalign.sequences import NUCLEOTIDES, is_symbol
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`rows[i][j]` scores target letter `letters[i]` against query letter `letters[j]`.
+
+    Letters are upper case and values are in thousandths.
+    """
+
+    name: str = field(compare=False)
+    letters: str
+    rows: tuple[tuple[int, ...], ...] = field(repr=False)
+
+    @property
+    def is_nucleotide(self) -> bool:
+        """Whether every letter is a nucleotide code."""
+        return set(self.letters) <= set(NUCLEOTIDES + "*")
+
+    @property
+    def is_protein(self) -> bool:
+        """Whether it has the twenty amino acids."""
+        return set(self.letters) >= set("ACDEFGHIKLMNPQRSTVWY")
+
+    def negated(self) -> "Matrix":
+        """Costs as scores."""
+        rows = tuple(tuple(-value for value in row) for row in self.rows)
+        return Matrix(self.name, self.letters, rows)
+
+
+MatrixSource: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | Matrix
+
+
+def matrix_names() -> list[str]:
+    """The built-in matrices, each family in numeric order."""
+    from scoring_matrices import ScoringMatrix
+
+    def order(name: str) -> tuple[str, int]:
+        family = name.rstrip("0123456789")
+        return family, int(name[len(family) :] or 0)
+
+    return sorted(ScoringMatrix.BUILTIN_MATRICES, key=order)
+
+
+def is_built_in(name: str) -> bool:
+    """Whether a name, in any case, is that of a built-in matrix."""
+    return name.upper() in matrix_names()
+
+
+def looks_like_path(name: str) -> bool:
+    """Whether a name that is not built in was meant as a file, rather than misspelt."""
+    return name == "-" or os.sep in name or os.path.exists(name)
+
+
+def load_matrix(source: MatrixSource) -> Matrix:
+    """Build a matrix from any accepted source. A built-in name wins over a file's."""
+    if isinstance(source, Matrix):
+        return source
+    if isinstance(source, str) and is_built_in(source):
+        return _built_in(source.upper())
+    if isinstance(source, str | os.PathLike):
+        if isinstance(source, str) and not looks_like_path(source):
+            remedy = "Give a matrix file, or a name that `pairalign info` lists."
+            raise unknown("matrix", source, matrix_names(), remedy)
+        return _from_file(os.fspath(source))
+    if hasattr(source, "items"):
+        return _from_mapping(source)
+    raise InputError(f"matrix must be a name, a path or a mapping, not {type(source).__name__}")
+
+
+def _built_in(name: str) -> Matrix:
+    from scoring_matrices import ScoringMatrix
+
+    matrix = ScoringMatrix.from_name(name)
+    # The library stores single-precision floats, so 0.1 arrives as 0.10000000149.
+    rows = tuple(
+        tuple(round(value * 1000) for value in matrix[index]) for index in range(len(matrix))
+    )
+    return Matrix(name, matrix.alphabet, rows)
+
+
+def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
+    """Accept {"A": {"C": 1}}, {("A", "C"): 1} and {"AC": 1}."""
+    entries: list[tuple[object, object, object]] = []
+    for key, value in mapping.items():
+        if isinstance(value, Mapping):
+            entries += [(key, other, score) for other, score in value.items()]
+        elif isinstance(key, str | tuple) and len(key) == 2:
+            entries.append((key[0], key[1], value))
+        else:
+            raise InputError(f"matrix key {key!r} is not a pair of letters, such as ('A', 'C')")
+    scores: dict[tuple[str, str], int] = {}
+    for first, second, value in entries:
+        pair = _letter(first), _letter(second)
+        score = thousandths(value, f"the matrix value for {pair[0]} against {pair[1]}")
+        if scores.setdefault(pair, score) != score:
+            raise InputError(
+                f"the matrix has two values for {pair[0]} against {pair[1]}; case is ignored"
+            )
+    return _complete("custom", scores, "the matrix")
+
+
+def _from_file(path: str) -> Matrix:
+    from pairalign.files.textfile import open_text
+    from pairalign.matrices.file import read_scores
+
+    with open_text(path) as file:
+        scores = read_scores(file)
+    return _complete(os.path.basename(file.name), scores, file.name)
+
+
+def _letter(value: object) -> str:
+    if not (isinstance(value, str) and is_symbol(value)):
+        raise InputError(f"matrix: {value!r} is not a single letter")
+    return value.upper()
+
+
+def _complete(name: str, scores: dict[tuple[str, str], int], place: str) -> Matrix:
+    """Make the square matrix, taking a missing pair from its mirror image."""
+    letters = "".join(dict.fromkeys(letter for pair in scores for letter in pair))
+    if not letters:
+        raise InputError(f"{place} has no values")
+    scores = {(second, first): value for (first, second), value in scores.items()} | scores
+    try:
+        rows = tuple(tuple(scores[first, second] for second in letters) for first in letters)
+    except KeyError as error:
+        first, second = error.args[0]
+        raise InputError(f"{place} has no value for {first} against {second}") from None
+    return Matrix(name, letters, rows)

@@ -1,0 +1,1 @@
+"""Cutting work into blocks, and running them on threads or on Dask."""

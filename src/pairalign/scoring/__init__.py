@@ -1,0 +1,239 @@
+"""`Scoring`: what a pair of letters earns and what a gap costs."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from string import ascii_uppercase
+from typing import Any
+
+from pairalign.decimals import plain, thousandths
+from pairalign.errors import InputError, unknown
+from pairalign.matrices import Matrix, MatrixSource, load_matrix
+from pairalign.scoring.scaled import ScaledScoring, build_scaled
+
+PRESETS = ("dna", "protein", "edit", "distance", "transitions")
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Scoring:
+    """Scores to maximise. A gap of k letters costs `gap_open + k * gap_extend`.
+
+    Give `match` and `mismatch`, or a `matrix`: a name, an NCBI-format file or a mapping.
+    Values may have three decimal places. Those left out are the `dna` preset's, or with a matrix
+    the `protein` preset's, except that `gap_extend` alone means linear gaps.
+
+    With `gap_open2` and `gap_extend2` a gap costs the cheaper of the two formulas.
+    `iupac` makes nucleotide codes match when they share a base. `u_is_t` reads U as T; it is the
+    default with `iupac` and with a nucleotide matrix that does not tell them apart.
+
+    >>> Scoring(match=2, mismatch=-4, gap_open=4, gap_extend=2).gap_cost(3)
+    10
+    """
+
+    match: float | None
+    mismatch: float | None
+    matrix: Matrix | None
+    gap_open: float
+    gap_extend: float
+    gap_open2: float | None
+    gap_extend2: float | None
+    iupac: bool
+    u_is_t: bool
+    is_costs: bool
+
+    def __init__(
+        self,
+        match: float | None = None,
+        mismatch: float | None = None,
+        gap_open: float | None = None,
+        gap_extend: float | None = None,
+        *,
+        matrix: MatrixSource | None = None,
+        gap_open2: float | None = None,
+        gap_extend2: float | None = None,
+        iupac: bool = False,
+        u_is_t: bool | None = None,
+    ) -> None:
+        loaded = None if matrix is None else load_matrix(matrix)
+        if loaded is None:
+            match, mismatch = _pair_values(match, mismatch)
+        elif match is not None or mismatch is not None or iupac:
+            raise InputError("a matrix scores every pair: leave out match, mismatch and iupac")
+        usual_open, usual_extend = (5, 2) if loaded is None else (11, 1)
+        if gap_open is None:
+            gap_open = usual_open if gap_extend is None else 0
+        if (gap_open2 is None) != (gap_extend2 is None):
+            raise InputError("two-piece gaps need both gap_open2 and gap_extend2")
+        if u_is_t is None:
+            u_is_t = iupac if loaded is None else _scores_u_as_t(loaded)
+        vars(self).update(
+            match=match,
+            mismatch=mismatch,
+            matrix=loaded,
+            gap_open=_cost(gap_open, "gap_open"),
+            gap_extend=_cost(usual_extend if gap_extend is None else gap_extend, "gap_extend"),
+            gap_open2=None if gap_open2 is None else _cost(gap_open2, "gap_open2"),
+            gap_extend2=None if gap_extend2 is None else _cost(gap_extend2, "gap_extend2"),
+            iupac=bool(iupac),
+            u_is_t=bool(u_is_t),
+            is_costs=False,
+        )
+
+    @classmethod
+    def costs(
+        cls,
+        mismatch: float | None = None,
+        gap: float | None = None,
+        *,
+        matrix: MatrixSource | None = None,
+        gap_open: float = 0,
+        gap_extend: float | None = None,
+        gap_open2: float | None = None,
+        gap_extend2: float | None = None,
+        iupac: bool = False,
+        u_is_t: bool | None = None,
+    ) -> "Scoring":
+        """Costs to minimise: a match is free, and `Alignment.distance` is the total.
+
+        `gap` is the cost of each gap letter, another name for `gap_extend`. Both it and
+        `mismatch` default to 1.
+        """
+        if gap is not None and gap_extend is not None:
+            raise InputError("gap and gap_extend are two names for one cost: give only one")
+        if gap_extend is None:
+            gap_extend = 1 if gap is None else _cost(gap, "gap")
+        match = scores = None
+        if matrix is None:
+            match, mismatch = 0, -_cost(1 if mismatch is None else mismatch, "mismatch")
+        else:
+            scores = load_matrix(matrix).negated()
+            if max(map(max, scores.rows)) > 0:
+                raise InputError(
+                    f"the cost matrix {scores.name} has negative values; "
+                    "if it holds scores, use Scoring(matrix=...)"
+                )
+        scoring = cls(
+            match,
+            mismatch,
+            gap_open,
+            gap_extend,
+            matrix=scores,
+            gap_open2=gap_open2,
+            gap_extend2=gap_extend2,
+            iupac=iupac,
+            u_is_t=u_is_t,
+        )
+        vars(scoring)["is_costs"] = True
+        return scoring
+
+    @staticmethod
+    def preset(name: str) -> "Scoring":
+        """One of `dna`, `protein`, `edit`, `distance` and `transitions`."""
+        if name in ("needle", "water"):
+            raise InputError(
+                f"{name!r} is a preset of the command line, as it also sets the mode; use "
+                'Scoring(matrix="BLOSUM62" or "EDNAFULL", gap_open=9.5, gap_extend=0.5) '
+                f'with mode="{"semiglobal" if name == "needle" else "local"}"'
+            )
+        if name not in PRESETS:
+            raise unknown("preset", name, PRESETS)
+        return _preset(name)
+
+    def gap_cost(self, length: int) -> float:
+        """What one gap of `length` letters costs."""
+        return plain(self.scaled.gap_cost(length) * 1000 // self.scaled.scale)
+
+    @cached_property
+    def scaled(self) -> ScaledScoring:
+        """The integer form that the engines work with."""
+
+        def exact(value: float | None) -> int:
+            return thousandths(value, "a score")
+
+        gaps = [(exact(self.gap_open), exact(self.gap_extend))]
+        if self.gap_open2 is not None:
+            gaps.append((exact(self.gap_open2), exact(self.gap_extend2)))
+        pairs = self.matrix or (exact(self.match), exact(self.mismatch))
+        return build_scaled(pairs, gaps, self.iupac, self.u_is_t)
+
+    @property
+    def scheme(self) -> ScaledScoring:
+        """Another name for `scaled`."""
+        return self.scaled
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "scaled"}
+
+    def __repr__(self) -> str:
+        shown = self.__getstate__()
+        if self.matrix is not None:
+            shown["matrix"] = self.matrix.name
+        elif self.is_costs:
+            shown.update(match=None, mismatch=-shown["mismatch"])
+        name = "Scoring.costs" if shown.pop("is_costs") else "Scoring"
+        given = (f"{k}={v!r}" for k, v in shown.items() if v is not None and v is not False)
+        return f"{name}({', '.join(given)})"
+
+    def __str__(self) -> str:
+        if self.matrix is not None:
+            pairs = self.matrix.name
+        elif self.is_costs:
+            pairs = f"mismatch {-(self.mismatch or 0)}"
+        else:
+            pairs = f"match {self.match}, mismatch {self.mismatch}"
+        gaps = _formula(self.gap_open, self.gap_extend)
+        if self.gap_open2 is not None and self.gap_extend2 is not None:
+            gaps = f"min({gaps}, {_formula(self.gap_open2, self.gap_extend2)})"
+        codes = ", IUPAC codes" if self.iupac else ""
+        return f"{'costs: ' if self.is_costs else ''}{pairs}{codes}, gaps {gaps}"
+
+
+def _formula(start: float, extend: float) -> str:
+    return (f"{start} + " if start else "") + ("k" if extend == 1 else f"{extend}k")
+
+
+def _pair_values(match: float | None, mismatch: float | None) -> tuple[float, float]:
+    match = plain(thousandths(2 if match is None else match, "match"))
+    mismatch = plain(thousandths(-3 if mismatch is None else mismatch, "mismatch"))
+    if mismatch > 0:
+        raise InputError(
+            f"mismatch is {mismatch}, which would reward mismatches; "
+            f"scores are maximised, so give {-mismatch} for a penalty"
+        )
+    if match < mismatch:
+        raise InputError(
+            f"match ({match}) is below mismatch ({mismatch}); "
+            "scores are maximised, so give a match the higher one"
+        )
+    return match, mismatch
+
+
+def _cost(value: float, name: str) -> float:
+    cost = plain(thousandths(value, name))
+    if cost < 0:
+        raise InputError(f"{name} is {cost}, but it is a cost and is subtracted: give {-cost}")
+    return cost
+
+
+def _scores_u_as_t(matrix: Matrix) -> bool:
+    t, u = matrix.letters.find("T"), matrix.letters.find("U")
+    if not matrix.is_nucleotide or min(t, u) < 0:
+        return matrix.is_nucleotide
+    return matrix.rows[t] == matrix.rows[u] and all(row[t] == row[u] for row in matrix.rows)
+
+
+@cache
+def _preset(name: str) -> Scoring:
+    if name == "dna":
+        return Scoring(match=2, mismatch=-3, gap_open=5, gap_extend=2, u_is_t=True)
+    if name == "protein":
+        return Scoring(matrix="BLOSUM62", gap_open=11, gap_extend=1)
+    if name == "transitions":
+        rows = tuple(
+            tuple(
+                0 if a == b else 2000 if {a, b} in ({"A", "G"}, {"C", "T"}) else 4000
+                for b in ascii_uppercase
+            )
+            for a in ascii_uppercase
+        )
+        return Scoring.costs(matrix=Matrix(name, ascii_uppercase, rows), gap=8, u_is_t=True)
+    return Scoring.costs(mismatch=1, gap=1 if name == "edit" else 2)

@@ -1,0 +1,27 @@
+import pytest
+from commandline import invoke
+
+from pairalign.parallel import blocks
+
+
+@pytest.fixture
+def tiny_blocks(monkeypatch):
+    """Cut even a small job into many chunks and blocks."""
+    monkeypatch.setattr(blocks, "SMALLEST_BLOCK", 10_000)
+    monkeypatch.setattr(blocks, "LARGEST_BLOCK", 30_000)
+    monkeypatch.setattr(blocks, "CHUNK_SEQUENCES", 7)
+    monkeypatch.setattr(blocks, "MOST_SCORED", 19)
+
+
+@pytest.fixture
+def command(monkeypatch, tmp_path):
+    """Run the command line in a scratch folder: gives its output, or its message if it refuses."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin="", status=0):
+        result = invoke(*arguments, stdin=stdin, status=status)
+        if status:
+            assert result.stdout == ""
+        return result.stderr if status else result.stdout
+
+    return run
