@@ -1,7 +1,7 @@
 """What a sequence is: records, the types accepted as one, and facts about nucleotides."""
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, cast
 
 from pairalign.errors import InputError
 
@@ -16,7 +16,7 @@ class Record(NamedTuple):
 
 
 class _Letters(Protocol):
-    """Biopython's `Seq` and `MutableSeq`."""
+    """Biopython's `Seq` and `MutableSeq`, and scikit-bio's `Sequence`."""
 
     def __bytes__(self) -> bytes: ...
 
@@ -28,7 +28,14 @@ class _Annotated(Protocol):
     def seq(self) -> object: ...
 
 
-SequenceLike: TypeAlias = str | bytes | bytearray | Record | _Letters | _Annotated
+class _Symbols(Protocol):
+    """Biotite's `Sequence`."""
+
+    @property
+    def symbols(self) -> object: ...
+
+
+SequenceLike: TypeAlias = str | bytes | bytearray | Record | _Letters | _Annotated | _Symbols
 
 NUCLEOTIDES = "ACGTUNRYSWKMBDHVX"
 """IUPAC's codes, and the X of masked sequence."""
@@ -57,14 +64,24 @@ def as_sequence(value: object, role: str) -> str | Record:
         return value._replace(sequence=letters_of(as_sequence(value.sequence, role)))
     if isinstance(value, bytes | bytearray | memoryview):
         return _ascii(bytes(value), role)
-    biopython = {kind.__name__ for kind in type(value).__mro__ if kind.__module__[:4] == "Bio."}
-    if "SeqRecord" in biopython:
+    kinds = class_names(value)
+    if "Bio.SeqRecord" in kinds:
         return _from_seq_record(value, role)
-    if biopython & {"Seq", "MutableSeq"}:
+    if kinds & {"Bio.Seq", "Bio.MutableSeq"}:
         try:
             return str(value)
         except ValueError:
             raise InputError(f"the {role} has a length but no letters stored") from None
+    if "skbio.Sequence" in kinds:
+        return _from_scikit_bio(value, role)
+    if "biotite.Sequence" in kinds:
+        return _from_biotite(value, role)
+    if "biotite.AnnotatedSequence" in kinds:
+        return _from_biotite(getattr(value, "sequence", None), role)
+    if "pyarrow.Scalar" in kinds:
+        return as_sequence(cast(Any, value).as_py(), role)
+    if is_missing(value):
+        raise InputError(f"the {role} is missing ({value}); give a sequence, or leave it out")
     remedy = ""
     if hasattr(value, "__fspath__"):
         remedy = "; read files with pairalign.read"
@@ -74,6 +91,23 @@ def as_sequence(value: object, role: str) -> str | Record:
         f"the {role} must be a str, bytes, Record, Seq or SeqRecord, "
         f"not {type(value).__name__}{remedy}"
     )
+
+
+def class_names(value: object) -> set[str]:
+    """A value's classes, as in `pandas.Series`, which tell its kind with no need of an import."""
+    return {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(value).__mro__}
+
+
+def is_missing(value: object) -> bool:
+    """Whether a value is what tables put in an empty cell: None, NaN, pandas's NA and the like."""
+    if value is None or isinstance(value, str | bytes | tuple):
+        return value is None
+    kinds = class_names(value)
+    if kinds & {"builtins.float", "numpy.floating"}:
+        return value != value
+    if "pyarrow.Scalar" in kinds:
+        return not cast(Any, value).is_valid
+    return bool(kinds & {"pandas.NAType", "pandas.NaTType", "numpy.MaskedConstant"})
 
 
 def _ascii(raw: bytes, role: str) -> str:
@@ -91,11 +125,34 @@ def _from_seq_record(record: object, role: str) -> Record:
     name, title = str(fields["id"]), str(fields["description"])
     letters = letters_of(as_sequence(getattr(record, "seq", None), f"{role} {name!r}"))
     phred = getattr(record, "letter_annotations", {}).get("phred_quality")
-    quality = None if phred is None else "".join(chr(min(value, 93) + 33) for value in phred)
+    quality = None if phred is None else quality_text(phred)
     if title == "<unknown description>" or title == name:
         title = ""
     name = role if name == "<unknown id>" else name
     return Record(name, title.removeprefix(name + " "), letters, quality)
+
+
+def _from_scikit_bio(sequence: Any, role: str) -> str | Record:
+    letters = _ascii(sequence.values.tobytes(), role)
+    notes = sequence.metadata if sequence.has_metadata() else {}
+    phred = None
+    if sequence.has_positional_metadata():
+        phred = sequence.positional_metadata.get("quality")
+    if "id" not in notes and phred is None:
+        return letters
+    quality = None if phred is None else quality_text(phred)
+    return Record(str(notes.get("id", role)), str(notes.get("description", "")), letters, quality)
+
+
+def _from_biotite(sequence: Any, role: str) -> str:
+    if not sequence.get_alphabet().is_letter_alphabet():
+        raise InputError(f"the {role} is a biotite sequence whose symbols are not letters")
+    return "".join(sequence.symbols)
+
+
+def quality_text(phred: Iterable[int]) -> str:
+    """Phred scores as FASTQ writes them."""
+    return "".join(chr(min(max(int(value), 0), 93) + 33) for value in phred)
 
 
 def letters_of(sequence: str | Record) -> str:

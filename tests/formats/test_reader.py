@@ -264,7 +264,7 @@ def test_every_course_file_holds_two_sequences():
 def test_clean_and_pasted_records_in_one_block_keep_their_letters_and_lines():
     text = ">a x\nMK\nL*\n>b\n1 MK 3 L\n\n>c\n>d\n# note\nM*K\n>e\nW\n"
     batches = list(SequenceFile(io.StringIO(text)).batches())
-    found = [(r.id, r.sequence, n) for b in batches for r, n in zip(*b, strict=True)]
+    found = [(r.id, r.sequence, n) for b in batches for r, n in zip(b, b.lines, strict=True)]
     assert found == [
         ("a", "MKL*", 1),
         ("b", "MKL", 4),

@@ -25,7 +25,7 @@ class Input:
 
     def __init__(self, path: str, *, pair: bool = False) -> None:
         self._file = SequenceFile(path, pair=pair)
-        self._batches = self._file.batches()
+        self._batches = (Batch(list(b), b.lines.tolist()) for b in self._file.batches())
         self._seen: list[Batch] = []
         self.name = self._file.name
         self.count = 0

@@ -15,7 +15,7 @@ from pairalign.sequences import Record
 def read_pair(source: Source) -> tuple[Record, Record]:
     """The two sequences of a file, in any format that the library reads."""
     file = SequenceFile(source, pair=True)
-    found = (pair for batch in file.batches() for pair in zip(*batch, strict=True))
+    found = (pair for batch in file.batches() for pair in zip(batch, batch.lines, strict=True))
     records = list(islice(found, 3))
     if len(records) == 3:
         raise InputError(

@@ -1,12 +1,14 @@
 """`read`: tell a sequence file's format from its content, and stream its records."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
+from typing import cast
 
 from pairalign.files.bytestream import source_name
 from pairalign.files.textfile import Block, Source, TextFile, open_text
 from pairalign.formats.parsers.common import FLAT_FILE_START, Batch, is_content
+from pairalign.packed import Packed
 from pairalign.sequences import Record
 
 _PARSERS = {"fasta": ">", "fastq": "@", "flatfile": FLAT_FILE_START}
@@ -43,7 +45,7 @@ def read(source: Source) -> Iterator[Record]:
     [Record(id='one', description='the first', sequence='GATTACA', quality=None)]
     """
     for batch in SequenceFile(source).batches():
-        yield from batch.records
+        yield from cast(Iterable[Record], batch)
 
 
 class SequenceFile:
@@ -56,13 +58,13 @@ class SequenceFile:
         """How much of the file the batches so far cover, from 0 to 1; None for a pipe."""
         self._source, self._pair = source, pair
 
-    def batches(self) -> Iterator[Batch]:
-        """The records, a few at a time."""
+    def batches(self) -> Iterator[Packed]:
+        """The records, a few at a time. No batch is empty."""
         with open_text(self._source) as file:
             try:
                 for batch in _parse(file, self._pair):
                     self.share_read = file.share_read
-                    yield batch
+                    yield Packed.of_records(batch.records, self.name, batch.lines)
             except MemoryError as error:
                 error.add_note(f"{self.name}, line {file.line}: the record is too large to hold")
                 raise

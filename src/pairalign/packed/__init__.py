@@ -58,6 +58,8 @@ class Packed(Sequences):
     """The name of the file that they came from, for messages."""
     lines: Indices | None = None
     """The line on which each record starts."""
+    circular: NDArray[np.bool_] | None = None
+    """Which records their file calls circular. None if its format has no way to say."""
 
     @classmethod
     def of_records(cls, records: Sequence[Record], file: str, lines: Sequence[int]) -> "Packed":
