@@ -39,11 +39,12 @@ fuzz: .venv/built .venv/extra-test
 	PAIRALIGN_FUZZ_SEED=$(SEED) PAIRALIGN_FUZZ_SCALE=$(SCALE) \
 		$(BIN)/pytest -n auto -q tests/core tests/formats/test_fuzz_parsers.py
 
+# `make bench ONLY="--quick protein"` picks rows; ONLY=--help tells how.
 bench: .venv/built .venv/peers
-	$(BIN)/python -m benchmarks.ratios
+	$(BIN)/python -m benchmarks.ratios $(ONLY)
 
 sweep: .venv/built .venv/peers
-	$(BIN)/python -m benchmarks.sweep --output docs/images/sweep.png
+	$(BIN)/python -m benchmarks.sweep --output docs/images/sweep.png $(ONLY)
 
 clean:
 	rm -rf .venv build dist

@@ -6,9 +6,9 @@ Each pair is aligned as usual, and by the plain full-table kernel.
 from collections.abc import Iterator
 
 import pairalign as pa
-from benchmarks.inputs import random_dna, similar_pairs
+from benchmarks.inputs import EDIT, SCORING_A, SCORING_B, random_dna, similar_pairs
 from benchmarks.peers import Run
-from benchmarks.race import EDIT, SCORING_A, SCORING_B, best_times, machine
+from benchmarks.race import best_times, machine
 from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine
 from pairalign.options import Options

@@ -4,13 +4,25 @@ Unless it is for scores only, each function also makes the CIGAR.
 The imports are inside, so that a peer that is not installed is simply left out.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
 
 import pairalign as pa
 
-Run = Callable[[Sequence[str], Sequence[str]], Iterable[float]]
+Run = Callable[..., Iterable]
+"""Takes a row's inputs, usually targets and queries, and gives the answers, usually scores.
+
+The answers are read once the clock has stopped, so a generator can put them in a common form.
+"""
+Entrants = Mapping[str, Callable[[], Run]]
 
 _OPERATIONS = {"equal": "=", "replace": "X", "insert": "I", "delete": "D"}
+
+
+class Missing(Exception):
+    """A program or a public file is not there."""
 
 
 def pywfa(scoring: pa.Scoring, memory_mode: str = "high") -> Run:
@@ -111,6 +123,17 @@ def rapidfuzz(hint: int) -> Run:
     return run
 
 
+def rapidfuzz_cdist() -> Run:
+    """Unit costs, for the score of every target, query by query."""
+    from rapidfuzz.distance.Levenshtein import distance
+    from rapidfuzz.process import cdist
+
+    def scores(distances: np.ndarray) -> Iterable[int]:
+        yield from (-distances).ravel().tolist()
+
+    return lambda targets, queries: scores(cdist(queries, targets, scorer=distance, dtype=np.int32))
+
+
 def quicked() -> Run:
     """Unit costs."""
     from quicked import QuickedAligner
@@ -126,3 +149,19 @@ def quicked() -> Run:
         return scores
 
     return run
+
+
+def each_parasail(scoring: pa.Scoring, *functions: str) -> Entrants:
+    """parasail, once for each function."""
+    return {f"parasail {name}": partial(parasail, scoring, name) for name in functions}
+
+
+def each_pywfa(scoring: pa.Scoring, *modes: str) -> Entrants:
+    """pywfa, once for each memory mode."""
+    return {f"pywfa {mode}": partial(pywfa, scoring, mode) for mode in modes}
+
+
+def each_unit(hint: int, *wfa_modes: str) -> Entrants:
+    """The peers for unit costs, where the distance is about `hint`."""
+    others = {"quicked": quicked, "edlib": edlib, "rapidfuzz": partial(rapidfuzz, hint)}
+    return {**others, **each_pywfa(pa.Scoring.preset("edit"), *wfa_modes)}

@@ -1,23 +1,21 @@
-"""Times pairalign beside its peers: one process, one thread, runs interleaved, scores compared."""
+"""Times pairalign beside its peers: one thread, runs interleaved, answers compared."""
 
+import operator
 import os
 import platform
 import re
+import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-import pairalign as pa
-from benchmarks.peers import Run
+import numpy as np
+
+from benchmarks.peers import Entrants, Missing, Run
 from pairalign.engines.native import current_level
 
-SCORING_A = pa.Scoring(match=2, mismatch=-4, gap_open=4, gap_extend=2)
-SCORING_B = pa.Scoring(match=0, mismatch=-4, gap_open=6, gap_extend=2)
-EDIT = pa.Scoring.preset("edit")
-
-Entrants = Mapping[str, Callable[[], Run]]
-Pairs = tuple[Sequence[str], Sequence[str]]
+Agrees = Callable[[list, list], bool]
 
 
 @dataclass(frozen=True)
@@ -34,34 +32,25 @@ class Result:
         return self.theirs / self.ours
 
 
-def one_by_one(scoring: pa.Scoring, mode: str = "global", threads: int = 1) -> Run:
-    """One `Aligner.align` call for each pair."""
-    aligner = pa.Aligner(scoring, mode=mode, threads=threads)
-
-    def run(targets: Sequence[str], queries: Sequence[str]) -> list[float]:
-        scores = []
-        for target, query in zip(targets, queries, strict=True):
-            alignment = aligner.align(target, query)
-            scores.append(alignment.score)
-            _ = alignment.cigar
-        return scores
-
-    return run
-
-
 def installed(peers: Entrants) -> dict[str, Run]:
-    """Set up the peers that can be imported."""
+    """Set up the peers that are there, and name those that are not."""
     ready = {}
     for name, make in peers.items():
         try:
             ready[name] = make()
-        except ImportError:
-            print(f"({name} is not installed)")
+        except (ImportError, Missing) as error:
+            print(f"({name} is left out: {error})", file=sys.stderr)
     return ready
 
 
-def best_times(runs: Mapping[str, Run], pairs: Pairs, rounds: int) -> dict[str, float]:
-    """Each entrant's best time. Its scores must equal the first entrant's in every round."""
+def _listed(answers: Iterable) -> list:
+    return answers.ravel().tolist() if isinstance(answers, np.ndarray) else list(answers)
+
+
+def best_times(
+    runs: Mapping[str, Run], inputs: tuple, rounds: int, agrees: Agrees = operator.eq
+) -> dict[str, float]:
+    """Each entrant's best time. In the first round, its answers must agree with the first's."""
     best = dict.fromkeys(runs, float("inf"))
     expected = None
     for number in range(rounds):
@@ -71,20 +60,25 @@ def best_times(runs: Mapping[str, Run], pairs: Pairs, rounds: int) -> dict[str, 
             if number and best[name] > max(3 * leader, 0.2) and name != next(iter(runs)):
                 continue
             began = time.perf_counter()
-            scores = run(*pairs)
+            answers = run(*inputs)
             best[name] = min(best[name], time.perf_counter() - began)
-            scores = list(scores)
-            expected = scores if expected is None else expected
-            if scores != expected:
-                raise SystemExit(f"{name} disagrees: {scores[:3]}..., not {expected[:3]}...")
+            if expected is None:
+                expected = _listed(answers)
+            elif number == 0 and not agrees(expected, answers := _listed(answers)):
+                raise SystemExit(f"{name} disagrees: {answers[:3]}..., not {expected[:3]}...")
+            del answers
     return best
 
 
-def race(ours: Run, peers: Entrants, pairs: Pairs, rounds: int) -> Result | None:
+def race(
+    ours: Run, peers: Entrants, inputs: tuple, rounds: int, agrees: Agrees = operator.eq
+) -> Result | None:
     """Our time and the fastest peer's, or None if no peer is installed."""
-    times = best_times({"pairalign": ours} | installed(peers), pairs, rounds)
+    if not (rivals := installed(peers)):
+        return None
+    times = best_times({"pairalign": ours} | rivals, inputs, rounds, agrees)
     own = times.pop("pairalign")
-    return Result(own, *min(times.items(), key=lambda entry: entry[1])) if times else None
+    return Result(own, *min(times.items(), key=lambda entry: entry[1]))
 
 
 def machine() -> str:

@@ -11,19 +11,10 @@ import numpy as np
 
 import pairalign as pa
 from benchmarks import peers
-from benchmarks.inputs import similar_pairs
-from benchmarks.peers import Run
-from benchmarks.race import (
-    EDIT,
-    SCORING_B,
-    Entrants,
-    Pairs,
-    Result,
-    best_times,
-    installed,
-    machine,
-    one_by_one,
-)
+from benchmarks.inputs import EDIT, SCORING_B, Pairs, similar_pairs
+from benchmarks.ours import one_by_one
+from benchmarks.peers import Entrants, Run
+from benchmarks.race import Result, best_times, installed, machine
 
 LENGTHS = (100, 1000, 10_000, 100_000, 1_000_000)
 DIVERGENCES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
