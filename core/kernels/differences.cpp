@@ -98,12 +98,12 @@ class Differences {
         best = max(best, keep[1 + p]);
       }
       keep[0] = best;
-      down[0] = as_is(best - left);
-      right[0] = best - above;
+      down[0] = as_is(minus(best, left));
+      right[0] = minus(best, above);
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
-        const V opened = best - open[p];
-        down[1 + p] = as_is(max(down[1 + p], opened) - (p ? left + surcharge : left));
-        right[1 + p] = max(right[1 + p], opened) - (p ? above + surcharge : above);
+        const V opened = minus(best, open[p]);
+        down[1 + p] = as_is(minus(max(down[1 + p], opened), p ? plus(left, surcharge) : left));
+        right[1 + p] = minus(max(right[1 + p], opened), p ? plus(above, surcharge) : above);
       }
     }
 

@@ -102,9 +102,16 @@ class Lanes {
       }
       for (int lane = first; lane < std::min(first + 8, count); ++lane) {
         const auto [codes, length] = sequences[lane];
-        PAIRALIGN_UNROLL for (Index k = done; k < length; ++k) out[k * kWidth + lane] =
-            static_cast<T>(codes[k]);
+        scatter(codes + done, length - done, out + done * kWidth + lane);
       }
+    }
+  }
+
+  [[gnu::noinline]] static void scatter(const Code* codes, Index count, T* lane) {
+    // The barrier keeps the compiler from vectorising this loop, which gains nothing.
+    PAIRALIGN_PRAGMA(GCC unroll 8) for (Index k = 0; k < count; ++k) {
+      asm("");
+      lane[k * kWidth] = static_cast<T>(codes[k]);
     }
   }
 
@@ -163,7 +170,7 @@ class Lanes {
     for (Index j = 0; j <= held_; ++j) {
       const V best = edge(j, options_.boundary.free_ends.query_start, group_.queries);
       store(best_at(j), best);
-      store(deletion_at(j), best - first_letter());
+      store(deletion_at(j), minus(best, first_letter()));
     }
   }
 
@@ -182,7 +189,7 @@ class Lanes {
       left[r] = first > 1
                     ? outside
                     : edge(top + r + 1, options_.boundary.free_ends.target_start, group_.targets);
-      insertion[r] = left[r] - opening;
+      insertion[r] = minus(left[r], opening);
       letters[r] = load(target_ + (top + r) * kWidth);
       if constexpr (kPairs != Pairs::kCompared) prepare_row(r, letters[r]);
     }
@@ -211,11 +218,11 @@ class Lanes {
           pair = letters[r] == load(column) ? match : mismatch;
         if constexpr (kPairs == Pairs::kShared) pair = load(profile_[*column][r]);
         if constexpr (kPairs == Pairs::kSelected) pair = select(r, load(column));
-        const V paired = diagonal + pair;
+        const V paired = plus(diagonal, pair);
         const V best = max(as_is(max(kLocal ? max(paired, zero) : paired, insertion[r])), deletion);
-        const V opened = best - opening;
-        const V down = max(kLocal ? deletion - extend : deletion, opened);
-        const V right = max(kLocal ? insertion[r] - extend : insertion[r], opened);
+        const V opened = minus(best, opening);
+        const V down = max(kLocal ? minus(deletion, extend) : deletion, opened);
+        const V right = max(kLocal ? minus(insertion[r], extend) : insertion[r], opened);
         if constexpr (kTrace) {
           Trace& bits = trace[r * stride + j];
           bits.first_and_deleted.set(best, gap_first ? insertion[r] : paired, best, deletion);
@@ -242,7 +249,7 @@ class Lanes {
   PAIRALIGN_INLINE void prepare_row(int r, V letters) {
     for (int k = 0; k < used_count_; ++k) {
       V scores = (V)look_up(matrix_[used_[k]], (Vector<std::int8_t>)letters);
-      if constexpr (sizeof(T) == 2) scores = (scores << 8) >> 8;
+      if constexpr (sizeof(T) == 2) scores = (V)((UnsignedOf<V>)scores << 8) >> 8;
       store(profile_[used_[k]][r], scores + static_cast<T>(2 * extend_offset_));
     }
   }

@@ -66,7 +66,7 @@ class Local {
     template <bool>
     PAIRALIGN_INLINE void cell(int slot, V* down, V* right, V* keep) {
       keep[kKept - 1] = right[0];
-      V best = max(right[0] + this->pair(slot), V{});
+      V best = max(plus(right[0], this->pair(slot)), V{});
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         keep[1 + p] = down[1 + p];
         keep[1 + kPieces + p] = right[1 + p];
@@ -76,9 +76,9 @@ class Local {
       keep[0] = down[0] = best;
       right[kRight - 1] = max(right[kRight - 1], best);
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
-        const V opened = best - first[p];
-        down[1 + p] = max(down[1 + p] - extend[p], opened);
-        right[1 + p] = max(right[1 + p] - extend[p], opened);
+        const V opened = minus(best, first[p]);
+        down[1 + p] = max(minus(down[1 + p], extend[p]), opened);
+        right[1 + p] = max(minus(right[1 + p], extend[p]), opened);
       }
     }
 

@@ -53,7 +53,6 @@ template <class T>
 struct VectorOf {
   typedef T Type __attribute__((vector_size(kVectorBytes)));
 };
-// Arithmetic wraps round (-fwrapv), so idle lanes may hold anything.
 template <class T>
 using Vector = typename VectorOf<T>::Type;
 template <class T>
@@ -74,6 +73,21 @@ PAIRALIGN_INLINE void store(T* to, Vector<T> vector) {
 template <class T>
 PAIRALIGN_INLINE Vector<T> splat(T value) {
   return Vector<T>{} + value;
+}
+
+// Signed lanes must not overflow under + and -. These two wrap round instead, for kernels whose
+// idle lanes may hold anything, or that notice an overflow afterwards.
+template <class V>
+using UnsignedOf = Vector<std::make_unsigned_t<std::decay_t<decltype(V{}[0])>>>;
+
+template <class V>
+PAIRALIGN_INLINE V plus(V a, V b) {
+  return (V)((UnsignedOf<V>)a + (UnsignedOf<V>)b);
+}
+
+template <class V>
+PAIRALIGN_INLINE V minus(V a, V b) {
+  return (V)((UnsignedOf<V>)a - (UnsignedOf<V>)b);
 }
 
 template <class V>
