@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes.hpp"
+#include "kernels/sites.hpp"
 #include "kernels/wavefront_budget.hpp"
 #include "tiled/tiler.hpp"
 
@@ -10,6 +11,8 @@ namespace pairalign {
 // Each kernel's type and name. A file of kernels/ defines it, once in each level's namespace.
 #define PAIRALIGN_EACH_KERNEL(X) \
   X(Encode, encode)              \
+  X(SpreadText, spread_text)     \
+  X(FindPiece, find_piece)       \
   X(MakeSizedTiler, differences) \
   X(MakeSizedTiler, local)       \
   X(MakeTiler, bit_vectors)      \

@@ -134,5 +134,6 @@ NB_MODULE(_core, module) {
            });
 
   bind_fast_path(module);
+  bind_sites(module);
   bind_top_local(module);
 }

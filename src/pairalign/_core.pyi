@@ -66,3 +66,27 @@ class BudgetError(Exception): ...
 class TopLocal:
     def __init__(self, aligner: Aligner, target: bytes, query: bytes, side: int) -> None: ...
     def next(self, monitor: Monitor) -> Path | None: ...
+
+class SiteFinder:
+    def __init__(
+        self,
+        level: str,
+        codes: bytes,
+        same: NDArray[np.bool_],
+        patterns: list[bytes],
+        plans: Sequence[Sequence[tuple[int, int, int]]],
+        limit: int,
+        indels: bool,
+        /,
+    ) -> None: ...
+    def find(
+        self,
+        data: bytes,
+        starts: NDArray[np.int64],
+        ends: NDArray[np.int64],
+        circular: NDArray[np.bool_],
+        start: int,
+        stop: int,
+        monitor: Monitor,
+        /,
+    ) -> tuple[list[NDArray[np.int64]], bytes] | None: ...

@@ -23,3 +23,9 @@ MAX_TABLE_CELLS = 500_000_000
 
 MAX_MATRIX_SEQUENCES = 50_000
 """Sequences in an all-against-all matrix, which then takes 19 GiB."""
+
+MAX_PATTERN_LENGTH = 100_000
+"""Letters in a query of `locate`, whose every site takes time in proportion to their square."""
+
+MAX_SITE_DISTANCE = 5_000
+"""Edits that `locate` may allow. Tracing such a site takes 100 MB."""

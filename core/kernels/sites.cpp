@@ -1,0 +1,152 @@
+// Myers's bit vectors along a text, with another stretch of the text in each lane.
+//
+// With D[i][j] the fewest edits between j letters of the piece and a stretch that ends at i,
+//   D[i][0] = 0,  D[i][j] = min(D[i-1][j-1] + mismatch, D[i-1][j] + 1, D[i][j-1] + 1).
+// A lane holds the differences D[i][j] - D[i][j-1] as two bit vectors, and the last D as a number,
+// which stays between 0 and 32. An alignment within the limit uses at most length + limit letters
+// of the text, so a lane that starts that much early misses none. No path is chosen here: ties
+// are settled in sites/valleys.cpp.
+#include "kernels/sites.hpp"
+
+#include "kernels/vectors.hpp"
+
+PAIRALIGN_BEGIN_LEVEL
+namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+constexpr int kStretches = kVectorBytes;
+
+// Looks up a piece's bit vectors. A row's entry for class c has the bytes c and c + 8, which are
+// the places of a 16-bit word's halves in a byte shuffle. Its low bits also index 32-bit words.
+template <class Word>
+class Matches {
+  using V = Vector<Word>;
+
+ public:
+  PAIRALIGN_INLINE explicit Matches(const Piece& piece) {
+    for (int k = 0; k < kLetterClasses; ++k)
+      words_[k] = static_cast<Word>(piece.matches[k] >> (32 - 8 * sizeof(Word)));
+    if constexpr (sizeof(Word) == 2) {
+      std::uint8_t bytes[kVectorBytes];
+      for (int k = 0; k < kVectorBytes; ++k) bytes[k] = words_[k % 8] >> (k & 8) & 0xFF;
+      table_ = (V)load(bytes);
+    } else {
+      for (int k = 0; k < kLanes<Word>; ++k) table_[k] = words_[k % 8];
+    }
+  }
+
+  PAIRALIGN_INLINE V of(V entries) const {
+#if PAIRALIGN_VECTOR_BYTES == 64
+    if constexpr (sizeof(Word) == 2)
+      return (V)_mm512_shuffle_epi8((__m512i)table_, (__m512i)entries);
+    return (V)_mm512_maskz_permutexvar_epi32(0xFFFF, (__m512i)entries, (__m512i)table_);
+#elif PAIRALIGN_VECTOR_BYTES == 32
+    if constexpr (sizeof(Word) == 2)
+      return (V)_mm256_shuffle_epi8((__m256i)table_, (__m256i)entries);
+    return (V)_mm256_permutevar8x32_epi32((__m256i)table_, (__m256i)entries);
+#else
+#if defined(__aarch64__)
+    if constexpr (sizeof(Word) == 2) return (V)vqtbl1q_u8((uint8x16_t)table_, (uint8x16_t)entries);
+#endif
+    V found{};
+    PAIRALIGN_UNROLL
+    for (int k = 0; k < kLanes<Word>; ++k) found[k] = words_[entries[k] % kLetterClasses];
+    return found;
+#endif
+  }
+
+ private:
+  Word words_[kLetterClasses];
+  V table_{};
+};
+
+template <class Word>
+class Column {
+  using V = Vector<Word>;
+  using Signed = std::make_signed_t<Word>;
+  static constexpr int kBits = 8 * sizeof(Word);
+
+ public:
+  PAIRALIGN_INLINE explicit Column(const Piece& piece)
+      : up_(splat(static_cast<Word>(~0u << (kBits - piece.length)))),
+        distance_(splat(static_cast<Word>(piece.length))),
+        over_(splat(static_cast<Signed>(piece.limit + 1))),
+        least_(over_) {}
+
+  PAIRALIGN_INLINE void advance(V matches) {
+    const V along = matches | down_;
+    const V across = (((matches & up_) + up_) ^ up_) | matches;
+    V rises = down_ | ~(across | up_), falls = up_ & across;
+    distance_ += (rises >> (kBits - 1)) - (falls >> (kBits - 1));
+    least_ = min(least_, (Vector<Signed>)distance_);
+    rises += rises, falls += falls;
+    up_ = falls | ~(along | rises);
+    down_ = rises & along;
+  }
+
+  // The lanes that have been within the limit since the last call.
+  PAIRALIGN_INLINE std::uint64_t take_hits() {
+    const std::uint64_t misses = equal_bits(least_, over_);
+    least_ = over_;
+    return misses ^ ((std::uint64_t{1} << kLanes<Word>)-1);
+  }
+
+ private:
+  V up_, down_{}, distance_;
+  Vector<Signed> over_, least_;
+};
+
+// Two columns advance together, as each step of one waits for the step before. In 16 bits they
+// take the two vectors of a row. In 32 they take the even and odd entries of the one at `first`.
+template <class Word>
+Index* scan(Stretches text, const Piece& piece, int first, Index* hits) {
+  constexpr bool kNarrow = sizeof(Word) == 2;
+  constexpr int kApart = kNarrow ? 1 : 2, kSecond = kNarrow ? kStretches / 2 : 1;
+  const Matches<Word> matches(piece);
+  Column<Word> one(piece), other(piece);
+  const Index early = (piece.length + piece.limit + Stretches::kHit - 1) & -Stretches::kHit;
+  for (Index at = -early; at < text.length; at += Stretches::kHit) {
+    const std::int16_t* row = text.rows + (Stretches::kWarmUp + at) * kStretches + first;
+    PAIRALIGN_UNROLL for (int step = 0; step < Stretches::kHit; ++step, row += kStretches) {
+      const auto entries = (Vector<Word>)load(row);
+      one.advance(matches.of(entries));
+      if constexpr (kNarrow) {
+        other.advance(matches.of((Vector<Word>)load(row + kSecond)));
+      } else {
+        other.advance(matches.of(entries >> 16));
+      }
+    }
+    std::uint64_t lanes = one.take_hits() | other.take_hits() << 32;
+    for (; lanes && at >= 0; lanes &= lanes - 1) {
+      const int bit = __builtin_ctzll(lanes);
+      *hits++ = (first + bit % 32 * kApart + bit / 32 * kSecond) * text.length + at;
+    }
+  }
+  return hits;
+}
+
+}  // namespace
+
+void spread_text(const Code* codes, Stretches text) {
+  const Code* starts[kStretches];
+  for (int k = 0; k < kStretches; ++k) starts[k] = codes + k * text.length - Stretches::kWarmUp;
+  for (Index at = 0; at < Stretches::kWarmUp + text.length; at += Stretches::kRound) {
+    std::int16_t* const rows = text.rows + at * kStretches;
+    for (int k = 0; k < kStretches; k += 8) transpose(starts + k, at, rows + k, kStretches);
+    for (int k = 0; k < Stretches::kRound * kStretches; k += kLanes<std::int16_t>) {
+      const Vector<std::int16_t> classes = load(rows + k) & (kLetterClasses - 1);
+      store(rows + k, classes | classes << 8 | 8 << 8);
+    }
+  }
+}
+
+Index find_piece(Stretches text, const Piece& piece, Index* hits) {
+  if (piece.length <= 16) return scan<std::uint16_t>(text, piece, 0, hits) - hits;
+  Index* end = hits;
+  for (int first = 0; first < kStretches; first += kStretches / 2)
+    end = scan<std::uint32_t>(text, piece, first, end);
+  return end - hits;
+}
+
+}  // namespace pairalign::PAIRALIGN_LEVEL
+PAIRALIGN_END_LEVEL

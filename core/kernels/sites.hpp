@@ -1,0 +1,41 @@
+// The filter that runs before the search for sites: where does a piece of a pattern nearly occur?
+#pragma once
+
+#include "model/types.hpp"
+
+namespace pairalign {
+
+// The filter tells letters apart only by their codes modulo this, so that one shuffle looks them
+// up. Letters of a class count as equal, which can add hits but cannot lose any.
+constexpr int kLetterClasses = 8;
+
+// Up to 32 consecutive letters of a query, and the edits that they may have.
+struct Piece {
+  static constexpr int kLongest = 32, kMostEdits = 16;
+
+  int length, limit;
+  Index end;  // In the query.
+  // For each class, a bit for each letter that matches it. The last letter has the top bit, and
+  // the bits below the first letter's are set.
+  std::uint32_t matches[kLetterClasses];
+};
+
+// A text, cut into as many stretches as a vector has bytes. Each row holds a letter of every
+// stretch, and each stretch begins with the last kWarmUp letters before it.
+struct Stretches {
+  static constexpr Index kWarmUp = Piece::kLongest + Piece::kMostEdits;
+  static constexpr Index kRound = 16;  // `length` is a multiple of this.
+  static constexpr Index kHit = 8;     // A hit stands for this many ends.
+
+  std::int16_t* rows;
+  Index length;
+};
+
+// Fills the rows from `codes`, before which kWarmUp bytes must be readable.
+using SpreadText = void(const Code* codes, Stretches text);
+
+// Writes, in no order, each multiple h of kHit such that the piece is within its limit of a
+// stretch of the text whose last letter is in [h, h + kHit). Returns their number.
+using FindPiece = Index(Stretches text, const Piece& piece, Index* hits);
+
+}  // namespace pairalign

@@ -1,0 +1,75 @@
+// pairalign._core.SiteFinder.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "python/bindings.hpp"
+#include "sites/finder.hpp"
+
+namespace nb = nanobind;
+
+namespace pairalign {
+namespace {
+
+template <class T, int kDimensions = 1>
+using Array = nb::ndarray<const T, nb::ndim<kDimensions>, nb::c_contig, nb::device::cpu>;
+using Plan = std::vector<std::array<Index, 3>>;  // Each piece's start, length and limit.
+
+void construct(SiteFinder* self, const std::string& level, const nb::bytes& codes,
+               const Array<bool, 2>& same, const std::vector<nb::bytes>& queries,
+               const std::vector<Plan>& plans, Index limit, bool indels) {
+  const auto found = std::find_if(levels().begin(), levels().end(),
+                                  [&](const Level& usable) { return usable.name == level; });
+  require(found != levels().end(), "no such level");
+  const int alphabet = static_cast<int>(same.shape(0));
+  require(alphabet > 0 && same.shape(1) == same.shape(0), "`same` is not square");
+  require(codes.size() == 256 && plans.size() == queries.size(), "sizes do not agree");
+  SiteFinder finder{*found, {}, {}, limit, indels};
+  std::memcpy(finder.codes.data(), codes.c_str(), 256);
+  for (const Code code : finder.codes) require(code < alphabet || code == kNoCode, "no such code");
+  for (std::size_t k = 0; k < queries.size(); ++k) {
+    const Letters query = letters_of(queries[k]);
+    require(0 <= limit && limit < query.length && query.alphabet() <= alphabet, "a bad query");
+    Pattern& pattern = finder.patterns.emplace_back(query, same.data(), alphabet);
+    for (const auto& [start, length, edits] : plans[k]) {
+      require(0 < length && length <= Piece::kLongest && 0 <= edits && edits <= Piece::kMostEdits &&
+                  0 <= start && start <= query.length - length,
+              "a bad piece");
+      pattern.add_piece(start, static_cast<int>(length), static_cast<int>(edits));
+    }
+  }
+  new (self) SiteFinder(std::move(finder));
+}
+
+nb::object find(const SiteFinder& finder, const nb::bytes& data, const Array<Index>& starts,
+                const Array<Index>& ends, const Array<bool>& circular, Index from, Index to,
+                nb::handle monitor) {
+  const Letters all = letters_of(data);
+  std::vector<TargetPart> parts(starts.size());
+  require(ends.size() == parts.size() && circular.size() == parts.size(), "sizes do not agree");
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    require(0 <= starts(k) && starts(k) <= ends(k) && ends(k) <= all.length, "a bad span");
+    const Index size = ends(k) - starts(k);
+    parts[k] = {{all.codes + starts(k), size},
+                circular(k),
+                k == 0 ? from : 0,
+                k + 1 == parts.size() ? to : size};
+    require(0 <= parts[k].from && parts[k].from <= parts[k].to && parts[k].to <= size, "a bad cut");
+  }
+  Sites sites;
+  const auto work = [&](Progress& progress) { return finder.find(parts, sites, progress); };
+  if (!with_progress(monitor, work)) return nb::none();
+  nb::list columns;
+  for (auto* column : {&sites.targets, &sites.patterns, &sites.starts, &sites.ends,
+                       &sites.distances, &sites.run_counts})
+    columns.append(array_of(std::move(*column)));
+  return nb::make_tuple(columns, nb::bytes(sites.runs.data(), sites.runs.size() * sizeof(Run)));
+}
+
+}  // namespace
+
+void bind_sites(nb::module_& module) {
+  nb::class_<SiteFinder>(module, "SiteFinder").def("__init__", construct).def("find", find);
+}
+
+}  // namespace pairalign

@@ -1,0 +1,79 @@
+// What a search for sites is given, and what it finds.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "kernels/sites.hpp"
+#include "model/path.hpp"
+
+namespace pairalign {
+
+// One query on one strand, as the bit vectors of the letters that match each code of a target.
+class Pattern {
+ public:
+  // `same[q * alphabet + t]` says whether the query's code q matches the target's code t.
+  Pattern(Letters query, const bool* same, int alphabet)
+      : length(query.length),
+        words((length + 63) / 64),
+        padding(64 * words - length),
+        alphabet_(alphabet),
+        bits_(alphabet * words) {
+    for (int code = 0; code < alphabet; ++code) {
+      std::uint64_t* const bits = &bits_[code * words];
+      bits[0] = (std::uint64_t{1} << padding) - 1;
+      for (Index j = 0; j < length; ++j) {
+        const std::uint64_t bit = same[query.codes[j] * alphabet + code];
+        bits[(j + padding) / 64] |= bit << (j + padding) % 64;
+      }
+    }
+  }
+
+  // The last letter has the last word's top bit. The bits before the first letter's are set.
+  const std::uint64_t* bits(Code code) const { return &bits_[code * words]; }
+  bool matches(Index j, Code code) const {
+    const std::size_t bit = j + padding;
+    return bits(code)[bit / 64] >> bit % 64 & 1;
+  }
+
+  void add_piece(Index start, int size, int limit) {
+    Piece piece{size, limit, start + size, {}};
+    for (int code = 0; code < alphabet_; ++code) {
+      std::uint32_t& word = piece.matches[code % kLetterClasses];
+      word |= (1u << (32 - size)) - 1;
+      for (int j = 0; j < size; ++j)
+        word |= std::uint32_t{matches(start + j, static_cast<Code>(code))} << (32 - size + j);
+    }
+    pieces.push_back(piece);
+  }
+
+  Index length, words, padding;
+  // Every site holds one of these within its limit. With none, every end is examined.
+  std::vector<Piece> pieces;
+
+ private:
+  int alphabet_;
+  std::vector<std::uint64_t> bits_;
+};
+
+// A target as it was read. A circle has a letter at every position, negative ones too.
+struct Target {
+  Letters bytes;
+  bool circular;
+  const Code* codes;  // For each byte.
+
+  Code operator[](Index i) const {
+    if (static_cast<std::uint64_t>(i) >= static_cast<std::uint64_t>(bytes.length)) i = wrapped(i);
+    return codes[bytes.codes[i]];
+  }
+  Index wrapped(Index i) const { return (i % bytes.length + bytes.length) % bytes.length; }
+  bool has_position(Index i) const { return circular || i >= 0; }
+};
+
+// Sites as columns, in the order in which they were found.
+struct Sites {
+  std::vector<Index> targets, patterns, starts, ends, distances, run_counts;
+  std::vector<Run> runs;
+};
+
+}  // namespace pairalign

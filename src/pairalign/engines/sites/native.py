@@ -1,0 +1,107 @@
+"""The core's search for sites, and the choice of the pieces that its filter looks for."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pairalign.compiled import core
+from pairalign.engines.native import current_level
+from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
+from pairalign.monitor import Monitor
+
+_PIECE_CYCLES = {16: 0.3, 32: 0.6}
+"""What the filter spends on each letter of a target, by the most letters that a piece may have."""
+_WORD_CYCLES = 9
+_HIT_CYCLES = 150
+"""What 64 rows of the table cost for each letter, and what a hit costs besides. All are from the
+locate rows of the benchmark, with each choice forced."""
+
+_ENDS_IN_HIT = 8
+_MOST_PIECE_EDITS = 16
+"""As in core/kernels/sites.hpp."""
+
+
+class Piece(NamedTuple):
+    """Consecutive letters of a pattern, and the edits that they may have."""
+
+    start: int
+    length: int
+    limit: int
+
+
+class NativeSiteEngine(SiteEngine):
+    """Tests name a `level`, and `plans` to overrule the choice of each pattern's pieces."""
+
+    def __init__(
+        self, task: SiteTask, level: str | None = None, plans: list[list[Piece]] | None = None
+    ) -> None:
+        if plans is None:
+            bits = np.rint(-4 * np.log2(task.chances)).astype(np.uint8).tobytes().ljust(256, b"\0")
+            plans = [
+                _plan(codes.translate(bits), task.limit, task.indels) for codes in task.patterns
+            ]
+        self._core = core.SiteFinder(
+            level or current_level(),
+            task.codes,
+            task.same,
+            task.patterns,
+            plans,
+            task.limit,
+            task.indels,
+        )
+
+    def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
+        letters, circular, start, stop = stretch
+        spans = letters.data, letters.starts, letters.ends
+        found = self._core.find(*spans, circular, start, stop, monitor)
+        return found and Sites._make([*found[0], np.frombuffer(found[1], np.uint32)])
+
+
+def cut(information: bytes, limit: int, count: int, longest: int) -> list[Piece]:
+    """So many pieces that do not overlap, each the most telling of its share of the pattern.
+
+    An alignment with `limit` edits leaves one of them at most `limit // count`.
+    """
+    share = len(information) // count
+    length = min(share, longest)
+    sums = np.cumsum([0, *information])
+    within = (sums[length:] - sums[:-length])[::-1]
+    pieces = []
+    for number in range(count):  # From the last, as a hit there gives the site's end itself.
+        skipped = number * share + int(within[number * share :][: share - length + 1].argmax())
+        pieces.append(Piece(len(information) - length - skipped, length, limit // count))
+    return pieces
+
+
+@lru_cache(maxsize=1024)
+def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
+    """The pieces that should be quickest on a random target; none, to examine every end.
+
+    `information` says how much each letter tells, in quarters of a bit.
+    """
+    length = len(information)
+    if indels:
+        letter = _WORD_CYCLES * min(-(-length // 64), 1 + limit // 32)
+        hit = _HIT_CYCLES + letter * (length + limit + _ENDS_IN_HIT)
+    else:
+        letter = _WORD_CYCLES + 4 * limit
+        hit = _HIT_CYCLES + letter * _ENDS_IN_HIT
+    best: tuple[float, list[Piece]] = letter, []
+    for count in sorted({limit // (edits + 1) + 1 for edits in range(_MOST_PIECE_EDITS + 1)}):
+        for longest, cycles in _PIECE_CYCLES.items():
+            if count * cycles < best[0]:
+                pieces = cut(information, limit, count, longest)
+                hits = sum(_hit_rate(information, piece) for piece in pieces)
+                best = min(best, (count * cycles + hits * hit, pieces))
+    return best[1]
+
+
+def _hit_rate(information: bytes, piece: Piece) -> float:
+    """About how often a piece hits by chance: its edits choose their places, and each a kind."""
+    start, length, limit = piece
+    if limit >= length:
+        return 1
+    bits = sum(information[start : start + length]) / 4 * (length - limit) / length
+    return float(math.comb(length, limit) * 2 ** (limit - bits))

@@ -1,0 +1,1 @@
+"""`locate`: every site of short queries in long targets."""

@@ -1,0 +1,173 @@
+"""The NumPy definition of sites against brute force, and the core against the definition."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from site_cases import brute_sites, edited, planted
+from support import Tally, fuzz_seeds, random_letters
+
+import pairalign as pa
+from pairalign.compiled import HAS_CORE, core
+from pairalign.engines.sites import Sites, Stretch
+from pairalign.engines.sites.native import NativeSiteEngine, cut
+from pairalign.engines.sites.reference import NumpySiteEngine
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.packed import Texts
+
+LEVELS = core.levels() if HAS_CORE else []
+needs_core = pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
+
+
+def found(engine, targets, circular=False, cuts=()):
+    """Each site's (target, pattern, start, end, distance, CIGAR). `cuts` are in the one target."""
+    bounds = itertools.pairwise([0, *cuts, len(targets[-1])])
+    letters, flags = Texts.of(targets), np.full(len(targets), circular)
+    sites = Sites.joined([engine.find(Stretch(letters, flags, *b), pa.Monitor()) for b in bounds])
+    runs = (f"{run >> 2}{'=XID'[run & 3]}" for run in sites.runs.tolist())
+    rows = zip(*(column.tolist() for column in sites[:6]), strict=True)
+    return sorted((*row[:5], "".join(itertools.islice(runs, row[5]))) for row in rows)
+
+
+def task_of(queries, limit, indels=True, strand="forward", alphabet="dna"):
+    return Patterns(queries, limit, strand, indels, alphabet).task
+
+
+def engines(task):
+    return [NumpySiteEngine(task), *(NativeSiteEngine(task, level) for level in LEVELS)]
+
+
+def plans(task):
+    """Every kind of filter: none, and one or several pieces in lanes of each width."""
+    yield [[] for _ in task.patterns]
+    shortest = min(map(len, task.patterns))
+    for count in {1, 2, 3, task.limit // 4 + 1, task.limit + 1}:
+        for longest in 16, 32:
+            if count <= shortest and task.limit // count <= 16:
+                yield [cut(bytes(len(p)), task.limit, count, longest) for p in task.patterns]
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("indels", [True, False])
+def test_all_tiny_inputs_against_brute_force(indels, circular):
+    targets = ["".join(t) for size in range(6) for t in itertools.product("AC", repeat=size)]
+    for query, limit in ("A", 0), ("AC", 1), ("AAC", 1), ("ACA", 2), ("CAAC", 2):
+        expected = [
+            (index, 0, *site)
+            for index, target in enumerate(targets)
+            for site in brute_sites(target, query, limit, indels, circular)
+        ]
+        for engine in engines(task_of([query], limit, indels)):
+            assert found(engine, targets, circular) == expected
+
+
+@pytest.mark.parametrize("seed", fuzz_seeds(3))
+def test_random_inputs_against_brute_force(seed):
+    rng = random.Random(seed)
+    for _ in range(40):
+        letters = rng.choice(["AC", "ACGT", "ACGTacguNRYSWKMBDHVIX"])
+        query = random_letters(rng, rng.randint(1, 10), letters)
+        limit, indels, circular = rng.randrange(len(query)), rng.random() < 0.8, rng.random() < 0.3
+        target = planted(rng, query, limit, rng.randint(1, 40), letters)
+        expected = [(0, 0, *s) for s in brute_sites(target, query, limit, indels, circular)]
+        for engine in engines(task_of([query], limit, indels)):
+            assert found(engine, [target], circular) == expected, (target, query, limit)
+
+
+@needs_core
+@pytest.mark.parametrize("seed", fuzz_seeds(2))
+@pytest.mark.parametrize("length", [7, 15, 16, 17, 31, 32, 33, 63, 64, 65, 128, 129, 200])
+def test_every_filter_gives_the_definitions_sites(length, seed):
+    rng = random.Random(f"{length} {seed}")
+    for indels in True, True, False:
+        alphabet, letters = rng.choice(
+            [("dna", "ACGT"), ("dna", "ACGT" * 5 + "NRYKMD"), ("protein", "ACDEFGHIKLMNPQRSTVWY")]
+        )
+        query = random_letters(rng, length, letters)
+        limit, circular = rng.randint(0, length // rng.choice([3, 8])), rng.random() < 0.3
+        targets = [planted(rng, query, limit, rng.randint(0, 4 * length), letters) for _ in "123"]
+        task = task_of([query, query[1:]], limit, indels, "both", alphabet)
+        expected = found(NumpySiteEngine(task), targets, circular)
+        for level, plan in itertools.product(LEVELS, [None, *plans(task)]):
+            assert found(NativeSiteEngine(task, level, plan), targets, circular) == expected, plan
+
+
+@needs_core
+@pytest.mark.parametrize(("length", "limit"), [(13, 3), (16, 1), (32, 9), (32, 16), (70, 5)])
+def test_the_widest_and_narrowest_sites_at_every_place_in_a_lane(length, limit):
+    """They reach back furthest, and move the end furthest from where a piece would put it."""
+    query = random_letters(random.Random(length), length, "ABCDEFG")
+    sites = [
+        query[:at] + text + query[at + drop :]
+        for at in (length // 3, length // 2, length - limit - 2)
+        for text, drop in (("H" * limit, 0), ("", limit))
+    ]
+    task = task_of([query], limit, alphabet="protein")
+    plain = NativeSiteEngine(task, plans=[[]])
+    others = [NativeSiteEngine(task, *choice) for choice in itertools.product(LEVELS, plans(task))]
+    for site, before in itertools.product(sites, range(40, 56)):
+        targets = ["P" * before + site + "P" * 9]
+        expected = found(plain, targets)
+        assert expected
+        assert all(found(engine, targets) == expected for engine in others)
+
+
+@needs_core
+@pytest.mark.parametrize("seed", fuzz_seeds(2))
+def test_sites_do_not_depend_on_cuts(seed):
+    rng = random.Random(seed)
+    for _ in range(25):
+        query = random_letters(rng, rng.choice([3, 6, 20, 70]), rng.choice(["AAAAC", "ACGT"]))
+        limit, circular = rng.randint(0, len(query) // 3), rng.random() < 0.3
+        targets = [planted(rng, query, limit, 150) + "A" * rng.choice([0, 90])]
+        task = task_of([query], limit, rng.random() < 0.8)
+        expected = found(NumpySiteEngine(task), targets, circular)
+        for plan in plans(task):
+            cuts = range(rng.randint(1, 3), len(targets[0]), rng.choice([1, 17]))
+            assert found(NativeSiteEngine(task, plans=plan), targets, circular, cuts) == expected
+
+
+@needs_core
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize(("length", "limit"), [(23, 3), (150, 12)])
+def test_sites_packed_across_many_tiles(length, limit, level):
+    rng = random.Random(length)
+    query = random_letters(rng, length)
+    copies = [edited(rng, query, limit) + "T" * rng.randrange(9) for _ in range(140_000 // length)]
+    task = task_of([query], limit)
+    for targets in ["".join(copies)], copies:
+        expected = found(NativeSiteEngine(task, level, [[]]), targets)
+        assert len(expected) >= 0.99 * len(copies)
+        assert found(NativeSiteEngine(task, level), targets) == expected
+
+
+def test_a_valley_longer_than_a_tile_is_one_site():
+    for engine in engines(task_of(["AAAAAAAAAC"], 1))[HAS_CORE:]:
+        target = "G" + "A" * (140_000 if HAS_CORE else 140)
+        assert found(engine, [target]) == [(0, 0, 1, 11, 1, "9=1X")]
+
+
+def test_a_limit_of_more_than_a_word():
+    rng = random.Random(1)
+    query = random_letters(rng, 300)
+    targets = [planted(rng, query, 70, 900) + edited(rng, query, 70)]
+    expected, *others = (found(engine, targets) for engine in engines(task_of([query], 70)))
+    assert expected
+    assert all(other == expected for other in others)
+
+
+def test_a_byte_with_no_code_is_reported():
+    stretch = Stretch(Texts.of(["ACGT" * 50 + "E" + "ACGT" * 50]), np.array([False]), 0, 401)
+    for engine in engines(task_of(["ACGT"], 1)):
+        assert engine.find(stretch, pa.Monitor()) is None
+
+
+@needs_core
+@pytest.mark.parametrize(("length", "limit"), [(12, 0), (23, 3), (23, 5), (100, 15), (1000, 100)])
+def test_the_filter_spares_nearly_all_of_a_random_target(length, limit):
+    rng, tally = random.Random(0), Tally()
+    stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
+    NativeSiteEngine(task_of([random_letters(rng, length)], limit)).find(stretch, tally)
+    assert tally.cells["site filter"] > 0
+    assert tally.cells["sites"] <= 200_000 * length // 20
