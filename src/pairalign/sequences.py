@@ -37,10 +37,17 @@ class _Symbols(Protocol):
 
 SequenceLike: TypeAlias = str | bytes | bytearray | Record | _Letters | _Annotated | _Symbols
 
-NUCLEOTIDES = "ACGTUNRYSWKMBDHVX"
-"""IUPAC's codes, and the X of masked sequence."""
+NUCLEOTIDES = "ACGTUNRYSWKMBDHVXI"
+"""IUPAC's codes, the X of masked sequence, and the I of inosine."""
 
-_COMPLEMENTS = "TGCAANYRSWMKVHDBX"
+BASES_OF = {
+    **{"A": "A", "C": "C", "G": "G", "T": "T"},
+    **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
+    **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT", "I": "ACGT"},
+}
+"""The bases that each code stands for. Inosine pairs with any."""
+
+_COMPLEMENTS = "TGCAANYRSWMKVHDBXI"
 _DNA_COMPLEMENT = str.maketrans(
     NUCLEOTIDES + NUCLEOTIDES.lower(), _COMPLEMENTS + _COMPLEMENTS.lower()
 )
@@ -49,9 +56,12 @@ _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
 _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
 _MARKS = b"-./ 0123456789Xx"
 _BASES = b"ACGTUNacgtun"
-_KIND_SAMPLE = 10_000
+ALPHABET_SAMPLE = 10_000
+"""The letters of a sequence that `guess_alphabet` looks at."""
 _MOST_CODES = 0.25
 """The largest share of DNA that may be ambiguity codes."""
+_MOST_FOREIGN = 0.1
+"""The same, where some letter is no nucleotide code at all."""
 
 
 def as_sequence(value: object, role: str) -> str | Record:
@@ -189,27 +199,25 @@ def guess_alphabet(letters: str) -> Literal["dna", "protein"] | None:
     """Tell nucleotides from amino acids by the first letters; None if they could be either.
 
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
-    X stands for an unknown letter in both, and is left out.
+    X stands for an unknown letter in both, and is left out. I is inosine among mostly bases.
     """
-    sample = letters[:_KIND_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
-    if not sample:
-        return None
+    sample = _sample(letters)
     others = sample.translate(None, _BASES)
     foreign = others.translate(None, _NUCLEOTIDE_BYTES)
-    if len(others) <= (0.1 if foreign else _MOST_CODES) * len(sample):
-        return "dna"
-    return "protein" if foreign else None
+    if len(others) <= (_MOST_FOREIGN if foreign else _MOST_CODES) * len(sample):
+        return "dna" if sample.strip(b"Nn") else None
+    isoleucine = b"I" in others.upper() and not is_mostly_bases(letters)
+    return "protein" if foreign or isoleucine else None
 
 
-def maybe_dna(sequences: list[str]) -> list[int]:
-    """The indices of all that `guess_alphabet` would call DNA, and of few others, found in bulk.
+def is_mostly_bases(letters: str) -> bool:
+    """Whether A, C, G, T, U and N make up at least half, as in even the most degenerate primer."""
+    sample = _sample(letters)
+    return 2 * len(sample.translate(None, _BASES)) <= len(sample)
 
-    The sequences must be free of line breaks, as those from a file are.
-    """
-    samples = [letters[:_KIND_SAMPLE] for letters in sequences]
-    others = "\n".join(samples).encode("ascii", "replace").translate(None, _MARKS + _BASES)
-    counts = zip(map(len, others.split(b"\n")), map(len, samples), strict=False)
-    return [index for index, (odd, total) in enumerate(counts) if odd <= _MOST_CODES * total]
+
+def _sample(letters: str) -> bytes:
+    return letters[:ALPHABET_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
 
 
 def reverse_complement(letters: str) -> str:

@@ -41,6 +41,37 @@ def test_forgiven(content, tmp_path):
     assert (matrix.name, matrix.letters, matrix.rows) == ("m.txt", "ACG", ROWS)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"gap_open_penalty = 40  # costly\ngap_extend_penalty=2.5\nx_drop = 910\n\n{CLEAN}",
+        f"{CLEAN}\nO = 40, E = 2.5\n",
+        f"#last -a 40 -A 40\n#last -b2.5 -t4.2\n{CLEAN}",
+    ],
+    ids=["lastz", "blastz", "last"],
+)
+def test_gap_costs_are_used_unless_others_are_given(content, tmp_path):
+    matrix = load(tmp_path, content)
+    given = {}, {"gap_open": 3}, {"gap": 1}, {"gap_open": 3, "gap_extend": 1}
+    formulas = [pa.Scoring(matrix=matrix, **gaps).gap_formula for gaps in given]
+    assert (matrix.rows, formulas) == (ROWS, ["40 + 2.5k", "3 + 2.5k", "k", "3 + k"])
+
+
+def test_gap_costs_in_a_matrix_of_costs(tmp_path):
+    matrix = load(tmp_path, "O = 4 E = 2\nA C\nA 0 3\nC 3 0")
+    assert pa.align("AACC", "AC", pa.Scoring.costs(matrix=matrix)).distance == 8
+    assert pa.align("AACC", "AC", pa.Scoring.costs(matrix=matrix, gap=1)).distance == 2
+
+
+@pytest.mark.parametrize(
+    ("title", "message"),
+    [("Gap open 10, extend 1", "gap costs are not used"), ("#last -a 7 -b 1 -A 9", "-A 9 is not")],
+)
+def test_gap_costs_that_are_not_used_get_a_warning(title, message, tmp_path):
+    with pytest.warns(pa.PairalignWarning, match=f"m.txt, line 1: .*{message}"):
+        assert load(tmp_path, f"{title}\n{CLEAN}").rows == ROWS
+
+
 def test_rows_are_target_letters(tmp_path):
     scoring = pa.Scoring(matrix=load(tmp_path, "A C\nA 1 -2\nC -3 1"))
     assert (pa.score("A", "C", scoring), pa.score("C", "A", scoring)) == (-2, -3)
@@ -62,6 +93,9 @@ def test_rows_are_target_letters(tmp_path):
         ("A C\nA 1 1e999\nC 0 1", "line 2: the value for A against C is inf"),
         ("A C\nA 1 1,234\nC 0 1", "line 2: the value for A against C is '1,234'"),
         ("A C\nA 1 0.0001\nC 0 1", "line 2: .*three decimal places"),
+        (f"O = 4\n{CLEAN}", "line 1: only the cost of opening.*gap_extend_penalty"),
+        (f"O = -4, E = 1\n{CLEAN}", "line 1: the cost of opening a gap is '-4'"),
+        (f"O = 4, E = 1\nE = 2\n{CLEAN}", "line 2: the cost of extending a gap is given twice"),
         (CLEAN * 2, "line 5: the matrix is complete"),
         ("{\\rtf1 A C}", "RTF"),
     ],

@@ -41,10 +41,35 @@ def test_whole_numbers_give_an_int():
 
 
 def test_values_left_out():
-    assert str(pa.Scoring()) == "match 2, mismatch -3, gaps 5 + 2k"
+    assert pa.Scoring(u_is_t=True) == pa.Scoring.preset("dna")
     assert str(pa.Scoring(matrix="blosum62")) == "BLOSUM62, gaps 11 + k"
-    assert str(pa.Scoring(1, -1, gap_extend=1)) == "match 1, mismatch -1, gaps k"
+    assert pa.Scoring(1, -1, gap_extend=1) == pa.Scoring(1, -1, gap=1) == pa.Scoring(1, -1, 0, 1)
+    assert str(pa.Scoring(matrix="BLOSUM62", gap=4)) == "BLOSUM62, gaps 4k"
     assert pa.Scoring.costs() == pa.Scoring.preset("edit")
+
+
+@pytest.mark.parametrize("make", [pa.Scoring, pa.Scoring.costs])
+@pytest.mark.parametrize("pairs", [{}, {"iupac": True}, {"matrix": {"AA": 0, "TT": 0, "AT": 0}}])
+def test_scorings_that_treat_u_differently_print_differently(make, pairs):
+    apart, alike = (make(**pairs, u_is_t=value) for value in (False, True))
+    assert str(apart) == f"{alike}, U is not T" or str(alike) == f"{apart}, U is T"
+    assert "u_is_t=True" in repr(alike)
+    if "matrix" not in pairs:
+        assert [eval(repr(each), vars(pa)) for each in (apart, alike)] == [apart, alike]
+
+
+def test_the_dna_preset_prints_without_a_remark():
+    assert str(pa.Scoring.preset("dna")) == "match 2, mismatch -3, gaps 5 + 2k"
+    assert str(pa.Scoring()) == "match 2, mismatch -3, gaps 5 + 2k, U is not T"
+
+
+@both_engines
+@pytest.mark.parametrize("strand", ["forward", "reverse"])
+def test_inosine_pairs_with_anything(engine, strand):
+    found = pa.align("ACGTNAT", "IIIIIII", pa.Scoring(iupac=True), strand=strand, engine=engine)
+    assert (found.cigar, found.score) == ("7=", 14)
+    assert pa.score("A", "I", pa.Scoring(matrix="EDNAFULL"), engine=engine) == -2
+    assert pa.align("AI", "II", "dna", engine=engine).cigar == "1X1="
 
 
 def test_a_gap_costs_the_cheaper_piece():
@@ -126,6 +151,9 @@ def test_scorings_are_values():
         ({"matrix": {"AA": 1, "CC": 1}}, "no value for A against C"),
         ({"matrix": {"AA": float("nan")}}, "A against A is nan"),
         ({"matrix": 62}, "a name, a path or a mapping"),
+        ({"gap": 1, "gap_open": 2}, "linear gaps: leave out gap_open"),
+        ({"gap": 1, "gap_extend": 1}, "linear gaps: leave out"),
+        ({"gap": -2}, "gap is -2.*give 2"),
         ({"gap_open2": 5}, "both gap_open2 and gap_extend2"),
     ],
 )

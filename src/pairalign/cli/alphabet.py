@@ -1,10 +1,24 @@
-"""Telling DNA from protein, so that one is never aligned against the other."""
+"""Telling DNA from protein, so that one is never aligned against the other by mistake."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.errors import InputError
-from pairalign.sequences import Record, first_non_nucleotide, guess_alphabet, maybe_dna
+from pairalign.packed import Packed, Texts
+from pairalign.sequences import (
+    ALPHABET_SAMPLE,
+    Record,
+    first_non_nucleotide,
+    guess_alphabet,
+    is_mostly_bases,
+)
+
+Stated: TypeAlias = Literal["dna", "protein", "any"] | None
+"""The alphabet of the scoring that the user chose; None if they left it to the sequences."""
 
 _SURELY_DNA = 12
 """Fewer letters than this, all of them bases, may well be a peptide."""
@@ -12,56 +26,125 @@ _SURELY_DNA = 12
 _SURELY_DNA_REGARDLESS = 60
 """The same, where the user has chosen a scoring for proteins."""
 
+_SURELY_PROTEIN = 12
+"""Fewer letters than this may be a word, or an oligonucleotide with modified bases."""
+
+_NO_BASE = bytes(byte not in b"ACGTUNacgtun" for byte in range(256))
+_ONLY_AMINO_ACID = bytes(byte in b"EFLPQeflpq" for byte in range(256))
+_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], "<u8")
+
 
 @dataclass(frozen=True)
 class Alphabet:
-    """What a command's sequences are, going by the first of them."""
+    """What a command's sequences are, going by the first of them and by the user's scoring."""
 
     name: str | None
-    """`dna`, `protein`, or None if they could be either, which is treated as DNA."""
+    """`dna`, `protein`, or None if they could be either, which is scored as DNA."""
     witness: str
-    """The record that shows it, for messages."""
-    protein_chosen: bool = False
+    """The record that shows it, for messages. Empty if none does."""
+    stated: Stated = None
+    is_sure: bool = False
+    """Whether the witness leaves no doubt. Only then does it overrule a stated scoring."""
 
     @classmethod
-    def of(cls, sample: Iterable[tuple[str, Record]], protein_chosen: bool = False) -> "Alphabet":
+    def of(cls, sample: Iterable[tuple[str, Record]], stated: Stated = None) -> "Alphabet":
         """Judge by records and their places, refusing a mixture. Short ones go along."""
         sample = list(sample)
-        kind = cls("protein" if protein_chosen else None, "the rest", protein_chosen)
-        for name in "dna", "protein":
-            if first := next((s for s in sample if guess_alphabet(s[1].sequence) == name), None):
-                kind = cls(name, _mention(*first), protein_chosen)
+        shown = [cls._shown_by(place, record, stated) for place, record in sample]
+        if known := [kind for kind in shown if kind.name]:
+            kind = max(known, key=cls._weight)
+        elif stated in ("dna", "protein"):
+            kind = cls(stated, "", stated)
+        else:
+            has_bases = any(is_mostly_bases(r.sequence) for _, r in sample if r.sequence)
+            has_letters = any(record.sequence for _, record in sample)
+            kind = cls("protein" if has_letters and not has_bases else None, "", stated)
         for place, record in sample:
             kind.check(place, record)
         return kind
 
-    def suspects(self, sequences: list[str]) -> Iterable[int]:
-        """The indices of those that `check` might refuse. It is far quicker than checking all."""
-        if self.name == "protein":
-            return maybe_dna(sequences)
-        return () if first_non_nucleotide("".join(sequences)) is None else range(len(sequences))
+    @property
+    def protein_chosen(self) -> bool:
+        """Whether the user chose a scoring for proteins."""
+        return self.stated == "protein"
+
+    def suspects(self, chunk: Packed) -> list[int]:
+        """The indices of the sequences that are worth a `check`, going by their two ends.
+
+        All but one protein in a hundred million has more than bases in those sixteen letters,
+        and DNA has no E, F, L, P or Q there.
+        """
+        if self.name != "protein":
+            odd = _at_an_end(chunk.letters, _NO_BASE)
+        else:
+            odd = ~_at_an_end(chunk.letters, _ONLY_AMINO_ACID)
+            odd &= chunk.letters.sizes >= _SURELY_DNA
+        return [k for k in np.flatnonzero(odd).tolist() if self._clashes(chunk.letters[k])]
 
     def check(self, place: str, record: Record) -> None:
         """Refuse a record of the other kind."""
-        found = guess_alphabet(record.sequence)
-        remedy = "translate the DNA first, or check the files"
-        if self.name != "protein" and found == "protein":
-            clash = "protein", "DNA"
-        elif self.name == "protein" and found == "dna" and self._is_surely_dna(record.sequence):
-            clash = "DNA", "protein"
-            if len(record.sequence) < _SURELY_DNA_REGARDLESS:
-                remedy += "; if it is a peptide, say --preset protein"
-        else:
+        if not self._clashes(record.sequence):
             return
-        raise InputError(
-            f"{_mention(place, record)} looks like {clash[0]}, but {self.witness} "
-            f"looks like {clash[1]}; {remedy}"
-        )
+        found, expected = ("DNA", "protein") if self.name == "protein" else ("protein", "DNA")
+        problem = f"{_mention(place, record)} looks like {found}, but"
+        if self.witness:
+            problem += f" {self.witness} looks like {expected}; "
+            problem += "translate the DNA first, or check the files"
+            if found == "DNA" and len(record.sequence) < _SURELY_DNA_REGARDLESS:
+                problem += "; if it is a peptide, say --preset protein"
+        elif self.stated:
+            problem += f" the scoring is for {expected}; check the files"
+        else:
+            problem += f" the first records could be either, and were taken for {expected}; "
+            problem += f"say --preset {found.lower()}"
+        raise InputError(problem)
 
-    def _is_surely_dna(self, letters: str) -> bool:
-        least = _SURELY_DNA_REGARDLESS if self.protein_chosen else _SURELY_DNA
-        bases = set(letters[:10_000].upper()).intersection("ACGTU")
-        return len(letters) >= least and len(bases) > 2
+    @classmethod
+    def _shown_by(cls, place: str, record: Record, stated: Stated) -> "Alphabet":
+        letters = record.sequence
+        name = guess_alphabet(letters)
+        if stated == "dna" and name == "protein" and _may_be_nucleotides(letters):
+            name = None
+        is_sure = _is_surely_protein(letters) or (name == "dna" and _is_surely_dna(letters, stated))
+        return cls(name, _mention(place, record), stated, is_sure)
+
+    def _weight(self) -> tuple[bool, bool]:
+        """Protein decides, as short runs of bases may be peptides; but doubt yields to a choice."""
+        return self.is_sure and self.stated is not None, self.name == "protein"
+
+    def _clashes(self, letters: str) -> bool:
+        if self.stated and not self.is_sure and self.stated != self.name:
+            return self.stated == "dna" and _is_surely_protein(letters)
+        if self.name == "protein":
+            return guess_alphabet(letters) == "dna" and _is_surely_dna(letters, self.stated)
+        return _is_surely_protein(letters) if self.stated else guess_alphabet(letters) == "protein"
+
+
+def _is_surely_dna(letters: str, stated: Stated) -> bool:
+    least = _SURELY_DNA_REGARDLESS if stated == "protein" else _SURELY_DNA
+    bases = set(letters[:ALPHABET_SAMPLE].upper()).intersection("ACGTU")
+    return len(letters) >= least and len(bases) > 2
+
+
+def _may_be_nucleotides(letters: str) -> bool:
+    return first_non_nucleotide(letters[:ALPHABET_SAMPLE]) is None or is_mostly_bases(letters)
+
+
+def _is_surely_protein(letters: str) -> bool:
+    return len(letters) >= _SURELY_PROTEIN and not _may_be_nucleotides(letters)
+
+
+def _at_an_end(letters: Texts, wanted: bytes) -> NDArray[np.bool_]:
+    """Which sequences have a letter that `wanted` maps to 1 among their first or last eight."""
+    data = letters.data.ljust(8)
+    words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    sizes = np.minimum(letters.sizes, ALPHABET_SAMPLE)
+    found = np.zeros(len(letters), "<u8")
+    for starts in letters.starts, letters.starts + np.maximum(sizes - 8, 0):
+        inside = np.minimum(starts, len(words) - 1)
+        marks = np.frombuffer(words[inside].tobytes().translate(wanted), "<u8")
+        found |= marks >> (8 * (starts - inside)).astype("<u8")
+    return np.not_equal(found & _FIRST_BYTES[np.minimum(sizes, 8)], 0)
 
 
 def _mention(place: str, record: Record) -> str:

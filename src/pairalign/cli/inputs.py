@@ -13,6 +13,7 @@ from pairalign.engines.encoding import Encoder
 from pairalign.errors import InputError
 from pairalign.formats.parsers.common import Batch
 from pairalign.formats.reader import SequenceFile, read
+from pairalign.packed import Packed, Texts
 from pairalign.sequences import Record
 
 _SAMPLE_RECORDS = 20
@@ -68,7 +69,8 @@ class Input:
             self.count = max(self.count, count)
             sequences = list(map(_SEQUENCE, batch.records))
             aligns = _surely_aligns(sequences, role, aligner)
-            for index in kind.suspects(sequences) if aligns else range(len(sequences)):
+            chunk = Packed(Texts.of(sequences))
+            for index in kind.suspects(chunk) if aligns else range(len(sequences)):
                 place, record = f"{self.name}, line {batch.lines[index]}", batch.records[index]
                 kind.check(place, record)
                 if not aligns:

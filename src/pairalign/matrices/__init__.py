@@ -2,24 +2,32 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from pairalign.decimals import thousandths
+from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, unknown
 from pairalign.sequences import NUCLEOTIDES, is_symbol
+
+NEVER = -1000
+"""Stands for minus infinity. It is exact while an insertion and a deletion together cost less."""
 
 
 @dataclass(frozen=True)
 class Matrix:
     """`rows[i][j]` scores target letter `letters[i]` against query letter `letters[j]`.
 
-    Letters are upper case and values are in thousandths.
+    Letters are upper case and values are the scores times `unit`.
     """
 
     name: str = field(compare=False)
     letters: str
     rows: tuple[tuple[int, ...], ...] = field(repr=False)
+    unit: int = field(default=1000, repr=False)
+    gaps: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    """The costs of opening and extending a gap, if the matrix's file gives them."""
+    forbids: bool = field(default=False, compare=False, repr=False)
+    """Whether some scores are `NEVER` in place of minus infinity."""
 
     @property
     def is_nucleotide(self) -> bool:
@@ -34,7 +42,7 @@ class Matrix:
     def negated(self) -> "Matrix":
         """Costs as scores."""
         rows = tuple(tuple(-value for value in row) for row in self.rows)
-        return Matrix(self.name, self.letters, rows)
+        return replace(self, rows=rows)
 
 
 MatrixSource: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | Matrix
@@ -81,11 +89,15 @@ def _built_in(name: str) -> Matrix:
     from scoring_matrices import ScoringMatrix
 
     matrix = ScoringMatrix.from_name(name)
+    values = [[max(value, NEVER) for value in matrix[index]] for index in range(len(matrix))]
     # The library stores single-precision floats, so 0.1 arrives as 0.10000000149.
-    rows = tuple(
-        tuple(round(value * 1000) for value in matrix[index]) for index in range(len(matrix))
+    # PFASUM has four decimal places, and the others at most one.
+    fine = [[round(value * 10_000) for value in row] for row in values]
+    step = 1 if any(value % 10 for row in fine for value in row) else 10
+    rows = tuple(tuple(value // step for value in row) for row in fine)
+    return Matrix(
+        name, matrix.alphabet, rows, 10_000 // step, forbids=min(map(min, values)) == NEVER
     )
-    return Matrix(name, matrix.alphabet, rows)
 
 
 def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
@@ -111,11 +123,12 @@ def _from_mapping(mapping: Mapping[Any, Any]) -> Matrix:
 
 def _from_file(path: str) -> Matrix:
     from pairalign.files.textfile import open_text
-    from pairalign.matrices.file import read_scores
+    from pairalign.matrices.file import read_matrix
 
     with open_text(path) as file:
-        scores = read_scores(file)
-    return _complete(os.path.basename(file.name), scores, file.name)
+        scores, gaps = read_matrix(file)
+    matrix = _complete(os.path.basename(file.name), scores, file.name)
+    return replace(matrix, gaps=gaps and (plain(gaps[0]), plain(gaps[1])))
 
 
 def _letter(value: object) -> str:

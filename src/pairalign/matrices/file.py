@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
+from pairalign.matrices.gaps import GapCosts
 from pairalign.sequences import is_symbol
 
 _LONGEST_LINE = 10_000
@@ -16,13 +17,18 @@ _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})")
 _TIDY = str.maketrans("\u2212\u2013\u2011", "---", '"')
 
 
-def read_scores(file: TextFile) -> dict[tuple[str, str], int]:
+def read_matrix(file: TextFile) -> tuple[dict[tuple[str, str], int], tuple[int, int] | None]:
+    """The scores, and the costs of opening and extending a gap if the file gives them."""
+    gaps = GapCosts(file)
+    return _scores(file, _lines(file, gaps)), gaps.found()
+
+
+def _scores(file: TextFile, lines: Iterator[tuple[int, str]]) -> dict[tuple[str, str], int]:
     """The value in thousandths for each (row letter, column letter).
 
     Under a line of letters come the rows, with or without their letter, in full or as the lower
     triangle. Blanks, tabs, commas or semicolons separate the cells.
     """
-    lines = _lines(file)
     start, columns, separators = _heading(file, lines)
     scores: dict[tuple[str, str], int] = {}
     rows: list[str] = []
@@ -52,11 +58,14 @@ def read_scores(file: TextFile) -> dict[tuple[str, str], int]:
     return dict(sorted(scores.items(), key=lambda item: list(map(columns.index, item[0]))))
 
 
-def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
+def _lines(file: TextFile, gaps: GapCosts) -> Iterator[tuple[int, str]]:
     for number, line in file.numbered_lines():
         if len(line) > _LONGEST_LINE:
             raise file.error(number, "the line is far too long to be part of a matrix")
-        line = line.translate(_TIDY).partition("#")[0].strip()
+        line = line.translate(_TIDY).strip()
+        if gaps.take(number, line):
+            continue
+        line = line.partition("#")[0].strip()
         # A leading semicolon starts a comment, unless it ends the empty corner cell.
         is_comment = line.startswith(";") and line.count(";") < 2
         if line and not (is_comment or re.match(r";+\s*[A-Za-z]{2}", line)):

@@ -1,13 +1,14 @@
 """`Scoring`: what a pair of letters earns and what a gap costs."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cache, cached_property
 from string import ascii_uppercase
 from typing import Any
 
 from pairalign.decimals import plain, thousandths
-from pairalign.errors import InputError, unknown
-from pairalign.matrices import Matrix, MatrixSource, load_matrix
+from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.matrices import NEVER, Matrix, MatrixSource, load_matrix
 from pairalign.scoring.scaled import ScaledScoring, build_scaled
 
 PRESETS = ("dna", "protein", "edit", "distance", "transitions")
@@ -19,11 +20,12 @@ class Scoring:
 
     Give `match` and `mismatch`, or a `matrix`: a name, an NCBI-format file or a mapping.
     Values may have three decimal places. Those left out are the `dna` preset's, or with a matrix
-    the `protein` preset's, except that `gap_extend` alone means linear gaps.
+    its file's or the `protein` preset's. `gap`, or `gap_extend` alone, means linear gaps.
 
     With `gap_open2` and `gap_extend2` a gap costs the cheaper of the two formulas.
-    `iupac` makes nucleotide codes match when they share a base. `u_is_t` reads U as T; it is the
-    default with `iupac` and with a nucleotide matrix that does not tell them apart.
+    `iupac` makes nucleotide codes match when they share a base; inosine, I, matches any.
+    `u_is_t` reads U as T. It is the default with `iupac` and with a nucleotide matrix that does
+    not tell them apart, but otherwise not, unlike in the `dna` preset.
 
     >>> Scoring(match=2, mismatch=-4, gap_open=4, gap_extend=2).gap_cost(3)
     10
@@ -47,6 +49,7 @@ class Scoring:
         gap_open: float | None = None,
         gap_extend: float | None = None,
         *,
+        gap: float | None = None,
         matrix: MatrixSource | None = None,
         gap_open2: float | None = None,
         gap_extend2: float | None = None,
@@ -58,13 +61,17 @@ class Scoring:
             match, mismatch = _pair_values(match, mismatch)
         elif match is not None or mismatch is not None or iupac:
             raise InputError("a matrix scores every pair: leave out match, mismatch and iupac")
-        usual_open, usual_extend = (5, 2) if loaded is None else (11, 1)
+        if gap is not None:
+            if gap_open is not None or gap_extend is not None:
+                raise InputError("gap means linear gaps: leave out gap_open and gap_extend")
+            gap_extend = _cost(gap, "gap")
+        usual_open, usual_extend = (5, 2) if loaded is None else loaded.gaps or (11, 1)
         if gap_open is None:
             gap_open = usual_open if gap_extend is None else 0
         if (gap_open2 is None) != (gap_extend2 is None):
             raise InputError("two-piece gaps need both gap_open2 and gap_extend2")
         if u_is_t is None:
-            u_is_t = iupac if loaded is None else _scores_u_as_t(loaded)
+            u_is_t = _usual_u_is_t(loaded, iupac)
         vars(self).update(
             match=match,
             mismatch=mismatch,
@@ -77,6 +84,12 @@ class Scoring:
             u_is_t=bool(u_is_t),
             is_costs=False,
         )
+        if loaded is not None and loaded.forbids and 2 * self.gap_cost(1) >= -NEVER:
+            message = (
+                f"{loaded.name} has pairs that score minus infinity, which is rounded to {NEVER}; "
+                "with gaps this dear, such a pair may be aligned"
+            )
+            warnings.warn(message, PairalignWarning, stacklevel=2)
 
     @classmethod
     def costs(
@@ -95,12 +108,12 @@ class Scoring:
         """Costs to minimise: a match is free, and `Alignment.distance` is the total.
 
         `gap` is the cost of each gap letter, another name for `gap_extend`. Both it and
-        `mismatch` default to 1.
+        `mismatch` default to 1, unless a matrix file has gap costs of its own.
         """
         if gap is not None and gap_extend is not None:
             raise InputError("gap and gap_extend are two names for one cost: give only one")
-        if gap_extend is None:
-            gap_extend = 1 if gap is None else _cost(gap, "gap")
+        if gap is not None:
+            gap_extend = _cost(gap, "gap")
         match = scores = None
         if matrix is None:
             match, mismatch = 0, -_cost(1 if mismatch is None else mismatch, "mismatch")
@@ -111,11 +124,13 @@ class Scoring:
                     f"the cost matrix {scores.name} has negative values; "
                     "if it holds scores, use Scoring(matrix=...)"
                 )
+            if scores.gaps and gap_extend is None:
+                gap_open, gap_extend = gap_open or scores.gaps[0], scores.gaps[1]
         scoring = cls(
             match,
             mismatch,
             gap_open,
-            gap_extend,
+            1 if gap_extend is None else gap_extend,
             matrix=scores,
             gap_open2=gap_open2,
             gap_extend2=gap_extend2,
@@ -170,7 +185,9 @@ class Scoring:
         elif self.is_costs:
             shown.update(match=None, mismatch=-shown["mismatch"])
         name = "Scoring.costs" if shown.pop("is_costs") else "Scoring"
-        given = (f"{k}={v!r}" for k, v in shown.items() if v is not None and v is not False)
+        given = [f"{k}={v!r}" for k, v in shown.items() if v is not None and v is not False]
+        if not self.u_is_t and _usual_u_is_t(self.matrix, self.iupac):
+            given.append("u_is_t=False")
         return f"{name}({', '.join(given)})"
 
     def __str__(self) -> str:
@@ -180,11 +197,24 @@ class Scoring:
             pairs = f"mismatch {-(self.mismatch or 0)}"
         else:
             pairs = f"match {self.match}, mismatch {self.mismatch}"
-        gaps = _formula(self.gap_open, self.gap_extend)
-        if self.gap_open2 is not None and self.gap_extend2 is not None:
-            gaps = f"min({gaps}, {_formula(self.gap_open2, self.gap_extend2)})"
         codes = ", IUPAC codes" if self.iupac else ""
-        return f"{'costs: ' if self.is_costs else ''}{pairs}{codes}, gaps {gaps}"
+        kind = "costs: " if self.is_costs else ""
+        return f"{kind}{pairs}{codes}, gaps {self.gap_formula}{self._on_u()}"
+
+    @property
+    def gap_formula(self) -> str:
+        """The cost of a gap of k letters, such as `5 + 2k`."""
+        first = _formula(self.gap_open, self.gap_extend)
+        if self.gap_open2 is None or self.gap_extend2 is None:
+            return first
+        return f"min({first}, {_formula(self.gap_open2, self.gap_extend2)})"
+
+    def _on_u(self) -> str:
+        """Without this remark, scores treat U as the `dna` preset does, and costs as `edit`."""
+        like_dna = self.matrix is None and not self.is_costs
+        if self.u_is_t == (like_dna or _usual_u_is_t(self.matrix, self.iupac)):
+            return ""
+        return ", U is T" if self.u_is_t else ", U is not T"
 
 
 def _formula(start: float, extend: float) -> str:
@@ -214,7 +244,9 @@ def _cost(value: float, name: str) -> float:
     return cost
 
 
-def _scores_u_as_t(matrix: Matrix) -> bool:
+def _usual_u_is_t(matrix: Matrix | None, iupac: bool) -> bool:
+    if matrix is None:
+        return iupac
     t, u = matrix.letters.find("T"), matrix.letters.find("U")
     if not matrix.is_nucleotide or min(t, u) < 0:
         return matrix.is_nucleotide

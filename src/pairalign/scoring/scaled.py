@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.matrices import Matrix
+from pairalign.sequences import BASES_OF
 
 NO_CODE = 255
 """In `ScaledScoring.codes`: a character that cannot be scored."""
@@ -20,30 +21,6 @@ SYMBOLS = _COMMON + "".join(_OTHERS)
 
 SPARE_CODES = range(len(SYMBOLS), 250)
 """Codes lent to letters outside ASCII."""
-
-_BASES = dict(
-    zip(
-        "ACGTRYSWKMBDHVN",
-        (
-            "A",
-            "C",
-            "G",
-            "T",
-            "AG",
-            "CT",
-            "CG",
-            "AT",
-            "GT",
-            "AC",
-            "CGT",
-            "AGT",
-            "ACT",
-            "ACG",
-            "ACGT",
-        ),
-        strict=True,
-    )
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +65,11 @@ class ScaledScoring:
 def build_scaled(
     pairs: tuple[int, int] | Matrix, gaps: Sequence[tuple[int, int]], iupac: bool, u_is_t: bool
 ) -> ScaledScoring:
-    """Encode (match, mismatch) or a matrix, and gap pieces, all given in thousandths."""
+    """Encode (match, mismatch) or a matrix, and gap pieces. Numbers are given in thousandths."""
+    unit = pairs.unit if isinstance(pairs, Matrix) else 1000
+    gaps = [(start * unit // 1000, extend * unit // 1000) for start, extend in gaps]
     values = [v for row in pairs.rows for v in row] if isinstance(pairs, Matrix) else list(pairs)
-    common = math.gcd(*values, *(value for piece in gaps for value in piece), 1000)
+    common = math.gcd(*values, *(value for piece in gaps for value in piece), unit)
     code_of = {symbol: code for code, symbol in enumerate(SYMBOLS)}
     match = mismatch = 0
     matrix = same = None
@@ -102,7 +81,7 @@ def build_scaled(
     else:
         match, mismatch = pairs[0] // common, pairs[1] // common
         if iupac:
-            bases = [set(_BASES.get(symbol, symbol)) for symbol in SYMBOLS]
+            bases = [set(BASES_OF.get(symbol, symbol)) for symbol in SYMBOLS]
             same = np.array([[not a.isdisjoint(b) for b in bases] for a in bases])
             matrix = np.where(same, np.int64(match), np.int64(mismatch))
     if u_is_t and "T" in code_of:
@@ -110,7 +89,7 @@ def build_scaled(
     codes = bytes(code_of.get(chr(byte).upper(), NO_CODE) for byte in range(128))
     pieces = tuple((start // common, extend // common) for start, extend in gaps)
     table = codes + bytes([NO_CODE] * 128)
-    return ScaledScoring(1000 // common, table, match, mismatch, matrix, same, pieces)
+    return ScaledScoring(unit // common, table, match, mismatch, matrix, same, pieces)
 
 
 def _matrix_rows(matrix: Matrix, u_is_t: bool) -> dict[str, int]:

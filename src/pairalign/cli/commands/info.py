@@ -5,7 +5,7 @@ import textwrap
 import click
 
 from pairalign import __version__
-from pairalign.cli.options import EMBOSS_PRESETS
+from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.engines import NO_CORE, has_core
 from pairalign.matrices import matrix_names
 from pairalign.options import usable_cores

@@ -99,7 +99,7 @@ def overlap(
     out = Output(output, format, "paf")
     if exhaustive and k is not None:
         raise click.UsageError("-k is for the filter, which --exhaustive does without")
-    choices, source = _with_default_scoring(options), Input(reads)
+    choices, source = Choices(**options, usual=job.NOISY_READS), Input(reads)
     kind = choices.kind(source.places())
     if kind.name == "protein":
         raise InputError(f"{kind.witness} looks like protein, but overlaps are for DNA and RNA")
@@ -133,15 +133,6 @@ def overlap(
 
     with closing(results()) as stream:
         out.write(stream, inputs=[reads, *choices.files])
-
-
-def _with_default_scoring(options: dict[str, Any]) -> Choices:
-    """Without a preset or matrix, the scoring options adjust the one for noisy reads."""
-    if options["preset"] is None and options["matrix"] is None:
-        for name in "match", "mismatch", "gap_open", "gap_extend":
-            if options[name] is None:
-                options[name] = getattr(job.NOISY_READS, name)
-    return Choices(**options)
 
 
 def _summary(count: int, source: Input, min_length: int) -> str:

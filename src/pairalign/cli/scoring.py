@@ -1,0 +1,158 @@
+"""The flags of the scoring, and the `Scoring` that they describe."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import click
+
+from pairalign.cli.alphabet import Alphabet, Stated
+from pairalign.cli.flags import Name, flag, flags_of, number
+from pairalign.cli.hints import hint
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.matrices import Matrix, is_built_in, load_matrix, looks_like_path
+from pairalign.scoring import PRESETS, Scoring
+from pairalign.sequences import Record
+
+EMBOSS_PRESETS = {"needle": "semiglobal", "water": "local"}
+"""The presets that only the command has, each with the mode that it sets."""
+
+_MERGED = ("preset", "match", "mismatch", "matrix", "gap", "gap_open", "gap_extend")
+"""The flags that `scoring` merges with the preset. Any other is passed on as it is."""
+
+
+@dataclass(frozen=True)
+class ScoringChoices:
+    """What the user gave. A new keyword of `Scoring` and `Scoring.costs` needs only a field."""
+
+    preset: str | None = flag(
+        "A scoring by name, which the options below adjust. Default: dna or protein, "
+        "by the sequences.",
+        type=Name([*PRESETS, *EMBOSS_PRESETS]),
+    )
+    match: float | None = number("Score of a match.")
+    mismatch: float | None = number("Score of a mismatch, such as -3.")
+    matrix: str | None = flag("Substitution matrix, such as BLOSUM62.", metavar="NAME|FILE")
+    gap: float | None = number("Linear gaps: each letter costs this, and opening nothing.")
+    gap_open: float | None = number("A gap of k letters costs open + k * extend.")
+    gap_extend: float | None = number("Cost of each letter of a gap.")
+    gap_open2: float | None = number("A second formula: a gap costs the cheaper of the two.")
+    gap_extend2: float | None = number("Cost of each letter in the second formula.")
+    iupac: bool = flag("Nucleotide codes match when they share a base.", is_flag=True)
+
+    usual: Scoring | None = None
+    """The command's own scoring, which the flags adjust unless they name a preset or a matrix."""
+
+    @property
+    def files(self) -> list[str]:
+        """The files that these options read, which the output must not overwrite."""
+        return [] if self.matrix is None or is_built_in(self.matrix) else [self.matrix]
+
+    def kind(self, sample: Iterable[tuple[str, Record]]) -> Alphabet:
+        """What the first records, each given with its place, are. Refuses DNA with protein."""
+        return Alphabet.of(sample, self._stated()[0])
+
+    def scoring(self, kind: Alphabet) -> Scoring:
+        """The preset, with whatever other options replace in it."""
+        base = self._base(kind)
+        own_pairs = self.match is not None or self.mismatch is not None or self.iupac
+        if self.matrix is not None and own_pairs:
+            raise InputError("--matrix scores every pair: leave out --match, --mismatch, --iupac")
+        given = {name: getattr(self, name) for name in SCORING_FLAGS if name not in _MERGED}
+        values = {name: value for name, value in given.items() if value is not None}
+        values |= self._gaps(base)
+        if self._matrix is not None:
+            return Scoring(matrix=self._matrix, **values)
+        values["u_is_t"] = base.u_is_t or self.iupac
+        if base.matrix is not None and not own_pairs:
+            if base.is_costs:
+                return Scoring.costs(matrix=base.matrix.negated(), **values)
+            return Scoring(matrix=base.matrix, **values)
+        match = base.match if self.match is None else self.match
+        mismatch = base.mismatch if self.mismatch is None else self.mismatch
+        scoring = Scoring(match, mismatch, **values)
+        if base.is_costs and scoring.match == 0:
+            return Scoring.costs(-(scoring.mismatch or 0), **values)
+        return scoring
+
+    def check_fit(self, kind: Alphabet) -> None:
+        """Warn of a scoring for the other alphabet, and refuse what is plainly protein."""
+        stated, chosen = self._stated()
+        if stated == "dna" and kind.name == "protein":
+            problem = f"{kind.witness} looks like protein, but {chosen} is for nucleotides"
+            # Under codes or a matrix, protein would be read as a row of Ns.
+            if kind.is_sure or self.iupac or self._matrix is not None:
+                remedy = "leave it out" if self.iupac else "use --preset protein"
+                raise InputError(f"{problem}; {remedy}")
+            warnings.warn(problem, PairalignWarning, stacklevel=2)
+        if stated == "protein" and kind.name == "dna":
+            message = f"the sequences look like DNA, but {chosen} scores them as protein"
+            warnings.warn(message, PairalignWarning, stacklevel=2)
+
+    def announce(self, kind: Alphabet, scoring: Scoring) -> None:
+        """Say on standard error whatever was chosen for the user."""
+        if self._detects_kind():
+            how = "Detected" if kind.witness else "Assuming"
+            name = "protein" if kind.name == "protein" else "DNA"
+            click.echo(f"{how} {name}; scoring with {scoring}.", err=True)
+        if self.gap is not None or self.gap_open is not None:
+            return
+        if self.gap_extend is not None and scoring.gap_open:
+            hint(
+                f"--gap-extend keeps the opening cost, so gaps cost {scoring.gap_formula}; "
+                f"for linear gaps use --gap {scoring.gap_extend}"
+            )
+        elif self.gap_extend is None and self._matrix is not None and self._matrix.gaps:
+            click.echo(f"Gaps cost {scoring.gap_formula}, as {self._matrix.name} says.", err=True)
+
+    @cached_property
+    def _matrix(self) -> Matrix | None:
+        """A misspelt name is bad usage, but a missing or broken file is bad data."""
+        try:
+            return None if self.matrix is None else load_matrix(self.matrix)
+        except InputError as error:
+            if any(map(looks_like_path, self.files)):
+                raise
+            raise click.UsageError(str(error), click.get_current_context(silent=True)) from None
+
+    def _base(self, kind: Alphabet) -> Scoring:
+        if self.preset in EMBOSS_PRESETS:
+            matrix = "BLOSUM62" if kind.name == "protein" else "EDNAFULL"
+            return Scoring(matrix=matrix, gap_open=9.5, gap_extend=0.5)
+        if self.usual is not None and self.preset is None and self.matrix is None:
+            return self.usual
+        return Scoring.preset(self.preset or kind.name or "dna")
+
+    def _gaps(self, base: Scoring) -> dict[str, Any]:
+        if self.gap is not None:
+            if self.gap_open is not None or self.gap_extend is not None:
+                raise InputError("--gap means linear gaps: leave out gap_open and gap_extend")
+            return {"gap": self.gap}
+        start, extend = (self._matrix and self._matrix.gaps) or (base.gap_open, base.gap_extend)
+        return {
+            "gap_open": start if self.gap_open is None else self.gap_open,
+            "gap_extend": extend if self.gap_extend is None else self.gap_extend,
+        }
+
+    def _stated(self) -> tuple[Stated, str]:
+        """The alphabet that the user's scoring is for, and the flag that says so."""
+        if self.iupac:
+            return "dna", "--iupac"
+        if (matrix := self._matrix) is not None:
+            other: Stated = "protein" if matrix.is_protein else "any"
+            return "dna" if matrix.is_nucleotide else other, f"--matrix {matrix.name}"
+        if self.preset in ("dna", "transitions", "protein"):
+            return "protein" if self.preset == "protein" else "dna", f"--preset {self.preset}"
+        return None if self._leaves_pairs_open() else "any", ""
+
+    def _leaves_pairs_open(self) -> bool:
+        pairs_given = (self.match, self.mismatch, self.matrix) != (None, None, None)
+        return self.preset in (None, *EMBOSS_PRESETS) and not pairs_given
+
+    def _detects_kind(self) -> bool:
+        return self._leaves_pairs_open() and (self.usual is None or self.preset is not None)
+
+
+SCORING_FLAGS = flags_of(ScoringChoices)
