@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from Bio.Align import PairwiseAligner, substitution_matrices
@@ -140,3 +141,51 @@ def test_emboss(theirs, ours):
     report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     found = json.loads(invoke("align", "--seq", *pair, *ours.split(), "-f", "json").stdout)
     assert found["score"] == float(re.search(r"# Score: (\S+)", report)[1])
+
+
+@pytest.mark.parametrize(("mode", "name"), [("semiglobal", "sg"), ("overlap", "sg_qe_db")])
+def test_parasail_never_gives_the_empty_alignment(mode, name):
+    parasail = pytest.importorskip("parasail")
+    theirs = getattr(parasail, name)("CCCC", "AAAA", 7, 2, parasail.matrix_create("ACGT", 2, -3))
+    ours = pa.align("AAAA", "CCCC", SCORING, mode=mode)
+    assert (theirs.score, ours.score, ours.length) == (-3, 0, 0)
+
+
+@pytest.mark.skipif(not shutil.which("needle"), reason="needs EMBOSS")
+def test_needle_scores_lower_when_both_tails_are_junk():
+    pair = ["GATTACAGGCTTAACCGT" + letter * 12 for letter in "AC"]
+    command = ["needle", *(f"asis:{letters}" for letters in pair), "-auto", "-stdout"]
+    assert "# Score: 71.0" in subprocess.check_output(command, text=True)
+    found = json.loads(invoke("align", "--seq", *pair, "--preset", "needle", "-f", "json").stdout)
+    assert (found["score"], found["cigar"]) == (74.5, "18=12I")
+
+
+def blastp(target, query, folder, matrix):
+    if not shutil.which("blastp"):
+        pytest.skip("needs BLAST")
+    (folder / "t").write_text(f">t\n{target}\n")
+    command = f"blastp -subject t -matrix {matrix} -comp_based_stats 0 -seg no -outfmt".split()
+    report = subprocess.check_output(
+        [*command, "6 score"], input=f">q\n{query}\n", text=True, cwd=folder
+    )
+    return int(report.split()[0])
+
+
+def test_blasts_blosum80_is_in_other_units(tmp_path):
+    def ours(matrix):
+        return pa.score(*PROTEINS, pa.Scoring(matrix=matrix, gap_open=10), mode="local")
+
+    assert (blastp(*PROTEINS, tmp_path, "BLOSUM80"), ours("BLOSUM80")) == (283, 468)
+    if (path := Path("/usr/share/ncbi/data/BLOSUM80")).exists():
+        assert ours(path) == 283
+
+
+@pytest.mark.parametrize(
+    ("pair", "theirs", "ours"), [("XA", -1, 0), ("BN", 4, 3), ("ZQ", 4, 3), ("JL", 3, -1)]
+)
+def test_blasts_blosum62_differs_for_codes(pair, theirs, ours, tmp_path):
+    flank = "WCWHCWYW"
+    padded = [flank + letter + flank for letter in pair]
+    flanks = 2 * pa.score(flank, flank, "protein")
+    assert blastp(*padded, tmp_path, "BLOSUM62") - flanks == theirs
+    assert pa.score(*padded, "protein", mode="local") - flanks == ours

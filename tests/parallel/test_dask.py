@@ -1,5 +1,7 @@
 """The jobs on a real scheduler and worker processes, which listen on loopback only."""
 
+import collections
+import itertools
 import json
 import os
 import random
@@ -8,9 +10,11 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from click.testing import CliRunner
+from relay import relay
 from support import mutated, random_letters, run
 
 import pairalign as pa
@@ -65,8 +69,8 @@ class LocalDask:
         self.address = json.loads(file.read_text())["address"]
         self.client = distributed.Client(self.address, set_as_default=False)
 
-    def add_worker(self):
-        return self._launch("worker", "--nthreads", "1", "--no-nanny")
+    def add_worker(self, *options):
+        return self._launch("worker", "--nthreads", "1", "--no-nanny", *options)
 
     def workers(self):
         return [process for process in self.processes[1:] if process.poll() is None]
@@ -151,6 +155,50 @@ def test_a_worker_with_another_version_is_named(dask):
     finally:
         restore = f"import pairalign; pairalign.__version__ = {pa.__version__!r}"
         dask.client.run(exec, restore, workers=[odd])
+
+
+class Deadline(pa.Monitor):
+    """Turns a job that hangs into a failure."""
+
+    def __init__(self):
+        self.end = time.monotonic() + 60
+
+    def update(self, done, total):
+        assert time.monotonic() < self.end, "gave up waiting"
+
+
+def test_a_scheduler_120_ms_away(dask):
+    with relay(dask.address, round_trip=0.12) as address:
+        found = pa.matrix(READS, client=address, monitor=Deadline())
+    assert found.tolist() == pa.matrix(READS).tolist()
+
+
+def test_a_result_that_takes_several_heartbeats_at_20_mbit_per_second(dask):
+    from pairalign.parallel.dask import Cluster, connect
+
+    result = rng.randbytes(750_000)
+    with (
+        relay(dask.address, bits_per_second=20e6) as address,
+        connect(address) as client,
+        Cluster(client).start(partial(dict.get, {"block": result})) as submit,
+    ):
+        assert until(submit("block"))[0] == result
+
+
+def test_a_late_worker_without_pairalign_is_named(dask):
+    before = set(dask.client.nthreads())
+    endless = itertools.repeat("GATTACA" * 1000)
+    stream = pa.align_stream([GENOME], endless, client=dask.client, monitor=Deadline())
+    next(stream)
+    late = dask.add_worker("--preload", "import sys; sys.modules['pairalign'] = None")
+    try:
+        (address,) = until(lambda: set(dask.client.nthreads()) - before)
+        with pytest.raises(pa.InputError, match=f"worker {address} cannot import pairalign, while"):
+            collections.deque(stream, 0)
+        assert late.poll() is None
+    finally:
+        late.kill()
+        late.wait()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """A command's sequence files: a look at the first records, then all of them, checked."""
 
-import io
 from collections.abc import Iterator
 from itertools import chain, islice
 from operator import attrgetter
@@ -12,7 +11,7 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.engines.encoding import Encoder
 from pairalign.errors import InputError
 from pairalign.formats.parsers.common import Batch
-from pairalign.formats.reader import SequenceFile, read
+from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed, Texts
 from pairalign.sequences import Record
 
@@ -82,19 +81,6 @@ def check_one_pipe(first: str | None, second: str | None) -> None:
     """Refuse `-` for both of a command's files."""
     if first == second == "-":
         raise click.UsageError("standard input can be only one of the two files")
-
-
-def pasted(text: str, role: str) -> Record:
-    """A sequence given as an argument, which may bring its header, blanks and positions along."""
-    if text.lstrip().startswith(">"):
-        file = io.StringIO(text)
-        file.name = f"the {role}"
-        record, *more = read(file)
-        if more or not record.sequence:
-            raise InputError(f"the {role} must be one sequence, on the lines below its '>' header")
-        return record
-    words = text.split()
-    return Record(role, "", "".join([word for word in words if not word.isdigit()] or words))
 
 
 def _encode(sequence: str | Record, role: str, aligner: Aligner) -> None:

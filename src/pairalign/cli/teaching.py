@@ -8,6 +8,7 @@ import click
 
 from pairalign.cli.inputs import Input
 from pairalign.cli.output import wants_color
+from pairalign.cli.typed import typed
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.sequences import Record
 
@@ -24,7 +25,7 @@ def sequence_from(argument: str, role: str) -> Record:
         if os.path.isfile(argument):
             message = f"taking {argument} as letters; to read the file, write ./{argument}"
             warnings.warn(message, PairalignWarning, stacklevel=2)
-        return Record(role, "", "".join(argument.split()))
+        return typed(argument, role)
     if argument != "-" and not os.path.lexists(argument) and not {".", os.sep} & set(argument):
         odd = next(c for c in argument if not (c.isalpha() or c.isspace() or c == "*"))
         raise InputError(f"{argument[:40]!r} is no file, and no sequence either, as it has {odd!r}")

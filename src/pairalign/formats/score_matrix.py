@@ -2,15 +2,18 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.errors import InputError, PairalignWarning
-from pairalign.files.escape import cell, word
+from pairalign.files.escape import cell, clipped, word
 from pairalign.files.output import format_suffix
+
+_PHYLIP_NAME = 10
+_TREE_MARKS = frozenset("()[]:;,'")
 
 
 def _numbers(row: NDArray[Any], separator: str) -> str:
@@ -29,13 +32,34 @@ def _write_tsv(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> N
 def _write_phylip(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> None:
     """The square form. Names are never cut short, so it is strict PHYLIP if they fit ten bytes."""
     labels = list(map(word, names))
-    for label, count in Counter(labels).most_common(1):
-        if count > 1:
-            message = f"{count} sequences are named {label!r}, which tree builders may refuse"
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+    for problem in _refusals(labels):
+        warnings.warn(problem, PairalignWarning, stacklevel=2)
     file.write(f"{len(labels):5}\n".encode())
     for label, row in zip(labels, values, strict=True):
-        file.write(label.encode().ljust(10) + f"{_numbers(row, ' ')}\n".encode())
+        file.write(label.encode().ljust(_PHYLIP_NAME) + f"{_numbers(row, ' ')}\n".encode())
+
+
+def _refusals(labels: list[str]) -> Iterator[str]:
+    """Why a tree builder might refuse these names: one example of each reason."""
+    for label, count in Counter(labels).most_common(1):
+        if count > 1:
+            yield f"{count} sequences are named {label!r}, which tree builders may refuse"
+    if marked := [label for label in labels if not _TREE_MARKS.isdisjoint(label)]:
+        mark = next(filter(_TREE_MARKS.__contains__, marked[0]))
+        yield (
+            f"{_some(marked)} has {mark!r}, which is part of a tree's own notation, so tree "
+            "builders refuse it; rename the sequences"
+        )
+    if long := [label for label in labels if len(label.encode()) > _PHYLIP_NAME]:
+        yield (
+            f"{_some(long)} is longer than {_PHYLIP_NAME} characters, which PHYLIP's own programs "
+            "refuse; shorten the names, or use a tree builder that reads relaxed PHYLIP"
+        )
+
+
+def _some(labels: list[str]) -> str:
+    more = f", like {len(labels) - 1:,} more," if labels[1:] else ""
+    return f"the name {clipped(labels[0], 60)!r}{more}"
 
 
 def _write_npy(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> None:

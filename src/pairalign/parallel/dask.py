@@ -7,9 +7,9 @@ import time
 import uuid
 import warnings
 from collections.abc import Callable, Generator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cache, partial
 from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any
@@ -29,7 +29,7 @@ from distributed.comm.addressing import get_address_host_port
 import pairalign
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.monitor import Monitor
-from pairalign.parallel.scheduler import HEARTBEAT, Block, Executor, Outcome, Pending, Work, perform
+from pairalign.parallel.scheduler import HEARTBEAT, Block, Executor, Outcome, Pending, Work
 
 _CONNECT_SECONDS = 4
 _CENSUS_SECONDS = 3
@@ -96,7 +96,9 @@ class Cluster(Executor):
         with _plain_errors():
             self._threads = sum(client.nthreads().values())
             for place, version in _versions(client).items():
-                _check_version(place, version, pairalign.__version__)
+                # A worker that did not answer has just died, which is no reason to stop.
+                if version != pairalign.__version__ and not isinstance(version, OSError):
+                    raise _other_version(place, version)
 
     @property
     def slots(self) -> int:
@@ -105,21 +107,30 @@ class Cluster(Executor):
     @contextmanager
     def start(self, work: Work[Block, Any]) -> Generator[Callable[[Block], Pending], None, None]:
         client, name = self._client, f"pairalign-{uuid.uuid4().hex}"
-        unfinished: set[Future[Outcome]] = set()
+        unfinished: set[Future[Any]] = set()
+        shared_work, align_block = _worker_side()
 
         def submit(block: Block) -> Pending:
             # As bytes, because Dask would search every item of a block for tasks.
             with _plain_errors():
                 future = client.submit(
-                    _align_block, name, pairalign.__version__, pickle.dumps(block), pure=False
+                    align_block, name, pairalign.__version__, pickle.dumps(block), pure=False
                 )
             unfinished.add(future)
-            return lambda: self._await(future, unfinished)
+            # The time-out of `future.result` would cancel the download, however often it began.
+            download = asyncio.run_coroutine_threadsafe(_fetch(future), client.loop.asyncio_loop)
+
+            def pending() -> Outcome | None:
+                if (outcome := self._await(download)) is not None:
+                    unfinished.remove(future)
+                return outcome
+
+            return pending
 
         try:
             with _plain_errors():
                 client.register_plugin(_Janitor(client.id, name), name=name)
-                client.register_plugin(_SharedWork(pickle.dumps(work)), name=name)
+                client.register_plugin(shared_work(pickle.dumps(work)), name=name)
             yield submit
         finally:
             # If the scheduler is gone, so is all that there was to tidy.
@@ -129,16 +140,16 @@ class Cluster(Executor):
                     client.unregister_worker_plugin(name)
                     client.unregister_scheduler_plugin(name)
 
-    def _await(self, future: "Future[Outcome]", unfinished: set[Any]) -> Outcome | None:
+    def _await(self, download: Any) -> Outcome | None:
         with _plain_errors():
             if time.monotonic() - self._counted > _CENSUS_SECONDS:
                 self._count_workers()
-            try:
-                outcome = future.result(HEARTBEAT)
-            except TimeoutError:
+            if not wait([download], HEARTBEAT).done:
                 return None
-        unfinished.remove(future)
-        return outcome
+            answer: Outcome | dict[str, Any] = download.result()
+        if isinstance(answer, dict):
+            raise _other_version(f"the worker {answer['worker']}", answer["version"])
+        return answer
 
     def _count_workers(self) -> None:
         if self._client.status != "running":
@@ -149,6 +160,10 @@ class Cluster(Executor):
             self._warned = True
             message = "the scheduler has no workers; waiting for one. Start some with `dask worker`"
             warnings.warn(message, PairalignWarning, stacklevel=2)
+
+
+async def _fetch(future: "Future[Any]") -> Any:
+    return await future
 
 
 @contextmanager
@@ -175,35 +190,11 @@ def _versions(client: Client) -> dict[str, object]:
     return found | {f"the worker {address}": answer for address, answer in answers.items()}
 
 
-def _check_version(place: str, theirs: object, ours: str) -> None:
-    # A worker that did not answer has just died, which is no reason to stop.
-    if theirs != ours and not isinstance(theirs, OSError):
-        has = f"has pairalign {theirs}" if isinstance(theirs, str) else "cannot import pairalign"
-        raise InputError(f"{place} {has}, while this is {ours}; install the same version on both")
-
-
-class _SharedWork(WorkerPlugin):
-    """A job's work on a worker.
-
-    The scheduler gives a plugin once to each worker, also to those that join later. Scattered
-    data would be lost with the workers that hold it.
-    """
-
-    def __init__(self, pickled: bytes) -> None:
-        self._pickled = pickled
-
-    def setup(self, worker: Any) -> None:
-        self.stop = Event()
-
-    def teardown(self, worker: Any) -> None:
-        # Dask itself cannot interrupt a running task. A worker that is closing must not stop
-        # its blocks, though: they would count as failed, instead of running elsewhere.
-        if worker.status.name in ("running", "paused"):
-            self.stop.set()
-
-    @cached_property
-    def work(self) -> Any:
-        return pickle.loads(self._pickled)
+def _other_version(place: str, theirs: object) -> InputError:
+    has = f"has pairalign {theirs}" if isinstance(theirs, str) else "cannot import pairalign"
+    return InputError(
+        f"{place} {has}, while this is {pairalign.__version__}; install the same version on both"
+    )
 
 
 class _Janitor(SchedulerPlugin):
@@ -219,9 +210,42 @@ class _Janitor(SchedulerPlugin):
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
 
 
-def _align_block(name: str, version: str, block: bytes) -> Outcome:
-    """Runs on a worker, which may have joined since the versions were first checked."""
-    worker = get_worker()
-    _check_version(f"the worker {worker.address}", pairalign.__version__, version)
-    shared: Any = worker.plugins[name]
-    return perform(shared.work, pickle.loads(block), shared.stop)
+@cache
+def _worker_side() -> tuple[Callable[[bytes], WorkerPlugin], Callable[..., Any]]:
+    """The plugin that holds a job's work, and the function that runs one block of it.
+
+    Both are local, so that Dask sends their code and not their names. A worker that joins late
+    may lack pairalign, and would die on unpickling a name from it, without a word to the client.
+    """
+
+    class SharedWork(WorkerPlugin):
+        # The scheduler gives a plugin once to each worker, also to those that join later.
+        # Scattered data would be lost with the workers that hold it.
+
+        def __init__(self, pickled: bytes) -> None:
+            self._pickled = pickled
+
+        def setup(self, worker: Any) -> None:
+            self.stop = Event()
+            self.work = cache(partial(pickle.loads, self._pickled))
+
+        def teardown(self, worker: Any) -> None:
+            # Dask itself cannot interrupt a running task. A worker that is closing must not stop
+            # its blocks, though: they would count as failed, instead of running elsewhere.
+            if worker.status.name in ("running", "paused"):
+                self.stop.set()
+
+    def align_block(name: str, version: str, block: bytes) -> Any:
+        worker = get_worker()
+        try:
+            installed = pkgutil.resolve_name("pairalign:__version__")
+        except (ImportError, AttributeError):
+            installed = None
+        if installed != version:
+            return {"worker": worker.address, "version": installed}
+        from pairalign.parallel.scheduler import perform
+
+        shared: Any = worker.plugins[name]
+        return perform(shared.work(), pickle.loads(block), shared.stop)
+
+    return SharedWork, align_block

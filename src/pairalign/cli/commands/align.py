@@ -9,12 +9,13 @@ from typing import Any
 import click
 
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.inputs import Input, check_one_pipe, check_record, pasted
+from pairalign.cli.inputs import Input, check_one_pipe, check_record
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.plot import check_plot
 from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
+from pairalign.cli.typed import typed
 from pairalign.errors import InputError, PairalignWarning
 
 _EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
@@ -113,7 +114,7 @@ def _is_like_sequence(name: str) -> bool:
 
 
 def _literal(target: str, query: str, choices: Choices, defaults: dict[str, str]) -> OnePair:
-    pair = pasted(target, "target"), pasted(query, "query")
+    pair = typed(target, "target"), typed(query, "query")
     return OnePair(choices.aligner(pair, **defaults), *pair)
 
 
