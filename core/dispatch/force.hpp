@@ -14,6 +14,7 @@ enum class Force : int {
   kBitVectors,
   kWavefronts,
   kHandOver,
+  kIndex,
   kLanes,
   kLaneBand
 };
@@ -25,6 +26,7 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"bit-vectors", Force::kBitVectors},
     {"wavefronts", Force::kWavefronts},
     {"hand-over", Force::kHandOver},
+    {"index", Force::kIndex},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},
 };
