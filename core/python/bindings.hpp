@@ -50,6 +50,7 @@ inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
 
 void bind_fast_path(nanobind::module_& module);
 void bind_sites(nanobind::module_& module);
+void bind_scan(nanobind::module_& module);
 void bind_top_local(nanobind::module_& module);
 
 }  // namespace pairalign

@@ -135,5 +135,6 @@ NB_MODULE(_core, module) {
 
   bind_fast_path(module);
   bind_sites(module);
+  bind_scan(module);
   bind_top_local(module);
 }

@@ -61,6 +61,18 @@ def Shortcut(
     /,
 ) -> shortcut.Shortcut: ...
 
+def scan(
+    block: bytes,
+    start: int,
+    first_line: int,
+    is_last: bool,
+    fastq: bool,
+    longest_header: int,
+    longest_sequence: int,
+    stand_ins: Sequence[str],
+    /,
+) -> tuple[NDArray[np.int64], bytes, int, int, bool]: ...
+
 class BudgetError(Exception): ...
 
 class TopLocal:

@@ -1,6 +1,7 @@
 """Compression, encodings and line ends, and the kinds of source."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -114,6 +115,42 @@ def test_bgzf_without_its_end_marker_is_refused(tmp_path):
         lines_of(path.read_bytes()[:-28])
 
 
+def test_bgzf_and_plain_gzip_may_be_joined(tmp_path):
+    from Bio import bgzf
+
+    with bgzf.BgzfWriter(path := tmp_path / "reads.bgz") as file:
+        file.write(TEXT.encode())
+    blocks, plain = path.read_bytes(), gzip.compress(TEXT.encode())
+    assert lines_of(blocks + plain) == lines_of(Trickle(plain + blocks)) == LINES * 2
+    with pytest.raises(pa.InputError, match="cut off"):
+        lines_of(plain + blocks[:-28])
+
+
+@pytest.mark.parametrize("compress", COMPRESSORS)
+def test_no_later_stream_is_silently_lost(compress):
+    stream = compress(TEXT.encode())
+    checked = 4 if compress is zstd else len(stream)  # This zstd stream has no checksum.
+    changed = [stream[:k] + bytes([stream[k] ^ 64]) + stream[k + 1 :] for k in range(checked)]
+    cut = [stream[:k] for k in range(1, len(stream))]
+    for later in [*changed, *cut, bytes(4) + stream, b"junk" + stream, TEXT.encode()]:
+        with contextlib.suppress(pa.InputError):
+            assert lines_of(stream + later) == LINES * 2, later
+
+
+@pytest.mark.parametrize("compress", COMPRESSORS[:3])
+def test_padding_between_streams(compress):
+    data = (compress(TEXT.encode()) + bytes(8)) * 2
+    assert lines_of(data) == lines_of(Trickle(data)) == LINES * 2
+
+
+def test_what_a_slow_pipe_has_sent_is_used():
+    reading, writing = os.pipe()
+    with open(reading, "rb") as pipe, open(writing, "wb", buffering=0) as sender:
+        sender.write(TEXT.encode() * 100)
+        with open_text(pipe) as file:
+            assert next(file.lines()) == LINES[0]
+
+
 def word_document():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -138,6 +175,9 @@ def tar_archive():
         (b"\n<!DOCTYPE html>\n<pre>\n>a\nACGT", "web page"),
         (gzip.compress(b"BAM\x01\x00\x00"), "samtools fastq"),
         (gzip.compress(gzip.compress(b">a")), "compressed twice"),
+        (gzip.compress(lzma.compress(b">a")), "compressed twice"),
+        (lzma.compress(b">a", lzma.FORMAT_ALONE), "xz -d"),
+        (b"\x04\x22\x4d\x18\x64", "lz4 -d"),
         (tar_archive(), "tar archive"),
         (b">a\nACGT\nAC\0\0\0", "line 3: there is a zero byte"),
         (TEXT.encode("utf-16")[:-1], "not valid UTF-16"),

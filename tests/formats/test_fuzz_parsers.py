@@ -7,12 +7,16 @@ import lzma
 import random
 import re
 import warnings
+from unittest import mock
 
 import pytest
-from support import fuzz_seeds
+from support import fuzz_seeds, random_letters
 
 import pairalign as pa
 from pairalign.files import bytestream
+from pairalign.formats.parsers import scan
+from pairalign.formats.reader import SequenceFile
+from pairalign.packed import Packed
 
 SEEDS = fuzz_seeds(1500)
 
@@ -21,6 +25,8 @@ SEQUENCE_FILES = [
     b"@a one\nACGT\n+\nIIII\n@b\nAC\n+\n@+\n@c\n\n+\n\n@d\nA\n+\n#\n",
     b"@a one\nACG\nT\n+a one\n@I\n+I\n",
     b"GATTACA\nGATCA\n",
+    b'Primers,,\nname,note,sequence\na,"x, y",ACGTAC\n,,\nb,,GGCCAA\n',
+    b"a\tACGTAC\t1\nb\tGGCCAA\t2\n",
     b"  1 acgtacgtac gt\n 13 ac\n//\n",
     b"LOCUS       X1   12 bp    DNA     linear\nDEFINITION  x.\nACCESSION   X1\n"
     b"FEATURES             Location/Qualifiers\n     gene            1..4\n"
@@ -62,32 +68,90 @@ def cases(samples):
         yield data
 
 
-def records_or_none(data):
-    try:
-        with warnings.catch_warnings(action="ignore", category=pa.PairalignWarning):
-            return list(pa.read(io.BytesIO(data)))
-    except pa.InputError as error:
-        if not re.match(r"the open file, line \d+: ", str(error)):
-            pytest.fail(f"no place is named for {data!r}: {error}")
-        return None
-    except Exception as error:
-        pytest.fail(f"{error!r} for {data!r}")
+def outcome(data):
+    """The records with their lines, or else the error; and the warnings."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            batches = list(SequenceFile(io.BytesIO(data)).batches())
+            found = [pair for b in batches for pair in zip(b, b.lines.tolist(), strict=True)]
+        except pa.InputError as error:
+            found = str(error)
+            if not re.match(r"the open file, line \d+: ", found):
+                pytest.fail(f"no place is named for {data!r}: {error}")
+        except Exception as error:
+            pytest.fail(f"{error!r} for {data!r}")
+    return found, [str(warning.message) for warning in caught]
+
+
+def in_pieces(monkeypatch, data, size, *, core=scan.HAS_CORE):
+    with monkeypatch.context() as patch:
+        patch.setattr(bytestream, "PIECE", size)
+        patch.setattr(bytestream, "_HEAD", 12)
+        patch.setattr(scan, "HAS_CORE", core)
+        return outcome(data)
 
 
 def test_sequence_files(monkeypatch):
     refused = 0
     for data in cases(SEQUENCE_FILES):
-        records = records_or_none(data)
-        refused += records is None
-        for record in records or []:
+        whole, pieced = outcome(data), in_pieces(monkeypatch, data, 3)
+        if isinstance(whole[0], str):
+            refused += 1
+            assert isinstance(pieced[0], str), data
+            continue
+        assert whole == pieced, data
+        for record, _ in whole[0]:
             assert re.fullmatch(r"[A-Za-z*]*", record.sequence), data
             assert record.quality is None or len(record.quality) == len(record.sequence), data
-        # Tiny blocks keep the parsers off their bulk paths, which must make no difference.
-        with monkeypatch.context() as patch:
-            patch.setattr(bytestream, "PIECE", 3)
-            patch.setattr(bytestream, "_HEAD", 12)
-            assert records_or_none(data) == records, data
     assert 0.1 * len(SEEDS) < refused < 0.9 * len(SEEDS)
+
+
+def plain_file(rng):
+    """FASTA or FASTQ that is mostly for the core, with lines on each side of a vector's size."""
+    fastq, lines = rng.random() < 0.5, []
+    for _ in range(rng.randint(1, 6)):
+        name = random_letters(rng, rng.choice([0, 1, 2, 15, 16, 17]), "ab1>@+|~!")
+        title = rng.choice(["", " "]) + name + rng.choice(["", " ", " x", "\t y  \x01z" * 3])
+        letters = random_letters(rng, rng.randrange(50), rng.choice(["ACGT", "azAZ", "MK"]))
+        if fastq:
+            quality = random_letters(rng, len(letters), "!~@+I")
+            lines += ["@" + title, letters, "+" + rng.choice(["", "", name, title]), quality]
+        else:
+            letters = rng.choice([letters] * 12 + [letters + "*", "None", "nan", "MetLysThr"])
+            width = rng.choice([3, 16, 100])
+            lines += [">" + title, *(letters[k : k + width] for k in range(0, len(letters), width))]
+        lines += [""] * (rng.random() < 0.1)
+    end = rng.choice(["\n", "\r\n"])
+    return (end.join(lines) + rng.choice(["", end])).encode()
+
+
+@pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")
+def test_the_core_reads_as_the_parsers_do(monkeypatch):
+    for seed in SEEDS:
+        rng = random.Random(seed)
+        data = plain_file(rng)
+        if rng.random() < 0.3:
+            at = rng.randrange(1, len(data) + 1)
+            data = data[:at] + bytes([rng.choice(b"\x1f\x7f@[`{*\r\xc1")]) + data[at + 1 :]
+        elif rng.random() < 0.6:
+            data = damaged(rng, data)
+        if b"\0" in data[:4] or data.startswith((b"\xff\xfe", b"\x1f\x8b")):
+            continue  # Where decoding fails depends on the size of the pieces.
+        expected = in_pieces(monkeypatch, data, 1 << 20, core=False)
+        assert outcome(data) == in_pieces(monkeypatch, data, rng.randint(1, 99)) == expected, data
+
+
+@pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    "text", ["> a b\nAC\ngt*\n\n", ">a\n" + "ACGT" * 99 + "\n", "@a\tb \nAC\n+a\n@+\n"]
+)
+def test_plain_records_need_no_parser_even_after_an_odd_one(text, end, monkeypatch):
+    monkeypatch.setattr(bytestream, "PIECE", 256)
+    file = SequenceFile(io.StringIO((text + "# note\n" + text * 200).replace("\n", end)))
+    with mock.patch.object(Packed, "of_records", wraps=Packed.of_records) as packing:
+        assert sum(map(len, file.batches())) == 201
+    assert sum(len(call.args[0]) for call in packing.call_args_list) < 4
 
 
 def test_matrix_files(tmp_path):

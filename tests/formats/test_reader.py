@@ -16,7 +16,7 @@ from xopen import xopen
 
 import pairalign as pa
 from pairalign import Record
-from pairalign.files import textfile
+from pairalign.files import bytestream
 from pairalign.formats.reader import SequenceFile
 
 TWO = [Record("a", "first one", "ACGTACGTAC"), Record("b", "", "GGCC*")]
@@ -34,7 +34,7 @@ def sequences(text):
 @pytest.fixture(params=[1, 7, 1 << 17], ids="pieces of {}".format)
 def _any_piece_size(request, monkeypatch):
     """The result must not depend on where blocks end."""
-    monkeypatch.setattr(textfile, "PIECE", request.param)
+    monkeypatch.setattr(bytestream, "PIECE", request.param)
 
 
 @pytest.mark.usefixtures("_any_piece_size")
@@ -47,6 +47,7 @@ class TestForgiven:
             ">a first one\rACGTA\rCGTAC\r>b\rGGCC*\r",
             "\n\n>a first one\n\nACGTA\n\nCGTAC\n \n>b\nGGCC*\n\n\n",
             "; note\n# note\n>a first one\n; >note\nACGTA\n  # note\nCGTAC\n>b\nGGCC*\n;end",
+            "! note\n>a first one\n!a note\nACGTACGTAC\n>b\nGGCC*\n\x1a",
             "Clones of 3 May\n===============\n\n>a first one\nACGTACGTAC\n>b\nGGCC*",
             ">a first one\n  1 ACGTA CGT 8\n  9 AC\t10\n>b\nGG\u00a0CC\u200b* \n",
             "  > a\tfirst one  \n  ACGTACGTAC\n  >b\n  GGCC*\n",
@@ -82,9 +83,31 @@ class TestForgiven:
             assert sequences(">a\nAC-G.T/\n>b\n--A*") == ["ACGT", "A*"]
         assert len(caught) == 1
         with pytest.warns(pa.PairalignWarning):
-            assert read("@a\nA.CG\n+\n1234") == [Record("a", "", "ACG", "134")]
+            assert read("@a\nA-CG\n+\n1234") == [Record("a", "", "ACG", "134")]
 
-    @pytest.mark.parametrize("text", ["", "\n \n", "# only a comment\n"])
+    def test_a_dot_is_an_unknown_base_in_fastq_and_in_doubt_in_fasta(self):
+        assert read("@a\nA.C..\n+\n12345") == [Record("a", "", "ANCNN", "12345")]
+        with pytest.warns(pa.PairalignWarning) as caught:
+            assert sequences(">a\nM-K\n>b\nMK.\n>c\nM.") == ["MK", "MK", "M"]
+        assert ["a stop or an unknown letter" in str(w.message) for w in caught] == [False, True]
+
+    @pytest.mark.parametrize(
+        "remark",
+        ["Sequence unavailable", "No UTR is annotated for this transcript", "None", "nan", "N/A"],
+    )
+    def test_a_remark_in_place_of_a_sequence_leaves_it_empty(self, remark):
+        with pytest.warns(pa.PairalignWarning) as caught:
+            assert sequences(f">a\nMKT\n>b\n{remark}\n>c\n\n{remark}\n") == ["MKT", "", ""]
+        assert [str(w.message).split(", only")[0] for w in caught] == [
+            "the open file, line 3: record 'b' has no sequence",
+            "the open file, line 5: record 'c' has no sequence",
+        ]
+
+    def test_groups_of_letters_are_not_prose(self):
+        for text in "1 mktayiakqr qisfvkuhfs rq", "MKT AYI AK", "mktay iakqrq", "acg tnn RY":
+            assert sequences(f">a\n{text}") == [text.lstrip("1").replace(" ", "")]
+
+    @pytest.mark.parametrize("text", ["", "\n \n", "# only a comment\n", "# a, b\n# c, d\n"])
     def test_nothing(self, text):
         assert read(text) == []
 
@@ -135,7 +158,20 @@ class TestForgiven:
         ("ACGTACGTAC ACGTACGTAC ACG", "one sequence in pieces or several"),
         ("my two sequences\nACGT\nACG", "put a header line"),
         ("1 acgt\n9 acgt", "line 2: .*here 5"),
-        ("id,sequence\na,ACGT", "line 1: .*has ','"),
+        (">a\nMKVL\nhypothetical protein", "line 3: .*the text 'hypothetical protein'"),
+        (">a\nHeavy chain\nMKVL", "line 2: .*the text 'Heavy chain'"),
+        (">a\nMKVL\nlight chain", "line 3: .*the text 'light chain'"),
+        (">a\nMKVL\nEND OF FILE", "line 3: .*the text 'END OF FILE'"),
+        (">a\nError: too many requests", "line 2: .*the text 'Error: too"),
+        (">a\nSequence unavailable\nMKVL", "line 1: .*above its letters"),
+        (">a\nMetLysThrAla\n>b\nA", "line 2: record 'a' has three-letter codes"),
+        (">a\n\n1 MET LYS THR ALA", "line 3: record 'a' has three-letter codes"),
+        (">a\nMet-Lys-Thr", "line 2: record 'a' has three-letter codes"),
+        (">a\nAC?T", "write an unknown letter as N in DNA, or as X in protein$"),
+        (">a\nAC[A/G]T", "one IUPAC code"),
+        (">a\nAC/ideoxyI/T", "the modification /ideoxyI/"),
+        (">a\nATGAAA\n!!GAAATTT", "line 3: record 'a' has '!'"),
+        ("r1\t0\tchr1\t5\t60\t4M\t*\t0\t0\tACGT\tIIII", "line 1: this is SAM"),
         ("@a\nACGT\n+\nIII\n@b\nAC\n+\nII", "line 4: record 'a' has 4 letters but 3 quality"),
         ("@a\nACGT\n+\nIIIII\n", "line 4: record 'a' has 4 letters but 5 quality"),
         ("@a\nACGT\n+\nII I\n", "line 4: record 'a' has ' ' in its qualities"),
@@ -179,6 +215,48 @@ class TestFlatFiles:
         with pytest.raises(pa.InputError, match=r"line 1: .*should have 160 letters but has 120"):
             read("".join(lines[:-2] + lines[-1:]))
 
+    def test_a_stale_length_is_forgiven_if_no_line_is_missing(self, format):
+        for stated in "150", "165":
+            with pytest.warns(pa.PairalignWarning, match=f"should have {stated} .*looks whole"):
+                assert sequences(entry(format).replace("160", stated, 1)) == ["ACGT" * 40]
+        lines = entry(format).splitlines(keepends=True)
+        with pytest.raises(pa.InputError, match="has 100: lines are missing"):
+            read("".join(lines[:-3] + lines[-2:]))
+
+    def test_format_and_topology(self, format):
+        circle = entry(format)
+        circle = circle.replace("; ; DNA", "; circular; DNA").replace("DNA      ", "DNA circular")
+        file = SequenceFile(io.StringIO(entry(format) + circle))
+        assert next(file.batches()).circular.tolist() == [False, True]
+        assert file.format == format
+
+
+def test_a_stale_length_after_a_full_line_is_settled_by_the_source_feature():
+    text = (
+        "LOCUS pDemo 65 bp DNA\nFEATURES             Location/Qualifiers\n"
+        f"     source          1..60\nORIGIN\n        1{' acgtacgtac' * 6}\n//\n"
+    )
+    with pytest.warns(pa.PairalignWarning, match="looks whole"):
+        assert sequences(text) == ["ACGTACGTAC" * 6]
+
+
+@pytest.mark.parametrize(
+    ("first", "name"),
+    [
+        ("ID   X1; SV 2; standard; DNA; HUM; 12 BP.", "X1.2"),
+        ("ID   X1   standard; DNA; HUM; 12 BP.", "X1"),
+        ("ID   X1; standard; DNA; HUM; 12 BP.", "X1"),
+        ("ID   DEMO_HUMAN     STANDARD;      PRT;   12 AA.", "X1"),
+        ("ID   Q00000      PRELIMINARY;      PRT;   12 AA.", "X1"),
+    ],
+)
+def test_older_and_rarer_first_lines(first, name):
+    text = (
+        f"{first}\nAC   X1;\nDT   some day\nDE   Demo\nRN   odd\n"
+        "SQ   SEQUENCE   12;  1300 MW;  12345 CN;\n     ACGTACGTAC GT\n//\n"
+    )
+    assert read(text) == [Record(name, "Demo", "ACGTACGTACGT")]
+
 
 def test_genbank_as_plasmid_editors_write_it():
     text = (
@@ -204,7 +282,9 @@ def test_uniprot_entry():
 
 
 @pytest.mark.parametrize("template", [">r{0}\n{1}\n", "@r{0}\n{1}\n+\n{1}\n"])
-def test_memory_does_not_grow_with_the_file(template, tmp_path):
+def test_memory_does_not_grow_with_the_file(template, tmp_path, monkeypatch):
+    monkeypatch.setattr(bytestream, "PIECE", 1 << 16)
+
     def peak(count):
         letters = random_letters(random.Random(0), 500)
         with xopen(path := tmp_path / "reads.gz", "w", threads=0) as file:

@@ -10,12 +10,12 @@ from support import run
 
 import pairalign as pa
 from pairalign import limits
-from pairalign.files import textfile
+from pairalign.files import bytestream
 
 
 @pytest.fixture
 def _small_limits(monkeypatch):
-    monkeypatch.setattr(textfile, "PIECE", 16)
+    monkeypatch.setattr(bytestream, "PIECE", 16)
     monkeypatch.setattr(limits, "MAX_SEQUENCE_LENGTH", 100)
     monkeypatch.setattr(limits, "MAX_LINE_LENGTH", 100)
     monkeypatch.setattr(limits, "MAX_HEADER_LENGTH", 50)
@@ -55,7 +55,7 @@ def cap_memory():
     [
         (b">", b"A", "line 1: the header is longer than the limit of 1,000,000"),
         (b"", b"\0", "line 1: there is a zero byte"),
-        (b">a\n", b"A", "line 2: the record is too large to hold"),
+        (b">a\n", b"A", "line 1: the record is too large to hold"),
         (b">a\n", b"A" * 63 + b"\n", "the record is too large to hold"),
     ],
     ids=["header", "zeros", "one line", "wrapped"],

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 from operator import attrgetter
+from typing import NamedTuple
 
 import click
 
@@ -10,7 +11,6 @@ from pairalign.aligner import Aligner
 from pairalign.cli.alphabet import Alphabet
 from pairalign.engines.encoding import Encoder
 from pairalign.errors import InputError
-from pairalign.formats.parsers.common import Batch
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed, Texts
 from pairalign.sequences import Record
@@ -18,6 +18,11 @@ from pairalign.sequences import Record
 _SAMPLE_RECORDS = 20
 _SAMPLE_LETTERS = 100_000
 _SEQUENCE = attrgetter("sequence")
+
+
+class Batch(NamedTuple):
+    records: list[Record]
+    lines: list[int]
 
 
 class Input:

@@ -8,7 +8,8 @@ from pairalign.course.inputs import about, count_in, words
 from pairalign.course.limits import MAX_CELLS, check_cells
 from pairalign.errors import InputError
 from pairalign.files.textfile import Source, TextFile, open_text
-from pairalign.formats.parsers.common import Cleaner, shortened
+from pairalign.formats.parsers.cleaner import Cleaner
+from pairalign.formats.parsers.common import shortened
 from pairalign.scoring import Scoring
 
 _EXPECTED = "expected the lengths of X and Y, the gap and mismatch costs, and then X and Y"

@@ -15,7 +15,8 @@ from pairalign.course.effort import check_table
 from pairalign.course.inputs import about, count_in
 from pairalign.errors import InputError
 from pairalign.files.textfile import Source, TextFile, open_text
-from pairalign.formats.parsers.common import Cleaner, content_lines, shortened
+from pairalign.formats.parsers.cleaner import Cleaner
+from pairalign.formats.parsers.common import content_lines, shortened
 
 Lines = Iterator[tuple[int, str]]
 

@@ -1,33 +1,27 @@
 """The bytes of an input: opened, decompressed, and refused if they are plainly not text."""
 
-import io
 import os
 import re
+import select
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any, TypeAlias
 
 from pairalign.errors import InputError
+from pairalign.files.compression import Read, compression_of, decompressor
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 """A path, `-` for standard input, or an open file."""
 
-Read: TypeAlias = Callable[[int], bytes]
-
-PIECE = 1 << 17
-"""The most bytes read at once, however far a compressed file expands."""
+PIECE = 1 << 20
+"""The most bytes read at once, however far a compressed file expands, and so a batch's size."""
 
 _HEAD = 512
-_COMPRESSIONS = {
-    "gz": rb"\x1f\x8b",
-    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
-    "xz": rb"\xfd7zXZ\x00",
-    "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
-}
-_BGZF_START = rb"(?s)\x1f\x8b\x08\x04.{8}BC\x02\x00"
-_BGZF_END = b"BC\x02\x00\x1b\x00\x03" + bytes(9)
+_PAUSE = 0.02
+"""Seconds. Long enough for a busy writer to be given the processor again."""
+
 _SAVE_AS_TEXT = "save it as plain text"
 _NOT_TEXT = {
     rb"PK\x03\x04": f"a Word or Excel document, or a ZIP archive; {_SAVE_AS_TEXT}, or unpack it",
@@ -36,10 +30,14 @@ _NOT_TEXT = {
     rb"%PDF-": "a PDF document; copy the text into a plain text file",
     rb"(?i:\s*<(!doctype|html|\?xml))": "a web page or XML; download the plain text instead",
     rb"BAM\x01|CRAM[\x01-\x04]": "BAM or CRAM; convert it with `samtools fastq`",
-    rb"ABIF\x00": "an ABI trace; export its base calls as FASTA or FASTQ",
-    rb"\t\x00\x00\x00\x0eSnapGene": "a SnapGene file; export it as GenBank or FASTA",
+    rb"\.scf\x00|\xaeZTR": "an SCF or ZTR trace; give the ABI trace, or its base calls as FASTQ",
     rb"(?s:.{257})ustar[ \x00]{1,2}[0\x00]": "a tar archive; unpack it first",
-    rb"\x1f\x8b": "compressed twice; decompress it once first",
+    rb"7z\xbc\xaf|Rar!\x1a": "a 7-Zip or RAR archive; unpack it first",
+    rb"\x04\x22\x4d\x18": "compressed with LZ4; decompress it with `lz4 -d`",
+    rb"LZIP\x01": "compressed with lzip; decompress it with `lzip -d`",
+    rb"\x1f\x9d": "compressed with `compress`; decompress it with `gzip -d`",
+    rb"\x5d\x00\x00": "in the old LZMA format; decompress it with `xz -d`",
+    rb"PAR1\x15|ARROW1\x00": "a Parquet or Arrow table; save it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
 }
 
@@ -102,18 +100,26 @@ def share_read(file: IO[Any]) -> float | None:
     return None
 
 
+def is_idle(file: IO[Any]) -> bool:
+    """Whether a file is a pipe whose writer has paused, so that what has come should be used."""
+    try:
+        return not select.select([file], [], [], _PAUSE)[0]
+    except (OSError, TypeError, ValueError):
+        return False
+
+
 def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[bytes]:
     """The content in pieces, the first of them long enough to tell its encoding."""
     read = getattr(file, "read1", file.read)  # On a pipe, read1 does not wait for a full piece.
     head = _head(read)
-    for compression, magic in _COMPRESSIONS.items():
-        if re.match(magic, head):
-            read = _decompressor(head, read, compression, cleanup)
-            head = _head(read)
-            break
+    if unpacked := decompressor(head, read, cleanup):
+        read = unpacked
+        head = _head(read)
     for magic, kind in _NOT_TEXT.items():
         if re.match(magic, head):
             raise InputError(f"{name}, line 1: this file is {kind}")
+    if compression_of(head):
+        raise InputError(f"{name}, line 1: this file is compressed twice; decompress it once first")
     while head:
         yield head
         head = read(PIECE)
@@ -124,49 +130,3 @@ def _head(read: Read) -> bytes:
     while len(head) < _HEAD and (more := read(PIECE)):
         head += more
     return head
-
-
-class DamagedError(Exception):
-    """Compressed data that cannot be unpacked. The reader adds the file and line."""
-
-
-def _decompressor(head: bytes, rest: Read, compression: str, cleanup: ExitStack) -> Read:
-    from xopen import xopen
-
-    raw, is_bgzf = _Rewound(head, rest), re.match(_BGZF_START, head)
-    # With no threads and no helper process, damage surfaces as an exception right here.
-    file: Any = xopen(io.BufferedReader(raw), "rb", threads=0, format=compression)
-    cleanup.enter_context(file)
-
-    def read(size: int) -> bytes:
-        try:
-            data = bytes(file.read1(size))
-        except EOFError:
-            raise DamagedError("the compressed data is cut off") from None
-        except MemoryError:
-            raise
-        except Exception as error:  # Each decompression library has its own error class.
-            raise DamagedError(f"the compressed data is damaged ({error})") from None
-        # BGZF is written in whole gzip members, so a cut leaves valid gzip.
-        if is_bgzf and not data and raw.tail != _BGZF_END:
-            raise DamagedError("the compressed data is cut off, as BGZF's end marker is missing")
-        return data
-
-    return read
-
-
-class _Rewound(io.RawIOBase):
-    """A stream with the bytes already taken from it put back, which a pipe cannot do itself."""
-
-    def __init__(self, head: bytes, read: Read) -> None:
-        self._head, self._read = io.BytesIO(head), read
-        self.tail = b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._head.read(len(buffer)) or self._read(len(buffer))
-        buffer[: len(data)] = data
-        self.tail = (self.tail + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
-        return len(data)

@@ -1,24 +1,17 @@
 """The one place where input becomes text, whatever its compression, encoding and line ends."""
 
 import codecs
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from pairalign import limits
 from pairalign.errors import InputError
-from pairalign.files.bytestream import (
-    PIECE,
-    DamagedError,
-    Source,
-    open_source,
-    plain_bytes,
-    share_read,
-    source_name,
-)
+from pairalign.files import bytestream
+from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
+from pairalign.files.compression import DamagedError
 
 __all__ = ["Block", "Source", "TextFile", "open_text"]
 
@@ -29,10 +22,13 @@ _ENCODINGS = {
     rb"\xff\xfe|([^\x00]\x00){2}": "utf-16-le",
     rb"\xfe\xff|(\x00[^\x00]){2}": "utf-16-be",
 }
-_INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060]")
-"""Byte-order marks, which joined files have in the middle too, and what web pages hide in text."""
+_INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]")
+"""Byte-order marks, also within joined files, what web pages hide in text, and DOS's end mark."""
 
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_BINARY = "there is a zero byte, so the file is binary or damaged; give a plain text file"
+_BLOCKS_IN_PIECE = 16
+"""Blocks are small, so that one odd record sends few others to a parser in Python."""
 
 
 class Block(NamedTuple):
@@ -43,21 +39,33 @@ class Block(NamedTuple):
 
 
 class TextFile:
-    """An input being read once, from start to end. `name` is for messages."""
+    """An input being read once, from start to end. `name` is for messages.
 
-    def __init__(self, name: str, file: IO[Any], pieces: Iterator[str]) -> None:
+    It is held as bytes, which become text a block at a time. A reader that has no need of text
+    may use `data` from `offset` on, and then moves `offset` and `line` to the start of a line.
+    """
+
+    def __init__(self, name: str, file: IO[Any], pieces: Iterator[bytes]) -> None:
         self.name = name
+        self.data = b""
+        self.offset = 0
+        self.line = 1
+        """The number of the line at `offset`."""
+        self.is_all_read = False
+        """Whether `data` reaches to the end of the file."""
         self._file = file
         self._pieces = pieces
-        self.line = 1
-        """The number of the line being read."""
-        self._unfinished = ""
-        self._put_back: Block | None = None
+        self._fault = ""
 
     @property
     def share_read(self) -> float | None:
         """How much has been read, from 0 to 1; None for a pipe."""
-        return share_read(self._file)
+        return bytestream.share_read(self._file)
+
+    @property
+    def held(self) -> int:
+        """The bytes in `data` that are yet to be used."""
+        return len(self.data) - self.offset
 
     def error(self, line: int, cause: str) -> InputError:
         """The error to raise for a fault in this file."""
@@ -73,65 +81,98 @@ class TextFile:
             yield from enumerate(block.text.split("\n"), block.first_line)
 
     def put_back(self, block: Block) -> None:
-        """Make `block`, the unused end of the last one, the next."""
-        self._put_back = block
+        """Make `block`, the unused end of what was read, the next."""
+        raw = block.text.encode() + b"\n"
+        if self.data.endswith(raw, 0, self.offset):
+            self.offset -= len(raw)
+        else:
+            self.data, self.offset = raw + memoryview(self.data)[self.offset :], 0
+        self.line = block.first_line
+
+    def read_more(self, most: int = 0, until: Callable[[bytes], bool] = bool) -> bool:
+        """Add about a piece to `data`; False if no more can be read.
+
+        It goes on until a piece satisfies `until`, or more than `most` bytes are held.
+        """
+        parts = [self.data[self.offset :]] if self.held else []
+        added, satisfied = 0, False
+        while piece := self._next_piece():
+            parts.append(piece)
+            added += len(piece)
+            satisfied = satisfied or until(piece) or self.held + added > most
+            if satisfied and (2 * added > bytestream.PIECE or bytestream.is_idle(self._file)):
+                break
+        if added:
+            self.data, self.offset = b"".join(parts), 0
+        return added > 0
+
+    def rest(self, most: int) -> bytes:
+        """All the bytes that are left, or else more than `most` of them."""
+        self.read_more(most, until=lambda _: False)
+        self._raise_fault()
+        return self.data[self.offset :]
 
     def next_block(self, header_marks: tuple[str, ...] = ()) -> Block | None:
         """The next lines, or None at the end.
 
         A line that starts with one of `header_marks` is held to the limit for headers.
         """
-        if block := self._put_back:
-            self._put_back = None
-            return block
-        parts, length = [self._unfinished], len(self._unfinished)
-        self._unfinished = ""
-        while piece := self._next_piece():
-            parts.append(piece)
-            end = piece.find("\n")
-            length += len(piece) if end < 0 else end
-            self._check_length(parts[0] or parts[1], length, header_marks)
-            if end >= 0:
-                parts[-1], _, self._unfinished = piece.rpartition("\n")
-                break
-        else:
-            if not length:
-                return None
-        block = Block(self.line, "".join(parts))
+        first_end = self._first_line_end(header_marks)
+        if not self.held:
+            return None
+        data, start = self.data, self.offset
+        stop = min(first_end + bytestream.PIECE // _BLOCKS_IN_PIECE, len(data) - 1)
+        if (zero := data.find(b"\0", start, stop + 1)) >= 0:
+            if zero < first_end:
+                raise self.error(self.line, _BINARY)
+            stop = zero
+        end = max(first_end, data.rfind(b"\n", start, stop), data.rfind(b"\r", start, stop))
+        if data.startswith(b"\r\n", end):
+            end += 1
+        self.offset = min(end + 1, len(data))
+        block = Block(self.line, _text(data[start : self.offset]))
         self.line += block.text.count("\n") + 1
         return block
 
-    def _check_length(self, start: str, length: int, header_marks: tuple[str, ...]) -> None:
-        if length > limits.MAX_HEADER_LENGTH and start.startswith(header_marks):
-            raise self.error(
-                self.line,
-                f"the header is longer than the limit of {limits.MAX_HEADER_LENGTH:,} characters; "
-                "the sequence belongs on the lines below it",
-            )
-        if length > limits.MAX_LINE_LENGTH:
-            raise self.error(
-                self.line,
-                f"the line is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters",
-            )
+    def _first_line_end(self, header_marks: tuple[str, ...]) -> int:
+        """Read until `data` has a whole line, and give the place of its line end."""
+        if not self.held:
+            self.read_more()
+        is_header = self.data.startswith(tuple(map(str.encode, header_marks)), self.offset)
+        most = limits.MAX_HEADER_LENGTH if is_header else limits.MAX_LINE_LENGTH
+        while True:
+            end = _line_end(self.data, self.offset)
+            if end - self.offset > most:
+                raise self.error(self.line, _too_long(is_header, most))
+            # A last CR may be half of a line end.
+            if end < len(self.data) - self.data.endswith(b"\r"):
+                return end
+            if self.data.find(b"\0", self.offset) >= 0:
+                raise self.error(self.line, _BINARY)
+            if not self.read_more(most if end == len(self.data) else 0, until=_ends_a_line):
+                self._raise_fault()
+                return end
 
-    def _next_piece(self) -> str:
+    def _next_piece(self) -> bytes:
+        """Nothing at the end, or at a fault, which waits until the lines before it are used."""
+        if self._fault or self.is_all_read:
+            return b""
         try:
-            piece = next(self._pieces, "")
+            return next(self._pieces)
+        except StopIteration:
+            self.is_all_read = True
         except DamagedError as error:
-            raise self.error(self.line, f"{error}; copy or download the file again") from None
+            self._fault = f"{error}; copy or download the file again"
         except UnicodeError as error:
             encoding = getattr(error, "encoding", "text").upper()
-            raise self.error(
-                self.line, f"the text from here on is not valid {encoding}; save it as UTF-8"
-            ) from None
+            self._fault = f"the text from here on is not valid {encoding}; save it as UTF-8"
         except OSError as error:
-            raise self.error(self.line, f"cannot be read: {error.strerror or error}") from error
-        if (at := piece.find("\0")) >= 0:
-            raise self.error(
-                self.line + piece.count("\n", 0, at),
-                "there is a zero byte, so the file is binary or damaged; give a plain text file",
-            )
-        return piece
+            self._fault = f"cannot be read: {error.strerror or error}"
+        return b""
+
+    def _raise_fault(self) -> None:
+        if self._fault:
+            raise self.error(self.line, self._fault)
 
 
 @contextmanager
@@ -149,32 +190,56 @@ def open_text(source: Source) -> Iterator[TextFile]:
         except (OSError, ValueError) as error:
             raise InputError(f"{name} is not open for reading") from error
         if is_text:
-            pieces: Iterator[str] = iter(lambda: file.read(PIECE), "")
+            pieces: Iterator[bytes] = map(_utf8, iter(lambda: file.read(bytestream.PIECE), ""))
         else:
-            pieces = _decoded(plain_bytes(file, name, cleanup))
-        yield TextFile(name, file, _tidied(pieces))
+            pieces = _narrowed(plain_bytes(file, name, cleanup))
+        yield TextFile(name, file, pieces)
 
 
-def _decoded(pieces: Iterator[bytes]) -> Iterator[str]:
-    head = next(pieces, b"")
+def _narrowed(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """The pieces, in UTF-8 if they were in UTF-16 or UTF-32."""
+    if not (head := next(pieces, b"")):
+        return
+    wide = next((name for magic, name in _ENCODINGS.items() if re.match(magic, head)), None)
     pieces = chain([head], pieces)
-    for magic, encoding in _ENCODINGS.items():
-        if re.match(magic, head):
-            yield from codecs.iterdecode(pieces, encoding)
-            return
-    for text in codecs.iterdecode(pieces, "utf-8", errors="surrogateescape"):
-        yield text if text.isascii() else _NOT_UTF8.sub(_as_windows_1252, text)
+    yield from map(_utf8, codecs.iterdecode(pieces, wide)) if wide else pieces
+
+
+def _utf8(text: str) -> bytes:
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "replace")
+
+
+def _text(lines: bytes) -> str:
+    """Whole lines with LF between them, none at the end, and no invisible characters."""
+    text = lines.decode("utf-8", "surrogateescape")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() or "\x1a" in text:
+        text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
+    return text.removesuffix("\n")
 
 
 def _as_windows_1252(found: re.Match[str]) -> str:
     return found[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def _tidied(pieces: Iterator[str]) -> Iterator[str]:
-    """Non-empty pieces with LF line ends and no invisible characters."""
-    newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    for piece in pieces:
-        if text := newlines.decode(piece if piece.isascii() else _INVISIBLE.sub("", piece)):
-            yield text
-    if text := newlines.decode("", final=True):
-        yield text
+def _line_end(data: bytes, start: int) -> int:
+    """The place of the next LF or CR, or the end."""
+    end = at if (at := data.find(b"\n", start)) >= 0 else len(data)
+    return at if (at := data.find(b"\r", start, end)) >= 0 else end
+
+
+def _ends_a_line(piece: bytes) -> bool:
+    return b"\n" in piece or b"\r" in piece or b"\0" in piece
+
+
+def _too_long(is_header: bool, most: int) -> str:
+    if is_header:
+        return (
+            f"the header is longer than the limit of {most:,} characters; "
+            "the sequence belongs on the lines below it"
+        )
+    return f"the line is longer than the limit of {most:,} characters"

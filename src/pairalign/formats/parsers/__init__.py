@@ -1,1 +1,1 @@
-"""One parser a sequence format. Each turns a `TextFile` into a stream of `Batch`es."""
+"""One parser a sequence format. Each turns a `TextFile` into a stream of records."""

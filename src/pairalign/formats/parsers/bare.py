@@ -3,13 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
-from typing import TypeAlias
 
 from pairalign.files.textfile import TextFile
-from pairalign.formats.parsers.common import Batch, Cleaner, content_lines
+from pairalign.formats.parsers.cleaner import Cleaner
+from pairalign.formats.parsers.common import Found, Line, content_lines
 from pairalign.sequences import Record
-
-Line: TypeAlias = tuple[int, str]
 
 _SAMPLE_LINES = 100
 _SAMPLE_SIZE = 1 << 20
@@ -19,12 +17,12 @@ _NUMBERED = re.compile(r"([0-9]{1,18})\s+\S")
 _REMEDY = "put a header line such as '>name' above each sequence"
 
 
-def parse(file: TextFile, taken: list[Line], *, pair: bool = False) -> Iterator[Batch]:
-    """The records in the lines `taken` and the rest of the file.
+def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
+    """The records in the rest of the file.
 
     `pair` says that two sequences are expected, which settles what two lines are.
     """
-    lines = _without_headers(file, chain(taken, content_lines(file)))
+    lines = _without_headers(file, content_lines(file))
     sample = _sample(lines)
     if sample and _NUMBERED.match(sample[0][1]):
         yield from _numbered(file, chain(sample, lines))
@@ -38,9 +36,9 @@ def parse(file: TextFile, taken: list[Line], *, pair: bool = False) -> Iterator[
             f"with no headers, this may be one sequence in pieces or several sequences; {_REMEDY}",
         )
     for count, ((number, _), letters) in enumerate(zip(words, first_words, strict=True), 1):
-        yield Batch([Record(f"seq{count}", "", letters)], [number])
+        yield Found(Record(f"seq{count}", "", letters), number)
     for word, number, name in _words(lines, count):
-        yield Batch([Record(name, "", cleaner.strict(word, number, name))], [number])
+        yield Found(Record(name, "", cleaner.strict(word, number, name)), number)
 
 
 def _without_headers(file: TextFile, lines: Iterable[Line]) -> Iterator[Line]:
@@ -94,7 +92,7 @@ def _may_be_wrapped(words: list[tuple[int, int]]) -> bool:
     return width >= 10 and set(lengths[:-1]) == {width} and lengths[-1] < width
 
 
-def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Batch]:
+def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Found]:
     """Lines that start with their position, as in GenBank. Position 1 starts a new sequence."""
     cleaner = Cleaner(file)
     parts: list[str] = []
@@ -103,7 +101,7 @@ def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Batch]:
         position = int(found[1]) if (found := _NUMBERED.match(line)) else None
         if position == 1:
             if count:
-                yield Batch([Record(f"seq{count}", "", "".join(parts))], [start])
+                yield Found(Record(f"seq{count}", "", "".join(parts)), start)
             parts, count, start, length = [], count + 1, number, 0
         elif position != length + 1 and line != "//":
             raise file.error(
@@ -115,4 +113,4 @@ def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Batch]:
             parts.append(cleaner.pasted(line, number, f"seq{count}"))
             length += len(parts[-1])
             cleaner.check_length(length, start, f"seq{count}")
-    yield Batch([Record(f"seq{count}", "", "".join(parts))], [start])
+    yield Found(Record(f"seq{count}", "", "".join(parts)), start)

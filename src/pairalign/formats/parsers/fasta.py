@@ -1,94 +1,45 @@
-"""FASTA. It is cut up a block at a time, so clean files cost no Python step per line."""
+"""FASTA: whatever `scan` leaves, such as pasted text, gap marks, comments and faults."""
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate, repeat
 
-from pairalign.files.textfile import TextFile
-from pairalign.formats.parsers.common import (
-    OPENING,
-    Batch,
-    Cleaner,
-    is_letters,
-    make_records,
-    split_header,
-)
+from pairalign.files.textfile import Block, TextFile
+from pairalign.formats.parsers.cleaner import OPENING, Cleaner, says_no_sequence
+from pairalign.formats.parsers.common import Found, split_header
+from pairalign.formats.parsers.scan import plain_records
+from pairalign.packed import Packed
 from pairalign.sequences import Record
 
 _HEADER_START = re.compile(r"\n[^\S\n]*>")
 _NUMBER_FIRST = re.compile(r"^[^\S\n]*[0-9]", re.MULTILINE)
 
 
-class _Unfinished:
-    """A record that may go on in the next block."""
-
-    def __init__(self, header: str, body: str, line: int, cleaner: Cleaner) -> None:
-        self._name, self._description = split_header(header)
-        self._line, self._cleaner = line, cleaner
-        self._parts: list[str] = []
-        self._opening = ""
-        self._length = 0
-        self._has_numbers = False
-        self.add(body, line + 1)
-
-    def add(self, text: str, first_line: int) -> None:
-        if letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
-            self._opening += letters[: OPENING - len(self._opening)]
-            self._length += len(letters)
-            self._cleaner.check_length(self._length, self._line, self._name)
-            self._parts.append(letters)
-        elif not self._length and _NUMBER_FIRST.search(text):
-            self._has_numbers = True
-
-    def letters(self) -> str:
-        if self._has_numbers and not self._length:
-            raise self._cleaner.error(
-                self._line, self._name, "has numbers but no sequence letters; is it a QUAL file?"
-            )
-        return "".join(self._parts)
-
-    def finish(self, records: list[Record], lines: list[int]) -> None:
-        records.append(Record(self._name, self._description, self.letters()))
-        lines.append(self._line)
-
-
-def parse(file: TextFile) -> Iterator[Batch]:
+def parse(file: TextFile) -> Iterator[Packed | Found]:
     """The records of a file whose next line is a header."""
     cleaner = Cleaner(file)
+    while file.held or not file.is_all_read:
+        yield from plain_records(file, fastq=False)
+        yield from _some_records(file, cleaner)
+
+
+def _some_records(file: TextFile, cleaner: Cleaner) -> Iterator[Found]:
+    """The next record and the others in its last block, but for one that may go on."""
     unfinished: _Unfinished | None = None
-    records: list[Record] = []
-    lines: list[int] = []
     while block := file.next_block(header_marks=(">",)):
-        text = "\n" + block.text
-        rest, *entries = _split(text)
+        rest, *entries = _split("\n" + block.text)
         if unfinished:
             unfinished.add(rest, block.first_line - 1)
         line = block.first_line + rest.count("\n")
-        if not entries:
-            continue
-        if unfinished:
-            unfinished.finish(records, lines)
-        headers, _, bodies = zip(*map(str.partition, entries, repeat("\n")), strict=True)
-        starts = list(accumulate([entry.count("\n") + 1 for entry in entries[:-1]], initial=line))
-        sequences = [body.replace("\n", "") for body in bodies[:-1]]
-        if not _is_clean("".join(sequences)):
-            for k, letters in enumerate(sequences):
-                if not _is_clean(letters):
-                    sequences[k] = _Unfinished(headers[k], bodies[k], starts[k], cleaner).letters()
-        records += make_records(headers, sequences, repeat(None))
-        lines += starts[:-1]
-        unfinished = _Unfinished(headers[-1], bodies[-1], starts[-1], cleaner)
-        if records:
-            yield Batch(records, lines)
-            records, lines = [], []
+        for count, entry in enumerate(entries, 1):
+            if unfinished:
+                yield unfinished.finish()
+                if count == len(entries):
+                    file.put_back(Block(line, ">" + entry))
+                    return
+            unfinished = _Unfinished(entry, line, cleaner)
+            line += entry.count("\n") + 1
     if unfinished:
-        unfinished.finish(records, lines)
-        yield Batch(records, lines)
-
-
-def _is_clean(letters: str) -> bool:
-    """Predicted proteins mostly end in `*`, and should not take the slow way for it."""
-    return is_letters(letters.replace("*", ""))
+        yield unfinished.finish()
 
 
 def _split(text: str) -> list[str]:
@@ -97,3 +48,51 @@ def _split(text: str) -> list[str]:
         return [text]
     entries = text.split("\n>")
     return entries if len(entries) == text.count(">") + 1 else _HEADER_START.split(text)
+
+
+class _Unfinished:
+    """A record that may go on in the next block."""
+
+    def __init__(self, entry: str, line: int, cleaner: Cleaner) -> None:
+        header, _, body = entry.partition("\n")
+        self._name, self._description = split_header(header)
+        self._line, self._cleaner = line, cleaner
+        self._parts: list[str] = []
+        self._opening = self._remark = ""
+        self._length = 0
+        self._has_text = self._has_numbers = False
+        self.add(body, line + 1)
+
+    def add(self, text: str, first_line: int) -> None:
+        if not self._has_text and (start := text.lstrip()):
+            self._has_text = True
+            first_line += text.count("\n", 0, len(text) - len(start))
+            first, _, rest = start.partition("\n")
+            self._cleaner.check_one_letter_codes(first, first_line, self._name)
+            text = start
+            if says_no_sequence(first.rstrip()):
+                self._remark, text, first_line = first.rstrip(), rest, first_line + 1
+        if letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
+            if self._remark:
+                raise self._cleaner.error(
+                    self._line,
+                    self._name,
+                    f"has the text {self._remark!r} above its letters; "
+                    "start that line with '#' if it is a comment",
+                )
+            self._opening += letters[: OPENING - len(self._opening)]
+            self._length += len(letters)
+            self._cleaner.check_length(self._length, self._line, self._name)
+            self._parts.append(letters)
+        elif not self._length and _NUMBER_FIRST.search(text):
+            self._has_numbers = True
+
+    def finish(self) -> Found:
+        if self._has_numbers and not self._length:
+            raise self._cleaner.error(
+                self._line, self._name, "has numbers but no sequence letters; is it a QUAL file?"
+            )
+        if self._remark:
+            self._cleaner.warn_no_sequence(self._line, self._name, self._remark)
+        letters, self._parts = "".join(self._parts), []
+        return Found(Record(self._name, self._description, letters), self._line)

@@ -1,19 +1,13 @@
-"""FASTQ. Runs of plain four-line records are checked in bulk; anything else goes line by line."""
+"""FASTQ: whatever `scan` leaves, such as wrapped records, comments and faults, line by line."""
 
 from collections.abc import Iterator
 from itertools import compress
 
-from pairalign.files.textfile import TextFile
-from pairalign.formats.parsers.common import (
-    COMMENT_MARKS,
-    GAP_MARKS,
-    Batch,
-    Cleaner,
-    is_letters,
-    make_records,
-    shortened,
-    split_header,
-)
+from pairalign.files.textfile import Block, TextFile
+from pairalign.formats.parsers.cleaner import GAP_MARKS, Cleaner
+from pairalign.formats.parsers.common import COMMENT_MARKS, Found, shortened, split_header
+from pairalign.formats.parsers.scan import plain_records
+from pairalign.packed import Packed
 from pairalign.sequences import Record
 
 _QUALITIES = bytes(range(ord("!"), ord("~") + 1))
@@ -54,51 +48,33 @@ class _Lines:
         self._next += 1
         return self._lines[self._next - 1].strip()
 
-    def take_plain_records(self) -> Batch | None:
-        """All the whole records left in this block, if every one of them is plain."""
-        first, count = self.number + 1, self.left // 4 * 4
-        records = _plain_records(self._lines[self._next : self._next + count])
-        if not records:
-            return None
-        self._next += count
-        return Batch(records, range(first, first + count, 4))
+    def put_back(self) -> None:
+        """Return the lines that were not taken to the file."""
+        if self.left:
+            self._file.put_back(Block(self.number + 1, "\n".join(self._lines[self._next :])))
+            del self._lines[self._next :]
 
 
-def parse(file: TextFile) -> Iterator[Batch]:
+def parse(file: TextFile) -> Iterator[Packed | Found]:
     """The records of a file whose next line is a header."""
     lines, cleaner = _Lines(file), Cleaner(file)
-    while lines.refill(header_marks=("@",)):
-        if batch := lines.take_plain_records():
-            yield batch
-        records, starts, block_end = [], [], lines.number + lines.left
+    while True:
+        yield from plain_records(file, fastq=True)
+        if not lines.refill(header_marks=("@",)):
+            return
+        block_end = lines.number + lines.left
         while lines.number < block_end:
-            header = lines.take()
+            header, start = lines.take(), lines.number
             if not header or header.startswith(COMMENT_MARKS):
                 continue
             if not header.startswith("@"):
                 raise file.error(
-                    lines.number,
+                    start,
                     f"expected the '@' header of the next record but found {shortened(header)}; "
                     "a line is missing or extra here",
                 )
-            starts.append(lines.number)
-            records.append(_record(header[1:], lines, cleaner))
-        if records:
-            yield Batch(records, starts)
-
-
-def _plain_records(lines: list[str]) -> list[Record] | None:
-    headers, sequences, pluses, qualities = (lines[k::4] for k in range(4))
-    titles = ("\n" + "\n".join(headers)).split("\n@")[1:]
-    if not (
-        len(titles) == len(headers)
-        and (pluses.count("+") == len(pluses) or pluses == ["+" + title for title in titles])
-        and list(map(len, sequences)) == list(map(len, qualities))
-        and is_letters("".join(sequences))
-        and _is_quality("".join(qualities))
-    ):
-        return None
-    return make_records(titles, sequences, qualities)
+            yield Found(_record(header[1:], lines, cleaner), start)
+        lines.put_back()
 
 
 def _is_quality(text: str) -> bool:
@@ -116,6 +92,7 @@ def _record(title: str, lines: _Lines, cleaner: Cleaner) -> Record:
         if line.startswith("@"):
             raise cleaner.error(lines.number, name, "has no '+' line before the next header")
         if line:
+            line = line.replace(".", "N")  # How sequencers wrote a base that they could not call.
             length += len(line)
             cleaner.check_length(length, start, name)
             typed.append(line)

@@ -1,0 +1,73 @@
+"""ABI traces and SnapGene files."""
+
+import gzip
+import io
+import struct
+
+import pytest
+from Bio import SeqIO
+from support import shared
+
+import pairalign as pa
+from pairalign.formats.reader import SequenceFile
+
+
+def trace(**fields):
+    """Each field is a directory entry of characters, and its data."""
+    entry, start, data, directory = struct.Struct(">4sI2H4I"), 128, b"", b""
+    for tag, value in fields.items():
+        size, place = len(value), start + len(data)
+        directory += entry.pack(tag[:4].encode(), int(tag[4]), 2, 1, size, size, place, 0)
+        data += value
+    root = entry.pack(b"tdir", 1, 1023, 28, len(fields), len(directory), start + len(data), 0)
+    return (b"ABIF\x00\x65" + root).ljust(start, b"\0") + data + directory
+
+
+def snapgene(letters, flags):
+    cookie = b"\t\x00\x00\x00\x0eSnapGene\x00\x01\x00\x0f\x00\x13"
+    return cookie + struct.pack(">BIB", 0, len(letters) + 1, flags) + letters
+
+
+TRACE = trace(SMPL1=b"clone7", PBAS2=b"ACG-TN", PCON2=bytes([0, 10, 40, 1, 99, 2]))
+
+
+def test_a_trace_keeps_its_qualities():
+    for data in TRACE, gzip.compress(TRACE):
+        assert list(pa.read(io.BytesIO(data))) == [pa.Record("clone7", "", "ACGNTN", '!+I"~#')]
+
+
+def test_a_trace_with_no_name_or_qualities(tmp_path):
+    (path := tmp_path / "A01.ab1").write_bytes(trace(PBAS2=b"ACGTA", PCON2=bytes(5)))
+    assert list(pa.read(path)) == [pa.Record("A01", "", "ACGTA")]
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_snapgene(circular, tmp_path):
+    (path := tmp_path / "pDemo v2.dna").write_bytes(snapgene(b"acgtAC", 2 + circular))
+    file = SequenceFile(path)
+    (batch,) = file.batches()
+    assert list(batch) == [pa.Record("pDemo v2", "", "acgtAC")]
+    assert (file.format, batch.circular.tolist()) == ("snapgene", [circular])
+
+
+@pytest.mark.parametrize(("data", "least"), [(TRACE, 5), (snapgene(b"ACGTAC", 1), 13)], ids="as")
+def test_a_file_cut_anywhere_is_refused(data, least):
+    for length in range(least, len(data)):
+        with pytest.raises(pa.InputError, match=r"the open file: this \w+ \w+ is cut off"):
+            list(pa.read(io.BytesIO(data[:length])))
+
+
+def test_a_fragment_analysis_has_no_base_calls():
+    with pytest.raises(pa.InputError, match="no base calls"):
+        list(pa.read(io.BytesIO(trace(SMPL1=b"sizes"))))
+
+
+@pytest.mark.parametrize(
+    ("name", "format"), [("traces/3730.ab1", "abi"), ("plasmids/pFA-KanMX4.dna", "snapgene")]
+)
+def test_public_files_read_as_in_biopython(name, format):
+    path = shared(f"data/{name}")
+    (ours,), theirs = pa.read(path), SeqIO.read(path, format)
+    assert ours.sequence == theirs.seq
+    if format == "abi":
+        assert (ours.id, ours.quality) == (theirs.id, theirs.format("fastq").split("\n")[3])
