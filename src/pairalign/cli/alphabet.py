@@ -144,7 +144,8 @@ def _at_an_end(letters: Texts, wanted: bytes) -> NDArray[np.bool_]:
         inside = np.minimum(starts, len(words) - 1)
         marks = np.frombuffer(words[inside].tobytes().translate(wanted), "<u8")
         found |= marks >> (8 * (starts - inside)).astype("<u8")
-    return np.not_equal(found & _FIRST_BYTES[np.minimum(sizes, 8)], 0)
+    found &= _FIRST_BYTES[np.minimum(sizes, 8)]
+    return found.astype(np.bool_)
 
 
 def _mention(place: str, record: Record) -> str:

@@ -108,6 +108,7 @@ class Cluster(Executor):
     def start(self, work: Work[Block, Any]) -> Generator[Callable[[Block], Pending], None, None]:
         client, name = self._client, f"pairalign-{uuid.uuid4().hex}"
         unfinished: set[Future[Any]] = set()
+        loop: Any = client.loop
         shared_work, align_block = _worker_side()
 
         def submit(block: Block) -> Pending:
@@ -118,7 +119,7 @@ class Cluster(Executor):
                 )
             unfinished.add(future)
             # The time-out of `future.result` would cancel the download, however often it began.
-            download = asyncio.run_coroutine_threadsafe(_fetch(future), client.loop.asyncio_loop)
+            download = asyncio.run_coroutine_threadsafe(_fetch(future), loop.asyncio_loop)
 
             def pending() -> Outcome | None:
                 if (outcome := self._await(download)) is not None:
