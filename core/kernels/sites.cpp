@@ -3,7 +3,7 @@
 // With D[i][j] the fewest edits between j letters of the piece and a stretch that ends at i,
 //   D[i][0] = 0,  D[i][j] = min(D[i-1][j-1] + mismatch, D[i-1][j] + 1, D[i][j-1] + 1).
 // A lane holds the differences D[i][j] - D[i][j-1] as two bit vectors, and the last D as a number,
-// which stays between 0 and 32. An alignment within the limit uses at most length + limit letters
+// which stays between 0 and 256. An alignment within the limit uses at most length + limit letters
 // of the text, so a lane that starts that much early misses none. No path is chosen here: ties
 // are settled in sites/valleys.cpp.
 #include "kernels/sites.hpp"
@@ -23,15 +23,17 @@ class Matches {
   using V = Vector<Word>;
 
  public:
-  PAIRALIGN_INLINE explicit Matches(const Piece& piece) {
+  PAIRALIGN_INLINE void set(const std::uint32_t* matches) {
     for (int k = 0; k < kLetterClasses; ++k)
-      words_[k] = static_cast<Word>(piece.matches[k] >> (32 - 8 * sizeof(Word)));
+      words_[k] = static_cast<Word>(matches[k] >> (32 - 8 * sizeof(Word)));
     if constexpr (sizeof(Word) == 2) {
       std::uint8_t bytes[kVectorBytes];
       for (int k = 0; k < kVectorBytes; ++k) bytes[k] = words_[k % 8] >> (k & 8) & 0xFF;
       table_ = (V)load(bytes);
     } else {
-      for (int k = 0; k < kLanes<Word>; ++k) table_[k] = words_[k % 8];
+      Word words[kLanes<Word>];
+      for (int k = 0; k < kLanes<Word>; ++k) words[k] = words_[k % 8];
+      table_ = load(words);
     }
   }
 
@@ -57,10 +59,20 @@ class Matches {
 
  private:
   Word words_[kLetterClasses];
-  V table_{};
+  V table_;
 };
 
-template <class Word>
+// a | ~(b | c), which GCC would make three instructions of.
+template <class V>
+PAIRALIGN_INLINE V or_neither(V a, V b, V c) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+  return (V)_mm512_ternarylogic_epi32((__m512i)a, (__m512i)b, (__m512i)c, 0xF1);
+#else
+  return a | ~(b | c);
+#endif
+}
+
+template <class Word, int kMostWords>
 class Column {
   using V = Vector<Word>;
   using Signed = std::make_signed_t<Word>;
@@ -68,20 +80,27 @@ class Column {
 
  public:
   PAIRALIGN_INLINE explicit Column(const Piece& piece)
-      : up_(splat(static_cast<Word>(~0u << (kBits - piece.length)))),
-        distance_(splat(static_cast<Word>(piece.length))),
+      : distance_(splat(static_cast<Word>(piece.length))),
         over_(splat(static_cast<Signed>(piece.limit + 1))),
-        least_(over_) {}
+        least_(over_) {
+    for (int w = 0; w < kMostWords; ++w) up_[w] = ~V{}, down_[w] = V{};
+    up_[0] <<= -piece.length & (kBits - 1);
+  }
 
-  PAIRALIGN_INLINE void advance(V matches) {
-    const V along = matches | down_;
-    const V across = (((matches & up_) + up_) ^ up_) | matches;
-    V rises = down_ | ~(across | up_), falls = up_ & across;
-    distance_ += (rises >> (kBits - 1)) - (falls >> (kBits - 1));
+  PAIRALIGN_INLINE void advance(const Matches<Word>* tables, int words, V entries) {
+    V rose{}, fell{};  // 1 where D did so along the row above the word.
+    for (int w = 0; w < (kMostWords == 1 ? 1 : words); ++w) {
+      const V matches = tables[w].of(entries), up = up_[w];
+      const V along = matches | down_[w], entering = matches | fell;
+      const V across = (((entering & up) + up) ^ up) | entering;
+      const V rises = or_neither(down_[w], across, up), falls = up & across;
+      const V rises_above = (rises + rises) | rose, falls_above = (falls + falls) | fell;
+      up_[w] = or_neither(falls_above, along, rises_above);
+      down_[w] = rises_above & along;
+      rose = rises >> (kBits - 1), fell = falls >> (kBits - 1);
+    }
+    distance_ += rose - fell;
     least_ = min(least_, (Vector<Signed>)distance_);
-    rises += rises, falls += falls;
-    up_ = falls | ~(along | rises);
-    down_ = rises & along;
   }
 
   // The lanes that have been within the limit since the last call.
@@ -92,28 +111,30 @@ class Column {
   }
 
  private:
-  V up_, down_{}, distance_;
+  V up_[kMostWords], down_[kMostWords], distance_;
   Vector<Signed> over_, least_;
 };
 
 // Two columns advance together, as each step of one waits for the step before. In 16 bits they
 // take the two vectors of a row. In 32 they take the even and odd entries of the one at `first`.
-template <class Word>
+template <class Word, int kMostWords>
 Index* scan(Stretches text, const Piece& piece, int first, Index* hits) {
   constexpr bool kNarrow = sizeof(Word) == 2;
   constexpr int kApart = kNarrow ? 1 : 2, kSecond = kNarrow ? kStretches / 2 : 1;
-  const Matches<Word> matches(piece);
-  Column<Word> one(piece), other(piece);
+  const int words = kMostWords == 1 ? 1 : piece.words();
+  Matches<Word> tables[kMostWords];
+  for (int w = 0; w < words; ++w) tables[w].set(piece.matches[w]);
+  Column<Word, kMostWords> one(piece), other(piece);
   const Index early = (piece.length + piece.limit + Stretches::kHit - 1) & -Stretches::kHit;
   for (Index at = -early; at < text.length; at += Stretches::kHit) {
-    const std::int16_t* row = text.rows + (Stretches::kWarmUp + at) * kStretches + first;
-    PAIRALIGN_UNROLL for (int step = 0; step < Stretches::kHit; ++step, row += kStretches) {
+    const std::int16_t* row = text.rows + (text.warm_up + at) * kStretches + first;
+    for (int step = 0; step < Stretches::kHit; ++step, row += kStretches) {
       const auto entries = (Vector<Word>)load(row);
-      one.advance(matches.of(entries));
+      one.advance(tables, words, entries);
       if constexpr (kNarrow) {
-        other.advance(matches.of((Vector<Word>)load(row + kSecond)));
+        other.advance(tables, words, (Vector<Word>)load(row + kSecond));
       } else {
-        other.advance(matches.of(entries >> 16));
+        other.advance(tables, words, entries >> 16);
       }
     }
     std::uint64_t lanes = one.take_hits() | other.take_hits() << 32;
@@ -129,8 +150,8 @@ Index* scan(Stretches text, const Piece& piece, int first, Index* hits) {
 
 void spread_text(const Code* codes, Stretches text) {
   const Code* starts[kStretches];
-  for (int k = 0; k < kStretches; ++k) starts[k] = codes + k * text.length - Stretches::kWarmUp;
-  for (Index at = 0; at < Stretches::kWarmUp + text.length; at += Stretches::kRound) {
+  for (int k = 0; k < kStretches; ++k) starts[k] = codes + k * text.length - text.warm_up;
+  for (Index at = 0; at < text.warm_up + text.length; at += Stretches::kRound) {
     std::int16_t* const rows = text.rows + at * kStretches;
     for (int k = 0; k < kStretches; k += 8) transpose(starts + k, at, rows + k, kStretches);
     for (int k = 0; k < Stretches::kRound * kStretches; k += kLanes<std::int16_t>) {
@@ -141,10 +162,12 @@ void spread_text(const Code* codes, Stretches text) {
 }
 
 Index find_piece(Stretches text, const Piece& piece, Index* hits) {
-  if (piece.length <= 16) return scan<std::uint16_t>(text, piece, 0, hits) - hits;
+  if (piece.length <= 16) return scan<std::uint16_t, 1>(text, piece, 0, hits) - hits;
+  const auto wide =
+      piece.length <= 32 ? scan<std::uint32_t, 1> : scan<std::uint32_t, Piece::kMostWords>;
   Index* end = hits;
   for (int first = 0; first < kStretches; first += kStretches / 2)
-    end = scan<std::uint32_t>(text, piece, first, end);
+    end = wide(text, piece, first, end);
   return end - hits;
 }
 

@@ -9,29 +9,31 @@ namespace pairalign {
 // up. Letters of a class count as equal, which can add hits but cannot lose any.
 constexpr int kLetterClasses = 8;
 
-// Up to 32 consecutive letters of a query, and the edits that they may have.
+// Consecutive letters of a query, and the edits that they may have.
 struct Piece {
-  static constexpr int kLongest = 32, kMostEdits = 16;
+  static constexpr int kMostWords = 8, kLongest = 32 * kMostWords;
+
+  int words() const { return (length + 31) / 32; }
 
   int length, limit;
   Index end;  // In the query.
-  // For each class, a bit for each letter that matches it. The last letter has the top bit, and
-  // the bits below the first letter's are set.
-  std::uint32_t matches[kLetterClasses];
+  // For each word and class, a bit for each letter that matches. The last letter has the last
+  // word's top bit, and the bits before the first letter's are set.
+  std::uint32_t matches[kMostWords][kLetterClasses];
 };
 
 // A text, cut into as many stretches as a vector has bytes. Each row holds a letter of every
-// stretch, and each stretch begins with the last kWarmUp letters before it.
+// stretch, and each stretch begins with the last `warm_up` letters before it.
 struct Stretches {
-  static constexpr Index kWarmUp = Piece::kLongest + Piece::kMostEdits;
-  static constexpr Index kRound = 16;  // `length` is a multiple of this.
+  static constexpr Index kRound = 16;  // `length` and `warm_up` are multiples of this.
   static constexpr Index kHit = 8;     // A hit stands for this many ends.
 
   std::int16_t* rows;
   Index length;
+  Index warm_up;  // At least any piece's length plus its limit.
 };
 
-// Fills the rows from `codes`, before which kWarmUp bytes must be readable.
+// Fills the rows from `codes`, before which `warm_up` bytes must be readable.
 using SpreadText = void(const Code* codes, Stretches text);
 
 // Writes, in no order, each multiple h of kHit such that the piece is within its limit of a

@@ -32,7 +32,7 @@ void construct(SiteFinder* self, const std::string& level, const nb::bytes& code
     require(0 <= limit && limit < query.length && query.alphabet() <= alphabet, "a bad query");
     Pattern& pattern = finder.patterns.emplace_back(query, same.data(), alphabet);
     for (const auto& [start, length, edits] : plans[k]) {
-      require(0 < length && length <= Piece::kLongest && 0 <= edits && edits <= Piece::kMostEdits &&
+      require(0 < length && length <= Piece::kLongest && 0 <= edits && edits < length &&
                   0 <= start && start <= query.length - length,
               "a bad piece");
       pattern.add_piece(start, static_cast<int>(length), static_cast<int>(edits));

@@ -29,16 +29,19 @@ class Search {
         sites_(sites),
         progress_(progress),
         valleys_(finder.limit, finder.indels, sites, progress) {
-    for (const Pattern& pattern : finder.patterns)
+    for (const Pattern& pattern : finder.patterns) {
       reach_ = std::max(reach_, pattern.length + finder.limit);
+      for (const Piece& piece : pattern.pieces)
+        while (text_.warm_up < piece.length + piece.limit) text_.warm_up += Stretches::kRound;
+    }
     const Index lanes = finder.level.vector_bytes;
     Index letters = reach_;
     for (const TargetPart& part : parts) letters += part.to - part.from;
     const Index stretch =
         stretch_for(std::min(letters, std::max(lanes * kStretch, 4 * reach_)) + 1);
     room_ = lanes * stretch;
-    codes_.resize(Stretches::kWarmUp + room_);
-    rows_.reserve(lanes * (Stretches::kWarmUp + stretch));
+    codes_.resize(text_.warm_up + room_);
+    rows_.reserve(lanes * (text_.warm_up + stretch));
     hits_.reserve(room_ / Stretches::kHit);
     // A valley may be followed into letters that are yet to be checked.
     std::replace_copy(finder.codes.begin(), finder.codes.end(), safe_codes_, kNoCode, Code{0});
@@ -65,7 +68,7 @@ class Search {
   // Where a tile begins inside a target, it first repeats the letters that a site can reach back
   // to.
   bool load_tile() {
-    Code* const codes = codes_.data() + Stretches::kWarmUp;
+    Code* const codes = codes_.data() + text_.warm_up;
     segments_.clear();
     size_ = 0;
     while (next_part_ < static_cast<Index>(parts_.size()) && size_ < room_) {
@@ -80,7 +83,7 @@ class Search {
       size_ = start + count, done_ += count;
       if (from + count == part.to) ++next_part_, done_ = 0;
     }
-    text_ = {rows_.data(), stretch_for(size_)};
+    text_.rows = rows_.data(), text_.length = stretch_for(size_);
     finder_.level.spread_text(codes, text_);
     origins_.clear();
     for (const Segment& segment : segments_)

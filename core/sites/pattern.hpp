@@ -38,11 +38,12 @@ class Pattern {
 
   void add_piece(Index start, int size, int limit) {
     Piece piece{size, limit, start + size, {}};
+    const int unused = 32 * piece.words() - size;
     for (int code = 0; code < alphabet_; ++code) {
-      std::uint32_t& word = piece.matches[code % kLetterClasses];
-      word |= (1u << (32 - size)) - 1;
-      for (int j = 0; j < size; ++j)
-        word |= std::uint32_t{matches(start + j, static_cast<Code>(code))} << (32 - size + j);
+      for (int bit = 0; bit < unused + size; ++bit) {
+        const bool is_set = bit < unused || matches(start + bit - unused, static_cast<Code>(code));
+        piece.matches[bit / 32][code % kLetterClasses] |= std::uint32_t{is_set} << bit % 32;
+      }
     }
     pieces.push_back(piece);
   }

@@ -2,9 +2,10 @@
 // alignment within the limit uses at most length + limit letters of the target, so after that many
 // d(e) is exact wherever it is within the limit. Larger values all count as limit + 1.
 //
-// The path to an end comes from wavefronts, which hold how far along each diagonal D stays at most
-// s. D never falls along a diagonal, so they answer the tie rule's question for any cell. Their
-// entries are positions in the query, which fit 32 bits.
+// The tie rule asks of a cell whether D is at most s there. For a query of one word, the bit
+// vectors before the end are kept, and answer. A longer one would take too much memory, and has
+// wavefronts: how far along each diagonal D stays at most s, which is enough as D never falls along
+// one. Their entries are positions in the query, which fit 32 bits.
 #include "sites/valleys.hpp"
 
 #include <limits>
@@ -37,6 +38,7 @@ class Valleys::OneWord {
       : bits_(pattern.bits(0)), word_{~std::uint64_t{0} << pattern.padding, 0, pattern.length} {}
 
   Index next(Code code) { return word_.distance += advance(word_.up, word_.down, bits_[code], 0); }
+  const Word& word() const { return word_; }
 
  private:
   const std::uint64_t* bits_;
@@ -99,8 +101,7 @@ template <class Column>
 void Valleys::follow(Column column, Index first, Index last) {
   const Target target = *target_;
   const Index over = limit_ + 1, size = target.bytes.length;
-  Index start = first - 1 - (pattern_->length + limit_);
-  if (!target.has_position(start)) start = 0;
+  const Index start = earliest(first - 1);
   Index level = over;
   for (Index i = start; i < first - 1; ++i) level = column.next(target[i]);
   level = std::min(level, over);
@@ -188,25 +189,53 @@ void Valleys::fill_fronts(Index end, Index distance) {
 
 // Leaves the `left` path to `end` in `runs_`, last run first, and returns its start.
 Index Valleys::trace(Index end, Index distance) {
-  fill_fronts(end, distance);
+  const Index length = pattern_->length;
+  if (pattern_->words > 1) {
+    fill_fronts(end, distance);
+    return walk_back(end, distance, [&](Index i, Index j, Index s) {
+      // After front s come fronts of spread^2 entries in all.
+      const Index spread = distance - s, middle = fronts_.size() - spread * spread - spread - 1;
+      return fronts_[middle + (i - j) - (end - length)] >= j;
+    });
+  }
+  const Index start = earliest(end);
+  OneWord column(*pattern_);
+  words_.resize(end - start + 1);
+  words_[0] = column.word();
+  for (Index i = start; i < end; ++i) {
+    column.next((*target_)[i]);
+    words_[i + 1 - start] = column.word();
+  }
+  count((end - start) * length);
+  return walk_back(end, distance, [&](Index i, Index j, Index s) {
+    const Word& word = words_[i - start];
+    const std::uint64_t rows = j == 0 ? 0 : ~std::uint64_t{0} >> (length - j);
+    return __builtin_popcountll(word.up & rows) - __builtin_popcountll(word.down & rows) <= s;
+  });
+}
+
+// A match always explains its cell, as no cell is below its diagonal neighbour.
+template <class IsWithin>
+Index Valleys::walk_back(Index i, Index distance, IsWithin is_within) {
   runs_.clear();
-  Index i = end, j = pattern_->length, spent = 0;
-  while (j > 0) {
+  for (Index j = pattern_->length; j > 0;) {
     char move = 'I';
     if (target_->has_position(i - 1)) {
-      if (pattern_->matches(j - 1, (*target_)[i - 1])) {
-        move = '=';
-      } else {
-        // The front of one edit fewer is followed by fronts of (spent + 1)^2 entries in all.
-        const Index spread = spent + 1, after = fronts_.size() - spread * spread;
-        const std::int32_t* front = &fronts_[after - 1 - spread + i - j - (end - pattern_->length)];
-        move = front[0] >= j - 1 ? 'X' : front[-1] >= j ? 'D' : 'I';
-      }
+      move = pattern_->matches(j - 1, (*target_)[i - 1]) ? '='
+             : is_within(i - 1, j - 1, distance - 1)     ? 'X'
+             : is_within(i - 1, j, distance - 1)         ? 'D'
+                                                         : 'I';
     }
     push(move);
-    i -= move != 'I', j -= move != 'D', spent += move != '=';
+    i -= move != 'I', j -= move != 'D', distance -= move != '=';
   }
   return i;
+}
+
+// The first letter that an alignment to `end` within the limit can use.
+Index Valleys::earliest(Index end) const {
+  const Index start = end - pattern_->length - limit_;
+  return target_->has_position(start) ? start : 0;
 }
 
 void Valleys::push(char operation) {

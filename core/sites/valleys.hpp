@@ -30,6 +30,9 @@ class Valleys {
   Index mismatches(Index end, Index most) const;
   void add_gapless(Index end, Index distance);
   Index trace(Index end, Index distance);
+  template <class IsWithin>
+  Index walk_back(Index i, Index distance, IsWithin is_within);
+  Index earliest(Index end) const;
   void fill_fronts(Index end, Index distance);
   void push(char operation);
   void add(Index start, Index end, Index distance, const std::vector<Run>& backwards);

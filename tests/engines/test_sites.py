@@ -43,8 +43,8 @@ def plans(task):
     yield [[] for _ in task.patterns]
     shortest = min(map(len, task.patterns))
     for count in {1, 2, 3, task.limit // 4 + 1, task.limit + 1}:
-        for longest in 16, 32:
-            if count <= shortest and task.limit // count <= 16:
+        for longest in 16, 32, 65, 256:
+            if task.limit // count < min(longest, shortest // count):
                 yield [cut(bytes(len(p)), task.limit, count, longest) for p in task.patterns]
 
 
@@ -77,7 +77,7 @@ def test_random_inputs_against_brute_force(seed):
 
 @needs_core
 @pytest.mark.parametrize("seed", fuzz_seeds(2))
-@pytest.mark.parametrize("length", [7, 15, 16, 17, 31, 32, 33, 63, 64, 65, 128, 129, 200])
+@pytest.mark.parametrize("length", [7, 15, 16, 17, 31, 32, 33, 63, 64, 65, 128, 129, 260])
 def test_every_filter_gives_the_definitions_sites(length, seed):
     rng = random.Random(f"{length} {seed}")
     for indels in True, True, False:
@@ -94,7 +94,7 @@ def test_every_filter_gives_the_definitions_sites(length, seed):
 
 
 @needs_core
-@pytest.mark.parametrize(("length", "limit"), [(13, 3), (16, 1), (32, 9), (32, 16), (70, 5)])
+@pytest.mark.parametrize(("length", "limit"), [(13, 3), (16, 1), (32, 9), (32, 16), (70, 10)])
 def test_the_widest_and_narrowest_sites_at_every_place_in_a_lane(length, limit):
     """They reach back furthest, and move the end furthest from where a piece would put it."""
     query = random_letters(random.Random(length), length, "ABCDEFG")

@@ -11,16 +11,18 @@ from pairalign.engines.native import current_level
 from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
 from pairalign.monitor import Monitor
 
-_PIECE_CYCLES = {16: 0.3, 32: 0.6}
+_PIECE_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
 """What the filter spends on each letter of a target, by the most letters that a piece may have."""
-_WORD_CYCLES = 9
+_WORD_CYCLES = 16
 _HIT_CYCLES = 150
 """What 64 rows of the table cost for each letter, and what a hit costs besides. All are from the
 locate rows of the benchmark, with each choice forced."""
 
 _ENDS_IN_HIT = 8
-_MOST_PIECE_EDITS = 16
 """As in core/kernels/sites.hpp."""
+
+_BITS_FOR_INDELS = 0.3
+"""How much likelier an edit of any kind is than a mismatch, from counting hits in random text."""
 
 
 class Piece(NamedTuple):
@@ -89,9 +91,9 @@ def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
         letter = _WORD_CYCLES + 4 * limit
         hit = _HIT_CYCLES + letter * _ENDS_IN_HIT
     best: tuple[float, list[Piece]] = letter, []
-    for count in sorted({limit // (edits + 1) + 1 for edits in range(_MOST_PIECE_EDITS + 1)}):
-        for longest, cycles in _PIECE_CYCLES.items():
-            if count * cycles < best[0]:
+    for longest, cycles in _PIECE_CYCLES.items():
+        for count in sorted({limit // (edits + 1) + 1 for edits in range(longest * 2 // 3)}):
+            if count * cycles < best[0] and limit // count < min(longest, length // count):
                 pieces = cut(information, limit, count, longest)
                 hits = sum(_hit_rate(information, piece) for piece in pieces)
                 best = min(best, (count * cycles + hits * hit, pieces))
@@ -99,9 +101,7 @@ def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
 
 
 def _hit_rate(information: bytes, piece: Piece) -> float:
-    """About how often a piece hits by chance: its edits choose their places, and each a kind."""
+    """About how often a piece hits by chance: its edits choose places, and the rest must match."""
     start, length, limit = piece
-    if limit >= length:
-        return 1
     bits = sum(information[start : start + length]) / 4 * (length - limit) / length
-    return float(math.comb(length, limit) * 2 ** (limit - bits))
+    return float(math.comb(length, limit) * 2 ** (_BITS_FOR_INDELS * limit - bits))
