@@ -1,0 +1,93 @@
+"""`pairalign dotplot`."""
+
+from collections.abc import Sequence
+
+import click
+
+from pairalign.cli.alphabet import Alphabet
+from pairalign.cli.flags import Count
+from pairalign.cli.inputs import Input, check_one_pipe, pasted
+from pairalign.cli.plot import picture_format
+from pairalign.errors import InputError
+from pairalign.files.escape import printable
+from pairalign.files.output import open_output
+from pairalign.jobs.shared_words import LONGEST_WORD, make_axes, shared_words, suitable_word_size
+from pairalign.sequences import Record
+
+_EXAMPLES = """\b
+Examples:
+  pairalign dotplot strain1.fa.gz strain2.fa.gz -o strains.png
+  pairalign dotplot chloroplast.gb -o repeats.pdf
+  pairalign dotplot --seq GATTACAGATTACA --word-size 3
+"""
+
+Records = tuple[str, list[Record]]
+"""Those of one side, after the name of their file."""
+
+
+@click.command(epilog=_EXAMPLES, no_args_is_help=True)
+@click.argument("target")
+@click.argument("query", required=False)
+@click.option("--seq", is_flag=True, help="TARGET and QUERY are sequences, not files.")
+@click.option(
+    "-o",
+    "--output",
+    default="dotplot.png",
+    metavar="FILE",
+    help="The picture: PNG, SVG or PDF, by its ending. Default: dotplot.png.",
+)
+@click.option(
+    "-w",
+    "--word-size",
+    type=Count(1, LONGEST_WORD),
+    metavar="N",
+    help="Letters in a word. Default: the fewest that leave few dots to chance.",
+)
+def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: int | None) -> None:
+    """Draw the words that two sequences share.
+
+    Stretches in common show as diagonals, inversions in another colour, and repeats as lines
+    beside the diagonal. Give two files, or one that holds two sequences; any other file alone is
+    drawn against itself. The records of a file are laid end to end.
+    """
+    format = picture_format(output)
+    check_one_pipe(target, query)
+    files = [] if seq else [target, query or target]
+    with open_output(output, inputs=files, binary=True) as file:
+        sides, kind = _typed(target, query) if seq else _read(target, query)
+        for name, records in sides:
+            if not any(record.sequence for record in records):
+                raise InputError(f"{name} has no letters to draw")
+        is_dna = kind.name != "protein"
+        targets, queries = ([record.sequence for record in records] for _, records in sides)
+        across, up = make_axes(targets, queries, is_dna)
+        size = word_size or suitable_word_size(across, up, is_dna)
+        grid = shared_words(across, up, size, is_dna)
+
+        from pairalign.plots.dotplot import Side, dot_plot
+        from pairalign.plots.saving import save
+
+        save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)), file, format)
+    words = f"words of {size} letter{'s' * (size > 1)}"
+    click.echo(f"Wrote {printable(output)}, with {words}.", err=True)
+    if not grid.counts.any():
+        remedy = "; try a smaller --word-size" if size > 1 else ""
+        click.echo(f"The sequences share no {words}{remedy}.", err=True)
+
+
+def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
+    first = pasted(target, "target")
+    second = first if query is None else pasted(query, "query")
+    return [("the target", [first]), ("the query", [second])], Alphabet.of([("", first), ("", second)])
+
+
+def _read(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
+    files = [Input(target, pair=True)] if query is None else [Input(target), Input(query)]
+    kind = Alphabet.of(place for file in files for place in file.places())
+    sides = [(file.name, [r for b in [*file._seen, *file._batches] for r in b.records]) for file in files]
+    if query is not None:
+        return sides, kind
+    name, records = sides[0]
+    if len(records) == 2:
+        return [(f"{name}: {record.id!r}", [record]) for record in records], kind
+    return sides * 2, kind
