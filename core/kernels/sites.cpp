@@ -146,17 +146,64 @@ Index* scan(Stretches text, const Piece& piece, int first, Index* hits) {
   return hits;
 }
 
+using Bytes = Vector<Code>;
+
+// Sixteen bytes from `from`, the next sixteen from `apart` further on, and so on.
+PAIRALIGN_INLINE Bytes load_sixteens(const Code* from, [[maybe_unused]] Index apart) {
+#if PAIRALIGN_VECTOR_BYTES == 16
+  return load(from);
+#else
+  const auto* const first = reinterpret_cast<const __m128i*>(from);
+  const Index step = apart / 16;
+#if PAIRALIGN_VECTOR_BYTES == 32
+  return (Bytes)_mm256_loadu2_m128i(first + step, first);
+#else
+  __m512i all = _mm512_maskz_broadcast_i32x4(0xF, _mm_loadu_si128(first));
+  PAIRALIGN_UNROLL for (int k = 1; k < 4; ++k) all =
+      _mm512_mask_broadcast_i32x4(all, 0xF << 4 * k, _mm_loadu_si128(first + k * step));
+  return (Bytes)all;
+#endif
+#endif
+}
+
+// Within each sixteen bytes, those of `a` and `b` in turn: the first halves, and then the second.
+PAIRALIGN_INLINE void zip(Bytes a, Bytes b, Bytes* two) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+  two[0] = (Bytes)_mm512_unpacklo_epi8((__m512i)a, (__m512i)b);
+  two[1] = (Bytes)_mm512_unpackhi_epi8((__m512i)a, (__m512i)b);
+#elif PAIRALIGN_VECTOR_BYTES == 32
+  two[0] = (Bytes)_mm256_unpacklo_epi8((__m256i)a, (__m256i)b);
+  two[1] = (Bytes)_mm256_unpackhi_epi8((__m256i)a, (__m256i)b);
+#elif defined(__x86_64__)
+  two[0] = (Bytes)_mm_unpacklo_epi8((__m128i)a, (__m128i)b);
+  two[1] = (Bytes)_mm_unpackhi_epi8((__m128i)a, (__m128i)b);
+#elif defined(__aarch64__)
+  two[0] = (Bytes)vzip1q_u8((uint8x16_t)a, (uint8x16_t)b);
+  two[1] = (Bytes)vzip2q_u8((uint8x16_t)a, (uint8x16_t)b);
+#else
+  for (int k = 0; k < 32; ++k) two[k / 16][k % 16] = (k % 2 ? b : a)[k / 2];
+#endif
+}
+
 }  // namespace
 
+// Four perfect shuffles transpose 16 by 16 bytes, and a fifth makes each byte an entry.
 void spread_text(const Code* codes, Stretches text) {
-  const Code* starts[kStretches];
-  for (int k = 0; k < kStretches; ++k) starts[k] = codes + k * text.length - text.warm_up;
-  for (Index at = 0; at < text.warm_up + text.length; at += Stretches::kRound) {
-    std::int16_t* const rows = text.rows + at * kStretches;
-    for (int k = 0; k < kStretches; k += 8) transpose(starts + k, at, rows + k, kStretches);
-    for (int k = 0; k < Stretches::kRound * kStretches; k += kLanes<std::int16_t>) {
-      const Vector<std::int16_t> classes = load(rows + k) & (kLetterClasses - 1);
-      store(rows + k, classes | classes << 8 | 8 << 8);
+  auto* out = reinterpret_cast<Code*>(text.rows);
+  for (Index at = -text.warm_up; at < text.length; at += Stretches::kRound) {
+    Bytes rows[16], mixed[16];
+    PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k) {
+      const Index stretch = k % 8 + k / 8 * (kStretches / 2);
+      rows[k] = load_sixteens(codes + stretch * text.length + at, 8 * text.length);
+    }
+    PAIRALIGN_UNROLL for (int round = 0; round < 2; ++round) {
+      PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) zip(rows[k], rows[k + 8], mixed + 2 * k);
+      PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) zip(mixed[k], mixed[k + 8], rows + 2 * k);
+    }
+    PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k, out += 2 * kVectorBytes) {
+      const Bytes classes = rows[k] & (kLetterClasses - 1);
+      zip(classes, classes | 8, mixed);
+      store(out, mixed[0]), store(out + kVectorBytes, mixed[1]);
     }
   }
 }
