@@ -95,7 +95,9 @@ def _by_letter(grid: Grid) -> NDArray[np.float64]:
 def _label(axes: Axes, ruler: matplotlib.axis.Axis, side: Side, inches: float) -> None:
     records, size = side.records, len(side.axis.codes)
     is_across = ruler is axes.xaxis
-    name = clipped(records[0].id if len(records) == 1 else os.path.basename(side.file), int(9 * inches))
+    name = clipped(
+        records[0].id if len(records) == 1 else os.path.basename(side.file), int(9 * inches)
+    )
     letters = int(side.axis.lengths.sum())
     count = f"{letters:,} letter{'s' * (letters != 1)}"
     if len(records) > 1:

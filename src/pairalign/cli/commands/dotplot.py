@@ -6,11 +6,13 @@ import click
 
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.flags import Count
-from pairalign.cli.inputs import Input, check_one_pipe, pasted
+from pairalign.cli.inputs import check_one_pipe
 from pairalign.cli.plot import picture_format
+from pairalign.cli.typed import typed
 from pairalign.errors import InputError
 from pairalign.files.escape import printable
 from pairalign.files.output import open_output
+from pairalign.formats.reader import SequenceFile
 from pairalign.jobs.shared_words import LONGEST_WORD, make_axes, shared_words, suitable_word_size
 from pairalign.sequences import Record
 
@@ -76,15 +78,23 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: i
 
 
 def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
-    first = pasted(target, "target")
-    second = first if query is None else pasted(query, "query")
-    return [("the target", [first]), ("the query", [second])], Alphabet.of([("", first), ("", second)])
+    first = typed(target, "target")
+    second = first if query is None else typed(query, "query")
+    return [("the target", [first]), ("the query", [second])], Alphabet.of(
+        [("", first), ("", second)]
+    )
 
 
 def _read(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
-    files = [Input(target, pair=True)] if query is None else [Input(target), Input(query)]
-    kind = Alphabet.of(place for file in files for place in file.places())
-    sides = [(file.name, [r for b in [*file._seen, *file._batches] for r in b.records]) for file in files]
+    paths = [target] if query is None else [target, query]
+    sides, sample = [], []
+    for file in (SequenceFile(path, pair=query is None) for path in paths):
+        records = [record for chunk in file.batches() for record in chunk]
+        if not records:
+            raise InputError(f"{file.name} has no sequences in it")
+        sides.append((file.name, records))
+        sample += [(file.name, record) for record in records[:20]]
+    kind = Alphabet.of(sample)
     if query is not None:
         return sides, kind
     name, records = sides[0]

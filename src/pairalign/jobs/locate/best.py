@@ -1,0 +1,36 @@
+"""Each target's best site, which assigns a barcode to a read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pairalign.engines.sites import Sites
+from pairalign.packed import Indices
+
+
+class Best(NamedTuple):
+    """For each target that has any, the first site of the first query with the fewest edits."""
+
+    sites: Sites
+    tied_sites: Indices
+    tied_queries: Indices
+    """Each other query that has as few edits, with the index in `sites` of the one that it ties."""
+    repeated: int
+    """How many of `sites` are not the only one of their query with so few edits."""
+
+
+def best_sites(sites: Sites, queries: Indices) -> Best:
+    """Choose among sites that are in order. `queries` has the query of each pattern."""
+    is_first = np.diff(sites.targets, prepend=-1) > 0
+    group = np.cumsum(is_first) - 1
+    least = np.minimum.reduceat(sites.distances, np.flatnonzero(is_first))
+    good = np.flatnonzero(sites.distances == least[group])
+    keys, firsts, counts = np.unique(
+        group[good] * len(queries) + queries[sites.patterns[good]],
+        return_index=True,
+        return_counts=True,
+    )
+    group, query = np.divmod(keys, len(queries))
+    wins = np.diff(group, prepend=-1) > 0
+    repeated = int((counts[wins] > 1).sum())
+    return Best(sites.take(good[firsts[wins]]), group[~wins], query[~wins], repeated)

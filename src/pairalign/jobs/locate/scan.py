@@ -1,0 +1,125 @@
+"""A stream of targets, cut into stretches for the threads, and their sites put back in order."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pairalign.engines import uses_core
+from pairalign.engines.sites import SiteEngine, Sites, Stretch
+from pairalign.errors import InputError
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.monitor import Monitor
+from pairalign.packed import Indices, Packed
+from pairalign.parallel.scheduler import Executor
+from pairalign.scoring.scaled import NO_CODE
+from pairalign.sequences import describe
+
+_LETTERS_TIMES_PATTERNS = 1 << 25
+_FEWEST_LETTERS, _MOST_LETTERS = 1 << 12, 1 << 21
+"""The size of a stretch: some milliseconds of work, beside which Python's share is small. It also
+bounds the sites that are held at once."""
+
+
+class Found(NamedTuple):
+    """Some targets and sites in them, by target, start, pattern and end."""
+
+    targets: Packed
+    sites: Sites
+    finished: int
+    """How many of the targets have no more sites to come."""
+
+
+class _Block(NamedTuple):
+    targets: Packed
+    first: int
+    """The number of targets before these."""
+    stretch: Stretch
+
+
+def find_sites(
+    chunks: Iterable[Packed],
+    patterns: Patterns,
+    circular: bool | None,
+    executor: Executor,
+    *,
+    whole_targets: bool = False,
+) -> Iterator[Found]:
+    """Every site, in an order that does not depend on the cuts. Progress is counted in letters.
+
+    With `whole_targets`, the sites of one target come together.
+    """
+    work = partial(_find, _engine(patterns), patterns)
+    held: list[Sites] = []
+    with closing(executor.map(work, _blocks(chunks, patterns, circular))) as results:
+        for (targets, _, (letters, is_circle, start, stop)), sites in results:
+            sizes, last = letters.sizes, len(letters) - 1
+            executor.done += int(sizes[:-1].sum()) + stop - start
+            is_cut = stop < sizes[last]
+            # Sites to come end after the cut, but for those that a circle carries round.
+            settled = 0 if whole_targets or is_circle[last] else stop - patterns.reach
+            held.append(sites)
+            if is_cut and last == 0 and settled <= 0:
+                continue
+            sites, held = _in_order(Sites.joined(held), sizes, len(patterns.queries)), []
+            if is_cut and (waits := (sites.targets == last) & (sites.starts >= settled)).any():
+                held = [sites.take(waits)._replace(targets=np.zeros(waits.sum(), np.int64))]
+                sites = sites.take(~waits)
+            yield Found(targets, sites, len(targets) - int(is_cut))
+
+
+def _engine(patterns: Patterns) -> SiteEngine:
+    if uses_core("auto"):
+        from pairalign.engines.sites.native import NativeSiteEngine
+
+        return NativeSiteEngine(patterns.task)
+    from pairalign.engines.sites.reference import NumpySiteEngine
+
+    return NumpySiteEngine(patterns.task)
+
+
+def _blocks(
+    chunks: Iterable[Packed], patterns: Patterns, circular: bool | None
+) -> Iterator[_Block]:
+    size = _LETTERS_TIMES_PATTERNS // max(len(patterns.queries), 1)
+    size = max(min(size, _MOST_LETTERS), _FEWEST_LETTERS, 8 * patterns.reach)
+    before = 0
+    for chunk in chunks:
+        letters = patterns.alphabet.as_spans(chunk.letters)
+        sizes, is_circle = letters.sizes, chunk.circular
+        if circular is not None or is_circle is None:
+            is_circle = np.full(len(chunk), bool(circular))
+        ends, first, start = np.cumsum(sizes), 0, 0
+        while first < len(chunk):
+            goal = ends[first] - sizes[first] + start + size
+            last = min(int(np.searchsorted(ends, goal)), len(chunk) - 1)
+            rest = int(ends[last] - goal) if ends[last] - goal > size // 4 else 0
+            some, stop = slice(first, last + 1), int(sizes[last]) - rest
+            stretch = Stretch(letters.take(some), is_circle[some], start, stop)
+            yield _Block(chunk.take(some), before + first, stretch)
+            first, start = (last, stop) if rest else (last + 1, 0)
+        before += len(chunk)
+
+
+def _find(engine: SiteEngine, patterns: Patterns, block: _Block, monitor: Monitor) -> Sites:
+    letters = block.stretch.letters
+    if (sites := engine.find(block.stretch, monitor)) is not None:
+        return sites
+    faults = (
+        letters.raw(k).translate(patterns.task.codes).find(NO_CODE) for k in range(len(letters))
+    )
+    index, at = next((k, at) for k, at in enumerate(faults) if at >= 0)
+    targets = block.targets
+    name = describe(targets[index], "target")
+    if targets.lines is not None:
+        name = f"{targets.file}, line {targets.lines[index]}: {name}"
+    raise InputError(f"{name} {patterns.alphabet.fault(targets.letters[index], at)}")
+
+
+def _in_order(sites: Sites, sizes: Indices, patterns: int) -> Sites:
+    if len(sites.starts) < 2:
+        return sites
+    places = (np.cumsum(sizes) - sizes)[sites.targets] + sites.starts
+    return sites.take(np.lexsort((sites.ends, places * patterns + sites.patterns)))
