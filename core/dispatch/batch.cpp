@@ -89,7 +89,7 @@ class Batch {
     const Index rows = job.target.length, columns = job.query.length;
     const Score step = scoring_.largest_step();
     if (!forced_ && options_.force != Force::kAuto) return false;
-    if (!options_.boundary.is_plain()) return false;
+    if (!options_.boundary.is_plain() || scoring_.is_profile()) return false;
     if (scoring_.pieces > 1 || step > 4000 || !rows || !columns ||
         std::max(rows, columns) > kLongestInLanes)
       return false;
@@ -302,10 +302,8 @@ std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int
   Aligner used = aligner;
   // A matrix is quickest with the query in common, and a score is the same either way round.
   if (!trace && aligner.scorings.for_alphabet(alphabet).has_matrix() &&
-      runs_share(jobs, &Job::target)) {
-    const Overhangs free = aligner.options.boundary.free_ends;
-    used.options.boundary.free_ends = {free.query_start, free.query_end, free.target_start,
-                                       free.target_end};
+      !aligner.scorings.whole().is_profile() && runs_share(jobs, &Job::target)) {
+    used.options.boundary = aligner.options.boundary.transposed();
     used.scorings = Scorings(transposed(aligner.scorings.whole()));
     for (Job& job : jobs) std::swap(job.target, job.query);
   }

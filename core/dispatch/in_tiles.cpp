@@ -2,6 +2,8 @@
 
 #include "dispatch/in_tiles.hpp"
 
+#include <utility>
+
 #include "tiled/tiles.hpp"
 
 namespace pairalign {
@@ -12,12 +14,43 @@ namespace {
 constexpr double kCorridorShare = 0.2;
 
 // Round the edge of the table. With free ends and no match bonus, that is often the optimum.
-Score score_of_gaps_alone(const ScaledScoring& scoring, const Pair& pair) {
-  const auto round = [&](Index free_rows, Index free_columns) {
-    return -scoring.gap_cost(pair.rows - free_rows) - scoring.gap_cost(pair.columns - free_columns);
+Score score_of_gaps_alone(const ScaledScoring& scoring, const Boundary& boundary,
+                          const Pair& pair) {
+  const Score down = score_in_first_column(scoring, boundary, pair, pair.rows);
+  const Score along = score_in_first_row(scoring, boundary, pair, pair.columns);
+  if (!pair.rows || !pair.columns) return down + along;
+  const auto& own = boundary.end_gaps;
+  return std::max(down - gap_cost(scoring, own.query_end, pair.columns - pair.free.query_end),
+                  along - gap_cost(scoring, own.target_end, pair.rows - pair.free.target_end));
+}
+
+// The cell format. Differences serve paths from edge to edge, unless a dear gap along the first row
+// or column would let them grow. Otherwise the cells hold whole scores, and this gives the least.
+std::optional<Score> lowest_whole_score(const ScaledScoring& scoring, const Boundary& boundary,
+                                        const Pair& pair) {
+  if (boundary.starts_anywhere) return -boundary.start_price;
+  if (!boundary.ends_anywhere && is_cheap(scoring, boundary.end_gaps.target_start) &&
+      is_cheap(scoring, boundary.end_gaps.query_start))
+    return std::nullopt;
+  // The kernel allows a fresh start in any cell. From this low, none can catch up with a real path.
+  const Score real =
+      boundary.ends_anywhere ? -boundary.end_price : score_of_gaps_alone(scoring, boundary, pair);
+  return real - std::min(pair.rows, pair.columns) * std::max<Score>(scoring.best_pair, 0) - 1;
+}
+
+// Against an empty sequence the one gap is at both ends, and has the lower of their prices.
+Boundary for_one_gap(const ScaledScoring& scoring, Boundary boundary, const Pair& pair) {
+  const auto own = std::exchange(boundary.end_gaps, {});
+  const auto cheaper = [&](const EndGap& start, const EndGap& end, Index length, Index free) {
+    return free || gap_cost(scoring, start, length) <= gap_cost(scoring, end, length) ? start : end;
   };
-  return std::max(round(pair.free.target_start, pair.free.query_end),
-                  round(pair.free.target_end, pair.free.query_start));
+  if (pair.rows)
+    boundary.end_gaps.target_start =
+        cheaper(own.target_start, own.target_end, pair.rows, pair.free.target_start);
+  if (pair.columns)
+    boundary.end_gaps.query_start =
+        cheaper(own.query_start, own.query_end, pair.columns, pair.free.query_start);
+  return boundary;
 }
 
 // Seeds narrow the band only where they find over half of the cost: under unit costs, with edits
@@ -27,9 +60,8 @@ bool seeds_pay(const ScaledScoring& scoring, const Pair& pair, Score floor) {
   return edits > 1200 && edits < pair.rows / 9;
 }
 
-Path run_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair, Tiler& tiler,
+Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair& pair, Tiler& tiler,
                bool trace, Progress& progress) {
-  const Options& options = aligner.options;
   Tiles tiles(scoring, options, pair, tiler, progress);
   Score floor = options.min_score;
   const bool forced = options.force == Force::kBand || options.force == Force::kBitVectors ||
@@ -44,11 +76,11 @@ Path run_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair&
       if (found == kOverflow) return {kOverflow, {}};
       floor = std::max(floor, found);
     }
-    floor = std::max(floor, score_of_gaps_alone(scoring, pair));
+    floor = std::max(floor, score_of_gaps_alone(scoring, options.boundary, pair));
   }
   std::optional<Seeds> seeds;
-  if (scoring.is_unit() && !options.boundary.is_local() && !pair.free.target_end &&
-      floor != kRejected && (forced || seeds_pay(scoring, pair, floor))) {
+  if (scoring.is_unit() && options.boundary.is_plain() && !options.boundary.is_local() &&
+      !pair.free.target_end && floor != kRejected && (forced || seeds_pay(scoring, pair, floor))) {
     seeds.emplace(pair, std::max<Index>(floor / scoring.mismatch, 0), progress);
   }
   return tiles.solve(floor, seeds ? &*seeds : nullptr, trace);
@@ -58,18 +90,19 @@ Path run_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair&
 
 Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
                     bool trace, Progress& progress) {
-  const Options& options = aligner.options;
+  Options options = aligner.options;
+  if (!pair.rows || !pair.columns) options.boundary = for_one_gap(scoring, options.boundary, pair);
+  const std::optional<Score> lowest = lowest_whole_score(scoring, options.boundary, pair);
   const bool differences_only = options.force == Force::kFull || options.force == Force::kBand;
-  if (scoring.is_unit() && !options.boundary.is_local() && !differences_only) {
-    return run_tiles(aligner, scoring, pair, *aligner.level.bit_vectors(scoring, pair), trace,
+  if (scoring.is_unit() && options.boundary.is_plain() && !lowest && !differences_only) {
+    return run_tiles(options, scoring, pair, *aligner.level.bit_vectors(scoring, pair), trace,
                      progress);
   }
   for (int bits = 8;; bits *= 2) {
-    const auto tiler =
-        (options.boundary.is_local() ? aligner.level.local : aligner.level.differences)(scoring,
-                                                                                        pair, bits);
+    const auto tiler = lowest ? aligner.level.local(scoring, pair, bits, *lowest)
+                              : aligner.level.differences(scoring, pair, bits);
     if (!tiler) continue;
-    if (Path path = run_tiles(aligner, scoring, pair, *tiler, trace, progress);
+    if (Path path = run_tiles(options, scoring, pair, *tiler, trace, progress);
         path.score != kOverflow)
       return path;
   }

@@ -14,7 +14,7 @@ namespace pairalign {
   X(SpreadText, spread_text)     \
   X(FindPiece, find_piece)       \
   X(MakeSizedTiler, differences) \
-  X(MakeSizedTiler, local)       \
+  X(MakeWholeScoreTiler, local)  \
   X(MakeTiler, bit_vectors)      \
   X(RunWavefronts, wavefronts)   \
   X(RunLanes, lanes)

@@ -137,7 +137,7 @@ class BitVectors {
     unsigned row;
   };
 
-  Score summary(const T* right, int row) const {
+  Score summary(Summary, const T* right, int row) const {
     return shared_.unit * (Score(right[kWidth] >> row & 1) - Score(right[0] >> row & 1));
   }
 

@@ -1,5 +1,5 @@
-// Tiles for every mode but local, on the differences between neighbouring cells, which stay small
-// at any length (Suzuki and Kasahara, 2018).
+// Tiles on the differences between neighbouring cells, which stay small at any length (Suzuki and
+// Kasahara, 2018). For paths that start and end on the table's edges.
 //
 // Recurrence. Adding (i + j) * e to cell (i, j), where e is the cheapest gap extension, makes
 // extending free and adds 2e to every pair. Measured from the cell diagonally before, let `above`
@@ -17,6 +17,7 @@
 // No overflow. A gap leads from a cell to its neighbour, so above, left >= -open. Any path to a
 // cell can be turned into a path to its neighbour at the cost of one pair and one gap, or two
 // gaps where a band was widened, so above, left <= pair + 2 * open. `fits` checks the extremes.
+// Both claims need the gaps along the first row and column to be no dearer than others.
 //
 // Tie rule. The traceback compares only values of one cell, and those share their origin.
 #include "kernels/recorded.hpp"
@@ -118,7 +119,11 @@ class Differences {
     }
   };
 
-  Score summary(const T* right, int) const { return *right - shared_.extend; }
+  Score summary(Summary what, const T* right, int) const {
+    if (what == Summary::kLast) return *right - shared_.extend;
+    const int plane = std::min(what == Summary::kInsertion ? 1 : 2, kPieces);
+    return Score{right[plane * kLanes<T>]} - *right - shared_.extend;
+  }
 
   static void encode(const Shared& shared, T* const* row, Index from, Index count,
                      const Score* best) {

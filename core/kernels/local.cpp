@@ -1,14 +1,15 @@
-// Tiles for local mode. A fresh start at any cell needs the scores themselves, not differences.
+// Tiles on whole scores, which a start or an end at any cell needs. `lowest` is the score of a
+// fresh start: 0 in local mode.
 //
 // Recurrence, for each gap piece:
 //
-//     best       = max(0, diagonal + pair, deletion, insertion)
+//     best       = max(lowest, diagonal + pair, deletion, insertion)
 //     deletion'  = max(deletion - extend, best - open - extend)      passed down
 //     insertion' = max(insertion - extend, best - open - extend)     passed right
 //
-// No overflow. Nothing falls below -2 * largest_step. A score climbs by at most best_pair a cell,
-// so before any can wrap round, some row's record passes Tiler::ceiling, and the caller starts
-// again with wider cells.
+// No overflow. Nothing falls below lowest - 2 * largest_step. A score climbs by at most best_pair a
+// cell, so before any can wrap round, some row's record passes Tiler::ceiling, and the caller
+// starts again with wider cells.
 //
 // Tie rule. Each row keeps its own record, which gives the first row with the best score; the
 // caller then finds the first column. The traceback reads the scores themselves.
@@ -36,13 +37,15 @@ class Local {
   using Scorer = ScorerOf<T, kSlots>;
 
   struct Shared {
-    Shared(const ScaledScoring& used, const Pair& pair)
-        : scoring(used), scores(used, pair, 0, kRejected) {}
+    Shared(const ScaledScoring& used, const Pair& pair, Score fresh_start)
+        : scoring(used), lowest(static_cast<T>(fresh_start)), scores(used, pair, 0, kRejected) {}
     const ScaledScoring& scoring;
+    T lowest;
     typename Scorer::Shared scores;
   };
 
-  explicit Local(const Shared& shared) : scorer_(shared.scores), scoring_(shared.scoring) {}
+  explicit Local(const Shared& shared)
+      : scorer_(shared.scores), scoring_(shared.scoring), lowest_(shared.lowest) {}
 
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
     scorer_.begin(target, rows);
@@ -56,7 +59,8 @@ class Local {
   }
 
   struct Registers : Scorer::Registers {
-    PAIRALIGN_INLINE explicit Registers(Local& rule) : Scorer::Registers(rule.scorer_) {
+    PAIRALIGN_INLINE explicit Registers(Local& rule)
+        : Scorer::Registers(rule.scorer_), lowest(splat(rule.lowest_)) {
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         first[p] = splat(static_cast<T>(first_letter(rule.scoring_, p)));
         extend[p] = splat(static_cast<T>(rule.scoring_.gaps[p].extend));
@@ -66,7 +70,7 @@ class Local {
     template <bool>
     PAIRALIGN_INLINE void cell(int slot, V* down, V* right, V* keep) {
       keep[kKept - 1] = right[0];
-      V best = max(plus(right[0], this->pair(slot)), V{});
+      V best = max(plus(right[0], this->pair(slot)), lowest);
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         keep[1 + p] = down[1 + p];
         keep[1 + kPieces + p] = right[1 + p];
@@ -82,7 +86,7 @@ class Local {
       }
     }
 
-    V first[kPieces], extend[kPieces];
+    V lowest, first[kPieces], extend[kPieces];
   };
 
   struct Cell : AffineCell<T, kPieces> {
@@ -91,7 +95,12 @@ class Local {
     bool paired(Score pair) const { return this->kept(0) == this->kept(kKept - 1) + pair; }
   };
 
-  Score summary(const T* right, int) const { return right[(kRight - 1) * kLanes<T>]; }
+  // A record starts from 0, which the first cell of every table has.
+  Score summary(Summary what, const T* right, int) const {
+    const int plane =
+        what == Summary::kRecord ? kRight - 1 : std::min(static_cast<int>(what), kPieces);
+    return right[plane * kLanes<T>];
+  }
 
   static void encode(const Shared& shared, T* const* row, Index from, Index count,
                      const Score* best) {
@@ -113,24 +122,28 @@ class Local {
  private:
   Scorer scorer_;
   const ScaledScoring& scoring_;
+  T lowest_;
 };
 
 template <class T>
-std::unique_ptr<Tiler> with_gaps(const char* name, const ScaledScoring& scoring, const Pair& pair) {
-  if (scoring.pieces == 2) return make_tiler<Local<T, 2, Profile>>(name, scoring, pair);
-  if (scoring.has_matrix()) return make_tiler<Local<T, 1, Profile>>(name, scoring, pair);
-  return make_tiler<Local<T, 1, Compare>>(name, scoring, pair);
+std::unique_ptr<Tiler> with_gaps(const char* name, const ScaledScoring& scoring, const Pair& pair,
+                                 Score lowest) {
+  if (scoring.pieces == 2) return make_tiler<Local<T, 2, Profile>>(name, scoring, pair, lowest);
+  if (scoring.has_matrix()) return make_tiler<Local<T, 1, Profile>>(name, scoring, pair, lowest);
+  return make_tiler<Local<T, 1, Compare>>(name, scoring, pair, lowest);
 }
 
 }  // namespace
 
-std::unique_ptr<Tiler> local(const ScaledScoring& scoring, const Pair& pair, int bits) {
-  if (bits == 64)
-    return make_tiler<Local<std::int64_t, 2, Profile>>("64-bit local tiles", scoring, pair);
-  const Score largest = (Score{1} << (bits - 1)) - 1;
-  if (bits == 8 || 2 * scoring.largest_step() > largest) return nullptr;
-  auto tiler = bits == 16 ? with_gaps<std::int16_t>("16-bit local tiles", scoring, pair)
-                          : with_gaps<std::int32_t>("32-bit local tiles", scoring, pair);
+std::unique_ptr<Tiler> local(const ScaledScoring& scoring, const Pair& pair, int bits,
+                             Score lowest) {
+  const auto largest = static_cast<Score>((std::uint64_t{1} << (bits - 1)) - 1);
+  if (bits == 8 || 2 * scoring.largest_step() - lowest > largest) return nullptr;
+  auto tiler = bits == 16   ? with_gaps<std::int16_t>("16-bit local tiles", scoring, pair, lowest)
+               : bits == 32 ? with_gaps<std::int32_t>("32-bit local tiles", scoring, pair, lowest)
+                            : make_tiler<Local<std::int64_t, 2, Profile>>("64-bit local tiles",
+                                                                          scoring, pair, lowest);
+  tiler->lowest = lowest;
   tiler->ceiling = largest - std::max<Score>(scoring.best_pair, 0);
   return tiler;
 }

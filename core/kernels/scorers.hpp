@@ -64,6 +64,7 @@ class Compare {
 // A matrix: load the scores of every row against the query letter that enters, then hold each
 // lane's score back until that letter reaches it. Stage k holds back, by 2^k steps, the lanes whose
 // delay has bit k set. That is a few blends, where a lookup for each lane would be a gather.
+// For a query with scores of its own at each position, those loaded are made as it enters.
 template <class T, int kSlots>
 class Profile {
   using V = Vector<T>;
@@ -71,8 +72,13 @@ class Profile {
 
  public:
   struct Shared {
-    Shared(const ScaledScoring& scoring, const Pair& pair, Score bonus, Score floor)
-        : query(pair.query), alphabet(pair.alphabet), scores(alphabet * alphabet) {
+    Shared(const ScaledScoring& used, const Pair& pair, Score added, Score least)
+        : scoring(used),
+          bonus(added),
+          floor(least),
+          query(pair.query),
+          alphabet(used.is_profile() ? 1 : pair.alphabet),
+          scores(alphabet * alphabet) {
       for (int q = 0; q < alphabet; ++q) {
         for (int t = 0; t < alphabet; ++t) {
           const Score score = scoring.pair(static_cast<Code>(t), static_cast<Code>(q));
@@ -80,6 +86,8 @@ class Profile {
         }
       }
     }
+    const ScaledScoring& scoring;
+    Score bonus, floor;
     const Code* query;
     int alphabet;
     Buffer<T> scores;  // [query letter][target letter]
@@ -94,6 +102,10 @@ class Profile {
       const Place<T, kSlots> at(row);
       letters[at.slot * kWidth + at.lane] = target[row];
     }
+    if (shared_.scoring.is_profile()) {
+      std::copy_n(letters, kSlots * kWidth, target_);
+      return;
+    }
     for (int q = 0; q < shared_.alphabet; ++q) {
       const T* scores = &shared_.scores[q * shared_.alphabet];
       T* profile = &profile_[q * kSlots * kWidth];
@@ -106,10 +118,16 @@ class Profile {
         : delay((kWidth - 1) - lane_numbers<T>()),
           profile(scorer.profile_.data()),
           query(scorer.shared_.query),
-          held(scorer.held_) {}
+          held(scorer.held_),
+          by_position(scorer.shared_.scoring.is_profile() ? &scorer : nullptr) {}
     PAIRALIGN_INLINE void column(Index t, Index entering) {
       step = t;
-      fresh = profile + query[entering - 1] * kSlots * kWidth;
+      if (__builtin_expect(!by_position, 1)) {
+        fresh = profile + query[entering - 1] * kSlots * kWidth;
+      } else {
+        by_position->load_position(entering - 1);
+        fresh = profile;
+      }
     }
     PAIRALIGN_INLINE V pair(int slot) {
       V scores = load(fresh + slot * kWidth);
@@ -127,10 +145,32 @@ class Profile {
     const T *profile, *fresh = nullptr;
     const Code* query;
     T (*held)[kSlots][kWidth];
+    Profile* by_position;
     Index step = 0;
   };
 
  private:
+  PAIRALIGN_INLINE void load_position(Index j) {
+    const ScaledScoring& scoring = shared_.scoring;
+    const Score bonus = shared_.bonus, floor = shared_.floor;
+    T* const out = profile_.data();
+    if (scoring.bytes_by_position.empty()) {
+      const Score* scores = scoring.position(j);
+      for (int k = 0; k < kSlots * kWidth; ++k)
+        out[k] = static_cast<T>(std::max(scores[target_[k]] + bonus, floor));
+      return;
+    }
+    const std::int8_t* bytes = &scoring.bytes_by_position[j * ScaledScoring::kPositionBytes];
+    const V least = splat(static_cast<T>(std::max(floor - bonus, Score{-128})));
+    constexpr int kSpare = 8 * sizeof(T) - 8;  // The bits of a lane above the byte looked up.
+    for (int k = 0; k < kSlots * kWidth; k += kWidth) {
+      const auto found =
+          (Vector<std::make_unsigned_t<T>>)look_up(bytes, (Vector<std::int8_t>)load(target_ + k));
+      store(out + k, max((V)(found << kSpare) >> kSpare, least) + static_cast<T>(bonus));
+    }
+  }
+
+  alignas(kVectorBytes) T target_[kSlots * kWidth];  // Only for scores by position.
   alignas(kVectorBytes) T held_[kWidth][kSlots][kWidth] = {};
   const Shared& shared_;
   Buffer<T> profile_;  // [query letter][slot][lane]

@@ -103,10 +103,10 @@ class StaggeredStrip final : public Strip {
     std::memcpy(right_, bookmark.data(), sizeof right_);
   }
 
-  void summarise(Score* rows) const override {
+  void summarise(Summary what, Score* rows) const override {
     for (int row = 0; row < rows_; ++row) {
       const Place<T, kSlots> at(row / Rule::kRowsPerSlot);
-      rows[row] = rule_.summary(&right_[at.slot][0][at.lane], row % Rule::kRowsPerSlot);
+      rows[row] = rule_.summary(what, &right_[at.slot][0][at.lane], row % Rule::kRowsPerSlot);
     }
   }
 
@@ -203,8 +203,12 @@ class StaggeredTiler final : public Tiler {
   static constexpr int kDown = Rule::kDown;
 
  public:
-  StaggeredTiler(const char* kernel_name, const ScaledScoring& scoring, const Pair& pair)
-      : shared_(scoring, pair), pair_(pair), storage_(kDown * (pair.columns + kWidestVector)) {
+  template <class... More>
+  StaggeredTiler(const char* kernel_name, const ScaledScoring& scoring, const Pair& pair,
+                 More... more)
+      : shared_(scoring, pair, more...),
+        pair_(pair),
+        storage_(kDown * (pair.columns + kWidestVector)) {
     name = kernel_name;
     height = StaggeredStrip<Rule>::kHeight;
     for (int k = 0; k < kDown; ++k) {
@@ -248,10 +252,11 @@ class StaggeredTiler final : public Tiler {
   Stored* row_[kDown];
 };
 
-template <class Rule>
-std::unique_ptr<Tiler> make_tiler(const char* name, const ScaledScoring& scoring,
-                                  const Pair& pair) {
-  return std::unique_ptr<Tiler>(new StaggeredTiler<Rule>(name, scoring, pair));
+// `more` goes to the rule's Shared.
+template <class Rule, class... More>
+std::unique_ptr<Tiler> make_tiler(const char* name, const ScaledScoring& scoring, const Pair& pair,
+                                  More... more) {
+  return std::unique_ptr<Tiler>(new StaggeredTiler<Rule>(name, scoring, pair, more...));
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

@@ -21,6 +21,22 @@ Costs as_costs(const ScaledScoring& scoring) {
   return costs.dearest_step() <= kDearestStep ? costs : Costs{};
 }
 
+// `scores` has a row for each target code, or with `by_query` for each place in the query.
+void find_extremes(ScaledScoring& scoring, const std::vector<Score>& scores, bool by_query) {
+  const std::size_t letters = scoring.letters;
+  scoring.best_pair = *std::max_element(scores.begin(), scores.end());
+  scoring.worst_pair = *std::min_element(scores.begin(), scores.end());
+  std::vector<Score> of_rows(scores.size() / letters), of_columns(letters);
+  for (std::size_t row = 0; row < of_rows.size(); ++row) {
+    for (std::size_t column = 0; column < letters; ++column) {
+      of_rows[row] = std::max(of_rows[row], scores[row * letters + column]);
+      of_columns[column] = std::max(of_columns[column], scores[row * letters + column]);
+    }
+  }
+  scoring.most_for_target = by_query ? of_columns : of_rows;
+  scoring.most_for_query = by_query ? of_rows : of_columns;
+}
+
 }  // namespace
 
 ScaledScoring make_scoring(Score match, Score mismatch,
@@ -37,10 +53,7 @@ ScaledScoring make_scoring(Score match, Score mismatch,
       (!same.empty() && scoring.same.size() != scoring.matrix.size())) {
     throw std::invalid_argument("the core needs a square matrix and one or two gap pieces");
   }
-  if (scoring.has_matrix()) {
-    scoring.best_pair = *std::max_element(scoring.matrix.begin(), scoring.matrix.end());
-    scoring.worst_pair = *std::min_element(scoring.matrix.begin(), scoring.matrix.end());
-  }
+  if (scoring.has_matrix()) find_extremes(scoring, scoring.matrix, false);
   Gap first = gaps.front(), second = gaps.back();
   if (std::pair(second.extend, second.open) < std::pair(first.extend, first.open)) {
     std::swap(first, second);
@@ -53,7 +66,23 @@ ScaledScoring make_scoring(Score match, Score mismatch,
   return scoring;
 }
 
+ScaledScoring with_profile(ScaledScoring scoring, std::vector<Score> by_position) {
+  if (!scoring.has_matrix() || by_position.empty() || by_position.size() % scoring.letters)
+    throw std::invalid_argument("the core needs a profile with a score for each code");
+  scoring.by_position = std::move(by_position);
+  find_extremes(scoring, scoring.by_position, true);
+  constexpr int kBytes = ScaledScoring::kPositionBytes;
+  if (scoring.letters <= kBytes && scoring.best_pair <= 127 && scoring.worst_pair >= -128) {
+    const auto positions = static_cast<Index>(scoring.most_for_query.size());
+    scoring.bytes_by_position.resize(positions * kBytes);
+    for (Index j = 0; j < positions; ++j)
+      std::copy_n(scoring.position(j), scoring.letters, &scoring.bytes_by_position[j * kBytes]);
+  }
+  return scoring;
+}
+
 ScaledScoring transposed(ScaledScoring scoring) {
+  std::swap(scoring.most_for_target, scoring.most_for_query);
   for (int a = 0; a < scoring.letters; ++a) {
     for (int b = 0; b < a; ++b) {
       std::swap(scoring.matrix[a * scoring.letters + b], scoring.matrix[b * scoring.letters + a]);
@@ -63,7 +92,7 @@ ScaledScoring transposed(ScaledScoring scoring) {
 }
 
 Scorings::Scorings(ScaledScoring whole) : whole_(std::move(whole)) {
-  if (whole_.letters < 2) return;
+  if (whole_.letters < 2 || whole_.is_profile()) return;
   const Score match = whole_.pair(0, 0), mismatch = whole_.pair(0, 1);
   if (mismatch > 0 || match < mismatch) return;
   plain_ = make_scoring(match, mismatch, {}, {}, {whole_.gaps[0], whole_.gaps[1]});

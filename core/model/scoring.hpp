@@ -38,8 +38,18 @@ struct ScaledScoring {
   Gap gaps[2];  // gaps[0] extends more cheaply and opens more dearly. With one piece, both alike.
   Score best_pair = 0, worst_pair = 0;
   Costs costs;
+  // A profile: [query position][target code]. Its matrix is all zeros, and the query's codes only
+  // say which pairs print as '='.
+  std::vector<Score> by_position;
+  // The same in rows of kPositionBytes, if the letters are no more and the scores fit.
+  static constexpr int kPositionBytes = 32;
+  std::vector<std::int8_t> bytes_by_position;
+  // With a matrix: the best score of each code, or of a profile's position, and at least 0.
+  std::vector<Score> most_for_target, most_for_query;
 
   bool has_matrix() const { return letters > 0; }
+  bool is_profile() const { return !by_position.empty(); }
+  const Score* position(Index j) const { return &by_position[j * letters]; }
   bool is_linear() const { return pieces == 1 && gaps[0].open == 0; }
   bool is_unit() const {
     return !has_matrix() && is_linear() && match == 0 && mismatch < 0 &&
@@ -48,6 +58,11 @@ struct ScaledScoring {
   Score pair(Code target, Code query) const {
     if (has_matrix()) return matrix[target * letters + query];
     return target == query ? match : mismatch;
+  }
+  // The same for the query letter at position j, from 0. Only this is right for a profile.
+  Score pair_at(Code target, Code query, Index j) const {
+    if (!has_matrix()) return target == query ? match : mismatch;
+    return is_profile() ? position(j)[target] : matrix[target * letters + query];
   }
   bool is_match(Code target, Code query) const {
     return same.empty() ? target == query : same[target * letters + query] != 0;
@@ -65,7 +80,10 @@ ScaledScoring make_scoring(Score match, Score mismatch,
                            const std::vector<std::vector<Score>>& matrix,
                            const std::vector<std::vector<bool>>& same, std::vector<Gap> gaps);
 
-// The scoring with the parts of target and query exchanged.
+// A scoring with a matrix, made to score by the query's position instead.
+ScaledScoring with_profile(ScaledScoring scoring, std::vector<Score> by_position);
+
+// The scoring with the parts of target and query exchanged. Not for a profile.
 ScaledScoring transposed(ScaledScoring scoring);
 
 // A scoring, and the match/mismatch scoring that it amounts to on the first few codes. EDNAFULL on

@@ -20,6 +20,14 @@ struct End {
   }
 };
 
+// The cell at which a path first meets the last row or column, its score, and the move into it.
+struct StepOntoRim {
+  Index i = 0, j = 0;
+  Score score = 0;
+  char move = 0;        // 'M', 'D' or 'I'; 0 at a start, or in the first row or column.
+  unsigned pieces = 0;  // Those that explain a gap.
+};
+
 // The number of letters just before `target` and `query` that are equal, up to `most`.
 inline Index matching_before(const Code* target, const Code* query, Index most) {
   static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
@@ -48,7 +56,10 @@ class Traceback {
         query_(query),
         end_(end),
         score_(end.score),
-        matches_explain_(!scoring.has_matrix() && scoring.match >= 0 && !options.gap_first) {}
+        at_start_(options.boundary.starts_anywhere ? -options.boundary.start_price : kRejected),
+        matches_explain_(!scoring.has_matrix() && scoring.match >= 0 && !options.gap_first &&
+                         is_cheap(scoring, options.boundary.end_gaps.target_start) &&
+                         is_cheap(scoring, options.boundary.end_gaps.query_start)) {}
   Traceback(const ScaledScoring& scoring, const Options& options, const Pair& pair, End end)
       : Traceback(scoring, options, {pair.target, pair.rows}, {pair.query, pair.columns}, end) {}
 
@@ -56,8 +67,24 @@ class Traceback {
 
   // What the rest of the path scores at least. Outside a gap this is exact.
   Score remaining() const { return score_ + gap_length_ * scoring_.gaps[0].extend; }
-  bool finished() const {
-    return i == 0 || j == 0 || (options_.boundary.is_local() && !gap_ && score_ == 0);
+  bool finished() const { return i == 0 || j == 0 || (!gap_ && score_ == at_start_); }
+
+  // For an end that was bought: its cell scores more than the alignment does.
+  void refund(Score price) { score_ += price; }
+
+  // Steps back along the last row or column, and off it.
+  void leave_rim(const StepOntoRim& step) {
+    take('D', i - step.i);
+    take('I', j - step.j);
+    score_ = step.score;
+    if (step.move == 'M') {
+      const Code target = target_.codes[i - 1], query = query_.codes[j - 1];
+      score_ -= scoring_.pair_at(target, query, j - 1);
+      take(scoring_.is_match(target, query) ? '=' : 'X', 1);
+    } else if (step.move) {
+      gap_ = step.move, pieces_ = step.pieces, gap_length_ = 1;
+      take(gap_, 1);
+    }
   }
 
   // For a table in which some pairs are forbidden.
@@ -68,9 +95,9 @@ class Traceback {
   [[gnu::always_inline]] void skip_matches() {
     if (!matches_explain_ || gap_) return;
     Index length = matching_before(target_.codes + i, query_.codes + j, std::min(i, j));
-    // A local alignment starts at the first zero, and no cell is below zero.
-    if (options_.boundary.is_local() && length * scoring_.match > score_)
-      length = score_ / scoring_.match;
+    // Where a path may start anywhere, it starts at the first cell that is as low as can be.
+    if (score_ - length * scoring_.match < at_start_)
+      length = (score_ - at_start_) / scoring_.match;
     score_ -= length * scoring_.match;
     take('=', length);
   }
@@ -86,9 +113,9 @@ class Traceback {
       const auto cell = cells.at(i, j);
       if (gap_ && (pieces_ & (gap_ == 'D' ? cell.opens_down() : cell.opens_right()))) close_gap();
       if (!gap_) {
-        if (options_.boundary.is_local() && score_ == 0) return;
+        if (score_ == at_start_) return;
         const Code target = target_.codes[i - 1], query = query_.codes[j - 1];
-        const Score pair = scoring_.pair(target, query);
+        const Score pair = scoring_.pair_at(target, query, j - 1);
         if (options_.gap_first || !cell.paired(pair)) {
           if ((pieces_ = cell.deleted())) {
             gap_ = 'D';
@@ -121,8 +148,11 @@ class Traceback {
   Path finish() {
     const Index rows = target_.length, columns = query_.length;
     const Overhangs free = options_.boundary.overhangs(rows, columns);
-    take('D', i - free.target_start);
-    take('I', j - free.query_start);
+    if (gap_) close_gap();
+    if (score_ != at_start_) {
+      take('D', i - free.target_start);
+      take('I', j - free.query_start);
+    }
     flush(0);
     if (options_.backwards) {
       return {end_.score, std::move(runs_), rows - end_.i, rows - i, columns - end_.j, columns - j};
@@ -149,7 +179,8 @@ class Traceback {
   const Options& options_;
   Letters target_, query_;
   End end_;
-  Score score_;  // At this cell, or inside a gap at the gap's far end.
+  Score score_;     // At this cell, or inside a gap at the gap's far end.
+  Score at_start_;  // The score of a start anywhere, if there are such.
   bool matches_explain_;
   char gap_ = 0, move_ = 0;
   unsigned pieces_ = 0;

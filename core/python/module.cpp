@@ -11,6 +11,7 @@
 #include <map>
 
 #include "dispatch/batch.hpp"
+#include "python/task.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -24,26 +25,22 @@ using IndexPairs = nb::ndarray<const std::int64_t, nb::shape<-1, 2>, nb::c_conti
 void construct(Aligner* self, const std::string& level, const std::string& kernel, Score match,
                Score mismatch, const std::vector<std::vector<Score>>& matrix,
                const std::vector<std::vector<bool>>& same,
-               const std::vector<std::pair<Score, Score>>& gaps, bool local,
-               std::array<bool, 4> free, Index min_overlap, bool backwards, bool gap_first,
-               Score min_score, Index max_memory, int threads) {
+               const std::vector<std::pair<Score, Score>>& gaps, nb::handle by_position,
+               nb::handle given, bool backwards, bool gap_first, Score min_score, Index max_memory,
+               int threads) {
   static const std::map<std::string, Force> forces(std::begin(kForces), std::end(kForces));
   const auto found = std::find_if(levels().begin(), levels().end(),
                                   [&](const Level& usable) { return usable.name == level; });
   require(found != levels().end() && forces.count(kernel), "no such level or kernel");
-  require(threads > 0 && min_overlap >= 0, "threads or min_overlap out of range");
+  require(threads > 0, "threads out of range");
   std::vector<Gap> pieces;
   for (const auto& [open, extend] : gaps) pieces.push_back({open, extend});
-  const Overhangs ends = backwards ? Overhangs{free[1], free[0], free[3], free[2]}
-                                   : Overhangs{free[0], free[1], free[2], free[3]};
+  const Boundary boundary = read_boundary(given);
   new (self) Aligner{*found,
-                     Scorings(make_scoring(match, mismatch, matrix, same, pieces)),
-                     {{local, local, ends, min_overlap},
-                      backwards,
-                      gap_first,
-                      min_score,
-                      max_memory,
-                      forces.at(kernel)},
+                     Scorings(read_profile(make_scoring(match, mismatch, matrix, same, pieces),
+                                           by_position, backwards)),
+                     {backwards ? boundary.mirrored() : boundary, backwards, gap_first, min_score,
+                      max_memory, forces.at(kernel)},
                      threads};
 }
 
@@ -104,7 +101,7 @@ NB_MODULE(_core, module) {
 
   nb::class_<Aligner>(module, "Aligner")
       .def("__init__", construct, "level"_a, "kernel"_a, "match"_a, "mismatch"_a, "matrix"_a,
-           "same"_a, "gaps"_a, "local"_a, "free"_a, "min_overlap"_a, "backwards"_a, "gap_first"_a,
+           "same"_a, "gaps"_a, "by_position"_a.none(), "boundary"_a, "backwards"_a, "gap_first"_a,
            "min_score"_a, "max_memory"_a, "threads"_a)
       .def("align",
            [](const Aligner& self, const nb::bytes& target, const nb::bytes& query,

@@ -7,29 +7,32 @@ constexpr Index kBlock = 32, kLargeBlock = 512;  // Columns that are judged toge
 
 }  // namespace
 
-Band::Band(const ScaledScoring& scoring, const Options& options, const Pair& pair, const Goal& goal)
+Band::Band(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+           const Losses& losses, const Goal& goal)
     : scoring_(scoring),
-      local_(options.boundary.is_local()),
+      boundary_(options.boundary),
+      losses_(losses),
       free_(pair.free),
+      last_start_(boundary_.end_gaps.target_start ? pair.rows : pair.free.target_start),
       goal_(goal),
       pair_(std::max(scoring.best_pair, -2 * scoring.gaps[0].extend)),
       extend_(scoring.gaps[0].extend),
       open_(scoring.gaps[0].open) {}
 
-// The score across a rectangle if every pair were the best, and gaps cost nothing to open.
-Score Band::best_case(Index rows, Index columns) const {
-  return std::min(rows, columns) * pair_ - std::abs(rows - columns) * extend_;
-}
-
-Score Band::upper_bound(Index i, Index j) const {
+Score Band::upper_bound(Index i, Index j, Score from_pairs) const {
   const Index rows = goal_.i - i, columns = goal_.j - j;
-  // Along an edge, best_case peaks where the rectangle is square, or else at the nearest end.
+  // Across a rectangle, every pair is at best the best, and gaps cost nothing to open. Along an
+  // edge, that peaks where the rectangle is square, or else at the nearest end.
   const auto along = [&](Index fixed, Index longest, Index early) {
     const Index shortest = std::max<Index>(longest - early, 0);
-    return best_case(fixed, pair_ + extend_ > 0 ? std::clamp(fixed, shortest, longest) : shortest);
+    const Index other = pair_ + extend_ > 0 ? std::clamp(fixed, shortest, longest) : shortest;
+    return std::min(std::min(fixed, other) * pair_, from_pairs) - std::abs(fixed - other) * extend_;
   };
-  return std::max(along(rows, columns, goal_.columns_early),
-                  along(columns, rows, goal_.rows_early));
+  const Score at_edge =
+      std::max(along(rows, columns, goal_.columns_early), along(columns, rows, goal_.rows_early));
+  if (!goal_.anywhere) return at_edge;
+  const Score inside = std::min(std::min(rows, columns) * std::max<Score>(pair_, 0), from_pairs);
+  return std::max(at_edge, inside - *goal_.anywhere);
 }
 
 Score Band::upper_bound_of_row(Index i, Index below) const {
@@ -46,13 +49,16 @@ bool Band::is_dead(Index i, Columns block, Score last) const {
 }
 
 // The last column of row i that a gap from `column`, where the score is `score`, leaves alive.
-// The seeds in the next `rows` rows do not count, as that very gap may lie in them.
-Index Band::reach(Index i, Index rows, Index column, Score score) const {
+// The seeds in the next `rows` rows do not count, as that very gap may lie in them. Nor does the
+// gap use up the query's letters after `unused`: a path may pair those and put its gap elsewhere.
+Index Band::reach(Index i, Index rows, Index column, Score score, Index unused) const {
   const Score cap = upper_bound_of_row(i, i + rows);
+  const Score from_pairs = losses_.most_from_pairs(i, unused, goal_.i, goal_.j);
   Index alive = column, dead = goal_.j + 1;
   while (dead - alive > 1) {
     const Index middle = (alive + dead) / 2;
-    const Score best = score - (middle - column) * extend_ + std::min(upper_bound(i, middle), cap);
+    const Score best =
+        score - (middle - column) * extend_ + std::min(upper_bound(i, middle, from_pairs), cap);
     if (best >= goal_.floor) {
       alive = middle;
     } else {
@@ -64,27 +70,33 @@ Index Band::reach(Index i, Index rows, Index column, Score score) const {
 
 // The leftmost column in which a path that starts at row `top` or below can reach the goal.
 std::optional<Index> Band::first_fresh_start(Index top) const {
-  if (local_) {
+  std::optional<Index> anywhere;
+  if (boundary_.starts_anywhere) {
     const Index rows = goal_.i - top;
-    const Score spare = rows * std::max<Score>(pair_, 0) - goal_.floor;
-    if (spare < 0) return std::nullopt;
-    if (extend_ == 0) return 0;
-    return std::max<Index>(goal_.j - goal_.columns_early - rows - spare / extend_, 0);
+    const Score spare = rows * std::max<Score>(pair_, 0) - boundary_.start_price - goal_.floor;
+    if (spare >= 0 && (extend_ == 0 || goal_.anywhere)) return 0;
+    if (spare >= 0)
+      anywhere = std::max<Index>(goal_.j - goal_.columns_early - rows - spare / extend_, 0);
+    if (boundary_.starts_freely()) return anywhere;
   }
-  const Index last = std::min(free_.target_start, goal_.i);
-  if (last <= top) return std::nullopt;
-  // Down column 0, upper_bound is piecewise linear, so it peaks at an end or at a bend.
+  const Index last = std::min(last_start_, goal_.i);
+  if (last <= top) return anywhere;
+  // Down column 0, the bound by gaps is piecewise linear, so it peaks at an end or at a bend.
   const Index square = goal_.i - goal_.j;
   for (Index i : {top, last, square, square - goal_.rows_early, square + goal_.columns_early,
                   goal_.i - goal_.rows_early}) {
-    if (upper_bound(std::clamp(i, top, last), 0) >= goal_.floor) return 0;
+    if (upper_bound(std::clamp(i, top, last), 0,
+                    losses_.most_from_pairs(top, 0, goal_.i, goal_.j)) >= goal_.floor)
+      return 0;
   }
-  return std::nullopt;
+  return anywhere;
 }
 
 std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, Index rows) const {
   if (goal_.floor == kRejected) return Columns{0, goal_.j};
   const Index i = frontier.i;
+  // What follows counts on an ordinary gap leading along the row.
+  if (i == 0 && !is_cheap(scoring_, boundary_.end_gaps.query_start)) return Columns{0, goal_.j};
   Index from = frontier.columns.from, to = std::min(frontier.columns.to, goal_.j);
   Score at_from = frontier.corner;
   for (const Index block : {kLargeBlock, kBlock}) {
@@ -104,15 +116,16 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
   // A path below this row does no better than a gap along it followed by perfect pairs.
   std::optional<Columns> band;
   if (from < to || !is_dead(i, {to, to}, at_to)) {
-    band = Columns{from, reach(i, rows, to, at_to + 2 * open_) + rows};
+    band = Columns{from, reach(i, rows, to, at_to + 2 * open_, from) + rows};
   }
   if (const auto start = first_fresh_start(i)) {
     const Index first = std::clamp(*start, frontier.columns.from, from);
-    // A local start needs enough columns after it to earn the floor.
-    const Index latest = local_ && pair_ > 0
-                             ? std::max<Index>(goal_.j - std::max<Score>(goal_.floor, 0) / pair_, 0)
-                             : 0;
-    const Index last = reach(i, rows, latest, rows * extend_) + rows;
+    // A start inside the table needs enough columns after it to earn the floor.
+    const Score to_earn = std::max<Score>(goal_.floor + boundary_.start_price, 0);
+    const Index latest = !boundary_.starts_anywhere ? 0
+                         : pair_ > 0                ? std::max<Index>(goal_.j - to_earn / pair_, 0)
+                                                    : goal_.j;
+    const Index last = reach(i, rows, latest, rows * extend_, 0) + rows;
     band = Columns{first, std::max(last, band ? band->to : first)};
   }
   if (band) band->to = std::min(band->to, goal_.j);
@@ -122,7 +135,7 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
 double Band::area() const {
   const double rows = static_cast<double>(goal_.i), columns = static_cast<double>(goal_.j);
   if (goal_.floor == kRejected) return rows * columns;
-  if (!free_.none()) {
+  if (!free_.none() || !boundary_.is_plain()) {
     // At least the two corners whose diagonals are too short to earn the floor are left out.
     const double pairs =
         pair_ > 0 ? static_cast<double>(std::max<Score>(goal_.floor, 0) / pair_) : 0;

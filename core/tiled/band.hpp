@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "tiled/losses.hpp"
 #include "tiled/seeds.hpp"
 #include "tiled/tiler.hpp"
 
@@ -16,7 +17,8 @@ namespace pairalign {
 struct Goal {
   Index i, j, rows_early = 0, columns_early = 0;
   Score floor = kRejected;
-  const Seeds* seeds = nullptr;  // For match/mismatch scores and a goal in the last row.
+  const Seeds* seeds = nullptr;     // For match/mismatch scores and a goal in the last row.
+  std::optional<Score> anywhere{};  // The price at which any cell before it will do as well.
 };
 
 struct Columns {
@@ -33,7 +35,8 @@ struct Frontier {
 
 class Band {
  public:
-  Band(const ScaledScoring& scoring, const Options& options, const Pair& pair, const Goal& goal);
+  Band(const ScaledScoring& scoring, const Options& options, const Pair& pair, const Losses& losses,
+       const Goal& goal);
 
   // The columns to fill in the next `rows` rows, or nothing if the goal is out of reach.
   std::optional<Columns> next(const Tiler& tiler, const Frontier& frontier, Index rows) const;
@@ -43,17 +46,22 @@ class Band {
 
  private:
   // The most that a path to the goal can add: from cell (i, j), going by the gaps that it must
-  // have; and from anywhere in row i, going by the seeds below row `below`.
-  Score upper_bound(Index i, Index j) const;
+  // have and the most that its pairs can earn; and from anywhere in row i, going by the seeds below
+  // row `below`.
+  Score upper_bound(Index i, Index j, Score from_pairs) const;
+  Score upper_bound(Index i, Index j) const {
+    return upper_bound(i, j, losses_.most_from_pairs(i, j, goal_.i, goal_.j));
+  }
   Score upper_bound_of_row(Index i, Index below) const;
-  Score best_case(Index rows, Index columns) const;
   bool is_dead(Index i, Columns block, Score last) const;
-  Index reach(Index i, Index rows, Index column, Score score) const;
+  Index reach(Index i, Index rows, Index column, Score score, Index unused) const;
   std::optional<Index> first_fresh_start(Index top) const;
 
   const ScaledScoring& scoring_;
-  bool local_;
+  const Boundary& boundary_;
+  const Losses& losses_;
   Overhangs free_;
+  Index last_start_;  // The last row of column 0 that may cost less than a gap down to it.
   Goal goal_;
   Score pair_, extend_, open_;
 };

@@ -15,16 +15,20 @@ constexpr Index kCellsWorthThreads = 200000000;  // A new thread takes milliseco
 constexpr Index kReadAhead = 16;  // A strip loads up to this many columns past those it uses.
 
 // The scores of the next `count` cells along a gap. `by_piece` is that of the first, and moves on.
-void follow_gap(const ScaledScoring& scoring, Score (&by_piece)[2], Index count, Score* best) {
+void follow_gap(const Gap (&gaps)[2], Score (&by_piece)[2], Index count, Score* best) {
   for (int p = 0; p < 2; ++p) {
-    const Score first = by_piece[p], extend = scoring.gaps[p].extend;
+    const Score first = by_piece[p], extend = gaps[p].extend;
     if (p == 0) {
       for (Index k = 0; k < count; ++k) best[k] = first - k * extend;
-    } else if (scoring.pieces == 2) {
+    } else if (extend != gaps[0].extend) {
       for (Index k = 0; k < count; ++k) best[k] = std::max(best[k], first - k * extend);
     }
     by_piece[p] -= count * extend;
   }
+}
+
+void raise_to(Score lowest, Score* scores, Index count) {
+  for (Index k = 0; k < count; ++k) scores[k] = std::max(scores[k], lowest);
 }
 
 }  // namespace
@@ -38,37 +42,35 @@ Strip& Sweeper::strip(int thread) {
   return *strips_[thread];
 }
 
+// The frontier holds as much of the row as an ordinary gap would not give.
 Frontier Sweeper::first_row(Index last_column) {
+  const EndGap& own = options_.boundary.end_gaps.query_start;
   Frontier frontier;
-  frontier.columns = {0, std::min(pair_.free.query_start, last_column)};
+  frontier.columns = {0, own ? last_column : std::min(pair_.free.query_start, last_column)};
   for (int p = 0; p < 2; ++p)
     frontier.deletion[p] = -scoring_.gaps[p].open - scoring_.gaps[p].extend;
-  widen(0, frontier.columns.to, 0, frontier.columns.to);
-  if (pair_.rows == 0) fit(frontier, {0, pair_.columns});  // No strip will come to widen it.
+  widen(0, frontier.columns.to, 0, {own.value_or(Gap{}), own.value_or(Gap{})});
   return frontier;
 }
 
 // Sets the columns after `from`, where the score is `start`, as reached by one gap from there.
-// Up to column `free_until` a fresh start is allowed instead.
-void Sweeper::widen(Index from, Index to, Score start, Index free_until) {
+void Sweeper::widen(Index from, Index to, Score start, const Gap (&gaps)[2]) {
   constexpr Index kChunk = 512;
   Score best[kChunk + 1];
   best[0] = start;
   Score by_piece[2];
-  for (int p = 0; p < 2; ++p) by_piece[p] = start - scoring_.gaps[p].open - scoring_.gaps[p].extend;
+  for (int p = 0; p < 2; ++p) by_piece[p] = start - gaps[p].open - gaps[p].extend;
   Index first = from;
   do {
     const Index count = std::min(kChunk, to - first);
-    follow_gap(scoring_, by_piece, count, best + 1);
-    for (Index k = 1; k <= std::min(count, free_until - first); ++k)
-      best[k] = std::max<Score>(best[k], 0);
+    follow_gap(gaps, by_piece, count, best + 1);
+    if (tiler_.holds_whole_scores()) raise_to(tiler_.lowest, best + 1, count);
     tiler_.set(first, count, best);
     best[0] = best[count];
     first += count;
   } while (first < to);
 }
 
-// Narrows or widens the frontier to the given columns.
 void Sweeper::fit(Frontier& frontier, Columns columns) {
   const Columns held = frontier.columns;
   if (columns.from > held.from) {
@@ -76,10 +78,8 @@ void Sweeper::fit(Frontier& frontier, Columns columns) {
     for (int p = 0; p < 2; ++p)
       frontier.deletion[p] = frontier.corner + tiler_.deletion(columns.from, p);
   }
-  if (columns.to > held.to) {
-    const Score last = frontier.corner + tiler_.rise(columns.from, held.to);
-    widen(held.to, columns.to, last, options_.boundary.is_local() ? columns.to : 0);
-  }
+  if (columns.to > held.to)
+    widen(held.to, columns.to, frontier.corner + tiler_.rise(columns.from, held.to), scoring_.gaps);
   frontier.columns = columns;
 }
 
@@ -88,21 +88,23 @@ void Sweeper::fit(Frontier& frontier, Columns columns) {
 void Sweeper::fill_left_edge(Frontier& frontier, Index rows) {
   left_.reserve(rows + 1);
   Score* const left = left_.data();
-  const Index free_rows = options_.boundary.is_local() || frontier.columns.from == 0
-                              ? pair_.free.target_start - frontier.i
-                              : 0;
   Score(&deletion)[2] = frontier.deletion;
   const auto reopen = [&](Score best) {
     for (int p = 0; p < 2; ++p)
       deletion[p] = std::max(deletion[p], best - scoring_.gaps[p].open - scoring_.gaps[p].extend);
   };
   left[0] = frontier.corner;
-  // Where fresh starts are allowed, no deletion down the edge is below one from the latest.
-  const Index fresh = std::clamp<Index>(free_rows, 0, rows);
-  follow_gap(scoring_, deletion, fresh, left + 1);
-  for (Index row = 1; row <= fresh; ++row) left[row] = std::max<Score>(left[row], 0);
-  reopen(left[fresh]);
-  follow_gap(scoring_, deletion, rows - fresh, left + fresh + 1);
+  const bool is_first = frontier.columns.from == 0;
+  if (const EndGap& own = options_.boundary.end_gaps.target_start; own && is_first) {
+    for (Index row = 1; row <= rows; ++row) left[row] = -gap_cost(scoring_, own, frontier.i + row);
+  } else {
+    const Index free =
+        is_first ? std::clamp<Index>(pair_.free.target_start - frontier.i, 0, rows) : 0;
+    std::fill_n(left + 1, free, 0);
+    reopen(left[free]);
+    follow_gap(scoring_.gaps, deletion, rows - free, left + free + 1);
+  }
+  if (tiler_.holds_whole_scores()) raise_to(tiler_.lowest, left + 1, rows);
   reopen(frontier.corner = left[rows]);
 }
 
@@ -115,22 +117,46 @@ Index Sweeper::rows_at_once(Index width) const {
   return threads * rounds * tiler_.height;
 }
 
-void Sweeper::advance(Frontier& frontier, Columns columns, Index rows, std::vector<Score>* ends) {
+void Sweeper::advance(Frontier& frontier, Columns columns, Index rows, RowEnds* ends) {
   fit(frontier, columns);
-  Score last = ends ? frontier.corner + tiler_.rise(columns.from, columns.to) : 0;
+  if (ends) {
+    ends->record.resize(tiler_.holds_whole_scores() ? rows : 0);
+    ends->last.resize(ends->wants_last ? rows + 1 : 0);
+    for (auto& insertion : ends->insertion) insertion.resize(ends->wants_insertions ? rows : 0);
+    if (ends->wants_last) ends->last[0] = frontier.corner + tiler_.rise(columns.from, columns.to);
+  }
   fill_left_edge(frontier, rows);
-  if (ends) ends->resize(rows);
-  run_strips(frontier.i, rows, columns, ends ? ends->data() : nullptr);
+  run_strips(frontier.i, rows, columns, ends);
   tiler_.set(columns.from, 0, &frontier.corner);
   frontier.i += rows;
-  if (ends && !options_.boundary.is_local()) {
-    for (Score& end : *ends) end = last += end;
+  if (ends && ends->wants_last) make_whole(frontier, *ends);
+}
+
+void Sweeper::summarise(const Strip& strip, Index first, RowEnds& ends) const {
+  const bool whole = tiler_.holds_whole_scores();
+  if (whole) strip.summarise(Summary::kRecord, &ends.record[first]);
+  if (ends.wants_last) strip.summarise(Summary::kLast, &ends.last[first + !whole]);
+  if (ends.wants_insertions) {
+    strip.summarise(Summary::kInsertion, &ends.insertion[0][first]);
+    strip.summarise(Summary::kSecondInsertion, &ends.insertion[1][first]);
+  }
+}
+
+// Turns the strips' summaries into scores.
+void Sweeper::make_whole(const Frontier& frontier, RowEnds& ends) const {
+  if (tiler_.holds_whole_scores()) {
+    ends.last.back() = frontier.corner + tiler_.rise(frontier.columns.from, frontier.columns.to);
+    return;
+  }
+  std::partial_sum(ends.last.begin(), ends.last.end(), ends.last.begin());
+  for (auto& insertion : ends.insertion) {
+    for (std::size_t row = 0; row < insertion.size(); ++row) insertion[row] += ends.last[row + 1];
   }
 }
 
 // With several strips, each thread takes the next one and follows the strip above it across the
 // working row, a chunk behind.
-void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summaries) {
+void Sweeper::run_strips(Index top, Index rows, Columns columns, RowEnds* ends) {
   const Index height = tiler_.height, count = (rows + height - 1) / height;
   const Index width = columns.to - columns.from;
   const auto run = [&](Strip& mine, Index number, Index chunk, auto before, auto after) {
@@ -142,7 +168,7 @@ void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summarie
       mine.sweep(from, to);
       after(to, own * (to - from));
     }
-    if (summaries) mine.summarise(summaries + first);
+    if (ends) summarise(mine, first, *ends);
   };
   if (count == 1) {
     progress_.add_cells(tiler_.name, rows);
@@ -182,7 +208,7 @@ void Sweeper::run_strips(Index top, Index rows, Columns columns, Score* summarie
 
 std::optional<Path> Sweeper::solve_small() {
   const Index rows = pair_.rows, columns = pair_.columns;
-  if (options_.boundary.is_local() || !pair_.free.none() || !rows || rows > tiler_.height ||
+  if (!options_.boundary.is_global() || !rows || rows > tiler_.height ||
       columns > kColumnsPerRecord)
     return {};
   Frontier frontier = first_row(columns);
@@ -192,7 +218,7 @@ std::optional<Path> Sweeper::solve_small() {
   mine.begin(0, static_cast<int>(rows), left_.data());
   mine.record(0, columns);
   progress_.add_cells(tiler_.name, rows * columns);
-  mine.summarise(left_.data());
+  mine.summarise(Summary::kLast, left_.data());
   const Score score =
       std::accumulate(left_.data(), left_.data() + rows, -scoring_.gap_cost(columns));
   if (score < options_.min_score) return Path{};

@@ -6,6 +6,27 @@
 
 namespace pairalign {
 
+// The scores along the two edges at which paths start.
+inline Score score_in_first_row(const ScaledScoring& scoring, const Boundary& boundary,
+                                const Pair& pair, Index j) {
+  const Score by_gap = -gap_cost(scoring, boundary.end_gaps.query_start, j - pair.free.query_start);
+  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_price) : by_gap;
+}
+inline Score score_in_first_column(const ScaledScoring& scoring, const Boundary& boundary,
+                                   const Pair& pair, Index i) {
+  const Score by_gap =
+      -gap_cost(scoring, boundary.end_gaps.target_start, i - pair.free.target_start);
+  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_price) : by_gap;
+}
+
+// What is to be learnt of the rows as they are filled.
+struct RowEnds {
+  bool wants_last = false, wants_insertions = false;  // The second needs the first.
+  std::vector<Score> record;        // Each row's best, if the cells hold whole scores.
+  std::vector<Score> last;          // In the last column filled, from the row above the first.
+  std::vector<Score> insertion[2];  // The best out of that column, for each gap piece.
+};
+
 class Sweeper {
  public:
   Sweeper(const ScaledScoring& scoring, const Options& options, const Pair& pair, Tiler& tiler,
@@ -17,9 +38,11 @@ class Sweeper {
   // How many rows to advance at once through a band this wide: more if threads can share them.
   Index rows_at_once(Index width) const;
 
-  // Fills `rows` rows. If `ends` is given, it gets each row's best score in local mode, and
-  // otherwise its score in the last of the columns.
-  void advance(Frontier& frontier, Columns columns, Index rows, std::vector<Score>* ends = nullptr);
+  // Narrows or widens the frontier to the given columns.
+  void fit(Frontier& frontier, Columns columns);
+
+  // Fills `rows` rows.
+  void advance(Frontier& frontier, Columns columns, Index rows, RowEnds* ends = nullptr);
 
   // Fills the rows from the frontier down to the traceback, at most a strip, and walks back up
   // them.
@@ -29,10 +52,11 @@ class Sweeper {
   std::optional<Path> solve_small();
 
  private:
-  void fit(Frontier& frontier, Columns columns);
-  void widen(Index from, Index to, Score start, Index free_until);
+  void widen(Index from, Index to, Score start, const Gap (&gaps)[2]);
   void fill_left_edge(Frontier& frontier, Index rows);
-  void run_strips(Index top, Index rows, Columns columns, Score* summaries);
+  void run_strips(Index top, Index rows, Columns columns, RowEnds* ends);
+  void summarise(const Strip& strip, Index first, RowEnds& ends) const;
+  void make_whole(const Frontier& frontier, RowEnds& ends) const;
   Strip& strip(int thread);
 
   const ScaledScoring& scoring_;

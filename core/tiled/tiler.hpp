@@ -10,6 +10,14 @@
 
 namespace pairalign {
 
+// What a strip can tell of each of its rows.
+enum class Summary {
+  kLast,       // The score in the column reached, less the one above it. Whole scores: that one.
+  kInsertion,  // The best insertion out of that column, less the score there. Whole scores: itself.
+  kSecondInsertion,  // The same, for the second gap piece.
+  kRecord,           // The best score so far. Only with whole scores.
+};
+
 // Up to `height` rows of the table, which move right across the working row of a Tiler.
 class Strip {
  public:
@@ -25,9 +33,7 @@ class Strip {
   // The column reached, to come back to.
   virtual std::vector<char> bookmark() const = 0;
   virtual void resume(const std::vector<char>& bookmark) = 0;
-  // For each row: in local mode its best score so far; otherwise the score in the column reached,
-  // less the score above it.
-  virtual void summarise(Score* rows) const = 0;
+  virtual void summarise(Summary what, Score* rows) const = 0;
 };
 
 // One working row of the table, in a kernel's own form, and the strips that advance it.
@@ -37,7 +43,10 @@ class Tiler {
 
   const char* name = "";
   int height = 0;
-  Score ceiling = std::numeric_limits<Score>::max();  // A local score above this may be wrong.
+  // The cell format. Cells hold differences, or whole scores, which are then raised to `lowest`
+  // and may be wrong above `ceiling`.
+  Score lowest = kRejected, ceiling = std::numeric_limits<Score>::max();
+  bool holds_whole_scores() const { return lowest != kRejected; }
 
   virtual std::unique_ptr<Strip> make_strip() = 0;
   // Sets columns from + 1 to from + count, with no deletion under way. best[0] is column `from`.
@@ -54,4 +63,7 @@ class Tiler {
 using MakeTiler = std::unique_ptr<Tiler>(const ScaledScoring&, const Pair&);
 // Null if cells of `bits` bits are too narrow for the scoring.
 using MakeSizedTiler = std::unique_ptr<Tiler>(const ScaledScoring&, const Pair&, int bits);
+using MakeWholeScoreTiler = std::unique_ptr<Tiler>(const ScaledScoring&, const Pair&, int bits,
+                                                   Score lowest);
+
 }  // namespace pairalign

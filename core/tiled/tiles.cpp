@@ -8,6 +8,8 @@
 
 namespace pairalign {
 
+constexpr Index kSomeColumn = -1;  // Of an end of which only the row is known.
+
 // Evenly spaced rows. When they outgrow the budget, every other one is dropped.
 class Tiles::Checkpoints {
  public:
@@ -57,7 +59,8 @@ Tiles::Tiles(const ScaledScoring& scoring, const Options& options, const Pair& p
       pair_(pair),
       tiler_(tiler),
       progress_(progress),
-      sweeper_(scoring, options, pair, tiler, progress) {}
+      sweeper_(scoring, options, pair, tiler, progress),
+      losses_(scoring, pair) {}
 
 Score Tiles::follow(const Corridor& corridor) {
   const auto next_columns = [&](const Frontier& frontier, Index rows) {
@@ -71,18 +74,26 @@ Score Tiles::follow(const Corridor& corridor) {
   return find_end(next_columns, nullptr).score;
 }
 
+// A gap with its own price counts as free, which can only raise the band's bound.
+Goal Tiles::goal_at_the_end(Score floor, const Seeds* seeds) const {
+  const Boundary& boundary = options_.boundary;
+  return {pair_.rows,
+          pair_.columns,
+          boundary.end_gaps.target_end ? pair_.rows : pair_.free.target_end,
+          boundary.end_gaps.query_end ? pair_.columns : pair_.free.query_end,
+          floor,
+          seeds,
+          boundary.ends_anywhere ? std::optional(boundary.end_price) : std::nullopt};
+}
+
 Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   if (trace) {
     if (auto small = sweeper_.solve_small()) return std::move(*small);
   }
-  const Overhangs& free = pair_.free;
-  const Goal goal{pair_.rows, pair_.columns, free.target_end, free.query_end, floor, seeds};
-  const Band band(scoring_, options_, pair_, goal);
+  const Band band(scoring_, options_, pair_, losses_, goal_at_the_end(floor, seeds));
   progress_.expect(band.area());
   const auto next_columns = [&](const Frontier& frontier, Index rows) {
-    // The empty local alignment scores 0 from any cell, so only a higher floor proves anything.
-    return options_.boundary.is_local() && floor <= 0 ? Columns{0, pair_.columns}
-                                                      : band.next(tiler_, frontier, rows);
+    return band.next(tiler_, frontier, rows);
   };
   Checkpoints checkpoints(options_.max_memory);
   End end = find_end(next_columns, trace ? &checkpoints : nullptr);
@@ -90,52 +101,98 @@ Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   path.score = end.score == kOverflow || end.score >= floor ? end.score : kRejected;
   if (!trace || path.score <= kRejected) return path;
 
-  if (options_.boundary.is_local() && end.i > 0) {
+  const Score price = end.j == kSomeColumn ? options_.boundary.end_price : 0;
+  if (end.j == kSomeColumn) {
     // The pass found the row. Filling it again shows the column.
-    Frontier frontier = restore(checkpoints.above(end.i), pair_.columns);
-    descend(frontier, {end.i, pair_.columns, 0, pair_.columns, end.score}, end.i, nullptr);
-    end = {};
-    offer_last_row(frontier, 0, end);
+    End cell{0, 0, 0};
+    if (end.i > 0) {
+      Frontier frontier = restore(checkpoints.above(end.i), pair_.columns);
+      descend(frontier, {end.i, pair_.columns, 0, pair_.columns, end.score + price}, end.i,
+              nullptr);
+      offer_last_row(frontier, 0, cell);
+    }
+    end.j = cell.j;
   }
   Traceback traceback(scoring_, options_, pair_, end);
+  traceback.refund(price);
+  if (rim_) traceback.leave_rim(rim_->step());
   if (!traceback.finished()) traceback.skip_matches();
   if (!traceback.finished()) trace_back(checkpoints, traceback);
   return traceback.finish();
 }
 
-// The best permitted end among the cells filled. In local mode only its row is known.
-template <class NextColumns>
-End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
-  const Index last_row = pair_.rows, last_column = pair_.columns;
-  const Index first_end = last_row - pair_.free.target_end;
-  End end;
-  if (options_.boundary.is_local() || (first_end == 0 && last_row > 0)) {
-    end.offer(-scoring_.gap_cost(last_column - pair_.free.query_start), 0,
-              options_.boundary.is_local() ? 0 : last_column);
-  }
-  std::vector<Score> ends;
-  Frontier frontier = sweeper_.first_row(last_column);
+// Fills the table up to a row and a column, or until `next_columns` has none. `take_rows(top)` may
+// read `ends`, which has the last column if that was filled in or below row `first_wanted`. False
+// if the cells were too narrow.
+template <class NextColumns, class TakeRows>
+bool Tiles::pass(Frontier& frontier, Index last_row, Index last_column, Index first_wanted,
+                 RowEnds& ends, NextColumns next_columns, Checkpoints* checkpoints,
+                 TakeRows take_rows) {
+  frontier = sweeper_.first_row(last_column);
+  if (last_row == 0) sweeper_.fit(frontier, {0, last_column});  // No strip will come to widen it.
   while (frontier.i < last_row) {
     if (checkpoints) checkpoints->offer(tiler_, frontier);
     const Index top = frontier.i;
     const Index rows = std::min(sweeper_.rows_at_once(frontier.columns.to - frontier.columns.from),
                                 last_row - top);
     const std::optional<Columns> columns = next_columns(frontier, rows);
-    if (!columns) return end;
-    // The last row's ends are offered afterwards, in the order of their columns.
-    const Index last_end =
-        std::min(top + rows, options_.boundary.is_local() ? last_row : last_row - 1);
-    const bool has_ends =
-        options_.boundary.is_local() || (columns->to == last_column && first_end <= last_end);
-    sweeper_.advance(frontier, *columns, rows, has_ends ? &ends : nullptr);
-    for (Index i = std::max(top + 1, first_end); has_ends && i <= last_end; ++i) {
-      end.offer(ends[i - top - 1], i, last_column);
+    if (!columns) break;
+    ends.wants_last = columns->to >= last_column && top + rows >= first_wanted;
+    ends.wants_insertions = ends.wants_last && rim_;
+    sweeper_.advance(frontier, {columns->from, std::min(columns->to, last_column)}, rows, &ends);
+    for (const Score record : ends.record) {
+      if (record > tiler_.ceiling) return false;
     }
-    if (end.score > tiler_.ceiling) return {kOverflow};
+    take_rows(top);
   }
-  if (!options_.boundary.is_local())
+  return true;
+}
+
+// The best permitted end among the cells filled.
+template <class NextColumns>
+End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
+  const Boundary& boundary = options_.boundary;
+  if (Rim::is_needed(boundary)) return find_end_on_rim(next_columns, checkpoints);
+  const Index last_row = pair_.rows, last_column = pair_.columns;
+  // The rows whose last cell is a free end. The last row's ends are offered afterwards, in the
+  // order of their columns; and where any cell is a free end, the rows' records say it all.
+  const bool has_early_ends = pair_.free.target_end > 0 && !boundary.ends_freely();
+  const Index first_end = has_early_ends ? last_row - pair_.free.target_end : last_row + 1;
+  End end;
+  if (boundary.ends_anywhere) end.offer(-boundary.end_price, 0, kSomeColumn);
+  if (first_end == 0)
+    end.offer(score_in_first_row(scoring_, boundary, pair_, last_column), 0, last_column);
+  RowEnds ends;
+  Frontier frontier;
+  const auto offer_rows = [&](Index top) {
+    if (!boundary.ends_anywhere && !ends.wants_last) return;
+    for (Index i = top + 1; i <= frontier.i; ++i) {
+      if (boundary.ends_anywhere)
+        end.offer(ends.record[i - top - 1] - boundary.end_price, i, kSomeColumn);
+      if (ends.wants_last && i >= first_end && i < last_row)
+        end.offer(ends.last[i - top], i, last_column);
+    }
+  };
+  if (!pass(frontier, last_row, last_column, first_end, ends, next_columns, checkpoints,
+            offer_rows))
+    return {kOverflow};
+  if (frontier.i == last_row && !boundary.ends_freely())
     offer_last_row(frontier, last_column - pair_.free.query_end, end);
   return end;
+}
+
+template <class NextColumns>
+End Tiles::find_end_on_rim(NextColumns next_columns, Checkpoints* checkpoints) {
+  Rim& rim = rim_.emplace(scoring_, options_, pair_);
+  RowEnds ends;
+  Frontier frontier;
+  const auto take_rows = [&](Index top) {
+    if (ends.wants_last) rim.take_rows(top, ends);
+  };
+  if (!pass(frontier, pair_.rows - 1, pair_.columns - 1, 0, ends, next_columns, checkpoints,
+            take_rows))
+    return {kOverflow};
+  return rim.finish(tiler_, frontier.i == pair_.rows - 1 ? &frontier : nullptr, progress_);
 }
 
 void Tiles::offer_last_row(const Frontier& frontier, Index first, End& end) const {
@@ -158,7 +215,7 @@ Frontier Tiles::restore(const Checkpoint& checkpoint, Index last_column) {
 }
 
 Columns Tiles::columns_towards(const Goal& goal, const Frontier& frontier, Index rows) const {
-  const auto columns = Band(scoring_, options_, pair_, goal).next(tiler_, frontier, rows);
+  const auto columns = Band(scoring_, options_, pair_, losses_, goal).next(tiler_, frontier, rows);
   if (!columns) throw std::logic_error("pairalign: the proven band lost a path that exists");
   return *columns;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "tiled/corridor.hpp"
+#include "tiled/rim.hpp"
 #include "tiled/sweep.hpp"
 
 namespace pairalign {
@@ -24,8 +25,14 @@ class Tiles {
     std::vector<char> row;
   };
 
+  template <class NextColumns, class TakeRows>
+  bool pass(Frontier& frontier, Index last_row, Index last_column, Index first_wanted,
+            RowEnds& ends, NextColumns next_columns, Checkpoints* checkpoints, TakeRows take_rows);
   template <class NextColumns>
   End find_end(NextColumns next_columns, Checkpoints* checkpoints);
+  template <class NextColumns>
+  End find_end_on_rim(NextColumns next_columns, Checkpoints* checkpoints);
+  Goal goal_at_the_end(Score floor, const Seeds* seeds) const;
   void offer_last_row(const Frontier& frontier, Index first, End& end) const;
   Frontier restore(const Checkpoint& checkpoint, Index last_column);
   Columns columns_towards(const Goal& goal, const Frontier& frontier, Index rows) const;
@@ -38,6 +45,8 @@ class Tiles {
   Tiler& tiler_;
   Progress& progress_;
   Sweeper sweeper_;
+  Losses losses_;
+  std::optional<Rim> rim_;
 };
 
 }  // namespace pairalign

@@ -1,4 +1,4 @@
-"""Modes: which letters may hang over an end of the alignment for free."""
+"""Modes: where an alignment may start, where it may end, and at what price."""
 
 from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple, TypeAlias
@@ -26,7 +26,19 @@ class FreeEnds:
             object.__setattr__(self, field.name, bool(value))
 
 
-Mode: TypeAlias = FreeEnds | Literal["local"]
+@dataclass(frozen=True, kw_only=True)
+class Clipped:
+    """Besides what `free` allows, an alignment may start, or end, at any cell for a price.
+
+    The score includes the prices. None leaves that side as it is. A tie goes to the clip.
+    """
+
+    free: FreeEnds = FreeEnds()
+    start: float | None = None
+    end: float | None = None
+
+
+Mode: TypeAlias = FreeEnds | Clipped | Literal["local", "extend"]
 
 MODES: dict[str, Mode] = {
     "global": FreeEnds(),
@@ -34,6 +46,7 @@ MODES: dict[str, Mode] = {
     "overlap": FreeEnds(target_start=True, query_end=True),
     "semiglobal": FreeEnds(target_start=True, target_end=True, query_start=True, query_end=True),
     "local": "local",
+    "extend": "extend",
 }
 DOVETAILS = (MODES["overlap"], FreeEnds(query_start=True, target_end=True))
 """The modes in which `min_overlap` has a meaning."""
@@ -42,44 +55,91 @@ TIES = ("left", "right", "gap-first", "least")
 STRANDS = ("forward", "reverse", "both")
 
 
-def as_mode(mode: str | FreeEnds) -> Mode:
+def as_mode(mode: str | FreeEnds | Clipped) -> Mode:
     """Look a mode up by name."""
-    if isinstance(mode, FreeEnds):
+    if isinstance(mode, FreeEnds | Clipped):
         return mode
     if isinstance(mode, str) and mode in MODES:
         return MODES[mode]
     raise unknown("mode", mode, MODES)
 
 
-def mode_name(mode: Mode) -> str | FreeEnds:
+def mode_name(mode: Mode) -> str | FreeEnds | Clipped:
     """The mode's name if it has one, else the mode itself."""
     return next((name for name, known in MODES.items() if known == mode), mode)
 
 
-class Overhangs(NamedTuple):
-    """A mode applied to one pair: how many letters may hang over each end for free."""
+ENDS = ("target_start", "target_end", "query_start", "query_end")
+"""The order of whatever is given for each end."""
 
-    target_start: int = 0
-    target_end: int = 0
-    query_start: int = 0
-    query_end: int = 0
-    local: bool = False
+Gap: TypeAlias = tuple[int, int]
+"""The scaled costs of opening a gap and of each letter in it."""
+EndGaps: TypeAlias = tuple[Gap | None, ...]
+"""For each end, the price of letters that hang over there; None if it is that of any gap."""
+NO_END_GAPS: EndGaps = (None,) * 4
+
+
+class Boundary(NamedTuple):
+    """A mode as the engines see it. They differ in nothing else.
+
+    A path starts in the table's first cell, or after a free overhang, or with `starts_anywhere`
+    in any cell for `start_price`. It ends likewise. `core/model/boundary.hpp` is the same.
+    """
+
+    starts_anywhere: bool = False
+    ends_anywhere: bool = False
+    free_ends: tuple[bool, ...] = (False,) * 4
+    min_overlap: int = 0
+    """So many letters of each sequence may not hang over for free."""
+    start_price: int = 0
+    end_price: int = 0
+    end_gaps: EndGaps = NO_END_GAPS
+    """None at a free end."""
 
     @classmethod
-    def of(cls, mode: Mode, target_length: int, query_length: int, keep: int = 0) -> "Overhangs":
-        """The overhangs that leave at least `keep` letters of each sequence aligned."""
-        if mode == "local":
-            return cls(target_length, target_length, query_length, query_length, local=True)
-        target, query = target_length - keep, query_length - keep
-        return cls(
-            target * mode.target_start,
-            target * mode.target_end,
-            query * mode.query_start,
-            query * mode.query_end,
+    def of(
+        cls, mode: Mode, min_overlap: int = 0, end_gaps: EndGaps = NO_END_GAPS, scale: int = 1
+    ) -> "Boundary":
+        """The boundary of a mode, with its prices scaled. A free end overrides its gap's price."""
+        if isinstance(mode, FreeEnds):
+            mode = Clipped(free=mode)
+        elif not isinstance(mode, Clipped):
+            mode = Clipped(start=0 if mode == "local" else None, end=0)
+        prices = [_scaled_price(price or 0, scale) for price in (mode.start, mode.end)]
+        sides = zip(ENDS, (mode.start, mode.end) * 2, strict=True)
+        free = tuple(getattr(mode.free, end) or price == 0 for end, price in sides)
+        gaps = tuple(None if is_free else gap for is_free, gap in zip(free, end_gaps, strict=True))
+        anywhere = mode.start is not None, mode.end is not None
+        return cls(*anywhere, free, min_overlap, prices[0], prices[1], gaps)
+
+    @property
+    def is_plain(self) -> bool:
+        """Local, or with each end either free or priced as any gap. Every kernel knows these."""
+        priced = self.start_price or self.end_price or any(self.end_gaps)
+        return self.starts_anywhere == self.ends_anywhere and not priced
+
+    def overhangs(self, target_length: int, query_length: int) -> tuple[int, ...]:
+        """How many letters of one pair may hang over each end for free."""
+        lengths = target_length, target_length, query_length, query_length
+        pairs = zip(self.free_ends, lengths, strict=True)
+        return tuple(is_free * (length - self.min_overlap) for is_free, length in pairs)
+
+    def mirrored(self) -> "Boundary":
+        """The boundary for both sequences reversed."""
+        free, gaps = self.free_ends, self.end_gaps
+        return Boundary(
+            self.ends_anywhere,
+            self.starts_anywhere,
+            (free[1], free[0], free[3], free[2]),
+            self.min_overlap,
+            self.end_price,
+            self.start_price,
+            (gaps[1], gaps[0], gaps[3], gaps[2]),
         )
 
-    def mirrored(self) -> "Overhangs":
-        """The overhangs of the same pair with both sequences reversed."""
-        return Overhangs(
-            self.target_end, self.target_start, self.query_end, self.query_start, self.local
-        )
+
+def _scaled_price(price: float, scale: int) -> int:
+    scaled = round(price * scale)
+    if scaled < 0 or abs(scaled - price * scale) > 1e-6:
+        raise InputError(f"a clip costs {price}; give zero or more, in steps of {1 / scale:g}")
+    return scaled

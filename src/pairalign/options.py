@@ -3,12 +3,23 @@
 import os
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypedDict
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError, unknown, whole_number
 from pairalign.limits import DEFAULT_MAX_MEMORY, MAX_TOTAL_SCORE
-from pairalign.modes import DOVETAILS, MODES, STRANDS, TIES, FreeEnds, Mode, as_mode, mode_name
+from pairalign.modes import (
+    DOVETAILS,
+    MODES,
+    STRANDS,
+    TIES,
+    Boundary,
+    FreeEnds,
+    Mode,
+    as_mode,
+    mode_name,
+)
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import ScaledScoring
 
@@ -31,6 +42,11 @@ class Task:
     max_memory: int
     threads: int
 
+    @cached_property
+    def boundary(self) -> Boundary:
+        """Where a path may start and end, and at what price."""
+        return Boundary.of(self.mode, self.min_overlap, self.scaled.end_gaps, self.scaled.scale)
+
 
 class OptionValues(TypedDict, total=False):
     """The keywords that `Aligner`, `align` and `score` share. `Options` explains them."""
@@ -51,7 +67,7 @@ class Options:
     """How to align."""
 
     mode: str | FreeEnds = "global"
-    """`global`, `infix`, `overlap`, `semiglobal`, `local`, or a `FreeEnds`."""
+    """`global`, `infix`, `overlap`, `semiglobal`, `local`, `extend`, or a `FreeEnds`."""
     ties: str = "left"
     """Which of several optimal alignments to give: `left`, `right`, `gap-first` or `least`."""
     strand: str = "forward"
@@ -72,6 +88,7 @@ class Options:
     def task(self, scoring: Scoring) -> Task:
         """Check the options and put them in the engines' terms."""
         mode = as_mode(self.mode)
+        scoring.check_mode(mode)
         if self.ties not in TIES:
             raise unknown("tie rule", self.ties, TIES)
         if self.ties == "least" and mode != MODES["global"]:

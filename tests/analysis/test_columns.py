@@ -60,7 +60,7 @@ def test_costs_decimals_and_empty_rows():
         (("AC-", "AC"), "3 columns but the query row has 2"),
         (("A-C", "A-C"), "column 2 has a gap in both rows"),
         (("A_C", "AGC"), "'_' at position 2"),
-        ((None, "A"), "target row must be a str"),
+        ((None, "A"), "target row is missing"),
     ],
 )
 def test_refusals(rows, message):

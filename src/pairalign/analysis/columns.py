@@ -8,8 +8,10 @@ from pairalign.analysis.pair import Pair
 from pairalign.decimals import unscale
 from pairalign.engines.reference.traceback import cigar_of
 from pairalign.errors import InputError
-from pairalign.modes import FreeEnds, Mode
+from pairalign.modes import FreeEnds, Gap
+from pairalign.options import Task
 from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import gap_cost
 from pairalign.sequences import SequenceLike, as_sequence, letters_of
 
 
@@ -71,7 +73,7 @@ def score_rows(
     ]
     runs = [(move, len(list(run))) for move, run in groupby(moves)]
     for index, (move, length) in enumerate(runs):
-        free = _hangs_over(pair.task.mode, move, index == 0, index == len(runs) - 1)
+        gaps = _pieces(pair.task, move, index == 0, index == len(runs) - 1, length)
         for k in range(length):
             if move == "M":
                 codes = next(target_codes), next(query_codes)
@@ -80,7 +82,7 @@ def score_rows(
             else:
                 next(target_codes if move == "D" else query_codes)
                 operations.append(move)
-                scores.append(0 if free else scaled.gap_cost(k) - scaled.gap_cost(k + 1))
+                scores.append(gap_cost(gaps, k) - gap_cost(gaps, k + 1))
 
     total, shown = sum(scores), (unscale(score, scaled.scale) for score in scores)
     distance = unscale(-total, scaled.scale) if aligner.scoring.is_costs else None
@@ -100,10 +102,16 @@ def _check_rows(top: str, bottom: str, gap: str) -> None:
             raise InputError(f"column {number} has a gap in both rows; remove that column")
 
 
-def _hangs_over(mode: Mode, move: str, first: bool, last: bool) -> bool:
-    """Whether a run of gap columns is a free overhang."""
-    if mode == "local":
-        return first or last
-    if move == "D":
-        return (first and mode.target_start) or (last and mode.target_end)
-    return (first and mode.query_start) or (last and mode.query_end)
+def _pieces(task: Task, move: str, first: bool, last: bool, length: int) -> tuple[Gap, ...]:
+    """What prices a run of gap columns, which may be the rows' first, their last, or both."""
+    boundary, usual = task.boundary, task.scaled.gaps
+    start = 0 if move == "D" else 2
+    prices = [
+        ((0, 0),)
+        if boundary.free_ends[end]
+        else (own,)
+        if (own := boundary.end_gaps[end])
+        else usual
+        for end in [start] * first + [start + 1] * last
+    ]
+    return min(prices, key=lambda gaps: gap_cost(gaps, length), default=usual)

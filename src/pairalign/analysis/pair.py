@@ -3,7 +3,6 @@
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, Path
 from pairalign.engines.reference.table import Table
-from pairalign.modes import Overhangs
 from pairalign.monitor import Monitor
 from pairalign.sequences import SequenceLike, as_sequence
 
@@ -25,10 +24,7 @@ class Pair:
     def table(self, strand: str | None = None, *, backwards: bool = False) -> Table:
         """The unfilled table of prefixes, or with `backwards` of the reversed sequences."""
         target, query = self.target, self.queries[strand or self._setup.strands[0]]
-        free = Overhangs.of(self.task.mode, len(target), len(query), self.task.min_overlap)
-        if backwards:
-            return Table(target[::-1], query[::-1], self.task.scaled, free.mirrored())
-        return Table(target, query, self.task.scaled, free)
+        return Table.of(self.task, target, query, backwards)
 
     def best_paths(self) -> dict[str, Path]:
         """The tie rule's path on each strand that reaches the best score and the threshold."""

@@ -11,7 +11,7 @@ from pairalign.alignment import Alignment
 from pairalign.analysis.pair import Pair
 from pairalign.decimals import unscale
 from pairalign.engines.reference import moves
-from pairalign.engines.reference.table import Table
+from pairalign.engines.reference.table import Table, gap_costs
 from pairalign.engines.reference.traceback import cells_of
 from pairalign.errors import InputError, unknown
 from pairalign.monitor import Monitor
@@ -108,11 +108,16 @@ class ScoreTable:
             pair = table.pair_scores(i - 1, slice(j - 1, j))
             found.append(best("pair", scores[i - 1, j - 1 : j], pair))
         if i:
-            found.append(best("deletion", scores[:i, j][::-1], self._gap_scores[:i]))
+            found.append(
+                best("deletion", scores[:i, j][::-1], -gap_costs(table.deletion_gaps(j), i))
+            )
         if j:
-            found.append(best("insertion", scores[i, :j][::-1], self._gap_scores[:j]))
+            found.append(
+                best("insertion", scores[i, :j][::-1], -gap_costs(table.insertion_gaps(i), j))
+            )
         if j in table.starts(i):
-            found.append(Candidate("start", self._turned(i, j), 0, 0))
+            start = unscale(int(table.start_scores(i)[j]), scale)
+            found.append(Candidate("start", self._turned(i, j), start, start))
         return found
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -121,12 +126,6 @@ class ScoreTable:
     def __repr__(self) -> str:
         rows, columns = self.scores.shape
         return f"<ScoreTable of {rows} by {columns} {self.by}, score={self.alignment.score}>"
-
-    @cached_property
-    def _gap_scores(self) -> NDArray[np.int64]:
-        """The scaled score of a gap of each length from 1."""
-        lengths = range(1, max(self.scores.shape))
-        return -np.array([self._recurrence.scaled.gap_cost(k) for k in lengths], np.int64)
 
     # The table of suffixes is that of the reversed sequences, turned by half a circle.
     # These two convert either way.

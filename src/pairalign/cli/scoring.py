@@ -23,6 +23,19 @@ _MERGED = ("preset", "match", "mismatch", "matrix", "gap", "gap_open", "gap_exte
 """The flags that `scoring` merges with the preset. Any other is passed on as it is."""
 
 
+class _Costs(click.ParamType):
+    """One number, or several between commas, of which any may be left empty."""
+
+    name = "N[,N,N,N]"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        parts = str(value).split(",")
+        costs = [
+            click.FLOAT.convert(p, param, ctx) if p or len(parts) == 1 else None for p in parts
+        ]
+        return costs[0] if len(costs) == 1 else tuple(costs)
+
+
 @dataclass(frozen=True)
 class ScoringChoices:
     """What the user gave. A new keyword of `Scoring` and `Scoring.costs` needs only a field."""
@@ -40,6 +53,17 @@ class ScoringChoices:
     gap_extend: float | None = number("Cost of each letter of a gap.")
     gap_open2: float | None = number("A second formula: a gap costs the cheaper of the two.")
     gap_extend2: float | None = number("Cost of each letter in the second formula.")
+    end_gap_open: float | tuple[float | None, ...] | None = flag(
+        "Cost of opening a gap at a sequence's end. Four values are for the target's start and "
+        "end, then the query's.",
+        type=_Costs(),
+    )
+    end_gap_extend: float | tuple[float | None, ...] | None = flag(
+        "Cost of each letter of such a gap.", type=_Costs()
+    )
+    wildcard: str | None = flag(
+        "Letters, such as N, that score 0 against anything and are no mismatch.", metavar="LETTERS"
+    )
     iupac: bool = flag("Nucleotide codes match when they share a base.", is_flag=True)
 
     usual: Scoring | None = None

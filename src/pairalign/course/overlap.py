@@ -13,7 +13,7 @@ from pairalign.course.limits import MAX_PRINTED_CELLS, check_cells
 from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table
 from pairalign.engines.reference.traceback import trace_back
 from pairalign.errors import InputError, whole_number
-from pairalign.modes import Overhangs
+from pairalign.modes import Boundary, FreeEnds
 from pairalign.sequences import Record, letters_of
 
 
@@ -49,8 +49,8 @@ def solve(x: str | Record, y: str | Record, min_length: int) -> Overlap:
     check_cells(letters_of(x), letters_of(y), MAX_PRINTED_CELLS, remedy)
 
     pair = Pair(Aligner("transitions", mode="overlap"), x, y, None)
-    free = Overhangs(target_start=m - (min_length - 1))
-    table = _EdgedTable(pair.target, pair.queries["+"], pair.task.scaled, free)
+    boundary = Boundary.of(FreeEnds(target_start=True, query_end=True), max(min_length - 1, 0))
+    table = _EdgedTable(pair.target, pair.queries["+"], pair.task.scaled, boundary)
     rows = list(table.rows())
     costs = np.array([np.where(row.best < IMPOSSIBLE // 2, np.inf, -row.best) for row in rows])
     costs[-1, :min_length] = np.inf

@@ -11,7 +11,6 @@ from pairalign.alignment import Path
 from pairalign.engines.base import Engine
 from pairalign.engines.encoding import Packed
 from pairalign.errors import InputError, unknown
-from pairalign.modes import FreeEnds
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 
@@ -45,7 +44,6 @@ class NativeEngine(Engine):
         super().__init__(task)
         scaled, level = task.scaled, level or current_level()
         self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
-        free = FreeEnds() if task.mode == "local" else task.mode
         self.core = _core.Aligner(
             level=level,
             kernel=kernel,
@@ -54,9 +52,8 @@ class NativeEngine(Engine):
             matrix=[] if scaled.matrix is None else scaled.matrix.tolist(),
             same=[] if scaled.same is None else scaled.same.tolist(),
             gaps=list(scaled.gaps),
-            local=task.mode == "local",
-            free=(free.target_start, free.target_end, free.query_start, free.query_end),
-            min_overlap=task.min_overlap,
+            by_position=scaled.by_position,
+            boundary=task.boundary,
             backwards=task.ties != "left",
             gap_first=task.ties == "gap-first",
             min_score=task.min_score,

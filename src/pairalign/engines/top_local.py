@@ -11,7 +11,7 @@ from pairalign.engines.reference import NumpyEngine
 from pairalign.engines.reference.table import IMPOSSIBLE, Table
 from pairalign.engines.reference.traceback import best_end, cells_of, mirrored, trace_back
 from pairalign.errors import InputError
-from pairalign.modes import Overhangs
+from pairalign.modes import Boundary
 from pairalign.monitor import Forecast, Monitor
 from pairalign.options import Task
 from pairalign.scoring.scaled import ScaledScoring
@@ -47,8 +47,7 @@ def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> It
     This is the definition: strike out the pairs of each hit, and fill the whole table again.
     """
     backwards = task.ties != "left"
-    direction = -1 if backwards else 1
-    table = _StruckTable(target[::direction], query[::direction], task.scaled)
+    table = _StruckTable.of(task, target, query, backwards)
     room = table.rows_in(task.max_memory)
     watch = Forecast(monitor, NumpyEngine.cells_per_second)
     while True:
@@ -64,8 +63,10 @@ def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> It
 class _StruckTable(Table):
     """A local table in which some pairs of letters may no longer be aligned."""
 
-    def __init__(self, target: bytes, query: bytes, scaled: ScaledScoring) -> None:
-        super().__init__(target, query, scaled, Overhangs.of("local", len(target), len(query)))
+    def __init__(
+        self, target: bytes, query: bytes, scaled: ScaledScoring, boundary: Boundary
+    ) -> None:
+        super().__init__(target, query, scaled, boundary)
         self._struck: defaultdict[int, list[int]] = defaultdict(list)
 
     def strike(self, path: Path) -> None:

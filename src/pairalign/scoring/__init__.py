@@ -9,7 +9,9 @@ from typing import Any
 from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, PairalignWarning, unknown
 from pairalign.matrices import NEVER, Matrix, MatrixSource, load_matrix
-from pairalign.scoring.scaled import ScaledScoring, build_scaled
+from pairalign.modes import ENDS, Clipped, Mode
+from pairalign.scoring.ends import EndCosts, as_cost, end_costs, for_each_end
+from pairalign.scoring.scaled import SYMBOLS, ScaledScoring, build_scaled
 
 PRESETS = ("dna", "protein", "edit", "distance", "transitions")
 
@@ -23,6 +25,8 @@ class Scoring:
     its file's or the `protein` preset's. `gap`, or `gap_extend` alone, means linear gaps.
 
     With `gap_open2` and `gap_extend2` a gap costs the cheaper of the two formulas.
+    `end_gap_open` and `end_gap_extend` price a gap at a sequence's end: one value, or four in the
+    order of `FreeEnds`. The letters of `wildcard` score 0 against anything.
     `iupac` makes nucleotide codes match when they share a base; inosine, I, matches any.
     `u_is_t` reads U as T. It is the default with `iupac` and with a nucleotide matrix that does
     not tell them apart, but otherwise not, unlike in the `dna` preset.
@@ -41,6 +45,10 @@ class Scoring:
     iupac: bool
     u_is_t: bool
     is_costs: bool
+    # Older pickles lack these, and so get the defaults.
+    end_gap_open: EndCosts = None
+    end_gap_extend: EndCosts = None
+    wildcard: str | None = None
 
     def __init__(
         self,
@@ -55,6 +63,9 @@ class Scoring:
         gap_extend2: float | None = None,
         iupac: bool = False,
         u_is_t: bool | None = None,
+        end_gap_open: EndCosts = None,
+        end_gap_extend: EndCosts = None,
+        wildcard: str | None = None,
     ) -> None:
         loaded = None if matrix is None else load_matrix(matrix)
         if loaded is None:
@@ -64,7 +75,7 @@ class Scoring:
         if gap is not None:
             if gap_open is not None or gap_extend is not None:
                 raise InputError("gap means linear gaps: leave out gap_open and gap_extend")
-            gap_extend = _cost(gap, "gap")
+            gap_extend = as_cost(gap, "gap")
         usual_open, usual_extend = (5, 2) if loaded is None else loaded.gaps or (11, 1)
         if gap_open is None:
             gap_open = usual_open if gap_extend is None else 0
@@ -76,13 +87,17 @@ class Scoring:
             match=match,
             mismatch=mismatch,
             matrix=loaded,
-            gap_open=_cost(gap_open, "gap_open"),
-            gap_extend=_cost(usual_extend if gap_extend is None else gap_extend, "gap_extend"),
-            gap_open2=None if gap_open2 is None else _cost(gap_open2, "gap_open2"),
-            gap_extend2=None if gap_extend2 is None else _cost(gap_extend2, "gap_extend2"),
+            gap_open=as_cost(gap_open, "gap_open"),
+            gap_extend=as_cost(usual_extend if gap_extend is None else gap_extend, "gap_extend"),
+            gap_open2=None if gap_open2 is None else as_cost(gap_open2, "gap_open2"),
+            gap_extend2=None if gap_extend2 is None else as_cost(gap_extend2, "gap_extend2"),
             iupac=bool(iupac),
             u_is_t=bool(u_is_t),
             is_costs=False,
+        )
+        ends = end_costs(end_gap_open, end_gap_extend, (self.gap_open, self.gap_extend))
+        vars(self).update(
+            end_gap_open=ends[0], end_gap_extend=ends[1], wildcard=_wildcard(wildcard)
         )
         if loaded is not None and loaded.forbids and 2 * self.gap_cost(1) >= -NEVER:
             message = (
@@ -104,6 +119,9 @@ class Scoring:
         gap_extend2: float | None = None,
         iupac: bool = False,
         u_is_t: bool | None = None,
+        end_gap_open: EndCosts = None,
+        end_gap_extend: EndCosts = None,
+        wildcard: str | None = None,
     ) -> "Scoring":
         """Costs to minimise: a match is free, and `Alignment.distance` is the total.
 
@@ -113,10 +131,10 @@ class Scoring:
         if gap is not None and gap_extend is not None:
             raise InputError("gap and gap_extend are two names for one cost: give only one")
         if gap is not None:
-            gap_extend = _cost(gap, "gap")
+            gap_extend = as_cost(gap, "gap")
         match = scores = None
         if matrix is None:
-            match, mismatch = 0, -_cost(1 if mismatch is None else mismatch, "mismatch")
+            match, mismatch = 0, -as_cost(1 if mismatch is None else mismatch, "mismatch")
         else:
             scores = load_matrix(matrix).negated()
             if max(map(max, scores.rows)) > 0:
@@ -136,6 +154,9 @@ class Scoring:
             gap_extend2=gap_extend2,
             iupac=iupac,
             u_is_t=u_is_t,
+            end_gap_open=end_gap_open,
+            end_gap_extend=end_gap_extend,
+            wildcard=wildcard,
         )
         vars(scoring)["is_costs"] = True
         return scoring
@@ -157,6 +178,15 @@ class Scoring:
         """What one gap of `length` letters costs."""
         return plain(self.scaled.gap_cost(length) * 1000 // self.scaled.scale)
 
+    def check_mode(self, mode: Mode) -> None:
+        """Refuse a mode in which part of the scoring would have no meaning."""
+        if self.end_gap_open is not None and (mode == "local" or isinstance(mode, Clipped)):
+            kind = "a local alignment" if mode == "local" else "an alignment with clipped ends"
+            raise InputError(
+                f"{kind} has no end gaps; leave out end_gap_open and end_gap_extend, "
+                "or choose another mode, such as global"
+            )
+
     @cached_property
     def scaled(self) -> ScaledScoring:
         """The integer form that the engines work with."""
@@ -168,7 +198,12 @@ class Scoring:
         if self.gap_open2 is not None:
             gaps.append((exact(self.gap_open2), exact(self.gap_extend2)))
         pairs = self.matrix or (exact(self.match), exact(self.mismatch))
-        return build_scaled(pairs, gaps, self.iupac, self.u_is_t)
+        ends = tuple(gap and (exact(gap[0]), exact(gap[1])) for gap in self._end_gaps())
+        return build_scaled(pairs, gaps, self.iupac, self.u_is_t, ends, self.wildcard or "")
+
+    def _end_gaps(self) -> list[tuple[float, float] | None]:
+        costs = zip(for_each_end(self.end_gap_open), for_each_end(self.end_gap_extend), strict=True)
+        return [None if a is None or b is None else (a, b) for a, b in costs]
 
     @property
     def scheme(self) -> ScaledScoring:
@@ -199,7 +234,8 @@ class Scoring:
             pairs = f"match {self.match}, mismatch {self.mismatch}"
         codes = ", IUPAC codes" if self.iupac else ""
         kind = "costs: " if self.is_costs else ""
-        return f"{kind}{pairs}{codes}, gaps {self.gap_formula}{self._on_u()}"
+        wild = f", wildcard {self.wildcard}" if self.wildcard else ""
+        return f"{kind}{pairs}{codes}{wild}, gaps {self.gap_formula}{self._on_ends()}{self._on_u()}"
 
     @property
     def gap_formula(self) -> str:
@@ -208,6 +244,12 @@ class Scoring:
         if self.gap_open2 is None or self.gap_extend2 is None:
             return first
         return f"min({first}, {_formula(self.gap_open2, self.gap_extend2)})"
+
+    def _on_ends(self) -> str:
+        ends = {end: _formula(*gap) for end, gap in zip(ENDS, self._end_gaps(), strict=True) if gap}
+        if len(ends) == len(ENDS) and len(set(ends.values())) == 1:
+            return f", end gaps {ends[ENDS[0]]}"
+        return "".join(f", {end.replace('_', ' ')} {formula}" for end, formula in ends.items())
 
     def _on_u(self) -> str:
         """Without this remark, scores treat U as the `dna` preset does, and costs as `edit`."""
@@ -237,11 +279,15 @@ def _pair_values(match: float | None, mismatch: float | None) -> tuple[float, fl
     return match, mismatch
 
 
-def _cost(value: float, name: str) -> float:
-    cost = plain(thousandths(value, name))
-    if cost < 0:
-        raise InputError(f"{name} is {cost}, but it is a cost and is subtracted: give {-cost}")
-    return cost
+def _wildcard(letters: str | None) -> str | None:
+    if letters is None:
+        return None
+    if not isinstance(letters, str) or not letters.isascii() or set(letters.upper()) - set(SYMBOLS):
+        raise InputError(
+            f"wildcard is {letters!r}; give ASCII letters or signs, such as 'N' or 'NX', "
+            "without '-' or spaces"
+        )
+    return "".join(sorted(set(letters.upper()))) or None
 
 
 def _usual_u_is_t(matrix: Matrix | None, iupac: bool) -> bool:

@@ -4,7 +4,6 @@ from pairalign.alignment import Path
 from pairalign.engines.base import Engine
 from pairalign.engines.reference.table import Table
 from pairalign.engines.reference.traceback import best_end, mirrored, trace_back
-from pairalign.modes import Overhangs
 from pairalign.monitor import Monitor
 from pairalign.options import REJECTED
 
@@ -16,7 +15,7 @@ class NumpyEngine(Engine):
 
     def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
         backwards = self.task.ties != "left"
-        table = self._table(target, query, backwards)
+        table = Table.of(self.task, target, query, backwards)
         room = table.rows_in(self.task.max_memory)
         rows = table.watched_rows(monitor)
         stored = list(rows) if len(target) < room else None
@@ -30,12 +29,6 @@ class NumpyEngine(Engine):
         return mirrored(path, len(target), len(query)) if backwards else path
 
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
-        table = self._table(target, query, backwards=False)
+        table = Table.of(self.task, target, query)
         score = best_end(table, table.watched_rows(monitor))[0]
         return score if score >= self.task.min_score else REJECTED
-
-    def _table(self, target: bytes, query: bytes, backwards: bool) -> Table:
-        free = Overhangs.of(self.task.mode, len(target), len(query), self.task.min_overlap)
-        if backwards:
-            target, query, free = target[::-1], query[::-1], free.mirrored()
-        return Table(target, query, self.task.scaled, free)

@@ -20,7 +20,6 @@ from pairalign.engines.reference import moves
 from pairalign.engines.reference.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.reference.table import Table
 from pairalign.engines.reference.traceback import mirrored, spell
-from pairalign.modes import Overhangs
 from pairalign.monitor import Monitor
 from pairalign.options import REJECTED, Task
 
@@ -40,7 +39,7 @@ class LeastEngine(Engine):
     def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
         if self.task.min_score != REJECTED and self.score(target, query, monitor) == REJECTED:
             return None
-        table = Table(target[::-1], query[::-1], self.task.scaled, Overhangs())
+        table = Table.of(self.task, target, query, backwards=True)
         remedy = "choose a tie rule other than 'least': no other needs the table"
         table.check_fits(moves.BYTES_PER_CELL + 1, self.task.max_memory, remedy)
         score, flags = fill_moves(table, monitor)

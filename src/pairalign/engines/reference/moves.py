@@ -52,12 +52,12 @@ def fill_moves(table: Table, monitor: Monitor) -> tuple[int, NDArray[np.uint16]]
     for row in table.watched_rows(monitor):
         _flag_moves(table, above, row, flags[row.i])
         starts = slice(len(table.starts(row.i)))
-        _flag(flags[row.i, starts], START, row.best[starts] == 0)
+        _flag(flags[row.i, starts], START, row.best[starts] == table.start_scores(row.i))
         if columns := table.ends(row.i):
-            ends = slice(columns.start, columns.stop)
-            if (highest := int(row.best[ends].max())) > score:
+            ends = table.end_scores(row)
+            if (highest := int(ends.max())) > score:
                 score, first_end = highest, row.i
-            _flag(flags[row.i, ends], END, row.best[ends] == score)
+            _flag(flags[row.i, columns.start :], END, ends == score)
         above = row
     flags[:first_end] &= END - 1  # These ends led only until a better one came.
     return score, flags
@@ -68,13 +68,14 @@ def _flag_moves(table: Table, above: Row | None, row: Row, flags: NDArray[np.uin
     if above is not None:
         pair = above.best[:-1] + table.pair_scores(above.i, slice(None))
         _flag(flags[1:], PAIR | PAIR << _OPENED, pair == best[1:])
-    insertions = table.insertions(best)
-    for piece, (opening, extend) in enumerate(table.scaled.gaps):
+    insertions = table.insertions(row.i, best)
+    for piece, (opening, extend) in enumerate(table.insertion_gaps(row.i)):
         if above is not None:
             state, deletion = 0b00010 << piece, row.deletion[piece]
+            before = deletion + table.deletion_extend[piece]
             _flag(flags, state, deletion == best)
-            _flag(flags, state << _OPENED, deletion == above.best - (opening + extend))
-            _flag(flags, state << _EXTENDED, deletion == above.deletion[piece] - extend)
+            _flag(flags, state << _OPENED, before == above.best - table.deletion_open[piece])
+            _flag(flags, state << _EXTENDED, before == above.deletion[piece])
         state, insertion = 0b01000 << piece, insertions[piece]
         _flag(flags[1:], state, insertion == best[1:])
         _flag(flags[1:], state << _OPENED, insertion == best[:-1] - (opening + extend))

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment import Path
-from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table
+from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table, gap_costs
+from pairalign.scoring.scaled import gap_cost
 
 
 def best_end(table: Table, rows: Iterable[Row]) -> tuple[int, int, int]:
@@ -16,9 +18,10 @@ def best_end(table: Table, rows: Iterable[Row]) -> tuple[int, int, int]:
     end = (IMPOSSIBLE, 0, 0)
     for row in rows:
         if columns := table.ends(row.i):
-            j = columns.start + int(row.best[columns.start : columns.stop].argmax())
-            if row.best[j] > end[0]:
-                end = (int(row.best[j]), row.i, j)
+            scores = table.end_scores(row)
+            k = int(scores.argmax())
+            if scores[k] > end[0]:
+                end = (int(scores[k]), row.i, columns[k])
     return end
 
 
@@ -29,11 +32,12 @@ def trace_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) ->
     the shortest insertion; or with `gap_first`, deletion, insertion, pair.
     """
     scaled = table.scaled
-    gap_costs = np.array([scaled.gap_cost(k) for k in range(j + 1)], dtype=np.int64)
+    costs_by_length = cache(partial(gap_costs, longest=j))
     row, above = next(upwards), next(upwards, None)
-    score, target_end, query_end = int(row.best[j]), row.i, j
+    target_end, query_end = row.i, j
+    score = int(table.end_scores(row)[j - table.ends(row.i).start])
     moves: list[str] = []
-    while not (j in table.starts(row.i) and row.best[j] == 0):
+    while not (j in table.starts(row.i) and row.best[j] == table.start_scores(row.i)[j]):
         here = row.best[j]
         paired = False
         if above is not None and j > 0:
@@ -42,12 +46,13 @@ def trace_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) ->
         deleted = inserted = False
         if gap_first or not paired:
             deleted = bool(row.deletion[:, j].max() == here)
-            lengths = np.flatnonzero(row.best[:j][::-1] - gap_costs[1 : j + 1] == here) + 1
+            costs = costs_by_length(table.insertion_gaps(row.i))[:j]
+            lengths = np.flatnonzero(row.best[:j][::-1] - costs == here) + 1
             inserted = lengths.size > 0
 
         if deleted:
-            bottom = row.i
-            while row.i == bottom or row.best[j] - scaled.gap_cost(bottom - row.i) != here:
+            bottom, gaps = row.i, table.deletion_gaps(j)
+            while row.i == bottom or row.best[j] - gap_cost(gaps, bottom - row.i) != here:
                 assert above is not None
                 row, above = above, next(upwards, None)
                 moves.append("D")
