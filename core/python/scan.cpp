@@ -11,6 +11,10 @@
 #include <cstring>
 #include <string_view>
 
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
 #include "python/bindings.hpp"
 
 namespace nb = nanobind;
@@ -23,7 +27,6 @@ using Bytes = Byte __attribute__((vector_size(16)));
 
 // Kinds of byte. Each takes one byte or a vector.
 constexpr auto is_letter = [](auto c) { return decltype(c)((c | 32) - 'a') < 26; };
-constexpr auto is_residue = [](auto c) { return is_letter(c) | (c == '*'); };
 constexpr auto is_visible = [](auto c) { return decltype(c)(c - '!') < 94; };
 constexpr auto is_blank = [](auto c) { return (c == ' ') | (c == '\t'); };
 // NCBI joins the titles of identical sequences with byte 1.
@@ -31,18 +34,20 @@ constexpr auto is_title = [](auto c) { return is_visible(c) | is_blank(c) | (c =
 
 // The first byte that is not of the kind, or `end`.
 template <class Kind>
-const Byte* skip(Kind kind, const Byte* at, const Byte* end) {
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+[[gnu::always_inline]] inline const Byte* skip(Kind kind, const Byte* at, const Byte* end) {
   for (; end - at >= 16; at += 16) {
     Bytes bytes;
     std::memcpy(&bytes, at, 16);
     const auto fits = kind(bytes);
+#if defined(__SSE2__)
+    const int others = _mm_movemask_epi8(__m128i(fits)) ^ 0xffff;
+    if (others) return at + __builtin_ctz(others);
+#else
     std::uint64_t halves[2];
     std::memcpy(halves, &fits, 16);
-    if (~(halves[0] & halves[1]) == 0) continue;
-    return at + (~halves[0] ? __builtin_ctzll(~halves[0]) : 64 + __builtin_ctzll(~halves[1])) / 8;
-  }
+    if (~(halves[0] & halves[1])) break;
 #endif
+  }
   while (at < end && kind(*at)) ++at;
   return at;
 }
@@ -105,9 +110,9 @@ class Scanner {
       const Byte* at = data_ + row[kLetters];
       row[kLetters] = out - copy;
       while (at < end) {
-        const Byte* const stop = skip([](auto c) { return c > '\r'; }, at, end_);
+        const Byte* const stop = skip(is_visible, at, end_);
         out = std::copy(at, stop, out);
-        at = stop + 1;
+        at = stop + 1 + (stop < end && *stop == '\r');
       }
       row[kLettersEnd] = out - copy;
     }
@@ -175,7 +180,8 @@ class Scanner {
     length_ = 0;
     while (at_ < end_ && *at_ != '>') {
       const Byte* const start = at_;
-      at_ = skip(is_residue, at_, end_);
+      do at_ = skip(is_letter, at_, end_);
+      while (take('*'));
       if (at_ > start) {
         if (length_ == 0 && may_be_words(start, at_ - start)) return refuse(start);
         length_ += at_ - start;

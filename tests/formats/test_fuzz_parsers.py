@@ -72,15 +72,16 @@ def outcome(data):
     """The records with their lines, or else the error; and the warnings."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            batches = list(SequenceFile(io.BytesIO(data)).batches())
+            file = SequenceFile(io.BytesIO(data) if isinstance(data, bytes) else data)
+            batches = list(file.batches())
             found = [pair for b in batches for pair in zip(b, b.lines.tolist(), strict=True)]
         except pa.InputError as error:
-            found = str(error)
+            found = str(error).replace(file.name, "the open file")
             if not re.match(r"the open file, line \d+: ", found):
                 pytest.fail(f"no place is named for {data!r}: {error}")
         except Exception as error:
             pytest.fail(f"{error!r} for {data!r}")
-    return found, [str(warning.message) for warning in caught]
+    return found, [str(warning.message).removeprefix(file.name) for warning in caught]
 
 
 def in_pieces(monkeypatch, data, size, *, core=scan.HAS_CORE):
@@ -126,7 +127,7 @@ def plain_file(rng):
 
 
 @pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")
-def test_the_core_reads_as_the_parsers_do(monkeypatch):
+def test_the_core_reads_as_the_parsers_do(monkeypatch, tmp_path):
     for seed in SEEDS:
         rng = random.Random(seed)
         data = plain_file(rng)
@@ -138,7 +139,10 @@ def test_the_core_reads_as_the_parsers_do(monkeypatch):
         if b"\0" in data[:4] or data.startswith((b"\xff\xfe", b"\x1f\x8b")):
             continue  # Where decoding fails depends on the size of the pieces.
         expected = in_pieces(monkeypatch, data, 1 << 20, core=False)
-        assert outcome(data) == in_pieces(monkeypatch, data, rng.randint(1, 99)) == expected, data
+        (path := tmp_path / "file").unlink(missing_ok=True)
+        path.write_bytes(data)
+        pieced = in_pieces(monkeypatch, rng.choice([data, path]), rng.randint(1, 99))
+        assert outcome(data) == pieced == expected, data
 
 
 @pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")

@@ -1,6 +1,8 @@
 """The one place where input becomes text, whatever its compression, encoding and line ends."""
 
 import codecs
+import io
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,7 +13,7 @@ from pairalign import limits
 from pairalign.errors import InputError
 from pairalign.files import bytestream
 from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
-from pairalign.files.compression import DamagedError
+from pairalign.files.compression import DamagedError, compression_of
 
 __all__ = ["Block", "Source", "TextFile", "open_text"]
 
@@ -45,7 +47,10 @@ class TextFile:
     may use `data` from `offset` on, and then moves `offset` and `line` to the start of a line.
     """
 
-    def __init__(self, name: str, file: IO[Any], pieces: Iterator[bytes]) -> None:
+    def __init__(
+        self, name: str, file: IO[Any], pieces: Iterator[bytes], *, is_direct: bool
+    ) -> None:
+        """`is_direct` says that the pieces are the file's own bytes, and can be read again."""
         self.name = name
         self.data = b""
         self.offset = 0
@@ -56,6 +61,9 @@ class TextFile:
         self._file = file
         self._pieces = pieces
         self._fault = ""
+        self._is_direct = is_direct
+        self._unchanged = 0
+        """How many of the last bytes of `data` are as they were read."""
 
     @property
     def share_read(self) -> float | None:
@@ -86,6 +94,7 @@ class TextFile:
         if self.data.endswith(raw, 0, self.offset):
             self.offset -= len(raw)
         else:
+            self._unchanged = min(self._unchanged, self.held)
             self.data, self.offset = raw + memoryview(self.data)[self.offset :], 0
         self.line = block.first_line
 
@@ -94,16 +103,24 @@ class TextFile:
 
         It goes on until a piece satisfies `until`, or more than `most` bytes are held.
         """
-        parts = [self.data[self.offset :]] if self.held else []
-        added, satisfied = 0, False
+        if self._fault or self.is_all_read:
+            return False
+        held, added, satisfied = self.held, 0, False
+        if self._is_direct and held <= min(self._unchanged, bytestream.PIECE // 4):
+            # Reading a short rest again spares copying the piece to join it on.
+            self._file.seek(-held, os.SEEK_CUR)
+            parts, added = [], -held
+        else:
+            parts = [self.data[self.offset :]] if held else []
         while piece := self._next_piece():
             parts.append(piece)
             added += len(piece)
-            satisfied = satisfied or until(piece) or self.held + added > most
+            satisfied = satisfied or until(piece) or held + added > most
             if satisfied and (2 * added > bytestream.PIECE or bytestream.is_idle(self._file)):
                 break
         if added:
             self.data, self.offset = b"".join(parts), 0
+            self._unchanged += added
         return added > 0
 
     def rest(self, most: int) -> bytes:
@@ -155,8 +172,6 @@ class TextFile:
 
     def _next_piece(self) -> bytes:
         """Nothing at the end, or at a fault, which waits until the lines before it are used."""
-        if self._fault or self.is_all_read:
-            return b""
         try:
             return next(self._pieces)
         except StopIteration:
@@ -193,14 +208,29 @@ def open_text(source: Source) -> Iterator[TextFile]:
             pieces: Iterator[bytes] = map(_utf8, iter(lambda: file.read(bytestream.PIECE), ""))
         else:
             pieces = _narrowed(plain_bytes(file, name, cleanup))
-        yield TextFile(name, file, pieces)
+        yield TextFile(name, file, pieces, is_direct=file is not source and _is_direct(file))
+
+
+def _is_direct(file: Any) -> bool:
+    """Whether a file is on disk, and is neither compressed nor in a wide encoding."""
+    if not isinstance(file, io.BufferedReader) or bytestream.share_read(file) is None:
+        return False
+    try:
+        head = file.peek()
+    except OSError:
+        return False
+    return not compression_of(head) and not _wide_encoding(head)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    return next((name for magic, name in _ENCODINGS.items() if re.match(magic, head)), None)
 
 
 def _narrowed(pieces: Iterator[bytes]) -> Iterator[bytes]:
     """The pieces, in UTF-8 if they were in UTF-16 or UTF-32."""
     if not (head := next(pieces, b"")):
         return
-    wide = next((name for magic, name in _ENCODINGS.items() if re.match(magic, head)), None)
+    wide = _wide_encoding(head)
     pieces = chain([head], pieces)
     yield from map(_utf8, codecs.iterdecode(pieces, wide)) if wide else pieces
 
