@@ -21,6 +21,7 @@ def read(text, **columns):
     [
         f"name,sequence\na,{A}\nb,{B}\n",
         f"a,{A}\nb,{B}",
+        f"```csv\nname,seq,reads\na,{A},1\nb,{B},2\nTotal,,3\n```\n",
         f"a\t{A}\nb\t{B}\n",
         f"{A};a\n{B};b\n",
         f"\ufeffsep=;\r\nMine, May;;\r\n;;\r\nTm;Name;Seq\r\n60,5;a;{A}\r\n;;\r\n59,1;b;{B}\r\n",
@@ -56,10 +57,11 @@ def test_layouts(text):
         (f"clone,cdr3,count\nx1,{P},5\nx2,{Q},7\n", [("x1", P), ("x2", Q)]),
         (f"x0,GSW\nx1,{P}\nx2,{Q}\n", [("x0", "GSW"), ("x1", P), ("x2", Q)]),
         ("id,peptide\na,MKV\nb,WW\n", [("a", "MKV"), ("b", "WW")]),
+        ("id,type,peptide\na,protein,MKV\nb,protein,WW\n", [("a", "MKV"), ("b", "WW")]),
         ("id,sequence\n", []),
         (f'id,sequence\na,"{A * 9000}"\n', [("a", A * 9000)]),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_other_shapes(text, expected):
     assert read(text) == expected
@@ -75,6 +77,10 @@ def test_ambiguous_columns_are_listed_and_can_be_chosen():
         with pytest.raises(pa.InputError, match=r"no column .*'wt' and 'mut', or a number from 1"):
             read(text, sequence_column=wrong)
     assert read(f">a\n{A}", sequence_column="wt") == [("a", A)]
+
+
+def test_a_number_is_not_sought_among_the_cells():
+    assert read(f"1,{A}\n2,{B}\n", sequence_column="2") == [("1", A), ("2", B)]
 
 
 def test_a_doubtful_name_column_is_told():

@@ -165,6 +165,8 @@ def _prose(words: list[str], before: str) -> str | None:
 def _advice(character: str) -> str:
     if character == ">":
         return "; a header must start on a line of its own"
+    if character.isspace():
+        return "; remove it"
     if character == "?":
         return "; write an unknown letter as N in DNA, or as X in protein"
     if character in "[({":

@@ -126,8 +126,9 @@ def _is_known_heading(cell: str) -> bool:
 
 def _heading_row(rows: list[Row], name: Choice, sequence: Choice) -> int | None:
     """The likeliest of the rows above the first sequence; any above it are a title."""
+    asked = [choice for choice in (name, sequence) if not str(choice).isdigit()]
     for at, row in enumerate(rows):
-        if any(names_a_column(cell, sequence) for cell in row.cells) and row.filled > 1:
+        if row.filled > 1 and any(names_a_column(c, choice) for c in row.cells for choice in asked):
             return at
     places = [k for row in rows for k, cell in enumerate(row.cells) if is_sequence(cell)]
     place = max(sorted(set(places)), key=places.count, default=None)
@@ -138,15 +139,22 @@ def _heading_row(rows: list[Row], name: Choice, sequence: Choice) -> int | None:
     least = min(2, max(row.filled for row in rows))
     ranks = {}
     for at, row in enumerate(rows[:first]):
-        is_asked = any(names_a_column(c, name) or names_a_column(c, sequence) for c in row.cells)
         cell = row.cell(place)
         is_named = any(map(is_sequence_heading, row.cells if place is None else [cell]))
-        is_known = any(c.lower() in _NAME_WORDS | _KIND_WORDS for c in row.cells)
+        is_named |= any(names_a_column(cell, choice) for choice in asked)
+        known = sum(c.lower() in _NAME_WORDS | _KIND_WORDS for c in row.cells)
         # A first record may have a short, faulty or missing sequence.
         letters = "[ACGTacgt]{8}|[A-Z]{12}" if has_bases else "[A-Z]{8}|^[A-Z*]+$"
         is_record = is_empty(cell) or is_bases(cell, 1) or re.search(letters, cell)
-        if is_asked or is_named or is_known or (not is_record and row.filled >= least):
-            ranks[at] = (row.filled >= least, is_asked, is_named, is_known, row.filled, at)
+        # Of equal rows the first is taken: a record must never be skipped as part of a title.
+        if is_named or known or (not is_record and row.filled >= least):
+            ranks[at] = (
+                row.filled >= least,
+                is_named,
+                known,
+                place is not None and row.filled,
+                -at,
+            )
     return max(ranks, key=ranks.__getitem__, default=None)
 
 

@@ -18,6 +18,7 @@ from pairalign.sequences import Record
 _SEPARATORS = "\t,;"
 _COMMENT = re.compile(r"\s*(#+|!)(\s|$)")
 """A name may start with `#`, so in a table a comment needs a blank after its mark."""
+_FOOTER = re.compile(r"(?i:(grand )?total|sum):?|[`=_*-]{3,}")
 
 
 def find_separator(sample: list[Line], sequence_column: Choice) -> str | None:
@@ -118,6 +119,8 @@ def _is_record(row: Row, layout: Layout) -> bool:
     """False for the headings again, as in joined files, and for a note on a row of its own."""
     if layout.headings and row.cells[-len(layout.headings) :] == layout.headings:
         return False
+    if not row.cell(layout.sequence) and _FOOTER.fullmatch(row.cells[0]):
+        return _has_sequence(row.cells)
     if row.filled > 1 or _has_sequence(row.cells):
         return True
     if layout.name is not None and len(row.cells) == 1:
