@@ -8,7 +8,9 @@ import pytest
 from commandline import invoke
 from support import fuzz_seeds, random_letters
 
+import pairalign as pa
 from pairalign.cli.alphabet import Alphabet
+from pairalign.cli.scoring import ScoringChoices
 from pairalign.packed import Packed, Texts
 
 pytestmark = pytest.mark.filterwarnings("default::pairalign.PairalignWarning")
@@ -42,6 +44,22 @@ def test_linear_gaps(options, score, hinted):
     found, said = aligned("--seq", "GATTACA", "GATCA", *options.split())
     assert found["score"] == score
     assert ("gaps cost 5 + k; for linear gaps use --gap 1." in said) == ("Hint" in said) == hinted
+
+
+@pytest.mark.parametrize(
+    ("flags", "gaps"),
+    [
+        ({"match": 1}, "min(4 + 2k, 24 + k)"),
+        ({"gap_open2": 30}, "min(4 + 2k, 30 + k)"),
+        ({"gap_open": 6}, "6 + 2k"),
+        ({"gap": 3}, "3k"),
+        ({"preset": "dna"}, "5 + 2k"),
+    ],
+)
+def test_flags_adjust_a_commands_own_scoring(flags, gaps):
+    usual = pa.Scoring(2, -4, 4, 2, gap_open2=24, gap_extend2=1, wildcard="N")
+    scoring = ScoringChoices(**flags, usual=usual).scoring(Alphabet("dna", ""))
+    assert (scoring.gap_formula, scoring.wildcard) == (gaps, "N")
 
 
 def test_gap_excludes_the_other_two():

@@ -19,6 +19,7 @@ from pairalign.sequences import Record
 EMBOSS_PRESETS = {"needle": "semiglobal", "water": "local"}
 """The presets that only the command has, each with the mode that it sets."""
 
+_GAP_PIECES = ("gap_open", "gap_extend", "gap_open2", "gap_extend2")
 _MERGED = ("preset", "match", "mismatch", "matrix", "gap", "gap_open", "gap_extend")
 """The flags that `scoring` merges with the preset. Any other is passed on as it is."""
 
@@ -67,7 +68,10 @@ class ScoringChoices:
     iupac: bool = flag("Nucleotide codes match when they share a base.", is_flag=True)
 
     usual: Scoring | None = None
-    """The command's own scoring, which the flags adjust unless they name a preset or a matrix."""
+    """The command's own scoring, which the flags adjust unless they name a preset or a matrix.
+
+    Its wildcard stays even then. Its second gap piece goes when a flag changes the first.
+    """
 
     @property
     def files(self) -> list[str]:
@@ -85,8 +89,9 @@ class ScoringChoices:
         if self.matrix is not None and own_pairs:
             raise InputError("--matrix scores every pair: leave out --match, --mismatch, --iupac")
         given = {name: getattr(self, name) for name in SCORING_FLAGS if name not in _MERGED}
-        values = {name: value for name, value in given.items() if value is not None}
-        values |= self._gaps(base)
+        values = self._gaps(base) | {k: value for k, value in given.items() if value is not None}
+        if self.usual is not None and self.usual.wildcard:
+            values.setdefault("wildcard", self.usual.wildcard)
         if self._matrix is not None:
             return Scoring(matrix=self._matrix, **values)
         values["u_is_t"] = base.u_is_t or self.iupac
@@ -154,6 +159,8 @@ class ScoringChoices:
             if self.gap_open is not None or self.gap_extend is not None:
                 raise InputError("--gap means linear gaps: leave out gap_open and gap_extend")
             return {"gap": self.gap}
+        if (self.gap_open, self.gap_extend) == (None, None) and base.gap_open2 is not None:
+            return {name: getattr(base, name) for name in _GAP_PIECES}
         start, extend = (self._matrix and self._matrix.gaps) or (base.gap_open, base.gap_extend)
         return {
             "gap_open": start if self.gap_open is None else self.gap_open,

@@ -1,0 +1,106 @@
+"""Is it chance? Bit scores and E-values for the hits of a local search."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import NO_CODE
+from pairalign.significance.background import DNA, PROTEIN, Background, Floats, ungapped_lambda
+from pairalign.significance.composition import Composition
+from pairalign.significance.database import Database
+from pairalign.significance.fitted import fitted
+from pairalign.significance.parameters import Parameters
+from pairalign.significance.published import published
+
+_GROWS = "under this scoring even unrelated sequences score more the longer they are"
+
+_LEAST_WORTH = 0.5
+"""The most that a whole query is discounted for its letters, so that its true hits still stand."""
+
+_INFLATION = 1000
+_DOUBTFUL = 0.01
+"""A hit is biased if its letters would raise its E-value `_INFLATION` times, and past this.
+
+`benchmarks.calibration` counts how many hits of real relatives that marks.
+"""
+
+
+@lru_cache(maxsize=64)
+def parameters_for(scoring: Scoring, background: Background) -> Parameters | str:
+    """Published parameters, or else fitted ones, or else the reason that there are none."""
+    if scoring.matrix is not None and scoring.matrix.name == "3DI":
+        return "the letters of 3DI are not amino acids"
+    if NO_CODE in background.codes(scoring):
+        return "the matrix has neither the four bases nor the twenty amino acids"
+    chances = np.outer(background.frequencies, background.frequencies)
+    ungapped = ungapped_lambda(background.pair_scores(scoring), chances)
+    if ungapped == np.inf:
+        return "under this scoring no pair of letters gains anything"
+    if not ungapped:
+        return f"{_GROWS}; make mismatches cost more"
+    found = published(scoring, background) or fitted(scoring, background)
+    return found or f"{_GROWS}; make gaps or mismatches cost more"
+
+
+class Statistics:
+    """The statistics of one search. Nothing is fitted or computed until it is asked for.
+
+    `tries` is how many times each query met each target: once for each strand or frame.
+    """
+
+    def __init__(self, scoring: Scoring, is_protein: bool, database: Database, tries: int) -> None:
+        self._scoring, self._database, self._tries = scoring, database, tries
+        self._background = PROTEIN if is_protein else DNA
+        self._rooms: dict[int, float] = {}
+        self._spaces: dict[str, float] = {}
+
+    @cached_property
+    def parameters(self) -> Parameters | None:
+        """None where no statistics apply."""
+        found = parameters_for(self._scoring, self._background)
+        return None if isinstance(found, str) else found
+
+    @property
+    def why_none(self) -> str:
+        """Why no statistics apply; empty if they do."""
+        found = parameters_for(self._scoring, self._background)
+        return found if isinstance(found, str) else ""
+
+    def bit_score(self, score: float) -> float | None:
+        """A score in bits."""
+        return None if self.parameters is None else self.parameters.bits(score)
+
+    def evalue(self, score: float, query: str) -> float | None:
+        """How many hits at least this good the query would have, if its letters were shuffled."""
+        if (parameters := self.parameters) is None:
+            return None
+        if query not in self._spaces:
+            worth = self._composition.worth(self._mix, self._composition.mix(query))
+            # The score that chance reaches once rises by the factor that its worth falls by.
+            chances = max(parameters.k * self._room(len(query)), 1.0)
+            self._spaces[query] = chances ** (1 / max(worth, _LEAST_WORTH)) / parameters.k
+        return float(self._spaces[query] * 2 ** -parameters.bits(score))
+
+    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
+        """Whether the letters of the aligned target and query plainly inflate their score."""
+        if (evalue := self.evalue(score, query)) is None or self.parameters is None:
+            return None
+        worth = self._composition.worth(*map(self._composition.mix, aligned))
+        fair = self._room(len(query)) * 2 ** -self.parameters.bits(score * worth)
+        return bool(fair > max(_INFLATION * evalue, _DOUBTFUL))
+
+    def _room(self, query_length: int) -> float:
+        if query_length not in self._rooms and self.parameters is not None:
+            lengths, counts = self._database.lengths()
+            room = self.parameters.search_space(query_length, lengths, counts * self._tries)
+            self._rooms[query_length] = room
+        return self._rooms[query_length]
+
+    @cached_property
+    def _mix(self) -> Floats:
+        return self._composition.mix(self._database.sample)
+
+    @cached_property
+    def _composition(self) -> Composition:
+        return Composition(self._scoring, self._background)

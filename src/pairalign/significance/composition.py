@@ -1,0 +1,35 @@
+"""How much of a score comes from a lopsided mix of letters, and not from their order."""
+
+import numpy as np
+
+from pairalign.scoring import Scoring
+from pairalign.significance.background import Background, Floats, pair_scores, ungapped_lambda
+
+
+class Composition:
+    """Compares the letters of sequences with the background's."""
+
+    def __init__(self, scoring: Scoring, background: Background) -> None:
+        self._table = scoring.scaled.codes
+        matrix = scoring.scaled.matrix
+        self._size = 256 if matrix is None else len(matrix)
+        self._scores = pair_scores(scoring, np.arange(self._size).astype(np.uint8))
+        # A few background letters are added to each mix, as any short sequence is lopsided.
+        weights = background.frequencies * len(background.letters)
+        self._prior = np.bincount(background.codes(scoring), weights, self._size)
+        self._usual = self._lambda(self.mix(""), self.mix(""))
+
+    def mix(self, letters: str) -> Floats:
+        """The share of each code."""
+        codes = np.frombuffer(letters.encode("ascii", "ignore").translate(self._table), np.uint8)
+        counts = np.bincount(codes, minlength=self._size)[: self._size] + self._prior
+        return np.asarray(counts / counts.sum())
+
+    def worth(self, target: Floats, query: Floats) -> float:
+        """What a point of score is worth between two mixes, from 0 to the background's 1."""
+        return min(self._lambda(target, query) / self._usual, 1.0)
+
+    def _lambda(self, target: Floats, query: Floats) -> float:
+        used = np.flatnonzero(target + query)
+        chances = np.outer(target[used], query[used])
+        return ungapped_lambda(self._scores[used[:, None], used], chances)

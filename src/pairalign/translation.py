@@ -1,0 +1,80 @@
+"""Translating DNA in all six frames."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.errors import InputError, whole_number
+from pairalign.packed import Texts
+from pairalign.sequences import BASES_OF
+
+FRAMES = (1, 2, 3, -1, -2, -3)
+"""As BLAST numbers them: frame -2 starts at the second letter of the reverse complement."""
+
+_SETS = {**BASES_OF, "U": "T", "X": "ACGT"}
+_MASKS = bytes(
+    sum(1 << "ACGT".index(base) for base in _SETS.get(chr(byte).upper(), "")) if byte < 128 else 0
+    for byte in range(256)
+)
+"""For each byte, a bit for each base that it may stand for."""
+_COMPLEMENTS = bytes(int(f"{mask % 16:04b}"[::-1], 2) for mask in range(256))
+
+
+def check_genetic_code(code: object) -> int:
+    """Return the number of one of NCBI's genetic codes."""
+    from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
+
+    if (number := whole_number("genetic_code", code, 1)) not in tables:
+        raise InputError(
+            f"genetic_code is {number}, which is none of NCBI's; "
+            f"choose from {', '.join(map(str, tables))}",
+            option="genetic_code",
+        )
+    return number
+
+
+def six_frames(dna: Texts, code: int) -> Texts:
+    """Row 6k + f is sequence k in frame `FRAMES[f]`.
+
+    A stop is `*`. A codon that may mean several things is X.
+
+    >>> six_frames(Texts.of(["ATGGCNTAAN"]), 1).tolist()
+    ['MA*', 'WXX', 'GX', 'XXP', 'LXH', 'XA']
+    """
+    dna = dna.compact()
+    forward = dna.data.translate(_MASKS)
+    strands = (
+        (forward, dna.starts),
+        (forward.translate(_COMPLEMENTS)[::-1], len(forward) - dna.ends),
+    )
+    # The codons at every third place of the whole buffer make up one frame of each sequence.
+    parts, starts, written = [], [], 0
+    for masks, firsts in strands:
+        bases = np.frombuffer(masks, np.uint8).astype(np.uint16)
+        amino_acids = _codons(code)[bases[:-2] << 8 | bases[1:-1] << 4 | bases[2:]]
+        phases = [amino_acids[phase::3].tobytes() for phase in range(3)]
+        bounds = written + np.cumsum([0, *map(len, phases)])
+        places = firsts[:, None] + np.arange(3)
+        starts.append(bounds[places % 3] + places // 3)
+        parts, written = parts + phases, int(bounds[-1])
+    sizes = np.tile(np.maximum(dna.sizes[:, None] - np.arange(3), 0) // 3, 2).ravel()
+    first = np.minimum(np.hstack(starts).ravel(), written)
+    return Texts(b"".join(parts), first, first + sizes)
+
+
+@cache
+def _codons(code: int) -> NDArray[np.uint8]:
+    """The amino acid for each three masks, packed into twelve bits."""
+    from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
+
+    meanings = tables[code].forward_table
+    masks = np.arange(1 << 12)
+    found = np.zeros(len(masks), np.uint8)
+    for a, b, c in product(range(4), repeat=3):
+        letter = ord(meanings.get("ACGT"[a] + "ACGT"[b] + "ACGT"[c], "*"))
+        codon = 1 << 8 + a | 1 << 4 + b | 1 << c
+        covers = masks & codon == codon
+        found[covers] = np.where(np.isin(found[covers], (0, letter)), letter, ord("X"))
+    return np.where(found == 0, ord("X"), found).astype(np.uint8)
