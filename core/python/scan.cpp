@@ -52,6 +52,21 @@ template <class Kind>
   return at;
 }
 
+// The bytes of a character past ASCII, if it is of a range of Unicode with no white space and
+// nothing invisible: the alphabets, dashes, quotation marks, symbols and East Asian scripts.
+int visible_utf8(const Byte* at, const Byte* end) {
+  const auto continues = [&](int k) { return end - at > k && (at[k] & 0xc0) == 0x80; };
+  if (at == end || at[0] < 0xc2 || !continues(1)) return 0;
+  if (at[0] < 0xe0) {
+    const int code = (at[0] & 31) << 6 | (at[1] & 63);
+    return code > 0xa0 && code != 0xad ? 2 : 0;
+  }
+  if (at[0] >= 0xf0 || !continues(2)) return 0;
+  const int code = (at[0] & 15) << 12 | (at[1] & 63) << 6 | (at[2] & 63);
+  const auto within = [code](int first, int last) { return first <= code && code <= last; };
+  return within(0x2010, 0x2027) || within(0x2070, 0x2fff) || within(0x3001, 0xd7ff) ? 3 : 0;
+}
+
 // What is noted of each record. Spans are offsets in the block.
 enum Field {
   kLine,
@@ -95,7 +110,7 @@ class Scanner {
       // Records are mostly alike in size, so the first few tell how many there are.
       if (rows.size() == 16) rows.reserve(18 * (end_ - data_) / (at_ - data_ - rows[0][kId]));
       letters += length_;
-      is_wrapped |= length_ != row[kLettersEnd] - row[kLetters];
+      needs_copy |= length_ != row[kLettersEnd] - row[kLetters];
       used = at_ - data_;
       next_line = line_;
     }
@@ -120,7 +135,8 @@ class Scanner {
 
   std::vector<Row> rows;
   std::int64_t used, next_line, letters = 0;
-  bool is_wrapped = false;
+  // Whether letters are wrapped, or share the block with text past ASCII, which slows their use.
+  bool needs_copy = false;
   bool wants_more = false;  // Whether it stopped only because the block ended.
 
  private:
@@ -130,6 +146,15 @@ class Scanner {
     if (at_ == end_ || *at_ != mark) return false;
     ++at_;
     return true;
+  }
+
+  template <class Kind>
+  void text(Kind kind) {
+    at_ = skip(kind, at_, end_);
+    while (const int size = visible_utf8(at_, end_)) {
+      at_ = skip(kind, at_ + size, end_);
+      needs_copy = true;
+    }
   }
 
   bool line_end() {
@@ -145,12 +170,12 @@ class Scanner {
     if (!take(mark)) return false;
     while (at_ < end_ && is_blank(*at_)) ++at_;
     row[kId] = offset();
-    at_ = skip(is_visible, at_, end_);
+    text(is_visible);
     row[kIdEnd] = row[kDescription] = row[kDescriptionEnd] = offset();
     if (at_ < end_ && is_blank(*at_)) {
       while (at_ < end_ && is_blank(*at_)) ++at_;
       row[kDescription] = offset();
-      at_ = skip(is_title, at_, end_);
+      text(is_title);
       std::int64_t last = offset();
       while (last > row[kDescription] && is_blank(data_[last - 1])) --last;
       row[kDescriptionEnd] = last;
@@ -206,7 +231,7 @@ class Scanner {
     if (!line_end() || !take('+')) return false;
     if (at_ < end_ && is_visible(*at_)) {
       const Byte* const title = at_;
-      at_ = skip(is_title, at_, end_);
+      text(is_title);
       const std::int64_t stop = row[kId] + (at_ - title);
       const bool repeats = (stop == row[kIdEnd] || stop == row[kDescriptionEnd]) &&
                            std::equal(title, at_, data_ + row[kId]);
@@ -248,10 +273,10 @@ nb::tuple scan(const nb::bytes& block, std::size_t start, std::int64_t first_lin
   {
     const WithoutGil released;
     scanner.run();
-    if (!scanner.is_wrapped) columns = columns_of(scanner.rows, fastq);
+    if (!scanner.needs_copy) columns = columns_of(scanner.rows, fastq);
   }
   nb::object letters = block;
-  if (scanner.is_wrapped) {
+  if (scanner.needs_copy) {
     letters = nb::steal(PyBytes_FromStringAndSize(nullptr, scanner.letters));
     if (!letters) throw nb::python_error();
     Byte* const copy = reinterpret_cast<Byte*>(PyBytes_AsString(letters.ptr()));

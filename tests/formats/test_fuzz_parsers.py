@@ -13,7 +13,7 @@ import pytest
 from support import fuzz_seeds, random_letters
 
 import pairalign as pa
-from pairalign.files import bytestream
+from pairalign.files import bytestream, textfile
 from pairalign.formats.parsers import scan
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed
@@ -111,7 +111,7 @@ def plain_file(rng):
     """FASTA or FASTQ that is mostly for the core, with lines on each side of a vector's size."""
     fastq, lines = rng.random() < 0.5, []
     for _ in range(rng.randint(1, 6)):
-        name = random_letters(rng, rng.choice([0, 1, 2, 15, 16, 17]), "ab1>@+|~!")
+        name = random_letters(rng, rng.choice([0, 1, 2, 15, 16, 17]), "ab1>@+|~!é超")
         title = rng.choice(["", " "]) + name + rng.choice(["", " ", " x", "\t y  \x01z" * 3])
         letters = random_letters(rng, rng.randrange(50), rng.choice(["ACGT", "azAZ", "MK"]))
         if fastq:
@@ -146,9 +146,17 @@ def test_the_core_reads_as_the_parsers_do(monkeypatch, tmp_path):
 
 
 @pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")
+def test_the_core_takes_no_character_that_the_parsers_drop_or_split_at():
+    for code in [*range(0x80, 0x3100), *range(0xD7F0, 0xD810), 0xFEFF, 0x1F600]:
+        block = b">" + chr(code).encode("utf-8", "surrogatepass") + b"\n"
+        if len(scan.core.scan(block, 0, 1, True, False, 99, 99, [])[0]):
+            assert textfile._text(block).split() == [">" + chr(code)], hex(code)
+
+
+@pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 @pytest.mark.parametrize(
-    "text", ["> a b\nAC\ngt*\n\n", ">a\n" + "ACGT" * 99 + "\n", "@a\tb \nAC\n+a\n@+\n"]
+    "text", ["> a é\nAC\ngt*\n\n", ">a\n" + "ACGT" * 99 + "\n", "@a\tb \nAC\n+a\n@+\n"]
 )
 def test_plain_records_need_no_parser_even_after_an_odd_one(text, end, monkeypatch):
     monkeypatch.setattr(bytestream, "PIECE", 256)

@@ -1,4 +1,4 @@
-"""The flags that choose the columns of a CSV or TSV file, for every command that reads sequences."""
+"""The flags that choose the columns of a CSV or TSV file, for each command that reads sequences."""
 
 from collections.abc import Callable
 from typing import Any

@@ -9,13 +9,17 @@ from pairalign.errors import InputError
 from pairalign.files.textfile import Source, TextFile
 from pairalign.formats.parsers.common import content_lines, shortened
 from pairalign.formats.reader import SequenceFile
-from pairalign.sequences import Record
+from pairalign.sequences import Record, named
 
 
 def read_pair(source: Source) -> tuple[Record, Record]:
     """The two sequences of a file, in any format that the library reads."""
     file = SequenceFile(source, pair=True)
-    found = (pair for batch in file.batches() for pair in zip(batch, batch.lines, strict=True))
+    found = (
+        (named(batch[k], ""), line)
+        for batch in file.batches()
+        for k, line in enumerate(() if batch.lines is None else batch.lines)
+    )
     records = list(islice(found, 3))
     if len(records) == 3:
         raise InputError(
