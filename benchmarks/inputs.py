@@ -59,6 +59,14 @@ def family(count: int, length: int, divergence: float) -> list[str]:
     return [_text(_mutated(ancestor, divergence, rng)) for _ in range(count)]
 
 
+def sampled_reads(genome: str, count: int, length: int, divergence: float) -> list[str]:
+    """Stretches of a genome of plain bases, each changed as in `similar_pairs`."""
+    rng = np.random.default_rng([length, round(divergence * 1000)])
+    codes = np.searchsorted(_BASES, np.frombuffer(genome.encode(), np.uint8))
+    starts = rng.integers(len(genome) - length + 1, size=count)
+    return [_text(_mutated(codes[start : start + length], divergence, rng)) for start in starts]
+
+
 def _mutated(codes: np.ndarray, divergence: float, rng: np.random.Generator) -> np.ndarray:
     length = len(codes)
     edit = np.where(rng.random(length) < divergence, rng.integers(3, size=length), -1)
