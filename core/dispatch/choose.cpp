@@ -2,15 +2,17 @@
 //
 //   1. Wavefronts, if the mode is global and the scores allow. They give up once they would take
 //      longer than the band, and never take more than a fraction of the full table's time.
-//   2. A pass through a guessed corridor, if that is a small part of the table. Its score is
+//   2. Anchors, if the pair is long: they cut similar DNA into short pairs.
+//   3. A pass through a guessed corridor, if that is a small part of the table. Its score is
 //      the floor that proves a band, which seeds narrow further under unit costs.
-//   3. Tiles through that band, or the full table: bit vectors for unit costs, and otherwise the
+//   4. Tiles through that band, or the full table: bit vectors for unit costs, and otherwise the
 //      narrowest cells that hold the scores.
 #include "dispatch/choose.hpp"
 
 #include <cmath>
 
 #include "dispatch/in_tiles.hpp"
+#include "index/anchors.hpp"
 
 namespace pairalign {
 namespace {
@@ -22,6 +24,10 @@ constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fi
 
 // Measured, to within a factor of two across vector levels.
 constexpr double kCyclesToStart = 1500, kCyclesPerRow = 6, kCyclesPerFront = 115;
+
+// Measured on DNA at 3% and 12%.
+constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 20000, kAnchorBytesPerRow = 32;
+constexpr double kAnchorCyclesPerRow = 200;
 
 struct Pace {
   double height, cycles_per_column, lanes;
@@ -88,8 +94,9 @@ WavefrontBudget budget_for(const Aligner& aligner, const ScaledScoring& scoring,
   return {static_cast<Score>(most), static_cast<Score>(break_even)};
 }
 
+// If `rival_cycles` is not 0, another kernel would take that long for each row.
 std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& scoring,
-                                   const Pair& pair, bool trace, bool rivals_lanes,
+                                   const Pair& pair, bool trace, double rival_cycles,
                                    Progress& progress) {
   const Options& options = aligner.options;
   if (!scoring.costs.unit || !options.boundary.is_plain() || options.boundary.is_local() ||
@@ -110,10 +117,8 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& 
     budget.most_cost = all_gaps / 16;
   } else if (options.force != Force::kWavefronts) {
     budget = budget_for(aligner, scoring, pair, trace);
-    if (rivals_lanes) {
-      // A pair's share of a group in a narrow band.
-      const double cycles =
-          static_cast<double>(pair.rows) * (3 + (trace ? 500. : 250.) / aligner.level.vector_bytes);
+    if (rival_cycles > 0) {
+      const double cycles = static_cast<double>(pair.rows) * rival_cycles;
       budget.most_cost = std::min(
           budget.most_cost, static_cast<Score>(cost_reached(aligner, scoring, pair, 1, cycles)));
     }
@@ -121,6 +126,25 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& 
       return std::nullopt;
   }
   return aligner.level.wavefronts(scoring, options, pair, trace, budget, progress);
+}
+
+// Anchors must be quicker than the band when they are found, and cost little beside it when not.
+bool anchors_may_pay(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair) {
+  const Options& options = aligner.options;
+  if (options.force != Force::kAuto) return options.force == Force::kAnchors;
+  const Index shortest = scoring.is_unit() ? kShortestAnchoredUnit : kShortestAnchored;
+  const Index shorter = std::min(pair.rows, pair.columns);
+  return shorter >= shortest && (pair.rows <= 2 * pair.columns || shorter >= 8 * shortest) &&
+         kAnchorBytesPerRow * pair.rows <= options.max_memory;
+}
+
+std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& scoring,
+                                const Pair& pair, bool trace, Progress& progress) {
+  if (aligner.options.force == Force::kAuto) {
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, kAnchorCyclesPerRow, progress))
+      return path;
+  }
+  return solve_between_anchors(aligner, pair, trace, progress);
 }
 
 }  // namespace
@@ -134,8 +158,11 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progr
           options.min_score) {
     return {};
   }
+  if (anchors_may_pay(aligner, scoring, pair)) {
+    if (auto path = try_anchors(aligner, scoring, pair, trace, progress)) return std::move(*path);
+  }
   if (!differences_only && options.force != Force::kBitVectors) {
-    if (auto path = try_wavefronts(aligner, scoring, pair, trace, false, progress))
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, 0, progress))
       return std::move(*path);
   }
   return solve_in_tiles(aligner, scoring, pair, trace, progress);
@@ -143,7 +170,9 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progr
 
 std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
                                               Progress& progress) {
-  return try_wavefronts(aligner, aligner.scorings.for_alphabet(pair.alphabet), pair, trace, true,
+  // A pair's share of a group in a narrow band.
+  const double cycles = 3 + (trace ? 500. : 250.) / aligner.level.vector_bytes;
+  return try_wavefronts(aligner, aligner.scorings.for_alphabet(pair.alphabet), pair, trace, cycles,
                         progress);
 }
 

@@ -15,6 +15,7 @@ enum class Force : int {
   kWavefronts,
   kHandOver,
   kIndex,
+  kAnchors,
   kLanes,
   kLaneBand
 };
@@ -27,6 +28,7 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"wavefronts", Force::kWavefronts},
     {"hand-over", Force::kHandOver},
     {"index", Force::kIndex},
+    {"anchors", Force::kAnchors},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},
 };

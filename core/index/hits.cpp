@@ -3,10 +3,6 @@
 namespace pairalign {
 namespace {
 
-// A piece of the longest length is left out if its bucket is larger than this, which is over
-// twenty times the usual size. Each letter less allows four times as much.
-constexpr Index kLargestBucket = 128;
-
 // Windows for the alignments of at most `span` target letters that meet more than `few` letters
 // of these runs.
 void add_ambiguous(const std::vector<Stretch>& runs, Index few, Index span,
@@ -43,31 +39,9 @@ void tidy(std::vector<Stretch>& windows, Index length) {
 bool Hits::find(const WordIndex& index, Letters query, int length, double most, Scratch& scratch) {
   index_ = &index, columns_ = query.length, length_ = length;
   auto& pieces = scratch.pieces;
-  pieces.clear();
-  for (Index start = 0; start + length <= query.length;) {
-    WordIndex::Word word = 0;
-    unsigned digits = 0;
-    for (int k = 0; k < length; ++k) {
-      const unsigned digit = index.digit(query.codes[start + k]);
-      word = word << 2 | digit, digits |= digit;
-    }
-    if (digits & WordIndex::kNoDigit) {
-      ++start;
-      continue;
-    }
-    index.prefetch(word, length);
-    pieces.push_back({start, word, {}});
-    start += length;
-  }
-  const Index largest = kLargestBucket << 2 * (index.longest_word() - length);
-  pieces_ = entries_read_ = 0;
-  for (auto found : pieces) {
-    found.bucket = index.bucket(found.word, length);
-    if (found.bucket.size() > largest) continue;
-    __builtin_prefetch(found.bucket.first);
-    entries_read_ += found.bucket.size();
-    pieces[pieces_++] = found;
-  }
+  cut_pieces(index, query, length, pieces);
+  pieces_ = static_cast<Index>(pieces.size()), entries_read_ = 0;
+  for (const QueryPiece& piece : pieces) entries_read_ += piece.bucket.size();
   if (static_cast<double>(entries_read_) > most) return false;
 
   hits_.resize(entries_read_);

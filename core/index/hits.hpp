@@ -7,13 +7,12 @@
 //
 // Each ambiguous letter of the target can spoil one more piece for nothing. So a few less pieces
 // are needed, and wherever an alignment could pair more than that few of them is a window too.
-//
-// The argument holds for any set of pieces, so those with very many copies are left out.
 #pragma once
 
 #include <optional>
 
 #include "index/loss.hpp"
+#include "index/pieces.hpp"
 
 namespace pairalign {
 
@@ -26,12 +25,7 @@ class Hits {
  public:
   // Memory that all the queries of a batch share.
   struct Scratch {
-    struct Piece {
-      Index start;
-      WordIndex::Word word;
-      WordIndex::Bucket bucket;
-    };
-    std::vector<Piece> pieces;
+    std::vector<QueryPiece> pieces;
     std::vector<std::uint32_t> bins, seen;
     std::vector<std::uint64_t> crowded;
   };

@@ -3,6 +3,8 @@
 namespace pairalign {
 namespace {
 
+// Short reads need short pieces, and can bear a chance hit for one piece in three.
+constexpr Index kRarity = 3;
 // Measured on targets of 30,000 to 5 million letters.
 constexpr double kCyclesToIndexLetter = 25;
 // The most of the full tables' time that an index which proves nothing may waste.
@@ -20,7 +22,7 @@ const WordIndex* Indexes::ask(Letters target, double cycles, Progress& progress)
   if (!entry.index) {
     if (kIndexShare * entry.cycles < kCyclesToIndexLetter * static_cast<double>(target.length))
       return nullptr;
-    entry.index = std::make_unique<WordIndex>(target, progress);
+    entry.index = std::make_unique<WordIndex>(target, kRarity, progress);
     const std::lock_guard total_lock(mutex_);
     bytes_ += entry.index->bytes();
   }

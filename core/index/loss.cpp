@@ -3,10 +3,9 @@
 namespace pairalign {
 
 bool LossBound::covers(const ScaledScoring& scoring, const Boundary& boundary) {
-  if (!boundary.is_plain() || boundary.min_overlap > 0 || scoring.gaps[0].extend <= 0) return false;
   const Overhangs& free = boundary.free_ends;
   const bool may_hang_over = boundary.is_local() || free.query_start || free.query_end;
-  return (boundary.is_local() || (free.target_start && free.target_end)) &&
+  return boundary.is_plain() && boundary.min_overlap == 0 && !scoring.is_profile() &&
          (!may_hang_over || scoring.best_pair > 0);
 }
 
@@ -48,9 +47,12 @@ Score LossBound::price(int length) const {
   return std::min(price_, length * per_letter);
 }
 
+Score LossBound::forgiven(int length) const {
+  return overhanging_ends_ ? std::max<Score>(price(length) - least_gain_, 0) : 0;
+}
+
 Index LossBound::most_spoiled(Score loss, int length) const {
-  const Score each = price(length);
-  return (loss + overhanging_ends_ * std::max<Score>(each - least_gain_, 0)) / each;
+  return (loss + overhanging_ends_ * forgiven(length)) / price(length);
 }
 
 Index LossBound::most_drift(Score loss) const {

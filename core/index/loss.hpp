@@ -17,7 +17,7 @@
 //     just one base, so c - g is forgiven for each such end.
 //
 // Hence at most (loss + forgiven) / c pieces are spoiled, and the rest are intact. A target letter
-// that spoils a piece for less than c is ambiguous; index/hits.hpp allows for those.
+// that spoils a piece for less than c is ambiguous; each proof allows for those.
 //
 // Drift. Several gaps cost at least as much as one of their total length. So neither the deleted
 // nor the inserted letters number more than the longest gap that the loss pays for.
@@ -31,7 +31,7 @@ namespace pairalign {
 
 class LossBound {
  public:
-  // Whether the argument holds at all: the target's ends must be free, and long gaps dear.
+  // Whether pieces can have a price at all.
   static bool covers(const ScaledScoring& scoring, const Boundary& boundary);
 
   // Queries have codes below `alphabet`.
@@ -42,8 +42,9 @@ class LossBound {
   Score perfect(Letters query) const;
   // The price c for pieces of this length. Nothing can be proven unless it is positive.
   Score price(int length) const;
+  Score forgiven(int length) const;  // At each end, if the query may hang over either.
   Index most_spoiled(Score loss, int length) const;
-  Index most_drift(Score loss) const;
+  Index most_drift(Score loss) const;  // Only if extending a gap costs something.
   // Whether the target's letters that are not bases count as ambiguous.
   bool has_ambiguous() const { return has_ambiguous_; }
   // The loss of one edit, on the high side. Only guesses use it.

@@ -19,6 +19,13 @@ constexpr Index kJobsAtOnce = 1024;
 
 bool is_forced(const Aligner& aligner) { return aligner.options.force == Force::kIndex; }
 
+// The target's ends must be free, and long gaps dear.
+bool has_windows(const ScaledScoring& scoring, const Boundary& boundary) {
+  const Overhangs& free = boundary.free_ends;
+  return LossBound::covers(scoring, boundary) && scoring.gaps[0].extend > 0 &&
+         (boundary.is_local() || (free.target_start && free.target_end));
+}
+
 double cycles_for_round(Index columns, Index entries) {
   return kCyclesPerRound + kCyclesPerLetter * static_cast<double>(columns) +
          kCyclesPerEntry * static_cast<double>(entries);
@@ -319,7 +326,7 @@ class Placer {
 double cycles_to_save(const Aligner& aligner, Index rows, Index columns) {
   const bool forced = is_forced(aligner);
   if (!forced && (rows < 3 * columns || aligner.options.force != Force::kAuto)) return 0;
-  if (!rows || !columns || !LossBound::covers(aligner.scorings.whole(), aligner.options.boundary))
+  if (!rows || !columns || !has_windows(aligner.scorings.whole(), aligner.options.boundary))
     return 0;
   if (forced) return kUnlimited;
   const double table = cycles_for_table(aligner, rows, columns);

@@ -8,10 +8,11 @@ namespace {
 constexpr Index kLettersPerPoll = 1 << 20;
 // Words are made this many at a time, so that the cache can fetch their places ahead of use.
 constexpr Index kWordsAtOnce = 64;
+constexpr int kMostKeyDigits = 14;  // Two more fill a Word.
 
 }  // namespace
 
-WordIndex::WordIndex(Letters target, Progress& progress) : length_(target.length) {
+WordIndex::WordIndex(Letters target, Index rarity, Progress& progress) : length_(target.length) {
   indexed_ = choose_bases(target, progress);
   if (2 * indexed_ <= length_) return;
   for (Index at = 0; indexed_ < length_ && at < length_; ++at) {
@@ -19,7 +20,8 @@ WordIndex::WordIndex(Letters target, Progress& progress) : length_(target.length
     if (other_runs_.empty() || other_runs_.back().to < at) other_runs_.push_back({at, at});
     ++other_runs_.back().to;
   }
-  while (Index{16} << 2 * key_digits_ < 3 * length_) ++key_digits_;
+  while (key_digits_ < kMostKeyDigits && Index{16} << 2 * key_digits_ < rarity * length_)
+    ++key_digits_;
   longest_word_ = key_digits_ + (length_ <= 1 << 28 ? 2 : 1);
 
   // A counting sort. Each key's count is kept two places up, and its next free entry one place up,
@@ -47,12 +49,16 @@ WordIndex::WordIndex(Letters target, Progress& progress) : length_(target.length
 
 // Returns how many of the target's letters are bases.
 Index WordIndex::choose_bases(Letters target, Progress& progress) {
-  std::array<Index, 256> counts{};
-  for (Index at = 0; at < length_; ++at) {
-    ++counts[target.codes[at]];
-    if (at % kLettersPerPoll == 0) progress.poll();
+  // With so few letters, a single count of each would keep waiting for its last increment.
+  std::uint32_t partial[4][256] = {};
+  for (Index first = 0; first < target.length; first += kLettersPerPoll) {
+    const Index last = std::min(first + kLettersPerPoll, target.length);
+    for (Index at = first; at < last; ++at) ++partial[at & 3][target.codes[at]];
+    progress.poll();
   }
+  std::array<Index, 256> counts{};
   for (int code = 0; code < 256; ++code) {
+    for (const auto& part : partial) counts[code] += part[code];
     if (counts[code]) letters_.push_back(static_cast<Code>(code));
   }
   digits_.fill(kNoDigit);

@@ -5,7 +5,8 @@
 // spare bits of a position hold the digits that come next. Another letter, or the target's end,
 // reads as digit 0, which can add a false copy and never hides a true one.
 //
-// It takes 4 bytes a letter for the positions, and 0.75 to 3 for the table of where they begin.
+// It takes 4 bytes a letter for the positions, and from rarity / 4 to rarity for the table of where
+// they begin.
 #pragma once
 
 #include <array>
@@ -29,12 +30,12 @@ class WordIndex {
   using Word = std::uint32_t;  // The first digit is the highest.
   static constexpr unsigned kNoDigit = 4;
 
-  WordIndex(Letters target, Progress& progress);
+  // The longest word has a copy by chance at most one time in `rarity`, unless the target is huge.
+  WordIndex(Letters target, Index rarity, Progress& progress);
 
   // False, and nothing is indexed, unless most of the letters are bases.
   bool is_usable() const { return longest_word_ > 0; }
   Index length() const { return length_; }
-  // A word this long has a copy by chance at most one time in three.
   int longest_word() const { return longest_word_; }
   unsigned digit(Code code) const { return digits_[code]; }
   // Each letter that the target has, and the runs of those that are not bases.
