@@ -14,7 +14,7 @@ from pairalign.options import Options
 
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 PAIR_KERNELS = ["auto", "full", "band", "bit-vectors", "wavefronts", "hand-over"]
-BATCH_KERNELS = ["auto", "lanes", "lane-band"]
+BATCH_KERNELS = ["auto", "lanes", "lane-band", "unit-lanes", "shared-ends"]
 QUIET = pa.Monitor()
 # Lane counts, strip heights and the width of a recording, at every vector level.
 EDGES = [8, 16, 32, 64, 128, 256, 512, 768, 1024]

@@ -1,244 +1,370 @@
+// For a batch, in order:
+//
+//   1. In global mode, the letters that a pair shares at its ends are set aside. That settles many.
+//   2. Wavefronts try the longer pairs, for as long as they mostly succeed at once.
+//   3. Lanes take the rest, sorted by size: local scores in 8 bits; then in the band that would
+//      have done for most of the group before; then in the band that the first score proves.
+//   4. Pairs that would hold up their group, or that lanes cannot take, go one by one.
 #include "dispatch/batch.hpp"
 
-#include <functional>
 #include <utility>
+
+#include "dispatch/ranks.hpp"
+#include "dispatch/shared_ends.hpp"
 
 namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
-constexpr Index kLongestInLanes = 30000;  // Positions must fit a 16-bit lane.
-// Outside local mode, a longer pair is quicker alone, in cells half as wide.
-constexpr Index kLargestUnprunedTable = 1 << 19;
+// Up to these lengths, lanes in a narrow band are quicker than even a few wavefronts.
+constexpr Index kShortForWavefronts = 250, kShortForUnitWavefronts = 1500;
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
+
+// The processor does not foresee reads that start at the end of each sequence.
+constexpr std::uint32_t kAhead = 4;
+void prefetch(const Job& job) {
+  for (const Letters letters : {job.target, job.query}) {
+    for (const Index back : {0, 64, 128})
+      __builtin_prefetch(letters.codes + std::max<Index>(letters.length - back, 0));
+  }
+}
 
 // Whether the jobs come in long runs that have one side in common.
 bool runs_share(const std::vector<Job>& jobs, Letters Job::* side) {
   std::size_t runs = 1;
   for (std::size_t k = 1; k < jobs.size(); ++k) runs += !is_same(jobs[k].*side, jobs[k - 1].*side);
-  return jobs.size() >= 8 * runs;
+  return jobs.size() >= 32 * runs;
 }
 
-// Lengths within a quarter of one another mostly share a class.
-int size_class(Index length) {
+// Lengths within a quarter of one another mostly share a class. It is below 256.
+std::uint32_t size_class(Index length) {
   const int bits = 64 - __builtin_clzll(length | 4);
-  return 4 * bits + static_cast<int>(length >> (bits - 3));
+  return 4 * bits + static_cast<std::uint32_t>(length >> (bits - 3));
 }
 
-// An alignment that stays on diagonals `lowest` to `highest` is proven best, and so is its place
-// among ties, if it scores strictly more than any that leaves them could.
-bool is_proven(const ScaledScoring& scoring, bool local, const Job& job, Score score, Index lowest,
-               Index highest) {
-  if (local) {
-    // A path through a diagonal has at most as many pairs as that diagonal has cells.
-    const Index longest = std::max(job.query.length - highest, job.target.length + lowest) - 1;
-    return longest < 0 || score > longest * std::max<Score>(scoring.best_pair, 0);
+// A pair's margin is the number of diagonals on either side of those between its corners. An
+// alignment within it is proven best, and so is its place among ties, if it scores strictly more
+// than any path that leaves it could. Each further diagonal costs such a path one pair, and in
+// global mode two gap letters.
+class BandProof {
+ public:
+  BandProof(const ScaledScoring& scoring, bool local)
+      : gap_(local ? Gap{} : scoring.gaps[0]),
+        pair_(std::max(scoring.best_pair, -2 * gap_.extend)),
+        step_(pair_ + 2 * gap_.extend) {}
+
+  Score least_proven(const Job& job, Index margin) const {
+    return margin >= shorter(job) ? kRejected : upper_bound(job) - (margin + 1) * step_ + 1;
   }
-  const Score pair = std::max(scoring.best_pair, -2 * scoring.gaps[0].extend);
-  const Index rows = job.target.length, excess = job.query.length - rows;
-  const auto beats = [&](Index insertions) {
-    const Index deletions = insertions - excess;
-    return deletions > rows || score > (rows - deletions) * pair - scoring.gap_cost(insertions) -
-                                           scoring.gap_cost(deletions);
-  };
-  return beats(highest + 1) && beats(1 - lowest + excess);
-}
+
+  Index margin_for(const Job& job, Score score) const {
+    const auto spare = static_cast<double>(upper_bound(job) - score);
+    const auto step = static_cast<double>(step_);
+    if (spare < 0) return 0;
+    return spare >= step * static_cast<double>(shorter(job)) ? shorter(job)
+                                                             : static_cast<Index>(spare / step);
+  }
+
+ private:
+  static Index shorter(const Job& job) { return std::min(job.target.length, job.query.length); }
+  Score upper_bound(const Job& job) const {
+    return shorter(job) * pair_ - 2 * gap_.open -
+           std::abs(job.target.length - job.query.length) * gap_.extend;
+  }
+
+  const Gap gap_;
+  const Score pair_, step_;
+};
 
 class Batch {
   using Queue = std::vector<std::uint32_t>;
+  enum class Round { kBytes, kGuessedBand, kProvenBand, kFull };
+
+  // The size of a group, and the diagonals that it fills.
+  struct Shape {
+    Index rows = 0, columns = 0, lowest = 0, highest = 0;
+    Index width() const { return std::min(columns, highest - lowest + 1); }
+  };
 
  public:
-  Batch(const Aligner& aligner, const std::vector<Job>& jobs, int alphabet, bool trace,
-        Progress& progress)
+  Batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet, bool trace, Progress& progress)
       : aligner_(aligner),
         scoring_(aligner.scorings.for_alphabet(alphabet)),
         options_(aligner.options),
-        jobs_(jobs),
-        paths_(jobs.size()),
+        jobs_(std::move(jobs)),
+        paths_(jobs_.size()),
+        ends_(jobs_.size()),
         trace_(trace),
-        forced_(options_.force == Force::kLanes || options_.force == Force::kLaneBand),
-        by_query_(scoring_.has_matrix() && runs_share(jobs, &Job::query)),
+        local_(options_.boundary.is_local()),
+        forced_(
+            is_one_of({Force::kLanes, Force::kLaneBand, Force::kUnitLanes, Force::kSharedEnds})),
+        unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
+        by_query_(scoring_.has_matrix() && runs_share(jobs_, &Job::query)),
+        proof_(scoring_, local_),
         progress_(progress) {
     group_.alphabet = alphabet;
   }
 
-  std::vector<Path> run() {
-    Queue queue;
-    for (std::uint32_t k = 0; k < jobs_.size(); ++k)
-      suits_lanes(jobs_[k]) ? queue.push_back(k) : run_alone(k);
-    if (!forced_ && !options_.boundary.is_local() && options_.boundary.free_ends.none() &&
-        scoring_.costs.unit)
-      queue = settle_nearly_identical(queue);
+  std::vector<Path> run(bool high_scores) {
+    Queue queue = choose_for_lanes();
     sort(queue);
-
     // Each round hands on the pairs that it could not settle.
-    if (options_.boundary.is_local() && !trace_ && 3 * scoring_.largest_step() < 128)
-      queue = run_round(queue, 8, false);
-    if (options_.boundary.free_ends.none() && options_.force != Force::kLanes)
-      queue = run_round(queue, 16, true);
-    for (const auto k : run_round(queue, 16, false)) run_alone(k);
-    for (Path& path : paths_) {
-      if (path.score < options_.min_score) path = {};
+    if (local_ && !trace_ && !high_scores && suits_bytes(scoring_))
+      queue = run_round(queue, Round::kBytes);
+    if ((local_ || options_.boundary.is_global()) && options_.force != Force::kLanes) {
+      queue = run_round(run_round(queue, Round::kGuessedBand), Round::kProvenBand);
+    } else {
+      queue = run_round(queue, Round::kFull);
     }
+    for (const auto k : queue) run_alone(k);
     return std::move(paths_);
   }
 
  private:
-  bool suits_lanes(const Job& job) const {
-    const Index rows = job.target.length, columns = job.query.length;
-    const Score step = scoring_.largest_step();
-    if (!forced_ && options_.force != Force::kAuto) return false;
-    if (!options_.boundary.is_plain() || scoring_.is_profile()) return false;
-    if (scoring_.pieces > 1 || step > 4000 || !rows || !columns ||
-        std::max(rows, columns) > kLongestInLanes)
-      return false;
-    if (scoring_.has_matrix() && (group_.alphabet > kLaneAlphabet || scoring_.best_pair > 127 ||
-                                  scoring_.worst_pair < -128)) {
-      return false;
-    }
-    if (trace_ && !trace_fits(rows, columns)) return false;
-    if (options_.boundary.is_local()) return true;
+  bool is_one_of(std::initializer_list<Force> forces) const {
+    return std::find(forces.begin(), forces.end(), options_.force) != forces.end();
+  }
+
+  Index longest_in_lanes() const {
+    if ((!forced_ && options_.force != Force::kAuto) || !options_.boundary.is_plain()) return 0;
+    if (unit_) return kLongestInUnitLanes;
+    if (!suits_lanes(scoring_, group_.alphabet)) return 0;
     const Score per_pair = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
-    return std::max(rows, columns) * per_pair + 4 * step < 32767 &&
-           (forced_ || rows * columns <= kLargestUnprunedTable);
+    if (local_ || per_pair == 0) return kLongestInLanes;
+    return std::min(kLongestInLanes, (32766 - 4 * scoring_.largest_step()) / per_pair);
+  }
+
+  // Settles the other pairs.
+  Queue choose_for_lanes() {
+    const bool trims =
+        is_one_of({Force::kAuto, Force::kSharedEnds}) && can_trim(scoring_, options_);
+    // The middle of a pair would need a min_score of its own.
+    const bool aligns_middles = scoring_.match == 0 || options_.min_score == kRejected;
+    const bool tries_wavefronts = !forced_ && options_.boundary.is_global() && scoring_.costs.unit;
+    const Index too_short = !trims ? 0 : unit_ ? kShortForUnitWavefronts : kShortForWavefronts;
+    const Index longest = longest_in_lanes();
+    Queue queue;
+    queue.reserve(jobs_.size());
+    Index compared = 0;
+    for (std::uint32_t k = 0; k < jobs_.size(); ++k) {
+      Job& job = jobs_[k];
+      if (trims) {
+        if (k + kAhead < jobs_.size()) prefetch(jobs_[k + kAhead]);
+        Job middle = job;
+        const SharedEnds ends = trim(middle.target, middle.query);
+        compared += ends.before + ends.after;
+        if (WholePath(scoring_, middle.target, middle.query, ends, trace_, paths_[k]).settle()) {
+          finish(k);
+          continue;
+        }
+        if (aligns_middles) job = middle, ends_[k] = ends;
+      }
+      const auto [shorter, longer] = std::minmax(job.target.length, job.query.length);
+      if (shorter == 0 || longer > longest) {
+        run_alone(k);
+      } else if (!tries_wavefronts || longer <= too_short || !try_wavefronts(k)) {
+        queue.push_back(k);
+      }
+    }
+    if (compared) progress_.add_cells("shared ends", compared);
+    return queue;
+  }
+
+  // Takes a pair whose path is final, but for its shared ends.
+  void finish(std::uint32_t k) {
+    Path& path = paths_[k];
+    if (path.score == kRejected || path.score < options_.min_score) {
+      path = {};
+    } else if (const SharedEnds ends = ends_[k]; ends.before + ends.after > 0) {
+      WholePath(scoring_, jobs_[k].target, jobs_[k].query, ends, trace_, path).extend();
+      for (Letters* middle : {&jobs_[k].target, &jobs_[k].query})
+        *middle = {middle->codes - ends.before, middle->length + ends.before + ends.after};
+    }
   }
 
   // Each failure doubles the number of pairs that go straight to the lanes, and each success halves
   // it.
-  Queue settle_nearly_identical(const Queue& queue) {
-    Queue unsettled;
-    std::size_t backoff = 0, skip = 0;
-    for (const auto k : queue) {
-      if (skip > 0) {
-        --skip;
-      } else if (auto path = solve_if_nearly_identical(
-                     aligner_, Pair(jobs_[k].target, jobs_[k].query, options_), trace_,
-                     progress_)) {
-        paths_[k] = std::move(*path);
-        backoff /= 2;
-        continue;
-      } else {
-        skip = backoff;
-        backoff = 2 * backoff + 1;
-      }
-      unsettled.push_back(k);
-    }
-    return unsettled;
+  bool try_wavefronts(std::uint32_t k) {
+    if (skipped_ < backoff_ / 2) return ++skipped_, false;
+    auto path = solve_if_nearly_identical(aligner_, Pair(jobs_[k].target, jobs_[k].query, options_),
+                                          trace_, progress_);
+    if (path) paths_[k] = std::move(*path), finish(k);
+    backoff_ = path ? backoff_ / 2 : 2 * backoff_ + 1;
+    skipped_ = path ? backoff_ : 0;
+    return path.has_value();
   }
 
   // Largest first, with like sizes together.
   void sort(Queue& queue) const {
-    std::vector<std::uint64_t> keys;
-    keys.reserve(queue.size());
-    for (const std::uint64_t k : queue) {
-      const Job& job = jobs_[k];
-      const Index rank =
-          by_query_ ? job.target.length : size_class(job.target.length) << 16 | job.query.length;
-      keys.push_back(static_cast<std::uint64_t>(rank) << 32 | k);
-    }
-    for (auto first = keys.begin(); first != keys.end();) {
-      const auto query = [&](std::uint64_t key) {
-        return jobs_[static_cast<std::uint32_t>(key)].query;
-      };
-      const auto last = !by_query_ ? keys.end() : std::find_if(first, keys.end(), [&](auto key) {
-        return !is_same(query(key), query(*first));
+    std::vector<Ranked> ranked(queue.size());
+    std::transform(queue.begin(), queue.end(), ranked.begin(), [&](std::uint32_t k) {
+      const Index rows = jobs_[k].target.length, columns = jobs_[k].query.length;
+      if (by_query_) return Ranked{static_cast<std::uint32_t>(rows), k};
+      return Ranked{size_class(rows) << 16 | static_cast<std::uint32_t>(columns), k};
+    });
+    for (Ranked *first = ranked.data(), *end = first + ranked.size(); first != end;) {
+      Ranked* const last = !by_query_ ? end : std::find_if(first, end, [&](Ranked item) {
+        return !is_same(jobs_[item.index].query, jobs_[first->index].query);
       });
-      std::sort(first, last, std::greater<>());
-      first = last;
+      sort_by_rank(std::exchange(first, last), last);
     }
-    std::transform(keys.begin(), keys.end(), queue.begin(),
-                   [](auto key) { return static_cast<std::uint32_t>(key); });
-  }
-
-  // Four bits a cell in each 16-bit lane.
-  bool trace_fits(Index rows, Index columns) const {
-    return rows * columns * std::max(aligner_.level.vector_bytes / 4, 8) <=
-           std::min(kMostTraceBytes, options_.max_memory);
+    std::transform(ranked.begin(), ranked.end(), queue.begin(),
+                   [](Ranked item) { return item.index; });
   }
 
   void run_alone(std::uint32_t k) {
     paths_[k] = solve(aligner_, Pair(jobs_[k].target, jobs_[k].query, options_), trace_, progress_);
+    finish(k);
   }
 
-  Queue run_round(const Queue& queue, int bits, bool banded) {
+  Index margin_for(std::uint32_t k) const {
+    return proof_.margin_for(jobs_[k], std::max(paths_[k].score, options_.min_score));
+  }
+
+  Queue run_round(const Queue& queue, Round round) {
     Queue unsettled;
-    const std::size_t lanes = aligner_.level.vector_bytes * 8 / bits;
+    const std::size_t lanes = aligner_.level.vector_bytes / (round == Round::kBytes ? 1 : 2);
     std::size_t tried = 0;
     for (std::size_t next = 0; next < queue.size();) {
       // Where 8 bits mostly overflow, stop trying them.
-      if (bits == 8 && 2 * unsettled.size() > tried + lanes) {
+      if (round == Round::kBytes && 2 * unsettled.size() > tried + lanes / 2) {
         unsettled.insert(unsettled.end(), queue.begin() + next, queue.end());
         break;
       }
-      const std::size_t count = gather(&queue[next], std::min(lanes, queue.size() - next));
-      if (const std::size_t alone = better_alone(&queue[next], count)) {
-        for (std::size_t k = 0; k < alone; ++k) run_alone(queue[next++]);
-        continue;
+      const std::uint32_t* members = &queue[next];
+      std::size_t count = std::min(lanes, queue.size() - next);
+      if (by_query_) {
+        count = std::find_if(members, members + count,
+                             [&](std::uint32_t k) {
+                               return !is_same(jobs_[k].query, jobs_[*members].query);
+                             }) -
+                members;
       }
-      run_group(&queue[next], count, bits, banded, unsettled);
-      next += count, tried += count;
+      for (std::size_t k = next + count; k < std::min(next + 2 * count, queue.size()); ++k)
+        __builtin_prefetch(&jobs_[queue[k]]), __builtin_prefetch(&paths_[queue[k]], 1);
+      const Shape shape = shape_of(members, count, round);
+      if (const std::size_t alone = better_alone(members, count, shape)) {
+        std::for_each(members, members + alone, [&](std::uint32_t k) { run_alone(k); });
+        count = alone;
+      } else {
+        run_group(members, count, shape, round, unsettled);
+        tried += count;
+      }
+      if (round == Round::kGuessedBand) learn_margin(members, count);
+      next += count;
     }
     return unsettled;
   }
 
-  // How many of these jobs can share a vector.
-  std::size_t gather(const std::uint32_t* members, std::size_t most) const {
-    Index rows = 0, columns = 0;
-    for (std::size_t k = 0; k < most; ++k) {
-      const Job& job = jobs_[members[k]];
-      rows = std::max(rows, job.target.length), columns = std::max(columns, job.query.length);
-      if (by_query_ && !is_same(job.query, jobs_[members[0]].query)) return k;
-      if (trace_ && !trace_fits(rows, columns)) return k;
+  Shape shape_of(const std::uint32_t* members, std::size_t count, Round round) const {
+    constexpr Index kForcedMargin = 2;
+    const Index guess = forced_       ? kForcedMargin
+                        : margin_ < 0 ? 8 + jobs_[*members].query.length / 32
+                                      : margin_;
+    Shape shape;
+    for (const std::uint32_t* k = members; k != members + count; ++k) {
+      const Index rows = jobs_[*k].target.length, columns = jobs_[*k].query.length;
+      const Index margin = round == Round::kProvenBand ? margin_for(*k) : guess;
+      shape.rows = std::max(shape.rows, rows), shape.columns = std::max(shape.columns, columns);
+      shape.lowest = std::min(shape.lowest, std::min<Index>(columns - rows, 0) - margin);
+      shape.highest = std::max(shape.highest, std::max<Index>(columns - rows, 0) + margin);
     }
-    return most;
+    // A guess must save enough to pay for the pairs that it fails.
+    const bool guesses =
+        round == Round::kGuessedBand && (forced_ || 4 * shape.width() < 3 * shape.columns);
+    if (!guesses && round != Round::kProvenBand)
+      shape.lowest = -shape.rows, shape.highest = shape.columns;
+    return shape;
+  }
+
+  // The words that each column fills under unit costs.
+  static Index words_of(Shape shape) {
+    return std::min(shape.rows - 1, shape.highest - shape.lowest + kRowsPerUnitWord) /
+               kRowsPerUnitWord +
+           1;
+  }
+
+  // Two bits a cell under unit costs, and otherwise four.
+  Index trace_bytes(Shape shape) const {
+    const int bytes = aligner_.level.vector_bytes;
+    return unit_ ? shape.columns * words_of(shape) * 2 * bytes
+                 : shape.rows * shape.width() * std::max(bytes / 4, 8);
+  }
+
+  // For a whole group. Measured, to within a factor of two across vector levels.
+  double cycles_in_lanes(Shape shape) const {
+    const auto rows = static_cast<double>(shape.rows), columns = static_cast<double>(shape.columns);
+    if (unit_) return 6 * rows + columns * (12 + 10 * static_cast<double>(words_of(shape)));
+    const double per_cell =
+        (local_ ? 6.5 : 4.5) + (trace_ ? 5 : 0) + (scoring_.has_matrix() && !by_query_ ? 5 : 0);
+    return rows * (static_cast<double>(shape.width()) * per_cell + 30 + 3 * scoring_.letters);
   }
 
   // How many of the first, and largest, jobs would cost the others more than they save.
-  std::size_t better_alone(const std::uint32_t* members, std::size_t count) const {
-    if (forced_) return 0;
-    Index rows = 0, columns = 0;
+  std::size_t better_alone(const std::uint32_t* members, std::size_t count, Shape shape) const {
+    const auto fits = [&](Shape tried) {
+      return !trace_ || trace_bytes(tried) <= std::min(kMostTraceBytes, options_.max_memory);
+    };
+    if (forced_) return !fits(shape);
+    // Alone, a pair finds a band too, if a somewhat wider one.
+    const auto alone_takes = [&](const Job& job) {
+      const Index columns = std::min(job.query.length, shape.highest - shape.lowest + 256);
+      return cycles_alone(aligner_, scoring_, job.target.length, columns, trace_);
+    };
+    const double all = cycles_in_lanes(shape);
+    if (fits(shape) &&
+        2 * all < static_cast<double>(count) * alone_takes(jobs_[members[count - 1]]))
+      return 0;
+    Shape rest{0, 0, shape.lowest, shape.highest};
     double best = 0;  // For the jobs from k on, the least time that is left.
     std::size_t alone = count;
     for (std::size_t k = count; k-- > 0;) {
       const Job& job = jobs_[members[k]];
-      rows = std::max(rows, job.target.length), columns = std::max(columns, job.query.length);
-      best += cycles_alone(aligner_, scoring_, job.target.length, job.query.length, trace_);
-      const double together = cycles_in_lanes(aligner_, scoring_, rows, columns, trace_, by_query_);
-      if (together < best) best = together, alone = k;
+      rest.rows = std::max(rest.rows, job.target.length);
+      rest.columns = std::max(rest.columns, job.query.length);
+      best += alone_takes(job);
+      if (const double together = cycles_in_lanes(rest); together < best && fits(rest))
+        best = together, alone = k;
     }
     return alone;
   }
 
-  void run_group(const std::uint32_t* members, std::size_t count, int bits, bool banded,
+  void run_group(const std::uint32_t* members, std::size_t count, Shape shape, Round round,
                  Queue& unsettled) {
     group_.count = static_cast<int>(count);
     group_.same_query = true;
-    Index lowest = 0, highest = 0, columns = 0;
+    group_.lowest = shape.lowest, group_.highest = shape.highest;
     for (std::size_t lane = 0; lane < count; ++lane) {
       const Job& job = jobs_[members[lane]];
       group_.targets[lane] = job.target, group_.queries[lane] = job.query;
       group_.paths[lane] = &paths_[members[lane]];
+      prefetch(job);
       group_.same_query &= is_same(job.query, group_.queries[0]);
-      lowest = std::min(lowest, job.query.length - job.target.length);
-      highest = std::max(highest, job.query.length - job.target.length);
-      columns = std::max(columns, job.query.length);
+      const Index excess = job.query.length - job.target.length;
+      const Index margin = std::min(std::min<Index>(excess, 0) - shape.lowest,
+                                    shape.highest - std::max<Index>(excess, 0));
+      group_.least_traced[lane] = std::max(proof_.least_proven(job, margin), options_.min_score);
     }
-    const bool narrow =
-        banded && (forced_ || 4 * (highest - lowest + 2 * band_margin_) < 3 * columns);
-    const Index band_margin = !narrow ? 2 * kLongestInLanes : forced_ ? 2 : band_margin_;
-    group_.lowest = lowest - band_margin, group_.highest = highest + band_margin;
     if (options_.backwards) reverse_group();
-    aligner_.level.lanes(scoring_, options_, group_, bits, trace_, scratch_, progress_);
+    if (unit_) {
+      aligner_.level.unit_lanes(scoring_, options_, group_, trace_, scratch_, progress_);
+    } else {
+      const int bits = round == Round::kBytes ? 8 : 16;
+      aligner_.level.lanes(scoring_, options_, group_, bits, trace_, scratch_, progress_);
+    }
+    // A band that would prove min_score also proves that a pair falls short of it.
     for (std::size_t lane = 0; lane < count; ++lane) {
       const Score score = paths_[members[lane]].score;
-      if (score == kOverflow ||
-          (narrow && !is_proven(scoring_, options_.boundary.is_local(), jobs_[members[lane]], score,
-                                group_.lowest, group_.highest))) {
+      if (score == kOverflow && round != Round::kBytes) {
+        run_alone(members[lane]);
+      } else if (score == kOverflow ||
+                 std::max(score, options_.min_score) < group_.least_traced[lane]) {
         unsettled.push_back(members[lane]);
+      } else {
+        finish(members[lane]);
       }
     }
-    if (banded) learn_band_margin(members, count, lowest, highest);
   }
 
   void reverse_group() {
@@ -255,32 +381,30 @@ class Batch {
     }
   }
 
-  // The next group gets the band that would have proven nine in ten of this one.
-  void learn_band_margin(const std::uint32_t* members, std::size_t count, Index lowest,
-                         Index highest) {
-    Index too_small = -1, enough = std::min<Index>(jobs_[members[0]].query.length, kLongestInLanes);
-    while (enough - too_small > 1) {
-      const Index band_margin = (too_small + enough) / 2;
-      const auto proven = std::count_if(members, members + count, [&](std::uint32_t k) {
-        return is_proven(scoring_, options_.boundary.is_local(), jobs_[k], paths_[k].score,
-                         lowest - band_margin, highest + band_margin);
-      });
-      (10 * static_cast<std::size_t>(proven) >= 9 * count ? enough : too_small) = band_margin;
-    }
-    band_margin_ = enough + 2;
+  // The next group gets the band that would have proven nine in ten of these pairs.
+  void learn_margin(const std::uint32_t* members, std::size_t count) {
+    Index margins[kWidestVector];
+    std::transform(members, members + count, margins, [&](auto k) { return margin_for(k); });
+    Index* const most = margins + 9 * count / 10;
+    std::nth_element(margins, most, margins + count);
+    // A few pairs say little.
+    margin_ = std::max(*most + *most / 8 + 1, count < 8 ? margin_ - margin_ / 8 : 0);
   }
 
   const Aligner& aligner_;
   const ScaledScoring& scoring_;
   const Options& options_;
-  const std::vector<Job>& jobs_;
+  std::vector<Job> jobs_;
   std::vector<Path> paths_;
-  const bool trace_, forced_, by_query_;
+  std::vector<SharedEnds> ends_;
+  const bool trace_, local_, forced_, unit_, by_query_;
+  const BandProof proof_;
   Progress& progress_;
   LaneGroup group_;
   LaneScratch scratch_;
   Buffer<Code> reversed_;
-  Index band_margin_ = kLongestInLanes;  // Diagonals on either side of those that the ends need.
+  std::size_t backoff_ = 0, skipped_ = 0;
+  Index margin_ = -1;  // Not known yet.
 };
 
 }  // namespace
@@ -296,37 +420,23 @@ int alphabet_of(const std::vector<Job>& jobs) {
   return alphabet;
 }
 
+Aligner exchanged(const Aligner& aligner) {
+  Aligner other = aligner;
+  other.options.boundary = aligner.options.boundary.transposed();
+  other.scorings = Scorings(transposed(aligner.scorings.whole()));
+  return other;
+}
+
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
-                              bool trace, Progress& progress) {
+                              bool trace, Progress& progress, bool high_scores) {
   aligner.scorings.check(alphabet);
-  Aligner used = aligner;
   // A matrix is quickest with the query in common, and a score is the same either way round.
   if (!trace && aligner.scorings.for_alphabet(alphabet).has_matrix() &&
       !aligner.scorings.whole().is_profile() && runs_share(jobs, &Job::target)) {
-    used.options.boundary = aligner.options.boundary.transposed();
-    used.scorings = Scorings(transposed(aligner.scorings.whole()));
     for (Job& job : jobs) std::swap(job.target, job.query);
+    return Batch(exchanged(aligner), std::move(jobs), alphabet, trace, progress).run(high_scores);
   }
-  return Batch(used, jobs, alphabet, trace, progress).run();
-}
-
-void score_grid(const Aligner& aligner, const std::vector<Letters>& targets,
-                const std::vector<Letters>& queries, int alphabet, Score* scores, Index stride,
-                Progress& progress) {
-  // Lanes run fastest on one sequence against many others.
-  const bool by_query = targets.size() >= queries.size();
-  std::vector<Job> jobs(targets.size() * queries.size());
-  const auto place = [&](std::size_t t, std::size_t q) {
-    return by_query ? q * targets.size() + t : t * queries.size() + q;
-  };
-  for (std::size_t t = 0; t < targets.size(); ++t) {
-    for (std::size_t q = 0; q < queries.size(); ++q) jobs[place(t, q)] = {targets[t], queries[q]};
-  }
-  const auto paths = solve_batch(aligner, std::move(jobs), alphabet, false, progress);
-  for (std::size_t t = 0; t < targets.size(); ++t) {
-    for (std::size_t q = 0; q < queries.size(); ++q)
-      scores[t * stride + q] = paths[place(t, q)].score;
-  }
+  return Batch(aligner, std::move(jobs), alphabet, trace, progress).run(high_scores);
 }
 
 }  // namespace pairalign

@@ -12,14 +12,26 @@ struct Job {
 // One more than the largest code in any job.
 int alphabet_of(const std::vector<Job>& jobs);
 
-// The result of each job, in order. Without `trace`, only the scores are set.
+// The result of each job, in order. Without `trace`, only the scores are set. `high_scores` tells
+// that local scores are known to overflow 8 bits.
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
-                              bool trace, Progress& progress);
+                              bool trace, Progress& progress, bool high_scores = false);
 
-// The score of every target against every query. `scores` has a row for each target, `stride`
-// apart.
+// The score of every target against every query, or kRejected if it is below min_score. `scores`
+// has a row for each target, `stride` apart.
 void score_grid(const Aligner& aligner, const std::vector<Letters>& targets,
                 const std::vector<Letters>& queries, int alphabet, Score* scores, Index stride,
                 Progress& progress);
+
+// An aligner that gives the same scores with target and query exchanged. Not for a profile.
+Aligner exchanged(const Aligner& aligner);
+
+// Whether lanes can take a scoring, and whether local scores can start in 8 bits.
+inline bool suits_lanes(const ScaledScoring& scoring, int alphabet) {
+  return scoring.pieces == 1 && !scoring.is_profile() && scoring.largest_step() <= 4000 &&
+         (!scoring.has_matrix() ||
+          (alphabet <= kLaneAlphabet && scoring.best_pair <= 127 && scoring.worst_pair >= -128));
+}
+inline bool suits_bytes(const ScaledScoring& scoring) { return 3 * scoring.largest_step() < 128; }
 
 }  // namespace pairalign

@@ -16,6 +16,9 @@ enum class Force : int {
   kHandOver,
   kIndex,
   kAnchors,
+  kSharedEnds,
+  kUnitLanes,
+  kSearchLanes,
   kLanes,
   kLaneBand
 };
@@ -29,6 +32,9 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"hand-over", Force::kHandOver},
     {"index", Force::kIndex},
     {"anchors", Force::kAnchors},
+    {"shared-ends", Force::kSharedEnds},
+    {"unit-lanes", Force::kUnitLanes},
+    {"search-lanes", Force::kSearchLanes},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},
 };

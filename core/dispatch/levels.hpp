@@ -17,6 +17,9 @@ namespace pairalign {
   X(MakeWholeScoreTiler, local)  \
   X(MakeTiler, bit_vectors)      \
   X(RunWavefronts, wavefronts)   \
+  X(RunUnitLanes, unit_lanes)    \
+  X(RunLaneGrid, unit_grid)      \
+  X(RunLaneGrid, search_lanes)   \
   X(RunLanes, lanes)
 
 struct Level {

@@ -42,6 +42,7 @@ class Runs {
     if (size_ == capacity_) grow();
     begin()[size_++] = run;
   }
+  Run pop_back() { return begin()[--size_]; }
 
  private:
   static constexpr std::uint32_t kFew = 10;

@@ -1,0 +1,197 @@
+// Every target against every query. Unit costs and local scores have kernels that need no list of
+// pairs, with whichever side is quicker in the lanes. What they cannot take becomes a batch.
+#include "dispatch/batch.hpp"
+#include "dispatch/ranks.hpp"
+
+namespace pairalign {
+namespace {
+
+constexpr std::size_t kMostListed = 1 << 14;  // Pairs, whose paths should stay in the cache.
+constexpr Index kMostSearchedLetters = 3000;  // Of queries, whose rows should too.
+
+using Side = std::vector<Placed>;
+
+Index letters_in(const Side& side) {
+  Index letters = 0;
+  for (const Placed& sequence : side) letters += sequence.letters.length;
+  return letters;
+}
+
+class Grid {
+ public:
+  Grid(const Aligner& aligner, int alphabet, Score* scores, Progress& progress)
+      : aligner_(aligner),
+        scoring_(aligner.scorings.for_alphabet(alphabet)),
+        alphabet_(alphabet),
+        scores_(scores),
+        progress_(progress) {
+    const Options& options = aligner.options;
+    forced_ = options.force != Force::kAuto;
+    if (options.boundary.is_local()) {
+      searches_ = (!forced_ || options.force == Force::kSearchLanes) && alphabet <= kLaneAlphabet &&
+                  suits_lanes(scoring_, alphabet) && suits_bytes(scoring_);
+    } else {
+      unit_ = (!forced_ || options.force == Force::kUnitLanes) && scoring_.is_unit() &&
+              options.boundary.is_plain();
+    }
+  }
+
+  // The longest sequence that a kernel takes.
+  Index longest() const { return unit_ ? kLongestInUnitLanes : searches_ ? kLongestInLanes : 0; }
+
+  // How many of the first, and longest, targets are better left out of the lanes, and the cycles
+  // that everything then takes.
+  struct Plan {
+    std::size_t left_out;
+    double cycles;
+  };
+  Plan plan(const Side& targets, const Side& queries) const {
+    const std::size_t lanes = aligner_.level.vector_bytes / (unit_ ? 2 : 1);
+    const auto count = static_cast<double>(queries.size());
+    const auto columns = static_cast<double>(letters_in(queries));
+    const double scan = aligner_.options.boundary.free_ends.target_end ? 80 : 15;
+    Index letters = letters_in(targets);
+    const auto in_lanes = [&](std::size_t first) {
+      if (first == targets.size()) return 0.;
+      if (searches_) {
+        const Index rows = std::max<Index>(targets[first].letters.length, letters / lanes);
+        return static_cast<double>(rows) * (5.5 * columns + 150);
+      }
+      Index words = 0;
+      for (std::size_t t = first; t < targets.size(); t += lanes)
+        words += (targets[t].letters.length + kRowsPerUnitWord - 1) / kRowsPerUnitWord;
+      return static_cast<double>(words) * (8 * columns + scan * count + 200);
+    };
+    Plan best{0, in_lanes(0)};
+    double alone = 0;
+    for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
+      const Index rows = targets[k].letters.length;
+      letters -= rows;
+      alone += count *
+               cycles_alone(aligner_, scoring_, rows, static_cast<Index>(columns / count), false);
+      if (const double cycles = alone + in_lanes(k + 1); cycles < best.cycles)
+        best = {k + 1, cycles};
+    }
+    return best;
+  }
+
+  void run(Side targets, const Side& queries, Plan plan) {
+    list(Side(targets.begin(), targets.begin() + plan.left_out), queries);
+    targets.erase(targets.begin(), targets.begin() + plan.left_out);
+    if (targets.empty()) return;
+    if (searches_) return search(targets, queries);
+    aligner_.level.unit_grid(scoring_, aligner_.options,
+                             part(targets, queries.data(), queries.size()), scratch_, progress_);
+  }
+
+  // Lanes run fastest on one sequence against many others.
+  void list(const Side& targets, const Side& queries, bool high_scores = false) {
+    const bool by_query = targets.size() >= queries.size();
+    for (const Placed& one : by_query ? queries : targets) {
+      for (const Placed& other : by_query ? targets : queries)
+        by_query ? add(other, one) : add(one, other);
+      if (jobs_.size() >= kMostListed) run_listed(high_scores);
+    }
+    run_listed(high_scores);
+  }
+
+ private:
+  LaneGrid part(const Side& targets, const Placed* queries, std::size_t count) const {
+    return {targets.data(), queries, static_cast<Index>(targets.size()), static_cast<Index>(count),
+            alphabet_,      scores_};
+  }
+
+  void search(const Side& targets, const Side& queries) {
+    std::size_t tried = 0, overflows = 0;
+    auto next = queries.begin();
+    // Where 8 bits mostly overflow, stop trying them. The shortest queries come last.
+    while (next != queries.end() && (forced_ || 2 * overflows <= tried)) {
+      const auto first = next;
+      Index letters = next++->letters.length;
+      while (next != queries.end() && (letters += next->letters.length) <= kMostSearchedLetters)
+        ++next;
+      aligner_.level.search_lanes(scoring_, aligner_.options, part(targets, &*first, next - first),
+                                  scratch_, progress_);
+      for (auto query = first; query != next; ++query, tried += targets.size()) {
+        for (const Placed& target : targets) {
+          if (scores_[target.place + query->place] == kOverflow) add(target, *query), ++overflows;
+        }
+      }
+      if (jobs_.size() >= kMostListed) run_listed(true);
+    }
+    run_listed(true);
+    list(targets, Side(next, queries.end()), true);
+  }
+
+  void add(const Placed& target, const Placed& query) {
+    jobs_.push_back({target.letters, query.letters});
+    places_.push_back(target.place + query.place);
+  }
+
+  void run_listed(bool high_scores) {
+    if (jobs_.empty()) return;
+    const auto paths =
+        solve_batch(aligner_, std::exchange(jobs_, {}), alphabet_, false, progress_, high_scores);
+    for (std::size_t k = 0; k < paths.size(); ++k) scores_[places_[k]] = paths[k].score;
+    places_.clear();
+  }
+
+  const Aligner& aligner_;
+  const ScaledScoring& scoring_;
+  const int alphabet_;
+  Score* const scores_;
+  Progress& progress_;
+  bool forced_, unit_ = false, searches_ = false;
+  LaneScratch scratch_;
+  std::vector<Job> jobs_;
+  std::vector<Index> places_;
+};
+
+// The sequences that a kernel takes, longest first, and the others.
+std::pair<Side, Side> divide(const std::vector<Letters>& sequences, Index stride, Index longest) {
+  std::vector<Ranked> ranked;
+  ranked.reserve(sequences.size());
+  Side taken, others;
+  for (std::uint32_t k = 0; k < sequences.size(); ++k) {
+    const Index length = sequences[k].length;
+    if (length > 0 && length <= longest) {
+      ranked.push_back({static_cast<std::uint32_t>(length), k});
+    } else {
+      others.push_back({sequences[k], k * stride});
+    }
+  }
+  sort_by_rank(ranked.data(), ranked.data() + ranked.size());
+  taken.reserve(ranked.size());
+  for (const Ranked item : ranked) taken.push_back({sequences[item.index], item.index * stride});
+  return {std::move(taken), std::move(others)};
+}
+
+}  // namespace
+
+void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
+                const std::vector<Letters>& all_queries, int alphabet, Score* scores, Index stride,
+                Progress& progress) {
+  aligner.scorings.check(alphabet);
+  Grid grid(aligner, alphabet, scores, progress);
+  auto [targets, other_targets] = divide(all_targets, stride, grid.longest());
+  auto [queries, other_queries] = divide(all_queries, 1, grid.longest());
+  grid.list(other_targets, other_queries);
+  grid.list(other_targets, queries);
+  grid.list(targets, other_queries);
+  if (targets.empty() || queries.empty()) return;
+
+  const Aligner other = exchanged(aligner);
+  Grid turned(other, alphabet, scores, progress);
+  const auto straight_plan = grid.plan(targets, queries),
+             turned_plan = turned.plan(queries, targets);
+  // With targets in the lanes, each score goes to another row.
+  constexpr double kCyclesToScatter = 3;
+  const auto pairs = static_cast<double>(targets.size() * queries.size());
+  if (straight_plan.cycles + kCyclesToScatter * pairs < turned_plan.cycles) {
+    grid.run(std::move(targets), queries, straight_plan);
+  } else {
+    turned.run(std::move(queries), targets, turned_plan);
+  }
+}
+
+}  // namespace pairalign

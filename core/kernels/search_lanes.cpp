@@ -1,0 +1,152 @@
+// Local scores of a few queries against many targets, in 8 bits, with one gap piece.
+//
+// Each lane takes the next target as soon as it has finished one (Rognes, 2011), so no lane waits
+// for the longest. A strip of rows gets its scores against every letter once, for all the queries.
+//
+// Recurrence. That of lanes.cpp. Opening a gap stops at 0, which keeps every cell at 0 or above.
+// A target is padded to whole strips with letters that score 0, which set no record.
+//
+// No overflow. The caller checks that a step fits. A record that comes within one pair of 127 is
+// reported as kOverflow; only after that can a cell wrap round, and records never fall.
+#include "kernels/interleave.hpp"
+#include "kernels/lanes.hpp"
+
+PAIRALIGN_BEGIN_LEVEL
+namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+using T = std::int8_t;
+using V = Vector<T>;
+constexpr int kWidth = kLanes<T>;
+// As many rows as the registers hold.
+#if PAIRALIGN_VECTOR_BYTES == 64 || defined(__aarch64__)
+constexpr int kRows = 8;
+#else
+constexpr int kRows = 4;
+#endif
+constexpr int kStrip = kPieceBytes;
+
+// Intel's 512-bit units have one port for max and another for comparing, so this evens their load.
+PAIRALIGN_INLINE V max_by_comparing(V a, V b) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+  const __mmask64 greater = _mm512_cmpgt_epi8_mask((__m512i)a, (__m512i)b);
+  return as_is((V)_mm512_mask_blend_epi8(greater, (__m512i)b, (__m512i)a));
+#else
+  return max(a, b);
+#endif
+}
+
+// max(a - b, 0), for lanes of 1 or 2 bytes that are not negative.
+template <class V>
+PAIRALIGN_INLINE V less_or_none(V a, V b) {
+  [[maybe_unused]] constexpr bool kBytes = sizeof(a[0]) == 1;
+#if PAIRALIGN_VECTOR_BYTES == 64
+  return (V)(kBytes ? _mm512_subs_epu8((__m512i)a, (__m512i)b)
+                    : _mm512_subs_epu16((__m512i)a, (__m512i)b));
+#elif PAIRALIGN_VECTOR_BYTES == 32
+  return (V)(kBytes ? _mm256_subs_epu8((__m256i)a, (__m256i)b)
+                    : _mm256_subs_epu16((__m256i)a, (__m256i)b));
+#else
+  return max(a, b) - b;
+#endif
+}
+
+struct Held {
+  V best, deletion;
+};
+using Profile = V[kLaneAlphabet][kRows];
+
+// Fills kRows rows, and gives the new records. `goes_on` is 0 in lanes that begin a target.
+template <bool kBegins>
+[[gnu::noinline]] V fill(const Profile& profile, Letters query, Held* row, V goes_on, V opening,
+                         V extend, V record) {
+  V left[kRows] = {}, insertion[kRows] = {}, corner{};
+  for (Index j = 0; j < query.length; ++j) {
+    const V* const pairs = profile[query.codes[j]];
+    V diagonal = corner, deletion = row[j].deletion;
+    corner = row[j].best;
+    if (kBegins) deletion &= goes_on, corner &= goes_on;
+    PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
+      const V best = max(as_is(max(plus(diagonal, pairs[r]), insertion[r])), deletion);
+      const V opened = less_or_none(best, opening);
+      insertion[r] = max_by_comparing(minus(insertion[r], extend), opened);
+      deletion = max(minus(deletion, extend), opened);
+      record = as_is(max(record, best));
+      diagonal = left[r], left[r] = best;
+    }
+    row[j] = {left[kRows - 1], deletion};
+  }
+  return record;
+}
+
+}  // namespace
+
+void search_lanes(const ScaledScoring& scoring, const Options& options, const LaneGrid& grid,
+                  LaneScratch& scratch, Progress& progress) {
+  Index columns = 0;
+  std::uint32_t used = 0;
+  for (Index q = 0; q < grid.query_count; ++q) {
+    const Letters query = grid.queries[q].letters;
+    columns += query.length;
+    for (Index j = 0; j < query.length; ++j) used |= 1u << query.codes[j];
+  }
+  T matrix[kLaneAlphabet][kLaneAlphabet + 1] = {};  // [query letter][target letter]
+  for (Code q = 0; q < grid.alphabet; ++q) {
+    for (Code t = 0; t < grid.alphabet; ++t) matrix[q][t] = static_cast<T>(scoring.pair(t, q));
+  }
+  scratch.rows.reserve(columns * sizeof(Held) + grid.query_count * kVectorBytes);
+  Held* const rows = reinterpret_cast<Held*>(scratch.rows.data());
+  V* const records = reinterpret_cast<V*>(rows + columns);
+  std::memset(rows, 0, columns * sizeof(Held) + grid.query_count * kVectorBytes);
+  const V opening = splat(static_cast<T>(scoring.gap_cost(1)));
+  const V extend = splat(static_cast<T>(scoring.gaps[0].extend));
+
+  const Placed *next = grid.targets, *current[kWidth] = {};
+  Letters rest[kWidth];
+  for (;;) {
+    Letters pieces[kWidth];
+    alignas(kVectorBytes) T goes_on[kWidth], letters[kStrip][kWidth];
+    Index strip_letters = 0;
+    for (int lane = 0; lane < kWidth; ++lane) {
+      goes_on[lane] = rest[lane].length > 0 ? -1 : 0;
+      if (!goes_on[lane]) {
+        for (Index q = 0; current[lane] && q < grid.query_count; ++q) {
+          const Score score = records[q][lane];
+          grid.scores[current[lane]->place + grid.queries[q].place] =
+              score > 127 - scoring.best_pair ? kOverflow
+              : score < options.min_score     ? kRejected
+                                              : score;
+        }
+        current[lane] = next == grid.targets + grid.target_count ? nullptr : next++;
+        if (current[lane]) rest[lane] = current[lane]->letters;
+      }
+      pieces[lane] = {rest[lane].codes, std::min<Index>(rest[lane].length, kStrip)};
+      rest[lane].codes += pieces[lane].length, rest[lane].length -= pieces[lane].length;
+      strip_letters += pieces[lane].length;
+    }
+    if (strip_letters == 0) return;
+    interleave(pieces, kWidth, kStrip, kLaneAlphabet, letters[0]);
+
+    const V kept = load(goes_on);
+    for (int top = 0; top < kStrip; top += kRows) {
+      Profile profile;
+      for (std::uint32_t left = used; left; left &= left - 1) {
+        const int letter = __builtin_ctz(left);
+        PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) profile[letter][r] =
+            look_up(matrix[letter], load(letters[top + r]));
+      }
+      Held* row = rows;
+      for (Index q = 0; q < grid.query_count; ++q) {
+        const Letters query = grid.queries[q].letters;
+        records[q] = top == 0
+                         ? fill<true>(profile, query, row, kept, opening, extend, records[q] & kept)
+                         : fill<false>(profile, query, row, kept, opening, extend, records[q]);
+        row += query.length;
+      }
+    }
+    progress.add_cells("8-bit search lanes", strip_letters * columns);
+  }
+}
+
+}  // namespace pairalign::PAIRALIGN_LEVEL
+PAIRALIGN_END_LEVEL
