@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pairalign as pa
-from pairalign.engines.encoding import lengths_of
 from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
 from pairalign.jobs.overlaps.candidates import find_candidates
 from pairalign.jobs.overlaps.kmers import Sampling
-from pairalign.parallel.scheduler import Threads
+from pairalign.packed.listed import Listed
+from pairalign.parallel.threads import Threads
 from pairalign.sequences import reverse_complement
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "reads"
@@ -166,9 +166,13 @@ def growth() -> None:
     header("Genome", "Reads", "k", "True overlaps", "Candidates", "Recall", "False", "Filter time")
     for size in 50_000, 200_000, 800_000, 3_200_000:
         reads, places = simulate(random_genome(size), 5_000, 20, 0.10)
-        sampling = Sampling.choose(int(lengths_of(reads).sum()), MIN_LENGTH, MIN_IDENTITY, None)
+        sampling = Sampling.choose(
+            sum(len(read.sequence) for read in reads), MIN_LENGTH, MIN_IDENTITY, None
+        )
         began = time.perf_counter()
-        chosen = find_candidates(Threads(1), list(reads), sampling, MIN_LENGTH, [0, 1])
+        chosen = find_candidates(
+            Threads(1), Listed(list(reads), "read"), sampling, MIN_LENGTH, [0, 1]
+        )
         seconds = time.perf_counter() - began
         found = set(map(Pair, zip(map(str, chosen.targets), map(str, chosen.queries), strict=True)))
         counts = f"{len(true_pairs(places, MIN_LENGTH)):,} | {len(found):,}"

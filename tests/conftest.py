@@ -1,6 +1,7 @@
 import pytest
 from commandline import invoke
 
+from pairalign.packed import intake
 from pairalign.parallel import blocks
 
 
@@ -9,7 +10,7 @@ def tiny_blocks(monkeypatch):
     """Cut even a small job into many chunks and blocks."""
     monkeypatch.setattr(blocks, "SMALLEST_BLOCK", 10_000)
     monkeypatch.setattr(blocks, "LARGEST_BLOCK", 30_000)
-    monkeypatch.setattr(blocks, "CHUNK_SEQUENCES", 7)
+    monkeypatch.setattr(intake, "CHUNK_SEQUENCES", 7)
     monkeypatch.setattr(blocks, "MOST_SCORED", 19)
 
 

@@ -116,7 +116,7 @@ class Cases:
 
     def reference(self):
         engine = NumpyEngine(dataclasses.replace(self.task, max_memory=2**30))
-        return engine.align_pairs(self.targets, self.queries, self.pairs, QUIET)
+        return list(engine.align_pairs(self.targets, self.queries, self.pairs, QUIET))
 
     def __iter__(self):
         return ((self.targets[t], self.queries[q]) for t, q in self.pairs)

@@ -128,7 +128,9 @@ def rows(quick: bool) -> Iterator[Row]:
 
     work = "command: 50,000 reads of 150 at 1% in SARS-CoV-2, both strands, to SAM"
     arguments = ["align", "{0}", "{1}", "--mode=infix", "--strand=both", "--format=sam"]
-    minimap2 = partial(commands.command, "minimap2", ["-t1", "-ax", "sr", "{0}", "{1}"], _sam_starts)
+    minimap2 = partial(
+        commands.command, "minimap2", ["-t1", "-ax", "sr", "{0}", "{1}"], _sam_starts
+    )
     command = partial(commands.pairalign, arguments, _sam_starts)
     peers = {"minimap2 (inexact)": minimap2}
     yield Row(work, 1, partial(_files, 50_000), command, peers, _mostly_near)

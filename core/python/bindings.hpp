@@ -4,9 +4,10 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include <memory>
+#include <cstring>
+#include <stdexcept>
 
-#include "model/traceback.hpp"
+#include "model/path.hpp"
 #include "python/gil.hpp"
 
 namespace pairalign {
@@ -19,16 +20,14 @@ inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
-inline nanobind::object to_python(const Path& path) {
-  if (path.score == kRejected) return nanobind::none();
-  const SmallBuffer<char, 1024> text(path.runs.size() * kMostRunText);
-  const char* const end = write_cigar(path.runs.begin(), path.runs.end(), text.data());
-  nanobind::tuple fields =
-      nanobind::make_tuple(path.score, nanobind::str(text.data(), end - text.data()),
-                           path.target_start, path.target_end, path.query_start, path.query_end);
-  // Numbers and text form no cycle, so spare the collector a look at each of a million results.
-  PyObject_GC_UnTrack(fields.ptr());
-  return fields;
+// The text of a `str`, or of a `Record`'s sequence, if it is plain ASCII. Otherwise a null pointer.
+inline Letters ascii_of(PyObject* sequence, nanobind::handle record) {
+  if (Py_IS_TYPE(sequence, reinterpret_cast<PyTypeObject*>(record.ptr())) &&
+      PyTuple_GET_SIZE(sequence) > 2) {
+    sequence = PyTuple_GET_ITEM(sequence, 2);
+  }
+  if (!PyUnicode_CheckExact(sequence) || !PyUnicode_IS_COMPACT_ASCII(sequence)) return {};
+  return {PyUnicode_1BYTE_DATA(sequence), PyUnicode_GET_LENGTH(sequence)};
 }
 
 inline nanobind::object array_of(std::vector<std::int64_t> values) {
@@ -41,16 +40,15 @@ inline nanobind::object array_of(std::vector<std::int64_t> values) {
       .cast();
 }
 
-inline nanobind::object scores_to_python(const std::vector<Path>& paths) {
-  std::vector<std::int64_t> scores(paths.size());
-  std::transform(paths.begin(), paths.end(), scores.begin(),
-                 [](const Path& path) { return path.score; });
-  return array_of(std::move(scores));
-}
+// Python's `Path`, or None.
+nanobind::object to_python(const Path& path);
 
-void bind_fast_path(nanobind::module_& module);
+void bind_alignments(nanobind::module_& module);
+void bind_engine(nanobind::module_& module);
+void bind_paths(nanobind::module_& module);
 void bind_sites(nanobind::module_& module);
 void bind_scan(nanobind::module_& module);
+void bind_texts(nanobind::module_& module);
 void bind_top_local(nanobind::module_& module);
 
 }  // namespace pairalign

@@ -58,13 +58,30 @@ void tell(nanobind::handle monitor, const char* method, const char* format,
   if (PyErr_Occurred()) throw nanobind::python_error();
 }
 
+// The threads that one pair may use: fewer than the aligner's while other blocks are at work.
+inline int threads_allowed(nanobind::handle monitor, int most) {
+  PyObject* threads = nullptr;
+  if (monitor)
+    or_wait_for_exit([&] { threads = PyObject_GetAttrString(monitor.ptr(), "threads"); });
+  const long allowed = threads && PyLong_Check(threads) ? PyLong_AsLong(threads) : most;
+  Py_XDECREF(threads);
+  if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_AttributeError))
+    throw nanobind::python_error();
+  PyErr_Clear();
+  return static_cast<int>(std::clamp<long>(allowed, 1, most));
+}
+
 // Runs work(progress) without the GIL. Ctrl-C, or an error from the monitor, ends it.
 template <class Work>
-auto with_progress(nanobind::handle monitor, Work work) {
+auto with_progress(nanobind::handle monitor, int threads, Work work) {
   WithoutGil* released = nullptr;
   Progress progress([&](double done, double total) {
-    released->meanwhile([&] { tell(monitor, "update", "dd", done, total); });
+    released->meanwhile([&] {
+      tell(monitor, "update", "dd", done, total);
+      progress.set_threads(threads_allowed(monitor, threads));
+    });
   });
+  progress.set_threads(threads_allowed(monitor, threads));
   auto result = [&] {
     WithoutGil scope;
     released = &scope;
@@ -73,6 +90,11 @@ auto with_progress(nanobind::handle monitor, Work work) {
   for (const auto& [kernel, cells] : progress.tally())
     tell(monitor, "ran", "sL", kernel, static_cast<long long>(cells));
   return result;
+}
+
+template <class Work>
+auto with_progress(nanobind::handle monitor, Work work) {
+  return with_progress(monitor, 1, work);
 }
 
 }  // namespace pairalign

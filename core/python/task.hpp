@@ -1,13 +1,15 @@
-// Reads the parts of Python's `Task` that make up the scoring model.
+// Reads Python's `Task`.
 #pragma once
 
+#include "model/problem.hpp"
 #include "python/bindings.hpp"
 
 namespace pairalign {
 
+namespace nb = nanobind;
+
 // From Python's `Boundary`, for the sequences as they were given.
 inline Boundary read_boundary(nanobind::handle given) {
-  namespace nb = nanobind;
   const nb::object free = given.attr("free_ends"), gaps = given.attr("end_gaps");
   const auto is_free = [&](int end) { return Index{nb::cast<bool>(free[end])}; };
   const auto gap = [&](int end) -> EndGap {
@@ -27,7 +29,6 @@ inline Boundary read_boundary(nanobind::handle given) {
 
 // Adds Python's `ScaledScoring.by_position`, if there is one.
 inline ScaledScoring read_profile(ScaledScoring scoring, nanobind::handle given, bool backwards) {
-  namespace nb = nanobind;
   if (given.is_none()) return scoring;
   const auto rows = nb::cast<nb::ndarray<const Score, nb::ndim<2>, nb::c_contig>>(given);
   const std::size_t positions = rows.shape(0), letters = rows.shape(1);
@@ -36,6 +37,47 @@ inline ScaledScoring read_profile(ScaledScoring scoring, nanobind::handle given,
   for (std::size_t j = 0; j < positions; ++j)
     std::copy_n(&rows(backwards ? positions - 1 - j : j, 0), letters, &scores[j * letters]);
   return with_profile(std::move(scoring), std::move(scores));
+}
+
+template <class T>
+T field(nb::handle object, const char* name) {
+  return nb::cast<T>(nb::getattr(object, name));
+}
+
+template <class T>
+std::vector<std::vector<T>> rows_of(nb::handle array) {
+  std::vector<std::vector<T>> rows;
+  if (array.is_none()) return rows;
+  for (const nb::handle row : nb::getattr(array, "tolist")()) {
+    rows.emplace_back();
+    for (const nb::handle value : row) rows.back().push_back(nb::cast<T>(value));
+  }
+  return rows;
+}
+
+// From Python's `ScaledScoring`.
+inline ScaledScoring read_scoring(nb::handle scaled, bool backwards) {
+  std::vector<Gap> gaps;
+  for (const nb::handle piece : nb::getattr(scaled, "gaps"))
+    gaps.push_back({nb::cast<Score>(piece[0]), nb::cast<Score>(piece[1])});
+  return read_profile(make_scoring(field<Score>(scaled, "match"), field<Score>(scaled, "mismatch"),
+                                   rows_of<Score>(nb::getattr(scaled, "matrix")),
+                                   rows_of<bool>(nb::getattr(scaled, "same")), gaps),
+                      nb::getattr(scaled, "by_position"), backwards);
+}
+
+// From Python's `Task`. This is the one place where an option enters the core.
+inline Options read_options(nb::handle task) {
+  Options options;
+  const nb::object ties = nb::getattr(task, "ties");
+  options.backwards = ties.not_equal(nb::str("left"));
+  options.gap_first = ties.equal(nb::str("gap-first"));
+  options.min_score = field<Score>(task, "min_score");
+  options.max_memory = field<Index>(task, "max_memory");
+
+  const Boundary boundary = read_boundary(nb::getattr(task, "boundary"));
+  options.boundary = options.backwards ? boundary.mirrored() : boundary;
+  return options;
 }
 
 }  // namespace pairalign

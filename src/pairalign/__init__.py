@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pairalign.aligner import Aligner, align, score
     from pairalign.alignment import Alignment, Hit
+    from pairalign.alignment.batch import AlignmentBatch
     from pairalign.analysis.columns import Column, ScoredRows, score_rows
     from pairalign.analysis.optima import count_optimal, optimal_alignments
     from pairalign.analysis.tables import Candidate, ScoreTable, table
@@ -31,6 +32,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Aligner",
     "Alignment",
+    "AlignmentBatch",
     "Candidate",
     "Column",
     "FreeEnds",
@@ -58,6 +60,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "AlignmentBatch": "alignment.batch",
     "ScoredRows": "analysis.columns",
     "Column": "analysis.columns",
     "ScoreTable": "analysis.tables",

@@ -1,65 +1,57 @@
 from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.aligner import fast_path as shortcut
-from pairalign.alignment import Path
+from pairalign.alignment import Alignment, Path
+from pairalign.alignment.paths import Paths
+from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
+from pairalign.options import Task
+from pairalign.packed import Indices, Texts
 
+# python/engine.cpp
 def levels() -> list[str]: ...
+def forced_level() -> bytes: ...
+def encode(letters: Texts, table: bytes, reverse: bool, /) -> tuple[bytes, bytes, int]: ...
 
 class Aligner:
-    def __init__(
-        self,
-        *,
-        level: str,
-        kernel: str,
-        match: int,
-        mismatch: int,
-        matrix: Sequence[Sequence[int]],
-        same: Sequence[Sequence[bool]],
-        gaps: Sequence[tuple[int, int]],
-        by_position: NDArray[np.int64] | None,
-        boundary: tuple[object, ...],
-        backwards: bool,
-        gap_first: bool,
-        min_score: int,
-        max_memory: int,
-        threads: int,
-    ) -> None: ...
-    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None: ...
-    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int: ...
+    def __init__(self, task: Task, level: str, kernel: str, /) -> None: ...
+    def align(self, target: bytes, query: bytes, monitor: Monitor, /) -> Path | None: ...
+    def score(self, target: bytes, query: bytes, monitor: Monitor, /) -> int: ...
     def align_pairs(
-        self,
-        targets: bytes,
-        target_offsets: NDArray[np.int64],
-        queries: bytes,
-        query_offsets: NDArray[np.int64],
-        pairs: NDArray[np.int64],
-        monitor: Monitor,
-    ) -> list[Path | None]: ...
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor, /
+    ) -> tuple[bytes, bytes, bytes, bytes, bytes]: ...
     def score_pairs(
-        self,
-        targets: bytes,
-        target_offsets: NDArray[np.int64],
-        queries: bytes,
-        query_offsets: NDArray[np.int64],
-        pairs: NDArray[np.int64],
-        monitor: Monitor,
-    ) -> NDArray[np.int64]: ...
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor, /
+    ) -> bytes: ...
+    def score_grid(
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, /
+    ) -> None: ...
 
-def Shortcut(
-    aligner: Aligner,
-    codes: bytes,
-    most_letters: int,
-    record: type,
-    alignment: type,
-    scoring: object,
-    mode: object,
-    /,
-) -> shortcut.Shortcut: ...
+# python/alignments.cpp
+def use_path_type(path: type[Path], /) -> None: ...
 
+class Builder:
+    def __init__(self, alignment: type, scoring: object, scale: int, mode: object, /) -> None: ...
+    def many(
+        self, targets: list[Any], queries: list[Any], paths: Paths, /
+    ) -> list[Alignment | None]: ...
+
+class FastPath:
+    def __init__(
+        self, aligner: Aligner, builder: Builder, codes: bytes, most_letters: int, record: type, /
+    ) -> None: ...
+    def align(self, target: object, query: object, /) -> Alignment | Literal[False] | None: ...
+    def score(self, target: object, query: object, /) -> float | Literal[False] | None: ...
+
+# python/paths.cpp
+def count_runs(runs: Texts, /) -> bytes: ...
+def spell_runs(runs: Texts, m: bool, /) -> tuple[bytes, bytes]: ...
+def gapped_rows(letters: Texts, runs: Texts, gap: str, /) -> tuple[bytes, bytes]: ...
+
+# python/scan.cpp
 def scan(
     block: bytes,
     start: int,
@@ -72,6 +64,17 @@ def scan(
     /,
 ) -> tuple[NDArray[np.int64], bytes, int, int, bool]: ...
 
+# python/texts.cpp
+def lengths(items: list[Any], record: type, /) -> bytes | None: ...
+def pack(items: list[Any], record: type, /) -> tuple[bytes, bytes, bytes] | None: ...
+def unpack(texts: Texts, /) -> list[str]: ...
+def gather(texts: Texts, table: bytes, reverse: bool, /) -> bytes: ...
+def classes(texts: Texts, table: bytes, /) -> bytes: ...
+def equal(one: Texts, other: Texts, /) -> bytes: ...
+def hashes(texts: Texts, seed: int, /) -> bytes: ...
+def join_rows(fields: list[bytes | Texts | Indices], count: int, /) -> tuple[bytes, bytes]: ...
+
+# python/top_local.cpp
 class BudgetError(Exception): ...
 
 class TopLocal:

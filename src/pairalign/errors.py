@@ -4,7 +4,47 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A sequence, file or option that cannot be used. The message names cause and remedy."""
+    """A sequence, file or option that cannot be used. The message names cause and remedy.
+
+    Where they apply, `role` is `target` or `query`, `index` is the sequence's number among the
+    caller's, `position` is the letter's, both from 0, and `option` is the keyword at fault.
+    """
+
+    role: str | None = None
+    index: int | None = None
+    position: int | None = None
+    option: str | None = None
+    others: tuple[str, ...] = ()
+    """Any more keywords that the message names."""
+
+    def __init__(
+        self,
+        *args: object,
+        role: str | None = None,
+        index: int | None = None,
+        position: int | None = None,
+        option: str | None = None,
+        others: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(*args)
+        self.role, self.index, self.position = role, index, position
+        self.option, self.others = option, others
+
+    def at(self, place: str, index: int | None = None) -> "InputError":
+        """The same error for a sequence whose file and line, or index, are now known."""
+        placed = InputError(f"{place}: {self}" if place else str(self))
+        vars(placed).update(vars(self), index=self.index if index is None else index)
+        return placed
+
+    def with_flags(self) -> str:
+        """The message, with its keywords as the command line spells them."""
+        words = str(self).split(" ")
+        for name in filter(None, (self.option, *self.others)):
+            bare = [word.rstrip(",;:.") for word in words]
+            if name in bare:
+                at = bare.index(name)
+                words[at] = "--" + words[at].replace("_", "-")
+        return " ".join(words)
 
 
 class PairalignWarning(UserWarning):
@@ -27,5 +67,6 @@ def unknown(kind: str, name: object, known: Iterable[str], remedy: str = "") -> 
 def whole_number(name: str, value: object, least: int) -> int:
     """Return an option that must be an integer of at least `least`."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+        message = f"{name} must be a whole number of at least {least}, not {value!r}"
+        raise InputError(message, option=name)
     return int(value.__index__())

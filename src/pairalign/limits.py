@@ -9,6 +9,9 @@ MAX_SCORE_TERM = 1_000_000_000
 MAX_TOTAL_SCORE = 10**15
 """The size that a scaled score may reach. A float holds every 15-digit decimal exactly."""
 
+REJECTED = -(2**62)
+"""Below every real score. Among scores it marks a pair that fell short of the threshold."""
+
 DEFAULT_MAX_MEMORY = 1 << 30
 """Bytes that a traceback may store, unless the caller says otherwise."""
 

@@ -21,26 +21,34 @@ class Monitor:
         """Called for each kernel that took part, with the number of cells it filled."""
 
 
-class Stage(Monitor):
-    """Reports a part of a job in terms of the whole."""
+class BlockMonitor(Monitor):
+    """What the kernels of one block of a job see."""
 
-    def __init__(self, whole: Monitor, before: float, total: float) -> None:
-        self._whole, self._before, self._total = whole, before, total
-
-    def update(self, done: float, total: float) -> None:
-        self._whole.update(self._before + done, self._total)
-
-    def ran(self, kernel: str, cells: int) -> None:
-        self._whole.ran(kernel, cells)
+    @property
+    def threads(self) -> int | None:
+        """How many threads one pair may use just now. None leaves it to the aligner."""
+        return None
 
 
-class Forecast(Monitor):
+QUIET = Monitor()
+
+
+def or_quiet(monitor: Monitor | None) -> Monitor:
+    """The caller's monitor, which may well be falsy, or one that does nothing."""
+    return QUIET if monitor is None else monitor
+
+
+class Forecast(BlockMonitor):
     """Passes reports on, and warns once if they show that a pair would take hours."""
 
     def __init__(self, monitor: Monitor, cells_per_second: float) -> None:
         self._monitor = monitor
         self._speed = cells_per_second
         self._warned = False
+
+    @property
+    def threads(self) -> int | None:
+        return self._monitor.threads if isinstance(self._monitor, BlockMonitor) else None
 
     def update(self, done: float, total: float) -> None:
         if total > _HOUR * self._speed and not self._warned:

@@ -2,13 +2,14 @@
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TypedDict
+from typing import Any
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError, unknown, whole_number
-from pairalign.limits import DEFAULT_MAX_MEMORY, MAX_TOTAL_SCORE
+from pairalign.limits import DEFAULT_MAX_MEMORY, MAX_TOTAL_SCORE, REJECTED
 from pairalign.modes import (
     DOVETAILS,
     MODES,
@@ -23,76 +24,64 @@ from pairalign.modes import (
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import ScaledScoring
 
+__all__ = ["REJECTED", "Options", "Task", "parse_size", "usable_cores"]
+
 _MAX_THREADS = 1024
-
-REJECTED = -(2**62)
-"""In an array of scores: the pair fell short of `Task.min_score`."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """Everything about an alignment but the sequences. Scores are scaled."""
-
-    scaled: ScaledScoring
-    mode: Mode
-    ties: str
-    min_overlap: int
-    min_score: int
-    """`REJECTED` if every pair qualifies."""
-    max_memory: int
-    threads: int
-
-    @cached_property
-    def boundary(self) -> Boundary:
-        """Where a path may start and end, and at what price."""
-        return Boundary.of(self.mode, self.min_overlap, self.scaled.end_gaps, self.scaled.scale)
+_HUGE = 2**62
+"""Larger than any length or memory, and still fit for the core's integers."""
 
 
-class OptionValues(TypedDict, total=False):
-    """The keywords that `Aligner`, `align` and `score` share. `Options` explains them."""
-
-    mode: str | FreeEnds
-    ties: str
-    strand: str
-    min_overlap: int | None
-    min_score: float | None
-    max_distance: float | None
-    max_memory: int | str
-    threads: int | None
-    engine: str
+def _option(default: object, text: str, takes: type | Iterable[str], metavar: str = "N") -> Any:
+    """Declare an option. Its flag has the help `text`, and `takes` a type or one of some names."""
+    return field(default=default, metadata={"help": text, "takes": takes, "metavar": metavar})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to align."""
+    """How to align. Each field is a keyword of `Aligner` and of every job, and a flag."""
 
-    mode: str | FreeEnds = "global"
-    """`global`, `infix`, `overlap`, `semiglobal`, `local`, `extend`, or a `FreeEnds`."""
-    ties: str = "left"
-    """Which of several optimal alignments to give: `left`, `right`, `gap-first` or `least`."""
-    strand: str = "forward"
-    """The query's `forward` or `reverse` strand, or the better of `both` (forward on a tie)."""
-    min_overlap: int | None = None
-    """In overlap mode, the fewest letters of each sequence that must be aligned."""
-    min_score: float | None = None
-    """Give up on a pair that cannot reach this score."""
-    max_distance: float | None = None
-    """The same, for a scoring made of costs."""
-    max_memory: int | str = DEFAULT_MAX_MEMORY
-    """The bytes that one traceback may store, as a number or as text such as "200M"."""
-    threads: int | None = None
-    """By default, as many as the process may use."""
-    engine: str = "auto"
-    """`native` is the C++ core and `numpy` the reference; `auto` prefers the core."""
+    mode: str | FreeEnds = _option(
+        "global",
+        "What may stay unaligned for free: nothing (global), the target's ends (infix), the "
+        "target's start and the query's end (overlap), any end (semiglobal), anything (local), "
+        "all after the best end (extend). Default: global, except in search.",
+        MODES,
+    )
+    min_overlap: int | None = _option(None, "In overlap mode, the fewest letters of each.", int)
+    ties: str = _option("left", "Which optimal alignment to give. Default: left.", TIES)
+    strand: str = _option(
+        "forward",
+        "Strand of the query to align; both takes the better. "
+        "Default: forward, except in search and overlap.",
+        STRANDS,
+    )
+    min_score: float | None = _option(None, "Skip pairs that score less.", float)
+    max_distance: float | None = _option(
+        None, "With a preset of costs, skip pairs that cost more.", float
+    )
+    threads: int | None = _option(None, "Default: all the cores that may be used.", int)
+    max_memory: int | str = _option(
+        DEFAULT_MAX_MEMORY, "Most that one traceback may store. Default: 1G.", str, "SIZE"
+    )
+    engine: str = _option("auto", "The C++ core, or the reference.", ("auto", "native", "numpy"))
 
-    def task(self, scoring: Scoring) -> Task:
+    @classmethod
+    def of(cls, keywords: dict[str, Any]) -> "Options":
+        """The options that a caller gave, with help for a misspelt one."""
+        known = [each.name for each in fields(cls)]
+        for name in keywords.keys() - known:
+            raise TypeError(str(unknown("option", name, known)))
+        return cls(**keywords)
+
+    def task(self, scoring: Scoring) -> "Task":
         """Check the options and put them in the engines' terms."""
         mode = as_mode(self.mode)
         scoring.check_mode(mode)
         if self.ties not in TIES:
             raise unknown("tie rule", self.ties, TIES)
         if self.ties == "least" and mode != MODES["global"]:
-            raise InputError("ties 'least' is defined for global mode only; choose another rule")
+            message = "ties 'least' is defined for global mode only; choose another rule"
+            raise InputError(message, option="ties")
         if self.strand not in STRANDS:
             raise unknown("strand", self.strand, STRANDS)
         if self.strand != "forward" and _is_for_protein(scoring):
@@ -106,37 +95,66 @@ class Options:
             if min_overlap and mode not in DOVETAILS:
                 raise InputError(
                     f"min_overlap needs mode 'overlap', not {mode_name(mode)!r}; "
-                    "change the mode or leave it out"
+                    "change the mode or leave it out",
+                    option="min_overlap",
                 )
         threads = usable_cores() if self.threads is None else self.threads
         return Task(
+            options=self,
             scaled=scoring.scaled,
             mode=mode,
             ties=self.ties,
-            min_overlap=min(min_overlap, 2**62),
+            min_overlap=min(min_overlap, _HUGE),
             min_score=self._threshold(scoring),
-            max_memory=parse_size(self.max_memory),
+            max_memory=min(parse_size(self.max_memory), _HUGE),
             threads=min(whole_number("threads", threads, 1), _MAX_THREADS),
         )
 
     def _threshold(self, scoring: Scoring) -> int:
         """The lowest scaled score that qualifies."""
         if self.max_distance is not None:
+            blame: dict[str, Any] = {"option": "max_distance", "others": ("min_score",)}
             if self.min_score is not None:
-                raise InputError("give min_score or max_distance, not both")
+                raise InputError("give min_score or max_distance, not both", **blame)
             if not scoring.is_costs:
                 raise InputError(
                     "max_distance needs a scoring made of costs, such as the edit preset; "
-                    "for scores use min_score"
+                    "for scores use min_score",
+                    **blame,
                 )
             lowest = -thousandths(self.max_distance, "max_distance", MAX_TOTAL_SCORE)
             if lowest > 0:
-                raise InputError(f"max_distance is {self.max_distance}; it cannot be negative")
+                message = f"max_distance is {self.max_distance}; it cannot be negative"
+                raise InputError(message, **blame)
         elif self.min_score is not None:
             lowest = thousandths(self.min_score, "min_score", MAX_TOTAL_SCORE)
         else:
             return REJECTED
-        return -(-lowest * scoring.scaled.scale // 1000)
+        scaled = -(-lowest * scoring.scaled.scale // 1000)
+        return min(max(scaled, REJECTED + 1), _HUGE)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything about an alignment but the sequences, in the engines' terms.
+
+    An option that needs no translation is read from `options`, in the core too.
+    """
+
+    options: Options
+    scaled: ScaledScoring
+    mode: Mode
+    ties: str
+    min_overlap: int
+    min_score: int
+    """Scaled, or `REJECTED` if every pair qualifies."""
+    max_memory: int
+    threads: int
+
+    @cached_property
+    def boundary(self) -> Boundary:
+        """Where a path may start and end, and at what price."""
+        return Boundary.of(self.mode, self.min_overlap, self.scaled.end_gaps, self.scaled.scale)
 
 
 def _is_for_protein(scoring: Scoring) -> bool:
@@ -158,6 +176,7 @@ def parse_size(size: float | str) -> int:
     if isinstance(size, str):
         parts = re.fullmatch(r"\s*(\d{1,20}(?:\.\d+)?)\s*([KMGT]?)(?:I?B)?\s*", size.upper())
         if parts is None:
-            raise InputError(f"max_memory is {size!r}; give bytes, or a size such as 500M or 2G")
+            message = f"max_memory is {size!r}; give bytes, or a size such as 500M or 2G"
+            raise InputError(message, option="max_memory")
         size = int(float(parts[1]) * 1024 ** " KMGT".index(parts[2] or " "))
     return whole_number("max_memory", size, 1)

@@ -52,6 +52,7 @@ _DNA_COMPLEMENT = str.maketrans(
     NUCLEOTIDES + NUCLEOTIDES.lower(), _COMPLEMENTS + _COMPLEMENTS.lower()
 )
 _RNA_COMPLEMENT = _DNA_COMPLEMENT | str.maketrans("Aa", "Uu")
+COMPLEMENT_BYTES = bytes(_DNA_COMPLEMENT.get(byte, byte) for byte in range(256))
 _WITHOUT_NUCLEOTIDES = str.maketrans("", "", NUCLEOTIDES + NUCLEOTIDES.lower())
 _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
 _MARKS = b"-./ 0123456789Xx"
@@ -220,7 +221,13 @@ def _sample(letters: str) -> bytes:
     return letters[:ALPHABET_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
 
 
-def reverse_complement(letters: str) -> str:
-    """The other strand, in the same case. A sequence with U and no T stays RNA."""
-    is_rna = ("U" in letters or "u" in letters) and "T" not in letters and "t" not in letters
-    return letters.translate(_RNA_COMPLEMENT if is_rna else _DNA_COMPLEMENT)[::-1]
+def is_rna(letters: str, partner: str = "") -> bool:
+    """Whether a sequence has U and no T. One that has neither goes by its partner."""
+    if "T" in letters or "t" in letters:
+        return False
+    return "U" in letters or "u" in letters or (bool(partner) and is_rna(partner))
+
+
+def reverse_complement(letters: str, partner: str = "") -> str:
+    """The other strand, in the same case. RNA stays RNA; `partner` is as in `is_rna`."""
+    return letters.translate(_RNA_COMPLEMENT if is_rna(letters, partner) else _DNA_COMPLEMENT)[::-1]

@@ -117,7 +117,7 @@ def test_batches_equal_single_calls(threads, mode, preset):
     assert aligner.align_many(map(str.encode, targets), queries) == singles
     assert aligner.score_many(targets, queries).tolist() == [found.score for found in singles]
 
-    few = queries[:3]
+    few = [*queries[:2], next(query for query in queries if 100 < len(query) < 200)]
     grid = [[aligner.score(target, query) for query in few] for target in targets]
     assert aligner.score_matrix(targets, few).tolist() == grid
     assert aligner.score_matrix(few, targets).T.tolist() == grid
@@ -181,7 +181,8 @@ def test_chosen_pairs_and_records():
         ("AC\ud800", {"scoring": "edit"}, "position 3"),
         ("ACG", {"scoring": pa.Scoring(matrix={"AA": 1, "CC": 1, "AC": 0})}, "'G' at position 3"),
         (b"AC\xff", {}, "0xff at position 3"),
-        (None, {}, "not NoneType"),
+        (None, {}, "target is missing"),
+        (5, {}, "not int"),
         ("A" * 2000, {"scoring": pa.Scoring(1e9, -0.001)}, "too large to stay exact"),
     ],
 )

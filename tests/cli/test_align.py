@@ -185,7 +185,11 @@ class TestManyPairs:
             ("AC?T", "", r"q, line 202: record 'q101' has '\?'"),
             (PROTEIN, "", r"'q101' \(q, line 201\) looks like protein, but 't1' \(t, line 1\)"),
             (DNA + "*", "--strand both", r"q, line 201: query 'q101' has '\*' .*no reverse strand"),
-            ("AC", "--mode overlap --min-overlap 3", "q, line 201: query 'q101' has only 2"),
+            (
+                "AC",
+                "--mode overlap --min-overlap 3",
+                "q, line 201: --min-overlap is 3, but query 'q101' has only 2",
+            ),
             (DNA + "N", "--matrix m", "q, line 201: query 'q101' has 'N' .*the matrix m lacks"),
         ],
     )

@@ -30,7 +30,7 @@ def check(cases, expected, kernels=PAIR_KERNELS):
             for kernel in BATCH_KERNELS:
                 engine, where = NativeEngine(task, level, kernel), (cases, level, kernel, floor)
                 batch = cases.targets, cases.queries, cases.pairs, QUIET
-                assert engine.align_pairs(*batch) == paths, where
+                assert list(engine.align_pairs(*batch)) == paths, where
                 assert engine.score_pairs(*batch).tolist() == scores, where
 
 

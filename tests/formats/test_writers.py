@@ -14,7 +14,6 @@ from support import HAEMOGLOBINS, mutated, random_letters
 
 import pairalign as pa
 from pairalign import Record
-from pairalign.alignment.cigar import count, count_many
 from pairalign.formats.writers import FORMATS
 from pairalign.sequences import reverse_complement
 
@@ -68,12 +67,6 @@ def paired_positions(alignment):
         t += a != "-"
         q += (b != "-") * (1 if forward else -1)
     return pairs
-
-
-def test_bulk_counts_are_the_single_ones(alignments):
-    cigars = ["", *(a.cigar for a in alignments), "", "", "1000000000=12I"]
-    assert count_many(cigars) == [list(count(cigar)) for cigar in cigars]
-    assert count_many([]) == []
 
 
 def test_json_has_the_fields_of_the_alignment(alignments):
@@ -160,7 +153,12 @@ def test_paf_columns_rebuild_the_alignment(alignments):
         assert piece == a.aligned_query.replace("-", "")
         assert a.target[int(ts) : int(te)] == a.aligned_target.replace("-", "")
         assert (int(same), int(length), mapq) == (a.matches, a.length, "255")
-        assert tags == [f"NM:i:{a.mismatches + a.gaps}", f"AS:i:{a.score}", f"cg:Z:{a.cigar}"]
+        assert tags == [
+            f"NM:i:{a.mismatches + a.gaps}",
+            f"AS:i:{a.score}",
+            "tp:A:P",
+            f"cg:Z:{a.cigar}",
+        ]
 
 
 def test_differences_count_from_one():
@@ -248,7 +246,8 @@ class TestSam:
             assert read.query_name[0] not in "=+-@"
 
     def test_more_targets_than_are_held_in_memory(self, parsed, monkeypatch):
-        monkeypatch.setattr("pairalign.formats.writers.sam_names._MOST_HELD", 3)
+        monkeypatch.setattr("pairalign.files.spool._MOST_HELD", 30)
+        monkeypatch.setattr("pairalign.files.spool._MOST_SORTED", 3)
         order = [9, 8, 1, 9, 2, 3, 8, 4, 5, 1, 6]
         found = [pa.align(Record(f"t{k}", "", "A" * k), Record(f"q{k}", "", "A")) for k in order]
         header, reads = parsed(found)

@@ -45,7 +45,7 @@ def test_symmetric_pairs_are_aligned_once(mode, pairs):
 
 def test_rna_against_dna_on_the_other_strand_gets_both_halves():
     aligner = pa.Aligner("edit", strand="reverse")
-    assert pa.matrix(["AAAA", "UUUU"], aligner).tolist() == [[-4, 0], [-4, -4]]
+    assert pa.matrix(["AAAA", "TTUU"], aligner).tolist() == [[-4, 0], [-2, -4]]
     assert is_symmetric(aligner, FAMILY)
 
 

@@ -6,10 +6,13 @@ import pytest
 from support import mutated, random_letters, rescored, shared
 
 import pairalign as pa
+from pairalign.alignment.paths import Paths
 from pairalign.jobs.overlaps import NOISY_READS, kmers
 from pairalign.jobs.overlaps.candidates import find_candidates
+from pairalign.jobs.overlaps.ends import poor_ends
 from pairalign.jobs.overlaps.kmers import Index, Sampling
-from pairalign.parallel.scheduler import Threads
+from pairalign.packed.listed import Listed
+from pairalign.parallel.threads import Threads
 from pairalign.sequences import reverse_complement
 
 
@@ -39,12 +42,12 @@ def pairs_of(overlaps):
 
 
 def candidates(reads, k=13):
-    found = find_candidates(Threads(1), reads, Sampling(k, 1), 100, [0, 1])
+    found = find_candidates(Threads(1), Listed(reads, "read"), Sampling(k, 1), 100, [0, 1])
     return set(zip(found.targets.tolist(), found.queries.tolist(), strict=True))
 
 
 def all_hits(reads, sampling):
-    index = Index(reads, sampling, lambda: None)
+    index = Index(Listed(reads, "read"), sampling, lambda: None)
     return sorted(map(tuple, np.column_stack(index.hits(slice(0, len(reads)))).tolist()))
 
 
@@ -200,7 +203,7 @@ def test_the_filters_work_grows_with_the_overlaps_not_with_the_pairs():
     def hits_a_read(count):
         reads = [letters(1000, seed) for seed in range(count)]
         sampling = Sampling.choose(1000 * count, 500, 0.61, None)
-        return Index(reads, sampling, lambda: None).hit_counts.mean()
+        return Index(Listed(reads, "read"), sampling, lambda: None).hit_counts.mean()
 
     assert 0 < hits_a_read(1600) < 1.2 * hits_a_read(100) < 1000 / 16
 
@@ -239,3 +242,16 @@ def test_real_noisy_reads_overlap_as_their_places_on_the_genome_say():
     found = pairs_of(pa.overlap([a.query for a in mapped]))
     assert len(true_pairs(places, 2000)) > 20
     assert true_pairs(places, 2000) <= found <= true_pairs(places, 1)
+
+
+def test_poor_ends_are_found_in_bulk():
+    cigars = ["5=", "1=3X90=", "90=4I3=", "40=30X40=", "9X1=5X100=3X"]
+    paths = Paths.of([(0, cigar, 0, 0, 0, 0) for cigar in cigars])
+    assert poor_ends(paths, 50).tolist() == [[0, 0], [4, 0], [0, 7], [0, 0], [15, 3]]
+    assert poor_ends(Paths.of([]), 50).tolist() == []
+
+
+def test_free_ends_that_equal_semiglobal_are_taken():
+    reads = ["TTTTTTGATTACAGGCTCAACGTAGC", "GATTACAGGCTCAACGTAGCCCCC"]
+    mode = pa.FreeEnds(target_start=True, target_end=True, query_start=True, query_end=True)
+    assert [found.cigar for found in pa.overlap(reads, min_length=20, mode=mode)] == ["20="]

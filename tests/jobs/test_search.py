@@ -29,7 +29,7 @@ def test_hits_are_the_best_single_alignments_with_ties_in_database_order(scoring
     for query, hits in zip(QUERIES, results, strict=True):
         singles = [(k, aligner.align(target, query)) for k, target in enumerate(DATABASE)]
         ranked = sorted((s for s in singles if s[1] is not None), key=lambda s: -s[1].score)
-        assert [(hit.target_index, hit) for hit in hits] == ranked[:top]
+        assert [(hit.target_index, hit) for hit in hits] == [s for s in ranked[:top] if s[1].length]
 
 
 def test_the_default_mode_is_local():
@@ -66,11 +66,11 @@ def test_targets_that_cannot_be_hits_are_let_go():
 
 
 def test_a_bad_sequence_deep_in_the_database_is_named():
-    with pytest.raises(pa.InputError, match=r"position 2.*target index 24,"):
+    with pytest.raises(pa.InputError, match=r"target at index 24 has '-' at position 2"):
         pa.search([*DATABASE, "A-C"], QUERIES)
     with pytest.raises(pa.InputError, match="target 'odd' has '-' at position 2"):
         pa.search([*DATABASE, pa.Record("odd", "", "A-C")], QUERIES)
-    with pytest.raises(pa.InputError, match=r"'protein'|\"protein\".*query index 4\)"):
+    with pytest.raises(pa.InputError, match=r"query at index 4 .*\"protein\""):
         pa.search(DATABASE, [*QUERIES, "MEEPQ"])
     with pytest.raises(pa.InputError, match="top must be a whole number of at least 1"):
         pa.search(DATABASE, QUERIES, top=0)

@@ -57,7 +57,7 @@ def test_unequal_counts_name_the_side_and_the_record():
 def test_a_bad_sequence_is_numbered_from_the_start_of_the_input(paired):
     queries = ["ACGT"] * 30
     queries[23] = "AC-T"
-    with pytest.raises(pa.InputError, match=r"query has '-' at position 3.*query index 23\)"):
+    with pytest.raises(pa.InputError, match=r"query at index 23 has '-' at position 3"):
         list(pa.align_stream(["ACGT"] * 30, queries, paired=paired))
 
 

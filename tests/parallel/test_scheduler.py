@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import pairalign as pa
-from pairalign.jobs.cigars import Cigars
 from pairalign.parallel import blocks
-from pairalign.parallel.scheduler import Threads
+from pairalign.parallel.threads import Threads
 
 
 def test_results_keep_the_order_of_blocks_that_finish_out_of_order():
@@ -73,11 +72,3 @@ def test_the_grid_lists_each_pair_once(starts, tiny_blocks):
     batches = blocks.grid(np.array(starts, int), np.full(len(starts), 9))
     found = [pair for batch in batches for pair in batch.tolist()]
     assert found == [[row, k] for row, start in enumerate(starts) for k in range(start, 9)]
-
-
-def test_cigars_are_read_in_bulk():
-    cigars = Cigars(["", "1234567=10X", "", "9I100D1=", ""])
-    assert cigars.identities().tolist() == [0, 1234567 / 1234577, 0, 1 / 110, 0]
-    assert Cigars([]).identities().tolist() == Cigars([]).poor_ends(50).tolist() == []
-    poor = Cigars(["5=", "1=3X90=", "90=4I3=", "40=30X40="]).poor_ends(50)
-    assert poor.tolist() == [[0, 0], [4, 0], [0, 7], [0, 0]]

@@ -1,128 +1,146 @@
-"""Encoded sequences and an engine: the work that single calls and batches share."""
+"""`Setup`: what an aligner works out from its scoring and options, and the checks of a pair."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import repeat
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pairalign.alignment import Alignment, Path
-from pairalign.engines.base import Engine
-from pairalign.engines.encoding import Encoder, Packed
+from pairalign.alignment.batch import builder
+from pairalign.compiled import core
+from pairalign.decimals import unscale
+from pairalign.engines import make_engine
+from pairalign.engines.encoding import Encoder, code_table, numbered
 from pairalign.errors import InputError
-from pairalign.limits import MAX_TOTAL_SCORE
-from pairalign.modes import FreeEnds
-from pairalign.monitor import Monitor
+from pairalign.limits import MAX_TOTAL_SCORE, REJECTED
+from pairalign.modes import mode_name
+from pairalign.monitor import Forecast, Monitor, or_quiet
+from pairalign.options import Options
+from pairalign.packed import Indices, Sequences
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, describe, letters_of
+from pairalign.sequences import Record, SequenceLike, as_sequence, describe, letters_of
 
-Sequences = Sequence[str | Record]
+_NOT_DNA = (
+    "the default scoring is the dna preset. "
+    'For proteins pass Scoring.preset("protein"), and for other text Scoring.preset("edit")'
+)
+_STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
 
 
-@dataclass(frozen=True)
 class Setup:
-    """What an aligner has worked out from its scoring and options."""
+    """Safe to share among threads. A pickle holds only the arguments."""
 
-    scoring: Scoring
-    mode: str | FreeEnds
-    strands: str
-    """`+`, `-` or `+-`."""
-    codes: bytes
-    not_dna: str
-    """See `Encoder`."""
-    engine: Engine
-
-    @property
-    def most_letters(self) -> int:
+    def __init__(self, scoring: Scoring | str | None, options: dict[str, Any]) -> None:
+        self.arguments = scoring, options
+        self._not_dna = _NOT_DNA if scoring is None else ""
+        if scoring is None or isinstance(scoring, str):
+            scoring = Scoring.preset("dna" if scoring is None else scoring)
+        if not isinstance(scoring, Scoring):
+            raise InputError(f"scoring must be a Scoring or a preset's name, not {scoring!r}")
+        self.scoring = scoring
+        self.options = Options.of(options)
+        self.task = self.options.task(scoring)
+        self.engine = make_engine(self.options.engine, self.task)
+        self.mode = mode_name(self.task.mode)
+        self.strands = _STRANDS[self.options.strand]
+        self.codes = code_table(scoring, nucleotides_only=bool(self._not_dna))
+        self.most_letters = MAX_TOTAL_SCORE // max(scoring.scaled.largest_step, 1)
         """The most letters, in both sequences together, whose score is sure to be exact."""
-        return MAX_TOTAL_SCORE // max(self.scoring.scaled.largest_step, 1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Setup, self.arguments
+
+    def fast_path(self) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
+        """The core's own `align` and `score`, for ASCII `str` and `Record` on the forward strand.
+
+        For anything else, and for anything wrong, they answer False: only Python words errors.
+        """
+        if self.engine.core is None or self.strands != "+":
+            return _decline, _decline
+        wrap = builder(self.scoring, self.mode)
+        fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
+        return fast.align, fast.score
+
+    def align(
+        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
+    ) -> Alignment | None:
+        """One pair: validate, encode, run, wrap."""
+        pair = as_sequence(target, "target"), as_sequence(query, "query")
+        path, second = self.engine.best(*self.encode(*pair), self.forecast(monitor))
+        return path and self.wrap(*pair, path, self.strands[second])
+
+    def score(
+        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
+    ) -> float | None:
+        """The same, for the score alone."""
+        codes, strands = self.encode(as_sequence(target, "target"), as_sequence(query, "query"))
+        forecast = self.forecast(monitor)
+        best = max(self.engine.score(codes, strand, forecast) for strand in strands)
+        return None if best == REJECTED else unscale(best, self.task.scaled.scale)
+
+    def forecast(self, monitor: Monitor | None) -> Monitor:
+        """The monitor to give the engine."""
+        return Forecast(or_quiet(monitor), self.engine.cells_per_second)
 
     def encoder(self) -> Encoder:
         """An encoder for one job."""
-        return Encoder(self.scoring, self.codes, self.not_dna)
+        return Encoder(self.scoring, self.codes, self._not_dna)
 
     def encode(self, target: str | Record, query: str | Record) -> tuple[bytes, list[bytes]]:
         """The codes of the target, and of each strand of the query."""
-        self.check_lengths(target, query)
-        encoder = self.encoder()
+        self._check((target, "target"), (query, "query"))
+        encoder, partner = self.encoder(), letters_of(target)
         return encoder.encode(target, "target"), [
-            encoder.encode(query, "query", reverse=strand == "-") for strand in self.strands
+            encoder.encode(query, "query", reverse=strand == "-", partner=partner)
+            for strand in self.strands
         ]
 
-    def check_lengths(self, target: str | Record, query: str | Record, where: str = "") -> None:
-        """Refuse a pair that is too short for `min_overlap` or too long for exact scores."""
-        least = self.engine.task.min_overlap
-        for sequence, role in (target, "target"), (query, "query"):
-            if (length := len(letters_of(sequence))) < least:
-                raise InputError(
-                    f"min_overlap is {least}, but {describe(sequence, role)}{where} has only "
-                    f"{length} letters; lower it to {length} or less"
+    def wrap(self, target: str | Record, query: str | Record, path: Path, strand: str) -> Alignment:
+        """The alignment that a path stands for."""
+        return Alignment(target, query, path, self.scoring, self.mode, strand)
+
+    def check_pairs(
+        self, targets: Sequences, queries: Sequences, rows: Indices | None, first: tuple[int, int]
+    ) -> None:
+        """Check the lengths of these pairs, or with no `rows` of all. `first` is for messages."""
+        sides = targets.lengths, queries.lengths
+        if rows is None:
+            rows = np.array([[side.argmin() for side in sides], [side.argmax() for side in sides]])
+        lengths = sides[0][rows[:, 0]], sides[1][rows[:, 1]]
+        bad = (np.minimum(*lengths) < self.task.min_overlap) | (
+            np.add(*lengths) > self.most_letters
+        )
+        for t, q in rows[bad][:1].tolist():
+            target, query = targets[t], queries[q]
+            try:
+                self._check(
+                    (target, numbered(target, "target", first[0] + t)),
+                    (query, numbered(query, "query", first[1] + q)),
                 )
-        if len(letters_of(target)) + len(letters_of(query)) > self.most_letters:
+            except InputError as error:
+                if error.role == "target":
+                    raise error.at(targets.place(t), first[0] + t) from None
+                raise error.at(queries.place(q), first[1] + q) from None
+
+    def _check(self, *pair: tuple[str | Record, str]) -> None:
+        """Refuse a pair that is too short for `min_overlap` or too long for exact scores."""
+        least, total = self.task.min_overlap, 0
+        for role, (sequence, label) in zip(("target", "query"), pair, strict=True):
+            total += (length := len(letters_of(sequence)))
+            if length < least:
+                raise InputError(
+                    f"min_overlap is {least}, but {describe(sequence, label)} has only "
+                    f"{length} letters; lower it to {length} or less",
+                    role=role,
+                    option="min_overlap",
+                )
+        if total > self.most_letters:
             raise InputError(
-                f"the scores are too large to stay exact over {describe(target, 'target')} and "
-                f"{describe(query, 'query')}{where}; scale them down or drop decimal places"
+                f"the scores are too large to stay exact over {describe(*pair[0])} and "
+                f"{describe(*pair[1])}; scale them down or drop decimal places",
+                role="query",
             )
 
-    def best(
-        self, target: str | Record, query: str | Record, *paths: Path | None
-    ) -> Alignment | None:
-        """Wrap the best of the paths, one for each strand. The first wins a tie."""
-        found, strand = paths[0], self.strands[0]
-        if paths[-1] is not None and (found is None or paths[-1][0] > found[0]):
-            found, strand = paths[-1], self.strands[-1]
-        if found is None:
-            return None
-        return Alignment(target, query, found, self.scoring, self.mode, strand)
 
-
-class Batch:
-    """Targets and queries, encoded once. `pairs` are rows of (target index, query index)."""
-
-    def __init__(
-        self, setup: Setup, targets: Sequences, queries: Sequences, first: tuple[int, int] = (0, 0)
-    ) -> None:
-        """`first` gives the numbers of the first target and query, for messages."""
-        self._setup, self._targets, self._queries, self._first = setup, targets, queries, first
-        encoder = setup.encoder()
-        self._target_codes = encoder.pack(targets, "target", first=first[0])
-        self._strands: list[Packed] = [
-            encoder.pack(queries, "query", reverse=strand == "-", first=first[1])
-            for strand in setup.strands
-        ]
-        self.target_lengths = self._target_codes.lengths
-        self.query_lengths = self._strands[0].lengths
-
-    def cells(self, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The size of each pair's table."""
-        return self.target_lengths[pairs[:, 0]] * self.query_lengths[pairs[:, 1]]
-
-    def scores(self, pairs: NDArray[np.int64], monitor: Monitor) -> NDArray[np.int64]:
-        """The scaled score of each pair, or `REJECTED`."""
-        self._check(pairs)
-        score = self._setup.engine.score_pairs
-        scores = [score(self._target_codes, codes, pairs, monitor) for codes in self._strands]
-        return np.maximum(scores[0], scores[-1])
-
-    def alignments(self, pairs: NDArray[np.int64], monitor: Monitor) -> list[Alignment | None]:
-        """The alignment of each pair."""
-        self._check(pairs)
-        setup = self._setup
-        align = setup.engine.align_pairs
-        paths = [align(self._target_codes, codes, pairs, monitor) for codes in self._strands]
-        targets: Iterable[str | Record] = map(self._targets.__getitem__, pairs[:, 0].tolist())
-        queries: Iterable[str | Record] = map(self._queries.__getitem__, pairs[:, 1].tolist())
-        if setup.strands != "+" or not all(paths[0]):
-            return list(map(setup.best, targets, queries, *paths))
-        found: list[Path] = paths[0]  # type: ignore[assignment]
-        return list(
-            map(Alignment, targets, queries, found, repeat(setup.scoring), repeat(setup.mode))
-        )
-
-    def _check(self, pairs: NDArray[np.int64]) -> None:
-        targets, queries = self.target_lengths[pairs[:, 0]], self.query_lengths[pairs[:, 1]]
-        short = np.minimum(targets, queries) < self._setup.engine.task.min_overlap
-        for t, q in pairs[short | (targets + queries > self._setup.most_letters)][:1]:
-            where = f" (target index {t + self._first[0]}, query index {q + self._first[1]})"
-            self._setup.check_lengths(self._targets[t], self._queries[q], where)
+def _decline(target: object, query: object) -> Literal[False]:
+    return False

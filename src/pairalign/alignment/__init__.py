@@ -1,9 +1,10 @@
 """`Alignment`: the result of aligning two sequences."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from pairalign.alignment.cigar import count, gapped, operations
 from pairalign.alignment.differences import find_differences
+from pairalign.alignment.paths import Path
 from pairalign.decimals import unscale
 from pairalign.differences import Difference
 from pairalign.modes import FreeEnds
@@ -14,11 +15,7 @@ if TYPE_CHECKING:
     import Bio.Align
     from matplotlib.figure import Figure
 
-Path: TypeAlias = tuple[int, str, int, int, int, int]
-"""What an engine finds: scaled score, CIGAR, target start and end, query start and end.
-
-The query positions count along the strand that was aligned.
-"""
+__all__ = ["Alignment", "Hit", "Path", "aligned_strand", "path_of"]
 
 
 class Alignment:
@@ -32,21 +29,21 @@ class Alignment:
     `print()` shows the three-line view, whose positions count from 1 as in BLAST.
     """
 
-    # The core fills these by name, in core/bind_shortcut.cpp.
+    # The core fills these by name, in core/python/alignments.cpp.
     __slots__ = ("_mode", "_path", "_query", "_scale", "_scoring", "_strand", "_target")
 
     def __init__(
         self,
         target: str | Record,
         query: str | Record,
-        path: Path,
+        path: tuple[int, str, int, int, int, int],
         scoring: Scoring,
         mode: str | FreeEnds,
         strand: str = "+",
     ) -> None:
         self._target = target
         self._query = query
-        self._path = path
+        self._path = path if type(path) is Path else Path._make(path)
         self._scoring = scoring
         self._scale = scoring.scaled.scale
         self._mode = mode
@@ -55,19 +52,19 @@ class Alignment:
     @property
     def score(self) -> float:
         """The score: an int, unless the scoring has decimals."""
-        return self._path[0] if self._scale == 1 else self._path[0] / self._scale
+        return self._path.score if self._scale == 1 else self._path.score / self._scale
 
     @property
     def distance(self) -> float | None:
         """Minus the score where the scoring is costs, else None."""
         if not self._scoring.is_costs:
             return None
-        return unscale(-self._path[0], self._scale)
+        return unscale(-self._path.score, self._scale)
 
     @property
     def cigar(self) -> str:
         """Runs of `=`, `X`, `I` (a query letter only) and `D` (a target letter only)."""
-        return self._path[1]
+        return self._path.cigar
 
     @property
     def operations(self) -> list[tuple[int, str]]:
@@ -77,22 +74,30 @@ class Alignment:
     @property
     def target_start(self) -> int:
         """The first aligned target position."""
-        return self._path[2]
+        return self._path.target_start
 
     @property
     def target_end(self) -> int:
         """One past the last aligned target position."""
-        return self._path[3]
+        return self._path.target_end
 
     @property
     def query_start(self) -> int:
         """The first aligned query position."""
-        return self._path[4] if self._strand == "+" else len(self.query) - self._path[5]
+        return (
+            self._path.query_start
+            if self._strand == "+"
+            else len(self.query) - self._path.query_end
+        )
 
     @property
     def query_end(self) -> int:
         """One past the last aligned query position."""
-        return self._path[5] if self._strand == "+" else len(self.query) - self._path[4]
+        return (
+            self._path.query_end
+            if self._strand == "+"
+            else len(self.query) - self._path.query_start
+        )
 
     @property
     def strand(self) -> str:
@@ -142,13 +147,15 @@ class Alignment:
     @property
     def aligned_target(self) -> str:
         """The aligned part of the target, with `-` for gaps."""
-        return gapped(self.target[self._path[2] : self._path[3]], self._path[1], "I")
+        return gapped(
+            self.target[self._path.target_start : self._path.target_end], self._path.cigar, "I"
+        )
 
     @property
     def aligned_query(self) -> str:
         """The aligned part of the query, on the aligned strand, with `-` for gaps."""
-        query = self.query if self._strand == "+" else reverse_complement(self.query)
-        return gapped(query[self._path[4] : self._path[5]], self._path[1], "D")
+        path = self._path
+        return gapped(aligned_strand(self)[path.query_start : path.query_end], path.cigar, "D")
 
     @property
     def matches(self) -> int:
@@ -223,7 +230,7 @@ class Alignment:
         return as_html(self)
 
     def _state(self) -> tuple[Any, ...]:
-        return self._target, self._query, self._path, self._scoring, self._mode, self._strand
+        return self._target, self._query, tuple(self._path), self._scoring, self._mode, self._strand
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored pickles call the constructor with these arguments, so their order is fixed.
@@ -244,6 +251,12 @@ class Alignment:
         )
 
 
+def aligned_strand(alignment: Alignment) -> str:
+    """The whole query, on the strand that was aligned."""
+    query = alignment.query
+    return query if alignment.strand == "+" else reverse_complement(query, alignment.target)
+
+
 def path_of(alignment: Alignment) -> Path:
     """What the engine found, without the sequences."""
     return alignment._path
@@ -262,6 +275,13 @@ class Hit(Alignment):
     def target_index(self) -> int:
         """The target's position among the targets searched, from 0."""
         return self._target_index
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Hit) and self._target_index != other._target_index:
+            return False
+        return super().__eq__(other)
+
+    __hash__ = Alignment.__hash__
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Hit, (Alignment(*self._state()), self._target_index)

@@ -9,7 +9,7 @@ from Bio.SeqRecord import SeqRecord
 
 from pairalign.alignment.cigar import corners
 from pairalign.errors import InputError
-from pairalign.sequences import Record
+from pairalign.sequences import Record, is_rna
 
 if TYPE_CHECKING:
     from pairalign.alignment import Alignment
@@ -22,6 +22,8 @@ def to_biopython(alignment: "Alignment") -> Align.Alignment:
         alignment.query_start + query if alignment.strand == "+" else alignment.query_end - query
     )
     records = [_seq_record(alignment.target_record), _seq_record(alignment.query_record)]
+    if alignment.strand == "-" and is_rna(alignment.query, alignment.target):
+        records[1].annotations["molecule_type"] = "RNA"  # Or its complement would have T.
     converted = Align.Alignment(records, np.array([alignment.target_start + target, query]))
     converted.score = float(alignment.score)  # type: ignore[attr-defined]
     return converted

@@ -1,14 +1,10 @@
 """Reading a CIGAR string."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 _RUN = re.compile(r"(\d+)([=XID])")
-_BLANK_OPERATIONS = bytes.maketrans(b"=XID", b"    ")
+_PAIRED = re.compile(r"(?:\d+[=X])+")
 
 
 class Counts(NamedTuple):
@@ -42,26 +38,9 @@ def count(cigar: str) -> Counts:
     return Counts(same, other, inserted, deleted, gap_opens, same + other + inserted + deleted)
 
 
-def runs_of_many(
-    cigars: Sequence[str],
-) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.intp]]:
-    """The operation and length of all the runs, and the bounds of each CIGAR among them."""
-    text = "".join(cigars).encode()
-    letters = np.frombuffer(text, np.uint8)
-    places = np.flatnonzero(letters > ord("9"))
-    lengths = np.fromstring(text.translate(_BLANK_OPERATIONS), np.int64, sep=" ")
-    return letters[places], lengths, np.searchsorted(places, np.cumsum([0, *map(len, cigars)]))
-
-
-def count_many(cigars: Sequence[str]) -> list[list[int]]:
-    """The fields of `count` for each CIGAR, without a Python step for each run."""
-    kinds, lengths, bounds = runs_of_many(cigars)
-    terms = [lengths * (kinds == kind) for kind in b"=XID"]
-    terms += [(kinds == ord("I")) | (kinds == ord("D")), lengths]
-    totals = np.zeros((len(terms), len(kinds) + 1), np.int64)
-    np.cumsum(terms, axis=1, out=totals[:, 1:])
-    rows: list[list[int]] = np.diff(totals[:, bounds]).T.tolist()
-    return rows
+def with_m(cigar: str) -> str:
+    """The CIGAR with `M` for both `=` and `X`."""
+    return _PAIRED.sub(lambda runs: f"{count(runs[0]).length}M", cigar)
 
 
 def gapped(letters: str, cigar: str, gap: str) -> str:

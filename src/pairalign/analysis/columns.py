@@ -1,16 +1,15 @@
 """`score_rows`: what each column of a given alignment earns or costs."""
 
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, ScoringLike, as_aligner
 from pairalign.analysis.pair import Pair
 from pairalign.decimals import unscale
 from pairalign.engines.reference.traceback import cigar_of
 from pairalign.errors import InputError
 from pairalign.modes import FreeEnds, Gap
 from pairalign.options import Task
-from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import gap_cost
 from pairalign.sequences import SequenceLike, as_sequence, letters_of
 
@@ -43,14 +42,15 @@ class ScoredRows(NamedTuple):
 def score_rows(
     target_row: SequenceLike,
     query_row: SequenceLike,
-    scoring: Scoring | str | None = None,
+    scoring: ScoringLike = None,
     *,
     mode: str | FreeEnds = "global",
     gap: str = "-",
 ) -> ScoredRows:
     """Score an alignment of your own, given as two rows of equal length with `gap` for gaps.
 
-    A gap at either end of the rows scores 0 if the mode lets those letters hang over.
+    A gap at either end of the rows scores 0 if the mode lets those letters hang over. An
+    `Aligner` in the scoring's place brings its mode.
 
     >>> mine = score_rows("GATTACA", "GA-T-CA")
     >>> mine.score, [column.score for column in mine.columns]
@@ -62,7 +62,9 @@ def score_rows(
     bottom = letters_of(as_sequence(query_row, "query row"))
     _check_rows(top, bottom, gap)
     target, query = top.replace(gap, ""), bottom.replace(gap, "")
-    aligner = Aligner(scoring, mode=mode, engine="numpy")
+    keeps_its_mode = isinstance(scoring, Aligner) and mode == "global"
+    options: dict[str, Any] = {} if keeps_its_mode else {"mode": mode}
+    aligner = as_aligner(scoring, options | {"engine": "numpy", "strand": "forward"})
     pair = Pair(aligner, target, query, None)
     scaled = pair.task.scaled
     target_codes, query_codes = iter(pair.target), iter(pair.queries["+"])

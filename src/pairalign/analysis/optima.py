@@ -1,26 +1,24 @@
 """`count_optimal` and `optimal_alignments`."""
 
 from collections.abc import Iterator
-from typing import Unpack
+from typing import Any
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, ScoringLike, as_aligner
 from pairalign.alignment import Alignment
 from pairalign.analysis.pair import Pair
 from pairalign.engines.reference.moves import BYTES_PER_CELL
 from pairalign.engines.reference.optima import Optima
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.scoring import Scoring
 from pairalign.sequences import SequenceLike
 
 
 def count_optimal(
     target: SequenceLike,
     query: SequenceLike,
-    scoring: Scoring | str | None = None,
+    scoring: ScoringLike = None,
     *,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> int:
     """The exact number of optimal alignments. The options are those of `Aligner`.
 
@@ -30,7 +28,7 @@ def count_optimal(
     >>> count_optimal("A" * 140, "A" * 70, "edit")
     93820969697840041204785894580506297666600
     """
-    pair = _pair_that_fits(Aligner(scoring, **options), target, query, monitor)
+    pair = _pair_that_fits(as_aligner(scoring, options), target, query, monitor)
     total, empty = 0, False
     for strand in pair.best_paths():
         optima = Optima(pair.table(strand), pair.monitor)
@@ -43,17 +41,17 @@ def count_optimal(
 def optimal_alignments(
     target: SequenceLike,
     query: SequenceLike,
-    scoring: Scoring | str | None = None,
+    scoring: ScoringLike = None,
     *,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> Iterator[Alignment]:
     """Each alignment that `count_optimal` counts, made when asked for. The first is `align`'s.
 
     >>> [found.aligned_query for found in optimal_alignments("GAAT", "GAT")]
     ['G-AT', 'GA-T']
     """
-    return _each_optimum(_pair_that_fits(Aligner(scoring, **options), target, query, monitor))
+    return _each_optimum(_pair_that_fits(as_aligner(scoring, options), target, query, monitor))
 
 
 def _pair_that_fits(

@@ -1,9 +1,9 @@
 """One validated and encoded pair: what every function in this package starts from."""
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, setup_of
 from pairalign.alignment import Alignment, Path
 from pairalign.engines.reference.table import Table
-from pairalign.monitor import Monitor
+from pairalign.monitor import Monitor, or_quiet
 from pairalign.sequences import SequenceLike, as_sequence
 
 
@@ -13,10 +13,10 @@ class Pair:
     def __init__(
         self, aligner: Aligner, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
     ) -> None:
-        self._setup = aligner._setup
+        self._setup = setup_of(aligner)
         self._sequences = as_sequence(target, "target"), as_sequence(query, "query")
         self.task = self._setup.engine.task
-        self.monitor = monitor or Monitor()
+        self.monitor = or_quiet(monitor)
         self.target, queries = self._setup.encode(*self._sequences)
         self.queries = dict(zip(self._setup.strands, queries, strict=True))
         """The codes of each strand that was asked for, forward first."""
@@ -35,4 +35,4 @@ class Pair:
 
     def alignment(self, path: Path, strand: str) -> Alignment:
         """Wrap a path."""
-        return Alignment(*self._sequences, path, self._setup.scoring, self._setup.mode, strand)
+        return self._setup.wrap(*self._sequences, path, strand)

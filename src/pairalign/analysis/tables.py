@@ -1,13 +1,13 @@
 """`table`: the filled table of best scores, with the path through it."""
 
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Unpack
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment
+from pairalign.aligner import ScoringLike, as_aligner
+from pairalign.alignment import Alignment, aligned_strand
 from pairalign.analysis.pair import Pair
 from pairalign.decimals import unscale
 from pairalign.engines.reference import moves
@@ -15,9 +15,7 @@ from pairalign.engines.reference.table import Table, gap_costs
 from pairalign.engines.reference.traceback import cells_of
 from pairalign.errors import InputError, unknown
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike, reverse_complement
+from pairalign.sequences import SequenceLike
 
 DIRECTIONS = ("prefixes", "suffixes")
 
@@ -64,8 +62,7 @@ class ScoreTable:
     @property
     def query(self) -> str:
         """The letters along the top: the strand of the query that was aligned."""
-        query = self.alignment.query
-        return query if self.alignment.strand == "+" else reverse_complement(query)
+        return aligned_strand(self.alignment)
 
     @property
     def distances(self) -> NDArray[Any] | None:
@@ -141,11 +138,11 @@ class ScoreTable:
 def table(
     target: SequenceLike,
     query: SequenceLike,
-    scoring: Scoring | str | None = None,
+    scoring: ScoringLike = None,
     *,
     by: str = "prefixes",
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> ScoreTable:
     """The table of best scores, by `prefixes` or `suffixes`. The options are those of `Aligner`.
 
@@ -157,7 +154,7 @@ def table(
     """
     if by not in DIRECTIONS:
         raise unknown("kind of table", by, DIRECTIONS)
-    pair = Pair(Aligner(scoring, **options), target, query, monitor)
+    pair = Pair(as_aligner(scoring, options), target, query, monitor)
     unfilled = pair.table()
     dtype = _cell_type(unfilled)
     remedy = "use pairalign.align or `pairalign align`, which need no table"

@@ -4,28 +4,26 @@ from dataclasses import replace
 from heapq import merge
 from itertools import islice, repeat
 from sys import maxsize
-from typing import Unpack
+from typing import Any
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import ScoringLike, as_aligner
 from pairalign.alignment import Alignment
 from pairalign.analysis.pair import Pair
 from pairalign.engines import uses_core
 from pairalign.engines.top_local import core_paths, numpy_paths
 from pairalign.errors import InputError, whole_number
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.scoring import Scoring
 from pairalign.sequences import SequenceLike
 
 
 def top_local(
     target: SequenceLike,
     query: SequenceLike,
-    scoring: Scoring | str | None = None,
+    scoring: ScoringLike = None,
     *,
     top: int = 10,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> list[Alignment]:
     """The `top` best local alignments that share no aligned pair (Waterman and Eggert).
 
@@ -37,9 +35,9 @@ def top_local(
     [(14, 0), (10, 10)]
     """
     top = whole_number("top", top, 1)
-    if (mode := options.setdefault("mode", "local")) != "local":
+    aligner = as_aligner(scoring, {"mode": "local", **options})
+    if (mode := aligner.options.mode) != "local":
         raise InputError(f"the top alignments are local ones, so the mode cannot be {mode!r}")
-    aligner = Aligner(scoring, **options)
     pair = Pair(aligner, target, query, monitor)
     paths = core_paths if uses_core(aligner.options.engine) else numpy_paths
     task = replace(pair.task, max_memory=pair.task.max_memory // len(pair.queries))

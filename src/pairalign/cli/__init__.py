@@ -3,7 +3,6 @@
 import gc
 import io
 import os
-import re
 import signal
 import sys
 import threading
@@ -25,9 +24,6 @@ COMMANDS = ("align", "search", "matrix", "overlap", "dotplot", "explain", "cours
 
 _INTERNAL_ERROR = 70
 """EX_SOFTWARE, so that scripts can tell our fault from the data's."""
-
-_KEYWORD = re.compile(r"(?<!\S)(max_memory|min_overlap)(?= is \d)|(?<=raise )max_memory")
-"""The library's names for the options that the data can run up against."""
 
 
 class _Commands(Group):
@@ -90,7 +86,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except BrokenPipeError:
         return 0
     except InputError as error:
-        return _fail(_KEYWORD.sub(lambda m: "--" + m[0].replace("_", "-"), str(error)))
+        return _fail(error.with_flags())
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}")

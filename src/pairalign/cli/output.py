@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable
 import click
 
 from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.options import Command, Name
 from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.formats.writers import FORMATS, format_for, write
-from pairalign.sequences import Record
+from pairalign.sequences import Record, SequenceLike
 
 TSV_COLUMNS = (
     "query, target, % identity, length, mismatches, gaps, query start and end, "
@@ -25,6 +26,14 @@ output_option = click.option(
     help="Write here, whole or not at all, instead of to standard output.",
 )
 
+_cigar_option = click.option(
+    "--cigar-m",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda ctx, _, value: ctx.meta.update(cigar_m=value),
+    help="In SAM and PAF, write M for both = and X, as paftools.js and older programs need.",
+)
+
 
 def output_options(default: str = "text") -> Callable[[Command], Command]:
     """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`."""
@@ -34,7 +43,7 @@ def output_options(default: str = "text") -> Callable[[Command], Command]:
         type=Name(list(FORMATS)),
         help=f"Default: by the ending of the -o file, else {default}.",
     )
-    return lambda command: output_option(format_option(command))
+    return lambda command: output_option(format_option(_cigar_option(command)))
 
 
 class Output:
@@ -46,6 +55,9 @@ class Output:
             self.format = format_for(path, format, default)
         except InputError as error:
             raise click.UsageError(str(error)) from None
+        self._cigar_m = click.get_current_context().meta.get("cigar_m", False)
+        if self._cigar_m and self.format not in ("sam", "paf"):
+            raise click.UsageError(f"--cigar-m is for SAM and PAF, but the format is {self.format}")
 
     @property
     def is_terminal(self) -> bool:
@@ -54,14 +66,22 @@ class Output:
 
     def write(
         self,
-        results: Iterable[Alignment | Record | None],
+        results: Iterable[Alignment | AlignmentBatch | Record | None],
         *,
         inputs: Iterable[Source] = (),
-        targets: Iterable[Record] | None = None,
+        targets: Iterable[SequenceLike] | None = None,
     ) -> None:
         """Call `pairalign.write`. The destination is checked before any result is asked for."""
         color = self.path in (None, "-") and wants_color()
-        write(results, self.path, self.format, targets=targets, inputs=inputs, color=color)
+        write(
+            results,
+            self.path,
+            self.format,
+            targets=targets,
+            inputs=inputs,
+            color=color,
+            cigar_m=self._cigar_m,
+        )
 
 
 def wants_color() -> bool:

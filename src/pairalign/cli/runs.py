@@ -1,21 +1,23 @@
 """Running `pairalign align` on one pair or on many, with progress."""
 
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.inputs import Input
 from pairalign.cli.plot import open_plot
 from pairalign.cli.progress import Progress
 from pairalign.errors import InputError
+from pairalign.packed import Sequences
+from pairalign.packed.intake import Stream
 from pairalign.sequences import Record
 
-Results: TypeAlias = Generator[Alignment | Record, None, None]
-"""Alignments, with the query itself for each pair that fell short."""
+Results: TypeAlias = Generator[Alignment | AlignmentBatch | Record, None, None]
+"""Alignments or batches. A query that comes itself has no alignment."""
 
 
 @dataclass
@@ -25,6 +27,8 @@ class OnePair:
     aligner: Aligner
     target: Record
     query: Record
+    places: tuple[str, str] = ("", "")
+    """The file and line of each, for messages."""
     note: str = ""
     """What to tell the user once the results are written."""
 
@@ -38,7 +42,11 @@ class OnePair:
         with ExitStack() as stack:
             draw = stack.enter_context(open_plot(plot, files)) if plot else None
             with Progress("Aligning", "cells", verbose=verbose) as progress:
-                found = self._align(top, progress)
+                try:
+                    found = self._align(top, progress)
+                except InputError as error:
+                    places = dict(zip(("target", "query"), self.places, strict=True))
+                    raise error.at(places.get(error.role or "", "")) from None
             if draw and not found:
                 raise InputError(f"there is nothing to plot: {self._why_none()}")
             if draw:
@@ -54,8 +62,7 @@ class OnePair:
             return [] if best is None else [best]
         from pairalign import top_local
 
-        scoring, options = self.aligner.scoring, vars(self.aligner.options)
-        return top_local(self.target, self.query, scoring, top=top, monitor=progress, **options)
+        return top_local(self.target, self.query, self.aligner, top=top, monitor=progress)
 
     def _why_none(self) -> str:
         threshold = _threshold(self.aligner)
@@ -67,54 +74,43 @@ class ManyPairs:
     """A stream of pairs. Unless they are paired, the targets are held and the queries stream."""
 
     aligner: Aligner
-    targets: Iterable[Record]
-    queries: Iterator[Record]
+    targets: Sequences | Stream
+    queries: Stream
     query_file: Input
     note: str = ""
 
     @property
-    def references(self) -> list[Record] | None:
+    def references(self) -> Sequences | None:
         """The targets, if they are held."""
-        return self.targets if isinstance(self.targets, list) else None
+        return self.targets if isinstance(self.targets, Sequences) else None
 
     def run(self, scheduler: str | None, verbose: bool, on_terminal: bool) -> Results:
         """Align as the results are asked for. `on_terminal`: the bar must make way for them."""
-        from pairalign import align_stream
+        from pairalign.jobs.stream import align_batches
 
         held = self.references
         each = 1 if held is None else len(held)
-        # The stream gives a bare None for a pair that falls short; SAM needs to know its query.
-        waiting: deque[Record] = deque()
         progress = Progress(
             "Aligning", "pairs", verbose=verbose, total=lambda: self.query_file.expected * each
         )
-        stream = align_stream(
+        batches = align_batches(
             self.targets,
-            _queued(self.queries, waiting),
+            self.queries,
             self.aligner,
             paired=held is None,
             client=scheduler,
             monitor=progress,
         )
         skipped = 0
-        with progress, closing(stream):
-            for index, alignment in enumerate(stream):
-                if not index % each:
-                    query = waiting.popleft()
+        with progress, closing(batches):
+            for batch in batches:
                 if on_terminal:
                     progress.clear()
-                if alignment is None:
-                    skipped += 1
-                yield alignment or query
+                skipped += len(batch) - int(batch.found.sum())
+                yield batch
         if skipped:
             total = self.query_file.count * each
             self.note = f"{skipped:,} of {total:,} pairs did not meet {_threshold(self.aligner)}."
-
-
-def _queued(queries: Iterator[Record], queue: deque[Record]) -> Iterator[Record]:
-    for query in queries:
-        queue.append(query)
-        yield query
 
 
 def _threshold(aligner: Aligner) -> str:

@@ -157,7 +157,7 @@ class ScoringChoices:
     def _gaps(self, base: Scoring) -> dict[str, Any]:
         if self.gap is not None:
             if self.gap_open is not None or self.gap_extend is not None:
-                raise InputError("--gap means linear gaps: leave out gap_open and gap_extend")
+                raise InputError("--gap means linear gaps: leave out --gap-open and --gap-extend")
             return {"gap": self.gap}
         if (self.gap_open, self.gap_extend) == (None, None) and base.gap_open2 is not None:
             return {name: getattr(base, name) for name in _GAP_PIECES}

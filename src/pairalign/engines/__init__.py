@@ -3,8 +3,8 @@
 import warnings
 from dataclasses import replace
 from functools import cache
-from importlib.util import find_spec
 
+from pairalign import compiled
 from pairalign.engines.base import Engine
 from pairalign.engines.reference import NumpyEngine
 from pairalign.errors import InputError, PairalignWarning, unknown
@@ -17,10 +17,9 @@ NO_CORE = (
 )
 
 
-@cache
 def has_core() -> bool:
     """Whether the C++ core was built."""
-    return find_spec("pairalign._core") is not None
+    return compiled.HAS_CORE
 
 
 def uses_core(name: str) -> bool:

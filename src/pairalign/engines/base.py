@@ -1,15 +1,17 @@
 """The interface that every engine offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pairalign.alignment import Path
-from pairalign.engines.encoding import Packed
+from pairalign.alignment.paths import Paths
+from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.options import Task
+from pairalign.packed import Indices
 
 
 class Engine(ABC):
@@ -31,14 +33,35 @@ class Engine(ABC):
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         """The best score, or `REJECTED`."""
 
+    def best(
+        self, target: bytes, strands: Sequence[bytes], monitor: Monitor
+    ) -> tuple[Path | None, bool]:
+        """The better alignment of one or two strands, and whether it is the second's."""
+        first, *others = (self.align(target, query, monitor) for query in strands)
+        if others and others[0] and (first is None or others[0][0] > first[0]):
+            return others[0], True
+        return first, False
+
     def align_pairs(
-        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
-    ) -> list[Path | None]:
-        """`align` on one thread for each (target index, query index) row of `pairs`."""
-        return [self.align(targets[t], queries[q], monitor) for t, q in pairs]
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
+    ) -> Paths:
+        """`best` for each (target index, query index) row. `reverse` marks the second strand."""
+        found = [self.best(targets[t], queries.each_strand(q), monitor) for t, q in pairs]
+        return Paths.of([path for path, _ in found], [second for _, second in found])
 
     def score_pairs(
-        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
-    ) -> NDArray[np.int64]:
-        """`score` on one thread for each (target index, query index) row of `pairs`."""
-        return np.array([self.score(targets[t], queries[q], monitor) for t, q in pairs], np.int64)
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
+    ) -> Indices:
+        """The score on the better strand for each row of `pairs`."""
+        scores = (
+            max(self.score(targets[t], query, monitor) for query in queries.each_strand(q))
+            for t, q in pairs
+        )
+        return np.fromiter(scores, np.int64, len(pairs))
+
+    def score_grid(
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
+    ) -> None:
+        """Fill `scores`, which is indexed [target, query]."""
+        pairs = np.indices(scores.shape).reshape(2, -1).T
+        scores[:] = self.score_pairs(targets, queries, pairs, monitor).reshape(scores.shape)

@@ -1,80 +1,69 @@
 """From the user's sequences to the codes that engines take, refusing what cannot be scored."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pairalign.compiled import HAS_CORE, core
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH
+from pairalign.packed import Sequences, Texts, Which
+from pairalign.packed.intake import as_sequences
+from pairalign.packed.texts import byte_classes
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE, SPARE_CODES
 from pairalign.sequences import (
+    COMPLEMENT_BYTES,
     NUCLEOTIDES,
     Record,
-    as_sequence,
     describe,
     first_non_nucleotide,
     letters_of,
     reverse_complement,
 )
 
+_MARGIN = 64
+"""Bytes before the first code and after the last, so that kernels can load whole vectors."""
+
+_HAS_U = byte_classes(b"Uu")
 _NUCLEOTIDE_BYTES = bytes(
     byte if byte < 128 and chr(byte).upper() in NUCLEOTIDES else NO_CODE for byte in range(256)
 )
 
 
-@dataclass(frozen=True)
-class Packed:
-    """Many encoded sequences: number k is `codes[offsets[k]:offsets[k + 1]]`."""
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """Many sequences as codes: on one strand, or on both with the forward one first."""
 
-    codes: bytes
-    offsets: NDArray[np.int64]
+    strands: tuple[Texts, ...]
+    alphabet: int
+    """More than any code."""
+
+    @classmethod
+    def of(cls, strands: Iterable[Sequence[Texts]]) -> "Encoded":
+        """Join the parts of each strand, between margins."""
+        margin = Texts.of_bytes([bytes(_MARGIN)])
+        codes = [Texts.joined([margin, *parts, margin]) for parts in strands]
+        alphabet = max(int(np.frombuffer(each.data, np.uint8).max()) for each in codes) + 1
+        return cls(tuple(each.take(slice(1, -1)) for each in codes), alphabet)
 
     def __len__(self) -> int:
-        return len(self.offsets) - 1
+        return len(self.strands[0])
 
     def __getitem__(self, index: int) -> bytes:
-        return self.codes[self.offsets[index] : self.offsets[index + 1]]
+        return self.strands[0].raw(index)
 
-    @property
-    def lengths(self) -> NDArray[np.int64]:
-        """The length of each sequence."""
-        return np.diff(self.offsets)
+    def each_strand(self, index: int) -> list[bytes]:
+        """The codes of one sequence."""
+        return [codes.raw(index) for codes in self.strands]
 
-
-def refuse_single(values: object, role: str) -> None:
-    """Stop one sequence from being taken for a collection of one-letter sequences."""
-    single = isinstance(values, Record) or hasattr(values, "upper")
-    if single or isinstance(values, Mapping) or not isinstance(values, Iterable):
-        raise InputError(
-            f"expected a list of {role} sequences, not a {type(values).__name__}; "
-            "put a single sequence in a list, and read files with pairalign.read"
-        )
-
-
-def as_sequences(values: Iterable[object], role: str) -> list[str | Record]:
-    """Take in a collection of sequences, without a Python loop if they are plain."""
-    refuse_single(values, role)
-    items: list[str | Record] = list(values)  # type: ignore[arg-type]
-    kinds = set(map(type, items))
-    if kinds <= {str} or (kinds == {Record} and set(map(type, _texts(items))) == {str}):
-        return items
-    return [as_sequence(item, f"{role} at index {index}") for index, item in enumerate(items)]
-
-
-def _texts(sequences: Sequence[str | Record]) -> Sequence[str]:
-    kinds = set(map(type, sequences))
-    if kinds <= {str}:
-        return sequences  # type: ignore[return-value]
-    return list(map(attrgetter("sequence") if kinds == {Record} else letters_of, sequences))
-
-
-def lengths_of(sequences: Sequence[str | Record]) -> NDArray[np.int64]:
-    """The number of letters in each sequence."""
-    return np.fromiter(map(len, _texts(sequences)), dtype=np.int64, count=len(sequences))
+    def take(self, which: Which) -> "Encoded":
+        """Some of the sequences. All of them are this very object."""
+        if isinstance(which, slice) and which.indices(len(self)) == (0, len(self), 1):
+            return self
+        return Encoded(tuple(codes.take(which) for codes in self.strands), self.alphabet)
 
 
 def code_table(scoring: Scoring, nucleotides_only: bool) -> bytes:
@@ -99,21 +88,28 @@ class Encoder:
         self._not_dna = not_dna
         self._borrowed: dict[str, int] = {}
 
-    def encode(self, sequence: str | Record, role: str, *, reverse: bool = False) -> bytes:
+    def fork(self) -> "Encoder":
+        """An encoder for more sequences to align with those so far, whose loans are its own."""
+        forked = copy(self)
+        forked._borrowed = self._borrowed.copy()
+        return forked
+
+    def encode(
+        self, sequence: str | Record, role: str, *, reverse: bool = False, partner: str = ""
+    ) -> bytes:
         """The codes of one sequence, or with `reverse` of its reverse complement."""
         letters = letters_of(sequence)
         if len(letters) > MAX_SEQUENCE_LENGTH:
             raise InputError(
                 f"{describe(sequence, role)} has {len(letters):,} letters, "
-                f"past the limit of {MAX_SEQUENCE_LENGTH:,}; align it in parts"
+                f"past the limit of {MAX_SEQUENCE_LENGTH:,}; align it in parts",
+                role=role,
             )
         if reverse:
-            if (position := first_non_nucleotide(letters)) is not None:
-                raise InputError(
-                    f"{_place(sequence, role, position)}, so it is not DNA or RNA and has no "
-                    "reverse strand; align the forward strand only"
-                )
-            letters = reverse_complement(letters)
+            if (at := first_non_nucleotide(letters)) is not None:
+                why = ", so it is not DNA or RNA and has no reverse strand; "
+                raise _bad_letter(sequence, role, at, why + "align the forward strand only")
+            letters = reverse_complement(letters, partner)
         if letters.isascii():
             codes = letters.encode().translate(self._table)
         else:
@@ -121,27 +117,51 @@ class Encoder:
         if (position := codes.find(NO_CODE)) >= 0:
             at = len(letters) - 1 - position if reverse else position
             strand = f" ({letters[position]!r} on the reverse strand)" if reverse else ""
-            raise InputError(f"{_place(sequence, role, at)}{strand}{self._why(letters[position])}")
+            raise _bad_letter(sequence, role, at, strand + self._why(letters[position]))
         return codes
 
     def pack(
-        self, sequences: Sequence[str | Record], role: str, *, reverse: bool = False, first: int = 0
-    ) -> Packed:
-        """The codes of many sequences. Messages number them from `first`."""
-        texts = _texts(sequences)
-        offsets = np.concatenate(([0], np.cumsum(lengths_of(texts))))
-        # The reverse complement of the whole is that of each part, in the opposite order.
-        joined = "".join(reversed(texts) if reverse else texts)
-        if not (reverse and ("U" in joined or "u" in joined)):
+        self,
+        sequences: Sequences | Sequence[str | Record],
+        role: str,
+        strands: str = "+",
+        *,
+        first: int = 0,
+        partner: str = "",
+    ) -> Encoded:
+        """The codes of many sequences, on strands `+`, `-` or `+-`. `first` is for messages."""
+        held = as_sequences(sequences, role, allow_missing=True)
+        if not partner and (encoded := self._in_bulk(held, strands)):
+            return encoded
+        parts: list[list[bytes]] = [[] for _ in strands]
+        for index, sequence in enumerate(held):
+            label = numbered(sequence, role, first + index)
             try:
-                return Packed(self.encode(joined, role, reverse=reverse), offsets)
-            except InputError:
-                pass  # Going one by one finds the sequence to blame.
-        parts = [
-            self.encode(s, f"{role} at index {k}" if isinstance(s, str) else role, reverse=reverse)
-            for k, s in enumerate(sequences, first)
-        ]
-        return Packed(b"".join(parts), offsets)
+                for part, strand in zip(parts, strands, strict=True):
+                    part.append(
+                        self.encode(sequence, label, reverse=strand == "-", partner=partner)
+                    )
+            except InputError as error:
+                error.role = role
+                raise error.at(held.place(index), first + index) from None
+        return Encoded.of([Texts.of_bytes(part)] for part in parts)
+
+    def _in_bulk(self, sequences: Sequences, strands: str) -> Encoded | None:
+        """What `encode` gives for each, if one table of bytes can give it."""
+        if not HAS_CORE or sequences.lengths.max(initial=0) > MAX_SEQUENCE_LENGTH:
+            return None
+        letters = sequences.texts()
+        if "-" in strands and tells_u_from_t(self._table) and letters.classes(_HAS_U).any():
+            return None
+        found, alphabet = [], 1
+        for strand in strands:
+            table = self._table
+            if strand == "-":
+                table = _NUCLEOTIDE_BYTES.translate(COMPLEMENT_BYTES).translate(table)
+            data, places, size = core.encode(letters, table, strand == "-")
+            starts, alphabet = np.frombuffer(places, np.int64), max(alphabet, size)
+            found.append(Texts(data, starts, starts + letters.sizes))
+        return Encoded(tuple(found), alphabet) if alphabet <= NO_CODE else None
 
     def _code(self, letter: str) -> int:
         if letter.isascii():
@@ -168,5 +188,17 @@ class Encoder:
         return f", which the matrix {matrix.name} lacks; remove it or use a matrix that has it"
 
 
-def _place(sequence: str | Record, role: str, index: int) -> str:
-    return f"{describe(sequence, role)} has {letters_of(sequence)[index]!r} at position {index + 1}"
+def tells_u_from_t(table: bytes) -> bool:
+    """Whether it matters, under a table of codes, if a sequence is DNA or RNA."""
+    return table[ord("U")] != table[ord("T")]
+
+
+def numbered(sequence: str | Record, role: str, index: int) -> str:
+    """The role by which to `describe` one of many sequences."""
+    return f"{role} at index {index}" if isinstance(sequence, str) else role
+
+
+def _bad_letter(sequence: str | Record, role: str, at: int, why: str) -> InputError:
+    letter = letters_of(sequence)[at]
+    message = f"{describe(sequence, role)} has {letter!r} at position {at + 1}{why}"
+    return InputError(message, role=role, position=at)

@@ -4,15 +4,16 @@ import os
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pairalign import _core
 from pairalign.alignment import Path
+from pairalign.alignment.paths import Paths
 from pairalign.engines.base import Engine
-from pairalign.engines.encoding import Packed
+from pairalign.engines.encoding import Encoded
 from pairalign.errors import InputError, unknown
 from pairalign.monitor import Monitor
 from pairalign.options import Task
+from pairalign.packed import Indices
 
 _CELLS_PER_SECOND = {"baseline": 4e9, "avx2": 1.4e10, "avx512": 2e10, "neon": 6e9}
 """Roughly, at each level that there is. A long local pair has cells four times as wide."""
@@ -42,24 +43,9 @@ class NativeEngine(Engine):
 
     def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
         super().__init__(task)
-        scaled, level = task.scaled, level or current_level()
+        level = level or current_level()
         self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
-        self.core = _core.Aligner(
-            level=level,
-            kernel=kernel,
-            match=scaled.match,
-            mismatch=scaled.mismatch,
-            matrix=[] if scaled.matrix is None else scaled.matrix.tolist(),
-            same=[] if scaled.same is None else scaled.same.tolist(),
-            gaps=list(scaled.gaps),
-            by_position=scaled.by_position,
-            boundary=task.boundary,
-            backwards=task.ties != "left",
-            gap_first=task.ties == "gap-first",
-            min_score=task.min_score,
-            max_memory=min(task.max_memory, 2**62),
-            threads=task.threads,
-        )
+        self.core = _core.Aligner(task, level, kernel)
 
     def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
         return self.core.align(target, query, monitor)
@@ -68,15 +54,16 @@ class NativeEngine(Engine):
         return self.core.score(target, query, monitor)
 
     def align_pairs(
-        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
-    ) -> list[Path | None]:
-        return self.core.align_pairs(
-            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, monitor
-        )
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
+    ) -> Paths:
+        return Paths.from_core(*self.core.align_pairs(targets, queries, pairs, monitor))
 
     def score_pairs(
-        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
-    ) -> NDArray[np.int64]:
-        return self.core.score_pairs(
-            targets.codes, targets.offsets, queries.codes, queries.offsets, pairs, monitor
-        )
+        self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
+    ) -> Indices:
+        return np.frombuffer(self.core.score_pairs(targets, queries, pairs, monitor), np.int64)
+
+    def score_grid(
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
+    ) -> None:
+        self.core.score_grid(targets, queries, scores, monitor)

@@ -34,7 +34,8 @@ def core_paths(
     except _core.BudgetError as least:
         raise InputError(
             f"the top local alignments of {len(target):,} and {len(query):,} letters need "
-            f"{least} of memory for each strand; raise max_memory, or search in parts"
+            f"{least} of memory for each strand; raise max_memory, or search in parts",
+            option="max_memory",
         ) from None
     watch = Forecast(monitor, _CORE_CELLS_PER_SECOND)
     while path := search.next(watch):

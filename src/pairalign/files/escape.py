@@ -1,6 +1,6 @@
 """Users' text, made harmless for the place where it is written."""
 
-_ACTIVE_STARTS = '=+-@"#'
+ACTIVE_STARTS = '=+-@"#'
 """A spreadsheet formula, a quoted field that would swallow the next columns, or a comment."""
 
 
@@ -21,7 +21,7 @@ def word(name: str) -> str:
 def cell(name: str) -> str:
     """A name for one column of a table. An apostrophe tells spreadsheets that it is text."""
     name = word(name)
-    return "'" + name if name[0] in _ACTIVE_STARTS else name
+    return "'" + name if name[0] in ACTIVE_STARTS else name
 
 
 def clipped(text: str, width: int) -> str:

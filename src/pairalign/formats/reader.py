@@ -1,8 +1,7 @@
 """`read`: tell a sequence file's format from its content, and stream its records."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from pairalign.files.textfile import Source, TextFile, open_text
 from pairalign.formats.detect import detect, first_lines
 from pairalign.formats.parsers.common import Found
 from pairalign.packed import Packed
+from pairalign.packed.intake import Stream
 from pairalign.sequences import Record
 
 _RECORD_SIZE = 100
@@ -38,8 +38,7 @@ def read(
     [Record(id='one', description='the first', sequence='GATTACA', quality=None)]
     """
     file = SequenceFile(source, name_column=name_column, sequence_column=sequence_column)
-    for batch in file.batches():
-        yield from cast(Iterable[Record], batch)
+    return Stream(file.batches())
 
 
 class SequenceFile:

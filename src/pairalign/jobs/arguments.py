@@ -1,32 +1,21 @@
-"""The arguments that all jobs share, turned into an aligner and an executor."""
+"""`client=`, which all jobs take, turned into an executor."""
 
 from collections.abc import Generator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeAlias
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, setup_of
 from pairalign.errors import InputError
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.parallel.scheduler import Executor, Threads
-from pairalign.scoring import Scoring
+from pairalign.parallel.scheduler import Executor
+from pairalign.parallel.threads import Threads
 
 if TYPE_CHECKING:
     from distributed import Client
 
-ScoringLike: TypeAlias = Aligner | Scoring | str | None
-"""A scoring, a preset's name, or an `Aligner` that brings its scoring and options."""
-
 ClientLike: TypeAlias = "Client | str | None"
 """A Dask client, a scheduler's address, or None for this machine's threads."""
-
-
-def as_aligner(scoring: ScoringLike, options: OptionValues) -> Aligner:
-    """The aligner that a job's arguments describe."""
-    if isinstance(scoring, Aligner):
-        return scoring.replace(**options)
-    return Aligner(scoring, **options)
 
 
 @contextmanager
@@ -35,7 +24,7 @@ def open_executor(
 ) -> Generator[Executor, None, None]:
     """The cluster behind `client`, or without one as many threads as the aligner may use."""
     if client is None:
-        yield Threads(aligner.options.task(aligner.scoring).threads, monitor)
+        yield Threads(setup_of(aligner).task.threads, monitor)
         return
     if find_spec("distributed") is None:
         raise InputError(

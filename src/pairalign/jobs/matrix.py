@@ -1,27 +1,33 @@
 """All against all: a square table of scores, distances or identities."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from operator import attrgetter
-from typing import Any, Unpack
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.aligner import Aligner
-from pairalign.engines.encoding import as_sequences, lengths_of
+from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
+from pairalign.aligner.many import unscaled
+from pairalign.aligner.work import HELD, Block, Work
 from pairalign.errors import InputError, unknown
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
-from pairalign.jobs.cigars import Cigars
-from pairalign.jobs.pairs import Pairs
+from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.modes import as_mode
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
+from pairalign.packed import Indices, Sequences
+from pairalign.packed.intake import as_sequences
+from pairalign.packed.texts import byte_classes
 from pairalign.parallel import blocks
-from pairalign.parallel.blocks import Indices, Sequences
-from pairalign.sequences import Record, SequenceLike, letters_of
+from pairalign.parallel.scheduler import Executor
+from pairalign.sequences import SequenceLike
+
+Results: TypeAlias = Generator[tuple[Any, NDArray[Any]], None, None]
+"""Values, each with the index of its place in the matrix."""
+
+_STRIPS = 32
+"""A triangle is scored as this many rectangles, which overlap the other half by a 32nd."""
 
 MEASURES = ("score", "distance", "identity")
 
@@ -33,7 +39,7 @@ def matrix(
     measure: str = "score",
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> NDArray[Any]:
     """Every sequence against every other, as a square array indexed [target, query].
 
@@ -51,7 +57,7 @@ def matrix(
     if measure not in MEASURES:
         raise unknown("measure", measure, MEASURES)
     held = as_sequences(sequences, "target")
-    count, lengths = len(held), lengths_of(held)
+    count = len(held)
     if count > MAX_MATRIX_SEQUENCES:
         raise InputError(
             f"a matrix of {count:,} sequences would take {8 * count**2 / 2**30:,.0f} GiB, and the "
@@ -59,25 +65,19 @@ def matrix(
         )
     traced = measure == "identity" or (measure == "distance" and not aligner.scoring.is_costs)
     symmetric = is_symmetric(aligner, held)
-    starts = np.arange(count) * symmetric
+    work = Work(setup_of(aligner), held, held)
     values = np.empty((count, count), float if traced else aligner.score_many([], []).dtype)
-    work = partial(_identities if traced else _scores, aligner.replace(threads=1), held)
     with open_executor(aligner, client, monitor) as executor:
-        executor.total = int((count - starts).sum())
-        most = blocks.MOST_TRACED if traced else blocks.MOST_SCORED
-        pairs = _blocks(blocks.Cutter(executor), starts, lengths, most)
-        with closing(executor.map(work, pairs)) as results:
-            for rows, found in results:
-                if measure == "distance":
-                    found = (1 if traced else 0) - found
-                values[rows[:, 0], rows[:, 1]] = found
-                executor.done += len(rows)
-        for row in range(1, count) if symmetric else ():
-            values[row, :row] = values[:row, row]
+        results = (_identities if traced else _scores)(executor, work, held.lengths, symmetric)
+        with closing(results):
+            for place, found in results:
+                values[place] = int(traced) - found if measure == "distance" else found
+    for row in range(1, count) if symmetric else ():
+        values[row, :row] = values[:row, row]
     return values
 
 
-def is_symmetric(aligner: Aligner, sequences: Sequence[str | Record]) -> bool:
+def is_symmetric(aligner: Aligner, sequences: Sequences) -> bool:
     """Whether every pair is sure to score the same with target and query swapped."""
     scoring, mode = aligner.scoring, as_mode(aligner.options.mode)
     starts, ends = {True}, {True}
@@ -86,27 +86,47 @@ def is_symmetric(aligner: Aligner, sequences: Sequence[str | Record]) -> bool:
     if aligner.options.strand != "forward":
         # Swapping then also reverses and complements both, which a matrix may score otherwise,
         # and which turns U and T alike into A.
-        has_u = not scoring.u_is_t and any("U" in letters_of(s).upper() for s in sequences)
+        has_u = not scoring.u_is_t and sequences.texts().classes(byte_classes(b"Uu")).any()
         return len(starts | ends) == 1 and scoring.matrix is None and not has_u
     table = scoring.scaled.matrix
     return len(starts) == len(ends) == 1 and (table is None or np.array_equal(table, table.T))
 
 
-def _blocks(
-    cutter: blocks.Cutter, starts: Indices, lengths: Indices, most: int
-) -> Iterator[Indices]:
-    for rows in blocks.grid(starts, np.full_like(starts, len(lengths))):
-        for part in cutter.cut(lengths[rows].prod(axis=1), most):
-            yield rows[part]
+def _scores(executor: Executor, work: Work, lengths: Indices, symmetric: bool) -> Results:
+    count = len(lengths)
+    height = max(count // _STRIPS if symmetric else count, 1)
+    tops = range(0, count, height)
+    strips = [(lengths[top : top + height], lengths[top:]) for top in tops]
+    executor.total = sum(len(rows) * len(columns) for rows, columns in strips)
+    cutter = blocks.Cutter(executor, sum(blocks.total_cells(*s, crossed=True) for s in strips))
+
+    def parts() -> Iterator[Block]:
+        for top, strip in zip(tops, strips, strict=True):
+            for place in cutter.rectangles(*strip):
+                rows, columns = (slice(top + run.start, top + run.stop) for run in place)
+                yield Block(rows, columns, first=(rows.start, columns.start))
+
+    with closing(executor.map(work.score_grid, parts())) as results:
+        for block, scores in results:
+            executor.done += scores.size
+            yield block[:2], unscaled(scores, work.setup)
 
 
-def _scores(aligner: Aligner, sequences: Sequences, rows: Indices, monitor: Monitor) -> Any:
-    return Pairs(sequences, sequences, rows).score(aligner, monitor)
+def _identities(executor: Executor, work: Work, lengths: Indices, symmetric: bool) -> Results:
+    count = len(lengths)
+    starts = np.arange(count) * symmetric
+    executor.total, cutter = int((count - starts).sum()), blocks.Cutter(executor)
+    parts = (
+        rows[part]
+        for rows in blocks.grid(starts, np.full_like(starts, count))
+        for part in cutter.cut(lengths[rows].prod(axis=1), blocks.MOST_TRACED)
+    )
+    with closing(executor.map(partial(_identities_of, work), parts)) as results:
+        for rows, identities in results:
+            executor.done += len(rows)
+            yield tuple(rows.T), identities
 
 
-def _identities(aligner: Aligner, sequences: Sequences, rows: Indices, monitor: Monitor) -> Any:
-    found = Pairs(sequences, sequences, rows).align(aligner, monitor)
-    identities = np.full(len(rows), np.nan)
-    cigars = list(map(attrgetter("cigar"), filter(None, found)))
-    identities[np.fromiter(map(bool, found), bool)] = Cigars(cigars).identities()
-    return identities
+def _identities_of(work: Work, rows: Indices, monitor: Monitor) -> NDArray[Any]:
+    block = Block(HELD, HELD, rows)
+    return work.batch(block, work.align(block, monitor)).identity

@@ -2,26 +2,26 @@
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from functools import partial
-from itertools import islice
 from operator import length_hint
-from typing import Unpack
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from pairalign.aligner import Aligner, NoneIfRejected
+from pairalign.aligner import Aligner, NoneIfRejected, ScoringLike, as_aligner, setup_of
+from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment import Alignment
-from pairalign.engines.encoding import as_sequences, lengths_of
+from pairalign.alignment.batch import AlignmentBatch, side_by_side
 from pairalign.errors import InputError
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
-from pairalign.jobs.pairs import Found, Pairs, side_by_side
+from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.parallel.blocks import MOST_TRACED, Cutter, Sequences, as_stream, chunks, grid
-from pairalign.parallel.scheduler import Executor
-from pairalign.sequences import Record, SequenceLike, describe
+from pairalign.packed import Sequences
+from pairalign.packed.intake import as_chunks, as_sequences
+from pairalign.parallel import blocks
+from pairalign.sequences import SequenceLike, describe
 
-Alignments = Generator[Alignment | NoneIfRejected, None, None]
+Alignments: TypeAlias = Generator[Alignment | NoneIfRejected, None, None]
+Batches: TypeAlias = Generator[AlignmentBatch, None, None]
+Chunks: TypeAlias = Iterator[tuple[int, Sequences]]
 
 
 def align_stream(
@@ -32,7 +32,7 @@ def align_stream(
     paired: bool = False,
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> Alignments:
     """Yield the alignment of each query in turn with every target, or if `paired` with its own.
 
@@ -46,96 +46,93 @@ def align_stream(
     [3, 3]
     """
     aligner = as_aligner(scoring, options)
-    query_stream = as_stream(queries, "query")
-    held = [] if paired else as_sequences(targets, "target")
-    target_stream = as_stream(targets, "target")
+    return each_alignment(
+        align_batches(targets, queries, aligner, paired=paired, client=client, monitor=monitor)
+    )
 
-    def run() -> Alignments:
+
+def each_alignment(batches: Batches) -> Alignments:
+    """The rows of a stream of batches."""
+    with closing(batches):
+        for batch in batches:
+            yield from batch
+
+
+def align_batches(
+    targets: object,
+    queries: object,
+    aligner: Aligner,
+    *,
+    paired: bool = False,
+    client: ClientLike = None,
+    monitor: Monitor | None = None,
+) -> Batches:
+    """What `align_stream` gives, a block at a time."""
+    query_chunks = as_chunks(queries, "query")
+    held = None if paired else as_sequences(targets, "target")
+    target_chunks = as_chunks(targets, "target") if held is None else iter(())
+    work = Work(setup_of(aligner), held)
+
+    def run() -> Batches:
         with open_executor(aligner, client, monitor) as executor:
-            executor.total = length_hint(queries) * (1 if paired else len(held))
-            if paired:
-                yield from align_paired(executor, aligner, target_stream, query_stream)
+            executor.total = length_hint(queries) * (1 if held is None else len(held))
+            cutter = blocks.Cutter(executor)
+            if held is None:
+                parts = _paired(cutter, target_chunks, query_chunks)
             else:
-                yield from _align_crossed(executor, aligner, held, query_stream)
+                parts = _crossed(cutter, held, query_chunks)
+            with closing(executor.map(work.align, parts)) as results:
+                for block, paths in results:
+                    executor.done += len(paths)
+                    yield work.batch(block, paths)
 
     return run()
 
 
-def align_paired(
-    executor: Executor,
-    aligner: Aligner,
-    targets: Iterator[str | Record],
-    queries: Iterator[str | Record],
-) -> Alignments:
+def _paired(cutter: blocks.Cutter, targets: Chunks, queries: Chunks) -> Iterator[Block]:
     """Each target with the query at the same position."""
-
-    def blocks() -> Iterator[Pairs]:
-        cutter = Cutter(executor)
-        for first, some_targets, some_queries in _in_step(targets, queries):
-            cells = lengths_of(some_targets) * lengths_of(some_queries)
-            for part in cutter.cut(cells, MOST_TRACED):
-                yield side_by_side(some_targets[part], some_queries[part], first + part.start)
-
-    with closing(executor.map(partial(_align, aligner.replace(threads=1)), blocks())) as results:
-        for block, found in results:
-            executor.done += len(block.rows)
-            yield from found.alignments(block)
+    for first, some_targets, some_queries in _in_step(targets, queries):
+        for part in cutter.pairs(some_targets.lengths, some_queries.lengths):
+            rows, start = side_by_side(part.stop - part.start), first + part.start
+            yield Block(some_targets.take(part), some_queries.take(part), rows, (start, start))
 
 
-def _in_step(
-    targets: Iterator[str | Record], queries: Iterator[str | Record]
-) -> Iterator[tuple[int, Sequences, Sequences]]:
+def _in_step(targets: Chunks, queries: Chunks) -> Iterator[tuple[int, Sequences, Sequences]]:
     """Chunks of equally many targets and queries, each with the number of its first pair."""
+    first, left, right = 0, None, None
+    while True:
+        left, right = left or _next(targets), right or _next(queries)
+        if left is None or right is None:
+            break
+        count = min(len(left), len(right))
+        yield first, left.take(slice(count)), right.take(slice(count))
+        first, left, right = (
+            first + count,
+            left.take(slice(count, None)),
+            right.take(slice(count, None)),
+        )
+    for rest, role, ended in (left, "target", "queries"), (right, "query", "targets"):
+        if rest is not None:
+            raise InputError(
+                f"paired input needs as many targets as queries, but the {ended} end after "
+                f"{first:,}, which leaves {describe(rest[0], role)} (number {first + 1:,}) "
+                "without a partner",
+                role=role,
+                index=first,
+            )
 
-    def alternating() -> Iterator[str | Record]:
-        count = 0
-        for target in targets:
-            if (query := next(queries, None)) is None:
-                raise _unequal(count, "queries", describe(target, "target"))
-            yield target
-            yield query
-            count += 1
-        for query in islice(queries, 1):
-            raise _unequal(count, "targets", describe(query, "query"))
 
-    for first, both in chunks(alternating(), step=2):
-        yield first // 2, both[::2], both[1::2]
+def _next(chunks: Chunks) -> Sequences | None:
+    return next((chunk for _, chunk in chunks), None)
 
 
-def _unequal(count: int, ended: str, unmatched: str) -> InputError:
-    return InputError(
-        f"paired input needs as many targets as queries, but the {ended} end after {count:,}, "
-        f"which leaves {unmatched} (number {count + 1:,}) without a partner"
-    )
-
-
-def _align_crossed(
-    executor: Executor, aligner: Aligner, targets: Sequences, queries: Iterator[str | Record]
-) -> Alignments:
+def _crossed(cutter: blocks.Cutter, targets: Sequences, queries: Chunks) -> Iterator[Block]:
     """Each query with every target. The blocks leave the targets out, as the work has them."""
-    target_lengths = lengths_of(targets)
-
-    def blocks() -> Iterator[Pairs]:
-        cutter = Cutter(executor)
-        for first, chunk in chunks(queries):
-            query_lengths = lengths_of(chunk)
-            for batch in grid(0, np.full(len(chunk), len(targets))):
-                rows = batch[:, ::-1]
-                cells = target_lengths[rows[:, 0]] * query_lengths[rows[:, 1]]
-                for part in cutter.cut(cells, MOST_TRACED):
-                    low, high = int(rows[part.start, 1]), int(rows[part.stop - 1, 1]) + 1
-                    yield Pairs([], chunk[low:high], rows[part] - (0, low), (0, first + low))
-
-    work = partial(_align_with, aligner.replace(threads=1), targets)
-    with closing(executor.map(work, blocks())) as results:
-        for block, found in results:
-            executor.done += len(block.rows)
-            yield from found.alignments(block._replace(targets=targets))
-
-
-def _align(aligner: Aligner, block: Pairs, monitor: Monitor) -> Found:
-    return Found(block.align(aligner, monitor))
-
-
-def _align_with(aligner: Aligner, targets: Sequences, block: Pairs, monitor: Monitor) -> Found:
-    return _align(aligner, block._replace(targets=targets), monitor)
+    for first, chunk in queries:
+        for batch in blocks.grid(0, np.full(len(chunk), len(targets))):
+            rows = batch[:, ::-1]
+            cells = targets.lengths[rows[:, 0]] * chunk.lengths[rows[:, 1]]
+            for part in cutter.cut(cells, blocks.MOST_TRACED):
+                low, high = int(rows[part.start, 1]), int(rows[part.stop - 1, 1]) + 1
+                some = chunk.take(slice(low, high))
+                yield Block(HELD, some, rows[part] - (0, low), (0, first + low))

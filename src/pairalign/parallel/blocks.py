@@ -1,20 +1,16 @@
-"""Cutting streams of sequences and lists of pairs into blocks of work.
+"""Cutting lists and grids of pairs into blocks of work.
 
 Results never depend on where the cuts fall; only speed and memory do.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.encoding import refuse_single
+from pairalign.packed import Indices
 from pairalign.parallel.scheduler import Executor
-from pairalign.sequences import Record, as_sequence
-
-Indices: TypeAlias = NDArray[np.int64]
-Sequences: TypeAlias = list[str | Record]
 
 SMALLEST_BLOCK = 1e8
 LARGEST_BLOCK = 4e9
@@ -27,63 +23,98 @@ MOST_TRACED = 8_192
 MOST_SCORED = 262_144
 """Pairs in a block, which bounds the size of its result."""
 
-CHUNK_LETTERS = 1 << 20
-CHUNK_SEQUENCES = 8_192
+MOST_LETTERS = 1 << 20
+"""Letters that a block brings. More would fall out of the cache between encoding and aligning."""
+
+_LANES = 64
+"""The most pairs that share a vector. A block should hold a multiple, and not too few."""
+
+_LAST_BLOCKS = 16
+"""How much smaller than `SMALLEST_BLOCK` the last blocks of a job of known size may be."""
 
 
 class Cutter:
-    """Cuts one job's work into blocks that grow as it goes on.
+    """Cuts one job's work into blocks.
 
-    A stream's length is unknown. Keeping each block a small share of the work so far spreads a
-    short job over all the slots, and still gives a long one large, efficient blocks.
+    Where the `total` of its cells is known, the blocks shrink towards the end, so that the slots
+    finish together. Otherwise each is a small share of the work so far, which spreads a short
+    stream over all the slots, and still gives a long one large, efficient blocks.
     """
 
-    def __init__(self, executor: Executor) -> None:
-        self._executor = executor
+    def __init__(self, executor: Executor, total: float = 0) -> None:
+        self._executor, self._total = executor, total
         self._spent = 0.0
 
-    def cut(self, cells: NDArray[np.int64] | NDArray[np.float64], most: int) -> Iterator[slice]:
+    def cut(self, cells: NDArray[Any], most: int) -> Iterator[slice]:
         """Runs of at most `most` consecutive items, given the cells of each."""
-        work = np.concatenate(([0], np.cumsum(cells + float(PAIR_OVERHEAD))))
-        start = 0
-        while start < len(cells):
-            share = self._spent / (4 * self._executor.slots)
-            budget = min(max(share, SMALLEST_BLOCK), LARGEST_BLOCK)
-            stop = int(np.searchsorted(work, work[start] + budget, side="right")) - 1
-            stop = min(max(stop, start + 1), start + most)
-            self._spent += work[stop] - work[start]
-            yield slice(start, stop)
-            start = stop
+        for run in _runs(cells, most, self._budget):
+            self._spent += float(cells[run].sum(dtype=float)) + PAIR_OVERHEAD * (
+                run.stop - run.start
+            )
+            yield run
+
+    def pairs(self, target_lengths: Indices, query_lengths: Indices) -> Iterator[slice]:
+        """Runs of pairs that lie side by side, and bring their own letters."""
+        letters = int(target_lengths.sum() + query_lengths.sum())
+        fitting = MOST_LETTERS * len(target_lengths) // max(letters, 1)
+        return self.cut(target_lengths * query_lengths, min(max(fitting, 16 * _LANES), MOST_TRACED))
+
+    def strips(self, many: Indices, few: Indices) -> Iterator[tuple[slice, Iterator[slice]]]:
+        """Cover all against all, given the lengths: each run of `many`, with the runs of `few`.
+
+        Lanes run fastest on one sequence against many others, so `many` is cut as little as may
+        be, unless the others are too few to share out.
+        """
+        if not len(few):
+            return
+        slots = self._executor.slots
+        shared_out = slots > 1 and len(few) < 8 * slots
+        weight = float(few.sum() if shared_out else few.max())
+        budget = self._budget if shared_out else lambda: LARGEST_BLOCK
+        for run in _runs(many * weight, min(MOST_TRACED, MOST_SCORED), budget):
+            count = run.stop - run.start
+            cells = few * float(many[run].sum()) + PAIR_OVERHEAD * (count - 1)
+            yield run, self.cut(cells, max(MOST_SCORED // count, 1))
+
+    def rectangles(
+        self, target_lengths: Indices, query_lengths: Indices
+    ) -> Iterator[tuple[slice, slice]]:
+        """The targets and the queries of blocks that cover all against all."""
+        # With the queries as the many, the scores of a block lie together.
+        if len(query_lengths) >= min(len(target_lengths), 16 * _LANES):
+            strips = self.strips(query_lengths, target_lengths)
+            return ((targets, queries) for queries, runs in strips for targets in runs)
+        strips = self.strips(target_lengths, query_lengths)
+        return ((targets, queries) for targets, runs in strips for queries in runs)
+
+    def _budget(self) -> float:
+        slots = self._executor.slots
+        if not self._total:
+            return min(max(self._spent / (4 * slots), SMALLEST_BLOCK), LARGEST_BLOCK)
+        least = max(self._total / (_LAST_BLOCKS * slots), SMALLEST_BLOCK / _LAST_BLOCKS)
+        share = max((self._total - self._spent) / (2 * slots), least)
+        return min(share, LARGEST_BLOCK) if slots > 1 else LARGEST_BLOCK
 
 
-def as_stream(values: Iterable[object], role: str) -> Iterator[str | Record]:
-    """Take in sequences one at a time, as `as_sequences` does all at once."""
-    refuse_single(values, role)
-    return (
-        value
-        if type(value) is str or (type(value) is Record and type(value.sequence) is str)
-        else as_sequence(value, f"{role} at index {index}")
-        for index, value in enumerate(values)
-    )
+def _runs(cells: NDArray[Any], most: int, budget: Callable[[], float]) -> Iterator[slice]:
+    work = np.concatenate(([0], np.cumsum(cells + float(PAIR_OVERHEAD))))
+    start = 0
+    while start < len(cells):
+        stop = int(np.searchsorted(work, work[start] + budget(), side="right")) - 1
+        count = min(max(stop - start, 1), most)
+        if count > _LANES and start + count < len(cells):
+            count -= count % _LANES
+        yield slice(start, start + count)
+        start += count
 
 
-def chunks(
-    stream: Iterable[str | Record], most_letters: float = CHUNK_LETTERS, step: int = 1
-) -> Iterator[tuple[int, Sequences]]:
-    """Consecutive lists of bounded size, each with the number of its first sequence.
-
-    They are cut only after a multiple of `step` sequences.
-    """
-    chunk: Sequences = []
-    first = letters = 0
-    for sequence in stream:
-        chunk.append(sequence)
-        letters += len(sequence if isinstance(sequence, str) else sequence.sequence)
-        if (letters >= most_letters or len(chunk) >= CHUNK_SEQUENCES) and not len(chunk) % step:
-            yield first, chunk
-            first, chunk, letters = first + len(chunk), [], 0
-    if chunk:
-        yield first, chunk
+def total_cells(target_lengths: Indices, query_lengths: Indices, *, crossed: bool = False) -> float:
+    """What a `Cutter` will count for pairs side by side, or for all against all."""
+    if crossed:
+        pairs = len(target_lengths) * len(query_lengths)
+        return float(target_lengths.sum()) * float(query_lengths.sum()) + PAIR_OVERHEAD * pairs
+    cells = np.multiply(target_lengths, query_lengths, dtype=float).sum()
+    return float(cells) + PAIR_OVERHEAD * len(target_lengths)
 
 
 def grid(starts: Indices | int, stops: Indices) -> Iterator[Indices]:

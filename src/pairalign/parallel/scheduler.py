@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from threading import Event
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from pairalign.monitor import Monitor
+from pairalign.monitor import BlockMonitor, Monitor, or_quiet
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -22,7 +22,6 @@ HEARTBEAT = 0.1
 """Seconds between progress reports while a block is awaited."""
 
 _BLOCKS_PER_SLOT = 3
-"""Enough to keep a worker busy while an earlier, slower block holds up the output."""
 
 
 class Pending(Protocol):
@@ -39,7 +38,7 @@ class Executor(ABC):
     """
 
     def __init__(self, monitor: Monitor | None) -> None:
-        self.monitor = monitor or Monitor()
+        self.monitor = or_quiet(monitor)
         self.done = 0
         self.total = 0
 
@@ -47,6 +46,11 @@ class Executor(ABC):
     @abstractmethod
     def slots(self) -> int:
         """How many blocks can run at once."""
+
+    @property
+    def most_in_flight(self) -> int:
+        """Enough blocks to keep a slot busy while an earlier, slower one holds up the output."""
+        return _BLOCKS_PER_SLOT * self.slots
 
     @abstractmethod
     def start(self, work: Work[Block, Any]) -> AbstractContextManager[Callable[[Block], Pending]]:
@@ -64,7 +68,7 @@ class Executor(ABC):
         with self.start(work) as submit:
             for block in blocks:
                 in_flight.append((block, submit(block)))
-                while len(in_flight) >= _BLOCKS_PER_SLOT * self.slots:
+                while len(in_flight) >= self.most_in_flight:
                     yield self._collect(*in_flight.popleft())
                     self.report()
             while in_flight:
@@ -80,47 +84,20 @@ class Executor(ABC):
         return block, result
 
 
-class Threads(Executor):
-    """Runs blocks on this machine. With one thread it uses the caller's own."""
-
-    def __init__(self, threads: int, monitor: Monitor | None = None) -> None:
-        super().__init__(monitor)
-        self._threads = threads
-
-    @property
-    def slots(self) -> int:
-        return self._threads
-
-    @contextmanager
-    def start(self, work: Work[Block, Any]) -> Generator[Callable[[Block], Pending], None, None]:
-        stop = Event()
-        if self._threads == 1:
-            yield lambda block: lambda: perform(work, block, stop, self.report)
-            return
-        from concurrent.futures import ThreadPoolExecutor, wait
-
-        def submit(block: Block) -> Pending:
-            future = pool.submit(perform, work, block, stop)
-            return lambda: future.result() if wait([future], HEARTBEAT).done else None
-
-        pool = ThreadPoolExecutor(self._threads)
-        try:
-            yield submit
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-
-
 class StoppedError(Exception):
     """Unwinds a block whose job has ended."""
 
 
-class _Watch(Monitor):
-    """What the kernels of one block see."""
-
-    def __init__(self, stop: Event, report: Callable[[], None] | None) -> None:
+class _Relay(BlockMonitor):
+    def __init__(
+        self, stop: Event, report: Callable[[], None] | None, share: Callable[[], int]
+    ) -> None:
         self.kernels: Counter[str] = Counter()
-        self._stop, self._report = stop, report
+        self._stop, self._report, self._share = stop, report, share
+
+    @property
+    def threads(self) -> int:
+        return self._share()
 
     def update(self, done: float, total: float) -> None:
         if self._stop.is_set():
@@ -133,8 +110,15 @@ class _Watch(Monitor):
 
 
 def perform(
-    work: Work[Block, Any], block: Block, stop: Event, report: Callable[[], None] | None = None
+    work: Work[Block, Any],
+    block: Block,
+    stop: Event,
+    report: Callable[[], None] | None = None,
+    share: Callable[[], int] = lambda: 1,
 ) -> Outcome:
-    """Run one block on this thread, giving up soon after `stop` is set."""
-    watch = _Watch(stop, report)
-    return work(block, watch), watch.kernels
+    """Run one block on this thread, giving up soon after `stop` is set.
+
+    `share` tells how many threads a long pair may use.
+    """
+    relay = _Relay(stop, report, share)
+    return work(block, relay), relay.kernels

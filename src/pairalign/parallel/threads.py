@@ -1,131 +1,127 @@
-"""Blocks of a batch on several threads, with progress and prompt cancellation."""
+"""The executor that runs blocks on this machine's threads."""
 
-from collections import Counter, deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from threading import Lock, Thread, get_ident
-from typing import Generic, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
+from collections import deque
+from collections.abc import Callable, Generator
+from contextlib import contextmanager, suppress
+from functools import partial
+from threading import Condition, Event, Thread
+from typing import Any
 
 from pairalign.monitor import Monitor
+from pairalign.parallel.scheduler import HEARTBEAT, Block, Executor, Outcome, Pending, Work, perform
 
-Result = TypeVar("Result")
-
-_SMALLEST_BLOCK = 5e6
-_LARGEST_BLOCK = 4e9
-_MOST_PAIRS = 4096
-_LANES = 64
-_PAIR_OVERHEAD = 2_000
-"""In cells. Small blocks leave vector lanes empty, and large ones leave threads idle."""
+_IDLE_SECONDS = 0.05
+"""How long a thread waits for a block. It then ends, so a job left open cannot hold up the exit."""
 
 
-def split(cells: NDArray[np.int64], threads: int) -> list[range]:
-    """Cut pairs with these table sizes into consecutive blocks.
+class Threads(Executor):
+    """The caller's thread is one of them, which is markedly quicker than having it wait.
 
-    The blocks shrink towards the end, so that the threads finish together.
+    The others live for one job, so a fork between jobs finds none.
     """
-    if not len(cells):
-        return []
-    work = np.cumsum(cells + float(_PAIR_OVERHEAD))
-    least = max(work[-1] / (16 * threads), _SMALLEST_BLOCK)
-    blocks, start = [], 0
-    while start < len(cells):
-        before = work[start - 1] if start else 0.0
-        share = min(max((work[-1] - before) / (2 * threads), least), _LARGEST_BLOCK)
-        count = min(int(np.searchsorted(work, before + share)) + 1 - start, _MOST_PAIRS)
-        stop = min(start + count, len(cells))
-        if count > _LANES and stop < len(cells):
-            stop -= count % _LANES
-        blocks.append(range(start, stop))
-        start = stop
-    return blocks
+
+    def __init__(self, threads: int, monitor: Monitor | None = None) -> None:
+        super().__init__(monitor)
+        self._threads = threads
+
+    @property
+    def slots(self) -> int:
+        return self._threads
+
+    @property
+    def most_in_flight(self) -> int:
+        return super().most_in_flight if self._threads > 1 else 1
+
+    @contextmanager
+    def start(self, work: Work[Block, Any]) -> Generator[Callable[[Block], Pending], None, None]:
+        pool = _Pool(work, self._threads, self.report)
+        try:
+            yield pool.submit
+        finally:
+            pool.close()
 
 
-class _CancelledError(Exception):
-    """Unwinds a worker whose batch has failed or been interrupted."""
+class _Task:
+    def __init__(self, block: Any) -> None:
+        self.block = block
+        self.result: Outcome | BaseException | None = None
 
 
-class _Run(Monitor, Generic[Result]):
-    """One batch under way. It is the monitor that the kernels of every thread see."""
+class _Pool:
+    def __init__(self, work: Work[Any, Any], threads: int, report: Callable[[], None]) -> None:
+        self._work, self._threads, self._report = work, threads, report
+        self._changed = Condition()
+        self._waiting: deque[_Task] = deque()
+        self._unfinished = self._helping = 0
+        self._helpers: list[Thread] = []
+        self._stop = Event()
 
-    def __init__(
-        self, work: Callable[[range, Monitor], Result], blocks: Sequence[range], monitor: Monitor
-    ) -> None:
-        self._work, self._monitor = work, monitor
-        self._waiting = deque(enumerate(blocks))
-        self._caller = get_ident()
-        self._lock = Lock()
-        self._done, self._total = 0, sum(map(len, blocks))
-        self.results: dict[int, Result] = {}
-        self.errors: dict[int, BaseException] = {}
-        self.cells: Counter[str] = Counter()
-        self.cancelled = False
+    def submit(self, block: Any) -> Pending:
+        task = _Task(block)
+        with self._changed:
+            self._waiting.append(task)
+            self._unfinished += 1
+            self._changed.notify_all()
+            # A job of one block starts no thread. If no more can start, fewer do the work.
+            if self._helping < min(self._threads, self._unfinished) - 1:
+                with suppress(RuntimeError):
+                    helper = Thread(target=self._help)
+                    helper.start()
+                    self._helping += 1
+                    self._helpers = [*filter(Thread.is_alive, self._helpers), helper]
+        return partial(self._await, task)
 
-    def take_blocks(self) -> None:
-        """Work until no block is left or one has failed."""
-        while True:
-            with self._lock:
-                if self.cancelled or not self._waiting:
-                    return
-                number, block = self._waiting.popleft()
-            try:
-                self.results[number] = self._work(block, self)
-                with self._lock:
-                    self._done += len(block)
-                self.report()
-            except _CancelledError:
-                return
-            except BaseException as error:
-                self.errors[number] = error
-                self.cancelled = True
-
-    def report(self) -> None:
-        """Tell the caller's monitor, from the caller's thread only."""
-        if get_ident() == self._caller:
-            self._monitor.update(self._done, self._total)
-
-    def update(self, done: float, total: float) -> None:
-        if self.cancelled:
-            raise _CancelledError
-        self.report()
-
-    def ran(self, kernel: str, cells: int) -> None:
-        with self._lock:
-            self.cells[kernel] += cells
-
-
-def run_blocks(
-    work: Callable[[range, Monitor], Result],
-    blocks: Sequence[range],
-    threads: int,
-    monitor: Monitor,
-) -> list[Result]:
-    """Run `work` on each block and return the results in order, or raise the earliest error.
-
-    The calling thread is one of the `threads`, which is markedly quicker on short batches than
-    having it wait on a pool. The others live for one call, so a fork finds none.
-    """
-    run = _Run(work, blocks, monitor)
-    helpers: list[Thread] = []
-    try:
-        with suppress(RuntimeError):  # If no more threads can start, fewer do the work.
-            for _ in range(min(threads, len(blocks)) - 1):
-                helper = Thread(target=run.take_blocks)
-                helper.start()
-                helpers.append(helper)
-        run.take_blocks()
-        for helper in helpers:
-            while helper.is_alive() and not run.cancelled:
-                helper.join(0.1)
-                run.report()
-    finally:
-        run.cancelled = True
-        for helper in helpers:
+    def close(self) -> None:
+        with self._changed:
+            self._stop.set()
+            self._changed.notify_all()
+        for helper in self._helpers:
             helper.join()
-    if run.errors:
-        raise run.errors[min(run.errors)]
-    for kernel, cells in run.cells.items():
-        monitor.ran(kernel, cells)
-    return [run.results[number] for number in range(len(blocks))]
+
+    def _await(self, task: _Task) -> Outcome | None:
+        """Instead of waiting, the caller runs the earliest block that nobody has taken."""
+        with self._changed:
+            if task.result is None and not self._waiting:
+                self._changed.wait(HEARTBEAT)
+            taken = self._waiting.popleft() if task.result is None and self._waiting else None
+        if taken:
+            self._run(taken, self._report_or_stop)
+            if isinstance(taken.result, BaseException) and (
+                self._stop.is_set() or not isinstance(taken.result, Exception)
+            ):
+                raise taken.result  # An interruption does not wait for its turn.
+        if isinstance(task.result, BaseException):
+            raise task.result
+        return task.result
+
+    def _report_or_stop(self) -> None:
+        try:
+            self._report()
+        except BaseException:
+            self._stop.set()
+            raise
+
+    def _help(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._stop.is_set(), _IDLE_SECONDS)
+                if self._stop.is_set() or not self._waiting:
+                    self._helping -= 1
+                    return
+                task = self._waiting.popleft()
+            self._run(task, None)
+
+    def _run(self, task: _Task, report: Callable[[], None] | None) -> None:
+        result: Outcome | BaseException
+        try:
+            result = perform(self._work, task.block, self._stop, report, self._share)
+        except BaseException as error:
+            result = error
+        with self._changed:
+            task.result = result
+            self._unfinished -= 1
+            self._changed.notify_all()
+
+    def _share(self) -> int:
+        """A long pair takes over the threads that other blocks leave idle."""
+        return max(self._threads // self._unfinished, 1)

@@ -74,13 +74,21 @@ class Scoring:
             raise InputError("a matrix scores every pair: leave out match, mismatch and iupac")
         if gap is not None:
             if gap_open is not None or gap_extend is not None:
-                raise InputError("gap means linear gaps: leave out gap_open and gap_extend")
+                raise InputError(
+                    "gap means linear gaps: leave out gap_open and gap_extend",
+                    option="gap",
+                    others=("gap_open", "gap_extend"),
+                )
             gap_extend = as_cost(gap, "gap")
         usual_open, usual_extend = (5, 2) if loaded is None else loaded.gaps or (11, 1)
         if gap_open is None:
             gap_open = usual_open if gap_extend is None else 0
         if (gap_open2 is None) != (gap_extend2 is None):
-            raise InputError("two-piece gaps need both gap_open2 and gap_extend2")
+            raise InputError(
+                "two-piece gaps need both gap_open2 and gap_extend2",
+                option="gap_open2",
+                others=("gap_extend2",),
+            )
         if u_is_t is None:
             u_is_t = _usual_u_is_t(loaded, iupac)
         vars(self).update(
@@ -269,12 +277,14 @@ def _pair_values(match: float | None, mismatch: float | None) -> tuple[float, fl
     if mismatch > 0:
         raise InputError(
             f"mismatch is {mismatch}, which would reward mismatches; "
-            f"scores are maximised, so give {-mismatch} for a penalty"
+            f"scores are maximised, so give {-mismatch} for a penalty",
+            option="mismatch",
         )
     if match < mismatch:
         raise InputError(
             f"match ({match}) is below mismatch ({mismatch}); "
-            "scores are maximised, so give a match the higher one"
+            "scores are maximised, so give a match the higher one",
+            option="match",
         )
     return match, mismatch
 

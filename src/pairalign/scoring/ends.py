@@ -15,7 +15,8 @@ def as_cost(value: float, name: str) -> float:
     """Check a number that is subtracted."""
     cost = plain(thousandths(value, name))
     if cost < 0:
-        raise InputError(f"{name} is {cost}, but it is a cost and is subtracted: give {-cost}")
+        message = f"{name} is {cost}, but it is a cost and is subtracted: give {-cost}"
+        raise InputError(message, option=name)
     return cost
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.inputs import Input, check_one_pipe, check_record
+from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.plot import check_plot
@@ -129,9 +129,8 @@ def _from_one_file(path: str, choices: Choices, defaults: dict[str, str]) -> One
         )
     kind = choices.kind(file.places())
     aligner = choices.aligner(kind, **defaults)
-    for role, (place, record) in zip(("target", "query"), file.places(), strict=True):
-        check_record(place, record, role, aligner)
-    return OnePair(aligner, file.sample[0], file.sample[1])
+    (first, target), (second, query) = file.places()
+    return OnePair(aligner, target, query, (first, second))
 
 
 def _from_two_files(
@@ -140,8 +139,8 @@ def _from_two_files(
     target_file, query_file = Input(target_path), Input(query_path)
     kind = choices.kind(chain(target_file.places(), query_file.places()))
     aligner = choices.aligner(kind, **defaults)
-    targets = target_file.records("target", aligner, kind)
-    queries = query_file.records("query", aligner, kind)
     if len(target_file.sample) == len(query_file.sample) == 1:
-        return OnePair(aligner, next(targets), next(queries))
-    return ManyPairs(aligner, targets if paired else list(targets), queries, query_file)
+        [(first, target)], [(second, query)] = target_file.places(), query_file.places()
+        return OnePair(aligner, target, query, (first, second))
+    targets = target_file.records(kind) if paired else target_file.held(kind)
+    return ManyPairs(aligner, targets, query_file.records(kind), query_file)

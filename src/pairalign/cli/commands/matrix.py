@@ -19,7 +19,8 @@ from pairalign.files.escape import clipped
 from pairalign.files.output import open_output
 from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for
 from pairalign.jobs import matrix as job
-from pairalign.sequences import Record
+from pairalign.packed import Sequences
+from pairalign.sequences import named
 
 _EXAMPLES = """\b
 Examples:
@@ -67,7 +68,7 @@ def matrix(
     kind = choices.kind(source.places())
     aligner = choices.aligner(kind)
     measure = measure or ("distance" if aligner.scoring.is_costs or format == "phylip" else "score")
-    records = list(source.records("query", aligner, kind))
+    records = source.held(kind)
     if format == "phylip":
         _check_for_phylip(aligner, records, measure)
     quantity = measure
@@ -85,7 +86,7 @@ def matrix(
                 values = job.matrix(
                     records, aligner, measure=measure, client=scheduler, monitor=progress
                 )
-            names = [record.id for record in records]
+            names = [named(record, "").id for record in records]
             if plot and picture:
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
                 _draw(picture, picture_format(plot), values, names, title, quantity)
@@ -99,7 +100,7 @@ def _format(format: str | None, output: str | None) -> str:
         raise usage_error(error) from None
 
 
-def _check_for_phylip(aligner: Aligner, records: list[Record], measure: str) -> None:
+def _check_for_phylip(aligner: Aligner, records: Sequences, measure: str) -> None:
     """A tree builder would take anything for distances, and silently draw a wrong tree."""
     options = aligner.options
     if measure != "distance":

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
@@ -15,6 +15,7 @@ from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
 from pairalign.jobs import overlaps as job
 from pairalign.jobs.overlaps.kmers import LONGEST_KMER
+from pairalign.jobs.overlaps.verify import Criteria
 from pairalign.scoring import PRESETS
 
 _EXAMPLES = """\b
@@ -109,25 +110,18 @@ def overlap(
     except InputError as error:
         raise usage_error(error) from None
 
-    def results() -> Generator[Alignment, None, None]:
+    def results() -> Generator[AlignmentBatch, None, None]:
         progress, count = Progress("Overlapping", "pairs", verbose=verbose), 0
-        overlaps = job.overlap(
-            source.records("query", aligner, kind),
-            aligner,
-            min_length=min_length,
-            min_identity=min_identity,
-            max_overhang=max_overhang,
-            exhaustive=exhaustive,
-            k=k,
-            client=scheduler,
-            monitor=progress,
+        criteria, records = Criteria(min_length, min_identity, max_overhang), source.records(kind)
+        overlaps = job.overlap_batches(
+            records, aligner, criteria, exhaustive, k, scheduler, progress
         )
         on_terminal = out.is_terminal
         with progress, closing(overlaps):
             for found in overlaps:
                 if on_terminal:
                     progress.clear()
-                count += 1
+                count += len(found)
                 yield found
         click.echo(_summary(count, source, min_length), err=True)
 

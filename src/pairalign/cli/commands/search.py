@@ -16,7 +16,7 @@ from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
 from pairalign.jobs import search as job
-from pairalign.sequences import Record
+from pairalign.sequences import Record, named
 
 _EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
 
@@ -69,8 +69,8 @@ def search(
     aligner = _aligner(choices, kind)
 
     def results() -> Iterator[Alignment | Record]:
-        held = list(query_file.records("query", aligner, kind))
-        targets = target_file.records("target", aligner, kind)
+        held = query_file.held(kind)
+        targets = target_file.records(kind)
         with Progress(
             "Searching", "pairs", verbose=verbose, total=lambda: target_file.expected * len(held)
         ) as progress:
@@ -78,7 +78,7 @@ def search(
         if out.is_terminal and out.format == "tsv" and any(found):
             click.echo(f"Columns: {TSV_COLUMNS}.", err=True)
         for query, hits in zip(held, found, strict=True):
-            yield from hits or (query,)
+            yield from hits or (named(query, "query"),)
         if missed := found.count([]):
             click.echo(f"No hit for {missed:,} of {len(held):,} queries.", err=True)
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from pairalign.alignment import Path
 from pairalign.engines.base import Engine
-from pairalign.engines.encoding import Packed
+from pairalign.engines.encoding import Encoded
 from pairalign.engines.reference import moves
 from pairalign.engines.reference.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.reference.table import Table
@@ -45,14 +45,14 @@ class LeastEngine(Engine):
         score, flags = fill_moves(table, monitor)
         columns = _least_query(flags)
         walk = _least_target(flags, columns, _completions(flags, columns))
-        path = score, spell(table, walk[::-1], 0, 0), 0, len(target), 0, len(query)
+        path = Path(score, spell(table, walk[::-1], 0, 0), 0, len(target), 0, len(query))
         return mirrored(path, len(target), len(query))
 
     def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
         return self._scorer.score(target, query, monitor)
 
     def score_pairs(
-        self, targets: Packed, queries: Packed, pairs: NDArray[np.int64], monitor: Monitor
+        self, targets: Encoded, queries: Encoded, pairs: NDArray[np.int64], monitor: Monitor
     ) -> NDArray[np.int64]:
         return self._scorer.score_pairs(targets, queries, pairs, monitor)
 

@@ -43,7 +43,7 @@ class Optima:
         """The first path without columns, if such a path is optimal."""
         for i, flags in enumerate(self._flags):
             for j in np.flatnonzero(flags & (START | END) == START | END)[:1].tolist():
-                return self._score, "", i, i, j, j
+                return Path(self._score, "", i, i, j, j)
         return None
 
     def count(self) -> int:
@@ -79,7 +79,9 @@ class Optima:
         for i in range(len(self._flags)):
             for j in self._ends(i):
                 for moves, (row, column, _) in self._walks((i, j, BEST), dead_ends):
-                    yield self._score, spell(self._table, moves, row, column), row, i, column, j
+                    yield Path(
+                        self._score, spell(self._table, moves, row, column), row, i, column, j
+                    )
 
     def _walks(self, end: Node, dead_ends: set[Node]) -> Iterator[tuple[str, Node]]:
         """The moves and the start of each path to `end`. A stack spares Python's own."""

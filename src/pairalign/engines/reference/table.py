@@ -185,7 +185,8 @@ class Table:
         if cells * bytes_per_cell > max_memory:
             raise InputError(
                 f"{size} needs {cells * bytes_per_cell:,} bytes, but max_memory is "
-                f"{max_memory:,}; raise it, or {remedy}"
+                f"{max_memory:,}; raise it, or {remedy}",
+                option="max_memory",
             )
 
     def rows_in(self, memory: int) -> int:

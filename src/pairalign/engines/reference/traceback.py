@@ -63,7 +63,7 @@ def trace_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) ->
             assert above is not None
             row, above, j = above, next(upwards, None), j - 1
             moves.append("=" if scaled.is_match(table.target[row.i], table.query[j]) else "X")
-    return score, cigar_of(reversed(moves)), row.i, target_end, j, query_end
+    return Path(score, cigar_of(reversed(moves)), row.i, target_end, j, query_end)
 
 
 def cigar_of(moves: Iterable[str]) -> str:
@@ -94,7 +94,7 @@ def cells_of(path: Path) -> NDArray[np.int64]:
 def mirrored(path: Path, target_length: int, query_length: int) -> Path:
     """Read a path through two reversed sequences back in their own direction."""
     score, cigar, target_start, target_end, query_start, query_end = path
-    return (
+    return Path(
         score,
         "".join(reversed(re.findall(r"\d+\D", cigar))),
         target_length - target_end,

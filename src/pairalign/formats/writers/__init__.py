@@ -1,18 +1,23 @@
 """Writing alignments. To add a format, write a module with a `render` and list it in `FORMATS`.
 
-`render(alignments, context)` yields the text in pieces, as the alignments arrive.
+`render(results, context)` yields the text in pieces, as `str` or UTF-8, as the results arrive.
 """
 
+import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib import import_module
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError, unknown
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, format_suffix, open_output
-from pairalign.sequences import Record
+from pairalign.formats.writers.batches import as_alignments, as_batches
+from pairalign.sequences import Record, SequenceLike
+
+_WORTH_FLUSHING = 1 << 14
 
 
 class Format(NamedTuple):
@@ -20,18 +25,20 @@ class Format(NamedTuple):
 
     suffixes: str
     """The file name endings that choose it."""
+    takes_batches: bool = False
+    """Whether `render` joins columns of `AlignmentBatch`es, or lays out each `Alignment`."""
     shows_unaligned: bool = False
-    """Whether `render` also wants the `Record` of each query that has no alignment."""
+    """Whether its batches keep the pairs that have no alignment."""
 
 
 FORMATS = {
     "text": Format(".txt"),
-    "json": Format(".json .jsonl .ndjson"),
-    "tsv": Format(".tsv .tab .m8"),
+    "json": Format(".json .jsonl .ndjson", takes_batches=True),
+    "tsv": Format(".tsv .tab .m8", takes_batches=True),
     "fasta": Format(".fa .fasta .afa .fas .fna .faa"),
     "pair": Format(".pair .needle .water"),
-    "sam": Format(".sam", shows_unaligned=True),
-    "paf": Format(".paf"),
+    "sam": Format(".sam", takes_batches=True, shows_unaligned=True),
+    "paf": Format(".paf", takes_batches=True),
     "differences": Format(".differences .diff"),
 }
 
@@ -54,8 +61,9 @@ _NOT_WRITTEN = {
 class Context(NamedTuple):
     """What a format may need besides the alignments."""
 
-    targets: Iterable[Record] | None = None
+    targets: Iterable[SequenceLike] | None = None
     color: bool = False
+    cigar_m: bool = False
 
 
 def format_for(destination: Destination, format: str | None = None, default: str = "text") -> str:
@@ -76,20 +84,22 @@ def format_for(destination: Destination, format: str | None = None, default: str
 
 
 def write(
-    alignments: Alignment | Iterable[Alignment | Record | None],
+    alignments: Alignment | AlignmentBatch | Iterable[Alignment | AlignmentBatch | Record | None],
     destination: Destination = None,
     format: str | None = None,
     *,
-    targets: Iterable[Record] | None = None,
+    targets: Iterable[SequenceLike] | None = None,
     inputs: Iterable[Source] = (),
     color: bool = False,
+    cigar_m: bool = False,
 ) -> None:
-    """Write alignments, as they arrive, to a path, an open file or standard output.
+    """Write alignments or batches, as they arrive, to a path, an open file or standard output.
 
     `format` is `text`, `json`, `tsv`, `fasta`, `pair`, `sam`, `paf` or `differences`; by default
     the file's name decides. A path is written whole or not at all, and never if it is one of
     `inputs`. None is skipped, and a `Record` stands for a query with no alignment, which SAM
-    shows as unmapped. `color` adds terminal colours to `text`.
+    shows as unmapped. `color` adds terminal colours to `text`, and `cigar_m` makes SAM and PAF
+    write `M` for both `=` and `X`.
 
     For SAM, keep each query's alignments together; the best becomes its primary line. The header
     lists `targets`. Without them it lists the targets that occur, so the text comes at the end.
@@ -103,22 +113,27 @@ def write(
     """
     format = format_for(destination, format)
     render = import_module(f"{__name__}.{format}").render
-    if alignments is None or isinstance(alignments, Alignment | Record):
+    if alignments is None or isinstance(alignments, Alignment | AlignmentBatch | Record):
         alignments = [alignments]
     if isinstance(alignments, str) or not isinstance(alignments, Iterable):
         raise InputError(f"expected alignments first, not a {type(alignments).__name__}")
-    results = _checked(alignments, FORMATS[format].shows_unaligned)
+    _, takes_batches, shows_unaligned = FORMATS[format]
+    results = (
+        as_batches(alignments, shows_unaligned) if takes_batches else as_alignments(alignments)
+    )
     with open_output(destination, inputs=inputs) as file:
-        for text in render(results, Context(targets, color)):
-            file.write(text)
+        write_pieces(file, render(results, Context(targets, color, cigar_m)))
 
 
-def _checked(results: Iterable[object], unaligned_too: bool) -> Iterator[Alignment | Record]:
-    for result in results:
-        if isinstance(result, Alignment):
-            yield result
-        elif isinstance(result, Record):
-            if unaligned_too:
-                yield result
-        elif result is not None:
-            raise InputError(f"expected alignments, but one has the type {type(result).__name__}")
+def write_pieces(file: IO[str], pieces: Iterable[str | bytes]) -> None:
+    """Write text that comes as `str` or UTF-8. ASCII goes past the file's encoder where it can."""
+    is_plain = os.linesep == "\n" and str(getattr(file, "encoding", "")).lower() == "utf-8"
+    direct = file.buffer if is_plain and type(file) is io.TextIOWrapper else None
+    for piece in pieces:
+        if isinstance(piece, str):
+            file.write(piece)
+        elif direct and len(piece) > _WORTH_FLUSHING and piece.isascii():
+            file.flush()
+            direct.write(piece)
+        else:
+            file.write(piece.decode())

@@ -1,23 +1,39 @@
-"""PAF, as minimap2 writes it and miniasm reads it."""
+"""PAF, as minimap2 writes it and as miniasm and paftools.js read it."""
 
 from collections.abc import Iterable, Iterator
 
-from pairalign.alignment import Alignment
-from pairalign.files.escape import cell
+import numpy as np
+
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.counted import counted
-from pairalign.formats.writers.sam import score_tag
+from pairalign.formats.writers.batches import by_query
+from pairalign.formats.writers.fields import cells, either, ranked, score_tag, scores
+from pairalign.packed.texts import table_rows
 
 
-def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
-    """An empty alignment maps nothing, so it has no line."""
-    for a, (matches, _, _, _, _, length) in counted(alignments):
-        if length:
-            target, query = a.target_record, a.query_record
-            yield (
-                f"{cell(query.id)}\t{len(query.sequence)}\t{a.query_start}\t{a.query_end}\t"
-                f"{a.strand}\t"
-                f"{cell(target.id)}\t{len(target.sequence)}\t{a.target_start}\t{a.target_end}\t"
-                f"{matches}\t{length}\t255\t"
-                f"NM:i:{length - matches}\t{score_tag(a.score)}\tcg:Z:{a.cigar}\n"
-            )
+def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
+    """An empty alignment maps nothing, so it has no line. Each query's best is primary."""
+    for whole, numbers in by_query(batches):
+        shown = whole.length > 0
+        batch = whole if shown.all() else whole.take(shown)
+        order, leads = ranked(batch, numbers[shown])
+        primary = np.zeros(len(batch), bool)
+        primary[order] = leads
+        yield table_rows(
+            cells(batch.ids("query")),
+            batch.side("query").lengths,
+            batch.query_start,
+            batch.query_end,
+            either(batch.paths.reverse, "-", "+"),
+            cells(batch.ids("target")),
+            batch.side("target").lengths,
+            batch.target_start,
+            batch.target_end,
+            batch.matches,
+            batch.length,
+            "255",
+            ("NM:i:", batch.length - batch.matches),
+            scores(batch, score_tag),
+            either(primary, "tp:A:P", "tp:A:S"),
+            ("cg:Z:", batch.paths.cigars(m=context.cigar_m)),
+        ).data

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from pairalign.alignment import Alignment
+from pairalign.alignment import Alignment, aligned_strand
 from pairalign.alignment.rows import GAP, MATCH, Row, Rows, similarity
 from pairalign.files.escape import printable, word
 from pairalign.formats.writers import Context
 from pairalign.scoring import Scoring
-from pairalign.sequences import reverse_complement
 
 _WIDTH = 50
 _MARGIN = 21
@@ -45,7 +44,7 @@ def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:
     start, end, edge = alignment.query_start, alignment.query_end, 0
     if alignment.strand == "-":
         edge = len(query)
-        query, start, end = reverse_complement(query), edge - end, edge - start
+        query, start, end = aligned_strand(alignment), edge - end, edge - start
     heads = target[: alignment.target_start], query[:start]
     tails = target[alignment.target_end :], query[end:]
     before, after = len("".join(heads)), len("".join(tails))

@@ -2,120 +2,140 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import islice
-from operator import itemgetter
-from typing import TypeAlias
 
-from pairalign.alignment import Alignment
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
+from pairalign.files.spool import Spool
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.counted import counted
-from pairalign.formats.writers.sam_names import References, query_name
-from pairalign.sequences import Record, first_non_nucleotide, reverse_complement
+from pairalign.formats.writers.batches import by_query
+from pairalign.formats.writers.fields import ranked, score_tag, scores
+from pairalign.formats.writers.sam_header import References, query_names
+from pairalign.packed import Indices, Sequences, Texts
+from pairalign.packed.texts import table_rows
+from pairalign.sequences import COMPLEMENT_BYTES, NUCLEOTIDES, first_non_nucleotide, named
 
-_Mapping: TypeAlias = tuple[float, Alignment, int]
-"""An alignment between its score and its number of columns that are not `=`."""
+_UNMAPPED, _REVERSE, _SECONDARY = "4", 16, 256
+_AS_DNA = bytes.maketrans(b"UuXxIi", b"TtNnNn")
+_AS_BASE = bytes(b if b in b"ACGT" else 0 for b in _AS_DNA.upper())
+"""For the NM tag only A, C, G and T can match, so N against N counts as a difference."""
 
-_UNMAPPED, _REVERSE, _SECONDARY = 4, 16, 256
-_MOST_HELD = 1 << 20
-_AS_DNA = str.maketrans("UuXx", "TtNn")
+_CODE, _FOREIGN = 1, 2
+_LETTERS = bytes(
+    0 if b in b"ACGT" else _CODE if b in NUCLEOTIDES.encode() else _FOREIGN
+    for b in bytes(range(256)).upper()
+)
+_NO_QUALITY = bytes(not 33 <= byte <= 126 for byte in range(256))
 
 
-def render(results: Iterable[Alignment | Record], context: Context) -> Iterator[str]:
-    """A `Record` among the results is a query with no alignment."""
+def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
+    """A query that has no alignment, or none that pairs any letters, is unmapped."""
     with closing(References(context.targets)) as references:
+        body = (_lines(*each, references, context.cigar_m) for each in by_query(batches))
         if context.targets is not None:
-            yield from _header(references)
-            yield from _body(results, references)
+            yield from references.header()
+            yield from body
             return
-        from tempfile import SpooledTemporaryFile
-
         # The header must come first, but is known only at the end.
-        with SpooledTemporaryFile(_MOST_HELD, "w+", encoding="ascii") as body:
-            lines = _body(results, references)
-            while text := "".join(islice(lines, 64)):
-                body.write(text)
-            yield from _header(references)
-            body.seek(0)
-            yield from iter(lambda: body.read(1 << 16), "")
+        with closing(Spool()) as spool:
+            for lines in body:
+                spool.write(lines)
+            yield from references.header()
+            yield from spool.pieces()
 
 
-def score_tag(score: float) -> str:
-    """`AS` must be a 32-bit integer, so other scores go in a tag of our own."""
-    if isinstance(score, int) and -(2**31) <= score < 2**31:
-        return f"AS:i:{score}"
-    return f"sc:f:{score}"
+def _lines(batch: AlignmentBatch, numbers: Indices, references: References, m: bool) -> bytes:
+    pairs_letters = batch.paths.counts()[:2].sum(axis=0) > 0
+    if pairs_letters.all():
+        return _mapped(batch, numbers, references, m).data
+    firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
+    unmapped = firsts[~np.logical_or.reduceat(pairs_letters, firsts)]
+    queries = batch.side("query").take(unmapped)
+    names, (letters, qualities, _) = batch.ids("query").take(unmapped), _stored(queries)
+    letters = letters.mended(letters.sizes == 0, lambda _: "*")
+    parts = [
+        _mapped(batch.take(pairs_letters), numbers[pairs_letters], references, m),
+        table_rows(query_names(names), _UNMAPPED, "*\t0\t0\t*\t*\t0\t0", letters, qualities),
+    ]
+    order = np.argsort(np.append(numbers[pairs_letters], numbers[unmapped]), kind="stable")
+    return Texts.joined(parts).take(order).compact().data
 
 
-def _header(references: References) -> Iterator[str]:
-    """SAM has no empty references, and nothing maps to one."""
-    yield "@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
-    yield from (f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in references if length)
-    yield "@PG\tID:pairalign\tPN:pairalign\n"
+def _mapped(batch: AlignmentBatch, numbers: Indices, references: References, m: bool) -> Texts:
+    order, leads = ranked(batch, numbers)
+    batch = batch if leads.all() else batch.take(order)
+    queries, reverse = batch.side("query"), batch.paths.reverse
+    letters, qualities, has_codes = _stored(queries)
+    letters = letters.replaced(
+        reverse, letters.take(reverse).translated(COMPLEMENT_BYTES, reverse=True)
+    )
+    qualities = qualities.replaced(reverse, qualities.take(reverse).translated(b"", reverse=True))
+    before, after = batch.paths.spans[:, 2], queries.lengths - batch.paths.spans[:, 3]
+    return table_rows(
+        query_names(batch.ids("query")),
+        _REVERSE * reverse + _SECONDARY * ~leads,
+        references.names(batch),
+        batch.target_start + 1,
+        "255",
+        (_clips(before), batch.paths.cigars(m=m), _clips(after)),
+        "*\t0\t0",
+        letters,
+        qualities,
+        ("NM:i:", _edits(batch, has_codes)),
+        scores(batch, score_tag),
+    )
 
 
-def _by_query(results: Iterable[Alignment | Record]) -> Iterator[tuple[Record, list[_Mapping]]]:
-    """Each query with its alignments that pair any letters."""
-    current: Record | None = None
-    mappings: list[_Mapping] = []
-    for result, (matches, mismatches, _, _, _, length) in counted(results):
-        query = result if isinstance(result, Record) else result.query_record
-        if query != current:
-            if current is not None:
-                yield current, mappings
-            current, mappings = query, []
-        if (matches or mismatches) and isinstance(result, Alignment):
-            mappings.append((result.score, result, length - matches))
-    if current is not None:
-        yield current, mappings
+def _clips(lengths: NDArray[np.integer]) -> Texts | str:
+    return (
+        Texts.spelt(lengths, lambda length: f"{length}S" if length else "") if lengths.any() else ""
+    )
 
 
-def _body(results: Iterable[Alignment | Record], references: References) -> Iterator[str]:
-    for query, mappings in _by_query(results):
-        name = query_name(query.id)
-        is_plain = not query.sequence.encode().translate(None, b"ACGTacgt")
-        letters = query.sequence if is_plain else _as_dna(query)
-        quality = _quality(query)
-        if not mappings:
-            yield f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{letters or '*'}\t{quality}\n"
-        elif len(mappings) > 1:
-            mappings.sort(key=itemgetter(0), reverse=True)
-        for rank, (score, a, edits) in enumerate(mappings):
-            flag, stored = _SECONDARY if rank else 0, f"{letters}\t{quality}"
-            before, after = a.query_start, len(letters) - a.query_end
-            if a.strand == "-":
-                flag, stored = flag | _REVERSE, f"{reverse_complement(letters)}\t{quality[::-1]}"
-                before, after = after, before
-            if not is_plain or a.scoring.iupac:
-                edits = _edits_with_codes(a)
-            yield (
-                f"{name}\t{flag}\t{references.name(a.target_record)}\t{a.target_start + 1}\t255\t"
-                f"{f'{before}S' if before else ''}{a.cigar}{f'{after}S' if after else ''}\t"
-                f"*\t0\t0\t{stored}\tNM:i:{edits}\t{score_tag(score)}\n"
-            )
-
-
-def _as_dna(query: Record) -> str:
-    if (position := first_non_nucleotide(query.sequence)) is not None:
+def _stored(queries: Sequences) -> tuple[Texts, Texts, NDArray[np.bool_]]:
+    """SEQ and QUAL on the forward strand, and which have letters other than A, C, G and T."""
+    letters, qualities = queries.texts(), queries.labels("qualities")
+    kinds = letters.classes(_LETTERS)
+    for row in np.flatnonzero(kinds & _FOREIGN)[:1].tolist():
+        query = named(queries[row], "query")
+        at = first_non_nucleotide(query.sequence) or 0
         raise InputError(
             f"SAM holds only nucleotides, but query {query.id!r} has "
-            f"{query.sequence[position]!r} at position {position + 1}; choose another format"
+            f"{query.sequence[at]!r} at position {at + 1}; choose another format",
+            role="query",
+            position=at,
+        ).at(queries.place(row))
+    has_codes = kinds > 0
+    letters = letters.replaced(has_codes, letters.take(has_codes).translated(_AS_DNA))
+    if qualities is None:
+        return letters, Texts.repeated("*", len(queries)), has_codes
+    absent = qualities.sizes == 0
+    bad = ~absent & ((qualities.sizes != letters.sizes) | (qualities.classes(_NO_QUALITY) > 0))
+    for row in np.flatnonzero(bad)[:1].tolist():
+        name = named(queries[row], "query").id
+        raise InputError(f"query {name!r} needs one quality from '!' to '~' for each letter")
+    return letters, qualities.replaced(absent, Texts.repeated("*", absent.sum())), has_codes
+
+
+def _edits(batch: AlignmentBatch, has_codes: NDArray[np.bool_]) -> Indices:
+    """The CIGAR tells, unless codes or the scoring make a match mean something else than in SAM."""
+    edits = batch.length - batch.paths.counts()[0]
+    if batch.given is None:
+        recount = has_codes | (batch.scoring.scaled.same is not None)
+    else:
+        recount = has_codes | np.array([a.scoring.scaled.same is not None for a in batch], bool)
+    if recount.any():
+        rows = batch.take(recount).aligned_rows()
+        ascii_rows = (r.mended(r.classes(_NO_QUALITY) > 0, _as_ascii) for r in rows)
+        top, bottom = (row.translated(_AS_BASE) for row in ascii_rows)
+        above, below = np.frombuffer(top.data, np.uint8), np.frombuffer(bottom.data, np.uint8)
+        edits[recount] = np.add.reduceat(
+            (above != below) | (above == 0), top.starts, dtype=np.int64
         )
-    return query.sequence.translate(_AS_DNA)
+    return np.asarray(edits)
 
 
-def _quality(query: Record) -> str:
-    quality = query.quality
-    if not quality:
-        return "*"
-    fits = len(quality) == len(query.sequence)
-    if not (fits and quality.isascii() and quality.isprintable() and " " not in quality):
-        raise InputError(f"query {query.id!r} needs one quality from '!' to '~' for each letter")
-    return quality
-
-
-def _edits_with_codes(alignment: Alignment) -> int:
-    """For the NM tag only A, C, G and T can match, so N against N counts as a difference."""
-    top = alignment.aligned_target.upper().translate(_AS_DNA)
-    bottom = alignment.aligned_query.upper().translate(_AS_DNA)
-    return sum(a != b or a not in "ACGT" for a, b in zip(top, bottom, strict=True))
+def _as_ascii(row: str) -> str:
+    return row.encode("ascii", "replace").decode()

@@ -2,21 +2,35 @@
 
 from collections.abc import Iterable, Iterator
 
-from pairalign.alignment import Alignment
-from pairalign.files.escape import cell
+import numpy as np
+
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.counted import counted
+from pairalign.formats.writers.fields import cells, either, scores
+from pairalign.packed import Indices, Texts
+from pairalign.packed.texts import table_rows
 
 
-def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
-    """As in BLAST there is no heading, and the reverse strand swaps the target's positions."""
-    for a, (matches, mismatches, _, _, gap_opens, length) in counted(alignments):
-        cigar, strand = a.cigar, a.strand
-        first, last = a.target_start + 1, a.target_end
-        if strand == "-":
-            first, last = last, first
-        yield (
-            f"{cell(a.query_id)}\t{cell(a.target_id)}\t{100 * matches / (length or 1):.3f}\t"
-            f"{length}\t{mismatches}\t{gap_opens}\t{a.query_start + 1}\t{a.query_end}\t"
-            f"{first}\t{last}\t{a.score}\t{'plus' if strand == '+' else 'minus'}\t{cigar or '*'}\n"
-        )
+def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
+    """As in BLAST there is no heading."""
+    for batch in batches:
+        strands, cigars = either(batch.paths.reverse, "minus", "plus"), batch.paths.cigars()
+        cigars = cigars.mended(cigars.sizes == 0, lambda _: "*")
+        yield table_rows(*blast_columns(batch), scores(batch), strands, cigars).data
+
+
+def blast_columns(batch: AlignmentBatch) -> list[Texts | Indices]:
+    """The first ten. The reverse strand swaps the target's positions."""
+    first, last, reverse = batch.target_start + 1, batch.target_end, batch.paths.reverse
+    return [
+        cells(batch.ids("query")),
+        cells(batch.ids("target")),
+        Texts.spelt(100 * batch.matches / np.maximum(batch.length, 1), "{:.3f}".format),
+        batch.length,
+        batch.mismatches,
+        batch.gap_opens,
+        batch.query_start + 1,
+        batch.query_end,
+        np.where(reverse, last, first),
+        np.where(reverse, first, last),
+    ]

@@ -2,26 +2,35 @@
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from numbers import Real
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.alignment import Alignment
-from pairalign.engines.encoding import lengths_of
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError, whole_number
-from pairalign.jobs.arguments import ClientLike, ScoringLike, as_aligner, open_executor
+from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.jobs.overlaps.candidates import Candidates, find_candidates
 from pairalign.jobs.overlaps.kmers import LONGEST_KMER, Sampling
-from pairalign.jobs.overlaps.verify import Criteria, Verifier
-from pairalign.jobs.pairs import Pairs
+from pairalign.jobs.overlaps.verify import Criteria, Verdict, Verifier
+from pairalign.jobs.stream import Batches, each_alignment
 from pairalign.monitor import Monitor
-from pairalign.options import OptionValues
-from pairalign.parallel.blocks import MOST_TRACED, Cutter, Indices, Sequences, as_stream, grid
+from pairalign.packed import Indices, Packed, Sequences
+from pairalign.packed.intake import as_chunks, as_sequences
+from pairalign.packed.listed import Listed
+from pairalign.packed.texts import join_rows
+from pairalign.parallel.blocks import MOST_TRACED, Cutter, grid
 from pairalign.parallel.scheduler import Executor
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, SequenceLike, first_non_nucleotide
+from pairalign.sequences import (
+    NUCLEOTIDES,
+    SequenceLike,
+    first_non_nucleotide,
+    named,
+)
 
 NOISY_READS = Scoring(match=2, mismatch=-3, gap_extend=3, u_is_t=True)
 """Gaps are cheap enough for reads that are a third apart to gain, while unrelated ones lose."""
@@ -29,6 +38,8 @@ NOISY_READS = Scoring(match=2, mismatch=-3, gap_extend=3, u_is_t=True)
 MIN_LENGTH = 500
 MIN_IDENTITY = 0.61
 MAX_OVERHANG = 1_000
+
+_NOT_NUCLEOTIDE = bytes(chr(byte).upper() not in NUCLEOTIDES or byte > 127 for byte in range(256))
 
 Overlaps = Generator[Alignment, None, None]
 
@@ -44,7 +55,7 @@ def overlap(
     k: int | None = None,
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Unpack[OptionValues],
+    **options: Any,
 ) -> Overlaps:
     """Yield the overlap of each pair of reads that has one, the earlier read being the target.
 
@@ -61,22 +72,40 @@ def overlap(
     >>> list(overlap(reads, min_length=20))
     [<Alignment score=40 cigar='20=' target=6:26 query=0:20 strand=+>]
     """
-    if not isinstance(scoring, Aligner):
-        options = {"mode": "semiglobal", "strand": "both", **options}
-    aligner = as_aligner(NOISY_READS if scoring is None else scoring, options)
+    scoring = NOISY_READS if scoring is None else scoring
+    aligner = as_aligner(scoring, options, mode="semiglobal", strand="both")
     check_aligner(aligner)
     min_length = whole_number("min_length", min_length, 1)
     if not isinstance(min_identity, Real) or not 0 <= float(min_identity) <= 1:
-        raise InputError(f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9")
+        raise InputError(
+            f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9",
+            option="min_identity",
+        )
     criteria = Criteria(min_length, min_identity, whole_number("max_overhang", max_overhang, 0))
     if k is not None and whole_number("k", k, 1) > LONGEST_KMER:
         raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
-    held: Sequences = [read for read in _named_reads(reads) if len(read.sequence) >= min_length]
-    lengths = lengths_of(held)
-    verifier = Verifier(aligner.replace(threads=1), held, criteria)
+    return each_alignment(overlap_batches(reads, aligner, criteria, exhaustive, k, client, monitor))
 
-    def run() -> Overlaps:
+
+def overlap_batches(
+    reads: object,
+    aligner: Aligner,
+    criteria: Criteria,
+    exhaustive: bool,
+    k: int | None,
+    client: ClientLike,
+    monitor: Monitor | None,
+) -> Batches:
+    """What `overlap` gives, a block at a time."""
+    min_length, min_identity, _ = criteria
+    every_read = _named_reads(reads)
+    held = every_read.take(every_read.lengths >= min_length)
+    lengths, setup = held.lengths, setup_of(aligner)
+    verifier = Verifier(aligner, held, criteria)
+
+    def run() -> Batches:
         with open_executor(aligner, client, monitor) as executor:
+            results: Generator[tuple[Any, Verdict], None, None]
             if exhaustive or not held:
                 results = executor.map(verifier.whole_reads, _every_pair(executor, lengths))
             else:
@@ -87,14 +116,14 @@ def overlap(
             with closing(results):
                 for _, (tried, rows, overlaps) in results:
                     executor.done += tried
-                    yield from filter(None, overlaps.alignments(Pairs(held, held, rows)))
+                    yield AlignmentBatch(held, held, rows, overlaps, setup.scoring, setup.mode)
 
     return run()
 
 
 def check_aligner(aligner: Aligner) -> None:
     """Refuse an aligner whose alignments would not be overlaps."""
-    if aligner.options.mode != "semiglobal":
+    if setup_of(aligner).mode != "semiglobal":
         raise InputError(f"overlaps need mode 'semiglobal', not {aligner.options.mode!r}")
     if not Aligner(aligner.scoring, mode="local", engine=aligner.options.engine).score("A", "A"):
         raise InputError(
@@ -103,16 +132,23 @@ def check_aligner(aligner: Aligner) -> None:
         )
 
 
-def _named_reads(reads: Iterable[SequenceLike]) -> Iterator[Record]:
+def _named_reads(reads: object) -> Sequences:
     """All reads are checked here, as the aligner sees only those that have a candidate."""
-    for index, given in enumerate(as_stream(reads, "read")):
-        read = Record(str(index), "", given) if isinstance(given, str) else given
-        if (at := first_non_nucleotide(read.sequence)) is not None:
+    held = as_sequences(reads, "read")
+    if not isinstance(held, Packed):
+        held = Listed([named(read, str(index)) for index, read in enumerate(held)], "read")
+    elif held.ids is None:
+        held = replace(held, ids=join_rows(len(held), np.arange(len(held))))
+    for first, chunk in as_chunks(held, "read"):
+        for index in np.flatnonzero(chunk.texts().classes(_NOT_NUCLEOTIDE))[:1].tolist():
+            read = named(chunk[index], "read")
+            at = first_non_nucleotide(read.sequence) or 0
             raise InputError(
                 f"read {read.id!r} has {read.sequence[at]!r} at position {at + 1}, "
-                "but overlaps are for DNA and RNA"
-            )
-        yield read
+                "but overlaps are for DNA and RNA",
+                position=at,
+            ).at(chunk.place(index), first + index)
+    return held
 
 
 def _every_pair(executor: Executor, lengths: Indices) -> Iterator[Indices]:

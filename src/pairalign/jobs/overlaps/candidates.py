@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from pairalign.jobs.overlaps.kmers import Hits, Index, Sampling
 from pairalign.monitor import Monitor
-from pairalign.parallel.blocks import CHUNK_SEQUENCES, Cutter, Indices, Sequences
+from pairalign.packed import Indices, Sequences
+from pairalign.parallel.blocks import MOST_TRACED, Cutter
 from pairalign.parallel.scheduler import Executor
 
 _DRIFT = 150
@@ -59,7 +60,7 @@ def find_candidates(
 ) -> Candidates:
     """The pairs that share enough k-mers, on diagonals that allow an overlap of `min_length`."""
     index = Index(reads, sampling, executor.report)
-    blocks = Cutter(executor).cut(_CELLS_PER_HIT * index.hit_counts, CHUNK_SEQUENCES)
+    blocks = Cutter(executor).cut(_CELLS_PER_HIT * index.hit_counts, MOST_TRACED)
     with closing(executor.map(partial(_look_up, index, min_length, strands), blocks)) as results:
         parts = [found for _, found in results]
     return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))

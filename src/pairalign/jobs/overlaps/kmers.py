@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.encoding import lengths_of
-from pairalign.parallel.blocks import Indices, Sequences, chunks
-from pairalign.sequences import letters_of
+from pairalign.packed import Indices, Sequences
+from pairalign.packed.intake import as_chunks
+from pairalign.packed.texts import join_rows
 
 Keys = NDArray[np.uint64]
 """From the highest bit down: a k-mer's hash, its place among all the letters, and its strand."""
@@ -75,28 +75,28 @@ class Index:
     are the entries just before it, and finding them takes no search.
     """
 
-    def __init__(self, reads: Sequences, sampling: Sampling, pause: Callable[[], None]) -> None:
-        """`pause` is called between steps, and may raise to give up."""
-        self.lengths = lengths_of(reads)
+    def __init__(self, reads: Sequences, sampling: Sampling, poll: Callable[[], None]) -> None:
+        """`poll` is called between steps, and may raise to give up."""
+        self.lengths = reads.lengths
         self._sampling = sampling
         self._starts = np.concatenate(([0], np.cumsum(self.lengths + 1)))
         self._low_bits = np.uint64((1 << int(2 * self._starts[-1]).bit_length()) - 1)
         sketches = []
-        for first, chunk in chunks(reads, _LETTERS_AT_ONCE):
+        for first, chunk in as_chunks(reads, "read", _LETTERS_AT_ONCE):
             sketches.append(self._sketch(chunk, first))
-            pause()
+            poll()
         parts, tally = [], np.zeros(len(reads) + 1, np.int64)
         for keys in self._merged(sketches):
             sizes = self._group_sizes(keys)
             parts.append(keys[np.repeat(sizes > 1, sizes)])
             counts = np.bincount(np.minimum(sizes[sizes > 1], len(reads)))
             tally[: len(counts)] += counts
-            pause()
+            poll()
         del sketches
         # The median over occurrences follows the depth of coverage.
         below = np.cumsum(tally * np.arange(len(tally)))
         typical = int(np.searchsorted(below, below[-1] / 2))
-        self._fill(parts, max(_LEAST_CAP, _REPEAT_FACTOR * typical), pause)
+        self._fill(parts, max(_LEAST_CAP, _REPEAT_FACTOR * typical), poll)
 
     def hits(self, reads: slice) -> Hits:
         """The k-mers that these reads share with any earlier read."""
@@ -119,7 +119,8 @@ class Index:
         That removes homopolymers and tandem repeats, which would pair each copy with every other.
         """
         k, stride = self._sampling
-        codes = np.frombuffer(" ".join(map(letters_of, reads)).encode().translate(_BASES), np.uint8)
+        letters = join_rows(len(reads), reads.texts(), " ").data
+        codes = np.frombuffer(letters.translate(_BASES), np.uint8)
         if len(codes) < k:
             return np.empty(0, np.uint64)
         forward, backward = _words(codes & 3, k), _words(~codes[::-1] & 3, k)[::-1]
@@ -144,7 +145,7 @@ class Index:
             pieces = [keys[a:b] for keys, a, b in zip(sketches, starts, stops, strict=True)]
             yield np.sort(np.concatenate(pieces))
 
-    def _fill(self, parts: list[Keys], cap: int, pause: Callable[[], None]) -> None:
+    def _fill(self, parts: list[Keys], cap: int, poll: Callable[[], None]) -> None:
         """Make the entries, of the k-mers that are in at most `cap` reads. Entry 0 means none."""
         room = 1 + sum(map(len, parts))
         self._entry_at = np.zeros(self._starts[-1], np.min_scalar_type(room))
@@ -164,7 +165,7 @@ class Index:
             self._earlier[entries] = earlier
             self._table[entries] = np.column_stack((owners, low - 2 * self._starts[owners]))
             self.hit_counts += np.bincount(owners, earlier, len(self.lengths))
-            pause()
+            poll()
 
     def _group_sizes(self, keys: Keys) -> Indices:
         """The length of each run of equal k-mers."""

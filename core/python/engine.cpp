@@ -1,0 +1,206 @@
+// pairalign._core.Aligner: encoded sequences in, and paths or scores out.
+#include <cstdlib>
+
+#include "dispatch/strands.hpp"
+#include "python/columns.hpp"
+#include "python/task.hpp"
+
+namespace pairalign {
+namespace {
+
+const Level& level_named(const char* name) {
+  for (const Level& level : levels()) {
+    if (!std::strcmp(level.name, name)) return level;
+  }
+  throw std::invalid_argument("no such level");
+}
+
+Force force_named(const char* name) {
+  for (const auto& [known, force] : kForces) {
+    if (!std::strcmp(known, name)) return force;
+  }
+  throw std::invalid_argument("no such kernel");
+}
+
+void construct(Aligner* self, nb::handle task, const char* level, const char* kernel) {
+  Options options = read_options(task);
+  options.force = force_named(kernel);
+  new (self) Aligner{level_named(level),
+                     Scorings(read_scoring(nb::getattr(task, "scaled"), options.backwards)),
+                     options, std::max(field<int>(task, "threads"), 1)};
+}
+
+Letters long_enough(const Aligner& aligner, Letters sequence) {
+  require(sequence.length >= aligner.options.boundary.min_overlap, "min_overlap is too large");
+  return sequence;
+}
+
+Path run_pair(const Aligner& aligner, const nb::bytes& target, const nb::bytes& query, bool trace,
+              nb::handle monitor) {
+  const Letters first = long_enough(aligner, letters_of(target)),
+                second = long_enough(aligner, letters_of(query));
+  return with_progress(monitor, aligner.threads, [&](Progress& progress) {
+    const Pair pair(first, second, aligner.options);
+    aligner.scorings.check(pair.alphabet);
+    return solve(aligner, pair, trace, progress);
+  });
+}
+
+// Python's `Encoded`, whose strands are one or two.
+struct Encoded {
+  explicit Encoded(nb::handle encoded) : alphabet(field<int>(encoded, "alphabet")) {
+    for (const nb::handle codes : nb::getattr(encoded, "strands")) {
+      require(strands < 2, "too many strands");
+      codes_[strands++].emplace(codes, kWidestVector);
+    }
+    require(strands > 0 && size() == on(strands - 1).size(), "the strands do not agree");
+  }
+  const Texts& on(int strand) const { return *codes_[strand]; }
+  Index size() const { return on(0).size(); }
+
+  int alphabet, strands = 0;
+
+ private:
+  std::optional<Texts> codes_[2];
+};
+
+BestStrands run_pairs(const Aligner& aligner, nb::handle all_targets, nb::handle all_queries,
+                      nb::handle rows, bool trace, nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  const Column<Index, 2> pairs(rows);
+  return with_progress(monitor, aligner.threads, [&](Progress& progress) {
+    std::vector<Job> jobs[2];
+    for (int strand = 0; strand < queries.strands; ++strand) {
+      jobs[strand].reserve(pairs.size());
+      for (Index k = 0; k < pairs.size(); ++k) {
+        jobs[strand].push_back({long_enough(aligner, targets.on(0)[pairs(k, 0)]),
+                                long_enough(aligner, queries.on(strand)[pairs(k, 1)])});
+      }
+    }
+    return solve_strands(aligner, std::move(jobs[0]), std::move(jobs[1]),
+                         std::max(targets.alphabet, queries.alphabet), trace, progress);
+  });
+}
+
+// The bytes of the columns of `Paths`.
+nb::object to_columns(const BestStrands& found) {
+  const auto count = static_cast<Index>(found.paths.size());
+  Index all_runs = 0;
+  for (const Path& path : found.paths) all_runs += path.runs.size();
+  Output<Score> scores(count);
+  Output<std::int32_t> spans(4 * count);
+  Output<bool> second(count);
+  Output<Run> runs(all_runs);
+  Output<Index> bounds(count + 1);
+  Run* next = runs.data();
+  bounds[0] = 0;
+  for (Index k = 0; k < count; ++k) {
+    const Path& path = found.paths[k];
+    const Index span[] = {path.target_start, path.target_end, path.query_start, path.query_end};
+    scores[k] = path.score;
+    for (int part = 0; part < 4; ++part)
+      spans[4 * k + part] = static_cast<std::int32_t>(span[part]);
+    second[k] = found.is_second[k];
+    for (const Run run : path.runs) *next++ = run;
+    bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
+  }
+  return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done());
+}
+
+nb::object to_scores(const BestStrands& found) {
+  Output<Score> scores(found.paths.size());
+  for (std::size_t k = 0; k < found.paths.size(); ++k) scores[k] = found.paths[k].score;
+  return scores.done();
+}
+
+void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_queries,
+              nb::handle table, nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  const Borrowed out(table, PyBUF_STRIDES | PyBUF_WRITABLE);
+  constexpr Index kBytes = sizeof(Score);
+  require(out->ndim == 2 && out->itemsize == kBytes && out->shape[0] == targets.size() &&
+              out->shape[1] == queries.size() && (out->shape[1] < 2 || out->strides[1] == kBytes),
+          "the scores need a row for each target");
+  const auto listed = [&](const Texts& texts) {
+    std::vector<Letters> sequences(texts.size());
+    for (Index k = 0; k < texts.size(); ++k) sequences[k] = long_enough(aligner, texts[k]);
+    return sequences;
+  };
+  with_progress(monitor, aligner.threads, [&](Progress& progress) {
+    score_strands(aligner, listed(targets.on(0)), listed(queries.on(0)),
+                  queries.strands > 1 ? listed(queries.on(1)) : std::vector<Letters>(),
+                  std::max(targets.alphabet, queries.alphabet), static_cast<Score*>(out->buf),
+                  out->strides[0] / kBytes, progress);
+    return true;
+  });
+}
+
+// The codes, between margins that let kernels load whole vectors; the start of each sequence's;
+// and one more than the largest. A sequence that comes again at once is encoded once, which lets
+// lanes share it.
+nb::object encode(nb::handle letters, const nb::bytes& table, bool reverse) {
+  require(table.size() == 256, "the table needs 256 codes");
+  const Texts texts(letters);
+  const auto encode_one = levels().back().encode;
+  const Code* const code_of = letters_of(table).codes;
+  Output<Index> starts(texts.size());
+  Index used = kWidestVector;
+  Letters last;
+  for (Index k = 0; k < texts.size(); ++k) {
+    const Letters next = texts[k];
+    const bool again = next.codes == last.codes && next.length == last.length;
+    starts[k] = again ? starts[k - 1] : std::exchange(used, used + next.length);
+    last = next;
+  }
+  Output<Code> codes(used + kWidestVector);
+  int alphabet = 1;
+  loop_over(used, [&] {
+    std::memset(codes.data(), 0, kWidestVector);
+    std::memset(codes.data() + used, 0, kWidestVector);
+    for (Index k = 0, filled = 0; k < texts.size(); ++k) {
+      if (starts[k] < filled) continue;
+      const Letters next = texts[k];
+      Code* const out = codes.data() + starts[k];
+      alphabet = std::max(alphabet, encode_one(next, code_of, out));
+      if (reverse) std::reverse(out, out + next.length);
+      filled = starts[k] + next.length;
+    }
+  });
+  return nb::make_tuple(codes.done(), starts.done(), alphabet);
+}
+
+}  // namespace
+
+void bind_engine(nb::module_& module) {
+  using nb::handle;
+  module.def("levels", [] {
+    nb::list names;
+    for (const Level& level : levels()) names.append(level.name);
+    return names;
+  });
+  // Many times quicker than os.environ, for calls that take a microsecond.
+  module.def("forced_level", [] {
+    const char* name = std::getenv("PAIRALIGN_ISA");
+    return nb::bytes(name ? name : "");
+  });
+  module.def("encode", encode);
+  nb::class_<Aligner>(module, "Aligner")
+      .def("__init__", construct)
+      .def("align",
+           [](const Aligner& self, const nb::bytes& target, const nb::bytes& query,
+              handle monitor) { return to_python(run_pair(self, target, query, true, monitor)); })
+      .def("score",
+           [](const Aligner& self, const nb::bytes& target, const nb::bytes& query,
+              handle monitor) { return run_pair(self, target, query, false, monitor).score; })
+      .def("align_pairs",
+           [](const Aligner& self, handle targets, handle queries, handle pairs, handle monitor) {
+             return to_columns(run_pairs(self, targets, queries, pairs, true, monitor));
+           })
+      .def("score_pairs",
+           [](const Aligner& self, handle targets, handle queries, handle pairs, handle monitor) {
+             return to_scores(run_pairs(self, targets, queries, pairs, false, monitor));
+           })
+      .def("score_grid", run_grid);
+}
+
+}  // namespace pairalign

@@ -1,0 +1,229 @@
+// The loops of pairalign.packed, which explains each and has its twin in Python.
+#include <charconv>
+#include <deque>
+
+#include "python/columns.hpp"
+
+namespace nb = nanobind;
+
+namespace pairalign {
+namespace {
+
+// Calls visit(k, letters) for each item. False if one is not plain.
+template <class Visit>
+bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
+  constexpr Index kAhead = 16;
+  PyObject** const objects = PySequence_Fast_ITEMS(items.ptr());
+  const auto count = static_cast<Index>(items.size());
+  for (Index k = 0; k < count; ++k) {
+    if (k + kAhead < count) __builtin_prefetch(objects[k + kAhead]);
+    const Letters letters = ascii_of(objects[k], record);
+    if (!letters.codes) return false;
+    visit(k, letters);
+  }
+  return true;
+}
+
+nb::object lengths(const nb::list& items, nb::handle record) {
+  Output<Index> found(items.size());
+  const auto note = [&](Index k, Letters letters) { found[k] = letters.length; };
+  return each_ascii(items, record, note) ? found.done() : nb::none();
+}
+
+// An object that comes again at once is copied once.
+nb::object pack(const nb::list& items, nb::handle record) {
+  const auto count = static_cast<Index>(items.size());
+  std::vector<const Code*> sources(count);
+  Output<Index> starts(count), ends(count);
+  Index used = 0;
+  const auto place = [&](Index k, Letters letters) {
+    sources[k] = letters.codes;
+    if (!k || sources[k - 1] != letters.codes) used += letters.length;
+    starts[k] = used - letters.length, ends[k] = used;
+  };
+  if (!each_ascii(items, record, place)) return nb::none();
+  Output<Code> data(used);
+  for (Index k = 0; k < count; ++k) {
+    constexpr Index kAhead = 6, kLine = 64;
+    for (Index line = 1; line < 4 && k + kAhead < count; ++line)
+      __builtin_prefetch(sources[k + kAhead] +
+                         std::min(line * kLine, ends[k + kAhead] - starts[k + kAhead]));
+    if (!k || sources[k - 1] != sources[k])
+      std::memcpy(data.data() + starts[k], sources[k], ends[k] - starts[k]);
+  }
+  return nb::make_tuple(data.done(), starts.done(), ends.done());
+}
+
+// A string that equals the one before it is the same object.
+nb::object unpack(nb::handle packed) {
+  const Texts texts(packed);
+  nb::object list = nb::steal(PyList_New(texts.size()));
+  if (!list.is_valid()) throw nb::python_error();
+  Letters last{nullptr, -1};
+  PyObject* string = nullptr;
+  for (Index k = 0; k < texts.size(); ++k) {
+    const Letters next = texts[k];
+    if (next.length == last.length &&
+        (next.codes == last.codes || !std::memcmp(next.codes, last.codes, next.length))) {
+      Py_INCREF(string);
+    } else {
+      string = PyUnicode_DecodeUTF8(reinterpret_cast<const char*>(next.codes), next.length,
+                                    "surrogatepass");
+      if (!string) throw nb::python_error();
+    }
+    PyList_SET_ITEM(list.ptr(), k, string);
+    last = next;
+  }
+  return list;
+}
+
+const Code* table_of(const nb::bytes& table) {
+  require(table.size() == 256, "the table needs 256 entries");
+  return letters_of(table).codes;
+}
+
+nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse) {
+  const Texts texts(packed);
+  const Code* const replacement = table.size() ? table_of(table) : nullptr;
+  const Index bytes = texts.bytes();
+  Output<Code> data(bytes);
+  loop_over(bytes, [&] {
+    Code* out = data.data();
+    for (Index k = 0; k < texts.size(); ++k) {
+      const auto [first, length] = texts[k];
+      if (replacement) {
+        for (Index at = 0; at < length; ++at) out[at] = replacement[first[at]];
+      } else {
+        std::memcpy(out, first, length);
+      }
+      if (reverse) std::reverse(out, out + length);
+      out += length;
+    }
+  });
+  return data.done();
+}
+
+nb::object classes(nb::handle packed, const nb::bytes& table) {
+  const Texts texts(packed);
+  const Code* const class_of = table_of(table);
+  Output<Code> found(texts.size());
+  loop_over(texts.bytes(), [&] {
+    for (Index k = 0; k < texts.size(); ++k) {
+      const auto [first, length] = texts[k];
+      unsigned seen = 0;
+      Index at = 0;
+      for (; at + 4 <= length; at += 4) {
+        seen |= class_of[first[at]] | class_of[first[at + 1]] | class_of[first[at + 2]] |
+                class_of[first[at + 3]];
+      }
+      for (; at < length; ++at) seen |= class_of[first[at]];
+      found[k] = static_cast<Code>(seen);
+    }
+  });
+  return found.done();
+}
+
+nb::object equal(nb::handle one, nb::handle other) {
+  const Texts first(one), second(other);
+  Output<bool> found(first.size());
+  for (Index k = 0; k < first.size(); ++k) {
+    const Letters a = first[k], b = second[k];
+    found[k] =
+        a.length == b.length && (a.codes == b.codes || !std::memcmp(a.codes, b.codes, a.length));
+  }
+  return found.done();
+}
+
+nb::object hashes(nb::handle packed, std::uint64_t seed) {
+  const Texts texts(packed);
+  Output<std::uint64_t> found(texts.size());
+  // Each step is one to one, so strings that differ in one word never meet.
+  const auto mixed = [](std::uint64_t state) {
+    state = (state ^ state >> 32) * 0xD6E8FEB86659FD93u;
+    return (state ^ state >> 29) * 0x9E3779B97F4A7C15u;
+  };
+  loop_over(texts.bytes(), [&] {
+    for (Index k = 0; k < texts.size(); ++k) {
+      const auto [first, length] = texts[k];
+      std::uint64_t state = mixed(mixed(seed + 1) + length), word;
+      Index at = 0;
+      for (; at + 8 <= length; at += 8) {
+        std::memcpy(&word, first + at, 8);
+        state = mixed(state ^ word);
+      }
+      for (word = 0; at < length; ++at) word = word << 8 | first[at];
+      found[k] = mixed(mixed(state ^ word));
+    }
+  });
+  return found.done();
+}
+
+nb::object join_rows(const nb::list& given, Index rows) {
+  constexpr Index kMostDigits = 20;
+  struct Field {
+    Letters constant;
+    const Texts* texts = nullptr;
+    const Column<Index>* numbers = nullptr;
+  };
+  std::deque<Texts> texts;
+  std::deque<Column<Index>> numbers;
+  std::vector<Field> fields;
+  Index most = 0;
+  for (const nb::handle item : given) {
+    Field& field = fields.emplace_back();
+    if (nb::isinstance<nb::bytes>(item)) {
+      field.constant = letters_of(nb::borrow<nb::bytes>(item));
+      most += rows * field.constant.length;
+    } else if (PyObject_CheckBuffer(item.ptr())) {
+      field.numbers = &numbers.emplace_back(item);
+      require(field.numbers->size() == rows, "a column has the wrong length");
+      Index largest = 0;
+      for (Index k = 0; k < rows; ++k) largest |= (*field.numbers)(k);
+      char digits[kMostDigits];
+      most +=
+          rows * (largest < 0 ? kMostDigits
+                              : std::to_chars(digits, digits + kMostDigits, largest).ptr - digits);
+    } else {
+      field.texts = &texts.emplace_back(item);
+      require(field.texts->size() == rows, "a column has the wrong length");
+      most += field.texts->bytes();
+    }
+  }
+  Output<char> text(most + kMostDigits);
+  Output<Index> bounds(rows + 1);
+  loop_over(most, [&] {
+    char* out = text.data();
+    bounds[0] = 0;
+    for (Index k = 0; k < rows; ++k) {
+      for (const Field& field : fields) {
+        if (field.numbers) {
+          out = std::to_chars(out, out + kMostDigits, (*field.numbers)(k)).ptr;
+        } else if (field.constant.length == 1) {
+          *out++ = static_cast<char>(*field.constant.codes);
+        } else {
+          const Letters part = field.texts ? (*field.texts)[k] : field.constant;
+          std::memcpy(out, part.codes, part.length);
+          out += part.length;
+        }
+      }
+      bounds[k + 1] = out - text.data();
+    }
+  });
+  const Index used = bounds[rows];
+  return nb::make_tuple(text.done(used), bounds.done());
+}
+
+}  // namespace
+
+void bind_texts(nb::module_& module) {
+  module.def("lengths", lengths);
+  module.def("pack", pack);
+  module.def("unpack", unpack);
+  module.def("gather", gather);
+  module.def("classes", classes);
+  module.def("equal", equal);
+  module.def("hashes", hashes);
+  module.def("join_rows", join_rows);
+}
+
+}  // namespace pairalign

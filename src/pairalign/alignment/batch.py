@@ -1,0 +1,360 @@
+"""`AlignmentBatch`: many alignments as columns."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from operator import index as as_index
+from typing import Any, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pairalign.alignment import Alignment, path_of
+from pairalign.alignment.paths import Paths
+from pairalign.compiled import HAS_CORE, core
+from pairalign.modes import FreeEnds
+from pairalign.packed import Indices, Sequences, Texts, Which
+from pairalign.packed.listed import Listed, joined
+from pairalign.packed.texts import byte_classes, narrowed
+from pairalign.scoring import Scoring
+from pairalign.sequences import COMPLEMENT_BYTES, Record, named
+
+Vector: TypeAlias = NDArray[Any]
+NoneIfRejected: TypeAlias = Any
+"""None, but only under `min_score` or `max_distance`: other callers need not test for it."""
+
+_AT_ONCE = 4096
+"""Alignments that iterating makes ahead."""
+
+_COLUMNS = """score distance cigar strand target_start target_end query_start query_end identity
+    length matches mismatches insertions deletions gaps gap_opens"""
+_WIDE, _HAS_T = 1, 2
+_CLASSES = byte_classes(bytes(range(128, 256)), b"Tt")
+
+
+class AlignmentBatch:
+    """The alignments of many pairs. Each field of `Alignment` is an array with a row for each.
+
+    A pair that fell short, or had a missing value, is None when indexed. The arrays of numbers
+    are then floats, with NaN for it. A slice, a mask or a list of indices gives another batch.
+
+    >>> from pairalign import Aligner
+    >>> batch = Aligner("edit").align_batch("GATTACA", ["GATCA", "GATTACA"])
+    >>> batch.distance.tolist(), batch.cigar, batch[1].identity
+    ([2, 0], ['2=1D1=1D2=', '7='], 1.0)
+    """
+
+    given: Sequence[Alignment | Record] | None = None
+    """The objects that the batch was made of, if it was."""
+
+    def __init__(
+        self,
+        targets: Sequences,
+        queries: Sequences,
+        pairs: Indices,
+        paths: Paths,
+        scoring: Scoring,
+        mode: str | FreeEnds,
+    ) -> None:
+        self.targets, self.queries, self.paths = targets, queries, paths
+        self.pairs = pairs.astype(np.int64, copy=False)
+        """For each row, its indices in `targets` and `queries`."""
+        self.scoring, self.mode = scoring, mode
+
+    @classmethod
+    def of(cls, results: Sequence[Alignment | Record]) -> "AlignmentBatch":
+        """Pack alignments. A `Record` stands for a query that has none."""
+        found = [result if isinstance(result, Alignment) else None for result in results]
+        first = next(filter(None, found), None)
+        batch = cls(
+            Listed([a._target if a else "" for a in found], "target"),
+            Listed([r._query if isinstance(r, Alignment) else r for r in results], "query"),
+            side_by_side(len(found)),
+            Paths.of(
+                [path_of(a) if a else None for a in found],
+                [bool(a and a.strand == "-") for a in found],
+            ),
+            first.scoring if first else Scoring(),
+            first.mode if first else "global",
+        )
+        batch.given = results
+        return batch
+
+    @classmethod
+    def joined(cls, parts: Sequence["AlignmentBatch"]) -> "AlignmentBatch":
+        """The rows of each batch in turn."""
+        first = parts[0]
+        if len(parts) == 1:
+            return first
+        if any(
+            p.given is not None or (p.scoring, p.mode) != (first.scoring, first.mode) for p in parts
+        ):
+            return cls.of([result for part in parts for result in part.results()])
+        targets, in_targets = _pooled([(p.targets, p.pairs[:, 0]) for p in parts], "target")
+        queries, in_queries = _pooled([(p.queries, p.pairs[:, 1]) for p in parts], "query")
+        pairs, paths = np.column_stack((in_targets, in_queries)), [part.paths for part in parts]
+        return cls(targets, queries, pairs, Paths.joined(paths), first.scoring, first.mode)
+
+    @cached_property
+    def found(self) -> NDArray[np.bool_]:
+        """Which pairs have an alignment."""
+        return _frozen(self.paths.found)
+
+    @cached_property
+    def score(self) -> Vector:
+        """Whole numbers, unless the scoring has decimals."""
+        return self._unscaled(self.paths.scores)
+
+    @cached_property
+    def distance(self) -> Vector | None:
+        """Minus the scores where the scoring is costs, else None."""
+        return self._unscaled(-self.paths.scores) if self.scoring.is_costs else None
+
+    @cached_property
+    def cigar(self) -> list[str | NoneIfRejected]:
+        """A list, made when first asked for."""
+        return self._listed(self.paths.cigars())
+
+    @cached_property
+    def strand(self) -> Vector:
+        """`+` or `-`."""
+        strands = np.where(self.paths.reverse, "-", "+")
+        return _frozen(strands if self.found.all() else np.where(self.found, strands, None))  # type: ignore[call-overload]
+
+    @cached_property
+    def target_start(self) -> Vector:
+        return self._numbers(self.paths.spans[:, 0])
+
+    @cached_property
+    def target_end(self) -> Vector:
+        return self._numbers(self.paths.spans[:, 1])
+
+    @cached_property
+    def query_start(self) -> Vector:
+        return self._numbers(self._query_span[0])
+
+    @cached_property
+    def query_end(self) -> Vector:
+        return self._numbers(self._query_span[1])
+
+    @cached_property
+    def matches(self) -> Vector:
+        return self._numbers(self._counts[0])
+
+    @cached_property
+    def mismatches(self) -> Vector:
+        return self._numbers(self._counts[1])
+
+    @cached_property
+    def insertions(self) -> Vector:
+        return self._numbers(self._counts[2])
+
+    @cached_property
+    def deletions(self) -> Vector:
+        return self._numbers(self._counts[3])
+
+    @cached_property
+    def gaps(self) -> Vector:
+        return self._numbers(self._counts[2] + self._counts[3])
+
+    @cached_property
+    def gap_opens(self) -> Vector:
+        return self._numbers(self._counts[4])
+
+    @cached_property
+    def length(self) -> Vector:
+        return self._numbers(self._counts[:4].sum(axis=0))
+
+    @cached_property
+    def identity(self) -> Vector:
+        return _frozen(self.matches / np.maximum(self.length, 1))
+
+    @cached_property
+    def target_id(self) -> list[str]:
+        """A list. A bare sequence is called `target`."""
+        return self.ids("target").tolist()
+
+    @cached_property
+    def query_id(self) -> list[str]:
+        """A list. A bare sequence is called `query`."""
+        return self.ids("query").tolist()
+
+    @cached_property
+    def aligned_target(self) -> list[str | NoneIfRejected]:
+        """A list, made when first asked for."""
+        return self._listed(self.aligned_rows()[0])
+
+    @cached_property
+    def aligned_query(self) -> list[str | NoneIfRejected]:
+        """A list, made when first asked for."""
+        return self._listed(self.aligned_rows()[1])
+
+    def columns(self) -> dict[str, Any]:
+        """The fields by name, for a data frame. It has ids for named sequences only."""
+        sides = ("target_id", self.targets), ("query_id", self.queries)
+        names = [name for name, side in sides if side.labels("ids") is not None] + _COLUMNS.split()
+        columns = {name: getattr(self, name) for name in names} | {"strand": self.strand.tolist()}
+        return {name: column for name, column in columns.items() if column is not None}
+
+    def side(self, role: str) -> Sequences:
+        """Each row's `target` or `query`."""
+        return self._row_targets if role == "target" else self._row_queries
+
+    def ids(self, role: str) -> Texts:
+        """The name of each row's `target` or `query`."""
+        ids = self.side(role).labels("ids")
+        return Texts.repeated(role, len(self)) if ids is None else ids
+
+    def aligned_rows(self) -> tuple[Texts, Texts]:
+        """`aligned_target` and `aligned_query`, packed."""
+        top = self._row_targets.stretches(self.paths.spans[:, 0], self.paths.spans[:, 1])
+        bottom = self._row_queries.stretches(*self._query_span)
+        reverse, classes = self.paths.reverse, bottom.classes(_CLASSES)
+        # A letter outside ASCII is several bytes, and a stretch with no T may be RNA's.
+        odd = ((top.classes(_CLASSES) | classes) & _WIDE > 0) | (reverse & (classes & _HAS_T == 0))
+        flipped = bottom.take(reverse).translated(COMPLEMENT_BYTES, reverse=True)
+        plain, others = self.paths.take(~odd), list(self.take(odd)) if odd.any() else []
+        tops = plain.gapped(top.take(~odd), "I")
+        bottoms = plain.gapped(bottom.replaced(reverse, flipped).take(~odd), "D")
+        if not others:
+            return tops, bottoms
+        order = np.argsort(np.argsort(odd, kind="stable"))
+        return (
+            Texts.joined([tops, Texts.of([a.aligned_target if a else "" for a in others])]).take(
+                order
+            ),
+            Texts.joined([bottoms, Texts.of([a.aligned_query if a else "" for a in others])]).take(
+                order
+            ),
+        )
+
+    def take(self, which: Which) -> "AlignmentBatch":
+        """Some of the rows."""
+        pairs, paths = self.pairs[which], self.paths.take(which)
+        taken = AlignmentBatch(self.targets, self.queries, pairs, paths, self.scoring, self.mode)
+        if self.given is not None:
+            taken.given = [self.given[k] for k in np.arange(len(self))[which].tolist()]
+        return taken
+
+    def tolist(self) -> list[Alignment | NoneIfRejected]:
+        """An `Alignment` for each pair, or None."""
+        if self.given is not None:
+            return [result if isinstance(result, Alignment) else None for result in self.given]
+        targets = self.targets.objects(_as_slice(self.pairs[:, 0]))
+        queries = self.queries.objects(_as_slice(self.pairs[:, 1]))
+        if HAS_CORE:
+            return builder(self.scoring, self.mode).many(targets, queries, self.paths)
+        rows = zip(targets, queries, self.paths, self.paths.reverse.tolist(), strict=True)
+        return [p and Alignment(t, q, p, self.scoring, self.mode, "+-"[r]) for t, q, p, r in rows]
+
+    def results(self) -> Sequence[Alignment | Record]:
+        """What `of` takes."""
+        if self.given is not None:
+            return self.given
+        queries = (named(query, "query") for query in self._row_queries)
+        return [found or query for found, query in zip(self, queries, strict=True)]
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def __iter__(self) -> Iterator[Alignment | NoneIfRejected]:
+        for start in range(0, len(self), _AT_ONCE):
+            yield from self.take(slice(start, start + _AT_ONCE)).tolist()
+
+    @overload
+    def __getitem__(self, index: int) -> Alignment | NoneIfRejected: ...
+    @overload
+    def __getitem__(self, index: slice | ArrayLike) -> "AlignmentBatch": ...
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return self.take(index)
+        if np.ndim(index):
+            return self.take(np.asarray(index, None if len(index) else np.int64))
+        if not -len(self) <= (row := as_index(index)) < len(self):
+            raise IndexError(f"index {row} is outside a batch of {len(self)}")
+        return self.take(slice(row, row + 1 or None)).tolist()[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Stored pickles call these with these arguments, so their order is fixed.
+        if self.given is not None:
+            return AlignmentBatch.of, (self.given,)
+        targets, in_targets = _used(self.targets, self.pairs[:, 0])
+        queries, in_queries = _used(self.queries, self.pairs[:, 1])
+        pairs = narrowed(np.column_stack((in_targets, in_queries)))
+        return AlignmentBatch, (targets, queries, pairs, self.paths, self.scoring, self.mode)
+
+    def __repr__(self) -> str:
+        absent = len(self) - int(self.found.sum())
+        rest = f", {absent:,} with no alignment" if absent else ""
+        return f"<AlignmentBatch of {len(self):,} pair{'s' * (len(self) != 1)}{rest}>"
+
+    @cached_property
+    def _row_targets(self) -> Sequences:
+        return self.targets.take(_as_slice(self.pairs[:, 0]))
+
+    @cached_property
+    def _row_queries(self) -> Sequences:
+        return self.queries.take(_as_slice(self.pairs[:, 1]))
+
+    @cached_property
+    def _counts(self) -> Indices:
+        return self.paths.counts()
+
+    @cached_property
+    def _query_span(self) -> tuple[Vector, Vector]:
+        start, end, reverse = self.paths.spans[:, 2], self.paths.spans[:, 3], self.paths.reverse
+        if not reverse.any():
+            return start, end
+        lengths = self.queries.lengths[self.pairs[:, 1]]
+        return np.where(reverse, lengths - end, start), np.where(reverse, lengths - start, end)
+
+    def _numbers(self, column: Vector) -> Vector:
+        whole = column.astype(np.int64, copy=False)
+        return _frozen(whole if self.found.all() else np.where(self.found, whole, np.nan))
+
+    def _unscaled(self, scores: Indices) -> Vector:
+        scale = self.scoring.scaled.scale
+        return self._numbers(scores) if scale == 1 else _frozen(self._numbers(scores) / scale)
+
+    def _listed(self, texts: Texts) -> list[Any]:
+        strings: list[Any] = texts.tolist()
+        for row in np.flatnonzero(~self.found).tolist():
+            strings[row] = None
+        return strings
+
+
+def builder(scoring: Scoring, mode: str | FreeEnds) -> "core.Builder":
+    """The core's maker of `Alignment`s."""
+    return core.Builder(Alignment, scoring, scoring.scaled.scale, mode)
+
+
+def side_by_side(count: int) -> Indices:
+    """The pairs of each target with the query at the same position."""
+    return np.broadcast_to(np.arange(count)[:, None], (count, 2))
+
+
+def _as_slice(indices: Indices) -> Which:
+    """A slice if the indices are consecutive, as that copies nothing."""
+    if len(indices) and (np.diff(indices) == 1).all():
+        return slice(int(indices[0]), int(indices[-1]) + 1)
+    return indices
+
+
+def _used(sequences: Sequences, indices: Indices) -> tuple[Sequences, Indices]:
+    """The sequences that occur, once each, and the indices among those."""
+    if isinstance(which := _as_slice(indices), slice):
+        return sequences.take(which), np.arange(len(indices))
+    distinct, places = np.unique(indices, return_inverse=True)
+    return sequences.take(distinct), places
+
+
+def _pooled(parts: list[tuple[Sequences, Indices]], role: str) -> tuple[Sequences, Indices]:
+    if all(sequences is parts[0][0] for sequences, _ in parts):
+        return parts[0][0], np.concatenate([indices for _, indices in parts])
+    used, places = zip(*(_used(*part) for part in parts), strict=True)
+    firsts = np.cumsum([0, *map(len, used[:-1])])
+    return joined(used, role), np.concatenate([p + n for p, n in zip(places, firsts, strict=True)])
+
+
+def _frozen(array: Vector) -> Vector:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,161 @@
+"""What engines find: one `Path`, or many as the columns of `Paths`.
+
+The core runs the loops where it was built. Each has its twin here, which defines it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment.cigar import count, gapped, with_m
+from pairalign.compiled import HAS_CORE, core
+from pairalign.limits import REJECTED
+from pairalign.packed import Indices, Texts, Which
+from pairalign.packed.texts import narrowed
+
+OPERATIONS = "=XID"
+
+
+class Path(NamedTuple):
+    """The score is scaled, and the query's positions count along the strand that was aligned."""
+
+    score: int
+    cigar: str
+    target_start: int
+    target_end: int
+    query_start: int
+    query_end: int
+
+
+if HAS_CORE:
+    core.use_path_type(Path)
+
+_NONE = Path(REJECTED, "", 0, 0, 0, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """A row for each pair. One that has no alignment scores `REJECTED`, and is otherwise empty."""
+
+    scores: Indices
+    spans: NDArray[np.int32]
+    """The four positions of `Path`."""
+    reverse: NDArray[np.bool_]
+    """Where the query's reverse complement was aligned."""
+    runs: Texts
+    """The runs of each CIGAR, in 32 bits: the length above two bits that index `OPERATIONS`."""
+
+    @classmethod
+    def of(cls, paths: Sequence[Path | None], reverse: Sequence[bool] | None = None) -> "Paths":
+        """Pack a list."""
+        scores, cigars, *spans = zip(*[path or _NONE for path in [_NONE, *paths]], strict=True)
+        return cls(
+            np.array(scores[1:], np.int64),
+            np.array(spans, np.int32).T[1:],
+            np.zeros(len(paths), bool) if reverse is None else np.array(reverse, bool),
+            _parsed(cigars[1:]),
+        )
+
+    @classmethod
+    def from_core(
+        cls, scores: bytes, spans: bytes, reverse: bytes, runs: bytes, bounds: bytes
+    ) -> "Paths":
+        """View the core's columns."""
+        return cls(
+            np.frombuffer(scores, np.int64),
+            np.frombuffer(spans, np.int32).reshape(-1, 4),
+            np.frombuffer(reverse, np.bool_),
+            Texts.between(runs, bounds),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Paths"]) -> "Paths":
+        """The rows of each part in turn."""
+        if len(parts) <= 1:
+            return parts[0] if parts else cls.of([])
+        return cls(
+            np.concatenate([part.scores for part in parts]),
+            np.concatenate([part.spans for part in parts]),
+            np.concatenate([part.reverse for part in parts]),
+            Texts.joined([part.runs for part in parts]),
+        )
+
+    @property
+    def found(self) -> NDArray[np.bool_]:
+        """Which pairs have an alignment."""
+        return np.not_equal(self.scores, REJECTED)
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    def __iter__(self) -> Iterator[Path | None]:
+        paths = map(Path, self.scores.tolist(), self.cigars().tolist(), *self.spans.T.tolist())
+        return (None if path.score == REJECTED else path for path in paths)
+
+    def take(self, which: Which) -> "Paths":
+        """Some of the rows."""
+        return Paths(
+            self.scores[which], self.spans[which], self.reverse[which], self.runs.take(which)
+        )
+
+    def spread(self, present: NDArray[np.bool_]) -> "Paths":
+        """These rows where `present` is true, and no alignment in the others."""
+        return Paths.joined([Paths.of([None]), self]).take(np.cumsum(present) * present)
+
+    def flat_runs(self) -> tuple[NDArray[np.uint32], Indices, Indices]:
+        """The operation and the length of all the runs, and the bounds of each row among them."""
+        packed = self.runs.compact()
+        runs = np.frombuffer(packed.data, "<u4")
+        return runs & 3, (runs >> 2).astype(np.int64), np.append(0, packed.ends // 4)
+
+    def cigars(self, *, m: bool = False) -> Texts:
+        """The CIGARs as text; with `m`, `M` stands for both `=` and `X`."""
+        if HAS_CORE:
+            return Texts.between(*core.spell_runs(self.runs, m))
+        kinds, lengths, bounds = (column.tolist() for column in self.flat_runs())
+        words = [f"{length}{OPERATIONS[kind]}" for kind, length in zip(kinds, lengths, strict=True)]
+        cigars = ["".join(words[a:b]) for a, b in pairwise(bounds)]
+        return Texts.of(list(map(with_m, cigars)) if m else cigars)
+
+    def counts(self) -> Indices:
+        """Five rows: the columns of each of `OPERATIONS`, and the runs of gaps."""
+        if HAS_CORE:
+            return np.frombuffer(core.count_runs(self.runs), np.int64).reshape(5, -1)
+        return np.array([count(c)[:5] for c in self.cigars().tolist()], np.int64).reshape(-1, 5).T
+
+    def gapped(self, letters: Texts, gap: str) -> Texts:
+        """One side's aligned letters, in ASCII, with `-` wherever the operation is `gap`."""
+        if HAS_CORE:
+            return Texts.between(*core.gapped_rows(letters, self.runs, gap))
+        rows = zip(letters.tolist(), self.cigars().tolist(), strict=True)
+        return Texts.of([gapped(row, cigar, gap) for row, cigar in rows])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Stored batches call this, so its name and arguments are fixed.
+        scores = narrowed(self.scores * self.found)
+        return _restored, (scores, self.found, narrowed(self.spans), self.reverse, self.runs)
+
+
+def _restored(
+    scores: NDArray[Any],
+    found: NDArray[np.bool_],
+    spans: NDArray[Any],
+    reverse: NDArray[np.bool_],
+    runs: Texts,
+) -> Paths:
+    widened = np.where(found, scores.astype(np.int64), REJECTED)
+    return Paths(widened, spans.astype(np.int32), reverse, runs)
+
+
+def _parsed(cigars: Sequence[str]) -> Texts:
+    """Only alignments that are objects already, and the NumPy engine's, come this way."""
+    text = "".join(cigars).encode()
+    letters = np.frombuffer(text.translate(bytes.maketrans(b"=XID", b"\0\1\2\3")), np.uint8)
+    places = np.flatnonzero(letters < 4)
+    lengths = np.fromstring(text.translate(bytes.maketrans(b"=XID", b"    ")), np.int64, sep=" ")
+    bounds = 4 * np.searchsorted(places, np.cumsum([0, *map(len, cigars)]))
+    return Texts((lengths << 2 | letters[places]).astype("<u4").tobytes(), bounds[:-1], bounds[1:])

@@ -1,0 +1,122 @@
+"""What must wait for the end of a job of any length, kept in the temporary folder."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+_MOST_HELD = 1 << 20
+"""Bytes in memory, for each spool."""
+
+_MOST_SORTED = 1 << 16
+"""Entries that are sorted at once."""
+
+_BUCKETS = 1024
+_FIELDS = 4
+
+
+class Spool:
+    """Bytes that are written, and then read back."""
+
+    def __init__(self) -> None:
+        self._file: IO[bytes] = io.BytesIO()
+        self.size = 0
+
+    def write(self, data: bytes) -> None:
+        """Add to the end. Nothing may have been read yet."""
+        try:
+            if self.size <= _MOST_HELD < self.size + len(data):
+                from tempfile import TemporaryFile
+
+                held, self._file = self.read(0, self.size), TemporaryFile()  # noqa: SIM115
+                self._file.write(held)
+            self._file.write(data)
+            self._file.flush()
+        except OSError as error:
+            raise OSError(f"cannot write to the temporary folder: {error.strerror}") from error
+        self.size += len(data)
+
+    def read(self, start: int, stop: int) -> bytes:
+        """A stretch of what was written."""
+        self._file.seek(start)
+        return self._file.read(stop - start)
+
+    def pieces(self) -> Iterator[bytes]:
+        """All of it."""
+        return (self.read(start, start + _MOST_HELD) for start in range(0, self.size, _MOST_HELD))
+
+    def lines(self) -> Iterator[bytes]:
+        """All of it, cut only at the ends of lines."""
+        self._file.seek(0)
+        while piece := self._file.read(_MOST_HELD):
+            yield piece if piece.endswith(b"\n") else piece + self._file.readline()
+
+    def close(self) -> None:
+        """Delete it."""
+        with suppress(OSError):  # Closing tries again to write what did not fit.
+            self._file.close()
+
+
+class Repeats:
+    """Finds the entries whose 128-bit key came before, in memory of one bit for each entry.
+
+    Entries go to disk in sorted runs, and come back a range of keys at a time.
+    """
+
+    def __init__(self) -> None:
+        self._spool = Spool()
+        self._waiting: list[NDArray[np.uint64]] = []
+        self._count = self._written = 0
+        self._bounds: list[NDArray[np.int64]] = []
+
+    def add(
+        self, high: NDArray[np.uint64], low: NDArray[np.uint64], values: NDArray[np.uint64]
+    ) -> None:
+        """Add entries, which are numbered from 0. The keys must be spread evenly, as hashes are."""
+        numbers = np.arange(self._count, self._count + len(high), dtype=np.uint64)
+        self._waiting.append(np.column_stack((high, low, numbers, values)))
+        self._count += len(high)
+        if self._count - self._written >= _MOST_SORTED:
+            self._spill()
+
+    def find(self) -> tuple[Callable[[int, int], NDArray[np.bool_]], int | None]:
+        """A function that tells which entries in a range are repeats; and a repeat whose value
+        differs from that of the entry before it, if there is one."""
+        self._spill()
+        bits, clashes = np.zeros(self._count // 8 + 1, np.uint8), []
+        parts = min(self._count // _MOST_SORTED + 1, _BUCKETS)
+        for first, last in pairwise(_BUCKETS * k // parts for k in range(parts + 1)):
+            data = b"".join([self._spool.read(run[first], run[last]) for run in self._bounds])
+            entries = np.frombuffer(data, np.uint64).reshape(-1, _FIELDS)
+            if np.diff(np.sort(entries[:, 0])).all():
+                continue
+            entries = entries[np.lexsort(entries.T[2::-1])]
+            same = entries[1:] == entries[:-1]
+            again = same[:, 0] & same[:, 1]
+            numbers = entries[1:, 2].astype(np.int64)
+            np.bitwise_or.at(
+                bits, numbers[again] // 8, (128 >> numbers[again] % 8).astype(np.uint8)
+            )
+            clashes += np.sort(numbers[again & ~same[:, 3]])[:1].tolist()
+
+        def among(start: int, stop: int) -> NDArray[np.bool_]:
+            return np.unpackbits(bits[start // 8 : stop // 8 + 1])[start % 8 :][: stop - start] > 0
+
+        return among, min(clashes, default=None)
+
+    def close(self) -> None:
+        """Delete what is on disk."""
+        self._spool.close()
+
+    def _spill(self) -> None:
+        if self._waiting:
+            entries = np.concatenate(self._waiting)
+            buckets = (entries[:, 0] // np.uint64(2**64 // _BUCKETS)).astype(np.uint16)
+            before = np.append(0, np.cumsum(np.bincount(buckets, minlength=_BUCKETS)))
+            self._bounds.append(self._spool.size + before * entries.strides[0])
+            self._spool.write(entries.take(np.argsort(buckets, kind="stable"), axis=0).tobytes())
+            self._waiting, self._written = [], self._count

@@ -1,0 +1,147 @@
+"""Names as SAM allows them, and its header, which lists each target once."""
+
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache, partial
+from itertools import chain, compress, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.alignment.batch import AlignmentBatch
+from pairalign.errors import InputError
+from pairalign.files.spool import Repeats, Spool
+from pairalign.formats.writers.fields import suspects
+from pairalign.packed import Sequences, Texts
+from pairalign.packed.intake import as_sequences
+from pairalign.packed.texts import table_rows
+from pairalign.sequences import letters_of
+
+_LONGEST_QUERY_NAME = 254
+_BAD_IN_QUERY_NAME = r"[^!-?A-~]"
+_BAD_IN_TARGET_NAME = r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]"
+_BAD_STARTS = '=+-@*"'
+"""They have a meaning in SAM, or start a formula or a quoted field in a spreadsheet."""
+
+_LONG = 100_000
+"""Letters in a target whose fingerprint is worth remembering."""
+
+
+def query_names(ids: Texts) -> Texts:
+    """The QNAME for each id."""
+    names = _legal(ids, _BAD_IN_QUERY_NAME)
+    return names.stretches(np.zeros(1, np.int64), np.minimum(names.sizes, _LONGEST_QUERY_NAME))
+
+
+class References:
+    """The targets that were declared, or else those that occur. Each needs a name of its own.
+
+    Paired input has a target for each read, so they wait on disk, and are told apart by hashes.
+    """
+
+    def __init__(self, declared: object) -> None:
+        self._lines, self._repeats = Spool(), Repeats()
+        self._long_fingerprint = lru_cache(256)(lambda letters: Texts.of([letters]).hashes()[0])
+        self._declared = None if declared is None else as_sequences(declared, "target")
+        if self._declared is not None:
+            self._note(self._declared)
+        self._known: dict[str, int] | None = None
+
+    def names(self, batch: AlignmentBatch) -> Texts:
+        """The RNAME of each row."""
+        names = _legal(batch.ids("target"), _BAD_IN_TARGET_NAME)
+        if batch.targets is not self._declared:
+            indices = batch.pairs[:, 0]
+            if (np.diff(indices) > 0).all():
+                distinct = batch.side("target")
+            else:
+                firsts = np.sort(np.unique(indices, return_index=True)[1])
+                distinct = batch.targets.take(indices[firsts])
+            (self._note if self._declared is None else self._check)(distinct)
+        return names
+
+    def header(self) -> Iterator[bytes]:
+        """SAM has no empty references, and nothing maps to one."""
+        repeated, clash = self._repeats.find()
+        if clash is not None:
+            line = next(
+                islice(chain.from_iterable(map(bytes.splitlines, self._lines.lines())), clash, None)
+            )
+            raise _clash(line.split(b"\t")[1][3:].decode())
+        yield b"@HD\tVN:1.6\tSO:unsorted\n"
+        first = 0
+        for piece in self._lines.lines():
+            count = piece.count(b"\n")
+            again = repeated(first, first + count)
+            if again.any() or b"\tLN:0\n" in piece:
+                kept = compress(piece.splitlines(keepends=True), (~again).tolist())
+                piece = b"".join([line for line in kept if not line.endswith(b"\tLN:0\n")])
+            yield piece
+            first += count
+        yield b"@PG\tID:pairalign\tPN:pairalign\n"
+
+    def close(self) -> None:
+        """Delete what is on disk."""
+        self._lines.close()
+        self._repeats.close()
+
+    def _note(self, targets: Sequences) -> None:
+        names = _names_of(targets)
+        self._lines.write(table_rows("@SQ", ("SN:", names), ("LN:", targets.lengths)).data)
+        self._repeats.add(names.hashes(1), names.hashes(2), self._fingerprints(targets))
+
+    def _check(self, targets: Sequences) -> None:
+        assert self._declared is not None
+        if self._known is None:
+            self._known = dict(self._identified(self._declared))
+        for name, fingerprint in self._identified(targets):
+            if name not in self._known:
+                raise InputError(f"an alignment has the target {name!r}, which `targets` lacks")
+            if self._known[name] != fingerprint:
+                raise _clash(name)
+
+    def _identified(self, targets: Sequences) -> Iterator[tuple[str, int]]:
+        return zip(_names_of(targets).tolist(), self._fingerprints(targets).tolist(), strict=True)
+
+    def _fingerprints(self, targets: Sequences) -> NDArray[np.uint64]:
+        long = targets.lengths >= _LONG
+        if not long.any():
+            return targets.texts().hashes()
+        found = np.empty(len(targets), np.uint64)
+        found[~long] = targets.take(~long).texts().hashes()
+        found[long] = [self._long_fingerprint(letters_of(target)) for target in targets.take(long)]
+        return found
+
+
+def _names_of(targets: Sequences) -> Texts:
+    ids = targets.labels("ids")
+    return _legal(
+        Texts.repeated("target", len(targets)) if ids is None else ids, _BAD_IN_TARGET_NAME
+    )
+
+
+def _clash(name: str) -> InputError:
+    return InputError(
+        f"two different targets are called {name!r}, and SAM tells them apart by name; "
+        "rename one, or choose another format"
+    )
+
+
+def _legal(names: Texts, forbidden: str) -> Texts:
+    odd = suspects(names, _matching(forbidden), _BAD_STARTS)
+    return names.mended(odd, partial(_escaped, forbidden=forbidden))
+
+
+@cache
+def _matching(pattern: str) -> bytes:
+    return bytes(bool(re.match(pattern, chr(byte))) for byte in range(256))
+
+
+def _escaped(name: str, forbidden: str) -> str:
+    """A name with what the specification forbids percent-encoded, as in a URL."""
+    name = re.sub(forbidden, _percent_encoded, name) or "unnamed"
+    return f"%{ord(name[0]):02X}{name[1:]}" if name[0] in _BAD_STARTS else name
+
+
+def _percent_encoded(found: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in found[0].encode(errors="backslashreplace"))
