@@ -6,6 +6,7 @@ from itertools import chain
 import click
 
 from pairalign.cli.alphabet import Alphabet
+from pairalign.cli.columns import next_file
 from pairalign.errors import InputError
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed, Sequences
@@ -23,7 +24,7 @@ class Input:
     """
 
     def __init__(self, path: str | SequenceFile, *, pair: bool = False) -> None:
-        self.file = SequenceFile(path, pair=pair) if isinstance(path, str) else path
+        self.file = next_file(path, pair=pair) if isinstance(path, str) else path
         self._batches = self.file.batches()
         self._seen: list[Packed] = []
         self.name = self.file.name

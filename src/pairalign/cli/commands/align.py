@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.columns import column_flags
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -43,6 +44,7 @@ Examples:
     help="One pair's K best local alignments that share no pair of letters, to find repeats.",
 )
 @aligner_options()
+@column_flags(files=2)
 @scheduler_option
 @verbose_option
 def align(

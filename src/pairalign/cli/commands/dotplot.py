@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from pairalign.cli.alphabet import Alphabet
+from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.flags import Count
 from pairalign.cli.inputs import check_one_pipe
 from pairalign.cli.plot import picture_format
@@ -12,7 +13,6 @@ from pairalign.cli.typed import typed
 from pairalign.errors import InputError
 from pairalign.files.escape import printable
 from pairalign.files.output import open_output
-from pairalign.formats.reader import SequenceFile
 from pairalign.jobs.shared_words import LONGEST_WORD, make_axes, shared_words, suitable_word_size
 from pairalign.sequences import Record
 
@@ -45,6 +45,7 @@ Records = tuple[str, list[Record]]
     metavar="N",
     help="Letters in a word. Default: the fewest that leave few dots to chance.",
 )
+@column_flags(files=2)
 def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: int | None) -> None:
     """Draw the words that two sequences share.
 
@@ -88,7 +89,7 @@ def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]
 def _read(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
     paths = [target] if query is None else [target, query]
     sides, sample = [], []
-    for file in (SequenceFile(path, pair=query is None) for path in paths):
+    for file in (next_file(path, pair=query is None) for path in paths):
         records = [record for chunk in file.batches() for record in chunk]
         if not records:
             raise InputError(f"{file.name} has no sequences in it")

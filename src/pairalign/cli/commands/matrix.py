@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.columns import column_flags
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Name, aligner_options, usage_error
 from pairalign.cli.output import output_option
@@ -46,6 +47,7 @@ Examples:
 )
 @click.option("--plot", metavar="FILE", help="Draw a heat map too (PNG, SVG, PDF).")
 @aligner_options()
+@column_flags(files=1)
 @scheduler_option
 @verbose_option
 def matrix(

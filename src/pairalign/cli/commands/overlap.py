@@ -8,6 +8,7 @@ import click
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.columns import column_flags
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
@@ -73,6 +74,7 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
     help=f"Choose dna for accurate reads. Default: none, but {job.NOISY_READS}.",
 )
 @aligner_options(without=("preset", "mode", "free_ends", "min_overlap", "max_distance"))
+@column_flags(files=1)
 @scheduler_option
 @verbose_option
 def overlap(

@@ -10,6 +10,7 @@ from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.columns import column_flags
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -40,6 +41,7 @@ Examples:
 )
 @output_options("tsv")
 @aligner_options()
+@column_flags(files=2)
 @scheduler_option
 @verbose_option
 def search(
