@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from pairalign.analysis.optima import count_optimal, optimal_alignments
     from pairalign.analysis.tables import Candidate, ScoreTable, table
     from pairalign.analysis.top_local import top_local
+    from pairalign.comparison import compare
+    from pairalign.comparison.changes import Change
+    from pairalign.comparison.result import Comparison
     from pairalign.errors import InputError, PairalignWarning
     from pairalign.formats.reader import read
     from pairalign.formats.writers import write
@@ -34,7 +37,9 @@ __all__ = [
     "Alignment",
     "AlignmentBatch",
     "Candidate",
+    "Change",
     "Column",
+    "Comparison",
     "FreeEnds",
     "Hit",
     "InputError",
@@ -46,6 +51,7 @@ __all__ = [
     "Scoring",
     "align",
     "align_stream",
+    "compare",
     "count_optimal",
     "matrix",
     "optimal_alignments",
@@ -76,6 +82,9 @@ _HOMES = {
     "Scoring": "scoring",
     "align": "aligner",
     "align_stream": "jobs.stream",
+    "Change": "comparison.changes",
+    "Comparison": "comparison.result",
+    "compare": "comparison",
     "count_optimal": "analysis.optima",
     "matrix": "jobs.matrix",
     "optimal_alignments": "analysis.optima",

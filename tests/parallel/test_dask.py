@@ -111,6 +111,7 @@ JOBS = {
         for hits in pa.search(iter(READS), READS[:3], top=4, strand="both", **on)
     ],
     "matrix": lambda **on: pa.matrix(READS[:7], measure="identity", **on).tolist(),
+    "compare": lambda **on: list(pa.compare(GENOME, READS, circular=True, **on)),
     "overlap": lambda **on: list(pa.overlap(READS, min_length=30, min_identity=0.9, **on)),
 }
 
@@ -207,6 +208,7 @@ def test_a_late_worker_without_pairalign_is_named(dask):
         ("overlap {0} --exhaustive --min-length 30", signal.SIGKILL),
         ("search {0} {0} --format sam", signal.SIGTERM),
         ("matrix {0} --format npy", signal.SIGKILL),
+        ("compare {0}.genome {0} --format vcf", signal.SIGKILL),
         ("align {0} {0} --format json", signal.SIGKILL),
     ],
 )
@@ -225,6 +227,7 @@ def test_killing_a_worker_mid_run_changes_no_byte(
             victim.send_signal(how)
             victim.wait()
 
+    (tmp_path / "reads.fa.genome").write_text(f">genome\n{GENOME}\n")
     local, victim, seen = output(), dask.workers()[0], []
     monkeypatch.setattr("pairalign.cli.progress.Progress.update", kill_once_under_way)
     assert output("--scheduler", dask.address) == local != b""

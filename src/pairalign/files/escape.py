@@ -20,8 +20,13 @@ def word(name: str) -> str:
 
 def cell(name: str) -> str:
     """A name for one column of a table. An apostrophe tells spreadsheets that it is text."""
-    name = word(name)
-    return "'" + name if name[0] in ACTIVE_STARTS else name
+    return spaced_cell(word(name))
+
+
+def spaced_cell(text: str) -> str:
+    """The same for text that may keep its blanks."""
+    text = printable(text).strip() or "unnamed"
+    return "'" + text if text[0] in ACTIVE_STARTS else text
 
 
 def clipped(text: str, width: int) -> str:

@@ -1,0 +1,221 @@
+"""`pairalign compare`."""
+
+import sys
+import warnings
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from pairalign.aligner import Aligner
+from pairalign.cli.alphabet import Alphabet
+from pairalign.cli.columns import column_flags, next_file
+from pairalign.cli.dask import scheduler_option
+from pairalign.cli.flags import Count, Name
+from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.output import output_option
+from pairalign.cli.plot import check_plot, picture_format
+from pairalign.cli.progress import Progress, verbose_option
+from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
+from pairalign.comparison.letters import USUAL_SCORING, check_scoring
+from pairalign.comparison.reference import Reference, as_reference
+from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import FORMATS, write
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.files.output import format_suffix, open_output
+from pairalign.packed import Sequences
+
+_EXAMPLES = """\b
+Examples:
+  pairalign compare plasmid.gb clones.fa --plot clones.png
+  pairalign compare plasmid.dna forward.ab1 reverse.ab1
+  pairalign compare virus.fa genomes.fa.gz --annotation genes.gff -o changes.tsv
+"""
+
+_UNUSED = (
+    "mode free_ends min_overlap ties strand min_score max_distance end_gap_open end_gap_extend"
+)
+_NOT_WRITTEN = {
+    **dict.fromkeys((".csv", ".xlsx"), "write .tsv, which spreadsheets open too"),
+    **dict.fromkeys((".png", ".svg", ".pdf"), "pictures come from --plot"),
+    **dict.fromkeys((".sam", ".bam", ".paf"), "alignments come from `pairalign align`"),
+    **dict.fromkeys((".bcf", ".html", ".gb", ".gff"), "choose .txt, .tsv, .json, .vcf or .fasta"),
+}
+
+
+@click.command(epilog=_EXAMPLES, no_args_is_help=True)
+@click.argument("reference")
+@click.argument("samples", nargs=-1, required=True)
+@click.option(
+    "--annotation",
+    metavar="FILE",
+    help="Features as GFF3, GenBank, EMBL or SnapGene, instead of the reference's own.",
+)
+@click.option(
+    "--circular/--linear",
+    default=None,
+    help="The reference's shape. Default: as its file says, else linear.",
+)
+@click.option(
+    "--min-quality",
+    type=Count(0, 93),
+    default=MIN_QUALITY,
+    metavar="Q",
+    help=f"In traces and FASTQ, letters below this count as missing. Default: {MIN_QUALITY}.",
+)
+@output_option
+@click.option(
+    "-f",
+    "--format",
+    type=Name(list(FORMATS)),
+    help="Default: by the ending of the -o file, else text.",
+)
+@click.option("--plot", metavar="FILE", help="Draw the samples along the reference: PNG, SVG, PDF.")
+@column_flags(1)
+@aligner_options(without=_UNUSED.split())
+@scheduler_option
+@verbose_option
+def compare(
+    reference: str,
+    samples: tuple[str, ...],
+    annotation: str | None,
+    circular: bool | None,
+    min_quality: int,
+    output: str | None,
+    format: str | None,
+    plot: str | None,
+    scheduler: str | None,
+    verbose: bool,
+    **options: Any,
+) -> None:
+    """List what changed in clones, traces or genomes.
+
+    Each sequence in the SAMPLES files is aligned with the one in REFERENCE, on whichever strand
+    fits. It may cover only a part, and may start anywhere on a circle. If the reference has
+    features, each change names them and its effect on the protein.
+
+    The default scoring is match 2, mismatch -4, gaps min(4 + 2k, 24 + k), and 0 for N.
+    """
+    choices, format = Choices(**options, usual=USUAL_SCORING), format or _format_of(output)
+    inputs = [reference, *samples, *filter(None, [annotation]), *choices.files]
+    if inputs.count("-") > 1:
+        raise click.UsageError("standard input can be only one of the files")
+    check_plot(plot, output)
+    aligner = _aligner(choices)
+    files = _Files(samples)
+    with ExitStack() as stack:
+        # The picture is finished last, so that it is not left behind if the table fails.
+        picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
+        file = stack.enter_context(open_output(output, inputs=inputs))
+        source = reference if reference == "-" else Path(reference)
+        held = as_reference(source, annotation, circular, min_quality)
+        progress = stack.enter_context(
+            Progress("Comparing", "samples", verbose=verbose, total=files.expected)
+        )
+        stream = compare_chunks(held, files, aligner, min_quality, scheduler, progress)
+        found: Iterable[Comparison] = stack.enter_context(closing(stream))
+        if format in ("vcf", "fasta"):
+            found = _with_warnings(found, format)
+        if output in (None, "-") and sys.stdout.isatty():
+            found = _clearing(found, progress)
+        if plot and picture:
+            _write_and_draw(held, found, file, format, picture, picture_format(plot))
+        else:
+            write(held, found, file, format)
+
+
+def _write_and_draw(
+    reference: Reference,
+    found: Iterable[Comparison],
+    file: IO[str],
+    format: str,
+    picture: IO[bytes],
+    kind: str,
+) -> None:
+    from pairalign.comparison.plot import Track, draw
+    from pairalign.plots.saving import save
+
+    def noted(comparison: Comparison) -> Comparison:
+        tracks.append(Track.of(comparison))
+        return comparison
+
+    tracks: list[Track] = []
+    found = map(noted, found)
+    with suppress(BrokenPipeError):
+        write(reference, found, file, format)
+        file.flush()
+    deque(found, 0)  # The picture is still wanted when a pipe has closed early.
+    save(draw(reference, tracks), picture, kind)
+
+
+class _Files:
+    """The chunks of all the files, each opened in its turn."""
+
+    def __init__(self, paths: tuple[str, ...]) -> None:
+        self._paths = paths
+        self._count, self._share = 0, 0.0
+
+    def __iter__(self) -> Iterator[Sequences]:
+        for before, path in enumerate(self._paths):
+            file = next_file(path)
+            for chunk in file_chunks(file):
+                self._count += len(chunk)
+                self._share = (
+                    (before + file.share_read) / len(self._paths) if file.share_read else 0
+                )
+                yield chunk
+
+    def expected(self) -> float:
+        """About how many samples there are, or 0 if there is no telling."""
+        return self._count / self._share if self._share else 0
+
+
+def _format_of(path: str | None) -> str:
+    suffix = format_suffix(path or "")
+    if suffix in _NOT_WRITTEN:
+        raise click.UsageError(f"comparisons are not written as {suffix}: {_NOT_WRITTEN[suffix]}")
+    return next((name for name, endings in FORMATS.items() if suffix in endings.split()), "text")
+
+
+def _aligner(choices: Choices) -> Aligner:
+    aligner = choices.aligner(Alphabet.of([], "dna"))
+    try:
+        check_scoring(aligner.scoring)
+    except InputError as error:
+        raise usage_error(error) from None
+    return aligner
+
+
+def _clearing(found: Iterable[Comparison], progress: Progress) -> Iterator[Comparison]:
+    """The bar makes way for each result, and for what is written after the last."""
+    for comparison in found:
+        progress.clear()
+        yield comparison
+    progress.clear()
+
+
+def _with_warnings(found: Iterable[Comparison], format: str) -> Iterator[Comparison]:
+    """Tell of what the format has no place for."""
+    unknown = {"vcf": "'.' throughout", "fasta": "all N"}[format]
+    problems = {
+        "unrelated": f"unrelated to the reference, and so {unknown}",
+        "unaligned": "with letters that fit nowhere, which are left out",
+        **{"vcf": {"mixed": "with mixed letters, which get no record of their own"}}.get(
+            format, {}
+        ),
+    }
+    first: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for comparison in found:
+        for kind in problems.keys() & {change.kind for change in comparison.changes}:
+            first.setdefault(kind, comparison.name)
+            counts[kind] += 1
+        yield comparison
+    for kind in filter(counts.get, problems):
+        who = f"{counts[kind]:,} samples" if counts[kind] > 1 else "1 sample"
+        example = f"{first[kind]!r}{' and others' * (counts[kind] > 1)}"
+        message = f"{who} {problems[kind]} ({example}); text, tsv and json show everything"
+        warnings.warn(message, PairalignWarning, stacklevel=2)

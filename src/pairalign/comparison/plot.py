@@ -1,0 +1,252 @@
+"""The samples along the reference, with its features, what each covers, and its changes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
+from matplotlib.ticker import MaxNLocator
+
+from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.effects import severity
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.result import Comparison
+from pairalign.files.escape import clipped
+
+_WIDTH, _LANE = 9.0, 0.21
+"""Inches: of the reference, and of one lane of features."""
+_LETTER = 0.0085
+"""About how many inches a letter of a label takes for each point of its size."""
+_MOST_LABELLED, _MOST_NAMED, _MOST_LANES = 12, 150, 8
+"""Samples up to which changes have labels and rows have names; and lanes of features."""
+
+_READ, _MISSING, _MIXED = "#dfe6ec", "#8f99a3", "#a05fc0"
+_SEVERITIES = {
+    "no protein altered": "#2b6cb0",
+    "protein altered": "#e8860c",
+    "frameshift, stop or start": "#b5121b",
+}
+_MARKERS = {"substitution": "|", "insertion": "v", "deletion": "s", "mixed": "d", "unaligned": "X"}
+
+
+class Track(NamedTuple):
+    """As much of a comparison as the plot needs."""
+
+    name: str
+    covered: list[tuple[int, int]]
+    changes: list[Change]
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Track":
+        """Leave out the sample's letters."""
+        return cls(comparison.name, comparison.covered, comparison.changes)
+
+
+def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
+    """A row for each sample, in order, under the features."""
+    count = len(tracks)
+    row = 0.62 if count <= _MOST_LABELLED else min(max(9 / count, 0.115), 0.3)
+    height = row * count if count <= _MOST_NAMED else 12
+    lanes, left_out = _lanes(reference)
+    above = _LANE * len(lanes)
+    total = above + height
+    figure = Figure(figsize=(_WIDTH, total))
+    axes = figure.add_axes((0, 0, 1, height / total))
+    top = figure.add_axes((0, height / total, 1, above / total), sharex=axes) if lanes else axes
+    if lanes:
+        _draw_features(top, reference, lanes)
+    shape = "circular, " * reference.circular
+    title = f"{clipped(reference.name, 60)} ({shape}{len(reference):,} letters)"
+    title += f"; {left_out:,} features are not drawn" * bool(left_out)
+    top.set_title(title, parse_math=False, fontsize=11, loc="left")
+
+    key = _draw_samples(axes, reference, tracks, 72 * height / count)
+    margin = len(reference) / 150
+    axes.set(xlim=(0.5 - margin, len(reference) + 0.5 + margin), ylim=(count + 0.5, 0.35))
+    axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.set_xlabel("Position in the reference", fontsize=9)
+    axes.tick_params(labelsize=9)
+    axes.spines[["left", "right", "top"]].set_visible(False)
+    if count <= _MOST_NAMED:
+        names = [clipped(track.name, 36) for track in tracks]
+        axes.set_yticks(range(1, count + 1), names, parse_math=False, fontsize=min(9, 56 * row))
+        axes.tick_params(axis="y", length=0)
+    else:
+        axes.set_ylabel("Sample (number in the input)", fontsize=9)
+    axes.legend(
+        handles=key,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.45 / height),
+        ncols=min(len(key), 6),
+        frameon=False,
+        fontsize=8,
+    )
+    return figure
+
+
+class _Placed(NamedTuple):
+    feature: int
+    label_at: float
+    is_inside: bool
+
+
+def _lanes(reference: Reference) -> tuple[list[list[_Placed]], int]:
+    """Features in rows where neither they nor their names collide, and how many found no room."""
+    per_letter = len(reference) / _WIDTH * _LETTER * 8
+    features = reference.features
+    coding = {feature.name for feature in features if feature.code}
+    lanes: list[list[_Placed]] = []
+    taken = np.zeros((_MOST_LANES, 2001), bool)
+    scale, left_out = 2000 / len(reference), 0
+    sizes = [sum(end - start for start, end, _ in feature.parts) for feature in features]
+    for index in sorted(range(len(features)), key=lambda k: (not features[k].code, -sizes[k])):
+        name, kind, parts, code, _ = features[index]
+        if not code and name in coding and kind in ("gene", "mRNA", "exon", "transcript"):
+            continue
+        start, end, _ = max(parts, key=lambda part: part.end - part.start)
+        room = per_letter * (len(clipped(name, 24)) + 1)
+        is_inside = room <= end - start
+        at = start if is_inside else end if end + room <= len(reference) else start - room
+        label = (start, end) if is_inside else (at, at + room)
+        cells = [slice(round(a * scale), round(b * scale) + 1) for a, b, *_ in (*parts, label)]
+        free = ~np.any([taken[:, each].any(axis=1) for each in cells], axis=0)
+        if not free.any():
+            left_out += 1
+            continue
+        lane = int(free.argmax())
+        for each in cells:
+            taken[lane, each] = True
+        lanes += [[]] * (lane == len(lanes))
+        lanes[lane].append(_Placed(index, sum(label) / 2, is_inside))
+    return lanes, left_out
+
+
+def _draw_features(axes: Axes, reference: Reference, lanes: list[list[_Placed]]) -> None:
+    axes.set_ylim(-0.6, len(lanes) - 0.5)
+    axes.set_axis_off()
+    for y, lane in enumerate(lanes):
+        for placed in lane:
+            name, _, parts, code, _ = reference.features[placed.feature]
+            for number, (start, end, strand) in enumerate(parts, 1):
+                tail, tip = (start + 0.5, end + 0.5)[::strand]
+                head = min(len(reference) / 130, end - start) * (number == len(parts))
+                neck = tip - strand * head
+                corners = [(tail, y - 0.38), (neck, y - 0.38), (tip, y), (neck, y + 0.38)]
+                colour = "#a8d5ba" if code else "#e4e4e4"
+                outline = [*corners, (tail, y + 0.38)]
+                axes.add_patch(Polygon(outline, facecolor=colour, edgecolor="0.4", linewidth=0.5))
+            style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "fontsize": 8}
+            axes.text(placed.label_at, y, clipped(name, 24), parse_math=False, **style)
+
+
+def _draw_samples(
+    axes: Axes, reference: Reference, tracks: Sequence[Track], points: float
+) -> list[Any]:
+    """Draw rows that are `points` apart, and return the key to what was drawn."""
+    is_labelled = len(tracks) <= _MOST_LABELLED
+    half = 0.14 if is_labelled else 0.4 if len(tracks) <= _MOST_NAMED else 0.5
+    bars: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
+    marks: dict[tuple[str, str], list[tuple[float, int]]] = defaultdict(list)
+    colours = list(_SEVERITIES.values())
+    for y, track in enumerate(tracks, 1):
+        bars[_READ] += [(first - 1, last, y) for first, last in track.covered]
+        for change in track.changes:
+            start, end = change.span
+            colour = colours[severity(change)] if change.kind in MUTATIONS else _MIXED
+            if change.kind == "missing":
+                bars[_MISSING].append((start, end, y))
+            elif change.kind == "deletion" and end - start > len(reference) / 150:
+                bars[colour].append((start, end, y))
+            elif change.kind in _MARKERS:
+                colour = "0.2" if change.kind == "unaligned" else colour
+                marks[change.kind, colour].append(((start + end + 1) / 2, y))
+        if len(tracks) <= _MOST_NAMED and (not track.covered or not track.changes):
+            word = "identical" if track.covered else "unrelated"
+            box = {"facecolor": _READ if track.covered else "white", "linewidth": 0, "pad": 0}
+            size = min(8, 0.7 * points)
+            axes.text(
+                len(reference) / 2, y, word, ha="center", va="center_baseline", size=size, bbox=box
+            )
+        elif is_labelled:
+            _label(axes, reference, track, y - half - 0.07)
+    many = len(tracks) > _MOST_NAMED
+    if not many:
+        axes.hlines(
+            range(1, len(tracks) + 1), 0.5, len(reference) + 0.5, "0.7", ":", lw=0.7, zorder=0
+        )
+    for colour in dict.fromkeys([_READ, _MISSING, *bars]):
+        boxes = [
+            [(a + 0.5, y - half), (b + 0.5, y - half), (b + 0.5, y + half), (a + 0.5, y + half)]
+            for a, b, y in bars[colour]
+        ]
+        edge = 0 if many else 0.4
+        axes.add_collection(PolyCollection(boxes, color=colour, linewidths=edge, rasterized=many))
+    tall = max(2 * half * points, 0.6)
+    for (kind, colour), places in sorted(marks.items(), key=lambda item: _rank(*item[0])):
+        is_line = kind == "substitution"
+        axes.plot(
+            *np.transpose(places),
+            _MARKERS[kind],
+            color=colour,
+            markersize=tall if is_line else max(0.6 * tall, 1),
+            markeredgewidth=(2 if is_labelled else 1.2) if is_line else 0,
+            rasterized=many,
+        )
+    return _key(reference, tracks, bars, marks)
+
+
+def _rank(kind: str, colour: str) -> tuple[int, bool]:
+    """What matters most is drawn last."""
+    colours = list(_SEVERITIES.values())
+    return colours.index(colour) if colour in colours else -1, kind != "substitution"
+
+
+def _label(axes: Axes, reference: Reference, track: Track, y: float) -> None:
+    """Name as many changes as fit, the most severe first."""
+    per_letter = len(reference) / _WIDTH * _LETTER * 7.5
+    named = [c for c in track.changes if c.change or c.kind == "unaligned"]
+    tiers: list[list[tuple[float, float]]] = [[], []]
+    for change in sorted(named, key=lambda change: -severity(change)):
+        pairs = zip(change.features, change.protein_changes, strict=True)
+        effect = next((f"{clipped(name, 12)} {effect}" for name, effect in pairs if effect), None)
+        text = clipped(effect or change.change or f"{len(change.observed):,} unaligned", 30)
+        reach = per_letter * (len(text) + 1) / 2
+        x = min(max((sum(change.span) + 1) / 2, reach), len(reference) - reach)
+        for tier, taken in enumerate(tiers):
+            if all(x + reach < start or end < x - reach for start, end in taken):
+                taken.append((x - reach, x + reach))
+                axes.text(x, y - 0.21 * tier, text, ha="center", fontsize=7.5, parse_math=False)
+                break
+
+
+def _key(
+    reference: Reference,
+    tracks: Sequence[Track],
+    bars: dict[str, list[tuple[float, float, int]]],
+    marks: dict[tuple[str, str], list[tuple[float, int]]],
+) -> list[Any]:
+    key: list[Any] = [Patch(color=_READ, label="read")]
+    if bars[_MISSING]:
+        key.append(Patch(color=_MISSING, label="missing"))
+    kinds = {change.kind for track in tracks for change in track.changes}
+    if "uncovered" in kinds:
+        key.append(Line2D([], [], color="0.6", linestyle=":", label="uncovered"))
+    has_proteins = any(feature.code for feature in reference.features)
+    for kind, marker in _MARKERS.items():
+        if kind in kinds:
+            plain = (
+                "0.2" if has_proteins or kind == "unaligned" else _SEVERITIES["no protein altered"]
+            )
+            style: dict[str, Any] = {"linestyle": "", "markeredgewidth": 2 * (marker == "|")}
+            colour = _MIXED if kind == "mixed" else plain
+            key.append(Line2D([], [], color=colour, marker=marker, label=kind, **style))
+    used = {*bars, *(colour for _, colour in marks)}
+    if has_proteins:
+        key += [Patch(color=c, label=label) for label, c in _SEVERITIES.items() if c in used]
+    return key

@@ -1,0 +1,157 @@
+"""The sequence that samples are compared with: its letters, its shape and its features."""
+
+import io
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any
+
+from pairalign.comparison.letters import masked, tidied
+from pairalign.errors import InputError
+from pairalign.files.bytestream import Source, open_source, source_name
+from pairalign.formats.annotation import Annotation, Feature, read_annotation
+from pairalign.formats.annotation.entries import from_seq_record
+from pairalign.formats.reader import SequenceFile
+from pairalign.sequences import Record, as_sequence, class_names, named
+
+_ANNOTATED = ("genbank", "embl", "snapgene")
+_BIN = 256
+"""Letters in each stretch of the reference that has its own list of features."""
+
+
+@dataclass(frozen=True, repr=False)
+class Reference:
+    """A reference. Its letters are upper-case DNA, with N for any of low quality."""
+
+    name: str
+    sequence: str
+    circular: bool = False
+    features: tuple[Feature, ...] = ()
+    has_qualities: bool = False
+
+    def __len__(self) -> int:
+        return len(self.sequence)
+
+    def __repr__(self) -> str:
+        return f"<Reference {self}>"
+
+    def __str__(self) -> str:
+        count = len(self.features)
+        features = f"{count:,} feature{'s' * (count > 1)}" if count else "no features"
+        shape = "circular" if self.circular else "linear"
+        return f"{self.name}: {len(self):,} letters, {shape}, {features}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Reference, (
+            self.name,
+            self.sequence,
+            self.circular,
+            self.features,
+            self.has_qualities,
+        )
+
+    def spans(self, start: int, end: int) -> list[tuple[int, int]]:
+        """A stretch of at most one turn, cut in two if it crosses the origin."""
+        if self.circular:
+            start, end = start % len(self), start % len(self) + end - start
+        return [(start, end)] if end <= len(self) else [(start, len(self)), (0, end - len(self))]
+
+    def letters(self, start: int, end: int) -> str:
+        """The letters of such a stretch."""
+        return "".join(self.sequence[a:b] for a, b in self.spans(start, end))
+
+    def features_in(self, start: int, end: int) -> list[int]:
+        """The indices of the features that overlap a stretch which does not cross the origin."""
+        found = {
+            index
+            for number in range(start // _BIN, (end - 1) // _BIN + 1)
+            for first, last, index in self._bins.get(number, ())
+            if first < end and start < last
+        }
+        return sorted(found)
+
+    @cached_property
+    def _bins(self) -> dict[int, list[tuple[int, int, int]]]:
+        bins = defaultdict(list)
+        for index, feature in enumerate(self.features):
+            for start, end, _ in feature.parts:
+                for number in range(start // _BIN, (end - 1) // _BIN + 1):
+                    bins[number].append((start, end, index))
+        return dict(bins)
+
+
+def is_file(value: object) -> bool:
+    """Whether an argument is a file rather than a sequence, which has no dot and no slash."""
+    if isinstance(value, str):
+        return value == "-" or (len(value) < 4096 and ("." in value or os.sep in value))
+    return isinstance(value, os.PathLike) or hasattr(value, "readline")
+
+
+def as_reference(
+    given: Any, annotation: Source | None, circular: bool | None, min_quality: int
+) -> Reference:
+    """The reference that a file or a sequence gives. The other arguments override it."""
+    if is_file(given):
+        record, notes, place = _read(given, with_features=annotation is None)
+    else:
+        record, notes, place = named(as_sequence(given, "reference"), "reference"), Annotation(), ""
+        if "Bio.SeqRecord" in class_names(given):
+            notes = from_seq_record(given, "the reference", len(record.sequence))
+    if "-" in record.sequence:
+        raise InputError(
+            f"{place}reference {record.id!r} has gaps, so its positions are unclear; "
+            "take out every '-'"
+        )
+    record = tidied(record, "reference", place)
+    letters = masked(record, min_quality)
+    if not letters.strip("N"):
+        quality = f" of quality {min_quality} or more" * (record.quality is not None)
+        raise InputError(f"{place}reference {record.id!r} has no known letters{quality}")
+    if circular is None and notes.circular:
+        circular = True
+    if annotation is not None:
+        notes = read_annotation(annotation, record.id, len(letters), circular)
+    features = sorted(notes.features, key=lambda feature: min(feature.parts))
+    shape = notes.circular if circular is None else bool(circular)
+    return Reference(record.id, letters, shape, tuple(features), record.quality is not None)
+
+
+def _read(source: Source, with_features: bool) -> tuple[Record, Annotation, str]:
+    name = source_name(source)
+    again = _rereadable(source, name)
+    file = SequenceFile(again())
+    batches = list(islice(file.batches(), 2))
+    records: Iterator[Any] = chain.from_iterable(batches)
+    found = list(islice(records, 2))
+    if not found:
+        raise InputError(f"{name} has no sequences in it")
+    if len(found) > 1:
+        raise InputError(
+            f"{name} has more than one sequence ({found[0].id!r}, then {found[1].id!r}), but there "
+            "is only one reference; give a file with just that one first, and then the samples"
+        )
+    record, shapes = found[0], batches[0].circular
+    notes = Annotation(circular=shapes is not None and bool(shapes[0]))
+    if with_features and file.format in _ANNOTATED:
+        own = read_annotation(again(), record.id, len(record.sequence), None)
+        notes = notes._replace(features=own.features)
+    return record, notes, f"{name}: "
+
+
+def _rereadable(source: Source, name: str) -> Callable[[], Source]:
+    """Letters and features are read in turn, so a pipe's content is kept."""
+    if isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source):
+        return lambda: source
+    with ExitStack() as cleanup:
+        data = open_source(source, cleanup).read()
+
+    def reopened() -> Source:
+        file = io.StringIO(data) if isinstance(data, str) else io.BytesIO(data)
+        file.name = name
+        return file
+
+    return reopened

@@ -1,0 +1,26 @@
+"""JSON Lines: one object for each sample, keyed by the names of `Comparison` and `Change`."""
+
+import json
+from collections.abc import Iterable, Iterator
+
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers.text import verdict
+
+
+def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+    """An identical sample has its line too."""
+    for comparison in comparisons:
+        fields = {
+            "sample": comparison.name,
+            "file": comparison.file or None,
+            "reference": reference.name,
+            "verdict": verdict(comparison),
+            "related": comparison.related,
+            "strand": comparison.strand,
+            "covered": comparison.covered,
+            "called": comparison.called,
+            "trimmed": comparison.trimmed,
+            "changes": [change._asdict() for change in comparison.changes],
+        }
+        yield json.dumps(fields) + "\n"

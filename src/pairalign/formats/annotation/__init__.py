@@ -1,0 +1,32 @@
+"""The features of a sequence, from GenBank, EMBL, SnapGene or GFF3."""
+
+import io
+import re
+from itertools import chain, islice
+
+from pairalign import limits
+from pairalign.files.textfile import Source, open_text
+from pairalign.formats.annotation import entries, gff
+from pairalign.formats.annotation.features import Annotation, Feature, Part
+from pairalign.formats.parsers.common import FLAT_FILE_START
+
+__all__ = ["Annotation", "Feature", "Part", "read_annotation"]
+
+_SNAPGENE = b"\t\x00\x00\x00\x0eSnapGene"
+_MOST_TITLE_LINES = 100
+
+
+def read_annotation(source: Source, name: str, length: int, circular: bool | None) -> Annotation:
+    """What a file says of the sequence of that name and length. Its content tells its format."""
+    with open_text(source) as file:
+        file.read_more()
+        if file.data.startswith(_SNAPGENE):
+            content = io.BytesIO(file.rest(limits.MAX_SEQUENCE_LENGTH))
+            return entries.from_snapgene(content, file.name, length)
+        lines = ((number, line) for number, line in file.numbered_lines() if line.strip())
+        first = list(islice(lines, _MOST_TITLE_LINES + 1))
+        for index, (_, line) in enumerate(first):
+            if re.match(FLAT_FILE_START, line.strip()):
+                rest = (text for _, text in chain(first[index + 1 :], lines))
+                return entries.from_flat_file(line.strip(), rest, file.name, length)
+        return gff.parse(chain(first, lines), file.name, name, length, circular)

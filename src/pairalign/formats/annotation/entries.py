@@ -1,0 +1,126 @@
+"""The features of GenBank, EMBL and SnapGene files, which Biopython reads."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable
+from itertools import dropwhile, takewhile
+from typing import IO, Any
+
+from pairalign.errors import InputError, PairalignWarning
+from pairalign.formats.annotation.features import (
+    Annotation,
+    Feature,
+    Part,
+    genetic_code,
+    name_among,
+)
+from pairalign.formats.parsers.common import library_fault
+
+_STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +bp\b", re.IGNORECASE)
+_ENTRY = """\
+LOCUS       unnamed          {length:>11} bp    DNA     circular UNK 01-JAN-1980
+FEATURES             Location/Qualifiers
+{table}
+ORIGIN
+//
+"""
+"""Editors write headers that Biopython refuses, and EMBL's table is GenBank's but for a prefix."""
+
+
+def from_flat_file(first: str, lines: Iterable[str], place: str, length: int) -> Annotation:
+    """The annotation of the GenBank or EMBL entry that starts with `first`."""
+    spaced = (line.replace("\u00a0", " ").rstrip() for line in lines)
+    entry = takewhile(lambda line: not line.startswith(("//", "ORIGIN", "SQ ")), spaced)
+    if stated := _STATED_LENGTH.search(first):
+        _check_length(int(stated[1]), length, place)
+    if first.startswith("LOCUS"):
+        _, *rest = [*dropwhile(lambda line: not line.startswith("FEATURES"), entry), ""]
+        table = list(takewhile(lambda line: line[:1].isspace(), rest))
+    else:
+        table = ["  " + line[2:] for line in entry if line.startswith("FT ")]
+    text = "\n".join(table)
+    record = _parse(io.StringIO(_ENTRY.format(length=length, table=text)), "genbank", place)
+    is_circular = "circular" in re.split(r"[\s;]+", first.lower())[2:]
+    return Annotation(from_seq_record(record, place, length).features, is_circular)
+
+
+def from_snapgene(file: IO[bytes], place: str, length: int) -> Annotation:
+    """The annotation of a SnapGene file."""
+    record = _parse(file, "snapgene", place)
+    _check_length(len(record), length, place)
+    for feature in record.features:
+        # Biopython gives a segment across the origin in the plus strand's order on either strand.
+        parts = feature.location.parts
+        for index in range(len(parts) - 1):
+            first, second = parts[index : index + 2]
+            if first.strand == -1 and first.end == length and second.start == 0:
+                parts[index : index + 2] = second, first
+    return from_seq_record(record, place, length)
+
+
+def from_seq_record(record: Any, place: str, length: int) -> Annotation:
+    """The annotation of Biopython's `SeqRecord`."""
+    features, lost = [], []
+    for feature in record.features:
+        if feature.type == "source":
+            continue
+        values = {key: _first(value) for key, value in feature.qualifiers.items()}
+        name = name_among(values) or feature.type
+        if (parts := _parts(feature.location, length)) is None:
+            lost.append(name)
+        elif feature.type != "CDS" or values.keys() & {"pseudo", "pseudogene"}:
+            features.append(Feature(name, feature.type, parts))
+        else:
+            where = f"{place}, feature {name!r}"
+            if (start := values.get("codon_start", "1")) not in ("1", "2", "3"):
+                raise InputError(f"{where}: codon_start must be 1, 2 or 3, not {start!r}")
+            code = genetic_code(values.get("transl_table", "1"), where)
+            features.append(Feature(name, "CDS", parts, code, int(start) - 1))
+    if lost:
+        more = f" and {len(lost) - 1:,} more" if lost[1:] else ""
+        message = f"{place}: left out feature {lost[0]!r}{more}, with no place on this sequence"
+        warnings.warn(message, PairalignWarning, stacklevel=2)
+    is_circular = record.annotations.get("topology") == "circular"
+    return Annotation(tuple(feature for feature in features if feature.parts), is_circular)
+
+
+def _first(value: object) -> str:
+    values = value if isinstance(value, list | tuple) else [value]
+    return str(values[0]) if values and values[0] is not None else ""
+
+
+def _parts(location: Any, length: int) -> tuple[Part, ...] | None:
+    """None if the location is unreadable, or not wholly on this sequence."""
+    try:
+        if any(part.ref for part in location.parts):
+            return None
+        parts = [Part(int(p.start), int(p.end), p.strand or 1) for p in location.parts]
+    except (AttributeError, TypeError):
+        return None
+    if not all(0 <= part.start <= part.end <= length for part in parts):
+        return None
+    return tuple(part for part in parts if part.start < part.end)
+
+
+def _parse(file: IO[Any], format: str, place: str) -> Any:
+    from Bio import SeqIO
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # A location that it cannot read is None, and told of.
+            return SeqIO.read(file, format)
+    except MemoryError:
+        raise
+    except Exception as error:  # Biopython reports damage through many kinds of exception.
+        raise InputError(
+            f"{place}: the features cannot be read ({library_fault(error)}); "
+            "mend them, or give an annotation to use instead"
+        ) from None
+
+
+def _check_length(stated: int, length: int, place: str) -> None:
+    if stated != length:
+        raise InputError(
+            f"{place} describes a sequence of {stated:,} letters, but the reference has {length:,}"
+        )
