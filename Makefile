@@ -9,7 +9,7 @@ SEED ?= $(shell date +%s)
 .PHONY: demo test lint platforms sanitize fuzz bench sweep clean
 
 demo: .venv/built
-	$(BIN)/pairalign align examples/haemoglobins.fa
+	$(BIN)/pairalign compare examples/plasmid.gb examples/colonies.fa
 
 test: .venv/built .venv/extra-test
 	$(BIN)/pytest -n auto
