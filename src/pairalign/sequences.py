@@ -91,6 +91,11 @@ def as_sequence(value: object, role: str) -> str | Record:
         return _from_biotite(getattr(value, "sequence", None), role)
     if "pyarrow.Scalar" in kinds:
         return as_sequence(cast(Any, value).as_py(), role)
+    if "pairalign.Profile" in kinds:
+        raise InputError(
+            f"the {role} is a profile, which cannot stand here; a profile can be the one query of "
+            "align, score, search, table, count_optimal or optimal_alignments"
+        )
     if is_missing(value):
         raise InputError(f"the {role} is missing ({value}); give a sequence, or leave it out")
     remedy = ""

@@ -104,6 +104,7 @@ def test_counts_least_and_rows_follow_the_model():
         assert set(listed) <= optima
         for by in "prefixes", "suffixes":
             table = pa.table(*pair, scoring, mode=mode, by=by)
+            assert sum(table.gains) == best
             for i, j in np.ndindex(table.scores.shape):
                 assert max(way.score for way in table.candidates(i, j)) == table.scores[i, j]
         if mode != pa.FreeEnds():

@@ -129,3 +129,19 @@ def test_each_format_with_names_that_look_like_formulas(command, name, start):
 def test_a_refusal_writes_nothing(command, arguments, status, message):
     assert message in command("explain", *arguments, status=status)
     assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize("by", ["prefixes", "suffixes"])
+def test_the_only_optimum_has_no_fork_outside_the_cells_that_it_crosses(by):
+    crossings = 0
+    for seed in fuzz_seeds(60):
+        rng = random.Random(seed)
+        target = random_letters(rng, 12)
+        pair = target, mutated(rng, target[:4] + target[rng.randint(4, 8) :], 0.1)
+        table = pa.table(*pair, by=by)
+        crossings += len(table.crossed)
+        if pa.count_optimal(*pair) == 1:
+            cells = set(map(tuple, table.path.tolist())) - set(table.crossed)
+            assert {int(table.moves[cell]) for cell in cells} <= {0, 1, 2, 4}
+        assert pa.table(*pair, "edit", by=by).crossed == []
+    assert crossings > 30

@@ -49,8 +49,9 @@ def score_rows(
 ) -> ScoredRows:
     """Score an alignment of your own, given as two rows of equal length with `gap` for gaps.
 
-    A gap at either end of the rows scores 0 if the mode lets those letters hang over. An
-    `Aligner` in the scoring's place brings its mode.
+    A gap at either end of the rows scores 0 if the mode lets those letters hang over, and
+    otherwise costs what the scoring asks for an end gap. An `Aligner` in the scoring's place
+    brings its mode.
 
     >>> mine = score_rows("GATTACA", "GA-T-CA")
     >>> mine.score, [column.score for column in mine.columns]

@@ -1,5 +1,6 @@
 """`table`: the filled table of best scores, with the path through it."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -116,6 +117,41 @@ class ScoreTable:
             start = unscale(int(table.start_scores(i)[j]), scale)
             found.append(Candidate("start", self._turned(i, j), start, start))
         return found
+
+    @cached_property
+    def gains(self) -> list[float]:
+        """What each column of the alignment earns. A gap's first column pays for opening it."""
+        scale = self._recurrence.scaled.scale
+        return [unscale(gain, scale) for move in self._moves_of_path() for gain in move[1]]
+
+    @cached_property
+    def crossed(self) -> list[tuple[int, int]]:
+        """The cells inside the path's gaps whose own scores lead to no optimal alignment there.
+
+        With an opening cost, a gap is one move over such cells, which owe their scores to others.
+        """
+        scale, found = self._recurrence.scaled.scale, []
+        for cells, gains in self._moves_of_path():
+            # In the order of the fill, a cell could start the rest of the gap as a gap of its own.
+            *before, last = cells if self.by == "prefixes" else cells[::-1]
+            for length, rest in enumerate(np.cumsum(gains[:-1]).tolist(), 1):
+                cell = before[-length]
+                if round(self.scores.item(cell) * scale) + rest < round(self.scores.item(last) * scale):
+                    found.append(cell)
+        return sorted(found)
+
+    def _moves_of_path(self) -> Iterator[tuple[list[tuple[int, int]], list[int]]]:
+        """The cells of each pair or whole gap, with the scaled gain of each of its columns."""
+        table, cells, at = self._recurrence, [(i, j) for i, j in self.path.tolist()], 0
+        for length, operation in self.alignment.operations:
+            for size in [length] if operation in "ID" else [1] * length:
+                move, at = cells[at : at + size + 1], at + size
+                i, j = min(self._turned(*move[0]), self._turned(*move[-1]))
+                if operation in "ID":
+                    gaps = table.deletion_gaps(j) if operation == "D" else table.insertion_gaps(i)
+                    yield move, (-np.diff(gap_costs(gaps, size), prepend=0)).tolist()
+                else:
+                    yield move, table.pair_scores(i, slice(j, j + 1)).tolist()
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.scores.astype(dtype or self.scores.dtype, copy=bool(copy))

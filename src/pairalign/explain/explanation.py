@@ -8,8 +8,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from pairalign.alignment import Alignment
-from pairalign.analysis.columns import ScoredRows, score_rows
+from pairalign.analysis.columns import Column, ScoredRows
 from pairalign.analysis.tables import ScoreTable
+from pairalign.modes import FreeEnds
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,12 @@ class Explanation:
     def rows(self) -> ScoredRows:
         """The same, column by column."""
         found = self.alignment
-        return score_rows(found.aligned_target, found.aligned_query, found.scoring)
+        top, bottom = found.aligned_target, found.aligned_query
+        operations = "".join(operation * length for length, operation in found.operations)
+        # Only the table knows which of the gaps lie at an end of a sequence.
+        columns = tuple(map(Column, top, bottom, operations, self.table.gains))
+        letters = top.replace("-", ""), bottom.replace("-", "")
+        return ScoredRows(found.score, found.distance, *letters, found.cigar, columns)
 
     @property
     def quantity(self) -> str:
@@ -50,11 +56,12 @@ class Explanation:
     def setting(self) -> str:
         """The mode and the scoring."""
         mode = self.alignment.mode
-        if not isinstance(mode, str):
+        if isinstance(mode, FreeEnds):
             free = (end.replace("_", " ") for end, is_free in vars(mode).items() if is_free)
             mode = f"free {', '.join(free)}"
         strand = ", the query's reverse strand" if self.alignment.strand == "-" else ""
-        return f"{mode[0].upper()}{mode[1:]}{strand}; {self.alignment.scoring}"
+        name = str(mode)
+        return f"{name[0].upper()}{name[1:]}{strand}; {self.alignment.scoring}"
 
     @property
     def meaning(self) -> str:
@@ -62,12 +69,18 @@ class Explanation:
         best = "least cost" if self.quantity == "cost" else "best score"
         prefixes = self.table.by == "prefixes"
         parts = "target[:i] against query[:j]" if prefixes else "target[i:] against query[j:]"
-        if self.alignment.mode == "global":
+        if self.alignment.mode == "global" and self.alignment.scoring.end_gap_open is None:
             return f"Cell [i, j] is the {best} of {parts}."
         return (
             f"Cell [i, j] is the {best} of an alignment that {'ends' if prefixes else 'starts'} "
             "there."
         )
+
+    @property
+    def on_crossed_cells(self) -> str:
+        """Why some cells on the path have no arrows; empty if there are none such."""
+        note = "A gap is one move: the path crosses the pale cells without using their values."
+        return note if self.table.crossed else ""
 
     @property
     def result(self) -> str:

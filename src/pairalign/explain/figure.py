@@ -22,6 +22,7 @@ _PIXELS = 1000
 """A heat map has at most this many samples along a side."""
 _INK, _FAINT, _RULE = "#1c2430", "#7d8896", "#dde2e8"
 _PATH, _PATH_FILL = "#c2410c", "#ffe3c2"
+_CROSSED_FILL = "#fff5e9"
 _COLUMN_FILLS = {"=": "#dcf1e4", "X": "#fde2e0", "I": "#e8ebf0", "D": "#e8ebf0"}
 _STEPS = {1: (1, 1), 2: (1, 0), 4: (0, 1)}
 """The rows and columns that each bit of `ScoreTable.moves` crosses."""
@@ -45,10 +46,14 @@ def _numbered(explained: Explanation) -> Figure:
 
     path = set(map(tuple, table.path.tolist()))
     cells = list(np.ndindex(rows, columns))
-    fills = [_PATH_FILL if cell in path else "white" for cell in cells]
+    crossed = set(table.crossed)
+    colours = dict.fromkeys(path, _PATH_FILL) | dict.fromkeys(crossed, _CROSSED_FILL)
+    fills = [colours.get(cell, "white") for cell in cells]
     _boxes(axes, [Rectangle((j - 0.5, i - 0.5), 1, 1) for i, j in cells], fills, _RULE)
     for i, j in cells:
-        _write(axes, j, i, texts[i][j], size=12, weight="bold" if (i, j) in path else "normal")
+        weight = "bold" if (i, j) in path and (i, j) not in crossed else "normal"
+        colour = _FAINT if (i, j) in crossed else _INK
+        _write(axes, j, i, texts[i][j], size=12, weight=weight, color=colour)
     side, top = edge_letters(table)
     for i, letter in enumerate(side):
         _write(axes, -0.9, i, letter, size=15, weight="bold")
@@ -59,10 +64,11 @@ def _numbered(explained: Explanation) -> Figure:
     _write(axes, -1.45, (rows - 1) / 2, _name(found.target_id, "target"), color=_FAINT, rotation=90)
     _arrows(axes, explained)
 
-    note = f"{explained.setting}\n{explained.meaning}\nArrows point to where a value comes from."
+    notes = [explained.setting, explained.meaning, "Arrows point to where a value comes from."]
+    note = "\n".join([*notes, explained.on_crossed_cells]).rstrip()
     _write(axes, -1.6, -1.9, note, ha="left", va="bottom", color=_FAINT, linespacing=1.4)
     title = explained.result
-    _write(axes, -1.6, -1.9 - 0.72 / inches, title, ha="left", va="bottom", size=15, weight="bold")
+    _write(axes, -1.6, -1.9 - 0.24 * len(note.splitlines()) / inches, title, ha="left", va="bottom", size=15, weight="bold")
     _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(found)}")
     if explained.own is not None:
         _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
@@ -70,21 +76,31 @@ def _numbered(explained: Explanation) -> Figure:
 
 
 def _arrows(axes: Axes, explained: Explanation) -> None:
-    """A faint arrow for each move that explains a cell, and a strong one for each on the path."""
+    """A faint arrow for each move that explains a cell, and a strong one for each on the path.
+
+    A cell that the path only crosses gets none, as it would seem to start another optimal path.
+    """
     table = explained.table
     back = -1 if table.by == "prefixes" else 1
     walk = table.path[::back]
     taken = set(map(tuple, np.hstack([walk[:-1], np.diff(walk, axis=0)]).tolist()))
+    crossed = set(table.crossed)
+    onward = {(i, j, down, across) for i, j, down, across in taken if (i + down, j + across) in crossed}
     possible = {
         (i, j, back * down, back * across)
         for bit, (down, across) in _STEPS.items()
         for i, j in np.argwhere(table.moves & bit).tolist()
+        if (i, j) not in crossed
     }
-    for arrows, colour, width in (possible - taken, _FAINT, 0.018), (taken, _PATH, 0.045):
+    # Each kind's colour, width and length of head. A long gap has a head only at its end.
+    for arrows, colour, width, head in (
+        (possible - taken, _FAINT, 0.018, 0.13),
+        (taken - onward, _PATH, 0.045, 0.18),
+        (onward, _PATH, 0.045, 0),
+    ):
         if arrows:
             i, j, down, across = np.array(sorted(arrows)).T
             length = np.where(across == 0, 0.44, np.where(down == 0, 0.34, 0.42))
-            head = 0.13 / width if colour == _FAINT else 0.18 / width
             axes.quiver(
                 j + across / 2,
                 i + down / 2,
@@ -92,9 +108,9 @@ def _arrows(axes: Axes, explained: Explanation) -> None:
                 down * length,
                 color=colour,
                 width=width,
-                headwidth=head * 0.9,
-                headlength=head,
-                headaxislength=head * 0.9,
+                headwidth=0.9 * head / width or 1,
+                headlength=head / width,
+                headaxislength=0.9 * head / width,
                 pivot="middle",
                 angles="xy",
                 units="x",

@@ -65,6 +65,8 @@ def _data(explained: Explanation) -> dict[str, Any]:
             for cell in np.ndindex(table.scores.shape)
         ],
         "path": (table.path @ [len(top), 1]).tolist(),
+        "crossed": [i * len(top) + j for i, j in table.crossed],
+        "onCrossed": explained.on_crossed_cells,
         "span": span(found),
         "columns": columns(explained.rows),
         "own": explained.own and {"verdict": explained.verdict, "columns": columns(explained.own)},

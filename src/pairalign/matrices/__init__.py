@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, unknown
-from pairalign.sequences import NUCLEOTIDES, is_symbol
+from pairalign.sequences import NUCLEOTIDES, class_names, is_symbol
 
 NEVER = -1000
 """Stands for minus infinity. It is exact while an insertion and a deletion together cost less."""
@@ -80,6 +80,11 @@ def load_matrix(source: MatrixSource) -> Matrix:
             remedy = "Give a matrix file, or a name that `pairalign info` lists."
             raise unknown("matrix", source, matrix_names(), remedy)
         return _from_file(os.fspath(source))
+    if "pairalign.Profile" in class_names(source):
+        raise InputError(
+            "a profile is no matrix: give it as the query, as in align(target, profile), "
+            "and only the gap costs in the scoring"
+        )
     if hasattr(source, "items"):
         return _from_mapping(source)
     raise InputError(f"matrix must be a name, a path or a mapping, not {type(source).__name__}")

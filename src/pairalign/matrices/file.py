@@ -7,6 +7,7 @@ from pairalign.decimals import thousandths
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.matrices.gaps import GapCosts
+from pairalign.matrices.profile_file import PSI_BLAST_TITLE
 from pairalign.sequences import is_symbol
 
 _LONGEST_LINE = 10_000
@@ -63,6 +64,12 @@ def _lines(file: TextFile, gaps: GapCosts) -> Iterator[tuple[int, str]]:
         if len(line) > _LONGEST_LINE:
             raise file.error(number, "the line is far too long to be part of a matrix")
         line = line.translate(_TIDY).strip()
+        if line.startswith(PSI_BLAST_TITLE) or re.match(r"1\s+[A-Za-z](\s+-?[0-9.]+){4}", line):
+            raise file.error(
+                number,
+                "this is a profile, with scores for each position, and no matrix; "
+                "give it as the query, with --pssm or pairalign.Profile.read",
+            )
         if gaps.take(number, line):
             continue
         line = line.partition("#")[0].strip()

@@ -198,7 +198,9 @@ class Scoring:
     @cached_property
     def scaled(self) -> ScaledScoring:
         """The integer form that the engines work with."""
+        return self._scaled_without_profile()
 
+    def _scaled_without_profile(self) -> ScaledScoring:
         def exact(value: float | None) -> int:
             return thousandths(value, "a score")
 

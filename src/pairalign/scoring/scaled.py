@@ -101,7 +101,7 @@ def build_scaled(
     match = mismatch = 0
     matrix = same = None
     if isinstance(pairs, Matrix):
-        rows = dict.fromkeys(wildcard, 0) | _matrix_rows(pairs, u_is_t)
+        rows = dict.fromkeys(wildcard, 0) | matrix_rows(pairs, u_is_t)
         code_of = {symbol: code_of[symbol] for symbol in rows}
         order = [rows.get(symbol, 0) for symbol in SYMBOLS[: max(code_of.values()) + 1]]
         matrix = np.array(pairs.rows, dtype=np.int64)[np.ix_(order, order)] // common
@@ -128,7 +128,7 @@ def build_scaled(
     return ScaledScoring(unit // common, table, match, mismatch, matrix, same, pieces, ends, wild)
 
 
-def _matrix_rows(matrix: Matrix, u_is_t: bool) -> dict[str, int]:
+def matrix_rows(matrix: Matrix, u_is_t: bool) -> dict[str, int]:
     """The matrix row that scores each symbol. A letter that it lacks takes X's, or N's."""
     rows = {letter: index for index, letter in enumerate(matrix.letters)}
     if u_is_t and "U" in rows:

@@ -129,8 +129,9 @@ def _own_rows(rows: tuple[str, str], pair: tuple[Record, Record], aligner: Align
     own = score_rows(top, bottom, aligner.scoring, mode=mode)
     for role, spelt, record in ("target", own.target, pair[0]), ("query", own.query, pair[1]):
         mine, given = spelt.upper(), record.sequence.upper()
-        if mine != given and not (mode == "local" and mine in given):
-            part = "a part of " if mode == "local" else ""
+        fits = mine in given if mode == "local" else mode == "extend" and given.startswith(mine)
+        if mine != given and not fits:
+            part = "a part of " if mode == "local" else "the start of " if mode == "extend" else ""
             raise InputError(f"without its gaps, the {role} row of --rows is not {part}the {role}")
     return own
 

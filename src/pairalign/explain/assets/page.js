@@ -86,7 +86,8 @@ function statusText() {
   if (k === 0) return `Traceback begins at ${nameOf(cell)}, which holds the optimum.`;
   const [target, query, , value] = data.columns[columnAt(k)];
   const [a, b] = [target, query].map((letter) => (letter === "-" ? "a gap" : letter));
-  return `Traceback to ${nameOf(cell)}: ${a} against ${b}, ${data.quantity} ${value}.`;
+  const how = data.crossed.includes(cell) ? "goes on in the gap, across" : "to";
+  return `Traceback ${how} ${nameOf(cell)}: ${a} against ${b}, ${data.quantity} ${value}.`;
 }
 
 function describe(move, cell, source) {
@@ -145,6 +146,7 @@ function goTo(wanted) {
   walk.forEach((cell, k) => {
     const reached = size + k < position;
     cells[cell].classList.toggle("path", reached);
+    cells[cell].classList.toggle("crossed", reached && data.crossed.includes(cell));
     if (k > 0) strip[columnAt(k)].classList.toggle("unfilled", !reached);
   });
   pointedAt = null;
@@ -202,7 +204,7 @@ byId("result").textContent = data.result;
 byId("setting").textContent = data.setting;
 byId("meaning").textContent =
   `${data.meaning} The ${named("target", targetName)} runs down, ` +
-  `the ${named("query", queryName)} across.`;
+  `the ${named("query", queryName)} across. ${data.onCrossed}`.trim();
 byId("span").textContent = `The path: ${data.span}`;
 byId("position").max = lastPosition;
 if (data.own) {
