@@ -1,12 +1,13 @@
 """`pairalign explain` as text and as figures."""
 
 import math
+import random
 from pathlib import Path
 
 import click
 import numpy as np
 import pytest
-from support import HAEMOGLOBINS
+from support import HAEMOGLOBINS, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 from pairalign.explain import text

@@ -10,20 +10,24 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
-from pairalign.files.escape import clipped
+from pairalign.plots.labels import distinct_labels
+from pairalign.plots.likeness import order_by_likeness
 
 _MOST_NUMBERED = 14
-_MOST_NAMED = 70
+_MOST_NAMED = 110
 _MOST_PIXELS = 1_000
 """Rows up to which cells show their numbers, rows show their names, and each cell is drawn."""
 
 
 def heat_map(
-    values: NDArray[Any], names: Sequence[str], title: str, quantity: str, *, low_is_alike: bool
+    values: NDArray[Any], names: Sequence[str], title: str, quantity: str, *, low_is_alike: bool, by_likeness: bool = False
 ) -> Figure:
-    """Draw the matrix in input order. Alike pairs are dark, and those without a value grey."""
+    """Draw the matrix. Alike pairs are dark, and those without a value grey."""
     count = len(names)
-    side = float(np.clip(4 + 0.13 * count, 6.5, 12)) if count <= _MOST_NAMED else 8
+    order = order_by_likeness(values, low_is_alike=low_is_alike) if by_likeness else range(count)
+    if by_likeness:
+        values = values[np.ix_(order, order)]
+    side = float(np.clip(4 + 0.13 * count, 6.5, 14)) if count <= _MOST_NAMED else 8
     figure = Figure(figsize=(side + 1.2, side), dpi=150, layout="compressed")
     axes = figure.subplots()
     colours = colormaps["YlGnBu_r" if low_is_alike else "YlGnBu"].with_extremes(bad="0.8")
@@ -42,12 +46,15 @@ def heat_map(
     # Names are text even if they have dollar signs.
     axes.set_title(title, parse_math=False, fontsize=11)
     if count <= _MOST_NAMED:
-        places, labels = range(1, count + 1), [clipped(name, 28) for name in names]
-        style: dict[str, Any] = {"parse_math": False, "fontsize": 9 if count <= 30 else 7}
-        axes.set_xticks(places, labels, rotation=45, ha="right", rotation_mode="anchor", **style)
+        short = distinct_labels(names, 28)
+        places, labels = range(1, count + 1), [short[k] for k in order]
+        style: dict[str, Any] = {"parse_math": False, "fontsize": 9 if count <= 30 else 7 if count <= 70 else 6}
+        slant: dict[str, Any] = {"rotation": 45} if count <= 70 else {"rotation": 90, "va": "center"}
+        axes.set_xticks(places, labels, ha="right", rotation_mode="anchor", **slant, **style)
         axes.set_yticks(places, labels, **style)
     else:
-        axes.set(xlabel="Query (number in the file)", ylabel="Target (number in the file)")
+        place = "in order of likeness" if by_likeness else "number in the file"
+        axes.set(xlabel=f"Query ({place})", ylabel=f"Target ({place})")
     if count <= _MOST_NUMBERED:
         _write_numbers(axes, image, values)
     return figure
