@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from os.path import commonprefix
 
-from pairalign.files.escape import clipped
+from pairalign.files.escape import clipped, printable
 
 
 def distinct_labels(names: Sequence[str], width: int) -> list[str]:
     """Names cut to `width` where that loses least. Any still alike get their number, from 1."""
-    whole = [clipped(name, len(name) + 1) for name in names]
+    whole = [printable(name) for name in names]
     shared = len(commonprefix([name for name in whole if len(name) > width]))
 
     def cut(name: str, start: int) -> str:
-        start = max(min(start, len(name) - width + 1), 0) if len(name) > width else 0
-        return clipped("…" * bool(start) + name[start:], width)
+        start = max(min(start, len(name) - width + 3), 0) if len(name) > width else 0
+        return clipped("..." * bool(start) + name[start:], width)
 
     starts = 0, shared, max(map(len, whole), default=0)
     labels = max(([cut(name, start) for name in whole] for start in starts), key=_different)
