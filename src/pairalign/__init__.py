@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from pairalign.jobs.overlaps import overlap
     from pairalign.jobs.search import search
     from pairalign.jobs.stream import align_stream
+    from pairalign.matrices.profile import Profile
     from pairalign.modes import FreeEnds
     from pairalign.monitor import Monitor
     from pairalign.scoring import Scoring
@@ -45,6 +46,7 @@ __all__ = [
     "InputError",
     "Monitor",
     "PairalignWarning",
+    "Profile",
     "Record",
     "ScoreTable",
     "ScoredRows",
@@ -78,6 +80,7 @@ _HOMES = {
     "InputError": "errors",
     "Monitor": "monitor",
     "PairalignWarning": "errors",
+    "Profile": "matrices.profile",
     "Record": "sequences",
     "Scoring": "scoring",
     "align": "aligner",
