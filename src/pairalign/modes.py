@@ -38,6 +38,8 @@ class Clipped:
     end: float | None = None
 
 
+ModeLike: TypeAlias = str | FreeEnds | Clipped
+"""A mode, or its name."""
 Mode: TypeAlias = FreeEnds | Clipped | Literal["local", "extend"]
 
 MODES: dict[str, Mode] = {
@@ -55,7 +57,7 @@ TIES = ("left", "right", "gap-first", "least")
 STRANDS = ("forward", "reverse", "both")
 
 
-def as_mode(mode: str | FreeEnds | Clipped) -> Mode:
+def as_mode(mode: ModeLike) -> Mode:
     """Look a mode up by name."""
     if isinstance(mode, FreeEnds | Clipped):
         return mode
@@ -64,7 +66,7 @@ def as_mode(mode: str | FreeEnds | Clipped) -> Mode:
     raise unknown("mode", mode, MODES)
 
 
-def mode_name(mode: Mode) -> str | FreeEnds | Clipped:
+def mode_name(mode: Mode) -> ModeLike:
     """The mode's name if it has one, else the mode itself."""
     return next((name for name, known in MODES.items() if known == mode), mode)
 

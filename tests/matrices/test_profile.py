@@ -17,7 +17,10 @@ TATA = pa.Profile([[-3, -3, -3, 2], [2, -3, -3, -3], [-3, -3, -3, 2], [1, -3, -3
 
 def random_profile(rng, length):
     consensus = random_letters(rng, length, AMINO_ACIDS)
-    scores = [[rng.randint(2, 9) if a == b else rng.randint(-12, 2) for a in AMINO_ACIDS] for b in consensus]
+    scores = [
+        [rng.randint(2, 9) if a == b else rng.randint(-12, 2) for a in AMINO_ACIDS]
+        for b in consensus
+    ]
     return pa.Profile(scores, AMINO_ACIDS, consensus=consensus)
 
 
@@ -26,11 +29,15 @@ def as_psi_blast(profile):
     lines = ["", "Last position-specific scoring matrix computed, weighted observed percentages"]
     lines.append(" " * 9 + "".join(f"{letter:>3}" for letter in 2 * profile.letters))
     for k, (letter, row) in enumerate(zip(profile.consensus, profile.scores, strict=True), 1):
-        lines.append(f"{k:5} {letter}  " + "".join(f"{v:3}" for v in row) + "   5" * 20 + " 0.1 inf")
+        lines.append(
+            f"{k:5} {letter}  " + "".join(f"{v:3}" for v in row) + "   5" * 20 + " 0.1 inf"
+        )
     return "\n".join([*lines, "", "        K   Lambda", "Standard Ungapped 0.13 0.31", ""])
 
 
-@pytest.mark.parametrize(("mode", "function"), [("local", "sw"), ("global", "nw"), ("infix", "sg_dx")])
+@pytest.mark.parametrize(
+    ("mode", "function"), [("local", "sw"), ("global", "nw"), ("infix", "sg_dx")]
+)
 def test_same_scores_as_parasail(mode, function, tmp_path):
     parasail = pytest.importorskip("parasail")
     for seed in fuzz_seeds(4):
@@ -39,7 +46,10 @@ def test_same_scores_as_parasail(mode, function, tmp_path):
         rows = [" ".join(map(str, row)) for row in [profile.letters, *profile.scores]]
         (tmp_path / "rows").write_text("\n".join(rows) + "\n")
         matrix = parasail.Matrix(str(tmp_path / "rows"))
-        targets = [mutated(rng, profile.consensus[rng.randrange(20) :], rate, AMINO_ACIDS) for rate in [0.1, 0.4, 1] * 14]
+        targets = [
+            mutated(rng, profile.consensus[rng.randrange(20) :], rate, AMINO_ACIDS)
+            for rate in [0.1, 0.4, 1] * 14
+        ]
         peer = getattr(parasail, function)
         expected = [peer(profile.consensus, target, 12, 1, matrix).score for target in targets]
         assert [pa.score(target, profile, mode=mode) for target in targets] == expected
@@ -114,7 +124,7 @@ def test_bad_files(text, message, tmp_path):
         (lambda: pa.align("TATA", TATA, strand="both"), "profile has only"),
         (lambda: pa.top_local("TATA", TATA), "top_local.*profile"),
         (lambda: pa.score_rows("TATA", TATA), "is a profile"),
-        (lambda: pa.Aligner().align_batch(["TATA"], TATA), "is a profile"),
+        (lambda: pa.Aligner().align_batch(["TATA"], [TATA]), "is a profile"),
         (lambda: pa.align("TATA", "TATAT", pa.align("TATA", TATA).scoring), "belongs to"),
         (lambda: pa.Profile(np.zeros((4, 7)), "ACGT"), "transpose"),
         (lambda: pa.Profile([[1, -np.inf]], "AC"), "C at position 1 is -inf"),
@@ -132,8 +142,7 @@ def test_commands(tmp_path):
     path.write_text(as_psi_blast(profile))
     for command in "align", "search":
         lines = run(command, HAEMOGLOBINS, "--pssm", path, "--mode=local", "-f", "tsv").stdout
-        heading, *rows = (line.split("\t") for line in lines.splitlines())
-        scores = {row[heading.index("target")]: int(row[heading.index("score")]) for row in rows}
+        scores = {row[1]: int(row[10]) for row in map(str.split, lines.splitlines())}
         assert scores[target.id] == pa.score(target, profile, mode="local")
     assert "--pssm" in run("align", HAEMOGLOBINS, "--matrix", path, status=1).stderr
 

@@ -13,14 +13,25 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
 from pairalign.compiled import HAS_CORE, core
 from pairalign.errors import whole_number
+from pairalign.matrices.profile import Profile
 from pairalign.monitor import Monitor
 from pairalign.options import Options
 from pairalign.packed.listed import Listed
 from pairalign.parallel.threads import Threads
 from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike, as_sequence
+from pairalign.scoring.profile import ProfileScoring
+from pairalign.sequences import Record, SequenceLike, as_sequence
 
-__all__ = ["Aligner", "NoneIfRejected", "ScoringLike", "align", "as_aligner", "score", "setup_of"]
+__all__ = [
+    "Aligner",
+    "NoneIfRejected",
+    "ScoringLike",
+    "align",
+    "as_aligner",
+    "score",
+    "setup_of",
+    "with_query",
+]
 
 ScoringLike: TypeAlias = "Aligner | Scoring | str | None"
 """A scoring, a preset's name, or an `Aligner` that brings its scoring and options."""
@@ -70,19 +81,25 @@ class Aligner:
         return f"Aligner({self.scoring!r}{options})"
 
     def align(
-        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
+        self, target: SequenceLike, query: SequenceLike | Profile, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
         if monitor is None and (found := self._fast_align(target, query)) is not False:
             return found
+        if isinstance(query, Profile):
+            aligner, consensus = with_query(self, query)
+            return aligner.align(target, consensus, monitor)
         return self._setup.align(target, query, monitor)
 
     def score(
-        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None = None
+        self, target: SequenceLike, query: SequenceLike | Profile, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
         if monitor is None and (found := self._fast_score(target, query)) is not False:
             return found
+        if isinstance(query, Profile):
+            aligner, consensus = with_query(self, query)
+            return aligner.score(target, consensus, monitor)
         return self._setup.score(target, query, monitor)
 
     def align_batch(
@@ -137,7 +154,7 @@ class Aligner:
     def search(
         self,
         targets: Iterable[SequenceLike],
-        query: SequenceLike,
+        query: SequenceLike | Profile,
         top: int = 10,
         *,
         monitor: Monitor | None = None,
@@ -146,6 +163,9 @@ class Aligner:
 
         This is `pairalign.search` for one query, except that the mode is the aligner's own.
         """
+        if isinstance(query, Profile):
+            aligner, consensus = with_query(self, query)
+            return aligner.search(targets, consensus, top, monitor=monitor)
         top = whole_number("top", top, 1)
         queries = Listed([as_sequence(query, "query")], "query")
         executor = Threads(self._setup.task.threads, monitor)
@@ -155,6 +175,18 @@ class Aligner:
 def setup_of(aligner: Aligner) -> Setup:
     """What jobs need of an aligner."""
     return aligner._setup
+
+
+def with_query(aligner: Aligner, query: Any) -> tuple[Aligner, Any]:
+    """For a profile, an aligner that has its scores, and its consensus. Otherwise, no change."""
+    return _for_profile(aligner, query) if isinstance(query, Profile) else (aligner, query)
+
+
+@lru_cache(maxsize=8)
+def _for_profile(aligner: Aligner, profile: Profile) -> tuple[Aligner, Record]:
+    given, options = aligner._setup.arguments
+    scoring = ProfileScoring(profile, None if given is None else aligner.scoring)
+    return Aligner(scoring, **options), scoring.query
 
 
 def as_aligner(scoring: ScoringLike, options: dict[str, Any], **defaults: Any) -> Aligner:
@@ -180,7 +212,7 @@ def _remembered(scoring: ScoringLike, level: bytes, /, **options: Any) -> Aligne
 
 
 def align(
-    target: SequenceLike, query: SequenceLike, scoring: ScoringLike = None, **options: Any
+    target: SequenceLike, query: SequenceLike | Profile, scoring: ScoringLike = None, **options: Any
 ) -> Alignment | NoneIfRejected:
     """The optimal alignment of two sequences. The options are those of `Aligner`.
 
@@ -191,7 +223,7 @@ def align(
 
 
 def score(
-    target: SequenceLike, query: SequenceLike, scoring: ScoringLike = None, **options: Any
+    target: SequenceLike, query: SequenceLike | Profile, scoring: ScoringLike = None, **options: Any
 ) -> float | NoneIfRejected:
     """The optimal score of two sequences. The options are those of `Aligner`.
 

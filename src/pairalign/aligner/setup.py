@@ -13,6 +13,7 @@ from pairalign.engines import make_engine
 from pairalign.engines.encoding import Encoder, code_table, numbered
 from pairalign.errors import InputError
 from pairalign.limits import MAX_TOTAL_SCORE, REJECTED
+from pairalign.matrices.profile import Profile
 from pairalign.modes import mode_name
 from pairalign.monitor import Forecast, Monitor, or_quiet
 from pairalign.options import Options
@@ -35,11 +36,23 @@ class Setup:
         self._not_dna = _NOT_DNA if scoring is None else ""
         if scoring is None or isinstance(scoring, str):
             scoring = Scoring.preset("dna" if scoring is None else scoring)
+        if isinstance(scoring, Profile):
+            raise InputError(
+                "a profile is no scoring: give it as the query, as in align(target, profile)"
+            )
         if not isinstance(scoring, Scoring):
             raise InputError(f"scoring must be a Scoring or a preset's name, not {scoring!r}")
         self.scoring = scoring
         self.options = Options.of(options)
         self.task = self.options.task(scoring)
+        positions = scoring.scaled.by_position
+        self._positions = None if positions is None else len(positions)
+        if self._positions and self.options.strand != "forward":
+            raise InputError(
+                "a profile has only its forward strand; leave strand out, and for the other "
+                "give the reverse complement of the target",
+                option="strand",
+            )
         self.engine = make_engine(self.options.engine, self.task)
         self.mode = mode_name(self.task.mode)
         self.strands = _STRANDS[self.options.strand]
@@ -55,7 +68,7 @@ class Setup:
 
         For anything else, and for anything wrong, they answer False: only Python words errors.
         """
-        if self.engine.core is None or self.strands != "+":
+        if self.engine.core is None or self.strands != "+" or self._positions:
             return _decline, _decline
         wrap = builder(self.scoring, self.mode)
         fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
@@ -110,6 +123,8 @@ class Setup:
         bad = (np.minimum(*lengths) < self.task.min_overlap) | (
             np.add(*lengths) > self.most_letters
         )
+        if self._positions:
+            bad |= lengths[1] != self._positions
         for t, q in rows[bad][:1].tolist():
             target, query = targets[t], queries[q]
             try:
@@ -134,6 +149,12 @@ class Setup:
                     role=role,
                     option="min_overlap",
                 )
+        if self._positions not in (None, len(letters_of(pair[1][0]))):
+            raise InputError(
+                f"the scoring ({self.scoring}) belongs to a profile of {self._positions} "
+                f"positions, and not to {describe(*pair[1])}; give the profile as the query",
+                role="query",
+            )
         if total > self.most_letters:
             raise InputError(
                 f"the scores are too large to stay exact over {describe(*pair[0])} and "

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 from pairalign.alignment.cigar import count, gapped, operations
 from pairalign.alignment.differences import find_differences
 from pairalign.alignment.paths import Path
+from pairalign.alignment.wildcards import wild_columns
 from pairalign.decimals import unscale
 from pairalign.differences import Difference
-from pairalign.modes import FreeEnds
+from pairalign.modes import ModeLike
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record, letters_of, named, reverse_complement
 
@@ -38,7 +39,7 @@ class Alignment:
         query: str | Record,
         path: tuple[int, str, int, int, int, int],
         scoring: Scoring,
-        mode: str | FreeEnds,
+        mode: ModeLike,
         strand: str = "+",
     ) -> None:
         self._target = target
@@ -110,7 +111,7 @@ class Alignment:
         return self._scoring
 
     @property
-    def mode(self) -> str | FreeEnds:
+    def mode(self) -> ModeLike:
         """The mode that was used, by name if it has one."""
         return self._mode
 
@@ -164,8 +165,16 @@ class Alignment:
 
     @property
     def mismatches(self) -> int:
-        """The number of `X` columns."""
-        return count(self.cigar).mismatches
+        """The number of `X` columns, less those of wildcards."""
+        return count(self.cigar).mismatches - self.wildcards
+
+    @property
+    def wildcards(self) -> int:
+        """The number of columns in which one of the scoring's wildcards meets a letter."""
+        if not self._scoring.wildcard:
+            return 0
+        rows = self.aligned_target.encode(), self.aligned_query.encode()
+        return int(wild_columns(self._scoring, *rows).sum())
 
     @property
     def insertions(self) -> int:
@@ -194,9 +203,9 @@ class Alignment:
 
     @property
     def identity(self) -> float:
-        """Matches over columns, from 0 to 1. An empty alignment has 0."""
+        """Matches over columns other than `wildcards`, from 0 to 1. With no such columns, 0."""
         counts = count(self.cigar)
-        return counts.matches / (counts.length or 1)
+        return counts.matches / (counts.length - self.wildcards or 1)
 
     def differences(self) -> list[Difference]:
         """The substitutions, insertions and deletions that turn the target into the query.

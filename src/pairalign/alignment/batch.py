@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pairalign.alignment import Alignment, path_of
 from pairalign.alignment.paths import Paths
+from pairalign.alignment.wildcards import count_wild
 from pairalign.compiled import HAS_CORE, core
-from pairalign.modes import FreeEnds
+from pairalign.modes import ModeLike
 from pairalign.packed import Indices, Sequences, Texts, Which
 from pairalign.packed.listed import Listed, joined
 from pairalign.packed.texts import byte_classes, narrowed
@@ -24,6 +25,8 @@ NoneIfRejected: TypeAlias = Any
 
 _AT_ONCE = 4096
 """Alignments that iterating makes ahead."""
+_COLUMNS_AT_ONCE = 1 << 22
+"""Columns that are laid out at a time, to count the wildcards in them."""
 
 _COLUMNS = """score distance cigar strand target_start target_end query_start query_end identity
     length matches mismatches insertions deletions gaps gap_opens"""
@@ -53,7 +56,7 @@ class AlignmentBatch:
         pairs: Indices,
         paths: Paths,
         scoring: Scoring,
-        mode: str | FreeEnds,
+        mode: ModeLike,
     ) -> None:
         self.targets, self.queries, self.paths = targets, queries, paths
         self.pairs = pairs.astype(np.int64, copy=False)
@@ -142,7 +145,11 @@ class AlignmentBatch:
 
     @cached_property
     def mismatches(self) -> Vector:
-        return self._numbers(self._counts[1])
+        return self._numbers(self._counts[1] - self._wildcards)
+
+    @cached_property
+    def wildcards(self) -> Vector:
+        return self._numbers(self._wildcards)
 
     @cached_property
     def insertions(self) -> Vector:
@@ -166,7 +173,7 @@ class AlignmentBatch:
 
     @cached_property
     def identity(self) -> Vector:
-        return _frozen(self.matches / np.maximum(self.length, 1))
+        return _frozen(self.matches / np.maximum(self.length - self.wildcards, 1))
 
     @cached_property
     def target_id(self) -> list[str]:
@@ -192,6 +199,7 @@ class AlignmentBatch:
         """The fields by name, for a data frame. It has ids for named sequences only."""
         sides = ("target_id", self.targets), ("query_id", self.queries)
         names = [name for name, side in sides if side.labels("ids") is not None] + _COLUMNS.split()
+        names += ["wildcards"] * bool(self.scoring.wildcard)
         columns = {name: getattr(self, name) for name in names} | {"strand": self.strand.tolist()}
         return {name: column for name, column in columns.items() if column is not None}
 
@@ -300,6 +308,18 @@ class AlignmentBatch:
         return self.paths.counts()
 
     @cached_property
+    def _wildcards(self) -> Indices:
+        found = np.zeros(len(self), np.int64)
+        if self.given is not None:  # These may each have a scoring of their own.
+            found[:] = [each.wildcards if each else 0 for each in self.tolist()]
+        elif self.scoring.wildcard:
+            rows = np.flatnonzero(self._counts[1])
+            shares = np.cumsum(self._counts[:4, rows].sum(axis=0)) // _COLUMNS_AT_ONCE
+            for some in np.split(rows, np.flatnonzero(np.diff(shares)) + 1):
+                found[some] = count_wild(self.scoring, *self.take(some).aligned_rows())
+        return found
+
+    @cached_property
     def _query_span(self) -> tuple[Vector, Vector]:
         start, end, reverse = self.paths.spans[:, 2], self.paths.spans[:, 3], self.paths.reverse
         if not reverse.any():
@@ -322,7 +342,7 @@ class AlignmentBatch:
         return strings
 
 
-def builder(scoring: Scoring, mode: str | FreeEnds) -> "core.Builder":
+def builder(scoring: Scoring, mode: ModeLike) -> "core.Builder":
     """The core's maker of `Alignment`s."""
     return core.Builder(Alignment, scoring, scoring.scaled.scale, mode)
 

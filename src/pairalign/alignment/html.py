@@ -4,7 +4,7 @@ from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, Rows
+from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, WILD, Rows
 from pairalign.alignment.text import LABEL, WIDTH, summary, view
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ _STYLES = {
     SIMILAR: "background:#56b4e955",
     MISMATCH: "background:#d55e0066",
     GAP: "background:#88888844",
+    WILD: "opacity:.5",
     LABEL: "opacity:.65",
 }
 _FRAME = "margin:0;line-height:1.25;white-space:pre;max-height:32em;overflow:auto"

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pairalign.alignment.cigar import corners
 from pairalign.alignment.text import percent
+from pairalign.alignment.wildcards import wild_columns
 from pairalign.files.escape import clipped
 
 if TYPE_CHECKING:
@@ -72,7 +73,14 @@ def sliding_identity(alignment: "Alignment", window: int) -> tuple[Vector, Vecto
         return np.asarray(np.interp(high, reached, total) - np.interp(low, reached, total))
 
     matches, columns = within(lengths * (operations == "=")), within(lengths)
-    return alignment.target_start + centres, 100 * matches / columns
+    if alignment.scoring.wildcard:
+        rows = alignment.aligned_target.encode(), alignment.aligned_query.encode()
+        before = np.append(0, np.cumsum(wild_columns(alignment.scoring, *rows)))
+        columns -= within(np.diff(before[np.cumsum(lengths)], prepend=0))
+    # A window of nothing but wildcards leaves a break in the line.
+    return alignment.target_start + centres, 100 * matches / np.where(
+        columns > 1e-3, columns, np.nan
+    )
 
 
 def _window(span: int) -> int:
@@ -96,7 +104,8 @@ def _label(
     best = alignments[0]
     target, query = clipped(best.target_id, 32), clipped(best.query_id, 32)
     result = f"score {best.score}" if best.distance is None else f"distance {best.distance}"
-    facts = f"{result}, identity {percent(best.matches, best.length)} of {best.length:,} columns"
+    known = best.length - best.wildcards
+    facts = f"{result}, identity {percent(best.matches, known)} of {known:,} columns"
     if len(alignments) > 1:
         facts = f"best of {len(alignments)}: {facts}"
     strand = ", reverse strand" if best.strand == "-" else ""
@@ -109,7 +118,7 @@ def _label(
     low, high = drift.get_ylim()
     drift.set_ylim(min(low, -1.2), max(high, 1.2))
     identity.set_ylabel(f"Identity (%) over\n{window:,} letters")
-    lowest = min(np.min(line.get_ydata(), initial=95) for line in identity.lines)
+    lowest = min(np.fmin.reduce(line.get_ydata(), initial=95) for line in identity.lines)
     margin = (100 - lowest) / 20
     identity.set_ylim(lowest - margin, 100 + margin)
     for axis, ticks in (path.xaxis, 7), (path.yaxis, 7), (drift.yaxis, 4), (identity.yaxis, 5):

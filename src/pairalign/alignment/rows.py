@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.alignment.wildcards import wild_columns
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
 
 if TYPE_CHECKING:
     from pairalign.alignment import Alignment
 
-MATCH, SIMILAR, MISMATCH, GAP = "|:. "
+MATCH, SIMILAR, MISMATCH, GAP, WILD = "|:. ?"
 _MARKS = {"=": MATCH, "X": MISMATCH, "I": GAP, "D": GAP}
 
 
@@ -53,7 +54,7 @@ class Rows(NamedTuple):
         query = Row(bottom, alignment.query_start)
         if alignment.strand == "-":
             query = Row(bottom, alignment.query_end, -1)
-        return cls(Row(top, alignment.target_start), _marks(alignment, top, bottom), query)
+        return cls(Row(top, alignment.target_start), _marks(alignment, top, query), query)
 
     def blocks(self, width: int) -> Iterator["Rows"]:
         """Cut into pieces of `width` columns."""
@@ -67,26 +68,30 @@ class Rows(NamedTuple):
 
 def similarity(scoring: Scoring, rows: Rows) -> int:
     """The columns that a matrix scores above zero, as EMBOSS counts; without one, the matches."""
-    gains = _gains(scoring, rows.target.letters, rows.query.letters)
+    gains = _gains(scoring, rows.target.letters, rows.query)
     return rows.marks.count(MATCH) if gains is None else int(gains.sum())
 
 
-def _marks(alignment: "Alignment", top: str, bottom: str) -> str:
+def _marks(alignment: "Alignment", top: str, query: Row) -> str:
     marks = "".join([_MARKS[operation] * length for length, operation in alignment.operations])
-    if (gains := _gains(alignment.scoring, top, bottom)) is None:
-        return marks
-    columns = np.frombuffer(bytearray(marks, "ascii"), np.uint8)
-    columns[gains & (columns == ord(MISMATCH))] = ord(SIMILAR)
+    scoring, columns = alignment.scoring, np.frombuffer(bytearray(marks, "ascii"), np.uint8)
+    if (gains := _gains(scoring, top, query)) is not None:
+        columns[gains & (columns == ord(MISMATCH))] = ord(SIMILAR)
+    if scoring.wildcard:
+        columns[wild_columns(scoring, top.encode(), query.letters.encode())] = ord(WILD)
     return columns.tobytes().decode()
 
 
-def _gains(scoring: Scoring, top: str, bottom: str) -> NDArray[np.bool_] | None:
-    """Which columns score above zero, if the scoring is a matrix of scores."""
+def _gains(scoring: Scoring, top: str, query: Row) -> NDArray[np.bool_] | None:
+    """Which columns score above zero, if the scoring is a matrix of scores or a profile."""
     if scoring.matrix is None or scoring.is_costs:
         return None
     scaled = scoring.scaled
     above, below = (
-        np.frombuffer(r.encode().translate(scaled.codes), np.uint8) for r in (top, bottom)
+        np.frombuffer(r.encode().translate(scaled.codes), np.uint8) for r in (top, query.letters)
     )
     paired = (above != NO_CODE) & (below != NO_CODE)
-    return np.asarray(paired & (scaled.pair_scores(above * paired, below * paired) > 0))
+    if scaled.by_position is None:
+        return np.asarray(paired & (scaled.pair_scores(above * paired, below * paired) > 0))
+    positions = query.edge - 1 + np.cumsum(below != NO_CODE)
+    return np.asarray(paired & (scaled.by_position[positions, above * paired] > 0))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
-from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, Row, Rows, similarity
+from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, WILD, Row, Rows, similarity
 from pairalign.files.escape import clipped, word
 from pairalign.sequences import Record
 
@@ -18,7 +18,7 @@ LABEL = "label"
 WIDTH = 60
 _LONGEST_NAME = 20
 _RUN = re.compile(r"(.)\1*")
-_ANSI = {SIMILAR: "36", MISMATCH: "1;31", GAP: "33", LABEL: "2"}
+_ANSI = {SIMILAR: "36", MISMATCH: "1;31", GAP: "33", WILD: "2", LABEL: "2"}
 
 
 def ansi(text: str, role: str) -> str:
@@ -55,13 +55,17 @@ def summary(alignment: "Alignment", rows: Rows) -> list[tuple[str, str]]:
     """The facts that a reader wants first, as (label, text)."""
     length, scoring = len(rows.marks), alignment.scoring
 
-    def share(count: int) -> str:
-        return f"{count}/{length} ({percent(count, length)})"
+    known = length - rows.marks.count(WILD)
+
+    def share(count: int, total: int = known) -> str:
+        return f"{count}/{total} ({percent(count, total)})"
 
     columns = [share(rows.marks.count(MATCH))]
     if scoring.matrix is not None and not (scoring.is_costs or scoring.matrix.is_nucleotide):
         columns.append(f"similarity {share(similarity(scoring, rows))}")
-    columns.append(f"gaps {share(rows.marks.count(GAP))}")
+    columns.append(f"gaps {share(rows.marks.count(GAP), length)}")
+    if known < length:
+        columns.append(f"wildcards {share(length - known, length)}")
     mode = alignment.mode if isinstance(alignment.mode, str) else "chosen free ends"
     label, value = (
         ("Distance", alignment.distance) if scoring.is_costs else ("Score", alignment.score)

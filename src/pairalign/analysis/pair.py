@@ -1,6 +1,6 @@
 """One validated and encoded pair: what every function in this package starts from."""
 
-from pairalign.aligner import Aligner, setup_of
+from pairalign.aligner import Aligner, setup_of, with_query
 from pairalign.alignment import Alignment, Path
 from pairalign.engines.reference.table import Table
 from pairalign.monitor import Monitor, or_quiet
@@ -13,6 +13,7 @@ class Pair:
     def __init__(
         self, aligner: Aligner, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
     ) -> None:
+        aligner, query = with_query(aligner, query)
         self._setup = setup_of(aligner)
         self._sequences = as_sequence(target, "target"), as_sequence(query, "query")
         self.task = self._setup.engine.task

@@ -136,7 +136,9 @@ class ScoreTable:
             *before, last = cells if self.by == "prefixes" else cells[::-1]
             for length, rest in enumerate(np.cumsum(gains[:-1]).tolist(), 1):
                 cell = before[-length]
-                if round(self.scores.item(cell) * scale) + rest < round(self.scores.item(last) * scale):
+                if round(self.scores.item(cell) * scale) + rest < round(
+                    self.scores.item(last) * scale
+                ):
                     found.append(cell)
         return sorted(found)
 

@@ -39,6 +39,10 @@ def top_local(
     if (mode := aligner.options.mode) != "local":
         raise InputError(f"the top alignments are local ones, so the mode cannot be {mode!r}")
     pair = Pair(aligner, target, query, monitor)
+    if pair.task.scaled.by_position is not None:
+        raise InputError(
+            "top_local cannot take a profile; use align for its best alignment", option="top"
+        )
     paths = core_paths if uses_core(aligner.options.engine) else numpy_paths
     task = replace(pair.task, max_memory=pair.task.max_memory // len(pair.queries))
     strands = [

@@ -13,7 +13,9 @@ from pairalign.cli.flags import Name, flag, flags_of, number
 from pairalign.cli.hints import hint
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.matrices import Matrix, is_built_in, load_matrix, looks_like_path
+from pairalign.matrices.profile import Profile
 from pairalign.scoring import PRESETS, Scoring
+from pairalign.scoring.profile import ProfileScoring
 from pairalign.sequences import Record
 
 EMBOSS_PRESETS = {"needle": "semiglobal", "water": "local"}
@@ -72,11 +74,19 @@ class ScoringChoices:
 
     Its wildcard stays even then. Its second gap piece goes when a flag changes the first.
     """
+    pssm: str | None = None
+    """The file of a profile, which scores the pairs. Only some commands have this flag."""
 
     @property
     def files(self) -> list[str]:
         """The files that these options read, which the output must not overwrite."""
-        return [] if self.matrix is None or is_built_in(self.matrix) else [self.matrix]
+        matrix = [] if self.matrix is None or is_built_in(self.matrix) else [self.matrix]
+        return matrix if self.pssm is None else [*matrix, self.pssm]
+
+    @cached_property
+    def profile(self) -> Profile | None:
+        """The profile, if there is one."""
+        return None if self.pssm is None else Profile.read(self.pssm)
 
     def kind(self, sample: Iterable[tuple[str, Record]]) -> Alphabet:
         """What the first records, each given with its place, are. Refuses DNA with protein."""
@@ -84,6 +94,15 @@ class ScoringChoices:
 
     def scoring(self, kind: Alphabet) -> Scoring:
         """The preset, with whatever other options replace in it."""
+        if self.profile is None:
+            return self._scoring(kind)
+        if (self.match, self.mismatch, self.matrix, self.iupac) != (None, None, None, False):
+            raise InputError(
+                "--pssm scores every pair: leave out --match, --mismatch, --matrix, --iupac"
+            )
+        return ProfileScoring(self.profile, self._scoring(kind))
+
+    def _scoring(self, kind: Alphabet) -> Scoring:
         base = self._base(kind)
         own_pairs = self.match is not None or self.mismatch is not None or self.iupac
         if self.matrix is not None and own_pairs:
@@ -171,9 +190,14 @@ class ScoringChoices:
         """The alphabet that the user's scoring is for, and the flag that says so."""
         if self.iupac:
             return "dna", "--iupac"
-        if (matrix := self._matrix) is not None:
+        if (
+            matrix := ProfileScoring(self.profile).matrix if self.profile else self._matrix
+        ) is not None:
             other: Stated = "protein" if matrix.is_protein else "any"
-            return "dna" if matrix.is_nucleotide else other, f"--matrix {matrix.name}"
+            return (
+                "dna" if matrix.is_nucleotide else other,
+                f"--pssm {self.pssm}" if self.pssm else f"--matrix {matrix.name}",
+            )
         if self.preset in ("dna", "transitions", "protein"):
             return "protein" if self.preset == "protein" else "dna", f"--preset {self.preset}"
         return None if self._leaves_pairs_open() else "any", ""

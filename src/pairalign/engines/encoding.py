@@ -185,6 +185,11 @@ class Encoder:
         matrix = self._scoring.matrix
         if matrix is None:
             return ", which this scoring cannot take; remove it"
+        if self._scoring.scaled.by_position is not None:
+            return (
+                f", which the {matrix.name} lacks; remove it, or let it score 0 with "
+                f"--wildcard {letter.upper()!r} or Scoring(wildcard={letter.upper()!r})"
+            )
         return f", which the matrix {matrix.name} lacks; remove it or use a matrix that has it"
 
 

@@ -68,7 +68,16 @@ def _numbered(explained: Explanation) -> Figure:
     note = "\n".join([*notes, explained.on_crossed_cells]).rstrip()
     _write(axes, -1.6, -1.9, note, ha="left", va="bottom", color=_FAINT, linespacing=1.4)
     title = explained.result
-    _write(axes, -1.6, -1.9 - 0.24 * len(note.splitlines()) / inches, title, ha="left", va="bottom", size=15, weight="bold")
+    _write(
+        axes,
+        -1.6,
+        -1.9 - 0.24 * len(note.splitlines()) / inches,
+        title,
+        ha="left",
+        va="bottom",
+        size=15,
+        weight="bold",
+    )
     _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(found)}")
     if explained.own is not None:
         _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
@@ -85,7 +94,9 @@ def _arrows(axes: Axes, explained: Explanation) -> None:
     walk = table.path[::back]
     taken = set(map(tuple, np.hstack([walk[:-1], np.diff(walk, axis=0)]).tolist()))
     crossed = set(table.crossed)
-    onward = {(i, j, down, across) for i, j, down, across in taken if (i + down, j + across) in crossed}
+    onward = {
+        (i, j, down, across) for i, j, down, across in taken if (i + down, j + across) in crossed
+    }
     possible = {
         (i, j, back * down, back * across)
         for bit, (down, across) in _STEPS.items()

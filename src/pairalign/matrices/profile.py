@@ -1,6 +1,7 @@
 """`Profile`: a query with scores of its own at each position."""
 
 import os
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pairalign.limits import MAX_SCORE_TERM
 from pairalign.sequences import is_symbol
 
 
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Profile:
     """A position-specific query, for `align`, `score` and `search`.
 
@@ -21,25 +23,29 @@ class Profile:
     'AG'
     """
 
+    scores: NDArray[Any]
+    """A read-only array, [position, letter]."""
+    letters: str
+    """The letter of each column, in upper case."""
+    consensus: str
+    """A letter for each position. A target letter that equals it counts as a match."""
+    id: str
+    """The query's name in results."""
+
     def __init__(
         self, scores: ArrayLike, letters: str, *, consensus: str | None = None, id: str = "profile"
     ) -> None:
-        self.letters = _letters(letters)
-        """The letter of each column, in upper case."""
-        self.scores = _scores(scores, self.letters)
-        """A read-only array, [position, letter]."""
-        self.id = str(id)
-        """The query's name in results."""
+        letters = _letters(letters)
+        rows = _scores(scores, letters)
         if consensus is None:
-            consensus = "".join(self.letters[k] for k in self.scores.argmax(axis=1))
-        if not isinstance(consensus, str) or len(consensus) != len(self):
-            raise InputError(f"consensus must be a str with a letter for each of {len(self)} rows")
-        self.consensus = consensus
-        """A letter for each position. A target letter that equals it counts as a match."""
+            consensus = "".join(letters[k] for k in rows.argmax(axis=1))
+        if not isinstance(consensus, str) or len(consensus) != len(rows):
+            raise InputError(f"consensus must be a str with a letter for each of {len(rows)} rows")
+        vars(self).update(scores=rows, letters=letters, consensus=consensus, id=str(id))
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Profile":
-        """Read what `psiblast -out_ascii_pssm` writes, or rows of scores under a line of letters."""
+        """Read what `psiblast -out_ascii_pssm` writes, or rows of scores under their letters."""
         from pairalign.files.textfile import open_text
         from pairalign.matrices.profile_file import read_profile
 
@@ -87,7 +93,9 @@ def _scores(given: ArrayLike, letters: str) -> NDArray[Any]:
         raise InputError(f"a profile needs {need}") from None
     if scores.ndim != 2 or scores.shape[1] != len(letters) or not len(scores):
         turned = "; transpose them" if scores.ndim == 2 and len(scores) == len(letters) else ""
-        raise InputError(f"a profile needs {need}, but the scores have shape {scores.shape}{turned}")
+        raise InputError(
+            f"a profile needs {need}, but the scores have shape {scores.shape}{turned}"
+        )
 
     def refuse(wrong: NDArray[np.bool_], remedy: str) -> None:
         for row, column in np.argwhere(wrong)[:1]:
@@ -98,7 +106,9 @@ def _scores(given: ArrayLike, letters: str) -> NDArray[Any]:
     rounded = scores.round(3) + 0.0  # No minus zero, so that equal profiles have equal bytes.
     # Forgive the noise of single precision, but no real fourth place.
     noise = np.minimum(2e-7 * abs(scores) + 1e-9, 4e-5)
-    refuse(abs(scores - rounded) > noise, "round the scores to three decimal places, which are exact")
+    refuse(
+        abs(scores - rounded) > noise, "round the scores to three decimal places, which are exact"
+    )
     exact = rounded if (rounded % 1).any() else rounded.astype(np.int64)
     exact.flags.writeable = False
     return exact

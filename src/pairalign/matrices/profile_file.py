@@ -57,7 +57,9 @@ def _heading(file: TextFile, number: int, cells: list[str]) -> str:
     if cells[0] == "PssmWithParameters":
         raise file.error(number, f"this is PSI-BLAST's checkpoint, not its text profile; {_MAKE}")
     if len(cells) < 2 or not all(is_symbol(cell) and not cell.isdigit() for cell in cells):
-        raise file.error(number, f"a profile starts with a line of letters, such as 'A C G T'; {_MAKE}")
+        raise file.error(
+            number, f"a profile starts with a line of letters, such as 'A C G T'; {_MAKE}"
+        )
     half = len(cells) // 2
     return "".join(cells[:half] if cells[:half] == cells[half:] else cells)
 
@@ -76,12 +78,17 @@ def _row(
     values = cells[2:] if is_labelled else cells
     if len(cells) < width or len(values) < count:
         raise file.error(
-            number, f"position {position} has too few values: the file may be cut off; copy or make it again"
+            number,
+            f"position {position} has too few values: the file may be cut off; make it again",
         )
     if len(cells) > width or count < len(values) < 2 * count:
-        raise file.error(number, f"position {position} has {len(values)} values, for {count} letters")
+        raise file.error(
+            number, f"position {position} has {len(values)} values, for {count} letters"
+        )
     if is_labelled and cells[0] != str(position):
-        raise file.error(number, f"expected position {position}, not {cells[0][:20]}: a row is lost or repeated")
+        raise file.error(
+            number, f"expected position {position}, not {cells[0][:20]}: a row is lost or repeated"
+        )
     if wrong := [value for value in values[:count] if not _NUMBER.fullmatch(value)]:
         raise file.error(number, f"{wrong[0][:20]!r} is no score; write a number such as -1 or 0.5")
     return cells[1] * is_labelled, list(map(float, values[:count]))

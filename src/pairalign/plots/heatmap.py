@@ -20,7 +20,13 @@ _MOST_PIXELS = 1_000
 
 
 def heat_map(
-    values: NDArray[Any], names: Sequence[str], title: str, quantity: str, *, low_is_alike: bool, by_likeness: bool = False
+    values: NDArray[Any],
+    names: Sequence[str],
+    title: str,
+    quantity: str,
+    *,
+    low_is_alike: bool,
+    by_likeness: bool = False,
 ) -> Figure:
     """Draw the matrix. Alike pairs are dark, and those without a value grey."""
     count = len(names)
@@ -48,8 +54,13 @@ def heat_map(
     if count <= _MOST_NAMED:
         short = distinct_labels(names, 28)
         places, labels = range(1, count + 1), [short[k] for k in order]
-        style: dict[str, Any] = {"parse_math": False, "fontsize": 9 if count <= 30 else 7 if count <= 70 else 6}
-        slant: dict[str, Any] = {"rotation": 45} if count <= 70 else {"rotation": 90, "va": "center"}
+        style: dict[str, Any] = {
+            "parse_math": False,
+            "fontsize": 9 if count <= 30 else 7 if count <= 70 else 6,
+        }
+        slant: dict[str, Any] = (
+            {"rotation": 45} if count <= 70 else {"rotation": 90, "va": "center"}
+        )
         axes.set_xticks(places, labels, ha="right", rotation_mode="anchor", **slant, **style)
         axes.set_yticks(places, labels, **style)
     else:

@@ -10,7 +10,7 @@ from pairalign.files.escape import clipped, printable
 def distinct_labels(names: Sequence[str], width: int) -> list[str]:
     """Names cut to `width` where that loses least. Any still alike get their number, from 1."""
     whole = [printable(name) for name in names]
-    shared = len(commonprefix([name for name in whole if len(name) > width]))
+    shared = len(commonprefix([name for name in whole if len(name) > width]))  # noqa: RUF071
 
     def cut(name: str, start: int) -> str:
         start = max(min(start, len(name) - width + 3), 0) if len(name) > width else 0

@@ -192,7 +192,9 @@ class Scoring:
             kind = "a local alignment" if mode == "local" else "an alignment with clipped ends"
             raise InputError(
                 f"{kind} has no end gaps; leave out end_gap_open and end_gap_extend, "
-                "or choose another mode, such as global"
+                "or choose another mode, such as global",
+                option="end_gap_open",
+                others=("end_gap_extend",),
             )
 
     @cached_property
@@ -297,7 +299,8 @@ def _wildcard(letters: str | None) -> str | None:
     if not isinstance(letters, str) or not letters.isascii() or set(letters.upper()) - set(SYMBOLS):
         raise InputError(
             f"wildcard is {letters!r}; give ASCII letters or signs, such as 'N' or 'NX', "
-            "without '-' or spaces"
+            "without '-' or spaces",
+            option="wildcard",
         )
     return "".join(sorted(set(letters.upper()))) or None
 

@@ -43,6 +43,7 @@ def _checked(costs: EndCosts, name: str) -> list[float | None]:
     if len(values) != len(ENDS):
         raise InputError(
             f"{name} has {len(values)} values; give one for all ends, or four: "
-            "the target's start and end, then the query's"
+            "the target's start and end, then the query's",
+            option=name,
         )
     return [None if value is None else as_cost(value, name) for value in values]  # type: ignore[arg-type]

@@ -9,7 +9,7 @@ import numpy as np
 from pairalign.matrices import Matrix
 from pairalign.matrices.profile import Profile
 from pairalign.scoring import Scoring
-from pairalign.scoring.scaled import NO_CODE, SYMBOLS, ScaledScoring, matrix_rows
+from pairalign.scoring.scaled import SYMBOLS, ScaledScoring, matrix_rows
 from pairalign.sequences import Record
 
 
@@ -50,7 +50,7 @@ class ProfileScoring(Scoring):
         scores = np.ascontiguousarray(thousandths[:, order] * scale // 1000)
         if base.wild is not None:
             scores[:, base.wild] = 0
-            scores[base.wild[list(self._query(base.codes).encode().translate(base.codes))]] = 0
+            scores[base.wild[list(self.query.sequence.encode().translate(base.codes))]] = 0
         finer = scale // base.scale
         return replace(
             base,
@@ -60,18 +60,19 @@ class ProfileScoring(Scoring):
             by_position=scores,
         )
 
-    @property
+    @cached_property
     def query(self) -> Record:
-        """What stands for the profile in an alignment."""
-        return Record(self.profile.id, "", self._query(self.scaled.codes))
-
-    def _query(self, codes: bytes) -> str:
-        """The consensus, with a position's best letter, in lower case, for one that has no code."""
-        profile = self.profile
-        return "".join(
-            letter if letter.isascii() and codes[ord(letter)] != NO_CODE else profile.letters[best].lower()
-            for letter, best in zip(profile.consensus, profile.scores.argmax(axis=1).tolist(), strict=True)
+        """The consensus, with a row's best letter in lower case for one that cannot be scored."""
+        assert self.matrix is not None
+        profile, known = self.profile, matrix_rows(self.matrix, self.u_is_t)
+        pairs = zip(profile.consensus, profile.scores.argmax(axis=1).tolist(), strict=True)
+        letters = (
+            letter
+            if letter.isascii() and letter.upper() in known
+            else profile.letters[best].lower()
+            for letter, best in pairs
         )
+        return Record(profile.id, "", "".join(letters))
 
     def __repr__(self) -> str:
         return f"<Scoring by {self}>"

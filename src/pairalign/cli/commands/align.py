@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
-from pairalign.cli.dask import scheduler_option
 from pairalign.cli.columns import column_flags
+from pairalign.cli.dask import scheduler_option
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.plot import check_plot
+from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.cli.typed import typed
@@ -35,6 +36,7 @@ Examples:
 @click.argument("query", required=False)
 @click.option("--seq", is_flag=True, help="TARGET and QUERY are sequences, not files.")
 @click.option("--paired", is_flag=True, help="Align each query with the target in its position.")
+@pssm_option
 @output_options()
 @click.option("--plot", metavar="FILE", help="Draw one pair's path and identity (PNG, SVG, PDF).")
 @click.option(
@@ -66,6 +68,11 @@ def align(
     FASTQ, GenBank, EMBL or bare text, compressed or not; - is standard input.
     """
     choices, out = Choices(**options), Output(output, format)
+    query = query_path(query, choices.pssm)
+    if choices.pssm and (seq or paired or top):
+        raise click.UsageError(
+            "--pssm meets each target of a file once: leave out --seq, --paired, --top"
+        )
     _check_usage(target, query, seq, paired)
     check_plot(plot, output)
     defaults = {"mode": "local"} if top else {}
@@ -136,9 +143,9 @@ def _from_one_file(path: str, choices: Choices, defaults: dict[str, str]) -> One
 
 
 def _from_two_files(
-    target_path: str, query_path: str, paired: bool, choices: Choices, defaults: dict[str, str]
+    target_path: str, queries: str, paired: bool, choices: Choices, defaults: dict[str, str]
 ) -> OnePair | ManyPairs:
-    target_file, query_file = Input(target_path), Input(query_path)
+    target_file, query_file = Input(target_path), query_input(queries, choices)
     kind = choices.kind(chain(target_file.places(), query_file.places()))
     aligner = choices.aligner(kind, **defaults)
     if len(target_file.sample) == len(query_file.sample) == 1:

@@ -9,11 +9,12 @@ import click
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.cli.alphabet import Alphabet
-from pairalign.cli.dask import scheduler_option
 from pairalign.cli.columns import column_flags
+from pairalign.cli.dask import scheduler_option
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
+from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
 from pairalign.jobs import search as job
@@ -31,7 +32,8 @@ Examples:
 
 @click.command(epilog=_EXAMPLES, no_args_is_help=True)
 @click.argument("database")
-@click.argument("queries")
+@click.argument("queries", required=False)
+@pssm_option
 @click.option(
     "--top",
     type=Count(),
@@ -46,7 +48,7 @@ Examples:
 @verbose_option
 def search(
     database: str,
-    queries: str,
+    queries: str | None,
     top: int,
     output: str | None,
     format: str | None,
@@ -60,8 +62,12 @@ def search(
     By default the mode is local (infix for a preset of costs), and DNA is tried on both strands.
     """
     choices, out = Choices(**options), Output(output, format, "tsv")
+    if (queries := query_path(queries, choices.pssm)) is None:
+        raise click.UsageError(
+            "give a file of QUERIES after the DATABASE, or a profile with --pssm"
+        )
     check_one_pipe(database, queries)
-    target_file, query_file = Input(database), Input(queries)
+    target_file, query_file = Input(database), query_input(queries, choices)
     kind = choices.kind(chain(target_file.places(), query_file.places()))
     if kind.name == "protein" and out.format == "sam":  # The writer would say so after the search.
         raise InputError(
@@ -88,7 +94,7 @@ def search(
 
 
 def _aligner(choices: Choices, kind: Alphabet) -> Aligner:
-    has_strands = kind.name == "dna" and not kind.protein_chosen
+    has_strands = kind.name == "dna" and not kind.protein_chosen and not choices.pssm
     aligner = choices.aligner(kind, strand="both" if has_strands else "forward")
     if aligner.options.mode == "global" != choices.mode:
         return aligner.replace(mode=job.default_mode(aligner.scoring))

@@ -28,6 +28,7 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
             **{name: getattr(batch, name) for name in _POSITIONS},
             "identity": Texts.spelt(batch.identity, str),
             **{name: getattr(batch, name) for name in _COUNTS},
+            **({"wildcards": batch.wildcards} if batch.scoring.wildcard else {}),
             "aligned_target": _quoted(top),
             "aligned_query": _quoted(bottom),
         }

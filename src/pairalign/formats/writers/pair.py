@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment, aligned_strand
-from pairalign.alignment.rows import GAP, MATCH, Row, Rows, similarity
+from pairalign.alignment.rows import GAP, MATCH, MISMATCH, WILD, Row, Rows, similarity
 from pairalign.files.escape import printable, word
 from pairalign.formats.writers import Context
 from pairalign.scoring import Scoring
@@ -27,7 +27,9 @@ def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
             continue
         names = _name(alignment.target_id), _name(alignment.query_id)
         yield _header(alignment, names, rows)
-        for target, marks, query in rows.blocks(_WIDTH):
+        for target, marks, query in rows._replace(marks=rows.marks.replace(WILD, MISMATCH)).blocks(
+            _WIDTH
+        ):
             yield f"{_line(names[0], target)}\n{' ' * _MARGIN}{marks}\n{_line(names[1], query)}\n\n"
         yield "\n"
     yield f"#{'-' * 39}\n" * 2
@@ -57,8 +59,10 @@ def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:
 def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
     scoring, length = alignment.scoring, len(rows.marks)
 
-    def share(label: str, count: int) -> str:
-        return f"{label:<11} {count:>5}/{length} ({100 * count / (length or 1):4.1f}%)"
+    known = length - rows.marks.count(WILD)
+
+    def share(label: str, count: int, total: int = known) -> str:
+        return f"{label:<11} {count:>5}/{total} ({100 * count / (total or 1):4.1f}%)"
 
     lines = [
         "",
@@ -72,7 +76,7 @@ def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
         f"Length: {length}",
         share("Identity:", rows.marks.count(MATCH)),
         share("Similarity:", similarity(scoring, rows)),
-        share("Gaps:", rows.marks.count(GAP)),
+        share("Gaps:", rows.marks.count(GAP), length),
         f"Score: {float(alignment.score)}",
         "",
         "",

@@ -25,7 +25,9 @@ def blast_columns(batch: AlignmentBatch) -> list[Texts | Indices]:
     return [
         cells(batch.ids("query")),
         cells(batch.ids("target")),
-        Texts.spelt(100 * batch.matches / np.maximum(batch.length, 1), "{:.3f}".format),
+        Texts.spelt(
+            100 * batch.matches / np.maximum(batch.length - batch.wildcards, 1), "{:.3f}".format
+        ),
         batch.length,
         batch.mismatches,
         batch.gap_opens,
