@@ -1,9 +1,76 @@
 #include "dispatch/strands.hpp"
 
-namespace pairalign {
+#include "index/place.hpp"
 
-BestStrands solve_strands(const Aligner& aligner, std::vector<Job> first, std::vector<Job> second,
-                          int alphabet, bool trace, Progress& progress) {
+namespace pairalign {
+namespace {
+
+std::optional<BestStrands> place_pairs(const Aligner& aligner, Indexes& indexes,
+                                       const std::vector<Job>& first,
+                                       const std::vector<Job>& second, int alphabet, bool trace,
+                                       Progress& progress) {
+  const auto could_save = [&](const Job& job) {
+    return cycles_to_save(aligner, job.target.length, job.query.length) > 0;
+  };
+  if (!has_windows(aligner) || std::none_of(first.begin(), first.end(), could_save))
+    return std::nullopt;
+  const Index strands = second.empty() ? 1 : 2;
+  std::vector<Job> jobs;
+  jobs.reserve(first.size() + second.size());
+  for (std::size_t k = 0; k < first.size(); ++k) {
+    jobs.push_back(first[k]);
+    if (strands > 1) jobs.push_back(second[k]);
+  }
+  auto paths = place(aligner, indexes, jobs, {strands}, alphabet, trace, progress);
+  if (!paths) return std::nullopt;
+  BestStrands best{std::vector<Path>(first.size()), std::vector<char>(first.size())};
+  for (std::size_t k = 0; k < first.size(); ++k) {
+    Path* const own = paths->data() + k * strands;
+    best.is_second[k] = own[strands - 1].score > own[0].score;
+    best.paths[k] = std::move(own[best.is_second[k] != 0]);
+  }
+  return best;
+}
+
+bool place_grid(const Aligner& aligner, Indexes& indexes, const std::vector<Letters>& targets,
+                const std::vector<Letters>& first, const std::vector<Letters>& second, int alphabet,
+                Score* scores, Index stride, Index top, Progress& progress) {
+  if (!has_windows(aligner) || first.empty()) return false;
+  const auto rows = static_cast<Index>(targets.size()), columns = static_cast<Index>(first.size());
+  Index query_letters = 0, balance = 0;
+  for (const Letters query : first) query_letters += query.length;
+  for (const Letters target : targets) {
+    const bool could_save = cycles_to_save(aligner, target.length, query_letters / columns) > 0;
+    balance += could_save ? target.length : -target.length;
+  }
+  if (balance <= 0) return false;
+
+  const Index strands = second.empty() ? 1 : 2;
+  std::vector<Job> jobs;
+  jobs.reserve(columns * rows * strands);
+  for (Index q = 0; q < columns; ++q) {
+    for (const Letters target : targets) {
+      jobs.push_back({target, first[q]});
+      if (strands > 1) jobs.push_back({target, second[q]});
+    }
+  }
+  const Rivals rivals = top > 0 ? Rivals{strands, rows, std::min(top, rows)} : Rivals{strands};
+  const auto paths = place(aligner, indexes, jobs, rivals, alphabet, false, progress);
+  if (!paths) return false;
+  const Path* own = paths->data();
+  for (Index q = 0; q < columns; ++q) {
+    for (Index t = 0; t < rows; ++t, own += strands)
+      scores[t * stride + q] = std::max(own[0].score, own[strands - 1].score);
+  }
+  return true;
+}
+
+}  // namespace
+
+BestStrands solve_strands(const Aligner& aligner, Indexes& indexes, std::vector<Job> first,
+                          std::vector<Job> second, int alphabet, bool trace, Progress& progress) {
+  if (auto placed = place_pairs(aligner, indexes, first, second, alphabet, trace, progress))
+    return std::move(*placed);
   BestStrands best{solve_batch(aligner, std::move(first), alphabet, trace, progress), {}};
   best.is_second.resize(best.paths.size());
   if (second.empty()) return best;
@@ -15,9 +82,11 @@ BestStrands solve_strands(const Aligner& aligner, std::vector<Job> first, std::v
   return best;
 }
 
-void score_strands(const Aligner& aligner, const std::vector<Letters>& targets,
+void score_strands(const Aligner& aligner, Indexes& indexes, const std::vector<Letters>& targets,
                    const std::vector<Letters>& first, const std::vector<Letters>& second,
-                   int alphabet, Score* scores, Index stride, Progress& progress) {
+                   int alphabet, Score* scores, Index stride, Index top, Progress& progress) {
+  if (place_grid(aligner, indexes, targets, first, second, alphabet, scores, stride, top, progress))
+    return;
   score_grid(aligner, targets, first, alphabet, scores, stride, progress);
   if (second.empty()) return;
   const auto rows = static_cast<Index>(targets.size()), columns = static_cast<Index>(second.size());

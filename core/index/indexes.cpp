@@ -20,7 +20,8 @@ const WordIndex* Indexes::ask(Letters target, double cycles, Progress& progress)
   const std::lock_guard lock(entry.mutex);
   entry.cycles += cycles;
   if (!entry.index) {
-    if (kIndexShare * entry.cycles < kCyclesToIndexLetter * static_cast<double>(target.length))
+    if (!has_many_queries_ &&
+        kIndexShare * entry.cycles < kCyclesToIndexLetter * static_cast<double>(target.length))
       return nullptr;
     entry.index = std::make_unique<WordIndex>(target, kRarity, progress);
     const std::lock_guard total_lock(mutex_);

@@ -1,6 +1,7 @@
 // The indexes of some targets, each made when it has been asked for enough. Threads may share it.
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -16,6 +17,9 @@ class Indexes {
   // index would be a small part of that, returns it.
   const WordIndex* ask(Letters target, double cycles, Progress& progress);
 
+  // From now on, any target that is asked for is worth an index.
+  void expect_many_queries() { has_many_queries_ = true; }
+
   std::size_t bytes();
 
  private:
@@ -28,6 +32,7 @@ class Indexes {
   std::mutex mutex_;
   std::map<std::pair<const Code*, Index>, Entry> entries_;
   std::size_t bytes_ = 0;
+  std::atomic<bool> has_many_queries_ = false;
 };
 
 }  // namespace pairalign

@@ -14,17 +14,11 @@ constexpr double kProofShare = 0.08;
 constexpr double kCyclesPerRound = 300, kCyclesPerLetter = 8, kCyclesPerEntry = 25;
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 constexpr int kShortestPiece = 3;
+constexpr Index kShortestTarget = 1000;
 // Enough to fill the lanes many times, and few enough to stay in the cache.
 constexpr Index kJobsAtOnce = 1024;
 
 bool is_forced(const Aligner& aligner) { return aligner.options.force == Force::kIndex; }
-
-// The target's ends must be free, and long gaps dear.
-bool has_windows(const ScaledScoring& scoring, const Boundary& boundary) {
-  const Overhangs& free = boundary.free_ends;
-  return LossBound::covers(scoring, boundary) && scoring.gaps[0].extend > 0 &&
-         (boundary.is_local() || (free.target_start && free.target_end));
-}
 
 double cycles_for_round(Index columns, Index entries) {
   return kCyclesPerRound + kCyclesPerLetter * static_cast<double>(columns) +
@@ -76,7 +70,6 @@ class Placer {
   std::vector<Path> run() {
     const auto count = static_cast<Index>(jobs_.size());
     for (Index k = 0; k < count; ++k) {
-      if (rivals_.floors) floors_[k] = std::max(floors_[k], rivals_.floors[k / per_query_]);
       if (!targets_[k]) filler_.add(jobs_[k], whole(k), floors_[k], paths_[k]);
     }
     filler_.run();
@@ -323,12 +316,20 @@ class Placer {
 
 }  // namespace
 
+// The target's ends must be free, and long gaps dear.
+bool has_windows(const Aligner& aligner) {
+  const ScaledScoring& scoring = aligner.scorings.whole();
+  const Boundary& boundary = aligner.options.boundary;
+  return (is_forced(aligner) || aligner.options.force == Force::kAuto) &&
+         LossBound::covers(scoring, boundary) && scoring.gaps[0].extend > 0 &&
+         (boundary.is_local() ||
+          (boundary.free_ends.target_start && boundary.free_ends.target_end));
+}
+
 double cycles_to_save(const Aligner& aligner, Index rows, Index columns) {
-  const bool forced = is_forced(aligner);
-  if (!forced && (rows < 3 * columns || aligner.options.force != Force::kAuto)) return 0;
-  if (!rows || !columns || !has_windows(aligner.scorings.whole(), aligner.options.boundary))
-    return 0;
-  if (forced) return kUnlimited;
+  if (!rows || !columns) return 0;
+  if (is_forced(aligner)) return kUnlimited;
+  if (rows < std::max(3 * columns, kShortestTarget)) return 0;
   const double table = cycles_for_table(aligner, rows, columns);
   return kProofShare * table > 2 * cycles_for_round(columns, columns / 4) ? table : 0;
 }
@@ -347,18 +348,19 @@ std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
       targets[k] = &entry;
     }
   }
-  bool any = false;
   for (auto& [letters, target] : known) {
     target.index = indexes.ask({letters.first, letters.second}, target.cycles, progress);
     if (!target.index) continue;
     target.bound.emplace(aligner.scorings.whole(), aligner.options.boundary, *target.index,
                          alphabet);
-    any = true;
   }
-  if (!any) return std::nullopt;
-  for (const Target*& target : targets) {
-    if (target && !target->index) target = nullptr;
+  double cells[2] = {};
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    if (targets[k] && !targets[k]->index) targets[k] = nullptr;
+    cells[targets[k] != nullptr] +=
+        static_cast<double>(jobs[k].target.length * jobs[k].query.length);
   }
+  if (cells[1] <= (is_forced(aligner) ? 0 : cells[0])) return std::nullopt;
   return Placer(aligner, jobs, std::move(targets), rivals, trace, progress).run();
 }
 

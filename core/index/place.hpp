@@ -22,17 +22,19 @@ namespace pairalign {
 // `targets` pairs in a row, of which only the `top` best matter.
 struct Rivals {
   Index strands = 1, targets = 1, top = 1;
-  const Score* floors = nullptr;  // If given, a floor for each query.
 };
 
 // Names in the tally of Progress, which count the queries that had an index.
 constexpr char kProvenQueries[] = "proven queries", kUnprovenQueries[] = "unproven queries";
 
-// The cycles that an index could save on a target and a query of these lengths, or 0.
+// Whether the mode and the scoring let an index spare most of a table.
+bool has_windows(const Aligner& aligner);
+
+// If so, the cycles that it could save on a target and a query of these lengths, or 0.
 double cycles_to_save(const Aligner& aligner, Index rows, Index columns);
 
 // What solve_batch would give, except that a job which does not matter may be rejected. One that
-// ties with a job which matters, matters. It gives nothing if no target is worth an index.
+// ties with a job which matters, matters. It gives nothing unless most cells have an index.
 std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
                                        const std::vector<Job>& jobs, Rivals rivals, int alphabet,
                                        bool trace, Progress& progress);

@@ -2,6 +2,7 @@
 #include <cstdlib>
 
 #include "dispatch/strands.hpp"
+#include "index/place.hpp"
 #include "python/columns.hpp"
 #include "python/task.hpp"
 
@@ -48,7 +49,9 @@ Path run_pair(const Aligner& aligner, const nb::bytes& target, const nb::bytes& 
 
 // Python's `Encoded`, whose strands are one or two.
 struct Encoded {
-  explicit Encoded(nb::handle encoded) : alphabet(field<int>(encoded, "alphabet")) {
+  explicit Encoded(nb::handle encoded)
+      : alphabet(field<int>(encoded, "alphabet")),
+        indexes(nb::cast<Indexes&>(nb::getattr(encoded, "indexes"))) {
     for (const nb::handle codes : nb::getattr(encoded, "strands")) {
       require(strands < 2, "too many strands");
       codes_[strands++].emplace(codes, kWidestVector);
@@ -59,6 +62,7 @@ struct Encoded {
   Index size() const { return on(0).size(); }
 
   int alphabet, strands = 0;
+  Indexes& indexes;
 
  private:
   std::optional<Texts> codes_[2];
@@ -77,7 +81,7 @@ BestStrands run_pairs(const Aligner& aligner, nb::handle all_targets, nb::handle
                                 long_enough(aligner, queries.on(strand)[pairs(k, 1)])});
       }
     }
-    return solve_strands(aligner, std::move(jobs[0]), std::move(jobs[1]),
+    return solve_strands(aligner, targets.indexes, std::move(jobs[0]), std::move(jobs[1]),
                          std::max(targets.alphabet, queries.alphabet), trace, progress);
   });
 }
@@ -114,7 +118,7 @@ nb::object to_scores(const BestStrands& found) {
 }
 
 void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_queries,
-              nb::handle table, nb::handle monitor) {
+              nb::handle table, nb::handle monitor, Index top) {
   const Encoded targets(all_targets), queries(all_queries);
   const Borrowed out(table, PyBUF_STRIDES | PyBUF_WRITABLE);
   constexpr Index kBytes = sizeof(Score);
@@ -127,10 +131,10 @@ void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_que
     return sequences;
   };
   with_progress(monitor, aligner.threads, [&](Progress& progress) {
-    score_strands(aligner, listed(targets.on(0)), listed(queries.on(0)),
+    score_strands(aligner, targets.indexes, listed(targets.on(0)), listed(queries.on(0)),
                   queries.strands > 1 ? listed(queries.on(1)) : std::vector<Letters>(),
                   std::max(targets.alphabet, queries.alphabet), static_cast<Score*>(out->buf),
-                  out->strides[0] / kBytes, progress);
+                  out->strides[0] / kBytes, top, progress);
     return true;
   });
 }
@@ -200,7 +204,12 @@ void bind_engine(nb::module_& module) {
            [](const Aligner& self, handle targets, handle queries, handle pairs, handle monitor) {
              return to_scores(run_pairs(self, targets, queries, pairs, false, monitor));
            })
-      .def("score_grid", run_grid);
+      .def("score_grid", run_grid)
+      .def("has_windows", has_windows);
+  nb::class_<Indexes>(module, "Indexes")
+      .def(nb::init<>())
+      .def("expect_many_queries", &Indexes::expect_many_queries)
+      .def("bytes", &Indexes::bytes);
 }
 
 }  // namespace pairalign

@@ -6,6 +6,9 @@ from pairalign.errors import PairalignWarning
 
 _HOUR = 3600
 
+PROVEN, UNPROVEN = "proven queries", "unproven queries"
+"""Counts that the core gives to `ran` like cells. An executor gives them to `proved` instead."""
+
 
 class Monitor:
     """Subclass this and pass it as `monitor=` to follow an alignment or a batch."""
@@ -19,6 +22,9 @@ class Monitor:
 
     def ran(self, kernel: str, cells: int) -> None:
         """Called for each kernel that took part, with the number of cells it filled."""
+
+    def proved(self, proven: int, queries: int) -> None:
+        """Called for queries that met an indexed target, with how many filled only windows."""
 
 
 class BlockMonitor(Monitor):

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.batch import AlignmentBatch, side_by_side
@@ -63,12 +64,13 @@ def score_matrix(
     work, scores = Work(setup, first, second), np.empty((len(first), len(second)), np.int64)
     executor = Threads(setup.task.threads, monitor)
     executor.total = scores.size
+    shared = references.are_shared(setup, first.lengths, second.lengths)
     cutter = blocks.Cutter(
         executor, blocks.total_cells(first.lengths, second.lengths, crossed=True)
     )
 
     def fill(place: tuple[slice, slice], relay: Monitor) -> Indices:
-        block = Block(*place, first=(place[0].start, place[1].start))
+        block = Block(*place, first=(place[0].start, place[1].start), shared=shared)
         return work.score_grid(block, relay, scores[place])
 
     with closing(executor.map(fill, cutter.rectangles(first.lengths, second.lengths))) as results:
@@ -122,6 +124,21 @@ def _as_rows(pairs: ArrayLike, targets: int, queries: int) -> Indices:
     return rows.astype(np.int64)
 
 
+def _with_references(
+    setup: Setup, targets: Sequences, queries: Sequences, rows: Indices | None
+) -> tuple[Sequences, Indices | None, bool]:
+    """The same pairs, with a repeated reference held once; and whether there is a reference."""
+    if not references.may_have_windows(setup, targets.lengths):
+        return targets, rows, False
+    if once := references.without_repeats(targets):
+        given = side_by_side(len(targets)) if rows is None else rows
+        merged = np.column_stack((once[1][given[:, 0]], given[:, 1]))
+        if references.are_shared_in(setup, once[0], queries, merged):
+            return once[0], merged, True
+    shared = rows is not None and references.are_shared_in(setup, targets, queries, rows)
+    return targets, rows, shared
+
+
 def _run(
     step: Callable[[Work, Block, Monitor], Result],
     setup: Setup,
@@ -132,6 +149,7 @@ def _run(
 ) -> list[Result]:
     """The results of `step` for consecutive blocks of the pairs."""
     executor = Threads(setup.task.threads, monitor)
+    targets, rows, shared = _with_references(setup, targets, queries, rows)
     if rows is None:
         work, lengths = Work(setup), (targets.lengths, queries.lengths)
     else:
@@ -141,15 +159,13 @@ def _run(
 
     def run(part: slice, relay: Monitor) -> Result:
         if rows is not None:
-            return step(work, Block(HELD, HELD, rows[part]), relay)
+            return step(work, Block(HELD, HELD, rows[part], shared=shared), relay)
         own = targets.take(part), queries.take(part)
         return step(work, Block(*own, side_by_side(len(own[0])), (part.start, part.start)), relay)
 
     executor.total, results = len(lengths[0]), []
     parts: Iterator[slice] = (
-        cutter.pairs(*lengths)
-        if rows is None
-        else cutter.cut(np.multiply(*lengths), blocks.MOST_TRACED)
+        cutter.pairs(*lengths) if rows is None else references.cut(cutter, *lengths, shared)
     )
     with closing(executor.map(run, parts)) as finished:
         for part, result in finished:

@@ -31,6 +31,10 @@ class Block(NamedTuple):
     """The (target, query) indices of each pair, among this block's. None is all against all."""
     first: tuple[int, int] = (0, 0)
     """The index in the caller's input of this block's first target and query."""
+    shared: bool = False
+    """Whether the job as a whole is known to repay an index of each long target."""
+    top: int = 0
+    """If given, only this many of each query's best scores in a grid need be exact."""
 
 
 class Work:
@@ -66,7 +70,7 @@ class Work:
         targets, queries, rows = self._encoded(block)
         engine, forecast = self.setup.engine, self.setup.forecast(monitor)
         if rows is None:
-            engine.score_grid(targets, queries, scores, forecast)
+            engine.score_grid(targets, queries, scores, forecast, block.top)
         else:
             scores[:] = engine.score_pairs(targets, queries, rows, forecast).reshape(shape)
         return scores
@@ -93,6 +97,8 @@ class Work:
             else codes.take(side)
             for k, side in enumerate(block[:2])
         )
+        if block.shared:
+            targets.indexes.expect_many_queries()
         if "-" in self.setup.strands and tells_u_from_t(self.setup.codes):
             is_rna = self._which_are_rna(block, sides[0])
             if is_rna.any():

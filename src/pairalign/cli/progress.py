@@ -37,6 +37,7 @@ class Progress(Monitor):
         self._wanted = sys.stderr.isatty()
         self._began = self._counting_since = time.monotonic()
         self._cells: Counter[str] = Counter()
+        self._proven = self._queries = 0
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -47,6 +48,8 @@ class Progress(Monitor):
         if self._verbose and kind is None:
             for kernel, cells in self._cells.items():
                 click.echo(f"{kernel}: {cells:,} cells", err=True)
+            if self._queries:
+                click.echo(f"index: {self._proven:,} of {self._queries:,} queries proven", err=True)
             click.echo(f"{time.monotonic() - self._began:.3f} s in all", err=True)
 
     def clear(self) -> None:
@@ -72,6 +75,9 @@ class Progress(Monitor):
 
     def ran(self, kernel: str, cells: int) -> None:
         self._cells[kernel] += cells
+
+    def proved(self, proven: int, queries: int) -> None:
+        self._proven, self._queries = self._proven + proven, self._queries + queries
 
     def _start(self) -> Any:
         from rich import progress

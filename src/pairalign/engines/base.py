@@ -21,6 +21,8 @@ class Engine(ABC):
     """A rough speed, to warn of work that would take hours."""
     core: Any = None
     """The core's aligner, if that alone gives this engine's answers."""
+    has_windows = False
+    """Whether an index of a long target can spare most of each table."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -60,8 +62,11 @@ class Engine(ABC):
         return np.fromiter(scores, np.int64, len(pairs))
 
     def score_grid(
-        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int = 0
     ) -> None:
-        """Fill `scores`, which is indexed [target, query]."""
+        """Fill `scores`, which is indexed [target, query].
+
+        With `top`, a score may be `REJECTED` if the query has that many higher ones.
+        """
         pairs = np.indices(scores.shape).reshape(2, -1).T
         scores[:] = self.score_pairs(targets, queries, pairs, monitor).reshape(scores.shape)

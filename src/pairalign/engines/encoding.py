@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,8 @@ class Encoded:
     strands: tuple[Texts, ...]
     alphabet: int
     """More than any code."""
+    indexes: Any = field(default_factory=lambda: core.Indexes() if HAS_CORE else None)
+    """Where the core keeps the indexes of long targets, for as long as their codes live."""
 
     @classmethod
     def of(cls, strands: Iterable[Sequence[Texts]]) -> "Encoded":
@@ -63,7 +66,8 @@ class Encoded:
         """Some of the sequences. All of them are this very object."""
         if isinstance(which, slice) and which.indices(len(self)) == (0, len(self), 1):
             return self
-        return Encoded(tuple(codes.take(which) for codes in self.strands), self.alphabet)
+        strands = tuple(codes.take(which) for codes in self.strands)
+        return Encoded(strands, self.alphabet, self.indexes)
 
 
 def code_table(scoring: Scoring, nucleotides_only: bool) -> bytes:

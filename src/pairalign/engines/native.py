@@ -46,6 +46,7 @@ class NativeEngine(Engine):
         level = level or current_level()
         self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
         self.core = _core.Aligner(task, level, kernel)
+        self.has_windows = self.core.has_windows()
 
     def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
         return self.core.align(target, query, monitor)
@@ -64,6 +65,6 @@ class NativeEngine(Engine):
         return np.frombuffer(self.core.score_pairs(targets, queries, pairs, monitor), np.int64)
 
     def score_grid(
-        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int = 0
     ) -> None:
-        self.core.score_grid(targets, queries, scores, monitor)
+        self.core.score_grid(targets, queries, scores, monitor, top)

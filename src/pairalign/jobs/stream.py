@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pairalign.aligner import Aligner, NoneIfRejected, ScoringLike, as_aligner, setup_of
+from pairalign.aligner import Aligner, NoneIfRejected, ScoringLike, as_aligner, references, setup_of
+from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch, side_by_side
@@ -80,7 +81,7 @@ def align_batches(
             if held is None:
                 parts = _paired(cutter, target_chunks, query_chunks)
             else:
-                parts = _crossed(cutter, held, query_chunks)
+                parts = _crossed(work.setup, cutter, held, query_chunks)
             with closing(executor.map(work.align, parts)) as results:
                 for block, paths in results:
                     executor.done += len(paths)
@@ -126,13 +127,17 @@ def _next(chunks: Chunks) -> Sequences | None:
     return next((chunk for _, chunk in chunks), None)
 
 
-def _crossed(cutter: blocks.Cutter, targets: Sequences, queries: Chunks) -> Iterator[Block]:
+def _crossed(
+    setup: Setup, cutter: blocks.Cutter, targets: Sequences, queries: Chunks
+) -> Iterator[Block]:
     """Each query with every target. The blocks leave the targets out, as the work has them."""
+    shared = False
     for first, chunk in queries:
+        shared = shared or references.are_shared(setup, targets.lengths, chunk.lengths)
         for batch in blocks.grid(0, np.full(len(chunk), len(targets))):
             rows = batch[:, ::-1]
-            cells = targets.lengths[rows[:, 0]] * chunk.lengths[rows[:, 1]]
-            for part in cutter.cut(cells, blocks.MOST_TRACED):
+            lengths = targets.lengths[rows[:, 0]], chunk.lengths[rows[:, 1]]
+            for part in references.cut(cutter, *lengths, shared):
                 low, high = int(rows[part.start, 1]), int(rows[part.stop - 1, 1]) + 1
                 some = chunk.take(slice(low, high))
-                yield Block(HELD, some, rows[part] - (0, low), (0, first + low))
+                yield Block(HELD, some, rows[part] - (0, low), (0, first + low), shared)

@@ -32,6 +32,9 @@ _LANES = 64
 _LAST_BLOCKS = 16
 """How much smaller than `SMALLEST_BLOCK` the last blocks of a job of known size may be."""
 
+_TRUSTED = 32
+"""Before any proof has been tried, one in this many is expected to fail."""
+
 
 class Cutter:
     """Cuts one job's work into blocks.
@@ -52,6 +55,26 @@ class Cutter:
                 run.stop - run.start
             )
             yield run
+
+    def cut_proofs(self, proven: NDArray[Any], whole: NDArray[Any], most: int) -> Iterator[slice]:
+        """The same, given the cells of each if its proof holds and if not.
+
+        Each run counts on the share of proofs that have failed so far.
+        """
+        executor, start = self._executor, 0
+        left = np.array([proven.sum(dtype=float), whole.sum(dtype=float)])
+        while start < len(proven):
+            failing = (executor.unproven + 1) / (executor.proven + executor.unproven + _TRUSTED)
+            if self._total:
+                self._total = self._spent + (1 - failing) * left[0] + failing * left[1]
+            ahead = slice(start, start + most + 1)
+            count = next(
+                self.cut((1 - failing) * proven[ahead] + failing * whole[ahead], most)
+            ).stop
+            run = slice(start, start + count)
+            left -= proven[run].sum(dtype=float), whole[run].sum(dtype=float)
+            yield run
+            start += count
 
     def pairs(self, target_lengths: Indices, query_lengths: Indices) -> Iterator[slice]:
         """Runs of pairs that lie side by side, and bring their own letters."""

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from threading import Event
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from pairalign.monitor import BlockMonitor, Monitor, or_quiet
+from pairalign.monitor import PROVEN, UNPROVEN, BlockMonitor, Monitor, or_quiet
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -41,6 +41,10 @@ class Executor(ABC):
         self.monitor = or_quiet(monitor)
         self.done = 0
         self.total = 0
+        self.proven = self.unproven = 0
+        """The queries so far that met an indexed target."""
+        self.tells_proofs = True
+        """A job clears this before it aligns the same queries again."""
 
     @property
     @abstractmethod
@@ -79,6 +83,10 @@ class Executor(ABC):
         while (outcome := pending()) is None:
             self.report()
         result, kernels = outcome
+        proven, unproven = kernels.pop(PROVEN, 0), kernels.pop(UNPROVEN, 0)
+        self.proven, self.unproven = self.proven + proven, self.unproven + unproven
+        if proven + unproven and self.tells_proofs:
+            self.monitor.proved(proven, proven + unproven)
         for kernel, cells in kernels.items():
             self.monitor.ran(kernel, cells)
         return block, result

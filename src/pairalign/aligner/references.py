@@ -1,0 +1,88 @@
+"""Which targets are references: long, and met by enough queries to repay an index at once.
+
+The core would find that out too, but only after some blocks had filled whole tables. Nothing here
+can change an answer.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.aligner.setup import Setup
+from pairalign.packed import Indices, Sequences
+from pairalign.packed.listed import Listed
+from pairalign.parallel import blocks
+from pairalign.sequences import Record, letters_of
+
+SHORTEST = 2_000
+"""Letters in a target. A shorter one's whole table takes little longer than a proof."""
+
+_TIMES_LONGER = 3
+"""How much longer than a query a target must be, for a window to be a small part of it."""
+
+_LEAST_QUERY_LETTERS = 4_000
+"""Tables for this many query letters take about ten times as long as an index."""
+
+_CELLS_PER_LETTER = 2_000
+"""The time to place each letter of a query by a proof, in the cells of a table."""
+
+_NEARLY_ALL = 0.9
+
+
+def may_have_windows(setup: Setup, target_lengths: Indices) -> bool:
+    """A quick test, which nearly every job without a reference fails."""
+    return setup.engine.has_windows and int(target_lengths.max(initial=0)) >= SHORTEST
+
+
+def are_shared(setup: Setup, target_lengths: Indices, query_lengths: Indices) -> bool:
+    """Whether targets that each meet all these queries are references, by most of their letters."""
+    if not may_have_windows(setup, target_lengths) or query_lengths.sum() < _LEAST_QUERY_LETTERS:
+        return False
+    suited = _suit(target_lengths, query_lengths.mean())
+    return bool(target_lengths[suited].sum() >= _NEARLY_ALL * target_lengths.sum())
+
+
+def are_shared_in(setup: Setup, targets: Sequences, queries: Sequences, rows: Indices) -> bool:
+    """The same for these rows, by most of their cells."""
+    if not may_have_windows(setup, targets.lengths):
+        return False
+    which, lengths = rows[:, 0], queries.lengths[rows[:, 1]]
+    met = np.bincount(which, lengths)[which] >= _LEAST_QUERY_LETTERS
+    cells = np.multiply(targets.lengths[which], lengths, dtype=float)
+    suited = met & _suit(targets.lengths[which], lengths)
+    return bool(suited.any() and cells[suited].sum() >= _NEARLY_ALL * cells.sum())
+
+
+def proven_cells(target_lengths: Indices, query_lengths: Indices) -> Indices:
+    """What each pair takes if its proof holds."""
+    suited = _suit(target_lengths, query_lengths)
+    return np.where(suited, _CELLS_PER_LETTER, target_lengths) * query_lengths
+
+
+def cut(
+    cutter: blocks.Cutter, target_lengths: Indices, query_lengths: Indices, shared: bool
+) -> Iterator[slice]:
+    """Runs of pairs to trace, whose targets the work holds."""
+    cells = target_lengths * query_lengths
+    if not shared:
+        return cutter.cut(cells, blocks.MOST_TRACED)
+    return cutter.cut_proofs(proven_cells(target_lengths, query_lengths), cells, blocks.MOST_TRACED)
+
+
+def without_repeats(targets: Sequences) -> tuple[Sequences, Indices] | None:
+    """If long targets come again: the targets with those left empty, and where each came first."""
+    items: list[str | Record] = list(targets.tolist())
+    firsts, seen = np.arange(len(items)), dict[str, int]()
+    long = np.flatnonzero(targets.lengths >= SHORTEST).tolist()
+    firsts[long] = [seen.setdefault(letters_of(items[index]), index) for index in long]
+    if len(seen) == len(long):
+        return None
+    again = firsts != np.arange(len(items))
+    for index in np.flatnonzero(again).tolist():
+        items[index] = ""
+    return Listed(items, "target", np.where(again, 0, targets.lengths)), firsts
+
+
+def _suit(target_lengths: Indices, query_lengths: Indices | float) -> NDArray[np.bool_]:
+    return np.asarray(target_lengths >= np.maximum(_TIMES_LONGER * query_lengths, SHORTEST))
