@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from zlib import crc32
 
 from benchmarks.peers import Missing, Run
 
@@ -43,7 +44,9 @@ def compiled(source: Path, *flags: str) -> Path:
         if done.returncode:
             raise Missing(f"{source.name} does not build: {done.stderr.splitlines()[0]}")
 
-    return scratch(f"{source.stem}-{source.stat().st_mtime_ns}", build)
+    return scratch(
+        f"{source.stem}-{source.stat().st_mtime_ns}-{crc32(repr(flags).encode())}", build
+    )
 
 
 def program(name: str | Path) -> str:

@@ -26,3 +26,17 @@ def command(monkeypatch, tmp_path):
         return result.stderr if status else result.stdout
 
     return run
+
+
+@pytest.fixture(params=["core", "twins"])
+def either_loops(request, monkeypatch):
+    """Run with the core's loops over text and paths, and again with their twins in Python."""
+    if request.param == "twins":
+        for name in [
+            "packed.texts",
+            "packed.listed",
+            "alignment.paths",
+            "alignment.batch",
+            "engines.encoding",
+        ]:
+            monkeypatch.setattr(f"pairalign.{name}.HAS_CORE", False)

@@ -161,6 +161,12 @@ def test_paf_columns_rebuild_the_alignment(alignments):
         ]
 
 
+def test_paf_marks_each_querys_best_as_primary():
+    queries = [Record("q", "", "GATTACA"), Record("r", "", "GATTGCA")]
+    text = written(pa.align_stream(["GATTGCA", "GATTACA"], queries), "paf")
+    assert re.findall("tp:A:(.)", text) == list("SPPS")
+
+
 def test_differences_count_from_one():
     found = pa.align("GATTACAGGTCATGC", "GACTACATCATAAGC", pa.Scoring(2, -3, 1, 1))
     assert written(found, "differences").splitlines() == [
@@ -231,6 +237,22 @@ class TestSam:
             ("none", 4, None),
         ]
         assert (reads[3].query_sequence, list(reads[3].query_qualities)) == ("NNN", [2, 20, 40])
+
+    def test_equal_unnamed_reads_are_each_primary(self, parsed):
+        aligner, targets = pa.Aligner(), [Record("a", "", "GATTACA"), Record("b", "", "GATTAC")]
+        twice = ["GATTACA"] * 2
+        for results in aligner.align_many(twice, twice), aligner.align_batch(twice[0], twice):
+            assert [read.flag for read in parsed(results)[1]] == [0, 0]
+        assert [read.flag for read in parsed(pa.align_stream(targets, twice))[1]] == [0, 256] * 2
+
+    def test_m_in_cigars_and_a_header_that_claims_one_order(self, alignments, parsed, either_loops):
+        header, reads = parsed(alignments, cigar_m=True)
+        assert header["HD"] == {"VN": "1.6", "SO": "unsorted"}
+        lines = written(alignments, "paf", cigar_m=True).splitlines()
+        for read, line, a in zip(reads, lines, alignments, strict=True):
+            moves = "".join(op.replace("=", "M").replace("X", "M") * n for n, op in a.operations)
+            cigar = "".join(f"{len(list(run))}{op}" for op, run in itertools.groupby(moves))
+            assert re.sub(r"\d+S", "", read.cigarstring) == cigar == line.partition("cg:Z:")[2]
 
     def test_rna_and_decimal_scores(self, parsed):
         _, (read,) = parsed(pa.align("GAUUACA", "GAUUACA", pa.Scoring(match=0.5)))

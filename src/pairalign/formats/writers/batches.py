@@ -45,7 +45,7 @@ def by_query(
             if last[-1]:
                 yield held[0].take(last < last[-1]), last[last < last[-1]]
                 held[0] = held[0].take(last == last[-1])
-            numbers = _query_numbers(batch)
+            numbers = _query_numbers(batch, held[0].given[0] if held[0].given else None)
             held.append(batch.take(numbers == 0))
             if not numbers[-1]:
                 continue
@@ -70,11 +70,16 @@ def _goes_on(held: list[AlignmentBatch], batch: AlignmentBatch) -> bool:
     return _is_same_query(held[0].given[int(np.searchsorted(numbers, numbers[-1]))], batch.given[0])
 
 
-def _query_numbers(batch: AlignmentBatch) -> NDArray[np.int64]:
-    """Records that are equal and adjacent are one query. Bare sequences go by their index."""
+def _query_numbers(
+    batch: AlignmentBatch, first: Alignment | Record | None = None
+) -> NDArray[np.int64]:
+    """Records that are equal and adjacent are one query. Bare sequences go by their index.
+
+    `first` is the first result of the query that the batch starts with, if that came earlier.
+    """
     changes = np.zeros(len(batch), bool)
     if batch.given is not None:
-        first = batch.given[0]
+        first = first or batch.given[0]
         for row in range(1, len(batch)):
             if not _is_same_query(first, batch.given[row]):
                 first, changes[row] = batch.given[row], True
