@@ -13,8 +13,18 @@ from pairalign.modes import DOVETAILS
 from pairalign.options import Options
 
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
-PAIR_KERNELS = ["auto", "full", "band", "bit-vectors", "wavefronts", "hand-over"]
 BATCH_KERNELS = ["auto", "lanes", "lane-band", "unit-lanes", "shared-ends"]
+PAIR_KERNELS = [
+    "auto",
+    "full",
+    "band",
+    "bit-vectors",
+    "wavefronts",
+    "hand-over",
+    "anchors",
+    "words",
+    "stripes",
+]
 QUIET = pa.Monitor()
 # Lane counts, strip heights and the width of a recording, at every vector level.
 EDGES = [8, 16, 32, 64, 128, 256, 512, 768, 1024]

@@ -1,16 +1,14 @@
 // For one pair, in order:
 //
 //   1. Wavefronts, if the mode is global and the scores allow. They give up once they would take
-//      longer than the band, and never take more than a fraction of the full table's time.
+//      longer than what follows, and never take more than a fraction of the full table's time.
 //   2. Anchors, if the pair is long: they cut similar DNA into short pairs.
-//   3. A pass through a guessed corridor, if that is a small part of the table. Its score is
-//      the floor that proves a band, which seeds narrow further under unit costs.
-//   4. Tiles through that band, or the full table: bit vectors for unit costs, and otherwise the
-//      narrowest cells that hold the scores.
+//   3. The whole table, if that is quickest: in words for a short sequence under unit costs, and in
+//      stripes for a short pair or a local alignment.
+//   4. Tiles, which take anything. in_tiles.cpp picks their cells and narrows their band.
 #include "dispatch/choose.hpp"
 
-#include <cmath>
-
+#include "dispatch/cycles.hpp"
 #include "dispatch/in_tiles.hpp"
 #include "index/anchors.hpp"
 
@@ -22,86 +20,96 @@ constexpr double kWavefrontShare = 0.35;
 constexpr double kMostWavefrontBytes = 256 << 20;
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
-// Measured, to within a factor of two across vector levels.
-constexpr double kCyclesToStart = 1500, kCyclesPerRow = 6, kCyclesPerFront = 115;
-
 // Measured on DNA at 3% and 12%.
 constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 20000, kAnchorBytesPerRow = 32;
 constexpr double kAnchorCyclesPerRow = 200;
 
-struct Pace {
-  double height, cycles_per_column, lanes;
+// Where tiles overtake stripes: on several threads; in the band of similar DNA, which is narrow;
+// and where a table of DNA is too large to keep for the traceback.
+constexpr Index kCellsForThreads = 200000000, kLongestUnbanded = 768, kMostKeptCells = 1 << 18;
+constexpr int kMostBases = 16;
+
+// The kernel for the whole table. For stripes, the narrowest and widest cells that are worth
+// trying.
+struct Plan {
+  enum { kWords, kStripes, kTiles } kernel;
+  double cycles;
+  int first_bits = 0, last_bits = 0;
 };
 
-Pace pace_of_tiles(const Aligner& aligner, const ScaledScoring& scoring) {
-  const double bytes = aligner.level.vector_bytes;
-  if (scoring.is_unit() && !aligner.options.boundary.is_local())
-    return {bytes == 16 ? 256. : 512., bytes == 64 ? 13. : 22., 8};
-  const double lanes = aligner.options.boundary.is_local() ? bytes / 2 : bytes;
-  const double gaps =
-      scoring.is_linear() && !aligner.options.boundary.is_local() ? 15 : 10 + 15 * scoring.pieces;
-  return {4 * lanes, gaps + (scoring.has_matrix() ? 25 : 0), lanes};
+bool words_apply(const Options& options, const ScaledScoring& scoring, Index rows, Index columns,
+                 bool trace) {
+  const Index words = words_for(std::min(rows, columns));
+  return scoring.is_unit() && options.boundary.is_plain() && !options.boundary.is_local() &&
+         words > 0 && words <= kMostWords &&
+         (!trace || options.force == Force::kWords ||
+          kMostWords * std::max(rows, columns) * kBytesPerRecordedWord <= options.max_memory);
 }
 
-double cycles_for_pass(Pace pace, double rows, double width) {
-  const auto strips = static_cast<Index>((rows + pace.height - 1) / pace.height);
-  return static_cast<double>(strips) * (width + 2 * pace.lanes) * pace.cycles_per_column +
-         rows * kCyclesPerRow;
+bool stripes_apply(const Options& options, const ScaledScoring& scoring, Index rows,
+                   Index columns) {
+  return scoring.pieces == 1 && options.boundary.is_plain() && rows > 0 && columns > 0 &&
+         (stripes_target(scoring, rows, columns) ? rows : columns) <= kLongestStriped;
 }
 
-// The traceback fills a square for each strip again, and stores it.
-double cycles_for_traceback(Pace pace, double rows, double columns) {
-  return 2 * cycles_for_pass(pace, rows, std::min(columns, 1.5 * pace.height));
+Plan plan_stripes(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
+                  bool trace) {
+  const Index shorter = std::min(rows, columns), longer = std::max(rows, columns);
+  const bool is_dna = scoring.letters <= kMostBases, local = aligner.options.boundary.is_local();
+  if ((is_dna || !local) && (trace || !local) && rows * columns > (is_dna ? 1 : 4) * kMostKeptCells)
+    return {Plan::kTiles, 0};
+  if (is_dna && shorter > 2 * kLongestUnbanded) return {Plan::kTiles, 0};
+  // Short DNA is usually similar, so 8 bits would overflow, and they would save little.
+  const int first = !local || (is_dna && longer <= 256) ? 16 : 8;
+  const int last = is_dna && shorter > kLongestUnbanded ? first : 16;
+  return {Plan::kStripes, cycles_in_stripes(aligner, scoring, rows, columns, first, trace), first,
+          last};
 }
 
-// The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it, if they
-// fill `share` of their cells.
-double cost_reached(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                    double share, double cycles, double cycles_per_cost = 0) {
-  const int bytes = aligner.level.vector_bytes;
-  // The fronts of a long pair outgrow the cache.
-  const double per_cell = (bytes == 64   ? 1.8
-                           : bytes == 32 ? 2.6
-                                         : 4.5) +
-                          (scoring.is_linear() ? 0 : 0.5 * scoring.pieces) +
-                          (pair.rows > 40000 ? 2 : 0) + (pair.rows > 400000 ? 3 : 0);
-  // Reaching cost s takes (per_cell / extend) * s^2 + kCyclesPerFront * s.
-  const double a = share * per_cell / static_cast<double>(scoring.costs.gaps[0].extend),
-               b = kCyclesPerFront - cycles_per_cost;
-  return (std::sqrt(b * b + 4 * a * cycles) - b) / (2 * a);
+Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
+                bool trace) {
+  const Options& options = aligner.options;
+  const bool in_words = words_apply(options, scoring, rows, columns, trace);
+  const bool in_stripes = stripes_apply(options, scoring, rows, columns);
+  if (options.force == Force::kWords && in_words) return {Plan::kWords, 0};
+  if (options.force == Force::kStripes && in_stripes) return {Plan::kStripes, 0, 8, 16};
+  const Plan tiles{Plan::kTiles, cycles_in_tiles(aligner, scoring, rows, columns, trace)};
+  if (options.force != Force::kAuto) return tiles;
+  const Plan rival = in_words     ? Plan{Plan::kWords, cycles_in_words(rows, columns, trace)}
+                     : in_stripes ? plan_stripes(aligner, scoring, rows, columns, trace)
+                                  : tiles;
+  return rival.kernel != Plan::kTiles && rival.cycles < tiles.cycles ? rival : tiles;
 }
 
-WavefrontBudget budget_for(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                           bool trace) {
-  const Pace pace = pace_of_tiles(aligner, scoring);
+WavefrontBudget budget_beside_tiles(const Aligner& aligner, const ScaledScoring& scoring,
+                                    const Pair& pair, bool trace) {
+  const Pace pace(aligner, scoring);
   const auto rows = static_cast<double>(pair.rows), columns = static_cast<double>(pair.columns);
   const auto extend = static_cast<double>(scoring.costs.gaps[0].extend);
-  const double overhead = kCyclesToStart + (trace ? cycles_for_traceback(pace, rows, columns) : 0);
-  const double corridor = cycles_for_pass(pace, rows, std::min(columns, pace.height));
+  const double overhead = kCyclesToStartTiles + (trace ? pace.traceback(rows, columns) : 0);
+  const double narrowest = overhead + 2 * pace.pass(rows, std::min(columns, pace.height));
   // Seeds keep the band of a long pair about as narrow as its corridor.
   const double band_per_cost = scoring.is_unit() && pair.rows > 40000
                                    ? 0
-                                   : rows / pace.height * pace.cycles_per_column / (2 * extend);
-  const double bytes =
-      std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
-  const double break_even =
-      cost_reached(aligner, scoring, pair, 1, overhead + 2 * corridor, band_per_cost);
-  const double most = std::min(
-      {cost_reached(aligner, scoring, pair, kPruned, overhead + 2 * corridor, band_per_cost),
-       cost_reached(aligner, scoring, pair, kPruned,
-                    kWavefrontShare * (overhead + cycles_for_pass(pace, rows, columns))),
-       std::sqrt(bytes / (4 * kPruned) * extend)});
-  return {static_cast<Score>(most), static_cast<Score>(break_even)};
+                                   : rows / pace.height * pace.per_column / (2 * extend);
+  Score most = std::min(cost_reached(aligner, scoring, pair, kPruned, narrowest, band_per_cost),
+                        cost_reached(aligner, scoring, pair, kPruned,
+                                     kWavefrontShare * (overhead + pace.pass(rows, columns))));
+  if (trace) {
+    const double bytes =
+        std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
+    most = std::min(most, static_cast<Score>(std::sqrt(bytes / (4 * kPruned) * extend)));
+  }
+  return {most, cost_reached(aligner, scoring, pair, 1, narrowest, band_per_cost)};
 }
 
-// If `rival_cycles` is not 0, another kernel would take that long for each row.
+// If `rival_cycles` is not 0, another kernel than tiles would take that long.
 std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& scoring,
                                    const Pair& pair, bool trace, double rival_cycles,
                                    Progress& progress) {
   const Options& options = aligner.options;
-  if (!scoring.costs.unit || !options.boundary.is_plain() || options.boundary.is_local() ||
-      !pair.free.none())
-    return std::nullopt;
+  const Costs& costs = scoring.costs;
+  if (!costs.unit || !options.boundary.is_global()) return std::nullopt;
   if (options.force == Force::kAuto && pair.rows == pair.columns &&
       std::equal(pair.target, pair.target + pair.rows, pair.query)) {
     // The first wavefront would find this, but only after setting up.
@@ -111,18 +119,17 @@ std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& 
     progress.add_cells("wavefronts", 1);
     return end.score < options.min_score ? Path{} : traceback.finish();
   }
-  const Score all_gaps = scoring.costs.gap_cost(pair.rows) + scoring.costs.gap_cost(pair.columns);
+  const Score all_gaps = costs.gap_cost(pair.rows) + costs.gap_cost(pair.columns);
   WavefrontBudget budget{all_gaps, 0};
   if (options.force == Force::kHandOver) {
     budget.most_cost = all_gaps / 16;
   } else if (options.force != Force::kWavefronts) {
-    budget = budget_for(aligner, scoring, pair, trace);
-    if (rival_cycles > 0) {
-      const double cycles = static_cast<double>(pair.rows) * rival_cycles;
-      budget.most_cost = std::min(
-          budget.most_cost, static_cast<Score>(cost_reached(aligner, scoring, pair, 1, cycles)));
-    }
-    if (scoring.costs.gap_cost(std::abs(pair.rows - pair.columns)) > budget.most_cost)
+    budget = budget_beside_tiles(aligner, scoring, pair, trace);
+    if (rival_cycles > 0)
+      budget.most_cost =
+          std::min(budget.most_cost, cost_reached(aligner, scoring, pair, 1, rival_cycles));
+    if (budget.most_cost <
+        std::max(costs.gap_cost(std::abs(pair.rows - pair.columns)), costs.mismatch))
       return std::nullopt;
   }
   return aligner.level.wavefronts(scoring, options, pair, trace, budget, progress);
@@ -141,18 +148,31 @@ bool anchors_may_pay(const Aligner& aligner, const ScaledScoring& scoring, const
 std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& scoring,
                                 const Pair& pair, bool trace, Progress& progress) {
   if (aligner.options.force == Force::kAuto) {
-    if (auto path = try_wavefronts(aligner, scoring, pair, trace, kAnchorCyclesPerRow, progress))
-      return path;
+    const double cycles = kAnchorCyclesPerRow * static_cast<double>(pair.rows);
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, cycles, progress)) return path;
   }
   return solve_between_anchors(aligner, pair, trace, progress);
 }
 
-}  // namespace
+std::optional<Path> try_stripes(const Aligner& aligner, const ScaledScoring& scoring,
+                                const Pair& pair, const Plan& plan, bool trace,
+                                Progress& progress) {
+  if (progress.threads() > 2 && pair.rows * pair.columns > kCellsForThreads) return std::nullopt;
+  for (int bits = plan.first_bits; bits <= plan.last_bits; bits *= 2) {
+    auto path = aligner.level.stripes(scoring, aligner.options, pair, bits, trace, progress);
+    if (!path || path->score != kOverflow) return path;
+  }
+  return std::nullopt;
+}
 
-Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress) {
-  const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
+bool allows_wavefronts(Force force) {
+  return force != Force::kFull && force != Force::kBand && force != Force::kBitVectors &&
+         force != Force::kWords && force != Force::kStripes;
+}
+
+[[gnu::noinline]] Path weigh_and_solve(const Aligner& aligner, const ScaledScoring& scoring,
+                                       const Pair& pair, bool trace, Progress& progress) {
   const Options& options = aligner.options;
-  const bool differences_only = options.force == Force::kFull || options.force == Force::kBand;
   if (options.boundary.is_local() &&
       std::min(pair.rows, pair.columns) * std::max<Score>(scoring.best_pair, 0) <
           options.min_score) {
@@ -161,28 +181,46 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progr
   if (anchors_may_pay(aligner, scoring, pair)) {
     if (auto path = try_anchors(aligner, scoring, pair, trace, progress)) return std::move(*path);
   }
-  if (!differences_only && options.force != Force::kBitVectors) {
-    if (auto path = try_wavefronts(aligner, scoring, pair, trace, 0, progress))
+  const Plan plan = plan_table(aligner, scoring, pair.rows, pair.columns, trace);
+  if (allows_wavefronts(options.force)) {
+    const double rival = plan.kernel == Plan::kTiles ? 0 : kWavefrontShare * plan.cycles;
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, rival, progress))
+      return std::move(*path);
+  }
+  if (plan.kernel == Plan::kWords)
+    return aligner.level.words(scoring, options, pair, trace, progress);
+  if (plan.kernel == Plan::kStripes) {
+    if (auto path = try_stripes(aligner, scoring, pair, plan, trace, progress))
       return std::move(*path);
   }
   return solve_in_tiles(aligner, scoring, pair, trace, progress);
 }
 
+}  // namespace
+
+Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress) {
+  const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
+  // One word is done in less time than it takes to weigh the kernels.
+  if (aligner.options.force == Force::kAuto &&
+      std::max(pair.rows, pair.columns) <= kLettersPerWord &&
+      words_apply(aligner.options, scoring, pair.rows, pair.columns, trace)) {
+    return aligner.level.words(scoring, aligner.options, pair, trace, progress);
+  }
+  return weigh_and_solve(aligner, scoring, pair, trace, progress);
+}
+
 std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
                                               Progress& progress) {
   // A pair's share of a group in a narrow band.
-  const double cycles = 3 + (trace ? 500. : 250.) / aligner.level.vector_bytes;
-  return try_wavefronts(aligner, aligner.scorings.for_alphabet(pair.alphabet), pair, trace, cycles,
+  const double per_row = 3 + (trace ? 500. : 250.) / aligner.level.vector_bytes;
+  return try_wavefronts(aligner, aligner.scorings.for_alphabet(pair.alphabet), pair, trace,
+                        kCyclesToStartWavefronts + per_row * static_cast<double>(pair.rows),
                         progress);
 }
 
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
                     bool trace) {
-  const Pace pace = pace_of_tiles(aligner, scoring);
-  const auto height = static_cast<double>(rows), width = static_cast<double>(columns);
-  const double profile = scoring.has_matrix() ? std::max(height, pace.height) * scoring.letters : 0;
-  const double pass = profile + cycles_for_pass(pace, height, width);
-  return kCyclesToStart + pass + (trace ? profile + cycles_for_traceback(pace, height, width) : 0);
+  return plan_table(aligner, scoring, rows, columns, trace).cycles;
 }
 
 double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,

@@ -19,6 +19,8 @@ enum class Force : int {
   kSharedEnds,
   kUnitLanes,
   kSearchLanes,
+  kWords,
+  kStripes,
   kLanes,
   kLaneBand
 };
@@ -35,6 +37,8 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"shared-ends", Force::kSharedEnds},
     {"unit-lanes", Force::kUnitLanes},
     {"search-lanes", Force::kSearchLanes},
+    {"words", Force::kWords},
+    {"stripes", Force::kStripes},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},
 };

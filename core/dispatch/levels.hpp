@@ -3,7 +3,9 @@
 
 #include "kernels/lanes.hpp"
 #include "kernels/sites.hpp"
+#include "kernels/stripes.hpp"
 #include "kernels/wavefront_budget.hpp"
+#include "kernels/words.hpp"
 #include "tiled/tiler.hpp"
 
 namespace pairalign {
@@ -16,6 +18,8 @@ namespace pairalign {
   X(MakeSizedTiler, differences) \
   X(MakeWholeScoreTiler, local)  \
   X(MakeTiler, bit_vectors)      \
+  X(RunWords, words)             \
+  X(RunStripes, stripes)         \
   X(RunWavefronts, wavefronts)   \
   X(RunUnitLanes, unit_lanes)    \
   X(RunLaneGrid, unit_grid)      \

@@ -4,6 +4,17 @@
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+// One more than the largest code.
+PAIRALIGN_INLINE int alphabet_of(Vector<Code> codes) {
+  Code lanes[kVectorBytes], largest = 0;
+  store(lanes, codes);
+  for (const Code code : lanes) largest = std::max(largest, code);
+  return largest + 1;
+}
+
+}  // namespace
 
 int encode(Letters bytes, const Code* table, Code* codes) {
   using V = Vector<Code>;
@@ -12,24 +23,36 @@ int encode(Letters bytes, const Code* table, Code* codes) {
     for (Index k = from; k < to; ++k) largest = std::max(largest, codes[k] = table[bytes.codes[k]]);
     return largest;
   };
-  if (bytes.length < kVectorBytes) return one_by_one(0, bytes.length) + 1;
-
   // Both cases of a letter have one code, so the 26 from 'a' on serve for either.
   const auto* letters = reinterpret_cast<const std::int8_t*>(&table[Code{'a'}]);
+  const auto all_letters = [](V index) { return !any_above(index, splat<Code>(25)); };
+  if (bytes.length < kVectorBytes) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+    const __mmask64 used = _bzhi_u64(~std::uint64_t{0}, bytes.length);
+    const V index =
+        ((V)_mm512_mask_loadu_epi8(_mm512_set1_epi8('a'), used, bytes.codes) | 0x20) - 'a';
+    if (all_letters(index)) {
+      const auto found =
+          _mm512_maskz_mov_epi8(used, (__m512i)look_up(letters, (Vector<std::int8_t>)index));
+      _mm512_mask_storeu_epi8(codes, used, found);
+      return alphabet_of((V)found);
+    }
+#endif
+    return one_by_one(0, bytes.length) + 1;
+  }
   V largest{};
   for (Index next = 0; next < bytes.length; next += kVectorBytes) {
     const Index k = std::min(next, bytes.length - kVectorBytes);
     const V index = (load(bytes.codes + k) | 0x20) - 'a';
-    if (equal_bits(min(index, splat<Code>(26)), splat<Code>(26))) {
-      one_by_one(k, k + kVectorBytes);
+    if (all_letters(index)) {
+      const V found = (V)look_up(letters, (Vector<std::int8_t>)index);
+      store(codes + k, found);
+      largest = max(largest, found);
     } else {
-      store(codes + k, (V)look_up(letters, (Vector<std::int8_t>)index));
+      largest = max(largest, splat(one_by_one(k, k + kVectorBytes)));
     }
-    largest = max(largest, load(codes + k));
   }
-  Code lanes[kVectorBytes];
-  store(lanes, largest);
-  return Letters{lanes, kVectorBytes}.alphabet();
+  return alphabet_of(largest);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

@@ -152,6 +152,46 @@ PAIRALIGN_INLINE Vector<T> shift_in(Vector<T> vector, const Source* next) {
 #endif
 }
 
+// Moves every lane up by kBy, at most half of them, and fills the first with zeros.
+template <int kBy, class V>
+PAIRALIGN_INLINE V shift_up(V vector) {
+  constexpr int kSize = kBy * sizeof(vector[0]);
+#if PAIRALIGN_VECTOR_BYTES == 64
+  const __m512i old = (__m512i)vector;
+  const __m512i moved =
+      _mm512_maskz_alignr_epi32(0xFFFF, old, __m512i{}, kSize < 4 ? 12 : 16 - kSize / 4);
+  if constexpr (kSize < 4) return (V)_mm512_alignr_epi8(old, moved, 16 - kSize);
+  return (V)moved;
+#elif PAIRALIGN_VECTOR_BYTES == 32
+  const __m256i old = (__m256i)vector, moved = _mm256_permute2x128_si256(old, old, 0x08);
+  if constexpr (kSize < 16) return (V)_mm256_alignr_epi8(old, moved, 16 - kSize);
+  return (V)moved;
+#elif defined(__x86_64__)
+  return (V)_mm_slli_si128((__m128i)vector, kSize);
+#elif defined(__aarch64__)
+  return (V)vextq_u8(uint8x16_t{}, (uint8x16_t)vector, 16 - kSize);
+#else
+  V moved{};
+  std::memcpy(reinterpret_cast<char*>(&moved) + kSize, &vector, kVectorBytes - kSize);
+  return moved;
+#endif
+}
+
+// max(a - b, 0), for lanes of 1 or 2 bytes that are not negative.
+template <class V>
+PAIRALIGN_INLINE V less_or_zero(V a, V b) {
+  [[maybe_unused]] constexpr bool kBytes = sizeof(a[0]) == 1;
+#if PAIRALIGN_VECTOR_BYTES == 64
+  return (V)(kBytes ? _mm512_subs_epu8((__m512i)a, (__m512i)b)
+                    : _mm512_subs_epu16((__m512i)a, (__m512i)b));
+#elif PAIRALIGN_VECTOR_BYTES == 32
+  return (V)(kBytes ? _mm256_subs_epu8((__m256i)a, (__m256i)b)
+                    : _mm256_subs_epu16((__m256i)a, (__m256i)b));
+#else
+  return max(a, b) - b;
+#endif
+}
+
 // One bit for each lane in which a == b. For lanes of 1, 2 or 4 bytes.
 template <class V>
 PAIRALIGN_INLINE std::uint64_t equal_bits(V a, V b) {
@@ -174,6 +214,11 @@ PAIRALIGN_INLINE std::uint64_t equal_bits(V a, V b) {
 #else
   const auto equal = a == b;
 #if defined(__aarch64__)
+  if constexpr (kSize == 1) {
+    const uint8x16_t bits =
+        (uint8x16_t)equal & uint8x16_t{1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    return vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
+  }
   if constexpr (kSize == 2) {
     return vaddvq_u16((uint16x8_t)equal & uint16x8_t{1, 2, 4, 8, 16, 32, 64, 128});
   }
@@ -184,6 +229,30 @@ PAIRALIGN_INLINE std::uint64_t equal_bits(V a, V b) {
     bits |= std::uint64_t(equal[lane] & 1) << lane;
   return bits;
 #endif
+}
+
+template <class V>
+PAIRALIGN_INLINE bool any_above(V a, V b) {
+  return equal_bits(max(a, b), b) != ~std::uint64_t{0} >> (64 - kVectorBytes / sizeof(a[0]));
+}
+
+// How many letters of a Pair are equal from here on. The padding differs, so it stops at an end.
+PAIRALIGN_INLINE std::int64_t matching(const std::uint8_t* target, const std::uint8_t* query) {
+  constexpr std::uint64_t kAll = ~std::uint64_t{0} >> (64 - kVectorBytes);
+  for (std::int64_t length = 0;; length += kVectorBytes) {
+    const std::uint64_t differ = equal_bits(load(target + length), load(query + length)) ^ kAll;
+    if (differ) return length + __builtin_ctzll(differ);
+  }
+}
+
+// The same for the letters just before.
+PAIRALIGN_INLINE std::int64_t matching_backwards(const std::uint8_t* target,
+                                                 const std::uint8_t* query) {
+  constexpr std::uint64_t kAll = ~std::uint64_t{0} >> (64 - kVectorBytes);
+  for (std::int64_t length = kVectorBytes;; length += kVectorBytes) {
+    const std::uint64_t differ = equal_bits(load(target - length), load(query - length)) ^ kAll;
+    if (differ) return length - 64 + __builtin_clzll(differ);
+  }
 }
 
 // Two comparisons of 16-bit lanes as bits, in whatever order is quickest to store.
@@ -250,22 +319,6 @@ PAIRALIGN_INLINE Vector<std::uint64_t> widen(const std::int8_t* bytes) {
   return (Vector<std::uint64_t>)_mm256_cvtepi8_epi64(_mm_cvtsi32_si128(four));
 #else
   return (Vector<std::uint64_t>)Vector<std::int64_t>{bytes[0], bytes[1]};
-#endif
-}
-
-// Each lane gets the four bytes at its own offset from `bytes`.
-PAIRALIGN_INLINE Vector<std::int32_t> gather(const std::uint8_t* bytes,
-                                             Vector<std::int32_t> offsets) {
-#if PAIRALIGN_VECTOR_BYTES == 64
-  return (Vector<std::int32_t>)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xFFFF,
-                                                           (__m512i)offsets, bytes, 1);
-#elif PAIRALIGN_VECTOR_BYTES == 32
-  return (Vector<std::int32_t>)_mm256_i32gather_epi32(reinterpret_cast<const int*>(bytes),
-                                                      (__m256i)offsets, 1);
-#else
-  std::int32_t words[4];
-  for (int lane = 0; lane < 4; ++lane) std::memcpy(&words[lane], bytes + offsets[lane], 4);
-  return Vector<std::int32_t>{words[0], words[1], words[2], words[3]};
 #endif
 }
 

@@ -16,7 +16,8 @@
 // No overflow. Rows are below 2^30, and kNowhere rises by at most one for each unit of cost.
 //
 // Tie rule. The usual traceback follows how each front was reached, which breaks ties its own way.
-// This one keeps every front, and asks them the tie rule's question: does that cell cost at most s?
+// For a path this one keeps every front, and asks them the tie rule's question: does that cell cost
+// at most s?
 #include <stdexcept>
 #include <utility>
 
@@ -32,22 +33,20 @@ using V = Vector<Row>;
 constexpr int kWidth = kLanes<Row>;
 constexpr Row kNowhere = -(1 << 30);
 
-// The padding after the sequences differs, so this stops at the end of either.
-PAIRALIGN_INLINE Index matching(const Code* target, const Code* query) {
-  constexpr std::uint64_t kAll = ~std::uint64_t{0} >> (64 - kVectorBytes);
-  for (Index length = 0;; length += kVectorBytes) {
-    const std::uint64_t differ = equal_bits(load(target + length), load(query + length)) ^ kAll;
-    if (differ) return length + __builtin_ctzll(differ);
-  }
+PAIRALIGN_INLINE std::uint64_t eight_letters(const Code* letters) {
+  std::uint64_t eight;
+  std::memcpy(&eight, letters, sizeof eight);
+  return eight;
 }
 
 // kPieces is 0 for linear gaps.
 template <int kPieces>
 class Wavefronts {
  public:
-  Wavefronts(const ScaledScoring& scoring, const Pair& pair, Score most_cost)
+  Wavefronts(const ScaledScoring& scoring, const Pair& pair, Score most_cost, bool keeps_all)
       : costs_(scoring.costs),
         pair_(pair),
+        keeps_all_(keeps_all),
         margin_((costs_.dearest_step() / costs_.gaps[0].extend + 2) + kWidth),
         widest_(std::min(most_cost / costs_.gaps[0].extend, std::max(pair.rows, pair.columns))),
         behind_(costs_.dearest_step()),
@@ -119,9 +118,7 @@ class Wavefronts {
       const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
       if (target[-1] == query[-1]) {
         // A match always explains its cell, since cost never falls along a diagonal.
-        traceback.take(
-            '=',
-            gap_first ? 1 : matching_before(target, query, std::min(traceback.i, traceback.j)));
+        traceback.take('=', gap_first ? 1 : matching_backwards(target, query));
       } else if (within(s - costs_.mismatch, traceback.i - 1, traceback.j - 1)) {
         s -= costs_.mismatch;
         traceback.take('X', 1);
@@ -135,6 +132,10 @@ class Wavefronts {
   struct Front {
     const Row* rows;  // Indexed by diagonal, with `margin_` entries of kNowhere on either side.
     Row low, high;
+  };
+  struct Block {
+    Buffer<Row> rows;
+    Score last_cost = 0;  // Of the last front in it.
   };
   Front& front(Score s) const { return fronts_[s + behind_]; }
 
@@ -174,18 +175,18 @@ class Wavefronts {
         }
         row = max(row, max(inserted, deleted));
       }
-      row = min(row, min(last_row, last_column - diagonal));
-      // Four letters settle nearly every diagonal. One that is nowhere compares the padding.
-      const V differ =
-          gather(target, row < 0 ? -4 : row) ^ gather(query, row < 0 ? -4 : row + diagonal);
-      row = (differ & 0xFF) == 0 ? row + 1 : row;
-      row = (differ & 0xFFFF) == 0 ? row + 1 : row;
-      row = (differ & 0xFFFFFF) == 0 ? row + 1 : row;
-      store(out + k, row);
-      for (auto longer = equal_bits(differ, V{}); longer; longer &= longer - 1) {
-        const Index at = k + __builtin_ctzll(longer);
+      store(out + k, min(row, min(last_row, last_column - diagonal)));
+    }
+    // Eight letters settle nearly every diagonal. Plain loads are quicker than a vector's gather.
+    for (Index k = low; k <= high; ++k) {
+      const Index row = out[k];
+      if (row < 0) continue;
+      const std::uint64_t differ = eight_letters(target + row) ^ eight_letters(query + row + k);
+      if (__builtin_expect(differ != 0, true)) {
+        out[k] = static_cast<Row>(row + __builtin_ctzll(differ) / 8u);
+      } else {
         ++long_matches_;
-        out[at] += static_cast<Row>(matching(target + out[at], query + out[at] + at));
+        out[k] = static_cast<Row>(row + matching(target + row, query + row + k));
       }
     }
   }
@@ -212,12 +213,19 @@ class Wavefronts {
     return std::exchange(free_, free_ + count + margin_);
   }
 
-  void add_block(Index count) {
+  [[gnu::noinline]] void add_block(Index count) {
     // Sizes that a thread keeps spare, and then one that takes huge pages.
     constexpr Index kSizes[] = {1 << 14, 1 << 17, 1 << 19, 1 << 19, 1 << 21};
-    const Index usual = kSizes[std::min(blocks_.size(), std::size(kSizes) - 1)];
+    const Index usual = kSizes[keeps_all_ ? std::min(blocks_.size(), std::size(kSizes) - 1) : 0];
     const Index size = std::max(usual, count + 8 * margin_);
-    use_block(blocks_.emplace_back(size).data(), size);
+    if (current_) current_->last_cost = cost_ - 1;
+    const auto is_dead = [&](const Block& block) { return block.last_cost < cost_ - behind_; };
+    const auto dead =
+        keeps_all_ ? blocks_.end() : std::find_if(blocks_.begin(), blocks_.end(), is_dead);
+    current_ = dead == blocks_.end() ? &blocks_.emplace_back() : &*dead;
+    // Rounding up spares an allocation for each of the next fronts, which are wider.
+    current_->rows.reserve((size + usual - 1) / usual * usual);
+    use_block(current_->rows.data(), size);
   }
 
   void use_block(Row* block, Index size) {
@@ -228,6 +236,7 @@ class Wavefronts {
 
   const Costs costs_;
   const Pair& pair_;
+  const bool keeps_all_;  // Otherwise a front lasts only while later ones are made from it.
   const Index margin_, widest_;
   const Score behind_;
   SmallBuffer<Front, 256> fronts_;
@@ -235,7 +244,8 @@ class Wavefronts {
   SmallBuffer<Row, 2048> gaps_;
   Index slot_[2] = {0, 0};
   Row first_block_[4096];
-  std::vector<Buffer<Row>> blocks_;
+  std::vector<Block> blocks_;
+  Block* current_ = nullptr;
   Row *free_ = nullptr, *end_ = nullptr;
   Score cost_ = -1;
   Index long_matches_ = 0;
@@ -247,7 +257,7 @@ template <int kPieces>
 [[gnu::noinline]] std::optional<Score> scout(const ScaledScoring& scoring, const Pair& pair,
                                              Score most_cost, Index radius, Progress& progress) {
   const Score extend = scoring.costs.gaps[0].extend;
-  Wavefronts<kPieces> fronts(scoring, pair, most_cost);
+  Wavefronts<kPieces> fronts(scoring, pair, most_cost, false);
   for (Index centre = 0;;) {
     for (Score step = 0; step < extend; ++step) {
       progress.add_cells("wavefronts", fronts.advance(centre, radius));
@@ -266,7 +276,7 @@ std::optional<Path> run(const ScaledScoring& scoring, const Options& options, co
   const Score perfect = scoring.match * letters;  // Twice the score that no cost gives.
   const Score most_wanted =
       options.min_score == kRejected ? -kRejected : (perfect - 2 * options.min_score) / costs.unit;
-  Wavefronts<kPieces> fronts(scoring, pair, budget.most_cost);
+  Wavefronts<kPieces> fronts(scoring, pair, budget.most_cost, trace);
   WavefrontForecast forecast(costs, budget);
   const auto share_done = [&] {
     return static_cast<double>(fronts.leader().letters + 1) / static_cast<double>(letters);
@@ -281,7 +291,8 @@ std::optional<Path> run(const ScaledScoring& scoring, const Options& options, co
       return std::nullopt;
     // Division is much quicker in 32 bits.
     const auto spare = static_cast<std::uint32_t>(std::min(forecast.ceiling(), most_wanted) - cost);
-    const Index radius = spare / static_cast<std::uint32_t>(costs.gaps[0].extend);
+    const auto extend = static_cast<std::uint32_t>(costs.gaps[0].extend);
+    const Index radius = extend > 1 ? spare / extend : spare;
     progress.add_cells("wavefronts", fronts.advance(pair.columns - pair.rows, radius));
   } while (!fronts.finished());
 

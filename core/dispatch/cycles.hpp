@@ -1,0 +1,81 @@
+// Rough times in processor cycles, by which the chooser weighs kernels. They were measured with
+// `make sweep`, and hold to within a factor of two across vector levels.
+#pragma once
+
+#include <cmath>
+
+#include "dispatch/choose.hpp"
+
+namespace pairalign {
+
+constexpr double kCyclesToStartTiles = 2500, kCyclesToStartWavefronts = 250;
+
+// How a strip of tiles moves.
+struct Pace {
+  Pace(const Aligner& aligner, const ScaledScoring& scoring) {
+    const double bytes = aligner.level.vector_bytes;
+    const bool local = aligner.options.boundary.is_local();
+    if (scoring.is_unit() && !local) {
+      height = bytes == 16 ? 256 : 512, lanes = 8, per_column = bytes == 64 ? 13 : 22;
+    } else {
+      lanes = local ? bytes / 2 : bytes, height = 4 * lanes;
+      per_column = (scoring.is_linear() && !local ? 15 : 10 + 15 * scoring.pieces) +
+                   (scoring.has_matrix() ? 25 : 0);
+    }
+  }
+
+  double pass(double rows, double width) const {
+    constexpr double kPerRow = 6;
+    const auto strips = static_cast<Index>((rows + height - 1) / height);
+    return static_cast<double>(strips) * (width + 2 * lanes) * per_column + rows * kPerRow;
+  }
+
+  // It fills a square for each strip again, and stores it.
+  double traceback(double rows, double columns) const {
+    return 2 * pass(rows, std::min(columns, 1.5 * height));
+  }
+
+  double height, lanes, per_column;
+};
+
+inline double cycles_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                              Index columns, bool trace) {
+  const Pace pace(aligner, scoring);
+  const auto height = static_cast<double>(rows), width = static_cast<double>(columns);
+  const double profile = scoring.has_matrix() ? std::max(height, pace.height) * scoring.letters : 0;
+  return kCyclesToStartTiles + profile + pace.pass(height, width) +
+         (trace ? profile + pace.traceback(height, width) : 0);
+}
+
+inline double cycles_in_words(Index rows, Index columns, bool trace) {
+  if (!words_hold_target(rows, columns)) std::swap(rows, columns);
+  return static_cast<double>(100 + columns * (2 + words_for(rows) * (trace ? 7 : 5)));
+}
+
+inline double cycles_in_stripes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                                Index columns, int bits, bool trace) {
+  if (!stripes_target(scoring, rows, columns)) std::swap(rows, columns);
+  const int bytes = aligner.level.vector_bytes;
+  const Index depth = (rows * bits / 8 + bytes - 1) >> __builtin_ctz(bytes);
+  const Index per_line = (bytes == 64 ? 40 : 30) + depth * ((bytes == 64 ? 8 : 5) + trace);
+  return static_cast<double>(500 + 4 * rows + 40 * scoring.letters +
+                             columns * (per_line + 15 * trace));
+}
+
+// The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it, if they
+// fill `share` of their cells.
+inline Score cost_reached(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
+                          double share, double cycles, double cycles_per_cost = 0) {
+  constexpr double kPerFront = 90;
+  // The fronts of a long pair outgrow the cache.
+  const double per_cell = (aligner.level.vector_bytes == 16 ? 5 : 4) +
+                          (scoring.is_linear() ? 0 : 0.5 * scoring.pieces) +
+                          (pair.rows > 40000 ? 1 : 0) + (pair.rows > 400000 ? 2 : 0);
+  // Reaching cost s takes (per_cell / extend) * s^2 + kPerFront * s.
+  const double a = share * per_cell / static_cast<double>(scoring.costs.gaps[0].extend),
+               b = kPerFront - cycles_per_cost;
+  return static_cast<Score>(
+      (std::sqrt(b * b + 4 * a * std::max(cycles - kCyclesToStartWavefronts, 0.)) - b) / (2 * a));
+}
+
+}  // namespace pairalign

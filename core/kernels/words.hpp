@@ -1,0 +1,25 @@
+// What the kernel of words takes.
+#pragma once
+
+#include "model/traceback.hpp"
+#include "runtime/progress.hpp"
+
+namespace pairalign {
+
+constexpr Index kLettersPerWord = 64, kMostWords = 4;
+constexpr Index kBytesPerRecordedWord = 24;
+
+constexpr Index words_for(Index letters) {
+  return (letters + kLettersPerWord - 1) / kLettersPerWord;
+}
+
+// Whether the target goes in the words, and not the query: whichever fits and takes fewer steps.
+constexpr bool words_hold_target(Index rows, Index columns) {
+  if (std::max(words_for(rows), words_for(columns)) > kMostWords) return rows < columns;
+  return words_for(rows) * columns <= words_for(columns) * rows;
+}
+
+// For unit costs, a plain boundary other than local, and a shorter side of 1 to kMostWords words.
+using RunWords = Path(const ScaledScoring&, const Options&, const Pair&, bool trace, Progress&);
+
+}  // namespace pairalign
