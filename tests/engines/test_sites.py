@@ -157,6 +157,14 @@ def test_a_limit_of_more_than_a_word():
     assert all(other == expected for other in others)
 
 
+@pytest.mark.parametrize("limit", [0, 5])
+def test_a_site_that_has_used_up_its_edits_before_the_next_word(limit):
+    query = random_letters(random.Random(2), 192, "ACG")
+    target = "T" * (70 + limit) + query[limit:]
+    for engine in engines(task_of([query], limit)):
+        assert [site[2:5] for site in found(engine, [target])] == [(70, 262, limit)]
+
+
 def test_a_byte_with_no_code_is_reported():
     stretch = Stretch(Texts.of(["ACGT" * 50 + "E" + "ACGT" * 50]), np.array([False]), 0, 401)
     for engine in engines(task_of(["ACGT"], 1)):
