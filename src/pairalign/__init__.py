@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pairalign.errors import InputError, PairalignWarning
     from pairalign.formats.reader import read
     from pairalign.formats.writers import write
+    from pairalign.jobs.locate import locate
     from pairalign.jobs.matrix import matrix
     from pairalign.jobs.overlaps import overlap
     from pairalign.jobs.search import search
@@ -55,6 +56,7 @@ __all__ = [
     "align_stream",
     "compare",
     "count_optimal",
+    "locate",
     "matrix",
     "optimal_alignments",
     "overlap",
@@ -89,6 +91,7 @@ _HOMES = {
     "Comparison": "comparison.result",
     "compare": "comparison",
     "count_optimal": "analysis.optima",
+    "locate": "jobs.locate",
     "matrix": "jobs.matrix",
     "optimal_alignments": "analysis.optima",
     "overlap": "jobs.overlaps",

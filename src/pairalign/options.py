@@ -98,7 +98,6 @@ class Options:
                     "change the mode or leave it out",
                     option="min_overlap",
                 )
-        threads = usable_cores() if self.threads is None else self.threads
         return Task(
             options=self,
             scaled=scoring.scaled,
@@ -107,7 +106,7 @@ class Options:
             min_overlap=min(min_overlap, _HUGE),
             min_score=self._threshold(scoring),
             max_memory=min(parse_size(self.max_memory), _HUGE),
-            threads=min(whole_number("threads", threads, 1), _MAX_THREADS),
+            threads=thread_count(self.threads),
         )
 
     def _threshold(self, scoring: Scoring) -> int:
@@ -160,6 +159,13 @@ class Task:
 def _is_for_protein(scoring: Scoring) -> bool:
     # A matrix that reads U as T is meant for nucleotides, whatever other letters it has.
     return scoring.matrix is not None and not (scoring.matrix.is_nucleotide or scoring.u_is_t)
+
+
+def thread_count(threads: int | None) -> int:
+    """The number of threads that the option asks for."""
+    return min(
+        whole_number("threads", usable_cores() if threads is None else threads, 1), _MAX_THREADS
+    )
 
 
 def usable_cores() -> int:

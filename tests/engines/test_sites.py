@@ -15,6 +15,7 @@ from pairalign.engines.sites.native import NativeSiteEngine, cut
 from pairalign.engines.sites.reference import NumpySiteEngine
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.packed import Texts
+from pairalign.packed.listed import Listed
 
 LEVELS = core.levels() if HAS_CORE else []
 needs_core = pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
@@ -31,7 +32,7 @@ def found(engine, targets, circular=False, cuts=()):
 
 
 def task_of(queries, limit, indels=True, strand="forward", alphabet="dna"):
-    return Patterns(queries, limit, strand, indels, alphabet).task
+    return Patterns(Listed(queries, "query"), limit, strand, indels, alphabet).task
 
 
 def engines(task):

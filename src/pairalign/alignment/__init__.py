@@ -79,7 +79,7 @@ class Alignment:
 
     @property
     def target_end(self) -> int:
-        """One past the last aligned target position."""
+        """One past the last aligned target position. Across a circle's origin it counts on."""
         return self._path.target_end
 
     @property
@@ -148,9 +148,9 @@ class Alignment:
     @property
     def aligned_target(self) -> str:
         """The aligned part of the target, with `-` for gaps."""
-        return gapped(
-            self.target[self._path.target_start : self._path.target_end], self._path.cigar, "I"
-        )
+        target, path = self.target, self._path
+        past_origin = target[: max(path.target_end - len(target), 0)]
+        return gapped(target[path.target_start : path.target_end] + past_origin, path.cigar, "I")
 
     @property
     def aligned_query(self) -> str:

@@ -15,7 +15,7 @@ from pairalign.compiled import HAS_CORE, core
 from pairalign.modes import ModeLike
 from pairalign.packed import Indices, Sequences, Texts, Which
 from pairalign.packed.listed import Listed, joined
-from pairalign.packed.texts import byte_classes, narrowed
+from pairalign.packed.texts import byte_classes, join_rows, narrowed
 from pairalign.scoring import Scoring
 from pairalign.sequences import COMPLEMENT_BYTES, Record, named
 
@@ -48,6 +48,8 @@ class AlignmentBatch:
 
     given: Sequence[Alignment | Record] | None = None
     """The objects that the batch was made of, if it was."""
+    primary: NDArray[np.bool_] | None = None
+    """Which rows are their query's best, where a query's rows do not come together."""
 
     def __init__(
         self,
@@ -212,9 +214,20 @@ class AlignmentBatch:
         ids = self.side(role).labels("ids")
         return Texts.repeated(role, len(self)) if ids is None else ids
 
+    def target_letters(self) -> Texts:
+        """The aligned part of each target, which on a circle may go on past the origin."""
+        targets, starts, ends = self._row_targets, self.paths.spans[:, 0], self.paths.spans[:, 1]
+        past = np.maximum(ends - targets.lengths, 0)
+        letters = targets.stretches(starts, ends - past)
+        return (
+            join_rows(len(self), letters, targets.stretches(0 * past, past))
+            if past.any()
+            else letters
+        )
+
     def aligned_rows(self) -> tuple[Texts, Texts]:
         """`aligned_target` and `aligned_query`, packed."""
-        top = self._row_targets.stretches(self.paths.spans[:, 0], self.paths.spans[:, 1])
+        top = self.target_letters()
         bottom = self._row_queries.stretches(*self._query_span)
         reverse, classes = self.paths.reverse, bottom.classes(_CLASSES)
         # A letter outside ASCII is several bytes, and a stretch with no T may be RNA's.
@@ -239,6 +252,8 @@ class AlignmentBatch:
         """Some of the rows."""
         pairs, paths = self.pairs[which], self.paths.take(which)
         taken = AlignmentBatch(self.targets, self.queries, pairs, paths, self.scoring, self.mode)
+        if self.primary is not None:
+            taken.primary = self.primary[which]
         if self.given is not None:
             taken.given = [self.given[k] for k in np.arange(len(self))[which].tolist()]
         return taken

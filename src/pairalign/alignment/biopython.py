@@ -22,6 +22,8 @@ def to_biopython(alignment: "Alignment") -> Align.Alignment:
         alignment.query_start + query if alignment.strand == "+" else alignment.query_end - query
     )
     records = [_seq_record(alignment.target_record), _seq_record(alignment.query_record)]
+    if (past_origin := alignment.target_end - len(alignment.target)) > 0:
+        records[0] += records[0][:past_origin]
     if alignment.strand == "-" and is_rna(alignment.query, alignment.target):
         records[1].annotations["molecule_type"] = "RNA"  # Or its complement would have T.
     converted = Align.Alignment(records, np.array([alignment.target_start + target, query]))

@@ -19,7 +19,18 @@ from pairalign.cli.group import Group
 from pairalign.errors import InputError
 from pairalign.files.escape import printable
 
-COMMANDS = ("align", "compare", "search", "matrix", "overlap", "dotplot", "explain", "course", "info")
+COMMANDS = (
+    "align",
+    "compare",
+    "locate",
+    "search",
+    "matrix",
+    "overlap",
+    "dotplot",
+    "explain",
+    "course",
+    "info",
+)
 """Each is the function of that name in the module of that name."""
 
 _INTERNAL_ERROR = 70

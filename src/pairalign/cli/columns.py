@@ -38,7 +38,9 @@ def column_flags(files: int) -> Callable[[Command], Command]:
     return decorate
 
 
-def next_file(path: str, *, pair: bool = False) -> SequenceFile:
+def next_file(
+    path: str, *, pair: bool = False, reader: Callable[..., SequenceFile] = SequenceFile
+) -> SequenceFile:
     """A command's next file, with its columns. Open the files in the order of the arguments."""
     context = click.get_current_context(silent=True)
     chosen: dict[str, Any] = {}
@@ -47,4 +49,4 @@ def next_file(path: str, *, pair: bool = False) -> SequenceFile:
             if pair and len(values) > 1:
                 raise click.UsageError("to align one column with another, give the file twice")
             chosen[name] = values.pop(0) if len(values) > 1 else values[0]
-    return SequenceFile(path, pair=pair, **chosen)
+    return reader(path, pair=pair, **chosen)

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import click
 
@@ -35,12 +35,15 @@ _cigar_option = click.option(
 )
 
 
-def output_options(default: str = "text") -> Callable[[Command], Command]:
-    """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`."""
+def output_options(default: str = "text", own: Sequence[str] = ()) -> Callable[[Command], Command]:
+    """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`.
+
+    `own` are formats that the command writes by itself.
+    """
     format_option = click.option(
         "-f",
         "--format",
-        type=Name(list(FORMATS)),
+        type=Name([*own, *FORMATS]),
         help=f"Default: by the ending of the -o file, else {default}.",
     )
     return lambda command: output_option(format_option(_cigar_option(command)))
@@ -49,10 +52,12 @@ def output_options(default: str = "text") -> Callable[[Command], Command]:
 class Output:
     """Where a command's alignments go, and in which format."""
 
-    def __init__(self, path: str | None, format: str | None, default: str = "text") -> None:
+    def __init__(
+        self, path: str | None, format: str | None, default: str = "text", own: Sequence[str] = ()
+    ) -> None:
         self.path = path
         try:
-            self.format = format_for(path, format, default)
+            self.format = format if format and format in own else format_for(path, format, default)
         except InputError as error:
             raise click.UsageError(str(error)) from None
         self._cigar_m = click.get_current_context().meta.get("cigar_m", False)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from pairalign.files.textfile import Source, TextFile
 from pairalign.formats.parsers.common import FLAT_FILE_START, Found
@@ -19,9 +20,9 @@ _WORD = r"(?<!\S)\w?[^\WA-Z\d_]{1,9}[,.;:!?]?(?!\S)"
 class SequencesOrText(SequenceFile):
     """Reads as `SequenceFile` does, but for a file of words, whose `format` is `text`."""
 
-    def __init__(self, source: Source, *, is_text: bool = False) -> None:
+    def __init__(self, source: Source, *, is_text: bool = False, **options: Any) -> None:
         """With `is_text`, any file is taken for text unless it starts as a record does."""
-        super().__init__(source)
+        super().__init__(source, **options)
         self._is_text = is_text
 
     def _parse(self, file: TextFile) -> Iterator[Packed | Found]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import click
 
 from pairalign.cli.alphabet import Alphabet
-from pairalign.cli.columns import column_flags, next_file
+from pairalign.cli.columns import column_flags
 from pairalign.cli.flags import Count
-from pairalign.cli.inputs import check_one_pipe
+from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.plot import picture_format
 from pairalign.cli.typed import typed
 from pairalign.errors import InputError
@@ -88,14 +88,9 @@ def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]
 
 def _read(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:
     paths = [target] if query is None else [target, query]
-    sides, sample = [], []
-    for file in (next_file(path, pair=query is None) for path in paths):
-        records = [record for chunk in file.batches() for record in chunk]
-        if not records:
-            raise InputError(f"{file.name} has no sequences in it")
-        sides.append((file.name, records))
-        sample += [(file.name, record) for record in records[:20]]
-    kind = Alphabet.of(sample)
+    files = [Input(path, pair=query is None) for path in paths]
+    kind = Alphabet.of(place for file in files for place in file.places())
+    sides = [(file.name, list(file.records(kind))) for file in files]
     if query is not None:
         return sides, kind
     name, records = sides[0]

@@ -63,6 +63,8 @@ def _released(held: list[AlignmentBatch]) -> Iterator[tuple[AlignmentBatch, NDAr
 
 def _goes_on(held: list[AlignmentBatch], batch: AlignmentBatch) -> bool:
     """Whether a batch starts with more rows of the query that those before it ended with."""
+    if held[0].primary is not None:
+        return False
     if batch.given is None or held[0].given is None:
         query = batch.queries[int(batch.pairs[0, 1])]
         return isinstance(query, Record) and query == held[-1].queries[int(held[-1].pairs[-1, 1])]

@@ -44,6 +44,8 @@ def ranked(
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The rows in the order of their queries' `numbers`, best first; and which of those lead."""
     order = np.arange(len(batch))
+    if batch.primary is not None:
+        return order, batch.primary
     if not np.diff(numbers).all():
         values = batch.score if batch.given is None else np.array([a.score for a in batch])
         order = np.lexsort((-values, numbers))

@@ -48,14 +48,15 @@ class Alphabet:
         """A byte for each letter, at least up to the first that has no code."""
         return texts
 
-    def fault(self, letters: str, index: int) -> str:
-        """Say why a letter has no code, after the name of its sequence."""
+    def refusal(self, name: str, letters: str, index: int, role: str) -> InputError:
+        """The error for a letter that has no code, in the sequence called `name`."""
         letter = letters[index]
-        place = f"has {letter!r} at position {index + 1:,}"
-        if letter == "-":
-            return f"{place}, which marks a gap; remove the gaps first"
         other = "protein" if letter in string.ascii_letters + "*" else "text"
-        return f"{place}, which is not {self.expected}; correct it, or choose the alphabet {other}"
+        cause = f"is not {self.expected}; correct it, or set alphabet to {other}"
+        if letter == "-":
+            cause = "marks a gap; remove the gaps first"
+        message = f"{name} has {letter!r} at position {index + 1}, which {cause}"
+        return InputError(message, role=role, position=index, others=("alphabet",))
 
 
 class _Nucleotides(Alphabet):

@@ -1,9 +1,11 @@
-"""Each target's best site, which assigns a barcode to a read."""
+"""The best site in each target, which assigns a barcode to a read, and that of each query."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.engines.sites import Sites
 from pairalign.packed import Indices
 
@@ -34,3 +36,27 @@ def best_sites(sites: Sites, queries: Indices) -> Best:
     wins = np.diff(group, prepend=-1) > 0
     repeated = int((counts[wins] > 1).sum())
     return Best(sites.take(good[firsts[wins]]), group[~wins], query[~wins], repeated)
+
+
+def with_primaries(batches: Iterable[AlignmentBatch], queries: int) -> Iterator[AlignmentBatch]:
+    """Mark each query's first best site, for SAM and PAF. One that may yet be beaten comes late."""
+    best = np.full(queries, np.iinfo(np.int64).min)
+    held: list[AlignmentBatch] = []
+    for batch in batches:
+        scores, query = batch.paths.scores, batch.pairs[:, 1]
+        better = np.flatnonzero(scores > best[query])
+        better = better[np.argsort(-scores[better], kind="stable")]
+        beaten, firsts = np.unique(query[better], return_index=True)
+        best[beaten] = scores[better[firsts]]
+        batch.primary = np.isin(np.arange(len(batch)), better[firsts])
+        if len(beaten):
+            earlier, held = held, []
+            for part in earlier:
+                stays = ~np.isin(part.pairs[:, 1], beaten)
+                part.primary = stays
+                yield part.take(~stays)
+                held += [part.take(stays)] * bool(stays.any())
+        waits = batch.primary & (scores < 0)
+        held += [batch.take(waits)] * bool(waits.any())
+        yield batch.take(~waits)
+    yield from held

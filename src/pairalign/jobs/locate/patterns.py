@@ -1,14 +1,15 @@
 """The queries of `locate`, checked and encoded on each strand that is searched."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pairalign.engines.sites import SiteTask
+from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.paths import Paths
+from pairalign.engines.sites import Sites, SiteTask
 from pairalign.errors import InputError, unknown, whole_number
 from pairalign.files.escape import clipped
 from pairalign.jobs.locate.alphabets import make_alphabet
 from pairalign.limits import MAX_PATTERN_LENGTH, MAX_SITE_DISTANCE
+from pairalign.packed import Sequences, Texts
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import Record, letters_of, reverse_complement
 
@@ -16,11 +17,11 @@ _STRANDS = {"forward": [False], "reverse": [True], "both": [False, True]}
 
 
 class Patterns:
-    """Pattern k of `task` is query `queries[k]`, on the reverse strand if `reverse[k]`."""
+    """Pattern k of `task` is `given[queries[k]]`, on the reverse strand if `reverse[k]`."""
 
     def __init__(
         self,
-        queries: Sequence[str | Record],
+        queries: Sequences,
         max_distance: int = 0,
         strand: str = "both",
         indels: bool = True,
@@ -35,17 +36,31 @@ class Patterns:
             raise InputError(f"{alphabet} has no reverse strand; search the forward strand")
         strands = _STRANDS[strand if alphabet == "dna" else "forward"]
         patterns = []
-        for query, letters in zip(queries, texts, strict=True):
-            self._check(query, limit)
+        for index, (query, letters) in enumerate(zip(queries, texts, strict=True)):
+            try:
+                self._check(query, limit)
+            except InputError as error:
+                raise error.at(queries.place(index), index) from None
             patterns += [
                 self._encode(reverse_complement(letters) if r else letters) for r in strands
             ]
+        self.given = queries
         self.queries = np.arange(len(patterns)) // len(strands)
-        self.reverse = np.tile(strands, len(texts))
+        self.reverse = np.tile(np.array(strands), len(texts))
         self.reach = max(map(len, texts), default=0) + limit
         """The most letters that a site can have."""
         known = self.alphabet
         self.task = SiteTask(patterns, known.codes, known.same, known.chances, limit, bool(indels))
+
+    def batch(self, targets: Sequences, sites: Sites) -> AlignmentBatch:
+        """Sites of these patterns, as alignments of whole queries."""
+        queries = self.queries[sites.patterns]
+        spans = sites.starts, sites.ends, np.zeros_like(queries), self.given.lengths[queries]
+        runs = Texts.end_to_end(sites.runs.tobytes(), 4 * sites.run_counts)
+        reverse = self.reverse[sites.patterns]
+        paths = Paths(-sites.distances, np.column_stack(spans).astype(np.int32), reverse, runs)
+        pairs = np.column_stack((sites.targets, queries))
+        return AlignmentBatch(targets, self.given, pairs, paths, self.alphabet.scoring, "infix")
 
     def _encode(self, letters: str) -> bytes:
         return self.alphabet.as_bytes(letters).translate(self.alphabet.codes)
@@ -54,21 +69,25 @@ class Patterns:
         letters = letters_of(query)
         name = f"the pattern {clipped(query if isinstance(query, str) else query.id, 40)!r}"
         if not letters:
-            raise InputError(f"{name} is empty; give at least one letter")
+            raise InputError(f"{name} is empty; give at least one letter", role="query")
         if (at := self._encode(letters).find(NO_CODE)) >= 0:
-            raise InputError(f"{name} {self.alphabet.fault(letters, at)}")
+            raise self.alphabet.refusal(name, letters, at, "query")
         if len(letters) > MAX_PATTERN_LENGTH:
             raise InputError(
                 f"{name} has {len(letters):,} letters, past the limit of {MAX_PATTERN_LENGTH:,}; "
-                "align it in infix mode instead"
+                "align it in infix mode instead",
+                role="query",
             )
         if limit >= len(letters):
             raise InputError(
                 f"max_distance is {limit}, so {name}, whose length is {len(letters)}, would match "
-                f"everywhere; lower it to {len(letters) - 1} or less"
+                f"everywhere; lower it to {len(letters) - 1} or less",
+                role="query",
+                option="max_distance",
             )
         if limit > MAX_SITE_DISTANCE:
             raise InputError(
                 f"max_distance is {limit:,}, past the limit of {MAX_SITE_DISTANCE:,}; "
-                "lower it, or align in infix mode instead"
+                "lower it, or align in infix mode instead",
+                option="max_distance",
             )

@@ -1,6 +1,6 @@
 """A stream of targets, cut into stretches for the threads, and their sites put back in order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from typing import NamedTuple
@@ -11,11 +11,12 @@ from pairalign.engines import uses_core
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
 from pairalign.errors import InputError
 from pairalign.jobs.locate.patterns import Patterns
+from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.monitor import Monitor
-from pairalign.packed import Indices, Packed
+from pairalign.packed import Indices, Packed, Sequences
 from pairalign.parallel.scheduler import Executor
 from pairalign.scoring.scaled import NO_CODE
-from pairalign.sequences import describe
+from pairalign.sequences import describe, letters_of
 
 _LETTERS_TIMES_PATTERNS = 1 << 25
 _FEWEST_LETTERS, _MOST_LETTERS = 1 << 12, 1 << 21
@@ -24,29 +25,29 @@ bounds the sites that are held at once."""
 
 
 class Found(NamedTuple):
-    """Some targets and sites in them, by target, start, pattern and end."""
+    """A chunk of targets and one or more of its sites, by target, start, pattern and end."""
 
-    targets: Packed
+    targets: Sequences
     sites: Sites
-    finished: int
-    """How many of the targets have no more sites to come."""
 
 
 class _Block(NamedTuple):
-    targets: Packed
+    """A stretch that starts at target `first` of a chunk, which follows `before` targets."""
+
+    chunk: Sequences
+    before: int
     first: int
-    """The number of targets before these."""
     stretch: Stretch
 
 
 def find_sites(
-    chunks: Iterable[Packed],
+    chunks: Iterable[Sequences],
     patterns: Patterns,
     circular: bool | None,
     executor: Executor,
     *,
     whole_targets: bool = False,
-) -> Iterator[Found]:
+) -> Generator[Found, None, None]:
     """Every site, in an order that does not depend on the cuts. Progress is counted in letters.
 
     With `whole_targets`, the sites of one target come together.
@@ -54,10 +55,10 @@ def find_sites(
     work = partial(_find, _engine(patterns), patterns)
     held: list[Sites] = []
     with closing(executor.map(work, _blocks(chunks, patterns, circular))) as results:
-        for (targets, _, (letters, is_circle, start, stop)), sites in results:
+        for (chunk, _, first, (letters, is_circle, start, stop)), sites in results:
             sizes, last = letters.sizes, len(letters) - 1
             executor.done += int(sizes[:-1].sum()) + stop - start
-            is_cut = stop < sizes[last]
+            is_cut = bool(stop < sizes[last])
             # Sites to come end after the cut, but for those that a circle carries round.
             settled = 0 if whole_targets or is_circle[last] else stop - patterns.reach
             held.append(sites)
@@ -67,7 +68,8 @@ def find_sites(
             if is_cut and (waits := (sites.targets == last) & (sites.starts >= settled)).any():
                 held = [sites.take(waits)._replace(targets=np.zeros(waits.sum(), np.int64))]
                 sites = sites.take(~waits)
-            yield Found(targets, sites, len(targets) - int(is_cut))
+            if len(sites.starts):
+                yield Found(chunk, sites._replace(targets=first + sites.targets))
 
 
 def _engine(patterns: Patterns) -> SiteEngine:
@@ -81,14 +83,21 @@ def _engine(patterns: Patterns) -> SiteEngine:
 
 
 def _blocks(
-    chunks: Iterable[Packed], patterns: Patterns, circular: bool | None
+    chunks: Iterable[Sequences], patterns: Patterns, circular: bool | None
 ) -> Iterator[_Block]:
     size = _LETTERS_TIMES_PATTERNS // max(len(patterns.queries), 1)
     size = max(min(size, _MOST_LETTERS), _FEWEST_LETTERS, 8 * patterns.reach)
     before = 0
     for chunk in chunks:
-        letters = patterns.alphabet.as_spans(chunk.letters)
-        sizes, is_circle = letters.sizes, chunk.circular
+        letters = patterns.alphabet.as_spans(chunk.texts())
+        sizes, is_circle = letters.sizes, chunk.circular if isinstance(chunk, Packed) else None
+        if (longest := int(sizes.max(initial=0))) > MAX_SEQUENCE_LENGTH:
+            raise InputError(
+                f"a target has {longest:,} letters, past the limit of {MAX_SEQUENCE_LENGTH:,}; "
+                "search it in parts",
+                role="target",
+                index=before + int(sizes.argmax()),
+            )
         if circular is not None or is_circle is None:
             is_circle = np.full(len(chunk), bool(circular))
         ends, first, start = np.cumsum(sizes), 0, 0
@@ -98,24 +107,24 @@ def _blocks(
             rest = int(ends[last] - goal) if ends[last] - goal > size // 4 else 0
             some, stop = slice(first, last + 1), int(sizes[last]) - rest
             stretch = Stretch(letters.take(some), is_circle[some], start, stop)
-            yield _Block(chunk.take(some), before + first, stretch)
+            yield _Block(chunk, before, first, stretch)
             first, start = (last, stop) if rest else (last + 1, 0)
         before += len(chunk)
 
 
 def _find(engine: SiteEngine, patterns: Patterns, block: _Block, monitor: Monitor) -> Sites:
-    letters = block.stretch.letters
-    if (sites := engine.find(block.stretch, monitor)) is not None:
+    chunk, before, first, stretch = block
+    if (sites := engine.find(stretch, monitor)) is not None:
         return sites
-    faults = (
-        letters.raw(k).translate(patterns.task.codes).find(NO_CODE) for k in range(len(letters))
+    raws = map(stretch.letters.raw, range(len(stretch.letters)))
+    faults = (raw.translate(patterns.task.codes).find(NO_CODE) for raw in raws)
+    index, at = next((k, at) for k, at in enumerate(faults, first) if at >= 0)
+    target = chunk[index]
+    is_nameless = isinstance(target, str) and before + len(chunk) > 1
+    name = describe(target, f"target at index {before + index}" if is_nameless else "target")
+    raise patterns.alphabet.refusal(name, letters_of(target), at, "target").at(
+        chunk.place(index), before + index
     )
-    index, at = next((k, at) for k, at in enumerate(faults) if at >= 0)
-    targets = block.targets
-    name = describe(targets[index], "target")
-    if targets.lines is not None:
-        name = f"{targets.file}, line {targets.lines[index]}: {name}"
-    raise InputError(f"{name} {patterns.alphabet.fault(targets.letters[index], at)}")
 
 
 def _in_order(sites: Sites, sizes: Indices, patterns: int) -> Sites:

@@ -1,0 +1,177 @@
+"""`pairalign locate`."""
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
+from itertools import chain
+
+import click
+
+from pairalign.cli.columns import column_flags, next_file
+from pairalign.cli.flags import Count, Name
+from pairalign.cli.inputs import Input, check_one_pipe
+from pairalign.cli.output import Output, output_options
+from pairalign.cli.progress import Progress, verbose_option
+from pairalign.cli.site_search import SiteSearch
+from pairalign.cli.typed import typed
+from pairalign.errors import InputError
+from pairalign.files.escape import clipped
+from pairalign.files.output import format_suffix, open_output
+from pairalign.formats import sites as site_formats
+from pairalign.formats.prose import SequencesOrText
+from pairalign.formats.writers import write_pieces
+from pairalign.jobs.locate.alphabets import ALPHABETS
+from pairalign.jobs.locate.best import with_primaries
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.options import STRANDS
+from pairalign.packed import Sequences
+from pairalign.packed.listed import Listed
+from pairalign.sequences import Record, guess_alphabet, is_mostly_bases
+
+_EXAMPLES = """The table's positions count from 1 and include the end. Its matched letters read
+along the pattern's strand.
+
+\b
+Examples:
+  pairalign locate genome.gb.gz GTGYCAGCMGCCGCGGTAA GGACTACNVGGGTWTCTAAT
+  pairalign locate genome.fa --patterns guides.csv -k 3 -o sites.bed
+  pairalign locate reads.fq.gz --patterns barcodes.fa -k 2 --best
+  pairalign locate proteome.faa HHHHHH -k 1 --no-indels
+"""
+
+_OWN_FORMATS = "table", "bed"
+_OWN_SUFFIXES = {".bed": "bed", ".tsv": "table", ".tab": "table", ".txt": "table"}
+_SAMPLE_LETTERS = 500
+
+
+@click.command(epilog=_EXAMPLES, no_args_is_help=True)
+@click.argument("file")
+@click.argument("words", metavar="[PATTERN]...", nargs=-1)
+@click.option("--patterns", metavar="FILE", help="Read named patterns from a FASTA or CSV file.")
+@click.option(
+    "-k",
+    "--max-distance",
+    type=Count(0),
+    default=0,
+    metavar="EDITS",
+    help="The most mismatches and gap letters in a site. Default: 0.",
+)
+@click.option("--no-indels", is_flag=True, help="Count mismatches only.")
+@click.option("--best", is_flag=True, help="Keep each record's best pattern and site; name ties.")
+@click.option("--strand", type=Name(STRANDS), default="both", help="For DNA. Default: both.")
+@click.option("--alphabet", type=Name(ALPHABETS), help="Default: by the file.")
+@click.option(
+    "--circular/--linear",
+    default=None,
+    help="Whether to search across each record's origin. Default: as the file says, else linear.",
+)
+@output_options("table", _OWN_FORMATS)
+@column_flags(files=2)
+@click.option(
+    "--threads", type=Count(), metavar="N", help="Default: all the cores that may be used."
+)
+@verbose_option
+def locate(
+    file: str,
+    words: tuple[str, ...],
+    patterns: str | None,
+    max_distance: int,
+    no_indels: bool,
+    best: bool,
+    strand: str,
+    alphabet: str | None,
+    circular: bool | None,
+    output: str | None,
+    format: str | None,
+    threads: int | None,
+    verbose: bool,
+) -> None:
+    """List every site of a primer, guide, barcode or motif.
+
+    FILE may be a genome, any number of reads, proteins or plain text; - is standard input.
+    DNA is searched on both strands, and a pattern may hold IUPAC codes.
+    """
+    format = format or _OWN_SUFFIXES.get(format_suffix(output or ""))
+    out = Output(output, format, "table", _OWN_FORMATS)
+    check_one_pipe(file, patterns)
+    _check_words(file, words, patterns, alphabet)
+    targets = Input(next_file(file, reader=partial(SequencesOrText, is_text=alphabet == "text")))
+    kind = alphabet or _alphabet_of(targets)
+    if kind != "dna" and out.format == "sam":
+        raise InputError(f"SAM holds only nucleotides, not {kind}; choose another format")
+    queries = _queries(words, patterns, kind)
+    try:
+        wanted = Patterns(queries, max_distance, strand, not no_indels, kind)
+    except InputError as error:
+        raise _about_patterns(error, words) from None
+    if kind != "dna" and not alphabet:
+        click.echo(
+            f"Searching as {kind}, which {clipped(targets.name, 200)} seems to be.", err=True
+        )
+    search = SiteSearch(targets, wanted, best)
+    inputs = [file, patterns or file]
+    with (
+        Progress("Searching", "letters", verbose=verbose, total=search.expected) as progress,
+        closing(search.run(circular, threads, progress, out.is_terminal)) as results,
+    ):
+        batches = (batch for batch, _ in results)
+        if out.format in ("sam", "paf"):
+            out.write(chain(with_primaries(batches, len(queries)), search.missed()), inputs=inputs)
+        elif out.format not in _OWN_FORMATS:
+            out.write(batches, inputs=inputs)
+        else:
+            heading = "\t".join([*site_formats.COLUMNS, *["tied_with"] * best]) + "\n"
+            table = chain([heading], (site_formats.table(batch, *more) for batch, more in results))
+            with open_output(output, inputs=inputs) as text:
+                write_pieces(
+                    text, table if out.format == "table" else map(site_formats.bed, batches)
+                )
+    for note in search.notes():
+        click.echo(note, err=True)
+
+
+def _check_words(
+    file: str, words: Sequence[str], patterns: str | None, alphabet: str | None
+) -> None:
+    """What can be refused before the file is read."""
+    if not words and patterns is None:
+        raise click.UsageError("give a pattern after the file, or a file of them with --patterns")
+    for word in words:
+        if not word:
+            raise click.UsageError("a pattern is empty; give at least one letter")
+        is_file = word == "-" or (os.path.exists(word) and not os.path.isdir(word))
+        if is_file and alphabet != "text" and word.upper().strip("ACGTU"):
+            remedy = f"to read patterns from it, say --patterns {word}"
+            if file != "-" and not os.path.exists(file):
+                remedy = "the file to search comes first, and then the patterns"
+            raise click.UsageError(f"{word!r} is a file, not a pattern; {remedy}")
+
+
+def _alphabet_of(targets: Input) -> str:
+    sample = "".join(record.sequence[:_SAMPLE_LETTERS] for record in targets.sample)
+    if targets.file.format == "text" or not sample.isascii():
+        return "text"
+    return guess_alphabet(sample) or ("dna" if is_mostly_bases(sample) else "protein")
+
+
+def _queries(words: Sequence[str], path: str | None, alphabet: str) -> Sequences:
+    """A typed pattern is its own name, unless it brings a header."""
+    records: list[str | Record] = []
+    for word in words:
+        record = Record("pattern", "", word) if alphabet == "text" else typed(word, "pattern")
+        records.append(record._replace(id=record.sequence) if record.id == "pattern" else record)
+    if path is None:
+        return Listed(records, "query")
+    held = Input(path).held()
+    return Listed([*records, *held], "query") if records else held
+
+
+def _about_patterns(error: InputError, words: Sequence[str]) -> Exception:
+    """A fault in what was typed is bad usage."""
+    if error.index is not None and error.index >= len(words) and not error.option:
+        return error
+    message = error.with_flags()
+    if error.position is not None and {".", "/"} & set(word := words[error.index or 0]):
+        message = f"{word!r} is no pattern, and no file; a file of patterns goes after --patterns"
+    return click.UsageError(message, click.get_current_context())
