@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from benchmarks.peers import Entrants, Run
 from benchmarks.race import Agrees
 
-_FIRST = ["pairs", "batches", "similar", "overhead", "all_pairs", "protein", "long", "genome"]
+_FIRST = ["pairs", "batches", "similar", "overhead", "all_pairs", "protein", "long", "patterns"]
 
 
 @dataclass(frozen=True)

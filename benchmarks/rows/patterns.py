@@ -14,15 +14,16 @@ Site = tuple[int, str, int, int]
 _COPIES = 10
 
 
-def _genome(size: int, count: int, length: int, limit: int) -> tuple[str, list[str], int]:
-    """Random bases that hold some changed copies of each pattern."""
+def _genome(size: int, count: int, length: int, limit: int) -> tuple:
+    """Random bases that hold some changed copies of each pattern, as `str` and as `bytes`."""
     letters, queries, parts = random_dna(size, length), [], []
     for number in range(count):
         queries.append(query := random_dna(length, size + number))
         parts += [_changed(query, copy % (limit + 1)) for copy in range(_COPIES)]
     step = size // len(parts)
     filled = (letters[k * step : (k + 1) * step - len(p)] + p for k, p in enumerate(parts))
-    return "".join(filled), queries, limit
+    target = "".join(filled)
+    return target, target.encode(), queries, limit
 
 
 def _changed(query: str, edits: int) -> str:
@@ -34,7 +35,7 @@ def _changed(query: str, edits: int) -> str:
 
 
 def _ours(threads: int) -> Run:
-    def run(target: str, queries: list[str], limit: int) -> Iterable[Site]:
+    def run(target: str, _: bytes, queries: list[str], limit: int) -> Iterable[Site]:
         found = [(a, a.cigar) for a in pa.locate(target, queries, limit, threads=threads)]
         return ((queries.index(a.query), a.strand, a.target_start, a.distance) for a, _ in found)
 
@@ -46,8 +47,7 @@ def _sassy() -> Run:
 
     searcher = sassy.Searcher("dna", rc=True)
 
-    def run(target: str, queries: list[str], limit: int) -> Iterable[Site]:
-        text = target.encode()
+    def run(_: str, text: bytes, queries: list[str], limit: int) -> Iterable[Site]:
         found = [[(m, m.cigar) for m in searcher.search(q.encode(), text, limit)] for q in queries]
         return ((k, m.strand, m.text_start, m.cost) for k, own in enumerate(found) for m, _ in own)
 
