@@ -12,6 +12,7 @@ from pairalign.aligner import Aligner
 from pairalign.analysis.columns import ScoredRows, score_rows
 from pairalign.analysis.optima import count_optimal, optimal_alignments
 from pairalign.analysis.tables import DIRECTIONS, table
+from pairalign.cli.columns import column_flags
 from pairalign.cli.inputs import check_one_pipe
 from pairalign.cli.options import Choices, Count, Name, aligner_options
 from pairalign.cli.plot import PICTURE_FORMATS, picture_format
@@ -61,6 +62,7 @@ _USUAL_OPTIMA = 4
 )
 @click.option("--whole", is_flag=True, help="Print all of a large table, and not only a corner.")
 @aligner_options(without=("min_score", "max_distance", "threads"))
+@column_flags(files=2)
 def explain(
     x: str | None,
     y: str | None,
