@@ -54,3 +54,9 @@ def all_against_all(scoring: pa.Scoring | str, mode: str = "global", threads: in
     """The score of every target against every query, with a row for each query."""
     aligner = pa.Aligner(scoring, mode=mode, threads=threads)
     return lambda targets, queries: aligner.score_matrix(targets, queries).T
+
+
+def best_hit(scoring: pa.Scoring | str, mode: str = "local", threads: int = 1) -> Run:
+    """A search for the ten best alignments of each query. The answer is the best one's score."""
+    aligner = pa.Aligner(scoring, mode=mode, threads=threads)
+    return lambda targets, queries: [hits[0].score for hits in pa.search(targets, queries, aligner)]

@@ -1,0 +1,1 @@
+"""The ratio to the fastest peer on every shape of work: `python -m benchmarks.sweep`."""
