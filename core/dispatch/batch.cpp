@@ -420,6 +420,13 @@ int alphabet_of(const std::vector<Job>& jobs) {
   return alphabet;
 }
 
+Aligner forwards(const Aligner& aligner) {
+  Aligner other = aligner;
+  if (aligner.options.backwards) other.options.boundary = aligner.options.boundary.mirrored();
+  other.options.backwards = other.options.gap_first = false;
+  return other;
+}
+
 Aligner exchanged(const Aligner& aligner) {
   Aligner other = aligner;
   other.options.boundary = aligner.options.boundary.transposed();
@@ -430,9 +437,12 @@ Aligner exchanged(const Aligner& aligner) {
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
                               bool trace, Progress& progress, bool high_scores) {
   aligner.scorings.check(alphabet);
-  // A matrix is quickest with the query in common, and a score is the same either way round.
-  if (!trace && aligner.scorings.for_alphabet(alphabet).has_matrix() &&
-      !aligner.scorings.whole().is_profile() && runs_share(jobs, &Job::target)) {
+  const bool may_turn = !trace && !aligner.scorings.whole().is_profile();
+  if (may_turn && aligner.options.backwards)
+    return solve_batch(forwards(aligner), std::move(jobs), alphabet, trace, progress, high_scores);
+  // A matrix is quickest with the query in common.
+  if (may_turn && aligner.scorings.for_alphabet(alphabet).has_matrix() &&
+      runs_share(jobs, &Job::target)) {
     for (Job& job : jobs) std::swap(job.target, job.query);
     return Batch(exchanged(aligner), std::move(jobs), alphabet, trace, progress).run(high_scores);
   }

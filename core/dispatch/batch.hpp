@@ -23,7 +23,9 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& targets,
                 const std::vector<Letters>& queries, int alphabet, Score* scores, Index stride,
                 Progress& progress);
 
-// An aligner that gives the same scores with target and query exchanged. Not for a profile.
+// Aligners that give the same scores, if not the same paths: one that reverses no sequence, and one
+// for target and query exchanged. Neither is for a profile.
+Aligner forwards(const Aligner& aligner);
 Aligner exchanged(const Aligner& aligner);
 
 // Whether lanes can take a scoring, and whether local scores can start in 8 bits.

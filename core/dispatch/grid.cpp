@@ -172,6 +172,9 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
                 const std::vector<Letters>& all_queries, int alphabet, Score* scores, Index stride,
                 Progress& progress) {
   aligner.scorings.check(alphabet);
+  if (aligner.options.backwards && !aligner.scorings.whole().is_profile())
+    return score_grid(forwards(aligner), all_targets, all_queries, alphabet, scores, stride,
+                      progress);
   Grid grid(aligner, alphabet, scores, progress);
   auto [targets, other_targets] = divide(all_targets, stride, grid.longest());
   auto [queries, other_queries] = divide(all_queries, 1, grid.longest());

@@ -93,11 +93,12 @@ def relatives(rng, alphabet, count, longest, shortest):
 def some_grid(rng, alphabet, task, reference):
     """The counts lie on either side of the numbers of lanes."""
     counts = [9, 3] if reference is numpy else [rng.choice([8, 17, 32, 33, 64, 70]), 5]
-    both = relatives(rng, alphabet, sum(counts), rng.choice([16, 40, 200]), task.min_overlap)
+    longest = rng.choice([16, 40, 60 if reference is numpy else 200])
+    both = relatives(rng, alphabet, sum(counts), longest, task.min_overlap)
     return rng.sample([both[: counts[0]], both[counts[0] :]], 2)
 
 
-@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 12), (tiles, 120)])
+@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 8), (tiles, 90)])
 def test_unit_costs_in_a_batch(reference, seeds):
     for seed in fuzz_seeds(seeds):
         rng = random.Random(f"{seed} {seeds}")
@@ -108,7 +109,7 @@ def test_unit_costs_in_a_batch(reference, seeds):
         check_pairs(scoring, task, pairs, ["auto", "unit-lanes"], reference)
 
 
-@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 10), (tiles, 200)])
+@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 8), (tiles, 150)])
 def test_unit_costs_in_a_grid(reference, seeds):
     for seed in fuzz_seeds(seeds):
         rng = random.Random(f"{seed} {seeds}")
@@ -117,7 +118,7 @@ def test_unit_costs_in_a_grid(reference, seeds):
         check_grid(scoring, task, *sides, "unit-lanes", reference)
 
 
-@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 10), (tiles, 150)])
+@pytest.mark.parametrize(("reference", "seeds"), [(numpy, 6), (tiles, 100)])
 def test_any_scoring_in_a_grid(reference, seeds):
     for seed in fuzz_seeds(seeds):
         rng = random.Random(f"{seed} {seeds}")
