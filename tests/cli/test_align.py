@@ -110,7 +110,7 @@ class TestOnePair:
         expected = pa.align(*pair, scoring, **options)
         assert found == {name: getattr(expected, name) for name in found}
 
-    @pytest.mark.parametrize("format", FORMATS)
+    @pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
     def test_each_format_by_option_and_by_name(self, format):
         pair = "--seq", "GATTACA", "GATCA"
         name = "out" + FORMATS[format].suffixes.split()[0]

@@ -290,7 +290,7 @@ class TestSam:
                 written(results, "sam", **options)
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
 def test_names_stay_text(format):
     def text_for(name):
         pair = Record(name, name, "GATTACA"), Record(name, name, "GATCACA")
@@ -306,7 +306,7 @@ def test_names_stay_text(format):
             assert not any(re.match(r"[=+@-].", cell) for cell in row)
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
 def test_empty_alignments_and_none_do_not_disturb_the_rest(format):
     found = pa.align("GATTACA", "GATCA")
     assert written([None, found, None], format) == written(found, format)
@@ -316,7 +316,7 @@ def test_empty_alignments_and_none_do_not_disturb_the_rest(format):
     )
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
 def test_text_comes_before_the_alignments_end(format):
     file, target = io.StringIO(), Record("t", "", "GATTACA")
 

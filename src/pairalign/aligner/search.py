@@ -1,16 +1,19 @@
 """Searching a database: score every pair, keep the best of each query, and trace only those."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
 from operator import length_hint
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from pairalign.aligner.setup import Setup
+from pairalign.aligner.translating import TranslatingWork, Translation
 from pairalign.aligner.work import HELD, Block, Work
-from pairalign.alignment import Hit
+from pairalign.alignment import Alignment, Hit
+from pairalign.alignment.translated import TranslatedHit
+from pairalign.errors import InputError
 from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
@@ -18,7 +21,10 @@ from pairalign.packed.intake import as_chunks
 from pairalign.packed.listed import Listed
 from pairalign.parallel import blocks
 from pairalign.parallel.scheduler import Executor
-from pairalign.sequences import Record
+from pairalign.sequences import Record, letters_of
+from pairalign.significance import Statistics, background_for, parameters_for
+from pairalign.significance.background import PROTEIN, Background
+from pairalign.translation import FRAMES
 
 
 class _Leaders(NamedTuple):
@@ -39,7 +45,14 @@ class _Leaders(NamedTuple):
 
 
 def search(
-    setup: Setup, executor: Executor, database: object, queries: Sequences, top: int
+    setup: Setup,
+    executor: Executor,
+    database: object,
+    queries: Sequences,
+    top: int,
+    *,
+    evalue: float | None = None,
+    translation: Translation | None = None,
 ) -> list[list[Hit]]:
     """For each query, its `top` best hits. An empty alignment is no hit."""
     top = min(top, 2**62)
@@ -47,24 +60,100 @@ def search(
     hits: list[list[Hit]] = [[] for _ in range(len(queries))]
     if not hits:
         return hits
+    if evalue is not None and (reason := why_no_statistics(setup, queries, translation)):
+        raise InputError(f"evalue cannot be used: {reason}", option="evalue")
+    statistics = None
+    if setup.mode == "local":
+        tries = len(FRAMES) if translation and translation.side else len(setup.strands)
+        statistics = Statistics(setup.scoring, _background(setup, queries, translation), tries)
+    if translation and translation.side:
+        translation.check(queries, 0)
     executor.total = length_hint(database) * len(queries)
-    best, kept = _score_all(executor, Work(setup, queries=queries), chunks, queries, top)
+    work = _work(setup, None, queries, translation)
+    best, kept = _score_all(executor, work, _noted(chunks, statistics, translation), queries, top)
     executor.total = executor.done + len(best.queries)
 
     indices, places = np.unique(best.targets, return_inverse=True)
     targets = Listed([kept[index] for index in indices.tolist()], "target")
-    work, rows = Work(setup, targets, queries), np.column_stack((places, best.queries))
+    work, rows = (
+        _work(setup, targets, queries, translation),
+        np.column_stack((places, best.queries)),
+    )
     cells = targets.lengths[places] * queries.lengths[best.queries]
     cutter = blocks.Cutter(executor, float(cells.sum(dtype=float)))
     parts = (Block(HELD, HELD, rows[part]) for part in cutter.cut(cells, blocks.MOST_TRACED))
     ranked = zip(best.queries.tolist(), best.targets.tolist(), strict=True)
-    with closing(executor.map(work.align, parts)) as results:
-        for block, paths in results:
-            executor.done += len(paths)
-            for found, (query, index) in zip(work.batch(block, paths), ranked, strict=False):
-                if found.cigar:
-                    hits[query].append(Hit(found, index))
+    chance = statistics or (None, None, None)
+    with closing(_traced(executor, work, parts)) as traced:
+        for (found, frame), (query, index) in zip(traced, ranked, strict=True):
+            if translation is None:
+                hit = Hit(found, index, chance)
+            else:
+                dna = queries[query] if translation.side else kept[index]
+                hit = TranslatedHit(found, index, chance, translation.role, dna, frame)
+            if found.cigar and (evalue is None or (hit.evalue or 0) <= evalue):
+                hits[query].append(hit)
     return hits
+
+
+def why_no_statistics(setup: Setup, queries: Sequences, translation: Translation | None) -> str:
+    """Why the hits of such a search would have no E-values, with the remedy; else empty."""
+    if setup.scoring.is_costs:
+        return "costs have no statistics; use a scoring that rewards matches"
+    if setup.mode != "local":
+        return "only local alignments have statistics; use local mode"
+    found = parameters_for(setup.scoring, _background(setup, queries, translation))
+    return found if isinstance(found, str) else ""
+
+
+def _background(setup: Setup, queries: Sequences, translation: Translation | None) -> Background:
+    longest = letters_of(queries[int(queries.lengths.argmax())])
+    return PROTEIN if translation else background_for(setup.scoring, longest)
+
+
+def _work(
+    setup: Setup, targets: Sequences | None, queries: Sequences, translation: Translation | None
+) -> Work:
+    if translation is None:
+        return Work(setup, targets, queries)
+    return TranslatingWork(setup, targets, queries, translation)
+
+
+def _noted(
+    chunks: Iterator[tuple[int, Sequences]],
+    statistics: Statistics | None,
+    translation: Translation | None,
+) -> Iterator[tuple[int, Sequences]]:
+    """The chunks, each checked and counted as it passes."""
+    for first, chunk in chunks:
+        searched = chunk
+        if translation and not translation.side:
+            translation.check(chunk, first)
+            searched = translation.frames(chunk)
+        if statistics:
+            statistics.database.add(searched)
+        yield first, chunk
+
+
+def _traced(
+    executor: Executor, work: Work, parts: Iterator[Block]
+) -> Generator[tuple[Alignment, int], None, None]:
+    """The alignment of each row, and its frame or 0."""
+    trace: Any = work.trace if isinstance(work, TranslatingWork) else work.align
+    with closing(executor.map(trace, parts)) as results:
+        for block, found in results:
+            if isinstance(work, TranslatingWork):
+                traced = list(
+                    zip(
+                        work.alignments(block, *found),
+                        np.take(FRAMES, found[1]).tolist(),
+                        strict=True,
+                    )
+                )
+            else:
+                traced = [(alignment, 0) for alignment in work.batch(block, found)]
+            executor.done += len(traced)
+            yield from traced
 
 
 def _score_all(

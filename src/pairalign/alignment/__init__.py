@@ -1,6 +1,6 @@
 """`Alignment`: the result of aligning two sequences."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from pairalign.alignment.cigar import count, gapped, operations
 from pairalign.alignment.differences import find_differences
@@ -238,6 +238,10 @@ class Alignment:
 
         return as_html(self)
 
+    def _steps(self) -> tuple[int, int]:
+        """How far one aligned letter moves along the target, and along the query."""
+        return 1, 1 if self._strand == "+" else -1
+
     def _state(self) -> tuple[Any, ...]:
         return self._target, self._query, tuple(self._path), self._scoring, self._mode, self._strand
 
@@ -271,14 +275,56 @@ def path_of(alignment: Alignment) -> Path:
     return alignment._path
 
 
+class Chance(Protocol):
+    """The statistics of a search, which work a hit's values out when they are asked for."""
+
+    def bit_score(self, score: float) -> float | None: ...
+    def evalue(self, score: float, query: str) -> float | None: ...
+    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None: ...
+
+
+Significance: TypeAlias = tuple[float | None, float | None, bool | None]
+"""A hit's `bit_score`, `evalue` and `biased`."""
+
+
 class Hit(Alignment):
-    """An alignment found by a search, which also knows its target's place in the database."""
+    """An alignment found by a search, with its target's place in the database and its statistics.
 
-    __slots__ = ("_target_index",)
+    The statistics are None outside local mode, and under a scoring to which none apply.
+    """
 
-    def __init__(self, alignment: Alignment, target_index: int) -> None:
+    __slots__ = ("_chance", "_target_index")
+
+    def __init__(
+        self,
+        alignment: Alignment,
+        target_index: int,
+        chance: Chance | Significance = (None, None, None),
+    ) -> None:
         super().__init__(*alignment._state())
         self._target_index = target_index
+        self._chance = chance
+
+    @property
+    def bit_score(self) -> float | None:
+        """The score in units that mean the same under every scoring."""
+        chance = self._chance
+        return chance[0] if isinstance(chance, tuple) else chance.bit_score(self.score)
+
+    @property
+    def evalue(self) -> float | None:
+        """How many hits at least this good chance alone would give the query in this database."""
+        if isinstance(self._chance, tuple):
+            return self._chance[1]
+        return self._chance.evalue(self.score, letters_of(self._query))
+
+    @property
+    def biased(self) -> bool | None:
+        """Whether the aligned letters are so lopsided a mix that `evalue` is far too small."""
+        if isinstance(self._chance, tuple):
+            return self._chance[2]
+        aligned = self.aligned_target, self.aligned_query
+        return self._chance.is_biased(self.score, letters_of(self._query), aligned)
 
     @property
     def target_index(self) -> int:
@@ -293,4 +339,5 @@ class Hit(Alignment):
     __hash__ = Alignment.__hash__
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Hit, (Alignment(*self._state()), self._target_index)
+        significance = self.bit_score, self.evalue, self.biased
+        return Hit, (Alignment(*self._state()), self._target_index, significance)

@@ -76,7 +76,7 @@ class AlignmentBatch:
             side_by_side(len(found)),
             Paths.of(
                 [path_of(a) if a else None for a in found],
-                [bool(a and a.strand == "-") for a in found],
+                [bool(a and a._strand == "-") for a in found],
             ),
             first.scoring if first else Scoring(),
             first.mode if first else "global",

@@ -24,7 +24,7 @@ class Row(NamedTuple):
     edge: int
     """The boundary at which the row starts, counted from 0 in the sequence as given."""
     step: int = 1
-    """-1 on the reverse strand."""
+    """Negative on the reverse strand, and 3 for each amino acid of translated DNA."""
 
     @property
     def far_edge(self) -> int:
@@ -51,10 +51,10 @@ class Rows(NamedTuple):
     def of(cls, alignment: "Alignment") -> "Rows":
         """Lay out the aligned part."""
         top, bottom = alignment.aligned_target, alignment.aligned_query
-        query = Row(bottom, alignment.query_start)
-        if alignment.strand == "-":
-            query = Row(bottom, alignment.query_end, -1)
-        return cls(Row(top, alignment.target_start), _marks(alignment, top, query), query)
+        down, across = alignment._steps()
+        target = Row(top, alignment.target_start if down > 0 else alignment.target_end, down)
+        query = Row(bottom, alignment.query_start if across > 0 else alignment.query_end, across)
+        return cls(target, _marks(alignment, top, query), query)
 
     def blocks(self, width: int) -> Iterator["Rows"]:
         """Cut into pieces of `width` columns."""

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, WILD, Row, Rows, similarity
+from pairalign.alignment.translated import TranslatedHit
 from pairalign.files.escape import clipped, word
 from pairalign.sequences import Record
-
-if TYPE_CHECKING:
-    from pairalign.alignment import Alignment
 
 Paint: TypeAlias = Callable[[str, str], str]
 """Given some text and its role, the text to show. The role is a mark, or `LABEL`."""
@@ -26,12 +25,12 @@ def ansi(text: str, role: str) -> str:
     return text if role == MATCH else f"\x1b[{_ANSI[role]}m{text}\x1b[0m"
 
 
-def as_text(alignment: "Alignment") -> str:
+def as_text(alignment: Alignment) -> str:
     """What `print` shows."""
     return "\n\n".join(view(alignment, Rows.of(alignment))) or "(empty alignment)"
 
 
-def view(alignment: "Alignment", rows: Rows, paint: Paint | None = None) -> Iterator[str]:
+def view(alignment: Alignment, rows: Rows, paint: Paint | None = None) -> Iterator[str]:
     """Blocks of three lines. Positions count from 1 and include the end, as in BLAST."""
     names = [clipped(word(n), _LONGEST_NAME) for n in (alignment.target_id, alignment.query_id)]
     name_width = max(map(len, names))
@@ -51,7 +50,7 @@ def view(alignment: "Alignment", rows: Rows, paint: Paint | None = None) -> Iter
         yield f"{line(names[0], target, marks)}\n{middle}\n{line(names[1], query, marks)}"
 
 
-def summary(alignment: "Alignment", rows: Rows) -> list[tuple[str, str]]:
+def summary(alignment: Alignment, rows: Rows) -> list[tuple[str, str]]:
     """The facts that a reader wants first, as (label, text)."""
     length, scoring = len(rows.marks), alignment.scoring
 
@@ -75,7 +74,16 @@ def summary(alignment: "Alignment", rows: Rows) -> list[tuple[str, str]]:
         ("Query", _describe(alignment.query_record, rows.query)),
         (label, f"{value} ({mode}; {clipped(str(scoring), 100)})"),
         ("Identity", ", ".join(columns) if length else "none, as the alignment is empty"),
+        *_significance(alignment),
     ]
+
+
+def _significance(found: Alignment) -> Iterator[tuple[str, str]]:
+    if isinstance(found, Hit) and found.evalue is not None:
+        remark = "; biased composition, so it may be chance" * bool(found.biased)
+        yield "E-value", f"{found.evalue:.2g} ({found.bit_score:.1f} bits{remark})"
+    if isinstance(found, TranslatedHit):
+        yield "Frame", f"{found.frame:+} of the {found.translated}"
 
 
 def percent(count: int, total: int) -> str:

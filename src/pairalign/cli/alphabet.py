@@ -89,7 +89,9 @@ class Alphabet:
         problem = f"{_mention(place, record)} looks like {found}, but"
         if self.witness:
             problem += f" {self.witness} looks like {expected}; "
-            problem += "translate the DNA first, or check the files"
+            problem += (
+                "check the files, or compare DNA with protein by `pairalign search --translate`"
+            )
             if found == "DNA" and len(record.sequence) < _SURELY_DNA_REGARDLESS:
                 problem += "; if it is a peptide, say --preset protein"
         elif self.stated:

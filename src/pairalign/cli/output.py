@@ -11,6 +11,8 @@ from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.options import Command, Name
 from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
+from pairalign.files.escape import clipped
+from pairalign.files.output import format_suffix
 from pairalign.formats.writers import FORMATS, format_for, write
 from pairalign.sequences import Record, SequenceLike
 
@@ -53,13 +55,29 @@ class Output:
     """Where a command's alignments go, and in which format."""
 
     def __init__(
-        self, path: str | None, format: str | None, default: str = "text", own: Sequence[str] = ()
+        self,
+        path: str | None,
+        format: str | None,
+        default: str = "text",
+        own: Sequence[str] = (),
+        *,
+        has_hits: bool = False,
     ) -> None:
         self.path = path
         try:
             self.format = format if format and format in own else format_for(path, format, default)
         except InputError as error:
             raise click.UsageError(str(error)) from None
+        if self.format == "blast6" and not has_hits:
+            raise click.UsageError(
+                "blast6 needs the E-values of `pairalign search`; tsv has its first ten columns"
+            )
+        if self.format == "tsv" and format_suffix(path or "") == ".m8":
+            click.echo(
+                f"Note: {clipped(path or '', 200)} gets tsv, whose columns 11 and 12 are score "
+                "and strand; for BLAST's E-value and bit score, use `search --format blast6`.",
+                err=True,
+            )
         self._cigar_m = click.get_current_context().meta.get("cigar_m", False)
         if self._cigar_m and self.format not in ("sam", "paf"):
             raise click.UsageError(f"--cigar-m is for SAM and PAF, but the format is {self.format}")

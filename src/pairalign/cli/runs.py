@@ -8,6 +8,7 @@ from typing import TypeAlias
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.cli.hints import AlignHints, hint_at_top
 from pairalign.cli.inputs import Input
 from pairalign.cli.plot import open_plot
 from pairalign.cli.progress import Progress
@@ -37,7 +38,9 @@ class OnePair:
         """The targets, for SAM's header."""
         return [self.target]
 
-    def run(self, top: int | None, plot: str | None, files: list[str], verbose: bool) -> Results:
+    def run(
+        self, top: int | None, plot: str | None, files: list[str], verbose: bool, hints: AlignHints
+    ) -> Results:
         """Align, and draw before anything is printed, as a pipe may close early."""
         with ExitStack() as stack:
             draw = stack.enter_context(open_plot(plot, files)) if plot else None
@@ -47,6 +50,11 @@ class OnePair:
                 except InputError as error:
                     places = dict(zip(("target", "query"), self.places, strict=True))
                     raise error.at(places.get(error.role or "", "")) from None
+            if top is None:
+                hints.see_pair(self.target, self.query, found[0] if found else None)
+            elif len(found) > top:
+                hint_at_top(top, threshold_of(self.aligner))
+                del found[top:]
             if draw and not found:
                 raise InputError(f"there is nothing to plot: {self._why_none()}")
             if draw:
@@ -62,10 +70,12 @@ class OnePair:
             return [] if best is None else [best]
         from pairalign import top_local
 
+        # One more tells whether the threshold or --top ended the list.
+        top += bool(threshold_of(self.aligner))
         return top_local(self.target, self.query, self.aligner, top=top, monitor=progress)
 
     def _why_none(self) -> str:
-        threshold = _threshold(self.aligner)
+        threshold = threshold_of(self.aligner)
         return f"the pair does not meet {threshold}" if threshold else "nothing scores above zero"
 
 
@@ -84,7 +94,9 @@ class ManyPairs:
         """The targets, if they are held."""
         return self.targets if isinstance(self.targets, Sequences) else None
 
-    def run(self, scheduler: str | None, verbose: bool, on_terminal: bool) -> Results:
+    def run(
+        self, scheduler: str | None, verbose: bool, on_terminal: bool, hints: AlignHints
+    ) -> Results:
         """Align as the results are asked for. `on_terminal`: the bar must make way for them."""
         from pairalign.jobs.stream import align_batches
 
@@ -107,13 +119,15 @@ class ManyPairs:
                 if on_terminal:
                     progress.clear()
                 skipped += len(batch) - int(batch.found.sum())
+                hints.see(batch)
                 yield batch
         if skipped:
             total = self.query_file.count * each
-            self.note = f"{skipped:,} of {total:,} pairs did not meet {_threshold(self.aligner)}."
+            self.note = f"{skipped:,} of {total:,} pairs did not meet {threshold_of(self.aligner)}."
 
 
-def _threshold(aligner: Aligner) -> str:
+def threshold_of(aligner: Aligner) -> str:
+    """The flag that drops weak pairs, with its value; empty if there is none."""
     options = aligner.options
     if options.max_distance is not None:
         return f"--max-distance {options.max_distance:.15g}"

@@ -1,11 +1,13 @@
 """Is it chance? Bit scores and E-values for the hits of a local search."""
 
+import math
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
+from pairalign.sequences import guess_alphabet
 from pairalign.significance.background import DNA, PROTEIN, Background, Floats, ungapped_lambda
 from pairalign.significance.composition import Composition
 from pairalign.significance.database import Database
@@ -20,15 +22,23 @@ _LEAST_WORTH = 0.5
 
 _INFLATION = 1000
 _DOUBTFUL = 0.01
-"""A hit is biased if its letters would raise its E-value `_INFLATION` times, and past this.
-
-`benchmarks.calibration` counts how many hits of real relatives that marks.
+"""A hit is biased if its letters make its score worth less than `_LEAST_WORTH`, or would raise
+its E-value `_INFLATION` times and past this. `benchmarks.calibration` counts the real relatives
+that this marks.
 """
+
+
+def background_for(scoring: Scoring, query: str) -> Background:
+    """A matrix tells what it is for. Under match and mismatch, a query does."""
+    is_protein = scoring.matrix.is_protein if scoring.matrix else guess_alphabet(query) == "protein"
+    return PROTEIN if is_protein else DNA
 
 
 @lru_cache(maxsize=64)
 def parameters_for(scoring: Scoring, background: Background) -> Parameters | str:
     """Published parameters, or else fitted ones, or else the reason that there are none."""
+    if scoring.scaled.by_position is not None:
+        return "a profile has no statistics; give a least score instead"
     if scoring.matrix is not None and scoring.matrix.name == "3DI":
         return "the letters of 3DI are not amino acids"
     if NO_CODE in background.codes(scoring):
@@ -44,14 +54,15 @@ def parameters_for(scoring: Scoring, background: Background) -> Parameters | str
 
 
 class Statistics:
-    """The statistics of one search. Nothing is fitted or computed until it is asked for.
+    """The statistics of one search. Nothing is fitted or computed until a hit asks for it.
 
-    `tries` is how many times each query met each target: once for each strand or frame.
+    `tries` is how many times each query meets each target: once for each strand or frame.
     """
 
-    def __init__(self, scoring: Scoring, is_protein: bool, database: Database, tries: int) -> None:
-        self._scoring, self._database, self._tries = scoring, database, tries
-        self._background = PROTEIN if is_protein else DNA
+    def __init__(self, scoring: Scoring, background: Background, tries: int) -> None:
+        self._scoring, self._background, self._tries = scoring, background, tries
+        self.database = Database()
+        """The search adds the targets to this as it reads them."""
         self._rooms: dict[int, float] = {}
         self._spaces: dict[str, float] = {}
 
@@ -60,12 +71,6 @@ class Statistics:
         """None where no statistics apply."""
         found = parameters_for(self._scoring, self._background)
         return None if isinstance(found, str) else found
-
-    @property
-    def why_none(self) -> str:
-        """Why no statistics apply; empty if they do."""
-        found = parameters_for(self._scoring, self._background)
-        return found if isinstance(found, str) else ""
 
     def bit_score(self, score: float) -> float | None:
         """A score in bits."""
@@ -78,28 +83,30 @@ class Statistics:
         if query not in self._spaces:
             worth = self._composition.worth(self._mix, self._composition.mix(query))
             # The score that chance reaches once rises by the factor that its worth falls by.
-            chances = max(parameters.k * self._room(len(query)), 1.0)
-            self._spaces[query] = chances ** (1 / max(worth, _LEAST_WORTH)) / parameters.k
+            chances = parameters.k * self._room(len(query))
+            raised = max(chances ** (1 / max(worth, _LEAST_WORTH)), chances)
+            self._spaces[query] = raised / parameters.k
         return float(self._spaces[query] * 2 ** -parameters.bits(score))
 
     def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
         """Whether the letters of the aligned target and query plainly inflate their score."""
-        if (evalue := self.evalue(score, query)) is None or self.parameters is None:
+        if (evalue := self.evalue(score, query)) is None or (parameters := self.parameters) is None:
             return None
-        worth = self._composition.worth(*map(self._composition.mix, aligned))
-        fair = self._room(len(query)) * 2 ** -self.parameters.bits(score * worth)
-        return bool(fair > max(_INFLATION * evalue, _DOUBTFUL))
+        chances = parameters.k * self._room(len(query)) / max(_INFLATION * evalue, _DOUBTFUL)
+        least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)
+        target_mix, query_mix = map(self._composition.mix, aligned)
+        return self._composition.is_worth_less(target_mix, query_mix, least)
 
     def _room(self, query_length: int) -> float:
         if query_length not in self._rooms and self.parameters is not None:
-            lengths, counts = self._database.lengths()
+            lengths, counts = self.database.lengths()
             room = self.parameters.search_space(query_length, lengths, counts * self._tries)
             self._rooms[query_length] = room
         return self._rooms[query_length]
 
     @cached_property
     def _mix(self) -> Floats:
-        return self._composition.mix(self._database.sample)
+        return self._composition.mix(self.database.sample)
 
     @cached_property
     def _composition(self) -> Composition:

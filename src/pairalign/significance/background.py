@@ -50,23 +50,25 @@ def pair_scores(scoring: Scoring, codes: NDArray[np.uint8]) -> Floats:
     return scoring.scaled.pair_scores(codes[:, None], codes[None, :]) / scoring.scaled.scale
 
 
-def ungapped_lambda(scores: Floats, chances: Floats) -> float:
+def ungapped_lambda(scores: Floats, chances: Floats, most: float = math.inf) -> float:
     """The positive root of sum(chance * exp(lambda * score)) = 1, for pairs of letters.
 
-    It is 0 where the average pair does not lose, and infinite where no pair gains.
+    It is 0 where the average pair does not lose, and never more than `most`.
     """
     scores, chances = scores[chances > 0], chances[chances > 0]
     if scores.max() <= 0:
-        return math.inf
+        return most
     if scores @ chances >= 0:
         return 0.0
     # The sum is convex, so Newton's steps fall steadily from this bound on the root.
-    root = float(np.min(-np.log(chances[scores > 0]) / scores[scores > 0]))
+    root = min(float(np.min(-np.log(chances[scores > 0]) / scores[scores > 0])), most)
     for _ in range(_MOST_STEPS):
         terms = chances * np.exp(root * scores)
-        step = math.log(terms.sum()) * terms.sum() / float(terms @ scores)
+        if (total := terms.sum()) <= 1:
+            break
+        step = math.log(total) * total / float(terms @ scores)
         root -= step
-        if step < 1e-9 * root:
+        if step < 1e-7 * root:
             break
     return float(root)
 

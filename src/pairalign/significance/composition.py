@@ -17,7 +17,7 @@ class Composition:
         # A few background letters are added to each mix, as any short sequence is lopsided.
         weights = background.frequencies * len(background.letters)
         self._prior = np.bincount(background.codes(scoring), weights, self._size)
-        self._usual = self._lambda(self.mix(""), self.mix(""))
+        self._usual = ungapped_lambda(*self._pairs(self.mix(""), self.mix("")))
 
     def mix(self, letters: str) -> Floats:
         """The share of each code."""
@@ -27,9 +27,13 @@ class Composition:
 
     def worth(self, target: Floats, query: Floats) -> float:
         """What a point of score is worth between two mixes, from 0 to the background's 1."""
-        return min(self._lambda(target, query) / self._usual, 1.0)
+        return ungapped_lambda(*self._pairs(target, query), most=self._usual) / self._usual
 
-    def _lambda(self, target: Floats, query: Floats) -> float:
+    def is_worth_less(self, target: Floats, query: Floats, bound: float) -> bool:
+        """Whether `worth` is below a bound. This needs no search for the root."""
+        scores, chances = self._pairs(target, query)
+        return bound > 0 and bool((chances * np.exp(bound * self._usual * scores)).sum() > 1)
+
+    def _pairs(self, target: Floats, query: Floats) -> tuple[Floats, Floats]:
         used = np.flatnonzero(target + query)
-        chances = np.outer(target[used], query[used])
-        return ungapped_lambda(self._scores[used[:, None], used], chances)
+        return self._scores[used[:, None], used], target[used, None] * query[used]

@@ -4,7 +4,11 @@ import math
 
 import numpy as np
 
-from pairalign.aligner import Aligner
+from pairalign.engines import make_engine
+from pairalign.engines.encoding import Encoded, Encoder
+from pairalign.monitor import Monitor
+from pairalign.options import Options
+from pairalign.packed import Indices
 from pairalign.scoring import Scoring
 from pairalign.significance.background import Background, Floats, ungapped_lambda
 from pairalign.significance.parameters import Parameters
@@ -22,29 +26,41 @@ _MOST_COVERED = 0.4
 
 def fitted(scoring: Scoring, background: Background) -> Parameters | None:
     """The same values on every machine; None if chance scores grow faster than log(length)."""
-    aligner = Aligner(scoring, mode="local")
-    random = np.random.Generator(np.random.PCG64(_SEED))
-    targets, queries = (_sequences(random, background, _COUNT, _LENGTH) for _ in range(2))
-    traced = aligner.align_many(targets, queries)
-    letters = sum(each.target_end - each.target_start for each in traced)
+    engine = make_engine("auto", Options(mode="local").task(scoring))
+    random, scale = np.random.PCG64(_SEED), scoring.scaled.scale
+
+    def sides(count: int, length: int) -> list[Encoded]:
+        return [
+            Encoder(scoring).pack(_sequences(random, background, count, length), role)
+            for role in ("target", "query")
+        ]
+
+    def grid(targets: Encoded, queries: Encoded) -> Indices:
+        scores = np.empty((len(targets), len(queries)), np.int64)
+        engine.score_grid(targets, queries, scores, Monitor())
+        return scores.ravel()
+
+    targets, queries = sides(_COUNT, _LENGTH)
+    traced = engine.align_pairs(
+        targets, queries, np.arange(_COUNT).repeat(2).reshape(-1, 2), Monitor()
+    )
+    letters = int((traced.spans[:, 1] - traced.spans[:, 0]).sum())
     if not 0 < letters <= _MOST_COVERED * _COUNT * _LENGTH:
         return None
-    slope = letters / sum(each.score for each in traced)
-    scores = aligner.score_matrix(targets, queries).ravel()
-    step = int(np.gcd.reduce(np.rint(scores * scoring.scaled.scale).astype(np.int64)))
-    step_size = step / scoring.scaled.scale
-    found = _gumbel(scores, step_size, slope, _ceiling(scoring, background))
-    long = (_sequences(random, background, _LONG_COUNT, _LONG_LENGTH) for _ in range(2))
-    mode = _mode(aligner.score_matrix(*long), step_size, found.lambda_)
+    slope = letters * scale / int(traced.scores.sum())
+    scores = grid(targets, queries)
+    step = int(np.gcd.reduce(scores)) / scale
+    found = _gumbel(scores / scale, step, slope, _ceiling(scoring, background))
+    mode = _mode(grid(*sides(_LONG_COUNT, _LONG_LENGTH)) / scale, step, found.lambda_)
     excess = found.lambda_ * mode - math.log(found.k * _room(found, mode, _LONG_LENGTH))
     return found if excess <= _MOST_EXCESS else None
 
 
 def _sequences(
-    random: np.random.Generator, background: Background, count: int, length: int
+    random: "np.random.PCG64", background: Background, count: int, length: int
 ) -> list[str]:
     # Only the raw bits of a generator are promised to stay the same between NumPy's versions.
-    draws = random.bit_generator.random_raw((count, length)) % np.uint64(sum(background.weights))
+    draws = random.random_raw((count, length)) % np.uint64(sum(background.weights))
     chosen = np.searchsorted(np.cumsum(background.weights), draws.astype(np.int64), side="right")
     letters = np.frombuffer(background.letters.encode(), np.uint8)[chosen]
     return [row.tobytes().decode() for row in letters]

@@ -10,6 +10,7 @@ import click
 
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.hints import AlignHints
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -83,6 +84,7 @@ def align(
         work = _from_one_file(target, choices, defaults)
     else:
         work = _from_two_files(target, query, paired, choices, defaults)
+    hints = AlignHints(work.aligner, out.format)
     if isinstance(work, OnePair):
         if top and work.aligner.options.mode != "local":
             raise click.UsageError("--top finds local alignments, so it cannot take another mode")
@@ -90,18 +92,19 @@ def align(
             warnings.warn(
                 "one pair runs on this machine, not the cluster", PairalignWarning, stacklevel=1
             )
-        results = work.run(top, plot, files, verbose)
+        results = work.run(top, plot, files, verbose, hints)
     elif plot or top:
         raise click.UsageError(
             f"{'--plot' if plot else '--top'} is for one pair, but these files make several"
             + ("" if plot else "; for the best targets of each query, use `pairalign search`")
         )
     else:
-        results = work.run(scheduler, verbose, out.is_terminal)
+        results = work.run(scheduler, verbose, out.is_terminal, hints)
     with closing(results):
         out.write(results, inputs=files, targets=work.references)
     if work.note:
         click.echo(work.note, err=True)
+    hints.show()
 
 
 def _check_usage(target: str, query: str | None, seq: bool, paired: bool) -> None:

@@ -8,8 +8,9 @@ import click
 from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
-from pairalign.cli.dask import scheduler_option
 from pairalign.cli.columns import column_flags
+from pairalign.cli.dask import scheduler_option
+from pairalign.cli.hints import hint_at_matrix
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Name, aligner_options, usage_error
 from pairalign.cli.output import output_option
@@ -93,6 +94,8 @@ def matrix(
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
                 _draw(picture, picture_format(plot), values, names, title, quantity)
         MATRIX_FORMATS[format].write(table, values, names)
+    if "identity" in quantity:
+        hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
 
 
 def _format(format: str | None, output: str | None) -> str:

@@ -1,31 +1,45 @@
 """`pairalign search`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import click
 
-from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment
+from pairalign.aligner import Aligner, setup_of
+from pairalign.aligner.search import why_no_statistics
+from pairalign.alignment import Alignment, Hit
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.options import Choices, Count, aligner_options
+from pairalign.cli.options import Choices, Count, aligner_options, usage_error
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option
+from pairalign.cli.runs import threshold_of
+from pairalign.compiled import HAS_CORE
 from pairalign.errors import InputError
+from pairalign.formats.writers import TRANSLATED_FORMATS, no_translated_hits
 from pairalign.jobs import search as job
+from pairalign.packed import Sequences
 from pairalign.sequences import Record, named
+from pairalign.translation import check_genetic_code
+
+_SHOW_BIAS = ("text", "json")
+"""The formats that give each hit's E-value, and mark those that are biased."""
 
 _EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
+Those of blast6 end in E-value and bit score instead.
 
 \b
 Examples:
   pairalign search proteome.faa.gz queries.fa --top 5
   pairalign search proteome.faa.gz queries.fa --top 1 --format text
+  pairalign search proteome.faa.gz queries.fa --evalue 0.001 --format blast6
+  pairalign search proteome.faa.gz contigs.fa --translate
   pairalign search genes.fa primers.fa --preset edit --max-distance 2
 """
 
@@ -41,6 +55,25 @@ Examples:
     metavar="N",
     help="Hits to keep for each query. Default: 10.",
 )
+@click.option(
+    "--evalue",
+    type=float,
+    metavar="E",
+    help="Keep only hits that chance would give at most this often, such as 0.001.",
+)
+@click.option(
+    "--translate",
+    is_flag=True,
+    help="One file is DNA and the other protein: try the DNA in all six frames.",
+)
+@click.option(
+    "--genetic-code",
+    type=int,
+    default=1,
+    metavar="N",
+    help="NCBI's number for the code of --translate, such as 2 for vertebrate mitochondria. "
+    "Default: 1.",
+)
 @output_options("tsv")
 @aligner_options()
 @column_flags(files=2)
@@ -50,6 +83,9 @@ def search(
     database: str,
     queries: str | None,
     top: int,
+    evalue: float | None,
+    translate: bool,
+    genetic_code: int,
     output: str | None,
     format: str | None,
     scheduler: str | None,
@@ -61,36 +97,124 @@ def search(
     Every query is scored exactly against every sequence of DATABASE, which may be of any size.
     By default the mode is local (infix for a preset of costs), and DNA is tried on both strands.
     """
-    choices, out = Choices(**options), Output(output, format, "tsv")
+    choices, out = Choices(**options), Output(output, format, "tsv", has_hits=True)
     if (queries := query_path(queries, choices.pssm)) is None:
         raise click.UsageError(
             "give a file of QUERIES after the DATABASE, or a profile with --pssm"
         )
+    _check_usage(choices, out, evalue, translate, genetic_code)
     check_one_pipe(database, queries)
     target_file, query_file = Input(database), query_input(queries, choices)
-    kind = choices.kind(chain(target_file.places(), query_file.places()))
-    if kind.name == "protein" and out.format == "sam":  # The writer would say so after the search.
-        raise InputError(
-            f"SAM holds only nucleotides, but {kind.witness} looks like protein; "
-            "choose another format"
-        )
-    aligner = _aligner(choices, kind)
+    if translate:
+        role, target_kind, query_kind = _translated_side(choices, target_file, query_file)
+        aligner = _aligner(choices, query_kind if role == "target" else target_kind)
+    else:
+        role = ""
+        target_kind = query_kind = choices.kind(chain(target_file.places(), query_file.places()))
+        _check_for_sam(out, query_kind)
+        aligner = _aligner(choices, query_kind)
+    threshold = " and ".join(
+        filter(None, [threshold_of(aligner), f"--evalue {evalue:g}" if evalue else ""])
+    )
+
+    found: list[list[Hit]] = []
 
     def results() -> Iterator[Alignment | Record]:
-        held = query_file.held(kind)
-        targets = target_file.records(kind)
+        held = query_file.held(query_kind)
+        _check_statistics(aligner, held, role, genetic_code, out.format, evalue)
         with Progress(
             "Searching", "pairs", verbose=verbose, total=lambda: target_file.expected * len(held)
         ) as progress:
-            found = job.search(targets, held, aligner, top=top, client=scheduler, monitor=progress)
+            found[:] = job.search(
+                target_file.records(target_kind),
+                held,
+                aligner,
+                top=top + bool(threshold),  # One more tells whether --top ended the list.
+                evalue=evalue,
+                translate=role or False,
+                genetic_code=genetic_code,
+                client=scheduler,
+                monitor=progress,
+            )
         if out.is_terminal and out.format == "tsv" and any(found):
             click.echo(f"Columns: {TSV_COLUMNS}.", err=True)
         for query, hits in zip(held, found, strict=True):
-            yield from hits or (named(query, "query"),)
-        if missed := found.count([]):
-            click.echo(f"No hit for {missed:,} of {len(held):,} queries.", err=True)
+            yield from hits[:top] or (named(query, "query"),)
 
     out.write(results(), inputs=[database, queries, *choices.files])
+    if missed := found.count([]):
+        click.echo(f"No hit for {missed:,} of {len(found):,} queries.", err=True)
+    if cut_off := sum(len(hits) > top for hits in found):
+        hint_at_top(top, threshold, cut_off)
+    # Without the core, fitting the statistics just for a hint would take too long.
+    if out.format not in _SHOW_BIAS and (HAS_CORE or evalue or out.format == "blast6"):
+        if not threshold and out.format != "blast6":
+            hint_at_chance(found)
+        hint_at_bias(hits[:top] for hits in found)
+
+
+def _check_usage(
+    choices: Choices, out: Output, evalue: float | None, translate: bool, genetic_code: int
+) -> None:
+    try:
+        if evalue is not None:
+            job.check_evalue(evalue)
+        if translate:
+            check_genetic_code(genetic_code)
+        if translate and out.format not in TRANSLATED_FORMATS:
+            raise no_translated_hits(out.format)
+    except InputError as error:
+        raise usage_error(error) from None
+    if genetic_code != 1 and not translate:
+        raise click.UsageError("--genetic-code has no use without --translate")
+    if translate and choices.pssm:
+        raise click.UsageError("--translate cannot take a profile; give its sequence as a query")
+    if translate and choices.strand is not None:
+        raise click.UsageError("--translate tries both strands by itself; leave out --strand")
+
+
+def _check_for_sam(out: Output, kind: Alphabet) -> None:
+    """The writer would say the same, but only after the search."""
+    if kind.name == "protein" and out.format == "sam":
+        raise InputError(
+            f"SAM holds only nucleotides, but {kind.witness or 'the input'} looks like protein; "
+            "choose another format"
+        )
+
+
+def _check_statistics(
+    aligner: Aligner, queries: Sequences, role: str, code: int, format: str, evalue: float | None
+) -> None:
+    """Where no E-values apply, say why; and do not start if they are needed."""
+    try:
+        translation = job.translation_for(aligner, queries, role or False, code)
+    except InputError as error:
+        raise usage_error(error) from None
+    needs = "--evalue" if evalue else "--format blast6" if format == "blast6" else ""
+    shows = format in _SHOW_BIAS and aligner.options.mode == "local"
+    if (needs or shows) and (reason := why_no_statistics(setup_of(aligner), queries, translation)):
+        if needs:
+            raise click.UsageError(f"{needs} cannot be used: {reason}")
+        click.echo(f"No E-values: {reason}.", err=True)
+
+
+def _translated_side(
+    choices: Choices, targets: Input, queries: Input
+) -> tuple[str, Alphabet, Alphabet]:
+    """The role of the file that holds the DNA, and each file's alphabet."""
+    files = targets, queries
+    kinds = [Alphabet.of(file.places()) for file in files]
+    # A peptide may have only letters that are bases too, so the surer DNA is the DNA.
+    ranks = [(kind.name != "protein", kind.name == "dna" and kind.is_sure) for kind in kinds]
+    if ranks[0] == ranks[1]:
+        alike = "DNA" if ranks[0][0] else "protein"
+        raise InputError(
+            f"--translate needs DNA on one side and protein on the other, but {targets.name} and "
+            f"{queries.name} both look like {alike}; leave it out, or check the files"
+        )
+    protein = ranks.index(min(ranks))
+    kinds[protein] = replace(choices.kind(files[protein].places()), name="protein")
+    return "target" if protein else "query", kinds[0], kinds[1]
 
 
 def _aligner(choices: Choices, kind: Alphabet) -> Aligner:

@@ -5,12 +5,13 @@
 
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import import_module
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.translated import TranslatedHit
 from pairalign.errors import InputError, unknown
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, format_suffix, open_output
@@ -35,12 +36,16 @@ FORMATS = {
     "text": Format(".txt"),
     "json": Format(".json .jsonl .ndjson", takes_batches=True),
     "tsv": Format(".tsv .tab .m8", takes_batches=True),
+    "blast6": Format(".blast6 .b6 .outfmt6", takes_batches=True),
     "fasta": Format(".fa .fasta .afa .fas .fna .faa"),
     "pair": Format(".pair .needle .water"),
     "sam": Format(".sam", takes_batches=True, shows_unaligned=True),
     "paf": Format(".paf", takes_batches=True),
     "differences": Format(".differences .diff"),
 }
+
+TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
+"""Those in which an amino acid can stand for three letters of a sequence."""
 
 _NOT_WRITTEN = {
     ".bam": "write SAM, and convert it with `samtools sort -o`",
@@ -95,10 +100,10 @@ def write(
 ) -> None:
     """Write alignments or batches, as they arrive, to a path, an open file or standard output.
 
-    `format` is `text`, `json`, `tsv`, `fasta`, `pair`, `sam`, `paf` or `differences`; by default
-    the file's name decides. A path is written whole or not at all, and never if it is one of
-    `inputs`. None is skipped, and a `Record` stands for a query with no alignment, which SAM
-    shows as unmapped. `color` adds terminal colours to `text`, and `cigar_m` makes SAM and PAF
+    `format` is `text`, `json`, `tsv`, `blast6`, `fasta`, `pair`, `sam`, `paf` or `differences`;
+    by default the file's name decides. A path is written whole or not at all, and never if it is
+    one of `inputs`. None is skipped, and a `Record` stands for a query with no alignment, which
+    SAM shows as unmapped. `color` adds terminal colours to `text`, and `cigar_m` makes SAM and PAF
     write `M` for both `=` and `X`.
 
     For SAM, keep each query's alignments together; the best becomes its primary line. The header
@@ -117,12 +122,28 @@ def write(
         alignments = [alignments]
     if isinstance(alignments, str) or not isinstance(alignments, Iterable):
         raise InputError(f"expected alignments first, not a {type(alignments).__name__}")
+    if format not in TRANSLATED_FORMATS:
+        alignments = _untranslated(alignments, format)
     _, takes_batches, shows_unaligned = FORMATS[format]
     results = (
         as_batches(alignments, shows_unaligned) if takes_batches else as_alignments(alignments)
     )
     with open_output(destination, inputs=inputs) as file:
         write_pieces(file, render(results, Context(targets, color, cigar_m)))
+
+
+def _untranslated(results: Iterable[Any], format: str) -> Iterator[Any]:
+    for result in results:
+        if isinstance(result, TranslatedHit):
+            raise no_translated_hits(format)
+        yield result
+
+
+def no_translated_hits(format: str) -> InputError:
+    """The refusal of a format that is not among `TRANSLATED_FORMATS`."""
+    return InputError(
+        f"{format} cannot hold translated hits; choose {', '.join(TRANSLATED_FORMATS)}"
+    )
 
 
 def write_pieces(file: IO[str], pieces: Iterable[str | bytes]) -> None:

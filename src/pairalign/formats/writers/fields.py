@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.translated import TranslatedHit
 from pairalign.files.escape import ACTIVE_STARTS, cell
 from pairalign.packed import Texts
 
@@ -37,6 +39,31 @@ def scores(batch: AlignmentBatch, spell: Callable[[Any], str] = str, field: str 
         return Texts.of([spell(getattr(found, field)) for found in batch.given])
     values = getattr(batch, field)
     return Texts.repeated(spell(None), len(batch)) if values is None else Texts.spelt(values, spell)
+
+
+class Places(NamedTuple):
+    """Where each row lies. Unlike a batch, this counts translated DNA in nucleotides."""
+
+    target_start: NDArray[Any]
+    target_end: NDArray[Any]
+    query_start: NDArray[Any]
+    query_end: NDArray[Any]
+    reverse: NDArray[np.bool_]
+    dna_query: NDArray[np.bool_]
+    """Where the query was translated."""
+
+
+def places(batch: AlignmentBatch) -> Places:
+    """The places of a batch whose rows all have an alignment."""
+    names = Places._fields[:4]
+    if TranslatedHit not in set(map(type, batch.given or ())):
+        a, b, c, d = (getattr(batch, name) for name in names)
+        return Places(a, b, c, d, batch.paths.reverse, np.zeros(len(batch), bool))
+    rows = (
+        (*attrgetter(*names)(row), row.strand == "-", getattr(row, "translated", "") == "query")
+        for row in batch
+    )
+    return Places._make(map(np.array, zip(*rows, strict=True)))
 
 
 def ranked(

@@ -1,31 +1,38 @@
 """JSON Lines: one object a line, keyed by `Alignment`'s field names."""
 
 from collections.abc import Iterable, Iterator
+from json import dumps
 from json.encoder import encode_basestring_ascii
 
+from pairalign.alignment import Hit
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.translated import TranslatedHit
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.fields import either, scores
+from pairalign.formats.writers.fields import either, places, scores
 from pairalign.packed import Texts
 from pairalign.packed.texts import Field, join_rows
 
 _ESCAPED = bytes(not 32 <= byte <= 126 or byte in b'"\\' for byte in range(256))
 _POSITIONS = "target_start", "target_end", "query_start", "query_end"
+_OWN_KEYS: dict[type, tuple[str, ...]] = {
+    Hit: ("evalue", "bit_score", "biased"),
+    TranslatedHit: ("evalue", "bit_score", "biased", "translated", "frame"),
+}
 _COUNTS = "length", "matches", "mismatches", "insertions", "deletions", "gaps", "gap_opens"
 
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """The keys are fixed, so the lines are joined from columns."""
     for batch in batches:
-        top, bottom = batch.aligned_rows()
+        (top, bottom), at = batch.aligned_rows(), places(batch)
         values: dict[str, Field] = {
             "target_id": _quoted(batch.ids("target")),
             "query_id": _quoted(batch.ids("query")),
             "score": scores(batch),
             "distance": scores(batch, lambda d: "null" if d is None else str(d), "distance"),
             "cigar": ('"', batch.paths.cigars(), '"'),
-            "strand": either(batch.paths.reverse, '"-"', '"+"'),
-            **{name: getattr(batch, name) for name in _POSITIONS},
+            "strand": either(at.reverse, '"-"', '"+"'),
+            **{name: getattr(at, name) for name in _POSITIONS},
             "identity": Texts.spelt(batch.identity, str),
             **{name: getattr(batch, name) for name in _COUNTS},
             **({"wildcards": batch.wildcards} if batch.scoring.wildcard else {}),
@@ -33,7 +40,20 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
             "aligned_query": _quoted(bottom),
         }
         pairs = [(f'{", " if k else "{"}"{key}": ', v) for k, (key, v) in enumerate(values.items())]
-        yield join_rows(len(batch), *pairs, "}\n").data
+        yield join_rows(len(batch), *pairs, _of_hits(batch), "}\n").data
+
+
+def _of_hits(batch: AlignmentBatch) -> Field:
+    """The keys that only the hits of a search have."""
+    if batch.given is None:
+        return ""
+    keys = (_OWN_KEYS.get(type(row), ()) for row in batch.given)
+    return Texts.of(
+        [
+            "".join(f', "{key}": {dumps(getattr(row, key))}' for key in own)
+            for row, own in zip(batch.given, keys, strict=True)
+        ]
+    )
 
 
 def _quoted(texts: Texts) -> Field:

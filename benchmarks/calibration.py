@@ -1,0 +1,66 @@
+"""How honest E-values are: `python -m benchmarks.calibration` prints the tables of the manual.
+
+Shuffled real sequences have no relatives, so each should get about one hit with E at most 1.
+"""
+
+import random
+import statistics
+from collections.abc import Iterator
+
+import pairalign as pa
+from benchmarks.inputs import real
+from pairalign.significance.background import DNA, PROTEIN
+from pairalign.significance.published import published
+
+QUERIES = 100
+
+PROTEIN_SCORINGS = [
+    pa.Scoring.preset("protein"),
+    pa.Scoring(matrix="BLOSUM50", gap_open=13, gap_extend=2),
+    pa.Scoring(matrix="PAM30", gap_open=9, gap_extend=1),
+    pa.Scoring(matrix="BLOSUM80", gap_open=16, gap_extend=2),
+    pa.Scoring(matrix="VTML160", gap_open=12, gap_extend=2),
+    pa.Scoring(matrix="BLOSUM62", gap_open=9, gap_extend=1),
+]
+DNA_SCORINGS = [
+    pa.Scoring.preset("dna"),
+    pa.Scoring(1, -3, 5, 2, u_is_t=True),
+    pa.Scoring(2, -4, 4, 2, u_is_t=True),
+    pa.Scoring(matrix="EDNAFULL", gap_open=12, gap_extend=4),
+]
+GENOMES = {
+    "phage lambda": "reads/lambda_reference.fasta.gz",
+    "mpox": "genomes/mpox-clade1.fa.gz",
+}
+
+
+def rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> Iterator[str]:
+    rng = random.Random(0)
+    whole = ["".join(rng.sample(letters, len(letters))) for letters in sources[:QUERIES]]
+    for scoring in DNA_SCORINGS if is_dna else PROTEIN_SCORINGS:
+        source = "BLAST's" if published(scoring, DNA if is_dna else PROTEIN) else "fitted"
+        cells = [name, str(scoring), source]
+        for queries in whole, [letters[:25] for letters in whole]:
+            strand = "both" if is_dna else "forward"
+            found = pa.search(targets, queries, scoring, top=500, evalue=1, strand=strand)
+            counts = list(map(len, found))
+            cells.append(f"{statistics.mean(counts):.1f} ({statistics.median(counts):g})")
+        yield f"| {' | '.join(cells)} |"
+
+
+def main() -> None:
+    print("| Database | Scoring | Parameters | Whole queries | 25 letters |\n|---|---|---|---|---|")
+    proteome = real("proteins/proteome2100.faa.gz")
+    short = [letters for letters in real("proteins/uniprot500.fa") if len(letters) <= 500]
+    print(*rows("proteome", proteome, short, is_dna=False), sep="\n", flush=True)
+    for name, path in GENOMES.items():
+        genome = real(path)[0][:48_000]
+        pieces = [genome[at : at + 400] for at in range(0, len(genome), 400)]
+        print(*rows(name, pieces, pieces, is_dna=True), sep="\n", flush=True)
+    found = pa.search(proteome, short[:QUERIES], "protein", evalue=1e-5)
+    marks = [hit.biased for hits in found for hit in hits]
+    print(f"\nUnshuffled, {sum(marks)} of the {len(marks)} hits with E at most 1e-5 are biased.")
+
+
+if __name__ == "__main__":
+    main()

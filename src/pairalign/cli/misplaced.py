@@ -1,0 +1,115 @@
+"""Whether a query would fit far better on its other strand, or with its start moved round a circle.
+
+A few pieces of the query are placed in the target by edit distance, which costs far less than a
+second alignment. A pair whose alignment already holds those pieces costs nothing more.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pairalign.aligner import Aligner
+from pairalign.alignment import Alignment
+from pairalign.compiled import HAS_CORE
+from pairalign.sequences import first_non_nucleotide, guess_alphabet, reverse_complement
+
+_PIECES, _PIECE = 8, 100
+_MOST_EDITS = 0.3
+"""For each letter of a piece that fits. Unrelated DNA needs about 0.45."""
+_SPARE_LETTERS = 6
+"""Letters that a piece must have beyond those that chance would match in such a target."""
+_MOST_CELLS = 2e9 if HAS_CORE else 1e7
+"""The work that all of a command's pieces may take: some hundredths of a second."""
+_LONG, _GOOD = 100_000, 0.9
+"""An alignment this long, with this share of matches, is not even looked through."""
+
+
+class Better(NamedTuple):
+    """What would make the query fit."""
+
+    other_strand: bool
+    rotated: bool
+
+
+class Placer:
+    """Looks at pairs until its allowance of work is spent."""
+
+    def __init__(self) -> None:
+        self._cells = _MOST_CELLS
+
+    def better(self, target: str, query: str, found: Alignment | None) -> Better | None:
+        """`found` is the alignment that the pair was given, if any."""
+        size = min(_PIECE, len(query))
+        starts = _starts(len(query) - size)
+        count = len(starts)
+        allowed = _MOST_EDITS * (size - math.log(len(target) + 1, 4) - _SPARE_LETTERS)
+        if allowed < 0 or (cells := 2 * count * size * len(target)) > self._cells:
+            return None
+        if found and found.matches >= _GOOD * len(query) >= _LONG:
+            return None
+        lost = _lost(found, starts, size, _MOST_EDITS * size)
+        if not any(lost) or not (_is_dna(target) and _is_dna(query)):
+            return None
+        self._cells -= cells
+        aligner = Aligner("edit", mode="infix", max_distance=int(allowed), threads=1)
+        pieces = [_as_dna(query[start : start + size]) for start in starts]
+        strands = [pieces, [reverse_complement(piece) for piece in reversed(pieces)]]
+        if found and found.strand == "-":
+            strands.reverse()
+        target = _as_dna(target)
+        same, other = ([_place(aligner, target, piece) for piece in each] for each in strands)
+        if _fitting(other) > 2 * _fitting(same) and 4 * _fitting(other) >= sum(lost):
+            return Better(True, _goes_round(other, starts, [True] * count, len(target)))
+        return Better(False, True) if _goes_round(same, starts, lost, len(target)) else None
+
+
+def _starts(last: int) -> list[int]:
+    """Evenly spread, with more near the ends, where a small rotation shows."""
+    even = np.linspace(0, last, min(_PIECES, -(-last // _PIECE) + 1)).astype(int).tolist()
+    near = [at for at in (_PIECE, 3 * _PIECE) if at + _PIECE < last / (_PIECES - 1)]
+    return sorted([*even, *near, *(last - at for at in near)])
+
+
+def _is_dna(letters: str) -> bool:
+    return guess_alphabet(letters) == "dna" and first_non_nucleotide(letters) is None
+
+
+def _as_dna(letters: str) -> str:
+    return letters.upper().replace("U", "T")
+
+
+def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float) -> list[bool]:
+    """Which pieces of the aligned strand of the query the alignment does not hold in one place."""
+    if found is None:
+        return [True] * len(starts)
+    at = found.query_start if found.strand == "+" else len(found.query) - found.query_end
+    edits = np.ones(len(found.query) + 1, np.int32)
+    for length, operation in found.operations:
+        if operation == "D":
+            edits[max(at - 1, 0)] += min(length, _PIECE // 10) * (0 < at < len(found.query))
+            continue
+        edits[at : at + length] = operation != "="
+        at += length
+    return [int(edits[start : start + size].sum()) > allowed for start in starts]
+
+
+def _place(aligner: Aligner, target: str, piece: str) -> int | None:
+    # A piece of few different letters, such as a run of N, fits in many places.
+    found = aligner.align(target, piece) if len(set(piece) & set("ACGT")) > 1 else None
+    return None if found is None else found.target_start
+
+
+def _fitting(places: list[int | None]) -> int:
+    return len(places) - places.count(None)
+
+
+def _goes_round(places: list[int | None], starts: list[int], lost: list[bool], turn: int) -> bool:
+    """Whether the pieces are in order but for one step, from the target's end to its start."""
+    placed = [(at, starts[k], lost[k]) for k, at in enumerate(places) if at is not None]
+    steps = [(b[0] - a[0], b[1] - a[1], a[2] or b[2]) for a, b in pairwise(placed)]
+    match [step for step in steps if step[0] < 0]:
+        case [(in_target, in_query, True)]:
+            return abs(in_target + turn - in_query) <= _PIECE + (turn + in_query) / 20
+    return False

@@ -1,0 +1,167 @@
+"""Each hint fires where it should, and on no ordinary pair."""
+
+import json
+import random
+
+import pytest
+from commandline import invoke
+from support import fuzz_seeds, mutated, random_letters, shared
+
+import pairalign as pa
+from pairalign.cli.misplaced import Placer
+from pairalign.sequences import reverse_complement
+
+rng = random.Random(8)
+GENE, OTHER = random_letters(rng, 1500), random_letters(rng, 1500)
+COPY = mutated(rng, GENE, 0.08)
+
+
+def hints(*arguments):
+    lines = invoke(*arguments).stderr.splitlines()
+    return [line.removeprefix("Hint: ") for line in lines if line.startswith("Hint: ")]
+
+
+def aligning(target, query, options=""):
+    return hints("align", "--seq", target, query, "-f", "tsv", *options.split())
+
+
+def fasta(path, sequences):
+    path.write_text("".join(f">s{k}\n{letters}\n" for k, letters in enumerate(sequences, 1)))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("query", "options", "how"),
+    [
+        (reverse_complement(COPY), "", "on the other strand; use --strand both"),
+        (reverse_complement(COPY).lower().replace("t", "u"), "", "on the other strand;"),
+        (reverse_complement(COPY), "--min-score 0", "on the other strand;"),
+        (reverse_complement(COPY), "--mode semiglobal", "on the other strand;"),
+        (COPY, "--strand reverse", "on the other strand;"),
+        (reverse_complement(GENE[700:720]), "--mode infix", "on the other strand;"),
+        (reverse_complement(COPY[700:850]), "--mode infix --preset edit", "on the other strand;"),
+        (COPY[600:] + COPY[:600], "", "rotated"),
+        (COPY[120:] + COPY[:120], "--mode local", "rotated"),
+        (COPY[-200:] + COPY[:200], "--mode infix", "rotated"),
+        (reverse_complement(COPY[600:] + COPY[:600]), "--strand both", "rotated"),
+        (reverse_complement(COPY[600:] + COPY[:600]), "", "on the other strand and rotated"),
+    ],
+    ids=range(12),
+)
+def test_strand_and_rotation(query, options, how):
+    [said] = aligning(GENE, query, options)
+    assert said.startswith(f"the query fits far better {how}")
+    assert "`pairalign compare`" in said
+
+
+@pytest.mark.parametrize(
+    ("target", "query", "options"),
+    [
+        (GENE, COPY, ""),
+        (GENE, COPY, "-f differences"),
+        (GENE, OTHER, ""),
+        (GENE, reverse_complement(COPY), "--strand both"),
+        (GENE, COPY[300:700], ""),
+        (GENE, COPY[:500] + OTHER[:400] + COPY[500:], ""),
+        (GENE, COPY[:600] + reverse_complement(COPY[600:900]) + COPY[900:], ""),
+        (GENE + GENE[:150], COPY[:700] + OTHER[:200] + COPY[900:] + COPY[:150], ""),
+        (GENE[:900], COPY[850:], "--mode overlap"),
+        (GENE, COPY[300:450], "--mode local"),
+        (GENE, "N" * 300 + COPY[300:], ""),
+        ("GATTACA", "TTAC", "--mode local"),
+        ("GATTACA", "TGTAATC", ""),
+        ("", "", "--mode local -f differences"),
+        ("MKVLNNNNEAGIFPQ", "MKVLDDDDEAGIFPQ", "-f differences"),
+    ],
+    ids=range(15),
+)
+def test_ordinary_pairs(target, query, options):
+    assert aligning(target, query, options) == []
+
+
+@pytest.mark.parametrize("seed", fuzz_seeds(2))
+def test_chance_suggests_neither_strand_nor_rotation(seed):
+    rng = random.Random(seed)
+    for _ in range(300):
+        pair = [random_letters(rng, rng.choice([8, 12, 20, 40, 150, 900])) for _ in range(2)]
+        assert Placer().better(*pair, pa.align(*pair)) is None
+
+
+@pytest.mark.parametrize(
+    ("target", "query", "how"),
+    [
+        ("plasmids/pUC19.gb", "plasmids/pUC19_M77789.gb", "on the other strand and rotated"),
+        ("genomes/MT-human.fa", "genomes/MT-orang.fa", "rotated"),
+    ],
+)
+def test_real_circles(target, query, how):
+    [said] = hints("align", shared(f"data/{target}"), shared(f"data/{query}"), "-f", "tsv")
+    assert f"fits far better {how}" in said
+
+
+def test_many_reads_get_one_hint_and_the_same_output(tmp_path):
+    reads = [GENE[at : at + 100] for at in range(0, 1400, 20)]
+    reads[3::2] = map(reverse_complement, reads[3::2])
+    files = fasta(tmp_path / "t", [GENE]), fasta(tmp_path / "q", reads)
+    result = invoke("align", *files, "--mode", "infix", "-f", "json")
+    assert result.stderr.count("Hint") == result.stderr.count("query 's4' fits far better") == 1
+    cigars = [json.loads(line)["cigar"] for line in result.stdout.splitlines()]
+    assert cigars == [pa.align(GENE, read, mode="infix").cigar for read in reads]
+
+
+def test_differences_that_leave_letters_out(tmp_path):
+    query = GENE[:300] + "".join("A" if letter != "A" else "C" for letter in GENE[300:340])
+    [said] = aligning(GENE, query, "--mode local -f differences")
+    assert "has 40 of its 340 letters unaligned" in said
+    assert aligning(GENE, query, "--mode local") == []
+    files = fasta(tmp_path / "t", [GENE]), fasta(tmp_path / "q", [GENE[:90]] * 40 + [query])
+    [said] = hints("align", *files, "--mode", "local", "-f", "differences")
+    assert said.startswith("query 's41' has 40")
+
+
+@pytest.mark.parametrize(("ns", "others", "hinted"), [(9, 8, True), (9, 9, False), (2, 0, False)])
+def test_differences_that_are_mostly_ns(ns, others, hinted):
+    query = list(GENE[:400])
+    for k in range(ns + others):
+        query[20 * k + 9] = "N" if k < ns else "A" if query[20 * k + 9] != "A" else "C"
+    said = aligning(GENE[:400], "".join(query), "-f differences")
+    assert [line[:35] for line in said] == ["9 of the 17 differences of the quer"] * hinted
+
+
+def test_an_identity_of_a_handful_of_columns(tmp_path):
+    pair = "A" * 99 + "G", "G" + "C" * 99
+    [said] = aligning(*pair, "--mode semiglobal")
+    assert "100%, rests on only 1 column," in said
+    assert aligning(*pair, "--mode semiglobal --min-score 1") == []
+    file = fasta(tmp_path / "f", [*pair, pair[1]])
+    for measure, count in ("identity", 1), ("distance", 1), ("score", 0):
+        assert len(hints("matrix", file, "--mode", "semiglobal", "--measure", measure)) == count
+    related = fasta(tmp_path / "r", [GENE, COPY])
+    assert hints("matrix", related, "--mode", "semiglobal", "--measure", "identity") == []
+
+
+@pytest.mark.parametrize(
+    ("options", "rows", "hinted"),
+    [
+        ("--top 2 --min-score 100", 2, True),
+        ("--top 2 --evalue 1e-5", 2, True),
+        ("--top 2 --preset edit --max-distance 3", 2, True),
+        ("--top 3 --min-score 100", 3, False),
+        ("--top 2", 2, False),
+    ],
+)
+def test_top_cuts_off_hits_of_a_search(options, rows, hinted, tmp_path):
+    files = fasta(tmp_path / "t", [GENE, OTHER, GENE, GENE]), fasta(tmp_path / "q", [GENE[:80]])
+    result = invoke("search", *files, *options.split())
+    assert len(result.stdout.splitlines()) == rows
+    assert ("Hint: --top 2 cut off hits that meet --" in result.stderr) == hinted
+    assert result.stderr.count("Hint") == hinted
+
+
+@pytest.mark.parametrize(("top", "hinted"), [(2, True), (3, False)])
+def test_top_cuts_off_repeats(top, hinted):
+    target = OTHER[:50].join([GENE[:60]] * 3)
+    result = invoke(
+        "align", "--seq", target, GENE[:60], "--top", top, "--min-score", 99, "-f", "tsv"
+    )
+    assert (len(result.stdout.splitlines()), "cut off hits" in result.stderr) == (top, hinted)
