@@ -29,7 +29,9 @@ class Grid {
     forced_ = options.force != Force::kAuto;
     if (options.boundary.is_local()) {
       searches_ = (!forced_ || options.force == Force::kSearchLanes) && alphabet <= kLaneAlphabet &&
-                  suits_lanes(scoring_, alphabet) && suits_bytes(scoring_);
+                  suits_bytes(scoring_) &&
+                  (scoring_.is_profile() ? scoring_.pieces == 1 && scoring_.letters <= kLaneAlphabet
+                                         : suits_lanes(scoring_, alphabet));
     } else {
       unit_ = (!forced_ || options.force == Force::kUnitLanes) && scoring_.is_unit() &&
               options.boundary.is_plain();
@@ -183,6 +185,8 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
   grid.list(targets, other_queries);
   if (targets.empty() || queries.empty()) return;
 
+  if (aligner.scorings.whole().is_profile())
+    return grid.run(targets, queries, grid.plan(targets, queries));
   const Aligner other = exchanged(aligner);
   Grid turned(other, alphabet, scores, progress);
   const auto straight_plan = grid.plan(targets, queries),

@@ -2,6 +2,7 @@
 //
 // Each lane takes the next target as soon as it has finished one (Rognes, 2011), so no lane waits
 // for the longest. A strip of rows gets its scores against every letter once, for all the queries.
+// A query with scores by position looks them up cell by cell instead.
 //
 // Recurrence. That of lanes.cpp. Opening a gap stops at 0, which keeps every cell at 0 or above.
 // A target is padded to whole strips with letters that score 0, which set no record.
@@ -54,20 +55,34 @@ PAIRALIGN_INLINE V less_or_none(V a, V b) {
 struct Held {
   V best, deletion;
 };
-using Profile = V[kLaneAlphabet][kRows];
+
+// The scores of kRows rows against the query's letter j: ready for each letter, or by position.
+struct ByLetter {
+  PAIRALIGN_INLINE V at(Code letter, Index, int r) const { return scores[letter][r]; }
+  V scores[kLaneAlphabet][kRows];
+};
+struct ByPosition {
+  PAIRALIGN_INLINE V at(Code, Index j, int r) const {
+    return look_up(first + j * stride, load(letters[r]));
+  }
+  const T* first;
+  Index stride;
+  const T (*letters)[kWidth];
+};
 
 // Fills kRows rows, and gives the new records. `goes_on` is 0 in lanes that begin a target.
-template <bool kBegins>
-[[gnu::noinline]] V fill(const Profile& profile, Letters query, Held* row, V goes_on, V opening,
-                         V extend, V record) {
+template <bool kBegins, class Pairs>
+[[gnu::noinline]] V fill(const Pairs& pairs, Letters query, Held* __restrict row, V goes_on,
+                         V opening, V extend, V record) {
   V left[kRows] = {}, insertion[kRows] = {}, corner{};
   for (Index j = 0; j < query.length; ++j) {
-    const V* const pairs = profile[query.codes[j]];
+    const Code letter = query.codes[j];
     V diagonal = corner, deletion = row[j].deletion;
     corner = row[j].best;
     if (kBegins) deletion &= goes_on, corner &= goes_on;
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
-      const V best = max(as_is(max(plus(diagonal, pairs[r]), insertion[r])), deletion);
+      const V best =
+          max(as_is(max(plus(diagonal, pairs.at(letter, j, r)), insertion[r])), deletion);
       const V opened = less_or_none(best, opening);
       insertion[r] = max_by_comparing(minus(insertion[r], extend), opened);
       deletion = max(minus(deletion, extend), opened);
@@ -77,6 +92,18 @@ template <bool kBegins>
     row[j] = {left[kRows - 1], deletion};
   }
   return record;
+}
+
+template <class Pairs>
+PAIRALIGN_INLINE void fill_each(const Pairs& pairs, const LaneGrid& grid, bool begins, Held* row,
+                                V* records, V goes_on, V opening, V extend) {
+  for (Index q = 0; q < grid.query_count; ++q) {
+    const Letters query = grid.queries[q].letters;
+    records[q] = begins
+                     ? fill<true>(pairs, query, row, goes_on, opening, extend, records[q] & goes_on)
+                     : fill<false>(pairs, query, row, goes_on, opening, extend, records[q]);
+    row += query.length;
+  }
 }
 
 }  // namespace
@@ -129,20 +156,22 @@ void search_lanes(const ScaledScoring& scoring, const Options& options, const La
 
     const V kept = load(goes_on);
     for (int top = 0; top < kStrip; top += kRows) {
-      Profile profile;
+      if (scoring.is_profile()) {
+        // The scoring may hold the positions last first, but this kernel reverses no sequence.
+        const auto& bytes = scoring.bytes_by_position;
+        constexpr Index kStride = ScaledScoring::kPositionBytes;
+        const T* first = &bytes[options.backwards ? bytes.size() - kStride : 0];
+        const ByPosition pairs{first, options.backwards ? -kStride : kStride, letters + top};
+        fill_each(pairs, grid, top == 0, rows, records, kept, opening, extend);
+        continue;
+      }
+      ByLetter profile;
       for (std::uint32_t left = used; left; left &= left - 1) {
         const int letter = __builtin_ctz(left);
-        PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) profile[letter][r] =
+        PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) profile.scores[letter][r] =
             look_up(matrix[letter], load(letters[top + r]));
       }
-      Held* row = rows;
-      for (Index q = 0; q < grid.query_count; ++q) {
-        const Letters query = grid.queries[q].letters;
-        records[q] = top == 0
-                         ? fill<true>(profile, query, row, kept, opening, extend, records[q] & kept)
-                         : fill<false>(profile, query, row, kept, opening, extend, records[q]);
-        row += query.length;
-      }
+      fill_each(profile, grid, top == 0, rows, records, kept, opening, extend);
     }
     progress.add_cells("8-bit search lanes", strip_letters * columns);
   }

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pairalign.errors import InputError, PairalignWarning
     from pairalign.formats.reader import read
     from pairalign.formats.writers import write
+    from pairalign.jobs.identities import SimilarPair, similar_pairs
     from pairalign.jobs.locate import locate
     from pairalign.jobs.matrix import matrix
     from pairalign.jobs.overlaps import overlap
@@ -52,6 +53,7 @@ __all__ = [
     "ScoreTable",
     "ScoredRows",
     "Scoring",
+    "SimilarPair",
     "align",
     "align_stream",
     "compare",
@@ -64,6 +66,7 @@ __all__ = [
     "score",
     "score_rows",
     "search",
+    "similar_pairs",
     "table",
     "top_local",
     "write",
@@ -99,6 +102,8 @@ _HOMES = {
     "score": "aligner",
     "score_rows": "analysis.columns",
     "search": "jobs.search",
+    "SimilarPair": "jobs.identities",
+    "similar_pairs": "jobs.identities",
     "table": "analysis.tables",
     "top_local": "analysis.top_local",
     "write": "formats.writers",

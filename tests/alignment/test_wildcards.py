@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from support import fuzz_seeds, mutated, random_letters, run
+from support import fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 from pairalign.alignment import batch as batches
@@ -74,10 +74,10 @@ def test_the_plot_leaves_a_break():
     found.plot().savefig(io.BytesIO(), format="svg")
 
 
-def test_flags():
+def test_flags(command):
     flags = "--wildcard", "n", "--end-gap-open", "0,,,", "--end-gap-extend", "1,,,"
-    assert "wildcard N, gaps 5 + 2k, target start k" in run("align", "--seq", *PAIR, *flags).stdout
-    refused = run("align", "--seq", *PAIR, *flags, "--mode", "local", status=2).stderr
+    assert "wildcard N, gaps 5 + 2k, target start k" in command("align", "--seq", *PAIR, *flags)
+    refused = command("align", "--seq", *PAIR, *flags, "--mode", "local", status=2)
     assert "leave out --end-gap-open and --end-gap-extend" in " ".join(refused.split())
 
 

@@ -6,7 +6,8 @@ import pytest
 from support import ALL_MODES, mutated, random_letters
 
 import pairalign as pa
-from pairalign.jobs.matrix import is_symmetric
+from pairalign.jobs.identities import is_symmetric
+from pairalign.packed.intake import as_sequences
 
 pytestmark = pytest.mark.usefixtures("tiny_blocks")
 
@@ -28,7 +29,7 @@ def test_every_cell_is_the_score_of_its_pair(mode, strand):
 def test_a_lopsided_matrix_gets_both_halves():
     aligner = pa.Aligner(pa.Scoring(matrix=LOPSIDED))
     found = pa.matrix(FAMILY, aligner)
-    assert not is_symmetric(aligner, FAMILY)
+    assert not is_symmetric(aligner, as_sequences(FAMILY, "target"))
     assert (found != found.T).any()
     assert (found == aligner.score_matrix(FAMILY, FAMILY)).all()
 
@@ -46,7 +47,7 @@ def test_symmetric_pairs_are_aligned_once(mode, pairs):
 def test_rna_against_dna_on_the_other_strand_gets_both_halves():
     aligner = pa.Aligner("edit", strand="reverse")
     assert pa.matrix(["AAAA", "TTUU"], aligner).tolist() == [[-4, 0], [-2, -4]]
-    assert is_symmetric(aligner, FAMILY)
+    assert is_symmetric(aligner, as_sequences(FAMILY, "target"))
 
 
 def test_identity_has_the_earlier_sequence_as_target_and_distance_is_the_rest():

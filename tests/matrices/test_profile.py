@@ -7,7 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import HAEMOGLOBINS, TIE_RULES, fuzz_seeds, mutated, random_letters, run
+from support import HAEMOGLOBINS, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 
@@ -59,6 +59,22 @@ def test_same_scores_as_parasail(mode, function, tmp_path):
         assert pa.align(targets[1], profile, mode=mode, ties=ties) == pa.align(
             targets[1], profile, mode=mode, ties=ties, engine="numpy"
         )
+
+
+@pytest.mark.parametrize("ties", ["left", "right"])
+def test_a_search_in_lanes(ties):
+    rng = random.Random(ties)
+    profile = random_profile(rng, 60)
+    targets = [mutated(rng, profile.consensus[k % 60 :], k / 300, AMINO_ACIDS) for k in range(300)]
+    aligner, tally = pa.Aligner(mode="local", ties=ties), Tally()
+    hits = aligner.search(targets, profile, top=300, monitor=tally)
+    assert "8-bit search lanes" in tally.cells
+    scores = [aligner.score(target, profile) for target in targets]
+    assert min(scores) < 100 < 127 < max(scores)
+    assert {hit.target_index: hit.score for hit in hits} == {
+        k: s for k, s in enumerate(scores) if s
+    }
+    assert [hit.score for hit in aligner.search(targets, profile, 150)] == sorted(scores)[:149:-1]
 
 
 def test_a_matrix_is_a_profile_with_equal_rows_for_equal_letters():
@@ -136,15 +152,17 @@ def test_refusals(call, message):
         call()
 
 
-def test_commands(tmp_path):
+def test_commands(tmp_path, command):
     target = next(pa.read(HAEMOGLOBINS))
     profile, path = random_profile(random.Random(2), 40), tmp_path / "family.pssm"
     path.write_text(as_psi_blast(profile))
-    for command in "align", "search":
-        lines = run(command, HAEMOGLOBINS, "--pssm", path, "--mode=local", "-f", "tsv").stdout
+    for name in "align", "search":
+        lines = command(name, HAEMOGLOBINS, "--pssm", path, "--mode=local", "-f", "tsv")
         scores = {row[1]: int(row[10]) for row in map(str.split, lines.splitlines())}
         assert scores[target.id] == pa.score(target, profile, mode="local")
-    assert "--pssm" in run("align", HAEMOGLOBINS, "--matrix", path, status=1).stderr
+    assert "--pssm" in command("align", HAEMOGLOBINS, "--matrix", path, status=1)
+    assert "only one other file" in command("search", "a", "b", "--pssm", path, status=2)
+    assert "--pssm" in command("search", HAEMOGLOBINS, status=2)
 
 
 @pytest.mark.skipif(not shutil.which("psiblast"), reason="needs NCBI's psiblast")

@@ -1,8 +1,8 @@
-"""Writing an all-against-all matrix: labelled TSV, PHYLIP or NumPy's `.npy`."""
+"""Writing an all-against-all matrix: labelled TSV, PHYLIP, NumPy's `.npy`, or a list of pairs."""
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.escape import cell, clipped, word
 from pairalign.files.output import format_suffix
+from pairalign.packed.texts import Texts, table_rows
 
 _PHYLIP_NAME = 10
 _TREE_MARKS = frozenset("()[]:;,'")
@@ -67,6 +68,18 @@ def _write_npy(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -> N
     np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(values))
     for row in values:
         file.write(row.tobytes())
+
+
+def write_pairs(
+    file: IO[bytes], parts: Iterable[Sequence[NDArray[Any]]], names: Sequence[str]
+) -> None:
+    """A list of pairs, from the columns of `SimilarPair`. Numbers tell apart ids that repeat."""
+    labels = Texts.of(list(map(cell, names)))
+    file.write(b"target\tquery\tidentity\tcolumns\tscore\ttarget_number\tquery_number\n")
+    for targets, queries, identity, columns, score in parts:
+        shares, scores = Texts.spelt(identity.round(6), "{:.15g}".format), Texts.spelt(score, str)
+        ids = labels.take(targets), labels.take(queries)
+        file.write(table_rows(*ids, shares, columns, scores, targets + 1, queries + 1).data)
 
 
 class MatrixFormat(NamedTuple):

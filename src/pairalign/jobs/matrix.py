@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,15 +9,14 @@ from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.aligner.many import unscaled
-from pairalign.aligner.work import HELD, Block, Work
+from pairalign.aligner.work import Block, Work
 from pairalign.errors import InputError, unknown
 from pairalign.jobs.arguments import ClientLike, open_executor
+from pairalign.jobs.identities import IDENTITIES, identities, is_symmetric
 from pairalign.limits import MAX_MATRIX_SEQUENCES
-from pairalign.modes import as_mode
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences
-from pairalign.packed.texts import byte_classes
 from pairalign.parallel import blocks
 from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import SequenceLike
@@ -29,7 +27,7 @@ Results: TypeAlias = Generator[tuple[Any, NDArray[Any]], None, None]
 _STRIPS = 32
 """A triangle is scored as this many rectangles, which overlap the other half by a 32nd."""
 
-MEASURES = ("score", "distance", "identity")
+MEASURES = ("score", "distance", *IDENTITIES)
 
 
 def matrix(
@@ -43,9 +41,10 @@ def matrix(
 ) -> NDArray[Any]:
     """Every sequence against every other, as a square array indexed [target, query].
 
-    `measure` is `score`, `identity` (from 0 to 1) or `distance`: the total cost where the scoring
-    is costs, and otherwise 1 - identity. A pair that falls short of `min_score` or `max_distance`
-    gives NaN. `align_stream` explains the other arguments.
+    `measure` is `score`; `identity`, from 0 to 1; `inner-identity`, which leaves end gaps out; or
+    `distance`: the total cost where the scoring is costs, and otherwise 1 - identity. A pair that
+    falls short of `min_score` or `max_distance` gives NaN. `align_stream`
+    explains the other arguments.
 
     Where swapping target and query cannot change the score, each pair is aligned once, with the
     earlier sequence as the target, and the array is symmetric.
@@ -61,35 +60,28 @@ def matrix(
     if count > MAX_MATRIX_SEQUENCES:
         raise InputError(
             f"a matrix of {count:,} sequences would take {8 * count**2 / 2**30:,.0f} GiB, and the "
-            f"limit is {MAX_MATRIX_SEQUENCES:,} sequences; search keeps only the best pairs"
+            f"limit is {MAX_MATRIX_SEQUENCES:,} sequences; list only the alike pairs, with "
+            "--min-identity or similar_pairs, or the best, with search"
         )
-    traced = measure == "identity" or (measure == "distance" and not aligner.scoring.is_costs)
+    traced = measure in IDENTITIES or (measure == "distance" and not aligner.scoring.is_costs)
     symmetric = is_symmetric(aligner, held)
-    work = Work(setup_of(aligner), held, held)
-    values = np.empty((count, count), float if traced else aligner.score_many([], []).dtype)
+    if traced:
+        values = np.full((count, count), np.nan)
+    else:
+        values = np.empty((count, count), aligner.score_many([], []).dtype)
     with open_executor(aligner, client, monitor) as executor:
-        results = (_identities if traced else _scores)(executor, work, held.lengths, symmetric)
+        if traced:
+            results = _identities(executor, aligner, held, measure)
+        else:
+            results = _scores(
+                executor, Work(setup_of(aligner), held, held), held.lengths, symmetric
+            )
         with closing(results):
             for place, found in results:
                 values[place] = int(traced) - found if measure == "distance" else found
     for row in range(1, count) if symmetric else ():
         values[row, :row] = values[:row, row]
     return values
-
-
-def is_symmetric(aligner: Aligner, sequences: Sequences) -> bool:
-    """Whether every pair is sure to score the same with target and query swapped."""
-    scoring, mode = aligner.scoring, as_mode(aligner.options.mode)
-    starts, ends = {True}, {True}
-    if mode != "local":
-        starts, ends = {mode.target_start, mode.query_start}, {mode.target_end, mode.query_end}
-    if aligner.options.strand != "forward":
-        # Swapping then also reverses and complements both, which a matrix may score otherwise,
-        # and which turns U and T alike into A.
-        has_u = not scoring.u_is_t and sequences.texts().classes(byte_classes(b"Uu")).any()
-        return len(starts | ends) == 1 and scoring.matrix is None and not has_u
-    table = scoring.scaled.matrix
-    return len(starts) == len(ends) == 1 and (table is None or np.array_equal(table, table.T))
 
 
 def _scores(executor: Executor, work: Work, lengths: Indices, symmetric: bool) -> Results:
@@ -112,21 +104,7 @@ def _scores(executor: Executor, work: Work, lengths: Indices, symmetric: bool) -
             yield block[:2], unscaled(scores, work.setup)
 
 
-def _identities(executor: Executor, work: Work, lengths: Indices, symmetric: bool) -> Results:
-    count = len(lengths)
-    starts = np.arange(count) * symmetric
-    executor.total, cutter = int((count - starts).sum()), blocks.Cutter(executor)
-    parts = (
-        rows[part]
-        for rows in blocks.grid(starts, np.full_like(starts, count))
-        for part in cutter.cut(lengths[rows].prod(axis=1), blocks.MOST_TRACED)
-    )
-    with closing(executor.map(partial(_identities_of, work), parts)) as results:
-        for rows, identities in results:
-            executor.done += len(rows)
-            yield tuple(rows.T), identities
-
-
-def _identities_of(work: Work, rows: Indices, monitor: Monitor) -> NDArray[Any]:
-    block = Block(HELD, HELD, rows)
-    return work.batch(block, work.align(block, monitor)).identity
+def _identities(executor: Executor, aligner: Aligner, held: Sequences, measure: str) -> Results:
+    with closing(identities(executor, aligner, held, measure)) as results:
+        for found in results:
+            yield found[:2], found.identity

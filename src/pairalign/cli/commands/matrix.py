@@ -1,7 +1,8 @@
 """`pairalign matrix`."""
 
 import os
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from typing import IO, Any
 
 import click
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.hints import hint_at_matrix
+from pairalign.cli.hints import hint, hint_at_matrix
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Name, aligner_options, usage_error
 from pairalign.cli.output import output_option
@@ -19,8 +20,9 @@ from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError
 from pairalign.files.escape import clipped
 from pairalign.files.output import open_output
-from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for
+from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for, write_pairs
 from pairalign.jobs import matrix as job
+from pairalign.jobs.identities import IDENTITIES, Measured, is_symmetric, similar_blocks
 from pairalign.packed import Sequences
 from pairalign.sequences import named
 
@@ -28,6 +30,7 @@ _EXAMPLES = """\b
 Examples:
   pairalign matrix family.faa --measure identity --plot family.png
   pairalign matrix genomes.fa --preset edit -o distances.phy
+  pairalign matrix 16s.fa --min-identity 0.97 -o pairs.tsv
 """
 
 
@@ -36,8 +39,15 @@ Examples:
 @click.option(
     "--measure",
     type=Name(job.MEASURES),
-    help="Distance is the cost under a preset of costs, and otherwise 1 - identity. "
-    "Default: distance for costs and for PHYLIP, else score.",
+    help="Inner-identity leaves end gaps out. Distance is the cost under a preset of costs, "
+    "and otherwise 1 - identity. Default: inner-identity with --min-identity, distance for costs "
+    "and for PHYLIP, else score.",
+)
+@click.option(
+    "--min-identity",
+    type=float,
+    metavar="SHARE",
+    help="List the pairs at least this alike, from 0 to 1, instead of the square table.",
 )
 @output_option
 @click.option(
@@ -47,6 +57,9 @@ Examples:
     help="Default: by the ending of the -o file (.phy, .npy), else tsv.",
 )
 @click.option("--plot", metavar="FILE", help="Draw a heat map too (PNG, SVG, PDF).")
+@click.option(
+    "--order", type=Name(["file", "likeness"]), help="Of the heat map's rows. Default: file."
+)
 @aligner_options()
 @column_flags(files=1)
 @scheduler_option
@@ -54,9 +67,11 @@ Examples:
 def matrix(
     file: str,
     measure: str | None,
+    min_identity: float | None,
     output: str | None,
     format: str | None,
     plot: str | None,
+    order: str | None,
     scheduler: str | None,
     verbose: bool,
     **options: Any,
@@ -67,19 +82,31 @@ def matrix(
     """
     choices, format = Choices(**options), _format(format, output)
     check_plot(plot, output)
+    if order and not plot:
+        raise click.UsageError("--order arranges the heat map; add --plot FILE")
+    if min_identity is not None:
+        measure = _measure_for_pairs(min_identity, measure, format, plot)
     source = Input(file)
     kind = choices.kind(source.places())
     aligner = choices.aligner(kind)
     measure = measure or ("distance" if aligner.scoring.is_costs or format == "phylip" else "score")
     records = source.held(kind)
+    names, inputs = [named(record, "").id for record in records], [file, *choices.files]
+    if measure == "identity":
+        _hint_at_end_gaps(aligner, records)
+    if min_identity is not None:
+        progress = Progress("Comparing", "pairs", verbose=verbose)
+        parts = similar_blocks(aligner, records, measure, min_identity, scheduler, progress)
+        with open_output(output, inputs=inputs, binary=True) as table, progress, closing(parts):
+            write_pairs(table, _making_way(parts, progress) if table.isatty() else parts, names)
+        return
     if format == "phylip":
         _check_for_phylip(aligner, records, measure)
-    quantity = measure
+    quantity = "identity without end gaps" if measure == "inner-identity" else measure
     if measure == "distance" and not aligner.scoring.is_costs:
         quantity = "distance (1 - identity)"
         click.echo("The distance is 1 - identity.", err=True)
     # Open the outputs before the work, so that a bad path fails early.
-    inputs = [file, *choices.files]
     with open_output(output, inputs=inputs, binary=True) as table:
         if format == "npy" and table.isatty():
             raise click.UsageError("npy is not text; name a file with -o")
@@ -89,10 +116,9 @@ def matrix(
                 values = job.matrix(
                     records, aligner, measure=measure, client=scheduler, monitor=progress
                 )
-            names = [named(record, "").id for record in records]
             if plot and picture:
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
-                _draw(picture, picture_format(plot), values, names, title, quantity)
+                _draw(picture, picture_format(plot), values, names, title, quantity, order)
         MATRIX_FORMATS[format].write(table, values, names)
     if "identity" in quantity:
         hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
@@ -105,6 +131,36 @@ def _format(format: str | None, output: str | None) -> str:
         raise usage_error(error) from None
 
 
+def _measure_for_pairs(least: float, measure: str | None, format: str, plot: str | None) -> str:
+    if not 0 <= least <= 1:
+        raise click.UsageError(
+            f"--min-identity is {least:g}; give a share from 0 to 1, such as 0.97"
+        )
+    if measure not in (None, *IDENTITIES):
+        raise click.UsageError(f"--min-identity needs --measure {' or '.join(IDENTITIES)}")
+    if plot or format != "tsv":
+        raise click.UsageError(
+            f"{'--plot' if plot else format} needs the square table, but --min-identity gives a "
+            "list of pairs; leave one of them out"
+        )
+    return measure or "inner-identity"
+
+
+def _making_way(parts: Iterator[Measured], progress: Progress) -> Iterator[Measured]:
+    for part in parts:
+        progress.clear()
+        yield part
+
+
+def _hint_at_end_gaps(aligner: Aligner, records: Sequences) -> None:
+    shortest, longest = records.lengths.min(), records.lengths.max()
+    if aligner.options.mode == "global" and shortest < 0.9 * longest:
+        hint(
+            f"the sequences have {shortest:,} to {longest:,} letters, and this identity counts end "
+            "gaps as differences; --measure inner-identity leaves them out"
+        )
+
+
 def _check_for_phylip(aligner: Aligner, records: Sequences, measure: str) -> None:
     """A tree builder would take anything for distances, and silently draw a wrong tree."""
     options = aligner.options
@@ -112,7 +168,7 @@ def _check_for_phylip(aligner: Aligner, records: Sequences, measure: str) -> Non
         raise click.UsageError(f"PHYLIP holds distances; for the {measure} choose tsv or npy")
     if options.min_score is not None or options.max_distance is not None:
         raise click.UsageError("PHYLIP needs every distance; drop the threshold, or choose tsv")
-    if not job.is_symmetric(aligner, records):
+    if not is_symmetric(aligner, records):
         raise click.UsageError(
             "PHYLIP needs the same distance in both directions, which this mode, strand or "
             "matrix does not promise; change it, or choose tsv"
@@ -125,14 +181,27 @@ def _method(aligner: Aligner) -> str:
 
 
 def _draw(
-    file: IO[bytes], format: str, values: NDArray[Any], names: list[str], title: str, quantity: str
+    file: IO[bytes],
+    format: str,
+    values: NDArray[Any],
+    names: list[str],
+    title: str,
+    quantity: str,
+    order: str | None,
 ) -> None:
     from pairalign.plots.heatmap import heat_map
     from pairalign.plots.saving import save
 
     is_distance = quantity.startswith("distance")
     save(
-        heat_map(values, names, title, quantity.capitalize(), low_is_alike=is_distance),
+        heat_map(
+            values,
+            names,
+            title,
+            quantity.capitalize(),
+            low_is_alike=is_distance,
+            by_likeness=order == "likeness",
+        ),
         file,
         format,
     )
