@@ -1,0 +1,326 @@
+"""The index and the anchors give the full table's very alignment, most densely at their bounds."""
+
+import dataclasses
+import itertools
+import random
+
+import numpy as np
+import pytest
+from kernel_cases import QUIET, random_scoring
+from support import ALL_MODES, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
+
+import pairalign as pa
+from pairalign.engines.encoding import Encoder
+from pairalign.engines.native import NativeEngine
+from pairalign.engines.reference import NumpyEngine
+from pairalign.limits import REJECTED
+from pairalign.monitor import PROVEN, UNPROVEN
+from pairalign.options import Options
+from pairalign.sequences import reverse_complement
+
+DNA, EDIT = pa.Scoring.preset("dna"), pa.Scoring.preset("edit")
+IUPAC = pa.Scoring(2, -3, 5, 2, iupac=True)
+SCORINGS = [
+    DNA,
+    EDIT,
+    IUPAC,
+    pa.Scoring(2, -3, 5, 2, wildcard="N"),
+    pa.Scoring(2, -4, 4, 2, gap_open2=12, gap_extend2=1),
+    pa.Scoring(matrix="EDNAFULL", gap_open=9.5, gap_extend=0.5),
+    pa.Scoring.preset("transitions"),
+    pa.Scoring(1, -9, gap=1),
+]
+MODES = ["local", *(mode for mode in ALL_MODES[:-1] if mode.target_start and mode.target_end)]
+OTHER_BASE = str.maketrans("ACGT", "CATG")
+
+
+def task_of(scoring, mode, ties="left", floor=REJECTED):
+    task = Options(mode=mode, ties=ties, threads=1).task(scoring)
+    return dataclasses.replace(task, min_score=floor)
+
+
+def encoded(scoring, targets, queries, strands="+"):
+    encoder = Encoder(scoring)
+    return encoder.pack(targets, "target"), encoder.pack(queries, "query", strands)
+
+
+def placed(engine, targets, queries, monitor=QUIET):
+    """The path and the strand of each query in each target."""
+    rows = np.indices((len(targets), len(queries))).reshape(2, -1).T
+    paths = engine.align_pairs(targets, queries, rows, monitor)
+    return list(zip(paths, paths.reverse.tolist(), strict=True))
+
+
+def changed(letters, places, to=None):
+    """With other bases, or with `to`, at these places."""
+    return "".join(
+        (to or letter.translate(OTHER_BASE)) if k in places else letter
+        for k, letter in enumerate(letters)
+    )
+
+
+def genome(rng):
+    """Unique stretches, with repeats on either strand, tandem repeats, low complexity and codes."""
+    repeat, parts = random_letters(rng, 70), []
+    for _ in range(rng.randint(3, 12)):
+        copy = mutated(rng, repeat, rng.choice([0, 0.03]))
+        kinds = [
+            random_letters(rng, rng.randint(1, 200)),
+            random_letters(rng, rng.randint(1, 200)),
+            copy,
+            reverse_complement(copy),
+            random_letters(rng, rng.randint(1, 12)) * rng.randint(2, 12),
+            random_letters(rng, 40, "AT"),
+            "N" * rng.choice([1, 2, 30]),
+            changed(copy, rng.sample(range(60), rng.randint(1, 8)), rng.choice("NRYK")),
+        ]
+        parts.append(rng.choice(kinds))
+    return "".join(parts)
+
+
+def read_of(rng, target):
+    """A read with errors, which may be clipped, a chimera, split by a gap, or from nowhere."""
+
+    def stretch():
+        start = rng.randint(-10, len(target) - 1)
+        return target[max(start, 0) : start + rng.randint(20, 80)]
+
+    read = mutated(rng, stretch(), rng.choice([0, 0.02, 0.05, 0.1]))
+    junk, at = random_letters(rng, rng.randint(1, 12)), rng.randint(0, len(read))
+    kinds = [
+        *[read] * 5,
+        junk + read,
+        read + junk,
+        read[:at] + junk + read[at:],
+        read[:at] + read[at + len(junk) :],
+        changed(read, [at, at + 7], rng.choice("NR")),
+        read + stretch(),
+        random_letters(rng, 50),
+    ]
+    read = rng.choice(kinds)
+    return reverse_complement(read) if rng.random() < 0.3 else read
+
+
+def random_case(seed):
+    rng = random.Random(seed)
+    scoring, alphabet = random_scoring(rng)
+    if seed % 4 or not set(alphabet) <= set("ACGTN") or scoring.matrix is not None:
+        scoring = rng.choice(SCORINGS)
+    targets = [genome(rng) for _ in range(rng.choice([1, 1, 3]))]
+    queries = [read_of(rng, rng.choice(targets)) for _ in range(24)]
+    if rng.random() < 0.2:
+        targets = [target.replace("T", "U") for target in targets]
+        queries[::2] = [query.replace("T", "U") for query in queries[::2]]
+    task = task_of(scoring, rng.choice(MODES), rng.choice(TIE_RULES))
+    return task, *encoded(scoring, targets, queries, rng.choice(["+", "+-"]))
+
+
+def test_reads_of_every_kind_are_placed_as_by_the_full_table():
+    tally = Tally()
+    for seed in fuzz_seeds(120):
+        task, *sides = random_case(seed)
+        expected = placed(NativeEngine(task, kernel="full"), *sides)
+        assert placed(NativeEngine(task, kernel="index"), *sides, tally) == expected, seed
+        floor = sorted(path.score for path, _ in expected)[-len(sides[1]) // 2]
+        task = dataclasses.replace(task, min_score=floor)
+        wanted = [found if found[0].score >= floor else (None, False) for found in expected]
+        assert placed(NativeEngine(task, kernel="index"), *sides) == wanted, seed
+    assert tally.cells[PROVEN] > tally.cells[UNPROVEN] / 4 > 0
+
+
+def test_reads_are_placed_as_by_numpy():
+    for seed in fuzz_seeds(3):
+        task, targets, queries = random_case(seed)
+        sides = targets.take(slice(1)), queries.take(slice(3))
+        expected = placed(NumpyEngine(task), *sides)
+        assert placed(NativeEngine(task, kernel="index"), *sides) == expected, seed
+
+
+def test_only_targets_outside_the_top_are_dismissed():
+    dismissed = 0
+    for seed in fuzz_seeds(40):
+        task, targets, queries = random_case(seed)
+        exact, found = np.empty((2, len(targets), len(queries)), np.int64)
+        NativeEngine(task, kernel="full").score_grid(targets, queries, exact, QUIET)
+        for top in range(len(targets) + 1):
+            NativeEngine(task, kernel="index").score_grid(targets, queries, found, QUIET, top)
+            outside = exact < np.sort(exact, axis=0)[-top]
+            assert ((found == exact) | (outside & (found == REJECTED))).all(), seed
+            dismissed += int((found == REJECTED).sum())
+    assert dismissed
+
+
+RNG = random.Random(0)
+LEFT, READ, RIGHT = (random_letters(RNG, length) for length in (300, 60, 300))
+PIECE = 6
+"""The first length of piece, for a target of 342 to 1,365 letters."""
+
+
+def check_at_its_own_score(scoring, mode, copy, query=READ, ends=(LEFT, RIGHT)):
+    """With the optimum as the floor, a bound that is too tight by one loses it."""
+    sides = encoded(scoring, [copy.join(ends)], [query])
+    for ties in "left", "right":
+        expected = placed(NativeEngine(task_of(scoring, mode, ties), kernel="full"), *sides)
+        task, tally = task_of(scoring, mode, ties, expected[0][0].score), Tally()
+        assert placed(NativeEngine(task, kernel="index"), *sides, tally) == expected, (copy, query)
+    return tally.cells[PROVEN]
+
+
+@pytest.mark.parametrize(("scoring", "mode"), [(DNA, "infix"), (EDIT, "infix"), (DNA, "local")])
+def test_a_mismatch_in_as_many_pieces_as_the_loss_allows(scoring, mode):
+    for step, count in itertools.product([PIECE, PIECE - 1], range(10)):
+        copy = changed(READ, range(3, 3 + count * step, step))
+        assert check_at_its_own_score(scoring, mode, copy)
+
+
+def test_just_enough_hits_among_very_many():
+    query, ends = "ACACACAGAGAG" + READ[12:], ("AC" * 70 + LEFT, RIGHT + "AG" * 70)
+    for count in range(8):
+        copy = changed(query, range(3, 3 + count * PIECE, PIECE))
+        assert check_at_its_own_score(EDIT, "infix", copy, query, ends)
+
+
+@pytest.mark.parametrize("scoring", [DNA, EDIT, SCORINGS[4], SCORINGS[5], SCORINGS[7]], ids=str)
+def test_one_gap_as_long_as_the_loss_allows(scoring):
+    proven = 0
+    for at, length in itertools.product([3, 5, 11, 12, 30, 49, 55, 57], range(1, 12)):
+        longer = READ[:at] + RIGHT[-length:] + READ[at:]
+        proven += check_at_its_own_score(scoring, "infix", longer)
+        proven += check_at_its_own_score(scoring, "infix", READ[:at] + READ[at + length :])
+    assert proven > 100
+
+
+def test_insertions_that_spoil_two_pieces_each():
+    scoring = pa.Scoring(0, -9, 6, 1)
+    for count in range(1, 5):
+        cut = {k for pair in range(count) for k in (5 + 12 * pair, 6 + 12 * pair)}
+        copy = "".join(letter for k, letter in enumerate(READ) if k not in cut)
+        assert check_at_its_own_score(scoring, "infix", copy)
+
+
+def test_an_overhang_that_costs_less_than_a_mismatch():
+    for start, end, count in itertools.product([0, 1, 7], [0, 1, 7], range(4)):
+        inner = changed(READ, range(15, 15 + count * PIECE, PIECE))
+        clipped = changed(inner, [*range(start), *range(60 - end, 60)])
+        assert check_at_its_own_score(DNA, "local", clipped)
+        if start and not end:
+            assert check_at_its_own_score(DNA, "semiglobal", inner[start:], ends=("", RIGHT))
+        if end and not start:
+            assert check_at_its_own_score(DNA, "semiglobal", inner[:-end], ends=(LEFT, ""))
+
+
+def test_ambiguous_letters_that_spoil_pieces_for_nothing():
+    # Another letter reads as the commonest base, so try each place in the piece.
+    for count, offset in itertools.product(range(1, 11), range(PIECE)):
+        places = range(offset, count * PIECE, PIECE)
+        assert check_at_its_own_score(IUPAC, "infix", changed(READ, places, "N"))
+    for before, after in itertools.product(range(4), repeat=2):
+        copy = changed(READ, [*range(before), *range(60 - after, 60)], "N")
+        spoiled = changed(copy, range(8, 8 + 7 * PIECE, PIECE))
+        assert check_at_its_own_score(pa.Scoring(2, -3, 50, 2, iupac=True), "infix", spoiled)
+
+
+@pytest.mark.parametrize(
+    ("scoring", "options"),
+    [
+        (DNA, {"mode": "global"}),
+        (DNA, {"mode": "overlap"}),
+        (DNA, {"mode": "extend"}),
+        (EDIT, {"mode": "local"}),
+        (pa.Scoring(2, -3, 5, 0), {"mode": "infix"}),
+        (pa.Scoring(2, -3, 5, 2, end_gap_open=0, end_gap_extend=1), {"mode": "infix"}),
+    ],
+)
+def test_what_the_proof_does_not_cover_is_declined(scoring, options):
+    task, tally = Options(**options).task(scoring), Tally()
+    sides = encoded(scoring, [LEFT + READ + RIGHT], [READ])
+    found = placed(NativeEngine(task, kernel="index"), *sides, tally)
+    assert found == placed(NativeEngine(task, kernel="full"), *sides)
+    assert not tally.cells[PROVEN]
+
+
+def test_an_index_takes_at_most_seven_bytes_a_letter():
+    for length in 21_845, 21_846:
+        target = random_letters(random.Random(length), length)
+        targets, queries = encoded(DNA, [target], [target[:100]])
+        placed(NativeEngine(task_of(DNA, "infix"), kernel="index"), targets, queries)
+        assert 4.75 * length <= targets.indexes.bytes() <= 7 * length
+
+
+def similar_pair(rng):
+    """Short, so that pieces are short too, and rival alignments often come close."""
+    letters = rng.choice(["ACGT", "ACGT", "ACG", "AC"])
+    target = ""
+    for _ in range(rng.randint(1, 4)):
+        unit = random_letters(rng, rng.randint(1, 25), letters)
+        target += "".join(mutated(rng, unit, 0.15) for _ in range(rng.choice([1, 1, 2, 3])))
+    pair = [target, mutated(rng, target, rng.choice([0.02, 0.05, 0.15]))]
+    for _ in range(rng.randrange(4)):
+        side = rng.randrange(2)
+        text, size = pair[side], rng.randint(1, 12)
+        at = rng.choice([0, len(text), rng.randint(0, len(text))])
+        kinds = [
+            text[:at] + random_letters(rng, size) + text[at:],
+            text[:at] + text[at + size :],
+            changed(text, range(at, at + 20, size), "N"),
+        ]
+        pair[side] = rng.choice(kinds)
+    return pair
+
+
+def test_a_pair_cut_at_anchors_aligns_as_by_the_full_table():
+    anchored = 0
+    for seed in fuzz_seeds(300):
+        rng = random.Random(seed)
+        scoring = rng.choice([*SCORINGS, EDIT, pa.Scoring(1, -1, gap=1), pa.Scoring(1, -2, 2, 0)])
+        task = task_of(scoring, rng.choice(["local", rng.choice(ALL_MODES)]), rng.choice(TIE_RULES))
+        if scoring.is_costs:
+            task = task_of(scoring, rng.choice(["global", "infix"]), task.ties)
+        full, cutting = (NativeEngine(task, kernel=name) for name in ("full", "anchors"))
+        for _ in range(30):
+            codes, tally = [Encoder(scoring).encode(s, "") for s in similar_pair(rng)], Tally()
+            expected = full.align(*codes, QUIET)
+            assert cutting.align(*codes, tally) == expected, seed
+            assert cutting.score(*codes, QUIET) == expected.score, seed
+            anchored += "anchors" in tally.cells
+    assert anchored > 2000
+
+
+def check_anchors(scoring, mode, target, query):
+    """Tells whether there were anchors."""
+    codes, tally = [Encoder(scoring).encode(letters, "") for letters in (target, query)], Tally()
+    for task in (task_of(scoring, mode, ties) for ties in TIE_RULES):
+        expected = NativeEngine(task, kernel="full").align(*codes, QUIET)
+        assert NativeEngine(task, kernel="anchors").align(*codes, tally) == expected, target
+    return "anchors" in tally.cells
+
+
+def test_no_anchor_lies_in_an_end_that_is_better_clipped():
+    scoring = pa.Scoring(1, -8, 9, 2)
+    for at in range(60):
+        assert check_anchors(scoring, "local", LEFT[:70] + changed(READ, [at]) + RIGHT[:70], READ)
+
+
+def test_no_anchor_lies_in_a_copy_that_ambiguous_letters_equal():
+    for offset in range(3):
+        hidden = changed(READ, range(offset, 60, 3), "N")
+        check_anchors(IUPAC, "infix", LEFT + hidden + RIGHT + READ, READ)
+
+
+def test_two_mismatches_that_tie_with_two_gaps():
+    for at in range(15, 45):
+        swapped = READ[:at] + READ[at + 1] + READ[at] + READ[at + 2 :]
+        assert check_anchors(EDIT, "global", LEFT[:90] + swapped, LEFT[:90] + READ)
+
+
+@pytest.mark.parametrize("mode", ["global", "infix", "local"])
+def test_a_long_pair_fills_few_cells(mode):
+    rng = random.Random(mode)
+    target = random_letters(rng, 6000)
+    query = mutated(rng, target[:2000] + target[2100:], 0.03)
+    codes = [Encoder(DNA).encode(letters, "") for letters in (target, query)]
+    expected, tally = NativeEngine(task_of(DNA, mode), kernel="full").align(*codes, QUIET), Tally()
+    for floor, wanted in (expected.score, expected), (expected.score + 1, None):
+        assert NativeEngine(task_of(DNA, mode, floor=floor)).align(*codes, tally) == wanted
+    assert tally.cells["anchors"] > 400
+    assert sum(tally.cells.values()) < len(target) * len(query) / 5
