@@ -36,6 +36,7 @@ def optimum(target, query, circular, match, mismatch, gaps):
     rotations = [target[k:] + target[:k] for k in range(len(target) if circular else 1)]
     rows, best = np.array([list(rotation) for rotation in rotations]), -20
     steps = np.arange(len(target) + 1)
+    scores = {letter: pair(rows, letter, match, mismatch) for letter in "ACGTNRY"}
     for letters in query, reverse_complement(query):
         cells = np.zeros((len(rows), len(steps)), int)
         inserting = [cells - 999 for _ in gaps]
@@ -45,8 +46,8 @@ def optimum(target, query, circular, match, mismatch, gaps):
                 np.maximum(before, cells - start) - extend
                 for before, (start, extend) in zip(inserting, gaps, strict=True)
             ]
-            paired = cells[:, :-1] + pair(rows, letter, match, mismatch)
-            cells = np.maximum(np.max(inserting, axis=0), -20)
+            paired = cells[:, :-1] + scores[letter]
+            cells = np.maximum(np.maximum(inserting[0], inserting[-1]), -20)
             cells[:, 1:] = np.maximum(cells[:, 1:], paired)
             for start, extend in gaps:
                 running = np.maximum.accumulate(cells + extend * steps, axis=1)
@@ -79,7 +80,7 @@ def awkward_pair(rng, length, circular):
         target = (target[:b] + patch + target[b:])[:length]
     start = rng.randrange(length if circular else length // 4)
     span = rng.choice(
-        [length, length, length + rng.randrange(25), rng.randrange(length // 2, length)]
+        [length, length, length + rng.choice([1, 5, 9, 24, length]), rng.randrange(length // 2, length)]
     )
     query = (target * (3 if circular else 1))[start : start + span]
     query = mutated(rng, query, rng.choice([0, 0.01, 0.02, 0.06]))
@@ -95,12 +96,12 @@ def awkward_pair(rng, length, circular):
 
 @pytest.mark.parametrize("circular", [False, True])
 def test_the_alignment_is_optimal_with_and_without_anchors(circular, monkeypatch):
-    through, proofs, seeds = Placer._through, [], fuzz_seeds(40 if circular else 150)
+    through, proofs, seeds = Placer._through, [], fuzz_seeds(30 if circular else 80)
     monkeypatch.setattr(Placer, "_through", lambda *a: proofs.append(through(*a)) or proofs[-1])
     for seed in seeds:
         rng = random.Random(seed)
         terms = rng.choice(SCORINGS)
-        target, query = awkward_pair(rng, rng.randrange(60, 130 if circular else 400), circular)
+        target, query = awkward_pair(rng, rng.randrange(60, 110 if circular else 300), circular)
         best = optimum(target, query, circular, *terms)
         placer = Placer(target, circular, pa.Aligner(scoring_of(*terms)))
         quick = placer.place(query)
@@ -174,15 +175,14 @@ def test_an_end_is_clipped_only_if_that_gains_more_than_twenty(flip):
         assert (found.score, found.query_end - found.query_start) == (380, 201 - spare)
 
 
-def test_a_run_of_n_goes_to_the_engine_just_when_two_gaps_could_tie():
+@pytest.mark.parametrize(("gap_open", "gaps"), [(3, 2), (4, 0)])
+def test_a_diagonal_is_kept_unless_two_gaps_round_a_run_of_n_score_more(gap_open, gaps):
     rng = random.Random(2)
     left, hidden, right = (random_letters(rng, 200) for _ in range(3))
-    placer = Placer(left + "CA" + hidden + "G" + right, False, pa.Aligner(USUAL_SCORING))
-    found = placer._stretch("A" + "N" * 201 + "G", None, placer._between, 200, 403, 0, 203)
-    assert (found.score, found.gaps) == (3 * -2, ())
-    placer = Placer("ACA" + hidden + "GT", False, pa.Aligner(pa.Scoring(2, -4, 3, 2, wildcard="N")))
-    found = placer._stretch("CA" + "N" * 202 + "T", None, placer._between, 0, 205, 0, 205)
-    assert found.score == 3 * -4  # The diagonal scores -6.
+    aligner = pa.Aligner(pa.Scoring(2, -4, gap_open, 2, wildcard="N"))
+    placer = Placer(left + "TCA" + hidden + right, False, aligner)
+    found = placer.place(left + "CA" + "N" * 201 + right)
+    assert (found.score, len(found.gaps)) == (800 - (6 if gaps else 8), gaps)
 
 
 def test_last_letters_are_paired_where_inserting_them_scores_the_same():

@@ -28,11 +28,11 @@ CLIP_PRICE = 20
 _LEAST_ANCHORED = 0.125
 """The share of the pieces that count which must be anchors, or a proof is not worth trying."""
 
-_LONG_STRETCH = 100
-"""Letters from which it pays to look at a stretch's diagonal before calling the engine."""
-
 _LEAST_MONITORED = 250_000
 """Cells below which a stretch takes the engine's quicker entrance, which reports nothing."""
+
+_BLANK = "X"
+"""A target letter that scores 0 against any."""
 
 
 class Gap(NamedTuple):
@@ -68,8 +68,10 @@ class _Relaxed(NamedTuple):
     """The cuts that allow it, of which there are none if `least` is above `most`."""
 
 
-_Solver: TypeAlias = Callable[[int, int], _Relaxed]
-_Stretch: TypeAlias = Callable[[Aligner, int, int, int, int], Placement]
+_Solver: TypeAlias = Callable[[int, int, int], _Relaxed]
+"""Takes the least and most cut, and how many target letters at each far end are to score 0."""
+
+_Stretch: TypeAlias = Callable[..., Placement]
 
 
 class Placer:
@@ -84,10 +86,10 @@ class Placer:
         self._table = table = 3 * pair_table(aligner.scoring)
         self._price = price = 3 * CLIP_PRICE * scaled.scale + 1
         self._gaps = gaps = [(3 * start, 3 * extend) for start, extend in scaled.gaps]
-        letters = as_array(LETTERS)
+        letters = as_array(LETTERS + _BLANK)
         rows = tuple(map(tuple, (1000 * table[np.ix_(letters, letters)]).tolist()))
         scoring = Scoring(
-            matrix=Matrix("tripled", LETTERS, rows),
+            matrix=Matrix("tripled", LETTERS + _BLANK, rows),
             gap_open=gaps[0][0],
             gap_extend=gaps[0][1],
             gap_open2=gaps[-1][0] if gaps[1:] else None,
@@ -105,10 +107,13 @@ class Placer:
 
         self._length, self._circular = len(target), circular
         self._text = target * 3 if circular else target
+        self._letters = as_array(self._text)
         self._words = Words(target, circular)
         present = as_array("".join(letter for letter in LETTERS if letter in target))
         self._match = int(table.max())
         self._n_earns_nothing = table[present, ord("N")].max() <= 0
+        self._pair_losses = self._match - table
+        self._pair_losses[:, ord("N")] -= self._match * self._n_earns_nothing
         self.unit = self._least_loss(present.tolist())
         """The least that a spoiled piece loses. With 0 nothing can be proven."""
 
@@ -162,39 +167,37 @@ class Placer:
         # Most stretches are the same in the guess and in the answer.
         stretch = cache(partial(self._stretch, query, monitor))
         rows, columns = anchors.copies, anchors.pieces * self._words.length
-        which, middle = self._middle(stretch, rows, columns)
+        losses, _ = self._middle(stretch, query, rows, columns)
         before, after = self._room(rows)
         head = self._head(stretch, rows, columns, before)
         if self._circular:
             after -= head.target_end - head.target_start
         tail = self._tail(stretch, rows, columns, after, len(query))
-        losses = np.zeros(len(rows) + 1, np.int64)
-        losses[which] = [self._ceiling(query, s.query_start, s.query_end) - s.score for s in middle]
-        losses[0] = self._ceiling(query, 0, head.query_end) - head.score
-        losses[-1] = self._ceiling(query, tail.query_start, len(query)) - tail.score
+        first = self._ceiling(query, 0, head.query_end) - head.score
+        last = self._ceiling(query, tail.query_start, len(query)) - tail.score
 
-        kept = proven(anchors, losses, self.unit)
+        kept = proven(anchors, np.concatenate([[first], losses, [last]]), self.unit)
         if not kept.any():
             return None
         rows, columns = rows[kept], columns[kept]
-        _, middle = self._middle(stretch, rows, columns)
+        losses, gaps = self._middle(stretch, query, rows, columns)
         before, after = self._room(rows)
-        anchored = self._match * self._words.length * len(rows)
+        inner = self._ceiling(query, int(columns[0]), int(columns[-1]) + self._words.length)
+        inner -= int(losses.sum())
 
-        def solve(low: int, high: int) -> _Relaxed:
+        def solve(low: int, high: int, blank: int) -> _Relaxed:
             """A cut is the number of target letters that the head may use, and the tail not."""
-            head = self._head(stretch, rows, columns, high)
-            tail = self._tail(stretch, rows, columns, after - low, len(query))
-            parts = [head, *middle, tail]
+            head = self._head(stretch, rows, columns, high, blank)
+            tail = self._tail(stretch, rows, columns, after - low, len(query), blank)
             whole = Placement(
-                anchored + sum(part.score for part in parts),
+                head.score + inner + tail.score,
                 *(head.target_start, tail.target_end, head.query_start, tail.query_end),
-                tuple(gap for part in parts for gap in part.gaps),
+                (*head.gaps, *gaps, *tail.gaps),
             )
             least = head.target_end - head.target_start
             return _Relaxed(whole, least, after - (tail.target_end - tail.target_start))
 
-        return _best_cut([solve], before) if self._circular else solve(0, before).placement
+        return self._best_cut([solve], before) if self._circular else solve(0, before, 0).placement
 
     def _room(self, rows: Integers) -> tuple[int, int]:
         """The target letters before the first anchor and after the last. A circle shares them."""
@@ -204,37 +207,87 @@ class Placer:
         return start, self._length - end
 
     def _middle(
-        self, stretch: _Stretch, rows: Integers, columns: Integers
-    ) -> tuple[Integers, list[Placement]]:
-        """Which anchors do not touch the one before, and the stretch before each of those."""
-        size = self._words.length
-        apart = np.flatnonzero((np.diff(rows) > size) | (np.diff(columns) > size))
-        corners = rows[apart] + size, rows[apart + 1], columns[apart] + size, columns[apart + 1]
-        bounds = zip(*(corner.tolist() for corner in corners), strict=True)
-        return apart + 1, [stretch(self._between, *each) for each in bounds]
+        self, stretch: _Stretch, query: str, rows: Integers, columns: Integers
+    ) -> tuple[Integers, list[Gap]]:
+        """The loss of the best alignment between each anchor and the next, and all their gaps."""
+        tops, lefts = rows[:-1] + self._words.length, columns[:-1] + self._words.length
+        heights, widths = rows[1:] - tops, columns[1:] - lefts
+        losses = np.zeros(len(tops), np.int64)
+        square = np.flatnonzero((heights == widths) & (widths > 0))
+        if len(square):
+            starts = np.cumsum(sizes := widths[square]) - sizes
+            steps = np.arange(starts[-1] + sizes[-1])
+            target = self._letters[np.repeat(tops[square] - starts, sizes) + steps]
+            letters = as_array(query)[np.repeat(lefts[square] - starts, sizes) + steps]
+            losses[square] = np.add.reduceat(self._pair_losses[target, letters], starts)
+        # Any other path through a square has two gaps, so most squares need no engine.
+        unsure = np.flatnonzero((heights != widths) | (losses >= 2 * self._gap_cost(1)))
+        corners = np.array([tops[unsure], rows[unsure + 1], lefts[unsure], columns[unsure + 1]])
+        found = [stretch(self._between, *each) for each in corners.T.tolist()]
+        losses[unsure] = [self._ceiling(query, f.query_start, f.query_end) - f.score for f in found]
+        return losses, [gap for each in found for gap in each.gaps]
 
-    def _head(self, stretch: _Stretch, rows: Integers, columns: Integers, room: int) -> Placement:
+    def _head(
+        self, stretch: _Stretch, rows: Integers, columns: Integers, room: int, blank: int = 0
+    ) -> Placement:
         row, column = int(rows[0]), int(columns[0])
-        return stretch(self._start, row - min(room, self._reach(column)), row, 0, column)
+        used = min(room, self._reach(column))
+        return stretch(self._start, row - used, row, 0, column, max(blank - (room - used), 0), 0)
 
     def _tail(
-        self, stretch: _Stretch, rows: Integers, columns: Integers, room: int, end: int
+        self,
+        stretch: _Stretch,
+        rows: Integers,
+        columns: Integers,
+        room: int,
+        end: int,
+        blank: int = 0,
     ) -> Placement:
         row, column = (int(each[-1]) + self._words.length for each in (rows, columns))
-        return stretch(self._end, row, row + min(room, self._reach(end - column)), column, end)
+        used = min(room, self._reach(end - column))
+        return stretch(self._end, row, row + used, column, end, 0, max(blank - (room - used), 0))
 
     def _anywhere(self, query: str, monitor: Monitor | None) -> Placement:
         """The optimal alignment, from whole tables. A cut is where the circle's turn starts."""
+        # Where the reach is less than a turn, no alignment is too long and none is blanked.
         span = self._reach(len(query)) if self._circular else self._length
 
-        def solve(strand: str, low: int, high: int) -> _Relaxed:
-            letters = _on(strand, query)
-            found = self._stretch(letters, monitor, self._whole, low, high + span, 0, len(query))
+        def solve(strand: str, low: int, high: int, blank: int) -> _Relaxed:
+            corners = low, high + span, 0, len(query)
+            found = self._stretch(_on(strand, query), monitor, self._whole, *corners, blank, blank)
             least = found.target_end - self._length
             return _Relaxed(found._replace(strand=strand), least, found.target_start)
 
         solvers = [partial(solve, "+"), partial(solve, "-")]
-        return _best_cut(solvers, self._length - 1 if self._circular else 0)
+        return self._best_cut(solvers, self._length - 1 if self._circular else 0)
+
+    def _best_cut(self, solvers: Sequence[_Solver], last: int) -> Placement:
+        """The best alignment that any one cut from 0 to `last` allows, by branch and bound.
+
+        A range of cuts offers some letters twice, once at each end. The best alignment there is
+        one bound for all its cuts. For another, let both copies score 0, and add a match for one.
+        Among equals the first solver's alignment is taken.
+        """
+        waiting: list[tuple[int, int, int, int, int, _Relaxed]] = []
+        serial = count(0, -1)
+
+        def add(solver: int, low: int, high: int) -> None:
+            found = solvers[solver](low, high, 0)
+            bound, twice = found.placement.score, high - low
+            if found.least > found.most and twice < last:
+                blanked = solvers[solver](low, high, twice).placement.score
+                bound = min(bound, blanked + self._match * twice)
+            heapq.heappush(waiting, (-bound, solver, next(serial), low, high, found))
+
+        for solver in range(len(solvers)):
+            add(solver, 0, last)
+        while True:
+            _, solver, _, low, high, found = heapq.heappop(waiting)
+            if found.least <= found.most:
+                return found.placement
+            middle = (found.most + found.least - 1) // 2  # Neither half allows this alignment.
+            add(solver, middle + 1, high)
+            add(solver, low, middle)
 
     def _stretch(
         self,
@@ -245,14 +298,12 @@ class Placer:
         bottom: int,
         left: int,
         right: int,
+        blank_top: int = 0,
+        blank_bottom: int = 0,
     ) -> Placement:
-        """The best alignment in a part of the table."""
-        target, letters = self._text[top:bottom], query[left:right]
-        if aligner is self._between and bottom - top == right - left >= _LONG_STRETCH:
-            # Any other path has two gaps. This spares the engine most runs of N.
-            score = self._diagonal(target, letters)
-            if self._ceiling(query, left, right) - score < 2 * self._gap_cost(1):
-                return Placement(score, top, bottom, left, right)
+        """The best alignment in a part of the table, of which some first and last rows score 0."""
+        target = self._text[top + blank_top : bottom - blank_bottom]
+        target, letters = _BLANK * blank_top + target + _BLANK * blank_bottom, query[left:right]
         is_long = len(target) * len(letters) >= _LEAST_MONITORED
         found = aligner.align(target, letters, monitor if is_long else None)
         assert found is not None
@@ -268,9 +319,6 @@ class Placer:
         rows, columns = (start[0], top + found.target_end), (start[1], left + found.query_end)
         return Placement(int(found.score), *rows, *columns, tuple(gaps))
 
-    def _diagonal(self, target: str, query: str) -> int:
-        return int(self._table[as_array(target), as_array(query)].sum())
-
     def _with_paired_end(self, found: Placement, query: str) -> Placement:
         """Last letters that score as well paired as inserted are paired, as first letters are."""
         if not found.gaps or found.gaps[-1].query + found.gaps[-1].inserted < len(query):
@@ -279,33 +327,10 @@ class Placer:
         last = self._length + found.target_start * self._circular
         if not length or row + length > last:
             return found
-        if self._diagonal(self._text[row : row + length], query[column:]) < -self._gap_cost(length):
+        paired = self._table[self._letters[row : row + length], as_array(query[column:])].sum()
+        if paired < -self._gap_cost(length):
             return found
         return found._replace(target_end=row + length, gaps=found.gaps[:-1])
-
-
-def _best_cut(solvers: Sequence[_Solver], last: int) -> Placement:
-    """The best alignment that any one cut from 0 to `last` allows, by branch and bound.
-
-    A solver's answer for a range of cuts scores at least as much as that for any cut in it. Among
-    equals the first solver's is taken.
-    """
-    waiting: list[tuple[int, int, int, int, int, _Relaxed]] = []
-    serial = count(0, -1)
-
-    def add(solver: int, low: int, high: int) -> None:
-        found = solvers[solver](low, high)
-        heapq.heappush(waiting, (-found.placement.score, solver, next(serial), low, high, found))
-
-    for solver in range(len(solvers)):
-        add(solver, 0, last)
-    while True:
-        _, solver, _, low, high, found = heapq.heappop(waiting)
-        if found.least <= found.most:
-            return found.placement
-        middle = (found.most + found.least - 1) // 2  # Neither half allows this alignment.
-        add(solver, middle + 1, high)
-        add(solver, low, middle)
 
 
 def _on(strand: str, query: str) -> str:
