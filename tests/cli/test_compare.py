@@ -178,6 +178,16 @@ def test_the_plot_shows_every_sample(copies):
     assert ({"reporter Y64C", "reporter L101=", "identical"} <= labels) == (copies == 1)
 
 
+def test_faults_in_the_features_of_the_reference_are_told_of():
+    text = PLASMID.read_text()
+    assert not compare("-", COLONIES, stdin=text).stderr
+    shifted = compare("-", COLONIES, stdin=text.replace("181..660", "182..661"))
+    assert "'reporter' has a stop at amino acid" in shifted.stderr
+    broken = compare("-", COLONIES, stdin=text.replace('/gene="marker"', "/transl_table=99"))
+    assert "going on without features" in broken.stderr
+    assert "no features" in broken.stdout
+
+
 def test_the_reference_may_be_a_compressed_pipe():
     packed = gzip.compress(PLASMID.read_bytes())
     assert compare("-", COLONIES, stdin=packed).stdout == compare(PLASMID, COLONIES).stdout

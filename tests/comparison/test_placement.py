@@ -80,7 +80,12 @@ def awkward_pair(rng, length, circular):
         target = (target[:b] + patch + target[b:])[:length]
     start = rng.randrange(length if circular else length // 4)
     span = rng.choice(
-        [length, length, length + rng.choice([1, 5, 9, 24, length]), rng.randrange(length // 2, length)]
+        [
+            length,
+            length,
+            length + rng.choice([1, 5, 9, 24, length]),
+            rng.randrange(length // 2, length),
+        ]
     )
     query = (target * (3 if circular else 1))[start : start + span]
     query = mutated(rng, query, rng.choice([0, 0.01, 0.02, 0.06]))

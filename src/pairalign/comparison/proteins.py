@@ -58,6 +58,11 @@ class Protein:
         self._has_rare_start = not feature.phase and bases[:3] in set(self._code.starts) - {"ATG"}
         self._acids = self._translate(bases, 0)
 
+    @property
+    def early_stop(self) -> int | None:
+        """The first amino acid before the last that is a stop in the reference, from 1."""
+        return self._acids[:-1].rstrip("*").find("*") + 1 or None
+
     def effects(self, events: Sequence[Event], which: list[int], columns: str) -> dict[int, str]:
         """The effect of each of some events, if it has one. Those in one codon share theirs."""
         effects, edits = {}, []

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from itertools import chain, islice
 from typing import Any
 
 from pairalign.comparison.letters import masked, tidied
-from pairalign.errors import InputError
+from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.bytestream import Source, open_source, source_name
 from pairalign.formats.annotation import Annotation, Feature, read_annotation
 from pairalign.formats.annotation.entries import from_seq_record
@@ -137,8 +138,11 @@ def _read(source: Source, with_features: bool) -> tuple[Record, Annotation, str]
     record, shapes = found[0], batches[0].circular
     notes = Annotation(circular=shapes is not None and bool(shapes[0]))
     if with_features and file.format in _ANNOTATED:
-        own = read_annotation(again(), record.id, len(record.sequence), None)
-        notes = notes._replace(features=own.features)
+        try:
+            own = read_annotation(again(), record.id, len(record.sequence), None)
+            notes = notes._replace(features=own.features)
+        except InputError as error:
+            warnings.warn(f"{error}; going on without features", PairalignWarning, stacklevel=2)
     return record, notes, f"{name}: "
 
 

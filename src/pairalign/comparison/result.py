@@ -82,15 +82,14 @@ class Comparison:
     def alignment(self) -> Alignment | None:
         """The optimal alignment, whose score includes the price of any clip; None if unrelated.
 
-        If it crosses the origin, its target goes on into a second turn.
+        If it crosses the origin, `target_end` counts on past the reference's length.
         """
         if (found := self._placement) is None:
             return None
         target = self.reference.sequence
-        target += target[: max(found.target_end - len(target), 0)]
         query = self.sample.sequence
         cigar = self._cigar(
-            found, target, query if found.strand == "+" else reverse_complement(query)
+            found, target * 2, query if found.strand == "+" else reverse_complement(query)
         )
         path = found.score, cigar, *found[1:5]
         record = Record(self.reference.name, "", target)

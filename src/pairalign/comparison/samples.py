@@ -16,8 +16,8 @@ from pairalign.files.escape import word
 from pairalign.packed import Sequences
 from pairalign.sequences import Record, named
 
-_PLACEHOLDER = re.compile(r"(?i)|\.|exported(_file)?|untitled|unnamed|sample")
-"""What editors and this library call a record that has no name."""
+_PLACEHOLDER = re.compile(r"(?i)|\.|exported(_file)?|untitled|unnamed")
+"""What editors call a record that has no name."""
 
 _LOOK_AHEAD_SAMPLES, _LOOK_AHEAD_LETTERS = 2_000, 1 << 22
 """How much is read before the first sample is named, so that it too is renamed if need be."""

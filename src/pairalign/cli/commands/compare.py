@@ -15,18 +15,22 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name
+from pairalign.cli.hints import hint
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import output_option
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
+from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
+from pairalign.comparison.proteins import Protein
 from pairalign.comparison.reference import Reference, as_reference
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.writers import FORMATS, write
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.output import format_suffix, open_output
 from pairalign.packed import Sequences
+from pairalign.scoring import PRESETS
 
 _EXAMPLES = """\b
 Examples:
@@ -75,7 +79,13 @@ _NOT_WRITTEN = {
 )
 @click.option("--plot", metavar="FILE", help="Draw the samples along the reference: PNG, SVG, PDF.")
 @column_flags(1)
-@aligner_options(without=_UNUSED.split())
+@click.option(
+    "--preset",
+    type=Name([*PRESETS, *EMBOSS_PRESETS]),
+    metavar="NAME",
+    help="A scoring by name, such as dna, in place of the default.",
+)
+@aligner_options(without=["preset", *_UNUSED.split()])
 @scheduler_option
 @verbose_option
 def compare(
@@ -112,6 +122,7 @@ def compare(
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else Path(reference)
         held = as_reference(source, annotation, circular, min_quality)
+        _check_proteins(held)
         progress = stack.enter_context(
             Progress("Comparing", "samples", verbose=verbose, total=files.expected)
         )
@@ -187,6 +198,18 @@ def _aligner(choices: Choices) -> Aligner:
     except InputError as error:
         raise usage_error(error) from None
     return aligner
+
+
+def _check_proteins(reference: Reference) -> None:
+    """A wrong frame, code or intron in the annotation would make its protein changes wrong."""
+    coding = (feature for feature in reference.features if feature.code)
+    stops = [(f.name, stop) for f in coding if (stop := Protein(reference, f).early_stop)]
+    if stops:
+        others = f" (so do {len(stops) - 1:,} more)" if stops[1:] else ""
+        hint(
+            f"in the reference itself, {stops[0][0]!r} has a stop at amino acid {stops[0][1]:,}"
+            f"{others}; check its positions and genetic code before you trust its protein changes"
+        )
 
 
 def _clearing(found: Iterable[Comparison], progress: Progress) -> Iterator[Comparison]:

@@ -15,6 +15,7 @@ from pairalign.sequences import reverse_complement
 _MOST_LETTERS = 12
 """A longer insertion is shown by its length."""
 
+_GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated")
 _MOST_FEATURES = 4
 _WORD, _WORDS_TRIED = 20, 16
 _LEAST_DISTANT, _DISTANT_SHARE = 20, 0.05
@@ -29,8 +30,7 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
         tally[_group(comparison)] += 1
         yield f"\n{report(comparison)}\n"
     if tally.total() > 1:
-        groups = ("identical", "unchanged where read", "changed", "unrelated")
-        counts = ", ".join(f"{tally[group]:,} {group}" for group in groups if tally[group])
+        counts = ", ".join(f"{tally[group]:,} {group}" for group in _GROUPS if tally[group])
         yield f"\n{tally.total():,} samples: {counts}\n"
 
 
@@ -77,7 +77,9 @@ def _group(comparison: Comparison) -> str:
     kinds = {change.kind for change in comparison.changes}
     if not kinds or "unrelated" in kinds:
         return "unrelated" if kinds else "identical"
-    return "unchanged where read" if kinds <= {"missing", "uncovered"} else "changed"
+    if kinds <= {"missing", "uncovered"}:
+        return "unchanged where read"
+    return "unclear" if kinds.isdisjoint(MUTATIONS) else "changed"
 
 
 def _basis(comparison: Comparison) -> Iterator[str]:

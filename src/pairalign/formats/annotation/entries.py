@@ -113,10 +113,7 @@ def _parse(file: IO[Any], format: str, place: str) -> Any:
     except MemoryError:
         raise
     except Exception as error:  # Biopython reports damage through many kinds of exception.
-        raise InputError(
-            f"{place}: the features cannot be read ({library_fault(error)}); "
-            "mend them, or give an annotation to use instead"
-        ) from None
+        raise InputError(f"{place}: the features cannot be read ({library_fault(error)})") from None
 
 
 def _check_length(stated: int, length: int, place: str) -> None:
