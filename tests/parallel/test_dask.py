@@ -122,6 +122,23 @@ def test_a_job_gives_the_local_result_and_leaves_nothing_behind(job, dask, tiny_
     assert not dask.holds_a_job()
 
 
+def test_workers_index_a_reference(dask):
+    rng, counts = random.Random(0), []
+    genomes = [random_letters(rng, 20_000) for _ in range(2)]
+    reads = [mutated(rng, genomes[0][start : start + 150], 0.02) for start in range(0, 19_000, 99)]
+
+    class Proofs(pa.Monitor):
+        def proved(self, proven, queries):
+            counts.append(proven)
+
+    on = {"client": dask.client, "monitor": Proofs(), "mode": "infix"}
+    expected = [pa.align(genomes[0], read, mode="infix") for read in reads]
+    assert list(pa.align_stream(genomes[:1], reads, **on)) == expected
+    hits = pa.search(genomes, reads, top=1, **on)
+    assert [hit.cigar for [hit] in hits] == [found.cigar for found in expected]
+    assert sum(counts) == 2 * len(reads)
+
+
 def test_shared_sequences_travel_neither_with_blocks_nor_with_results(
     dask, monkeypatch, tiny_blocks
 ):

@@ -13,6 +13,7 @@ from pairalign.aligner.setup import Setup
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.listed import Listed
 from pairalign.parallel import blocks
+from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import Record, letters_of
 
 SHORTEST = 2_000
@@ -26,6 +27,16 @@ _LEAST_QUERY_LETTERS = 4_000
 
 _CELLS_PER_LETTER = 2_000
 """The time to place each letter of a query by a proof, in the cells of a table."""
+
+_TO_DISMISS = 200
+"""The same, for each target in which the query is not placed."""
+
+MOST_HELD_LETTERS = 1 << 26
+_MOST_HELD = 4_096
+"""What a search holds at once: with its indexes, about 600 MB."""
+
+_FEW = 64
+"""A database that begins with more short sequences than this is no reference."""
 
 _NEARLY_ALL = 0.9
 
@@ -68,6 +79,39 @@ def cut(
     if not shared:
         return cutter.cut(cells, blocks.MOST_TRACED)
     return cutter.cut_proofs(proven_cells(target_lengths, query_lengths), cells, blocks.MOST_TRACED)
+
+
+def next_group(
+    setup: Setup, chunks: Iterator[tuple[int, Sequences]], query_lengths: Indices
+) -> list[tuple[int, Sequences]]:
+    """As many chunks of a database as a search may hold, if these queries could repay that.
+
+    A query's best target can dismiss only those that are held with it.
+    """
+    group, letters, count = [], 0, 0
+    if setup.engine.has_windows and query_lengths.sum() >= _LEAST_QUERY_LETTERS:
+        for first, chunk in chunks:
+            group.append((first, chunk))
+            letters, count = letters + int(chunk.lengths.sum()), count + len(chunk)
+            if (
+                letters >= MOST_HELD_LETTERS
+                or count >= _MOST_HELD
+                or letters < SHORTEST * (count - _FEW)
+            ):
+                break
+    return group
+
+
+def cut_queries(
+    executor: Executor, target_lengths: Indices, query_lengths: Indices
+) -> Iterator[slice]:
+    """Runs of queries to score against all of some references."""
+    whole = query_lengths * float(target_lengths.sum())
+    proven = np.minimum(
+        query_lengths * (_CELLS_PER_LETTER + _TO_DISMISS * len(target_lengths)), whole
+    )
+    most = min(max(blocks.MOST_SCORED // len(target_lengths), 1), blocks.MOST_TRACED)
+    return blocks.Cutter(executor, float(whole.sum())).cut_proofs(proven, whole, most)
 
 
 def without_repeats(targets: Sequences) -> tuple[Sequences, Indices] | None:

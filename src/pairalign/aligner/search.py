@@ -3,11 +3,13 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain, islice
 from operator import length_hint
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.translating import TranslatingWork, Translation
 from pairalign.aligner.work import HELD, Block, Work
@@ -18,7 +20,7 @@ from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_chunks
-from pairalign.packed.listed import Listed
+from pairalign.packed.listed import Listed, joined
 from pairalign.parallel import blocks
 from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import Record, letters_of
@@ -71,7 +73,7 @@ def search(
     executor.total = length_hint(database) * len(queries)
     work = _work(setup, None, queries, translation)
     best, kept = _score_all(executor, work, _noted(chunks, statistics, translation), queries, top)
-    executor.total = executor.done + len(best.queries)
+    executor.total, executor.tells_proofs = executor.done + len(best.queries), False
 
     indices, places = np.unique(best.targets, return_inverse=True)
     targets = Listed([kept[index] for index in indices.tolist()], "target")
@@ -79,9 +81,10 @@ def search(
         _work(setup, targets, queries, translation),
         np.column_stack((places, best.queries)),
     )
-    cells = targets.lengths[places] * queries.lengths[best.queries]
-    cutter = blocks.Cutter(executor, float(cells.sum(dtype=float)))
-    parts = (Block(HELD, HELD, rows[part]) for part in cutter.cut(cells, blocks.MOST_TRACED))
+    lengths = targets.lengths[places], queries.lengths[best.queries]
+    shared = not translation and references.are_shared_in(setup, targets, queries, rows)
+    runs = references.cut(blocks.Cutter(executor, blocks.total_cells(*lengths)), *lengths, shared)
+    parts = (Block(HELD, HELD, rows[run], shared=shared) for run in runs)
     ranked = zip(best.queries.tolist(), best.targets.tolist(), strict=True)
     chance = statistics or (None, None, None)
     with closing(_traced(executor, work, parts)) as traced:
@@ -166,19 +169,38 @@ def _score_all(
     """The leaders, and their targets by index, as the database cannot be read again."""
     none = np.empty(0, np.int64)
     parts, kept = [_Leaders(none, none, none)], dict[int, str | Record]()
-    grids = _blocks(executor, chunks, queries.lengths)
-    with closing(executor.map(partial(_best_of_block, work, top), grids)) as results:
-        for block, leaders in results:
-            parts.append(leaders)
-            targets, run = work.sides(block)
-            executor.done += len(targets) * len(run)
-            if block.first[1] + len(run) == len(queries):
-                parts = [_Leaders.best_of(parts, top)]
-                indices, first = np.unique(parts[0].targets), block.first[0]
-                old, new = indices[indices < first], indices[indices >= first]
-                kept = {index: kept[index] for index in old.tolist()}
-                kept.update(zip(new.tolist(), targets.objects(new - first), strict=True))
+    for own, grids in _stages(executor, work, chunks, queries):
+        with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
+            for block, leaders in results:
+                parts.append(leaders)
+                targets, run = own.sides(block)
+                executor.done += len(targets) * len(run)
+                if block.first[1] + len(run) == len(queries):
+                    parts = [_Leaders.best_of(parts, top)]
+                    indices, first = np.unique(parts[0].targets), block.first[0]
+                    old, new = indices[indices < first], indices[indices >= first]
+                    kept = {index: kept[index] for index in old.tolist()}
+                    kept.update(zip(new.tolist(), targets.objects(new - first), strict=True))
     return parts[0], kept
+
+
+def _stages(
+    executor: Executor, work: Work, chunks: Iterator[tuple[int, Sequences]], queries: Sequences
+) -> Iterator[tuple[Work, Iterator[Block]]]:
+    """References are held, so that all blocks share their indexes. The rest streams past."""
+    # Blocks of held targets differ only in their queries, so those must be enough to share out.
+    if len(queries) >= 4 * executor.slots and not isinstance(work, TranslatingWork):
+        while group := references.next_group(work.setup, chunks, queries.lengths):
+            lengths = np.concatenate([chunk.lengths for _, chunk in group])
+            if not references.are_shared(work.setup, lengths, queries.lengths):
+                chunks = chain(group, chunks)
+                break
+            held = joined([chunk for _, chunk in group], "target")
+            runs = references.cut_queries(executor, lengths, queries.lengths)
+            grids = (Block(HELD, run, None, (group[0][0], run.start), True) for run in runs)
+            yield Work(work.setup, held, queries), grids
+    if head := list(islice(chunks, 1)):
+        yield work, _blocks(executor, chain(head, chunks), queries.lengths)
 
 
 def _blocks(
@@ -194,7 +216,7 @@ def _blocks(
 
 
 def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Leaders:
-    scores = work.score_grid(block, monitor)
+    scores = work.score_grid(block._replace(top=top), monitor)
     floor = REJECTED + 1
     if len(scores) > top:
         floor = np.maximum(np.partition(scores, -top, axis=0)[-top], floor)

@@ -88,7 +88,7 @@ class Work:
 
     def _encoded(self, block: Block) -> tuple[Encoded, Encoded, Any]:
         """The codes of a block's two sides, and its rows."""
-        shared, held = self._encoded_once()
+        shared, held = self._encoded_once(block)
         encoder, sides = shared.fork(), self.sides(block)
         self.setup.check_pairs(*sides, block.rows, block.first)
         targets, queries = (
@@ -105,12 +105,13 @@ class Work:
                 return targets, *self._for_rna(encoder, sides[1], is_rna, block.rows)
         return targets, queries, block.rows
 
-    def _encoded_once(self) -> tuple[Encoder, list[Encoded | None]]:
+    def _encoded_once(self, block: Block) -> tuple[Encoder, list[Encoded | None]]:
         with self._lock:
             if self._ready is None:
                 encoder = self.setup.encoder()
+                first = block.first[0] if block.targets == HELD else 0, 0
                 codes = [
-                    None if side is None else self._pack(encoder, side, k, 0)
+                    None if side is None else self._pack(encoder, side, k, first[k])
                     for k, side in enumerate(self._held)
                 ]
                 self._ready = encoder, codes
