@@ -32,11 +32,6 @@ def command(monkeypatch, tmp_path):
 def either_loops(request, monkeypatch):
     """Run with the core's loops over text and paths, and again with their twins in Python."""
     if request.param == "twins":
-        for name in [
-            "packed.texts",
-            "packed.listed",
-            "alignment.paths",
-            "alignment.batch",
-            "engines.encoding",
-        ]:
+        monkeypatch.setattr("pairalign.engines.encoding.Encoder._in_bulk", lambda *_: None)
+        for name in "packed.texts", "packed.listed", "alignment.paths", "alignment.batch":
             monkeypatch.setattr(f"pairalign.{name}.HAS_CORE", False)

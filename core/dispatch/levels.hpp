@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes.hpp"
+#include "kernels/members.hpp"
 #include "kernels/sites.hpp"
 #include "kernels/stripes.hpp"
 #include "kernels/wavefront_budget.hpp"
@@ -12,6 +13,7 @@ namespace pairalign {
 
 // Each kernel's type and name. A file of kernels/ defines it, once in each level's namespace.
 #define PAIRALIGN_EACH_KERNEL(X) \
+  X(AllMembers, all_members)     \
   X(Encode, encode)              \
   X(SpreadText, spread_text)     \
   X(FindPiece, find_piece)       \

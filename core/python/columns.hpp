@@ -63,6 +63,13 @@ class Texts {
     require(low_ <= start && start <= end && end <= high_, "a span is out of range");
     return {first_ + start, end - start};
   }
+  // Asks for a string that a loop will reach soon. Strings often lie too far apart for the
+  // hardware.
+  void prefetch(Index k) const {
+    constexpr Index kAhead = 8;
+    if (k + kAhead < size_) __builtin_prefetch(first_ + std::min(starts_(k + kAhead), high_));
+  }
+  const Code* end_of_data() const { return first_ + data_->len; }
   Index bytes() const {
     Index total = 0;
     for (Index k = 0; k < size_; ++k) total += (*this)[k].length;

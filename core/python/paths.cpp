@@ -10,25 +10,23 @@ nb::object count_runs(nb::handle packed) {
   const Texts runs(packed);
   const Index rows = runs.size();
   Output<Index> counts(5 * rows);
-  std::fill_n(counts.data(), 5 * rows, 0);
-  for (Index k = 0; k < rows; ++k) {
-    for (const Run run : RunsOf(runs[k])) {
-      counts[(run & 3) * rows + k] += length_of(run);
-      counts[4 * rows + k] += run >> 1 & 1;
+  loop_over(5 * rows * sizeof(Index), [&] {
+    std::fill_n(counts.data(), 5 * rows, 0);
+    for (Index k = 0; k < rows; ++k) {
+      for (const Run run : RunsOf(runs[k])) {
+        counts[(run & 3) * rows + k] += length_of(run);
+        counts[4 * rows + k] += run >> 1 & 1;
+      }
     }
-  }
+  });
   return counts.done();
 }
 
 nb::object spell_runs(nb::handle packed, bool with_m) {
   const Texts runs(packed);
   const Index bytes = runs.bytes();
-  Index most = 0;
-  for (Index k = 0; k < runs.size(); ++k) {
-    // Joining runs under one M takes no more digits than they had.
-    for (const Run run : RunsOf(runs[k])) most += length_of(run) < 100 ? 3 : kMostRunText;
-  }
-  Output<char> text(most);
+  // Joining runs under one M takes no more digits than they had.
+  Output<char> text(bytes / sizeof(Run) * kMostRunText);
   Output<Index> bounds(runs.size() + 1);
   loop_over(4 * bytes, [&] {
     char* out = text.data();

@@ -2,6 +2,7 @@
 #include <charconv>
 #include <deque>
 
+#include "dispatch/levels.hpp"
 #include "python/columns.hpp"
 
 namespace nb = nanobind;
@@ -106,18 +107,21 @@ nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse) {
 nb::object classes(nb::handle packed, const nb::bytes& table) {
   const Texts texts(packed);
   const Code* const class_of = table_of(table);
+  AsciiSet classless;
+  for (int byte = 0; byte < 128; ++byte) {
+    if (!class_of[byte]) classless.add(byte);
+  }
+  const auto all_members = levels().back().all_members;
   Output<Code> found(texts.size());
   loop_over(texts.bytes(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
-      const auto [first, length] = texts[k];
-      unsigned seen = 0;
-      Index at = 0;
-      for (; at + 4 <= length; at += 4) {
-        seen |= class_of[first[at]] | class_of[first[at + 1]] | class_of[first[at + 2]] |
-                class_of[first[at + 3]];
+      texts.prefetch(k);
+      const Letters text = texts[k];
+      Code seen = 0;
+      if (!all_members(text, texts.end_of_data(), classless)) {
+        for (Index at = 0; at < text.length; ++at) seen |= class_of[text.codes[at]];
       }
-      for (; at < length; ++at) seen |= class_of[first[at]];
-      found[k] = static_cast<Code>(seen);
+      found[k] = seen;
     }
   });
   return found.done();
@@ -139,8 +143,8 @@ nb::object hashes(nb::handle packed, std::uint64_t seed) {
   Output<std::uint64_t> found(texts.size());
   // Each step is one to one, so strings that differ in one word never meet.
   const auto mixed = [](std::uint64_t state) {
-    state = (state ^ state >> 32) * 0xD6E8FEB86659FD93u;
-    return (state ^ state >> 29) * 0x9E3779B97F4A7C15u;
+    state *= 0xD6E8FEB86659FD93u;
+    return state ^ state >> 32;
   };
   loop_over(texts.bytes(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
@@ -152,14 +156,21 @@ nb::object hashes(nb::handle packed, std::uint64_t seed) {
         state = mixed(state ^ word);
       }
       for (word = 0; at < length; ++at) word = word << 8 | first[at];
-      found[k] = mixed(mixed(state ^ word));
+      found[k] = mixed(mixed(mixed(state ^ word)));
     }
   });
   return found.done();
 }
 
+constexpr Index kMostDigits = 20;
+
+char* write_number(char* out, Index number) {
+  if (0 > number || number > 9) return std::to_chars(out, out + kMostDigits, number).ptr;
+  *out = static_cast<char>('0' + number);
+  return out + 1;
+}
+
 nb::object join_rows(const nb::list& given, Index rows) {
-  constexpr Index kMostDigits = 20;
   struct Field {
     Letters constant;
     const Texts* texts = nullptr;
@@ -197,10 +208,11 @@ nb::object join_rows(const nb::list& given, Index rows) {
     for (Index k = 0; k < rows; ++k) {
       for (const Field& field : fields) {
         if (field.numbers) {
-          out = std::to_chars(out, out + kMostDigits, (*field.numbers)(k)).ptr;
+          out = write_number(out, (*field.numbers)(k));
         } else if (field.constant.length == 1) {
           *out++ = static_cast<char>(*field.constant.codes);
         } else {
+          if (field.texts) field.texts->prefetch(k);
           const Letters part = field.texts ? (*field.texts)[k] : field.constant;
           std::memcpy(out, part.codes, part.length);
           out += part.length;

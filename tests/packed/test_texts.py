@@ -45,6 +45,15 @@ def test_loops(seed, either_loops):
     assert Packed(texts).lengths.tolist() == list(map(len, strings))
 
 
+@pytest.mark.parametrize("length", [1, 15, 16, 31, 32, 33, 63, 64, 65, 150])
+def test_one_odd_byte_is_seen_anywhere_in_its_string_and_nowhere_else(length):
+    table = byte_classes(bytes(set(range(256)) - set(b"AC~")))
+    for odd in b"\0", b"Q", b"\x7f", b"\xc1":
+        clean = (b"AC~" * 50)[:length]
+        raws = [raw for at in range(length) for raw in (clean, clean[:at] + odd + clean[at + 1 :])]
+        assert Texts.of_bytes(raws).classes(table).tolist() == [0, 1] * length
+
+
 def test_rows_of_text(either_loops):
     numbers = np.array([0, 9, 10, -1, 2**63 - 1, -(2**63)])
     words = Texts.spelt(numbers, lambda number: "é" * (number % 3))

@@ -12,7 +12,7 @@ from pairalign.decimals import unscale
 from pairalign.engines import make_engine
 from pairalign.engines.encoding import Encoder, code_table, numbered
 from pairalign.errors import InputError
-from pairalign.limits import MAX_TOTAL_SCORE, REJECTED
+from pairalign.limits import MAX_SEQUENCE_LENGTH, MAX_TOTAL_SCORE, REJECTED
 from pairalign.matrices.profile import Profile
 from pairalign.modes import mode_name
 from pairalign.monitor import Forecast, Monitor, or_quiet
@@ -116,6 +116,8 @@ class Setup:
         self, targets: Sequences, queries: Sequences, rows: Indices | None, first: tuple[int, int]
     ) -> None:
         """Check the lengths of these pairs, or with no `rows` of all. `first` is for messages."""
+        if not self.task.min_overlap and self.most_letters >= 2 * MAX_SEQUENCE_LENGTH:
+            return
         sides = targets.lengths, queries.lengths
         if rows is None:
             rows = np.array([[side.argmin() for side in sides], [side.argmax() for side in sides]])

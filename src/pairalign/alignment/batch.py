@@ -364,7 +364,7 @@ def builder(scoring: Scoring, mode: ModeLike) -> "core.Builder":
 
 def side_by_side(count: int) -> Indices:
     """The pairs of each target with the query at the same position."""
-    return np.broadcast_to(np.arange(count)[:, None], (count, 2))
+    return np.ndarray((count, 2), np.int64, np.arange(count), strides=(8, 0))
 
 
 def _as_slice(indices: Indices) -> Which:

@@ -5,6 +5,7 @@ The core runs the loops where it was built. Each has its twin here, which define
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -123,6 +124,10 @@ class Paths:
 
     def counts(self) -> Indices:
         """Five rows: the columns of each of `OPERATIONS`, and the runs of gaps."""
+        return self._counts
+
+    @cached_property
+    def _counts(self) -> Indices:
         if HAS_CORE:
             return np.frombuffer(core.count_runs(self.runs), np.int64).reshape(5, -1)
         return np.array([count(c)[:5] for c in self.cigars().tolist()], np.int64).reshape(-1, 5).T

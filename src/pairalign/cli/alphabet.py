@@ -75,7 +75,8 @@ class Alphabet:
         and DNA has no E, F, L, P or Q there.
         """
         if self.name != "protein":
-            odd = _at_an_end(chunk.letters, _NO_BASE)
+            odd = chunk.letters.classes(_NO_BASE) > 0
+            odd[odd] = _at_an_end(chunk.letters.take(odd), _NO_BASE)
         else:
             odd = ~_at_an_end(chunk.letters, _ONLY_AMINO_ACID)
             odd &= chunk.letters.sizes >= _SURELY_DNA

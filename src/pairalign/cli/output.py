@@ -13,7 +13,8 @@ from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.files.escape import clipped
 from pairalign.files.output import format_suffix
-from pairalign.formats.writers import FORMATS, format_for, write
+from pairalign.formats.writers import FORMATS, Context, format_for, write_in
+from pairalign.parallel.threads import Pool
 from pairalign.sequences import Record, SequenceLike
 
 TSV_COLUMNS = (
@@ -93,18 +94,12 @@ class Output:
         *,
         inputs: Iterable[Source] = (),
         targets: Iterable[SequenceLike] | None = None,
+        pool: Pool | None = None,
     ) -> None:
-        """Call `pairalign.write`. The destination is checked before any result is asked for."""
+        """As `pairalign.write` does. The destination is checked before any result is asked for."""
         color = self.path in (None, "-") and wants_color()
-        write(
-            results,
-            self.path,
-            self.format,
-            targets=targets,
-            inputs=inputs,
-            color=color,
-            cigar_m=self._cigar_m,
-        )
+        context = Context(targets, color, self._cigar_m, pool)
+        write_in(self.format, context, results, self.path, inputs)
 
 
 def wants_color() -> bool:

@@ -15,6 +15,7 @@ from pairalign.cli.progress import Progress
 from pairalign.errors import InputError
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream
+from pairalign.parallel.threads import Pool
 from pairalign.sequences import Record
 
 Results: TypeAlias = Generator[Alignment | AlignmentBatch | Record, None, None]
@@ -95,7 +96,7 @@ class ManyPairs:
         return self.targets if isinstance(self.targets, Sequences) else None
 
     def run(
-        self, scheduler: str | None, verbose: bool, on_terminal: bool, hints: AlignHints
+        self, client: str | Pool, verbose: bool, on_terminal: bool, hints: AlignHints
     ) -> Results:
         """Align as the results are asked for. `on_terminal`: the bar must make way for them."""
         from pairalign.jobs.stream import align_batches
@@ -110,7 +111,7 @@ class ManyPairs:
             self.queries,
             self.aligner,
             paired=held is None,
-            client=scheduler,
+            client=client,
             monitor=progress,
         )
         skipped = 0

@@ -11,7 +11,7 @@ from pairalign.compiled import HAS_CORE, core
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.packed import Sequences, Texts, Which
-from pairalign.packed.intake import as_sequences
+from pairalign.packed.listed import Listed
 from pairalign.packed.texts import byte_classes
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE, SPARE_CODES
@@ -134,7 +134,7 @@ class Encoder:
         partner: str = "",
     ) -> Encoded:
         """The codes of many sequences, on strands `+`, `-` or `+-`. `first` is for messages."""
-        held = as_sequences(sequences, role, allow_missing=True)
+        held = sequences if isinstance(sequences, Sequences) else Listed(list(sequences), role)
         if not partner and (encoded := self._in_bulk(held, strands)):
             return encoded
         parts: list[list[bytes]] = [[] for _ in strands]

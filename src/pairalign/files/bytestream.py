@@ -15,7 +15,7 @@ from pairalign.files.compression import Read, compression_of, decompressor
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 """A path, `-` for standard input, or an open file."""
 
-PIECE = 1 << 20
+PIECE = 1 << 22
 """The most bytes read at once, however far a compressed file expands, and so a batch's size."""
 
 _HEAD = 512

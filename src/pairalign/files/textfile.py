@@ -29,7 +29,7 @@ _INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]")
 
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _BINARY = "there is a zero byte, so the file is binary or damaged; give a plain text file"
-_BLOCKS_IN_PIECE = 16
+_BLOCKS_IN_PIECE = 64
 """Blocks are small, so that one odd record sends few others to a parser in Python."""
 
 

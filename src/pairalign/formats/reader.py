@@ -62,7 +62,7 @@ class SequenceFile:
         self._columns = name_column, sequence_column
 
     def batches(self) -> Iterator[Packed]:
-        """The records, about a megabyte at a time. No batch is empty."""
+        """The records, a few megabytes at a time. No batch is empty."""
         with open_text(self._source) as file:
             try:
                 for batch in _batches(self._parse(file), self.name):

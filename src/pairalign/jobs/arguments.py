@@ -9,13 +9,13 @@ from pairalign.aligner import Aligner, setup_of
 from pairalign.errors import InputError
 from pairalign.monitor import Monitor
 from pairalign.parallel.scheduler import Executor
-from pairalign.parallel.threads import Threads
+from pairalign.parallel.threads import Pool, Threads
 
 if TYPE_CHECKING:
     from distributed import Client
 
-ClientLike: TypeAlias = "Client | str | None"
-"""A Dask client, a scheduler's address, or None for this machine's threads."""
+ClientLike: TypeAlias = "Client | str | Pool | None"
+"""A Dask client, a scheduler's address, or for this machine's threads None or a `Pool`."""
 
 
 @contextmanager
@@ -23,8 +23,8 @@ def open_executor(
     aligner: Aligner, client: ClientLike, monitor: Monitor | None
 ) -> Generator[Executor, None, None]:
     """The cluster behind `client`, or without one as many threads as the aligner may use."""
-    if client is None:
-        yield Threads(setup_of(aligner).task.threads, monitor)
+    if client is None or isinstance(client, Pool):
+        yield Threads(client or setup_of(aligner).task.threads, monitor)
         return
     if find_spec("distributed") is None:
         raise InputError(

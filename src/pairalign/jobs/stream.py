@@ -93,7 +93,7 @@ def align_batches(
 def _paired(cutter: blocks.Cutter, targets: Chunks, queries: Chunks) -> Iterator[Block]:
     """Each target with the query at the same position."""
     for first, some_targets, some_queries in _in_step(targets, queries):
-        for part in cutter.pairs(some_targets.lengths, some_queries.lengths):
+        for part in cutter.cut(some_targets.lengths * some_queries.lengths, blocks.MOST_TRACED):
             rows, start = side_by_side(part.stop - part.start), first + part.start
             yield Block(some_targets.take(part), some_queries.take(part), rows, (start, start))
 

@@ -123,6 +123,11 @@ class Packed(Sequences):
             lengths[wide] = list(map(len, self.letters.take(wide).tolist()))
         return lengths
 
+    def in_ascii(self) -> "Packed":
+        """Note that the letters are known to be ASCII, which spares a look at them."""
+        vars(self)["lengths"] = self.letters.sizes
+        return self
+
     def texts(self) -> Texts:
         return self.letters
 
@@ -136,6 +141,8 @@ class Packed(Sequences):
         return self.letters.stretches(starts, ends).replaced(wide, parts)
 
     def take(self, which: Which) -> "Packed":
+        if isinstance(which, slice) and which.indices(len(self)) == (0, len(self), 1):
+            return self
         columns: dict[str, Any] = {
             name: column.take(which) if isinstance(column, Texts) else column[which]
             for name, column in self._columns().items()

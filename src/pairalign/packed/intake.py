@@ -1,5 +1,6 @@
 """From whatever holds the user's sequences to `Sequences`, all at once or chunk by chunk."""
 
+import math
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any, cast
 
@@ -13,6 +14,10 @@ from pairalign.sequences import Record, as_sequence, class_names, is_missing, le
 
 CHUNK_LETTERS = 1 << 20
 CHUNK_SEQUENCES = 8_192
+"""The size of a chunk of objects."""
+
+_PACKED_TIMES_MORE = 4
+"""A packed chunk may be larger, which spreads the cost of each step in Python over more pairs."""
 
 _ONE_SEQUENCE = {"Bio.SeqRecord", "skbio.Sequence", "biotite.Sequence", "biotite.AnnotatedSequence"}
 
@@ -67,7 +72,9 @@ def as_chunks(
     values: object, role: str, most_letters: float | None = None
 ) -> Iterator[tuple[int, Sequences]]:
     """Take in a collection of any size in bounded pieces, each with the index of its first."""
-    source, most = _source(values, role), min(most_letters or CHUNK_LETTERS, CHUNK_LETTERS)
+    source = _source(values, role)
+    times = _PACKED_TIMES_MORE if isinstance(source, Stream | Packed) else 1
+    most = min(most_letters or math.inf, times * CHUNK_LETTERS)
     pieces: Iterable[Sequences]
     if isinstance(source, Stream):
         pieces = source.chunks(role)
@@ -75,7 +82,7 @@ def as_chunks(
         pieces = (as_sequences(whole, role) for whole in [source])  # Its faults come in turn.
     else:
         pieces = _gathered(source, role, most)
-    return _bounded(pieces, most)
+    return _bounded(pieces, most, times * CHUNK_SEQUENCES)
 
 
 def _source(values: object, role: str) -> Iterable[Any]:
@@ -125,14 +132,16 @@ def _gathered(values: Iterable[object], role: str, most_letters: float) -> Itera
         yield Listed(chunk, role)
 
 
-def _bounded(pieces: Iterable[Sequences], most_letters: float) -> Iterator[tuple[int, Sequences]]:
+def _bounded(
+    pieces: Iterable[Sequences], most_letters: float, most: int
+) -> Iterator[tuple[int, Sequences]]:
     """A chunk ends with the sequence that takes it to `most_letters`."""
     first = 0
     for piece in pieces:
         before, start = np.concatenate(([0], np.cumsum(piece.lengths))), 0
         while start < len(piece):
             stop = int(np.searchsorted(before, before[start] + most_letters))
-            stop = min(max(stop, start + 1), start + CHUNK_SEQUENCES, len(piece))
+            stop = min(max(stop, start + 1), start + most, len(piece))
             yield (
                 first + start,
                 piece.take(slice(start, stop)) if stop - start < len(piece) else piece,

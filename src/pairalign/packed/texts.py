@@ -66,8 +66,13 @@ class Texts:
 
     @classmethod
     def spelt(cls, values: NDArray[Any], spell: Callable[[Any], str]) -> "Texts":
-        """The text of each value. `spell` is called once for each that is distinct."""
-        distinct, places = np.unique(values, return_inverse=True)
+        """The text of each value. `spell` is called far less often than once a row."""
+        if values.dtype.kind == "i" and 0 < len(values) > 8 * (
+            int(values.max()) - int(values.min())
+        ):
+            distinct, places = np.arange(values.min(), values.max() + 1), values - values.min()
+        else:
+            distinct, places = np.unique(values, return_inverse=True)
         return cls.of(list(map(spell, distinct.tolist()))).take(places)
 
     @classmethod

@@ -19,7 +19,7 @@ LARGEST_BLOCK = 4e9
 PAIR_OVERHEAD = 2_000
 """What handling a pair costs, in cells."""
 
-MOST_TRACED = 8_192
+MOST_TRACED = 16_384
 MOST_SCORED = 262_144
 """Pairs in a block, which bounds the size of its result."""
 
@@ -77,7 +77,7 @@ class Cutter:
             start += count
 
     def pairs(self, target_lengths: Indices, query_lengths: Indices) -> Iterator[slice]:
-        """Runs of pairs that lie side by side, and bring their own letters."""
+        """Runs of pairs that lie side by side, and whose letters are still to be packed."""
         letters = int(target_lengths.sum() + query_lengths.sum())
         fitting = MOST_LETTERS * len(target_lengths) // max(letters, 1)
         return self.cut(target_lengths * query_lengths, min(max(fitting, 16 * _LANES), MOST_TRACED))

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from pairalign.aligner import setup_of
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.hints import AlignHints
@@ -20,6 +21,7 @@ from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.cli.typed import typed
 from pairalign.errors import InputError, PairalignWarning
+from pairalign.parallel.threads import Pool
 
 _EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
 
@@ -85,6 +87,7 @@ def align(
     else:
         work = _from_two_files(target, query, paired, choices, defaults)
     hints = AlignHints(work.aligner, out.format)
+    pool = Pool(setup_of(work.aligner).task.threads)
     if isinstance(work, OnePair):
         if top and work.aligner.options.mode != "local":
             raise click.UsageError("--top finds local alignments, so it cannot take another mode")
@@ -99,9 +102,9 @@ def align(
             + ("" if plot else "; for the best targets of each query, use `pairalign search`")
         )
     else:
-        results = work.run(scheduler, verbose, out.is_terminal, hints)
+        results = work.run(scheduler or pool, verbose, out.is_terminal, hints)
     with closing(results):
-        out.write(results, inputs=files, targets=work.references)
+        out.write(results, inputs=files, targets=work.references, pool=pool)
     if work.note:
         click.echo(work.note, err=True)
     hints.show()

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.cli.dask import scheduler_option
 from pairalign.cli.columns import column_flags
+from pairalign.cli.dask import scheduler_option
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options

@@ -11,7 +11,7 @@ from pairalign.formats.parsers.cleaner import STAND_INS
 from pairalign.packed import Indices, Packed, Texts
 
 _FEW = 100
-_KEPT_BYTES = 16 << 20
+_KEPT_BYTES = 30 << 20
 
 
 def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
@@ -44,7 +44,7 @@ def _packed(file: TextFile, columns: Indices, letters: bytes) -> Packed:
     if letters is not file.data and len(ids) <= _FEW:
         # A chromosome's name should not keep a second copy of its letters in memory.
         ids, descriptions = ids.compact(), descriptions.compact()
-    return Packed(
+    records = Packed(
         Texts(letters, *columns[5:7]),
         ids=ids,
         descriptions=descriptions,
@@ -52,3 +52,4 @@ def _packed(file: TextFile, columns: Indices, letters: bytes) -> Packed:
         file=file.name,
         lines=columns[0],
     )
+    return records.in_ascii()

@@ -5,9 +5,11 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from importlib import import_module
-from typing import IO, Any, NamedTuple
+from itertools import groupby
+from typing import IO, Any, NamedTuple, TypeVar
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
@@ -16,9 +18,16 @@ from pairalign.errors import InputError, unknown
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, format_suffix, open_output
 from pairalign.formats.writers.batches import as_alignments, as_batches
+from pairalign.parallel.threads import Pool, Threads
 from pairalign.sequences import Record, SequenceLike
 
+Item = TypeVar("Item")
+Text = TypeVar("Text")
+
 _WORTH_FLUSHING = 1 << 14
+"""Bytes."""
+_WORTH_A_THREAD = 256
+"""Rows."""
 
 
 class Format(NamedTuple):
@@ -69,6 +78,19 @@ class Context(NamedTuple):
     targets: Iterable[SequenceLike] | None = None
     color: bool = False
     cigar_m: bool = False
+    pool: Pool | None = None
+    """The threads of the job whose results these are."""
+
+    def map(
+        self, lay_out: Callable[[Item], Text], items: Iterable[Item], rows: Callable[[Item], int]
+    ) -> Generator[Text, None, None]:
+        """The text of each item in turn. Small ones are not queued, so that they appear at once."""
+        for is_large, run in groupby(items, lambda item: rows(item) >= _WORTH_A_THREAD):
+            if not is_large or self.pool is None:
+                yield from map(lay_out, run)
+                continue
+            with closing(Threads(self.pool).map(lambda item, _: lay_out(item), run)) as results:
+                yield from (text for _, text in results)
 
 
 def format_for(destination: Destination, format: str | None = None, default: str = "text") -> str:
@@ -117,6 +139,17 @@ def write(
     GAT--CA
     """
     format = format_for(destination, format)
+    write_in(format, Context(targets, color, cigar_m), alignments, destination, inputs)
+
+
+def write_in(
+    format: str,
+    context: Context,
+    alignments: object,
+    destination: Destination,
+    inputs: Iterable[Source],
+) -> None:
+    """What `write` does, once its options are gathered."""
     render = import_module(f"{__name__}.{format}").render
     if alignments is None or isinstance(alignments, Alignment | AlignmentBatch | Record):
         alignments = [alignments]
@@ -128,8 +161,8 @@ def write(
     results = (
         as_batches(alignments, shows_unaligned) if takes_batches else as_alignments(alignments)
     )
-    with open_output(destination, inputs=inputs) as file:
-        write_pieces(file, render(results, Context(targets, color, cigar_m)))
+    with open_output(destination, inputs=inputs) as file, closing(render(results, context)) as text:
+        write_pieces(file, text)
 
 
 def _untranslated(results: Iterable[Any], format: str) -> Iterator[Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,11 @@ from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
 from pairalign.packed import Label, Texts
+from pairalign.parallel.blocks import MOST_TRACED
 from pairalign.sequences import Record
+
+Queries: TypeAlias = tuple[AlignmentBatch, NDArray[np.int64]]
+"""A batch that ends with a query's last row, and the number of each row's query in it."""
 
 _MOST_ROWS = 4096
 _MOST_LETTERS = 1 << 19
@@ -36,8 +41,8 @@ def as_batches(results: Iterable[object], unaligned_too: bool) -> Iterator[Align
 
 def by_query(
     batches: Iterable[AlignmentBatch],
-) -> Iterator[tuple[AlignmentBatch, NDArray[np.int64]]]:
-    """Batches that end with a query's last row, and the number of each row's query in its batch."""
+) -> Iterator[Queries]:
+    """The same rows, in batches that split no query."""
     held: list[AlignmentBatch] = []  # The last batch, or the parts of one query's rows.
     for batch in batches:
         if held and _goes_on(held, batch):
@@ -55,7 +60,12 @@ def by_query(
     yield from _released(held)
 
 
-def _released(held: list[AlignmentBatch]) -> Iterator[tuple[AlignmentBatch, NDArray[np.int64]]]:
+def count_rows(queries: Queries) -> int:
+    """The size of an item of `by_query`."""
+    return len(queries[0])
+
+
+def _released(held: list[AlignmentBatch]) -> Iterator[Queries]:
     if held:
         batch = AlignmentBatch.joined(held)
         yield batch, _query_numbers(batch) if len(held) == 1 else np.zeros(len(batch), np.int64)
@@ -138,10 +148,10 @@ def _packed(
 
 def _bounded(batch: AlignmentBatch) -> Iterator[AlignmentBatch]:
     """The text of a large batch is made a part at a time, cut between queries."""
-    if len(batch) <= 2 * _MOST_ROWS:
+    if len(batch) <= MOST_TRACED:
         yield batch
         return
     changes = np.append(np.flatnonzero(np.diff(batch.pairs[:, 1])) + 1, len(batch))
-    stops = np.unique(changes[np.searchsorted(changes, np.arange(0, len(batch), _MOST_ROWS) + 1)])
+    stops = changes[np.searchsorted(changes, np.arange(0, len(batch), MOST_TRACED) + 1)]
     for start, stop in pairwise(np.unique([0, *stops, len(batch)]).tolist()):
         yield batch.take(slice(start, stop))

@@ -23,24 +23,27 @@ _COUNTS = "length", "matches", "mismatches", "insertions", "deletions", "gaps", 
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """The keys are fixed, so the lines are joined from columns."""
-    for batch in batches:
-        (top, bottom), at = batch.aligned_rows(), places(batch)
-        values: dict[str, Field] = {
-            "target_id": _quoted(batch.ids("target")),
-            "query_id": _quoted(batch.ids("query")),
-            "score": scores(batch),
-            "distance": scores(batch, lambda d: "null" if d is None else str(d), "distance"),
-            "cigar": ('"', batch.paths.cigars(), '"'),
-            "strand": either(at.reverse, '"-"', '"+"'),
-            **{name: getattr(at, name) for name in _POSITIONS},
-            "identity": Texts.spelt(batch.identity, str),
-            **{name: getattr(batch, name) for name in _COUNTS},
-            **({"wildcards": batch.wildcards} if batch.scoring.wildcard else {}),
-            "aligned_target": _quoted(top),
-            "aligned_query": _quoted(bottom),
-        }
-        pairs = [(f'{", " if k else "{"}"{key}": ', v) for k, (key, v) in enumerate(values.items())]
-        yield join_rows(len(batch), *pairs, _of_hits(batch), "}\n").data
+    yield from context.map(_lines, batches, len)
+
+
+def _lines(batch: AlignmentBatch) -> bytes:
+    (top, bottom), at = batch.aligned_rows(), places(batch)
+    values: dict[str, Field] = {
+        "target_id": _quoted(batch.ids("target")),
+        "query_id": _quoted(batch.ids("query")),
+        "score": scores(batch),
+        "distance": scores(batch, lambda d: "null" if d is None else str(d), "distance"),
+        "cigar": ('"', batch.paths.cigars(), '"'),
+        "strand": either(at.reverse, '"-"', '"+"'),
+        **{name: getattr(at, name) for name in _POSITIONS},
+        "identity": Texts.spelt(batch.identity, str),
+        **{name: getattr(batch, name) for name in _COUNTS},
+        **({"wildcards": batch.wildcards} if batch.scoring.wildcard else {}),
+        "aligned_target": _quoted(top),
+        "aligned_query": _quoted(bottom),
+    }
+    pairs = [(f'{", " if k else "{"}"{key}": ', v) for k, (key, v) in enumerate(values.items())]
+    return join_rows(len(batch), *pairs, _of_hits(batch), "}\n").data
 
 
 def _of_hits(batch: AlignmentBatch) -> Field:

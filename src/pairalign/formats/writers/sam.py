@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,9 @@ from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
 from pairalign.files.spool import Spool
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.batches import by_query
+from pairalign.formats.writers.batches import Queries, by_query, count_rows
 from pairalign.formats.writers.fields import ranked, score_tag, scores
-from pairalign.formats.writers.sam_header import References, query_names
+from pairalign.formats.writers.sam_header import Listing, References, query_names
 from pairalign.packed import Indices, Sequences, Texts
 from pairalign.packed.texts import table_rows
 from pairalign.sequences import COMPLEMENT_BYTES, NUCLEOTIDES, first_non_nucleotide, named
@@ -33,39 +34,47 @@ _NO_QUALITY = bytes(not 33 <= byte <= 126 for byte in range(256))
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """A query that has no alignment, or none that pairs any letters, is unmapped."""
     with closing(References(context.targets)) as references:
-        body = (_lines(*each, references, context.cigar_m) for each in by_query(batches))
-        if context.targets is not None:
-            yield from references.header()
-            yield from body
-            return
-        # The header must come first, but is known only at the end.
-        with closing(Spool()) as spool:
-            for lines in body:
-                spool.write(lines)
-            yield from references.header()
-            yield from spool.pieces()
+        lay_out = partial(_lines, references, context.cigar_m)
+        with closing(context.map(lay_out, by_query(batches), count_rows)) as parts:
+            if context.targets is not None:
+                yield from references.header()
+                yield from (lines for lines, _ in parts)
+                return
+            # The header must come first, but is known only at the end.
+            with closing(Spool()) as spool:
+                for lines, targets in parts:
+                    spool.write(lines)
+                    references.add(targets)
+                yield from references.header()
+                yield from spool.pieces()
 
 
-def _lines(batch: AlignmentBatch, numbers: Indices, references: References, m: bool) -> bytes:
+def _lines(references: References, m: bool, queries: Queries) -> tuple[bytes, Listing | None]:
+    """The text, and the targets that the header has to list for it."""
+    batch, numbers = queries
     pairs_letters = batch.paths.counts()[:2].sum(axis=0) > 0
-    if pairs_letters.all():
-        return _mapped(batch, numbers, references, m).data
+    mapped = batch if pairs_letters.all() else batch.take(pairs_letters)
+    order, leads = ranked(mapped, numbers[pairs_letters])
+    mapped = mapped if leads.all() else mapped.take(order)
+    names, listing = references.names(mapped)
+    lines = _mapped(mapped, leads, names, m)
+    if len(mapped) == len(batch):
+        return lines.data, listing
     firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
     unmapped = firsts[~np.logical_or.reduceat(pairs_letters, firsts)]
-    queries = batch.side("query").take(unmapped)
-    names, (letters, qualities, _) = batch.ids("query").take(unmapped), _stored(queries)
-    letters = letters.mended(letters.sizes == 0, lambda _: "*")
-    parts = [
-        _mapped(batch.take(pairs_letters), numbers[pairs_letters], references, m),
-        table_rows(query_names(names), _UNMAPPED, "*\t0\t0\t*\t*\t0\t0", letters, qualities),
-    ]
+    others = _unmapped(batch.take(unmapped))
     order = np.argsort(np.append(numbers[pairs_letters], numbers[unmapped]), kind="stable")
-    return Texts.joined(parts).take(order).compact().data
+    return Texts.joined([lines, others]).take(order).compact().data, listing
 
 
-def _mapped(batch: AlignmentBatch, numbers: Indices, references: References, m: bool) -> Texts:
-    order, leads = ranked(batch, numbers)
-    batch = batch if leads.all() else batch.take(order)
+def _unmapped(batch: AlignmentBatch) -> Texts:
+    letters, qualities, _ = _stored(batch.side("query"))
+    letters = letters.mended(letters.sizes == 0, lambda _: "*")
+    names = query_names(batch.ids("query"))
+    return table_rows(names, _UNMAPPED, "*\t0\t0\t*\t*\t0\t0", letters, qualities)
+
+
+def _mapped(batch: AlignmentBatch, leads: NDArray[np.bool_], references: Texts, m: bool) -> Texts:
     queries, reverse = batch.side("query"), batch.paths.reverse
     letters, qualities, has_codes = _stored(queries)
     letters = letters.replaced(
@@ -76,7 +85,7 @@ def _mapped(batch: AlignmentBatch, numbers: Indices, references: References, m: 
     return table_rows(
         query_names(batch.ids("query")),
         _REVERSE * reverse + _SECONDARY * ~leads,
-        references.names(batch),
+        references,
         batch.target_start + 1,
         "255",
         (_clips(before), batch.paths.cigars(m=m), _clips(after)),

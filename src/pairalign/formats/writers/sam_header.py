@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache, lru_cache, partial
 from itertools import chain, compress, islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,13 @@ def query_names(ids: Texts) -> Texts:
     return names.stretches(np.zeros(1, np.int64), np.minimum(names.sizes, _LONGEST_QUERY_NAME))
 
 
+class Listing(NamedTuple):
+    """Some targets' lines of the header, and hashes of their names and letters."""
+
+    lines: bytes
+    hashes: tuple[NDArray[np.uint64], ...]
+
+
 class References:
     """The targets that were declared, or else those that occur. Each needs a name of its own.
 
@@ -44,21 +52,28 @@ class References:
         self._long_fingerprint = lru_cache(256)(lambda letters: Texts.of([letters]).hashes()[0])
         self._declared = None if declared is None else as_sequences(declared, "target")
         if self._declared is not None:
-            self._note(self._declared)
+            self.add(self._listing(self._declared, _names_of(self._declared)))
         self._known: dict[str, int] | None = None
 
-    def names(self, batch: AlignmentBatch) -> Texts:
-        """The RNAME of each row."""
+    def names(self, batch: AlignmentBatch) -> tuple[Texts, Listing | None]:
+        """The RNAME of each row, and what to `add` for them. Any thread may call this."""
         names = _legal(batch.ids("target"), _BAD_IN_TARGET_NAME)
-        if batch.targets is not self._declared:
-            indices = batch.pairs[:, 0]
-            if (np.diff(indices) > 0).all():
-                distinct = batch.side("target")
-            else:
-                firsts = np.sort(np.unique(indices, return_index=True)[1])
-                distinct = batch.targets.take(indices[firsts])
-            (self._note if self._declared is None else self._check)(distinct)
-        return names
+        if batch.targets is self._declared:
+            return names, None
+        indices, targets, their_names = batch.pairs[:, 0], batch.side("target"), names
+        if not (np.diff(indices) > 0).all():
+            firsts = np.sort(np.unique(indices, return_index=True)[1])
+            targets, their_names = targets.take(firsts), names.take(firsts)
+        if self._declared is None:
+            return names, self._listing(targets, their_names)
+        self._check(targets)
+        return names, None
+
+    def add(self, listing: Listing | None) -> None:
+        """List more targets. The header has each where it first came."""
+        if listing is not None:
+            self._lines.write(listing.lines)
+            self._repeats.add(*listing.hashes)
 
     def header(self) -> Iterator[bytes]:
         """SAM has no empty references, and nothing maps to one."""
@@ -85,10 +100,9 @@ class References:
         self._lines.close()
         self._repeats.close()
 
-    def _note(self, targets: Sequences) -> None:
-        names = _names_of(targets)
-        self._lines.write(table_rows("@SQ", ("SN:", names), ("LN:", targets.lengths)).data)
-        self._repeats.add(names.hashes(1), names.hashes(2), self._fingerprints(targets))
+    def _listing(self, targets: Sequences, names: Texts) -> Listing:
+        lines = table_rows("@SQ", ("SN:", names), ("LN:", targets.lengths))
+        return Listing(lines.data, (names.hashes(1), names.hashes(2), self._fingerprints(targets)))
 
     def _check(self, targets: Sequences) -> None:
         assert self._declared is not None

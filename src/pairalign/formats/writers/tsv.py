@@ -1,6 +1,7 @@
 """BLAST's table (`-outfmt 6`): its first ten columns, then score, strand and CIGAR."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,26 +10,27 @@ from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.fields import cells, either, places, scores
 from pairalign.packed import Indices, Texts
-from pairalign.packed.texts import table_rows
+from pairalign.packed.texts import Field, table_rows
 
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """As in BLAST there is no heading."""
-    for batch in batches:
-        strands, cigars = either(places(batch).reverse, "minus", "plus"), batch.paths.cigars()
-        cigars = cigars.mended(cigars.sizes == 0, lambda _: "*")
-        yield table_rows(*blast_columns(batch), scores(batch), strands, cigars).data
+    yield from context.map(_lines, batches, len)
 
 
-def blast_columns(batch: AlignmentBatch) -> list[Texts | Indices]:
+def _lines(batch: AlignmentBatch) -> bytes:
+    strands, cigars = either(batch.paths.reverse, "minus", "plus"), batch.paths.cigars()
+    cigars = cigars.mended(cigars.sizes == 0, lambda _: "*")
+    return table_rows(*blast_columns(batch), scores(batch), strands, cigars).data
+
+
+def blast_columns(batch: AlignmentBatch) -> list[Field]:
     """The first ten. The reverse strand swaps the target's positions, or a translated query's."""
     at = places(batch)
     return [
         cells(batch.ids("query")),
         cells(batch.ids("target")),
-        Texts.spelt(
-            100 * batch.matches / np.maximum(batch.length - batch.wildcards, 1), "{:.3f}".format
-        ),
+        _percent(batch.matches, np.maximum(batch.length - batch.wildcards, 1)),
         batch.length,
         batch.mismatches,
         batch.gap_opens,
@@ -39,3 +41,18 @@ def blast_columns(batch: AlignmentBatch) -> list[Texts | Indices]:
 
 def _span(start: Indices, end: Indices, swapped: NDArray[np.bool_]) -> list[Indices]:
     return [np.where(swapped, end, start + 1), np.where(swapped, start + 1, end)]
+
+
+def _percent(parts: Indices, wholes: Indices) -> Field:
+    """Three decimal places, as Python prints them. Only a tie can round otherwise than here."""
+    exact = 100_000 * parts / wholes
+    rounded = np.rint(exact).astype(np.int64)
+    ties = np.flatnonzero(np.abs(exact - rounded) == 0.5)
+    rounded[ties] = [round(1000 * round(x, 3)) for x in (100 * parts[ties] / wholes[ties]).tolist()]
+    units = rounded // 1000
+    return units, _decimals().take(rounded - 1000 * units)
+
+
+@cache
+def _decimals() -> Texts:
+    return Texts.of([f".{thousandths:03}" for thousandths in range(1000)])
