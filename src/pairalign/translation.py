@@ -50,7 +50,8 @@ def six_frames(dna: Texts, code: int) -> Texts:
         (forward.translate(_COMPLEMENTS)[::-1], len(forward) - dna.ends),
     )
     # The codons at every third place of the whole buffer make up one frame of each sequence.
-    parts, starts, written = [], [], 0
+    parts: list[bytes] = []
+    starts, written = [], 0
     for masks, firsts in strands:
         bases = np.frombuffer(masks, np.uint8).astype(np.uint16)
         amino_acids = _codons(code)[bases[:-2] << 8 | bases[1:-1] << 4 | bases[2:]]

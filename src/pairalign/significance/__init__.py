@@ -81,11 +81,7 @@ class Statistics:
         if (parameters := self.parameters) is None:
             return None
         if query not in self._spaces:
-            worth = self._composition.worth(self._mix, self._composition.mix(query))
-            # The score that chance reaches once rises by the factor that its worth falls by.
-            chances = parameters.k * self._room(len(query))
-            raised = max(chances ** (1 / max(worth, _LEAST_WORTH)), chances)
-            self._spaces[query] = raised / parameters.k
+            self._spaces[query] = self._space(query, parameters)
         return float(self._spaces[query] * 2 ** -parameters.bits(score))
 
     def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
@@ -96,6 +92,16 @@ class Statistics:
         least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)
         target_mix, query_mix = map(self._composition.mix, aligned)
         return self._composition.is_worth_less(target_mix, query_mix, least)
+
+    def _space(self, query: str, parameters: Parameters) -> float:
+        """The room, enlarged as far as the query's and the database's letters favour chance."""
+        room = self._room(len(query))
+        if (score := math.log(parameters.k * room) / parameters.lambda_) <= 0:
+            return room
+        loss = 1 - self._composition.worth(self._mix, self._composition.mix(query))
+        # Each aligned letter brings its share, and with gaps there are more letters to a point.
+        loss *= max(parameters.letters(score) / score / self._composition.slope, 1)
+        return math.exp(parameters.lambda_ * score / max(1 - loss, _LEAST_WORTH)) / parameters.k
 
     def _room(self, query_length: int) -> float:
         if query_length not in self._rooms and self.parameters is not None:

@@ -3,7 +3,13 @@
 import numpy as np
 
 from pairalign.scoring import Scoring
-from pairalign.significance.background import Background, Floats, pair_scores, ungapped_lambda
+from pairalign.significance.background import (
+    Background,
+    Floats,
+    pair_scores,
+    ungapped_lambda,
+    ungapped_slope,
+)
 
 
 class Composition:
@@ -17,7 +23,10 @@ class Composition:
         # A few background letters are added to each mix, as any short sequence is lopsided.
         weights = background.frequencies * len(background.letters)
         self._prior = np.bincount(background.codes(scoring), weights, self._size)
-        self._usual = ungapped_lambda(*self._pairs(self.mix(""), self.mix("")))
+        usual = self._pairs(self.mix(""), self.mix(""))
+        self._usual = ungapped_lambda(*usual)
+        self.slope = ungapped_slope(*usual)
+        """The letters to a point of score in the background's chance alignments, without gaps."""
 
     def mix(self, letters: str) -> Floats:
         """The share of each code."""

@@ -35,9 +35,13 @@ class Parameters(NamedTuple):
         """A score in units that mean the same under every scoring."""
         return (self.lambda_ * score - math.log(self.k)) / math.log(2)
 
+    def letters(self, score: float) -> float:
+        """The usual length of a chance alignment with this score."""
+        return min(max(self.slope * score + self.offset, self.slope * score / 2, 0), _LONGEST)
+
     def room(self, score: float, query_length: int, lengths: Floats, counts: Floats) -> float:
         """The room for alignments of this score, in `counts[k]` targets of each `lengths[k]`."""
-        usual = min(max(self.slope * score + self.offset, self.slope * score / 2, 0), _LONGEST)
+        usual = self.letters(score)
         # In a sequence too short for the usual alignment, one that is richer still has a start.
         in_query = np.maximum(query_length - usual * _SHARES, 1)
         in_targets = np.maximum(lengths - usual * _SHARES[:, None], 1) @ counts
