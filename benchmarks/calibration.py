@@ -49,7 +49,8 @@ def rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> Ite
 
 
 def main() -> None:
-    print("| Database | Scoring | Parameters | Whole queries | 25 letters |\n|---|---|---|---|---|")
+    print("| Database | Scoring | λ and K | Whole queries | Their first 25 letters |")
+    print("|---|---|---|---|---|")
     proteome = real("proteins/proteome2100.faa.gz")
     short = [letters for letters in real("proteins/uniprot500.fa") if len(letters) <= 500]
     print(*rows("proteome", proteome, short, is_dna=False), sep="\n", flush=True)

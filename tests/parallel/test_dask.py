@@ -110,6 +110,10 @@ JOBS = {
         [(hit.target_index, hit) for hit in hits]
         for hits in pa.search(iter(READS), READS[:3], top=4, strand="both", **on)
     ],
+    "translated": lambda **on: [
+        [(hit.frame, hit.evalue, hit) for hit in hits]
+        for hits in pa.search(READS[:4], ["MKWVTFISLL"], translate="target", **on)
+    ],
     "matrix": lambda **on: pa.matrix(READS[:7], measure="identity", **on).tolist(),
     "compare": lambda **on: list(pa.compare(GENOME, READS, circular=True, **on)),
     "overlap": lambda **on: list(pa.overlap(READS, min_length=30, min_identity=0.9, **on)),
