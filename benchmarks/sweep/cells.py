@@ -60,7 +60,7 @@ class Cell(NamedTuple):
 def all_cells() -> Iterator[Cell]:
     """Every shape that has a peer. Under costs a local alignment is empty."""
     for job, scoring, mode, length in itertools.product(JOBS, SCORINGS, MODES, LENGTHS):
-        if mode == "local" and SCORINGS[scoring].is_costs:
+        if mode == "local" and scoring in ("unit", "two-piece"):
             continue
         # The only peer for two gap pieces is WFA2, which is not meant for unrelated sequences.
         if (job[0], scoring) != ("search", "two-piece"):
