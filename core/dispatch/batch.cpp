@@ -50,7 +50,7 @@ std::uint32_t size_class(Index length) {
 class BandProof {
  public:
   BandProof(const ScaledScoring& scoring, bool local)
-      : gap_(local ? Gap{} : scoring.gaps[0]),
+      : gap_(local ? Gap{} : cheapest_line(scoring)),
         pair_(std::max(scoring.best_pair, -2 * gap_.extend)),
         step_(pair_ + 2 * gap_.extend) {}
 
@@ -67,6 +67,10 @@ class BandProof {
   }
 
  private:
+  // No gap costs less than this one piece would charge.
+  static Gap cheapest_line(const ScaledScoring& scoring) {
+    return {scoring.gap_cost(1) - scoring.gaps[0].extend, scoring.gaps[0].extend};
+  }
   static Index shorter(const Job& job) { return std::min(job.target.length, job.query.length); }
   Score upper_bound(const Job& job) const {
     return shorter(job) * pair_ - 2 * gap_.open -
@@ -285,19 +289,19 @@ class Batch {
            1;
   }
 
-  // Two bits a cell under unit costs, and otherwise four.
+  // Two bits a cell under unit costs, and otherwise four, or with two gap pieces ten.
   Index trace_bytes(Shape shape) const {
     const int bytes = aligner_.level.vector_bytes;
     return unit_ ? shape.columns * words_of(shape) * 2 * bytes
-                 : shape.rows * shape.width() * std::max(bytes / 4, 8);
+                 : shape.rows * shape.width() * std::max(bytes / 8, 4) * (3 * scoring_.pieces - 1);
   }
 
   // For a whole group. Measured, to within a factor of two across vector levels.
   double cycles_in_lanes(Shape shape) const {
     const auto rows = static_cast<double>(shape.rows), columns = static_cast<double>(shape.columns);
     if (unit_) return 6 * rows + columns * (12 + 10 * static_cast<double>(words_of(shape)));
-    const double per_cell =
-        (local_ ? 6.5 : 4.5) + (trace_ ? 5 : 0) + (scoring_.has_matrix() && !by_query_ ? 5 : 0);
+    const double per_cell = ((local_ ? 6.5 : 4.5) + (trace_ ? 5 : 0)) * scoring_.pieces +
+                            (scoring_.has_matrix() && !by_query_ ? 5 : 0);
     return rows * (static_cast<double>(shape.width()) * per_cell + 30 + 3 * scoring_.letters);
   }
 

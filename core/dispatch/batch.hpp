@@ -30,10 +30,12 @@ Aligner exchanged(const Aligner& aligner);
 
 // Whether lanes can take a scoring, and whether local scores can start in 8 bits.
 inline bool suits_lanes(const ScaledScoring& scoring, int alphabet) {
-  return scoring.pieces == 1 && !scoring.is_profile() && scoring.largest_step() <= 4000 &&
+  return !scoring.is_profile() && scoring.largest_step() <= 4000 &&
          (!scoring.has_matrix() ||
           (alphabet <= kLaneAlphabet && scoring.best_pair <= 127 && scoring.worst_pair >= -128));
 }
-inline bool suits_bytes(const ScaledScoring& scoring) { return 3 * scoring.largest_step() < 128; }
+inline bool suits_bytes(const ScaledScoring& scoring) {
+  return scoring.pieces == 1 && 3 * scoring.largest_step() < 128;
+}
 
 }  // namespace pairalign

@@ -30,7 +30,7 @@ class Grid {
     if (options.boundary.is_local()) {
       searches_ = (!forced_ || options.force == Force::kSearchLanes) && alphabet <= kLaneAlphabet &&
                   suits_bytes(scoring_) &&
-                  (scoring_.is_profile() ? scoring_.pieces == 1 && scoring_.letters <= kLaneAlphabet
+                  (scoring_.is_profile() ? scoring_.letters <= kLaneAlphabet
                                          : suits_lanes(scoring_, alphabet));
     } else {
       unit_ = (!forced_ || options.force == Force::kUnitLanes) && scoring_.is_unit() &&

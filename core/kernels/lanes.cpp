@@ -1,19 +1,21 @@
-// Many short pairs at once, one in each lane, with one gap piece.
+// Many short pairs at once, one in each lane.
 //
-// Recurrence. The plain one, row by row:
+// Recurrence. The plain one, row by row, with a deletion and an insertion for each gap piece:
 //
 //     best       = max(diagonal + pair, deletion, insertion), and at least 0 in local mode
 //     deletion'  = max(deletion, best - open) - extend
 //     insertion' = max(insertion, best - open) - extend
 //
-// Outside local mode, cell (i, j) is stored plus (i + j) * extend, which makes extending free.
-// Shorter pairs are padded with letters that score at most 0, so padding never sets a record.
+// Outside local mode, cell (i, j) is stored plus (i + j) * extend, which makes extending the first
+// piece free. Shorter pairs are padded with letters that score at most 0, so padding never sets a
+// record.
 //
 // No overflow. Outside local mode the caller checks the range beforehand. In local mode 0 is
 // stored just far enough above the type's minimum, and a lane whose record comes within one pair
 // of the maximum is reported as kOverflow.
 //
-// Tie rule. Four bits a cell answer the traceback's questions; ends are taken by row, then column.
+// Tie rule. A bit for each of the traceback's questions is kept; ends are taken by row, then
+// column.
 #include "kernels/lanes.hpp"
 #include "kernels/interleave.hpp"
 
@@ -22,7 +24,8 @@ namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
 
 // Rows filled together share their loads and stores. There are as many as the registers hold.
-constexpr int rows_at_once(bool local, bool trace) {
+constexpr int rows_at_once(bool local, bool trace, int pieces) {
+  if (pieces == 2) return trace && kVectorBytes < 64 ? 1 : 2;
   return !trace || kVectorBytes == 64 ? 4 : local ? 1 : 2;
 }
 
@@ -33,14 +36,10 @@ class Lanes {
   static constexpr int kStrip = kPieceBytes / sizeof(T);  // Rows that get matrix scores together.
   static constexpr int kLetters = kLaneAlphabet + 1;      // The last is the padding.
 
-  struct Trace {
-    // First "paired", or under gap-first, where a pair is the last resort, "inserted".
-    TwoMasks first_and_deleted;
-    TwoMasks opens_down_and_right;
-  };
-  struct Held {
-    V best, deletion;
-  };
+  // What each cell's masks hold. kFirst is "paired", or under gap-first "inserted"; one piece needs
+  // no more, since the last choice explains what the others do not.
+  enum Mask { kFirstAndDeleted, kOpens, kSecondOpens, kInserted, kSecondDeleted };
+  static constexpr int masks_for(int pieces) { return pieces == 1 ? 2 : 5; }
 
  public:
   Lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group, bool trace,
@@ -51,8 +50,10 @@ class Lanes {
         local_(options.boundary.is_local()),
         free_(options.boundary.free_ends),
         extend_offset_(local_ ? 0 : scoring.gaps[0].extend),
-        lowest_(std::numeric_limits<T>::min() +
-                std::max(scoring.gap_cost(1) + scoring.gaps[0].extend, -scoring.worst_pair)) {
+        lowest_(
+            std::numeric_limits<T>::min() +
+            std::max({scoring.gaps[0].open + 2 * scoring.gaps[0].extend,
+                      scoring.gaps[1].open + 2 * scoring.gaps[1].extend, -scoring.worst_pair})) {
     for (int lane = 0; lane < group.count; ++lane) {
       const Index rows = group.targets[lane].length, columns = group.queries[lane].length;
       rows_ = std::max(rows_, rows), fewest_rows_ = std::min(fewest_rows_, rows);
@@ -68,42 +69,58 @@ class Lanes {
     if (!(matrix && group.same_query))
       interleave(group.queries, group.count, columns_, matrix ? kLaneAlphabet : kNoCode, query_);
     if (matrix) prepare_matrix(scratch);
-    scratch.rows.reserve((columns_ + 1) * (sizeof(Held) + kVectorBytes));
-    row_ = reinterpret_cast<Held*>(scratch.rows.data());
-    last_row_ = reinterpret_cast<V*>(row_ + columns_ + 1);
+    scratch.rows.reserve((columns_ + 1) * (2 + scoring.pieces) * kVectorBytes);
+    last_row_ = reinterpret_cast<V*>(scratch.rows.data());
+    row_ = last_row_ + columns_ + 1;
     if (trace) {
       // In a band, each row is stored one cell further left, so the rows pack closely.
       stride_ = std::min(columns_, group.highest - group.lowest + 2 * kMostRows);
-      scratch.trace.reserve(((rows_ + kMostRows) * stride_ + columns_ + 1) * sizeof(Trace));
-      trace_ = reinterpret_cast<Trace*>(scratch.trace.data());
+      const Index cells = (rows_ + kMostRows) * stride_ + columns_ + 1;
+      scratch.trace.reserve(cells * masks_for(scoring.pieces) * sizeof(TwoMasks));
+      trace_ = reinterpret_cast<TwoMasks*>(scratch.trace.data());
     }
   }
 
-  template <bool kLocal, bool kTrace>
   void run(Progress& progress) {
     const char* name = group_.highest < columns_ ? "banded lanes"
                        : sizeof(T) == 1          ? "8-bit lanes"
                                                  : "16-bit lanes";
-    constexpr int kRows = rows_at_once(kLocal, kTrace);
-    const bool matrix = scoring_.has_matrix();
+    const int rows = rows_at_once(local_, trace_, scoring_.pieces);
+    Fill chosen = scoring_.has_matrix() ? &Lanes::fill<true, false, true, false>
+                                        : &Lanes::fill<true, false, false, false>;
+    if constexpr (sizeof(T) == 2)
+      chosen = choose(local_, trace_ != nullptr, scoring_.has_matrix(), scoring_.pieces == 2);
     set_first_row();
     Index cells = 0;
-    for (Index top = 0; top < rows_; top += kRows) {
-      if (matrix && top % kStrip == 0) prepare_strip(top);
-      cells +=
-          kRows * (matrix ? fill<kLocal, kTrace, true>(top) : fill<kLocal, kTrace, false>(top));
+    for (Index top = 0; top < rows_; top += rows) {
+      if (scoring_.has_matrix() && top % kStrip == 0) prepare_strip(top);
+      cells += rows * (this->*chosen)(top);
       if (cells > kCellsPerReport) progress.add_cells(name, std::exchange(cells, 0) * group_.count);
     }
     progress.add_cells(name, cells * group_.count);
-    if (!kLocal && free_.query_end) offer_last_row();
+    if (!local_ && free_.query_end) offer_last_row();
     for (int lane = 0; lane < group_.count; ++lane) finish(lane);
   }
 
  private:
   static constexpr Index kCellsPerReport = 1 << 16;
 
+  // Turns the four flags of `fill` into template arguments, one by one.
+  using Fill = Index (Lanes::*)(Index);
+  template <bool... kFlags, class... Flags>
+  static Fill choose(bool flag, Flags... rest) {
+    if constexpr (sizeof...(rest) > 0) {
+      return flag ? choose<kFlags..., true>(rest...) : choose<kFlags..., false>(rest...);
+    } else {
+      return flag ? &Lanes::fill<kFlags..., true> : &Lanes::fill<kFlags..., false>;
+    }
+  }
+
   static V number(Score value) { return splat(static_cast<T>(value)); }
-  V first_letter() const { return number(scoring_.gap_cost(1) - extend_offset_); }
+  static V times(V a, Score b) { return (V)((UnsignedOf<V>)a * (UnsignedOf<V>)number(b)); }
+  V first_letter(int piece) const {
+    return number(scoring_.gaps[piece].open + scoring_.gaps[piece].extend - extend_offset_);
+  }
   Index first_column(Index top) const { return std::max<Index>(top + 1 + group_.lowest, 1); }
   Index last_column(Index bottom) const { return std::min(bottom + group_.highest, columns_); }
 
@@ -167,19 +184,24 @@ class Lanes {
   // them may hang over differs from lane to lane.
   PAIRALIGN_INLINE V edge(Index length, bool is_free, const T* lengths) const {
     if (local_) return number(lowest_);
-    const Gap gap = scoring_.gaps[0];
-    if (!is_free) return number(length > 0 ? -gap.open : 0);
+    if (!is_free) return number(length * extend_offset_ - scoring_.gap_cost(length));
     const V paid = minus(number(length + options_.boundary.min_overlap), load(lengths));
-    const V cost = (V)((UnsignedOf<V>)paid * (UnsignedOf<V>)number(gap.extend));
-    return minus(number(length * gap.extend), paid > 0 ? plus(cost, number(gap.open)) : V{});
+    const auto [cheap, dear] = scoring_.gaps;
+    V cost = plus(times(paid, cheap.extend), number(cheap.open));
+    if (scoring_.pieces == 2) {
+      const Score shortest = (cheap.open - dear.open) / (dear.extend - cheap.extend);
+      cost = paid > number(shortest) ? cost : plus(times(paid, dear.extend), number(dear.open));
+    }
+    return minus(number(length * extend_offset_), paid > 0 ? cost : V{});
   }
 
   [[gnu::noinline]] void set_first_row() {
     held_ = std::min(columns_, group_.highest);
-    const V opening = first_letter();
+    const int pieces = scoring_.pieces;
     for (Index j = 0; j <= held_; ++j) {
-      const V best = edge(j, free_.query_start, lane_columns_);
-      row_[j] = {best, minus(best, opening)};
+      V* const held = row_ + j * (1 + pieces);
+      held[0] = edge(j, free_.query_start, lane_columns_);
+      for (int p = 0; p < pieces; ++p) held[1 + p] = minus(held[0], first_letter(p));
     }
     record_ = number(local_ ? lowest_ : std::numeric_limits<T>::min());
     if (local_) return;
@@ -188,66 +210,80 @@ class Lanes {
     if (!free_.target_end) return;
     V corners{};
     for (int lane = 0; lane < group_.count; ++lane)
-      corners[lane] = row_[lane_columns_[lane]].best[lane];
+      corners[lane] = row_[lane_columns_[lane] * (1 + pieces)][lane];
     offer_last_column(0, corners);
   }
 
   // Fills the rows below row `top`, and tells how many columns that took.
-  template <bool kLocal, bool kTrace, bool kMatrix>
+  template <bool kLocal, bool kTrace, bool kMatrix, bool kTwoPieces>
   [[gnu::noinline]] Index fill(Index top) {
-    constexpr int kRows = rows_at_once(kLocal, kTrace);
+    constexpr int kGaps = 1 + kTwoPieces, kRows = rows_at_once(kLocal, kTrace, kGaps);
+    constexpr int kHeld = 1 + kGaps, kMasks = masks_for(kGaps);
     const Index first = first_column(top), last = last_column(top + kRows);
-    const V outside = number(lowest_), opening = first_letter();
-    Held* const row = row_;
-    for (Index j = std::exchange(held_, last) + 1; j <= last; ++j) row[j] = {outside, outside};
-    V left[kRows], insertion[kRows], letters[kRows], record[kRows], record_column[kRows] = {};
+    const V outside = number(lowest_), opening[] = {first_letter(0), first_letter(1)};
+    const V extend[] = {number(scoring_.gaps[0].extend - extend_offset_),
+                        number(scoring_.gaps[1].extend - extend_offset_)};
+    V* const row = row_;
+    for (Index k = (std::exchange(held_, last) + 1) * kHeld; k < (last + 1) * kHeld; ++k)
+      row[k] = outside;
+    V left[kRows], insertion[kRows][kGaps], letters[kRows], record[kRows],
+        record_column[kRows] = {};
     const V* scores[kRows];
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
       left[r] = kLocal || first > 1 ? outside : edge(top + r + 1, free_.target_start, lane_rows_);
-      insertion[r] = minus(left[r], opening);
+      PAIRALIGN_UNROLL for (int p = 0; p < kGaps; ++p) insertion[r][p] = minus(left[r], opening[p]);
       letters[r] = load(target_ + (top + r) * kWidth);
       scores[r] = kMatrix ? scores_ + (top % kStrip + r) * scores_stride_ : nullptr;
       record[r] = record_;
     }
-    V corner = row[first - 1].best;
-    row[first - 1].best = left[kRows - 1];
+    V corner = row[(first - 1) * kHeld];
+    row[(first - 1) * kHeld] = left[kRows - 1];
 
     const V match = number(scoring_.match + 2 * extend_offset_);
     const V mismatch = number(scoring_.mismatch + 2 * extend_offset_);
-    const V extend = number(scoring_.gaps[0].extend);
     const bool gap_first = options_.gap_first;
     const T* const query = query_;
     const std::uint32_t* const picks = picks_;
-    Trace* const trace = kTrace ? trace_ + top * stride_ : nullptr;
+    TwoMasks* const trace = kTrace ? trace_ + top * stride_ * kMasks : nullptr;
     const Index stride = stride_;
     const bool has_last_row = top + kRows >= fewest_rows_;
     const Index first_end = has_last_row && free_.query_end    ? 0
                             : has_last_row || free_.target_end ? fewest_columns_
                                                                : last + 1;
     for (Index j = first; j <= last; ++j) {
-      V diagonal = corner, deletion = row[j].deletion;
-      corner = row[j].best;
+      V* const held = row + j * kHeld;
+      V diagonal = corner, deletion[] = {held[1], held[kGaps]};
+      corner = held[0];
       const V column = kMatrix ? V{} : load(query + (j - 1) * kWidth);
       const std::size_t pick = kMatrix ? picks[j - 1] : 0;
       PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
         const V pair = kMatrix ? scores[r][pick] : letters[r] == column ? match : mismatch;
         const V paired = plus(diagonal, pair);
-        const V best =
-            max(as_is(max(kLocal ? max(paired, outside) : paired, insertion[r])), deletion);
-        const V opened = minus(best, opening);
-        const V down = max(kLocal ? minus(deletion, extend) : deletion, opened);
-        const V right = max(kLocal ? minus(insertion[r], extend) : insertion[r], opened);
+        V best = max(kLocal ? max(paired, outside) : paired, insertion[r][0]);
+        if (kTwoPieces) best = max(as_is(max(best, insertion[r][kGaps - 1])), deletion[1]);
+        best = max(as_is(best), deletion[0]);
+        TwoMasks* const masks = kTrace ? trace + (r * stride + j) * kMasks : nullptr;
         if constexpr (kTrace) {
-          Trace& bits = trace[r * stride + j];
-          bits.first_and_deleted.set(best, gap_first ? insertion[r] : paired, best, deletion);
-          bits.opens_down_and_right.set(down, opened, right, opened);
+          masks[kFirstAndDeleted].set(best, gap_first ? insertion[r][0] : paired, best,
+                                      deletion[0]);
+          if constexpr (kTwoPieces) {
+            masks[kInserted].set(best, insertion[r][0], best, insertion[r][1]);
+            masks[kSecondDeleted].set(best, deletion[1], best, deletion[1]);
+          }
           if (kLocal) record_column[r] = best > record[r] ? number(j) : record_column[r];
         }
+        PAIRALIGN_UNROLL for (int p = 0; p < kGaps; ++p) {
+          const V opened = minus(best, opening[p]);
+          V &down = deletion[p], &right = insertion[r][p];
+          down = max(kLocal || p ? minus(down, extend[p]) : down, opened);
+          right = max(kLocal || p ? minus(right, extend[p]) : right, opened);
+          if constexpr (kTrace) masks[kOpens + p].set(down, opened, right, opened);
+        }
         if (kLocal) record[kTrace ? r : 0] = max(record[kTrace ? r : 0], best);
-        diagonal = left[r];
-        left[r] = best, deletion = down, insertion[r] = right;
+        diagonal = left[r], left[r] = best;
       }
-      row[j] = {left[kRows - 1], deletion};
+      held[0] = left[kRows - 1];
+      PAIRALIGN_UNROLL for (int p = 0; p < kGaps; ++p) held[1 + p] = deletion[p];
       if (!kLocal && __builtin_expect(j >= first_end, false)) {
         PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
           last_column_[r] = load(lane_columns_) == number(j) ? left[r] : last_column_[r];
@@ -271,8 +307,7 @@ class Lanes {
   }
 
   PAIRALIGN_INLINE void offer_stored(V stored, V i, V j, V permitted) {
-    using U = UnsignedOf<V>;
-    const V score = minus(stored, (V)((U)plus(i, j) * (U)number(extend_offset_)));
+    const V score = minus(stored, times(plus(i, j), extend_offset_));
     offer(permitted ? score : record_, i, j);
   }
 
@@ -292,20 +327,28 @@ class Lanes {
 
   struct Cells {
     struct Cell {
-      bool paired(Score) const { return bits.first_and_deleted.get(0, lane); }
-      unsigned deleted() const { return bits.first_and_deleted.get(1, lane); }
-      unsigned inserted() const { return !gap_first || bits.first_and_deleted.get(0, lane); }
-      unsigned opens_down() const { return bits.opens_down_and_right.get(0, lane); }
-      unsigned opens_right() const { return bits.opens_down_and_right.get(1, lane); }
-      const Trace& bits;
-      int lane;
-      bool gap_first;
+      bool paired(Score) const { return bit(kFirstAndDeleted, 0); }
+      unsigned deleted() const { return bit(kFirstAndDeleted, 1) | second(kSecondDeleted, 0); }
+      unsigned inserted() const {
+        if (cells.two_pieces) return bit(kInserted, 0) | second(kInserted, 1);
+        return !cells.gap_first || bit(kFirstAndDeleted, 0);
+      }
+      unsigned opens_down() const { return bit(kOpens, 0) | second(kSecondOpens, 0); }
+      unsigned opens_right() const { return bit(kOpens, 1) | second(kSecondOpens, 1); }
+      unsigned bit(Mask mask, int which) const { return masks[mask].get(which, cells.lane); }
+      unsigned second(Mask mask, int which) const {
+        return cells.two_pieces ? bit(mask, which) << 1 : 0;
+      }
+      const TwoMasks* masks;
+      const Cells& cells;
     };
-    Cell at(Index i, Index j) const { return {trace[(i - 1) * stride + j], lane, gap_first}; }
-    const Trace* trace;
+    Cell at(Index i, Index j) const {
+      return {trace + ((i - 1) * stride + j) * masks_for(1 + two_pieces), *this};
+    }
+    const TwoMasks* trace;
     Index stride;
     int lane;
-    bool gap_first;
+    bool gap_first, two_pieces;
   };
 
   void finish(int lane) const {
@@ -316,7 +359,7 @@ class Lanes {
     if (sizeof(T) == 1 || !trace_ || path.score < group_.least_traced[lane]) return;
     Traceback traceback(scoring_, options_, group_.targets[lane], group_.queries[lane],
                         {path.score, record_row_[lane], record_column_[lane]});
-    traceback.through(Cells{trace_, stride_, lane, options_.gap_first}, 0, 0);
+    traceback.through(Cells{trace_, stride_, lane, options_.gap_first, scoring_.pieces == 2}, 0, 0);
     path = traceback.finish();
   }
 
@@ -337,23 +380,17 @@ class Lanes {
   std::uint32_t used_ = 0;  // A bit for each letter that a query may have.
   std::uint32_t* picks_ = nullptr;
   T *target_, *query_;
-  Held* row_;
+  V* row_;  // For each column, the best score and then each piece's deletion.
   V *last_row_, *profile_ = nullptr, *scores_ = nullptr;
-  Trace* trace_ = nullptr;
+  TwoMasks* trace_ = nullptr;
 };
 
 }  // namespace
 
 void lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group, int bits,
            bool trace, LaneScratch& scratch, Progress& progress) {
-  if (bits == 8)
-    return Lanes<std::int8_t>(scoring, options, group, false, scratch).run<true, false>(progress);
-  Lanes<std::int16_t> wide(scoring, options, group, trace, scratch);
-  if (options.boundary.is_local()) {
-    trace ? wide.run<true, true>(progress) : wide.run<true, false>(progress);
-  } else {
-    trace ? wide.run<false, true>(progress) : wide.run<false, false>(progress);
-  }
+  if (bits == 8) return Lanes<std::int8_t>(scoring, options, group, false, scratch).run(progress);
+  Lanes<std::int16_t>(scoring, options, group, trace, scratch).run(progress);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

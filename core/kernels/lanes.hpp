@@ -30,7 +30,7 @@ struct LaneScratch {
   Buffer<char> letters, rows, scores, trace;
 };
 
-// 8 bits are for local scores only.
+// 8 bits are for local scores with one gap piece only.
 using RunLanes = void(const ScaledScoring&, const Options&, LaneGroup&, int bits, bool trace,
                       LaneScratch&, Progress&);
 using RunUnitLanes = void(const ScaledScoring&, const Options&, LaneGroup&, bool trace,

@@ -37,21 +37,6 @@ PAIRALIGN_INLINE V max_by_comparing(V a, V b) {
 #endif
 }
 
-// max(a - b, 0), for lanes of 1 or 2 bytes that are not negative.
-template <class V>
-PAIRALIGN_INLINE V less_or_none(V a, V b) {
-  [[maybe_unused]] constexpr bool kBytes = sizeof(a[0]) == 1;
-#if PAIRALIGN_VECTOR_BYTES == 64
-  return (V)(kBytes ? _mm512_subs_epu8((__m512i)a, (__m512i)b)
-                    : _mm512_subs_epu16((__m512i)a, (__m512i)b));
-#elif PAIRALIGN_VECTOR_BYTES == 32
-  return (V)(kBytes ? _mm256_subs_epu8((__m256i)a, (__m256i)b)
-                    : _mm256_subs_epu16((__m256i)a, (__m256i)b));
-#else
-  return max(a, b) - b;
-#endif
-}
-
 struct Held {
   V best, deletion;
 };
@@ -83,7 +68,7 @@ template <bool kBegins, class Pairs>
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
       const V best =
           max(as_is(max(plus(diagonal, pairs.at(letter, j, r)), insertion[r])), deletion);
-      const V opened = less_or_none(best, opening);
+      const V opened = less_or_zero(best, opening);
       insertion[r] = max_by_comparing(minus(insertion[r], extend), opened);
       deletion = max(minus(deletion, extend), opened);
       record = as_is(max(record, best));

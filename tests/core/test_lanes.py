@@ -157,6 +157,7 @@ def test_shared_ends_on_every_short_pair(scoring):
         (EDIT, "global", "unit-lanes"),
         (EDIT, "global", "lane-band"),
         (pa.Scoring(1, -1, 1, 1), "global", "lane-band"),
+        (pa.Scoring(1, -1, 0, 2, gap_open2=6, gap_extend2=1), "global", "lane-band"),
         (pa.Scoring(1, -1, 1, 1), "local", "lane-band"),
     ],
 )
