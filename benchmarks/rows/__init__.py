@@ -12,7 +12,17 @@ from dataclasses import dataclass
 from benchmarks.peers import Entrants, Run
 from benchmarks.race import Agrees
 
-_FIRST = ["pairs", "batches", "similar", "overhead", "all_pairs", "protein", "long", "patterns"]
+_FIRST = [
+    "pairs",
+    "batches",
+    "similar",
+    "overhead",
+    "all_pairs",
+    "protein",
+    "search",
+    "long",
+    "patterns",
+]
 
 
 @dataclass(frozen=True)

@@ -37,8 +37,9 @@ LENGTHS = {
 }
 """Of the target, and of the stretch of it that the query is a changed copy of."""
 
-CELLS_IN_A_RUN = 3e7
-CELLS_FOR_A_CALL = 3000
+CELLS_IN_A_RUN = 1.5e7
+MOST_CALLS = 4000
+"""Of a peer that takes one pair at a time."""
 PROTEIN_SUBSTITUTIONS = 0.4
 
 
@@ -70,12 +71,11 @@ def all_cells() -> Iterator[Cell]:
 def inputs(cell: Cell, divergence: float) -> Pairs:
     """Related pairs; a family for all pairs; and for a search, one relative among strangers."""
     rows, columns = LENGTHS[cell.length]
-    cells = CELLS_IN_A_RUN * (8 if cell.scoring == "unit" else 1)
-    if cell.job in ("all pairs", "search"):
-        cells *= 4
-    count = max(int(cells / (rows * columns + CELLS_FOR_A_CALL)), 1)
-    if cell.job in ("one pair", "batch"):
-        count = min(max(count, 1 + (cell.job == "batch")), 5000)
+    many = cell.job in ("all pairs", "search")
+    cells = CELLS_IN_A_RUN * (4 if cell.scoring == "unit" else 1) * (4 if many else 1)
+    count = max(int(cells / (rows * columns)), 1 if cell.job == "one pair" else 2)
+    if (cell.job, cell.scoring, cell.mode) != ("all pairs", "unit", "global"):
+        count = min(count, MOST_CALLS * (3 if many else 1))
     return _sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence)
 
 
@@ -101,7 +101,7 @@ def _sequences(
         targets = [changed(ancestor) for _ in range(side)]
         queries = [query_for(ancestor) for _ in range(side)]
     else:
-        targets = list(rng.choice(alphabet, (max(count, 2 * (job == "search")), rows)))
+        targets = list(rng.choice(alphabet, (count, rows)))
         queries = [query_for(target) for target in targets[: 1 if job == "search" else None]]
     return [t.tobytes().decode() for t in targets], [q.tobytes().decode() for q in queries]
 
