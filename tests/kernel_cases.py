@@ -23,6 +23,7 @@ PAIR_KERNELS = [
     "hand-over",
     "anchors",
     "words",
+    "word-band",
     "stripes",
 ]
 QUIET = pa.Monitor()

@@ -3,9 +3,10 @@
 //   1. Wavefronts, if the mode is global and the scores allow. They give up once they would take
 //      longer than what follows, and never take more than a fraction of the full table's time.
 //   2. Anchors, if the pair is long: they cut similar DNA into short pairs.
-//   3. The whole table, if that is quickest: in words for a short sequence under unit costs, and in
+//   3. Under unit costs in global mode, a sliding word.
+//   4. The whole table, if that is quickest: in words for a short sequence under unit costs, and in
 //      stripes for a short pair or a local alignment.
-//   4. Tiles, which take anything. in_tiles.cpp picks their cells and narrows their band.
+//   5. Tiles, which take anything. in_tiles.cpp picks their cells and narrows their band.
 #include "dispatch/choose.hpp"
 
 #include "dispatch/cycles.hpp"
@@ -16,9 +17,11 @@ namespace pairalign {
 namespace {
 
 // The most of the full table's time that wavefronts may waste.
-constexpr double kWavefrontShare = 0.35;
+constexpr double kWavefrontShare = 0.35, kShareOfShort = 0.6;
 constexpr double kMostWavefrontBytes = 256 << 20;
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
+
+constexpr Index kLongestInWordBand = 1100;  // Beyond this, few pairs are near enough for it.
 
 // Measured on DNA at 3% and 12%.
 constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 20000, kAnchorBytesPerRow = 32;
@@ -103,36 +106,43 @@ WavefrontBudget budget_beside_tiles(const Aligner& aligner, const ScaledScoring&
   return {most, cost_reached(aligner, scoring, pair, 1, narrowest, band_per_cost)};
 }
 
-// If `rival_cycles` is not 0, another kernel than tiles would take that long.
+// The first wavefront would find this, but only after setting up.
+Path identical(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+               Progress& progress) {
+  const End end{scoring.match * pair.rows, pair.rows, pair.columns};
+  Traceback traceback(scoring, options, pair, end);
+  traceback.take('=', pair.rows);
+  progress.add_cells("wavefronts", 1);
+  return end.score < options.min_score ? Path{} : traceback.finish();
+}
+
+WavefrontBudget budget_of(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
+                          double cycles) {
+  const Score most = cost_reached(aligner, scoring, pair, 1, cycles);
+  return {most, most};
+}
+
+// `budget()` is asked only if wavefronts apply and are not forced.
+template <class Budget>
 std::optional<Path> try_wavefronts(const Aligner& aligner, const ScaledScoring& scoring,
-                                   const Pair& pair, bool trace, double rival_cycles,
-                                   Progress& progress) {
+                                   const Pair& pair, bool trace, Progress& progress,
+                                   Budget budget) {
   const Options& options = aligner.options;
   const Costs& costs = scoring.costs;
   if (!costs.unit || !options.boundary.is_global()) return std::nullopt;
-  if (options.force == Force::kAuto && pair.rows == pair.columns &&
-      std::equal(pair.target, pair.target + pair.rows, pair.query)) {
-    // The first wavefront would find this, but only after setting up.
-    const End end{scoring.match * pair.rows, pair.rows, pair.columns};
-    Traceback traceback(scoring, options, pair, end);
-    traceback.take('=', pair.rows);
-    progress.add_cells("wavefronts", 1);
-    return end.score < options.min_score ? Path{} : traceback.finish();
+  if (options.force == Force::kWavefronts || options.force == Force::kHandOver) {
+    const Score all_gaps = costs.gap_cost(pair.rows) + costs.gap_cost(pair.columns);
+    const Score most = options.force == Force::kHandOver ? all_gaps / 16 : all_gaps;
+    return aligner.level.wavefronts(scoring, options, pair, trace, {most, 0}, progress);
   }
-  const Score all_gaps = costs.gap_cost(pair.rows) + costs.gap_cost(pair.columns);
-  WavefrontBudget budget{all_gaps, 0};
-  if (options.force == Force::kHandOver) {
-    budget.most_cost = all_gaps / 16;
-  } else if (options.force != Force::kWavefronts) {
-    budget = budget_beside_tiles(aligner, scoring, pair, trace);
-    if (rival_cycles > 0)
-      budget.most_cost =
-          std::min(budget.most_cost, cost_reached(aligner, scoring, pair, 1, rival_cycles));
-    if (budget.most_cost <
-        std::max(costs.gap_cost(std::abs(pair.rows - pair.columns)), costs.mismatch))
-      return std::nullopt;
-  }
-  return aligner.level.wavefronts(scoring, options, pair, trace, budget, progress);
+  if (options.force != Force::kAuto) return std::nullopt;
+  if (pair.rows == pair.columns && std::equal(pair.target, pair.target + pair.rows, pair.query))
+    return identical(scoring, options, pair, progress);
+  const WavefrontBudget allowed = budget();
+  if (allowed.most_cost <
+      std::max(costs.gap_cost(std::abs(pair.rows - pair.columns)), costs.mismatch))
+    return std::nullopt;
+  return aligner.level.wavefronts(scoring, options, pair, trace, allowed, progress);
 }
 
 // Anchors must be quicker than the band when they are found, and cost little beside it when not.
@@ -147,10 +157,13 @@ bool anchors_may_pay(const Aligner& aligner, const ScaledScoring& scoring, const
 
 std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& scoring,
                                 const Pair& pair, bool trace, Progress& progress) {
-  if (aligner.options.force == Force::kAuto) {
+  const auto budget = [&] {
+    WavefrontBudget beside = budget_beside_tiles(aligner, scoring, pair, trace);
     const double cycles = kAnchorCyclesPerRow * static_cast<double>(pair.rows);
-    if (auto path = try_wavefronts(aligner, scoring, pair, trace, cycles, progress)) return path;
-  }
+    beside.most_cost = std::min(beside.most_cost, cost_reached(aligner, scoring, pair, 1, cycles));
+    return beside;
+  };
+  if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, budget)) return path;
   return solve_between_anchors(aligner, pair, trace, progress);
 }
 
@@ -165,9 +178,31 @@ std::optional<Path> try_stripes(const Aligner& aligner, const ScaledScoring& sco
   return std::nullopt;
 }
 
-bool allows_wavefronts(Force force) {
-  return force != Force::kFull && force != Force::kBand && force != Force::kBitVectors &&
-         force != Force::kWords && force != Force::kStripes;
+// For unit costs in global mode. One word slides down the table: a short pair may then be done, and
+// a long one learns its cost, which tells whether wavefronts or a band of tiles will be quicker.
+std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring& scoring,
+                                     const Pair& pair, bool trace, Progress& progress) {
+  const Options& options = aligner.options;
+  const bool is_short = options.force == Force::kWordBand ||
+                        (options.force == Force::kAuto && pair.columns <= kLongestInWordBand);
+  if (is_short && (std::abs(pair.rows - pair.columns) > kWordBand || !pair.rows || !pair.columns))
+    return std::nullopt;
+  if (!is_short && options.force != Force::kAuto && options.force != Force::kHandOver)
+    return std::nullopt;
+  const auto sooner = [&] {
+    return budget_of(aligner, scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
+  };
+  if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, sooner)) return path;
+  if (is_short) return aligner.level.word_band(scoring, options, pair, trace, progress);
+
+  const std::optional<Index> edits = aligner.level.edits_at_most(pair, progress);
+  if (!edits) return std::nullopt;
+  if (options.force == Force::kAuto &&
+      *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost) {
+    const auto enough = [&] { return WavefrontBudget{*edits, *edits, true}; };
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, enough)) return path;
+  }
+  return solve_in_tiles(aligner, scoring, pair, trace, progress, *edits * scoring.mismatch);
 }
 
 [[gnu::noinline]] Path weigh_and_solve(const Aligner& aligner, const ScaledScoring& scoring,
@@ -181,10 +216,20 @@ bool allows_wavefronts(Force force) {
   if (anchors_may_pay(aligner, scoring, pair)) {
     if (auto path = try_anchors(aligner, scoring, pair, trace, progress)) return std::move(*path);
   }
+  const bool slides = scoring.is_unit() && options.boundary.is_global();
+  if (slides) {
+    if (auto path = try_sliding_word(aligner, scoring, pair, trace, progress))
+      return std::move(*path);
+  }
   const Plan plan = plan_table(aligner, scoring, pair.rows, pair.columns, trace);
-  if (allows_wavefronts(options.force)) {
-    const double rival = plan.kernel == Plan::kTiles ? 0 : kWavefrontShare * plan.cycles;
-    if (auto path = try_wavefronts(aligner, scoring, pair, trace, rival, progress))
+  // Where a short pair is too far apart for the sliding word, it is so for wavefronts too.
+  if (!slides || pair.columns > kLongestInWordBand || options.force != Force::kAuto) {
+    const auto budget = [&] {
+      return plan.kernel == Plan::kTiles
+                 ? budget_beside_tiles(aligner, scoring, pair, trace)
+                 : budget_of(aligner, scoring, pair, kShareOfShort * plan.cycles);
+    };
+    if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, budget))
       return std::move(*path);
   }
   if (plan.kernel == Plan::kWords)
@@ -213,9 +258,11 @@ std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair
                                               Progress& progress) {
   // A pair's share of a group in a narrow band.
   const double per_row = 3 + (trace ? 500. : 250.) / aligner.level.vector_bytes;
-  return try_wavefronts(aligner, aligner.scorings.for_alphabet(pair.alphabet), pair, trace,
-                        kCyclesToStartWavefronts + per_row * static_cast<double>(pair.rows),
-                        progress);
+  const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
+  return try_wavefronts(aligner, scoring, pair, trace, progress, [&] {
+    return budget_of(aligner, scoring, pair,
+                     kCyclesToStartWavefronts + per_row * static_cast<double>(pair.rows));
+  });
 }
 
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,

@@ -8,7 +8,7 @@
 
 namespace pairalign {
 
-constexpr double kCyclesToStartTiles = 2500, kCyclesToStartWavefronts = 250;
+constexpr double kCyclesToStartTiles = 3500, kCyclesToStartWavefronts = 250;
 
 // How a strip of tiles moves.
 struct Pace {
@@ -16,7 +16,7 @@ struct Pace {
     const double bytes = aligner.level.vector_bytes;
     const bool local = aligner.options.boundary.is_local();
     if (scoring.is_unit() && !local) {
-      height = bytes == 16 ? 256 : 512, lanes = 8, per_column = bytes == 64 ? 13 : 22;
+      height = bytes == 16 ? 256 : 512, lanes = 8, per_column = bytes == 64 ? 17 : 24;
     } else {
       lanes = local ? bytes / 2 : bytes, height = 4 * lanes;
       per_column = (scoring.is_linear() && !local ? 15 : 10 + 15 * scoring.pieces) +
@@ -42,6 +42,10 @@ inline double cycles_in_tiles(const Aligner& aligner, const ScaledScoring& scori
                               Index columns, bool trace) {
   const Pace pace(aligner, scoring);
   const auto height = static_cast<double>(rows), width = static_cast<double>(columns);
+  // A small global table is recorded in one pass.
+  if (trace && !scoring.has_matrix() && aligner.options.boundary.is_global() &&
+      height <= pace.height)
+    return kCyclesToStartTiles + 1.2 * pace.pass(height, width - pace.lanes);
   const double profile = scoring.has_matrix() ? std::max(height, pace.height) * scoring.letters : 0;
   return kCyclesToStartTiles + profile + pace.pass(height, width) +
          (trace ? profile + pace.traceback(height, width) : 0);
@@ -49,8 +53,10 @@ inline double cycles_in_tiles(const Aligner& aligner, const ScaledScoring& scori
 
 inline double cycles_in_words(Index rows, Index columns, bool trace) {
   if (!words_hold_target(rows, columns)) std::swap(rows, columns);
-  return static_cast<double>(100 + columns * (2 + words_for(rows) * (trace ? 7 : 5)));
+  return static_cast<double>(100 + columns * words_for(rows) * (trace ? 11 : 7));
 }
+
+inline double cycles_in_word_band(Index columns) { return static_cast<double>(100 + 9 * columns); }
 
 inline double cycles_in_stripes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
                                 Index columns, int bits, bool trace) {

@@ -20,6 +20,7 @@ enum class Force : int {
   kUnitLanes,
   kSearchLanes,
   kWords,
+  kWordBand,
   kStripes,
   kLanes,
   kLaneBand
@@ -38,6 +39,7 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"unit-lanes", Force::kUnitLanes},
     {"search-lanes", Force::kSearchLanes},
     {"words", Force::kWords},
+    {"word-band", Force::kWordBand},
     {"stripes", Force::kStripes},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},

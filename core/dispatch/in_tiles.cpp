@@ -61,13 +61,13 @@ bool seeds_pay(const ScaledScoring& scoring, const Pair& pair, Score floor) {
 }
 
 Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair& pair, Tiler& tiler,
-               bool trace, Progress& progress) {
+               bool trace, Progress& progress, Score known) {
   Tiles tiles(scoring, options, pair, tiler, progress);
-  Score floor = options.min_score;
+  Score floor = std::max(options.min_score, known);
   const bool forced = options.force == Force::kBand || options.force == Force::kBitVectors ||
                       options.force == Force::kHandOver;
   const bool could_pay = std::min(pair.rows, pair.columns) > 6 * tiler.height;
-  if (options.force != Force::kFull && (forced || could_pay)) {
+  if (known == kRejected && options.force != Force::kFull && (forced || could_pay)) {
     const Corridor corridor(pair, progress);
     const double table = static_cast<double>(pair.rows) * static_cast<double>(pair.columns);
     if (const double area = corridor.area(tiler.height); forced || area < kCorridorShare * table) {
@@ -89,20 +89,20 @@ Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair&
 }  // namespace
 
 Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                    bool trace, Progress& progress) {
+                    bool trace, Progress& progress, Score known) {
   Options options = aligner.options;
   if (!pair.rows || !pair.columns) options.boundary = for_one_gap(scoring, options.boundary, pair);
   const std::optional<Score> lowest = lowest_whole_score(scoring, options.boundary, pair);
   const bool differences_only = options.force == Force::kFull || options.force == Force::kBand;
   if (scoring.is_unit() && options.boundary.is_plain() && !lowest && !differences_only) {
     return run_tiles(options, scoring, pair, *aligner.level.bit_vectors(scoring, pair), trace,
-                     progress);
+                     progress, known);
   }
   for (int bits = 8;; bits *= 2) {
     const auto tiler = lowest ? aligner.level.local(scoring, pair, bits, *lowest)
                               : aligner.level.differences(scoring, pair, bits);
     if (!tiler) continue;
-    if (Path path = run_tiles(options, scoring, pair, *tiler, trace, progress);
+    if (Path path = run_tiles(options, scoring, pair, *tiler, trace, progress, known);
         path.score != kOverflow)
       return path;
   }

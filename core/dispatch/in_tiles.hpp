@@ -5,7 +5,8 @@
 
 namespace pairalign {
 
+// `known` is the score of some alignment, which spares the corridor; or kRejected.
 Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                    bool trace, Progress& progress);
+                    bool trace, Progress& progress, Score known = kRejected);
 
 }  // namespace pairalign

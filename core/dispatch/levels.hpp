@@ -21,6 +21,8 @@ namespace pairalign {
   X(MakeWholeScoreTiler, local)  \
   X(MakeTiler, bit_vectors)      \
   X(RunWords, words)             \
+  X(RunWordBand, word_band)      \
+  X(EditsAtMost, edits_at_most)  \
   X(RunStripes, stripes)         \
   X(RunWavefronts, wavefronts)   \
   X(RunUnitLanes, unit_lanes)    \

@@ -355,9 +355,18 @@ void trace_back(const ScaledScoring& scoring, const Options& options, const Pair
     return false;
   };
   const bool local = options.boundary.is_local();
+  // As in Traceback::skip_matches.
+  const bool matches_explain = !scoring.has_matrix() && scoring.match >= 0 && !options.gap_first;
   while (local ? score > 0 : traceback.i > 0 && traceback.j > 0) {
     if (options.gap_first && (try_gap('D') || try_gap('I'))) continue;
     const Code target = pair.target[traceback.i - 1], query = pair.query[traceback.j - 1];
+    if (matches_explain && target == query) {
+      Index length = matching_backwards(pair.target + traceback.i, pair.query + traceback.j);
+      if (local && length * scoring.match > score) length = score / scoring.match;
+      score -= length * scoring.match;
+      traceback.take('=', length);
+      continue;
+    }
     const Score before = score - scoring.pair_at(target, query, traceback.j - 1);
     if (table.at(traceback.i - 1, traceback.j - 1) == before) {
       score = before;

@@ -281,33 +281,6 @@ class TwoMasks {
   Half halves_[2];
 };
 
-// Turns 16 bytes from each of 8 sequences into 16 rows of 8 lanes, `stride` lanes apart.
-PAIRALIGN_INLINE void transpose(const std::uint8_t* const* sequences, std::ptrdiff_t offset,
-                                std::int16_t* out, int stride) {
-  typedef std::uint16_t Eight __attribute__((vector_size(16)));
-#if defined(__clang__)
-#define PAIRALIGN_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define PAIRALIGN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Eight{__VA_ARGS__})
-#endif
-  Eight rows[8], mixed[8];
-  PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) std::memcpy(&rows[k], sequences[k] + offset, 16);
-  // Three perfect shuffles transpose 8 by 8 pairs of bytes.
-  PAIRALIGN_UNROLL for (int round = 0; round < 3; ++round) {
-    PAIRALIGN_UNROLL for (int k = 0; k < 4; ++k) {
-      mixed[2 * k] = PAIRALIGN_SHUFFLE(rows[k], rows[k + 4], 0, 8, 1, 9, 2, 10, 3, 11);
-      mixed[2 * k + 1] = PAIRALIGN_SHUFFLE(rows[k], rows[k + 4], 4, 12, 5, 13, 6, 14, 7, 15);
-    }
-    PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) rows[k] = mixed[k];
-  }
-#undef PAIRALIGN_SHUFFLE
-  PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) {
-    const Eight first = rows[k] & 0xFF, second = rows[k] >> 8;
-    std::memcpy(out + 2 * k * stride, &first, 16);
-    std::memcpy(out + (2 * k + 1) * stride, &second, 16);
-  }
-}
-
 // Each lane gets its own byte of `bytes`, with the sign extended.
 PAIRALIGN_INLINE Vector<std::uint64_t> widen(const std::int8_t* bytes) {
 #if PAIRALIGN_VECTOR_BYTES == 64
@@ -319,6 +292,22 @@ PAIRALIGN_INLINE Vector<std::uint64_t> widen(const std::int8_t* bytes) {
   return (Vector<std::uint64_t>)_mm256_cvtepi8_epi64(_mm_cvtsi32_si128(four));
 #else
   return (Vector<std::uint64_t>)Vector<std::int64_t>{bytes[0], bytes[1]};
+#endif
+}
+
+// Each lane gets the four bytes at its own offset from `bytes`.
+PAIRALIGN_INLINE Vector<std::int32_t> gather(const std::uint8_t* bytes,
+                                             Vector<std::int32_t> offsets) {
+#if PAIRALIGN_VECTOR_BYTES == 64
+  return (Vector<std::int32_t>)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xFFFF,
+                                                           (__m512i)offsets, bytes, 1);
+#elif PAIRALIGN_VECTOR_BYTES == 32
+  return (Vector<std::int32_t>)_mm256_i32gather_epi32(reinterpret_cast<const int*>(bytes),
+                                                      (__m256i)offsets, 1);
+#else
+  std::int32_t words[4];
+  for (int lane = 0; lane < 4; ++lane) std::memcpy(&words[lane], bytes + offsets[lane], 4);
+  return Vector<std::int32_t>{words[0], words[1], words[2], words[3]};
 #endif
 }
 

@@ -14,6 +14,7 @@ struct WavefrontBudget {
   // The cost at which tiles would have been as quick as wavefronts with no tight ceiling. At 0, for
   // tests, nothing is forecast and a scout is sent at once.
   Score break_even;
+  bool is_enough = false;  // Some alignment is known to cost no more than most_cost.
 };
 
 // Nothing if it gave up.
@@ -28,7 +29,8 @@ class WavefrontForecast {
         ignored_cost_(3 * std::max(costs.mismatch, costs.gap_cost(1))),
         ceiling_(budget.most_cost),
         next_forecast_(ignored_cost_ + ceiling_ / 14 + 1),
-        time_to_scout_(std::min(next_forecast_, kWorthScouting * extend_ / 3)) {}
+        time_to_scout_(std::min(next_forecast_, kWorthScouting * extend_ / 3)),
+        sure_(budget.is_enough) {}
 
   Score ceiling() const { return ceiling_; }
 
@@ -72,7 +74,7 @@ class WavefrontForecast {
   const Score ignored_cost_;  // A few edits say little about the rest.
   Score ceiling_, next_forecast_;
   const Score time_to_scout_;
-  bool sure_ = false;
+  bool sure_;
 };
 
 }  // namespace pairalign

@@ -32,6 +32,7 @@ using Row = std::int32_t;
 using V = Vector<Row>;
 constexpr int kWidth = kLanes<Row>;
 constexpr Row kNowhere = -(1 << 30);
+constexpr Index kFewDiagonals = 10;  // Fewer are followed sooner one by one than by a gather.
 
 PAIRALIGN_INLINE std::uint64_t eight_letters(const Code* letters) {
   std::uint64_t eight;
@@ -158,7 +159,7 @@ class Wavefronts {
         extended[p] = gap_front(p, slot_[p]);
       }
     }
-    const Code *target = pair_.target, *query = pair_.query;
+    const bool is_narrow = kVectorBytes == 16 || high - low < kFewDiagonals;
     const V last_row = splat(static_cast<Row>(pair_.rows));
     const V last_column = splat(static_cast<Row>(pair_.columns));
     const Index deletions = gap_width_;
@@ -175,15 +176,36 @@ class Wavefronts {
         }
         row = max(row, max(inserted, deleted));
       }
-      store(out + k, min(row, min(last_row, last_column - diagonal)));
+      row = min(row, min(last_row, last_column - diagonal));
+      is_narrow ? store(out + k, row) : follow_together(out, k, row, diagonal);
     }
-    // Eight letters settle nearly every diagonal. Plain loads are quicker than a vector's gather.
+    if (is_narrow) follow_each(out, low, high);
+  }
+
+  // Four letters settle nearly every diagonal. One that is nowhere compares the padding.
+  PAIRALIGN_INLINE void follow_together(Row* out, Index k, V row, V diagonal) {
+    const Code *target = pair_.target, *query = pair_.query;
+    const V differ =
+        gather(target, row < 0 ? -4 : row) ^ gather(query, row < 0 ? -4 : row + diagonal);
+    row = (differ & 0xFF) == 0 ? row + 1 : row;
+    row = (differ & 0xFFFF) == 0 ? row + 1 : row;
+    row = (differ & 0xFFFFFF) == 0 ? row + 1 : row;
+    store(out + k, row);
+    for (auto longer = equal_bits(differ, V{}); longer; longer &= longer - 1) {
+      const Index at = k + __builtin_ctzll(longer);
+      ++long_matches_;
+      out[at] += static_cast<Row>(matching(target + out[at], query + out[at] + at));
+    }
+  }
+
+  PAIRALIGN_INLINE void follow_each(Row* out, Index low, Index high) {
+    const Code *target = pair_.target, *query = pair_.query;
     for (Index k = low; k <= high; ++k) {
       const Index row = out[k];
       if (row < 0) continue;
       const std::uint64_t differ = eight_letters(target + row) ^ eight_letters(query + row + k);
       if (__builtin_expect(differ != 0, true)) {
-        out[k] = static_cast<Row>(row + __builtin_ctzll(differ) / 8u);
+        out[k] = static_cast<Row>(row + (__builtin_ctzll(differ) >> 3));
       } else {
         ++long_matches_;
         out[k] = static_cast<Row>(row + matching(target + row, query + row + k));

@@ -1,5 +1,6 @@
 // Unit costs for a short sequence, held in one to four machine words, with almost nothing to set
-// up. Each letter of the other sequence gives a line of the table.
+// up. Each letter of the other sequence gives a line of the table. For a longer pair, one word
+// slides down a band: a fixed one that proves its answer, or one that follows the cheapest cells.
 //
 // Recurrence. That of bit_vectors.cpp, with "row" read as a place in the words and "column" as a
 // line. It keeps `stays`, the complement of `grows`, which shortens the chain from line to line.
@@ -153,17 +154,18 @@ void fill(Table& table, int alphabet) {
                              other.length);
 }
 
+struct Cell {
+  bool paired(Score pair) const { return pair == 0 || !(words.level >> bit & 1); }
+  unsigned deleted() const { return (by_target ? words.rises : ~words.stays) >> bit & 1; }
+  unsigned inserted() const { return (by_target ? ~words.stays : words.rises) >> bit & 1; }
+  unsigned opens_down() const { return 1; }
+  unsigned opens_right() const { return 1; }
+  const Recorded& words;
+  unsigned bit;
+  bool by_target;
+};
+
 struct Cells {
-  struct Cell {
-    bool paired(Score pair) const { return pair == 0 || !(words.level >> bit & 1); }
-    unsigned deleted() const { return (by_target ? words.rises : ~words.stays) >> bit & 1; }
-    unsigned inserted() const { return (by_target ? ~words.stays : words.rises) >> bit & 1; }
-    unsigned opens_down() const { return 1; }
-    unsigned opens_right() const { return 1; }
-    const Recorded& words;
-    unsigned bit;
-    bool by_target;
-  };
   Cell at(Index i, Index j) const {
     const auto place = static_cast<unsigned>((by_target ? i : j) - 1);
     return {recorded[((by_target ? j : i) - 1) * stride + place / 64], place % 64, by_target};
@@ -199,7 +201,113 @@ struct Cells {
   return traceback.finish();
 }
 
+// One word that slides down the target. The cells just outside it are reached by gaps from inside,
+// so every cost is that of a real path.
+class Window {
+ public:
+  static constexpr Index kStep = 8;  // Columns between moves.
+
+  explicit Window(const Pair& pair) : pair_(pair), line_(0) {}
+
+  Index top() const { return top_; }
+
+  // Fills the next kStep columns, or those that are left.
+  PAIRALIGN_INLINE void advance(Index from, Recorded* recorded, Index stride) {
+    const Code *const target = pair_.target + top_, *const query = pair_.query + from;
+    const Index count = std::min(kStep, pair_.columns - from);
+    for (Index k = 0; k < count; ++k) {
+      const Word places = places_of(query[k], target);
+      line_.advance(&places, false, recorded + k * stride);
+    }
+    at_top_ += count;
+  }
+
+  // By fewer than 64 rows.
+  PAIRALIGN_INLINE void move_down(Index rows) {
+    const Word left_behind = (Word{1} << rows) - 1;
+    at_top_ += __builtin_popcountll(line_.rises[0] & left_behind) -
+               __builtin_popcountll(line_.falls[0] & left_behind);
+    line_.rises[0] = ~(~line_.rises[0] >> rows);
+    line_.falls[0] >>= rows;
+    top_ += rows;
+  }
+
+  // In the last column filled, at a row that is not above the window.
+  PAIRALIGN_INLINE Index cost(Index row) const {
+    return at_top_ + line_.rise_to(row - top_) + std::max<Index>(row - top_ - kLettersPerWord, 0);
+  }
+
+  // Costs fall by about one a row towards the cheapest, and then rise likewise.
+  PAIRALIGN_INLINE Index cheapest_row() const {
+    return top_ + (kLettersPerWord - line_.rise_to(kLettersPerWord)) / 2;
+  }
+
+ private:
+  const Pair& pair_;
+  Line<1> line_;
+  Index top_ = 0, at_top_ = 0;
+};
+static_assert(kWordBand == kLettersPerWord - Window::kStep);
+
+// The window covers the diagonals from `highest` - kWordBand to `highest`.
+struct BandCells {
+  Index top_at(Index column) const {
+    return std::max<Index>((column & -Window::kStep) - highest, 0);
+  }
+  Cell at(Index i, Index j) const {
+    return {recorded[j - 1], static_cast<unsigned>(i - 1 - top_at(j - 1)), true};
+  }
+  const Recorded* recorded;
+  Index highest;
+};
+
 }  // namespace
+
+std::optional<Path> word_band(const ScaledScoring& scoring, const Options& options,
+                              const Pair& pair, bool trace, Progress& progress) {
+  const Index excess = pair.columns - pair.rows, margin = (kWordBand - std::abs(excess)) / 2;
+  // A path that leaves the band goes one diagonal past the margin and comes back, so it costs more
+  // than this. A best path within it therefore has all its ties in the band too.
+  const Index most = std::abs(excess) + 2 * margin + 1;
+  const SmallBuffer<Recorded, 1024> recorded(trace ? pair.columns : 1);
+  const BandCells cells{recorded.data(), std::max<Index>(excess, 0) + margin};
+  Window window(pair);
+  Index from = 0, cost = 0;
+  // Cost never falls along the last cell's diagonal.
+  for (; from < pair.columns && cost <= most; from += Window::kStep) {
+    window.move_down(cells.top_at(from) - window.top());
+    window.advance(from, &recorded[trace * from], trace);
+    cost = window.cost(std::max<Index>(std::min(from + Window::kStep, pair.columns) - excess, 0));
+  }
+  progress.add_cells("word band", from * kLettersPerWord);
+  if (cost > most) return std::nullopt;
+  const End end{cost * scoring.mismatch, pair.rows, pair.columns};
+  if (end.score < options.min_score) return Path{};
+  if (!trace) return Path{end.score, {}};
+  Traceback traceback(scoring, options, pair, end);
+  traceback.skip_matches();
+  traceback.through(cells, 0, 0);
+  return traceback.finish();
+}
+
+std::optional<Index> edits_at_most(const Pair& pair, Progress& progress) {
+  // Unrelated DNA costs over half an edit a letter.
+  constexpr Index kStretch = 256, kLost = 110, kLead = (kLettersPerWord - Window::kStep) / 2;
+  Window window(pair);
+  Recorded ignored;
+  for (Index first = 0, before = 0; first < pair.columns; first += kStretch) {
+    const Index last = std::min(first + kStretch, pair.columns);
+    for (Index from = first; from < last; from += Window::kStep) {
+      const Index wanted = std::min(window.cheapest_row() - kLead, pair.rows);
+      window.move_down(std::max<Index>(wanted - window.top(), 0));
+      window.advance(from, &ignored, 0);
+    }
+    progress.add_cells("word band", (last - first) * kLettersPerWord);
+    const Index cost = window.cost(window.cheapest_row());
+    if (cost - std::exchange(before, cost) > kLost) return std::nullopt;
+  }
+  return window.cost(pair.rows);
+}
 
 Path words(const ScaledScoring& scoring, const Options& options, const Pair& pair, bool trace,
            Progress& progress) {

@@ -1,6 +1,8 @@
 // What the kernel of words takes.
 #pragma once
 
+#include <optional>
+
 #include "model/traceback.hpp"
 #include "runtime/progress.hpp"
 
@@ -21,5 +23,14 @@ constexpr bool words_hold_target(Index rows, Index columns) {
 
 // For unit costs, a plain boundary other than local, and a shorter side of 1 to kMostWords words.
 using RunWords = Path(const ScaledScoring&, const Options&, const Pair&, bool trace, Progress&);
+
+// For unit costs in global mode, with no empty sequence and lengths that differ by at most
+// kWordBand. There is no answer unless the distance is about as small as that.
+constexpr Index kWordBand = 56;
+using RunWordBand = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
+                                        bool trace, Progress&);
+
+// The edits of some global alignment, usually a best one. Nothing if a long gap throws it off.
+using EditsAtMost = std::optional<Index>(const Pair&, Progress&);
 
 }  // namespace pairalign
