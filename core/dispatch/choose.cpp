@@ -26,6 +26,8 @@ constexpr Index kLongestInWordBand = 1100;  // Beyond this, few pairs are near e
 // Measured on DNA at 3% and 12%.
 constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 20000, kAnchorBytesPerRow = 32;
 constexpr double kAnchorCyclesPerRow = 200;
+// Anchors fail where edits are denser. The start of a pair tells, unless the pair is very long.
+constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
 
 // Where tiles overtake stripes: on several threads; in the band of similar DNA, which is narrow;
 // and where a table of DNA is too large to keep for the traceback.
@@ -95,15 +97,15 @@ WavefrontBudget budget_beside_tiles(const Aligner& aligner, const ScaledScoring&
   const double band_per_cost = scoring.is_unit() && pair.rows > 40000
                                    ? 0
                                    : rows / pace.height * pace.per_column / (2 * extend);
-  Score most = std::min(cost_reached(aligner, scoring, pair, kPruned, narrowest, band_per_cost),
-                        cost_reached(aligner, scoring, pair, kPruned,
+  Score most = std::min(cost_reached(scoring, pair, kPruned, narrowest, band_per_cost),
+                        cost_reached(scoring, pair, kPruned,
                                      kWavefrontShare * (overhead + pace.pass(rows, columns))));
   if (trace) {
     const double bytes =
         std::min(kMostWavefrontBytes, static_cast<double>(aligner.options.max_memory));
     most = std::min(most, static_cast<Score>(std::sqrt(bytes / (4 * kPruned) * extend)));
   }
-  return {most, cost_reached(aligner, scoring, pair, 1, narrowest, band_per_cost)};
+  return {most, cost_reached(scoring, pair, 1, narrowest, band_per_cost)};
 }
 
 // The first wavefront would find this, but only after setting up.
@@ -116,9 +118,8 @@ Path identical(const ScaledScoring& scoring, const Options& options, const Pair&
   return end.score < options.min_score ? Path{} : traceback.finish();
 }
 
-WavefrontBudget budget_of(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                          double cycles) {
-  const Score most = cost_reached(aligner, scoring, pair, 1, cycles);
+WavefrontBudget budget_of(const ScaledScoring& scoring, const Pair& pair, double cycles) {
+  const Score most = cost_reached(scoring, pair, 1, cycles);
   return {most, most};
 }
 
@@ -160,10 +161,15 @@ std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& sco
   const auto budget = [&] {
     WavefrontBudget beside = budget_beside_tiles(aligner, scoring, pair, trace);
     const double cycles = kAnchorCyclesPerRow * static_cast<double>(pair.rows);
-    beside.most_cost = std::min(beside.most_cost, cost_reached(aligner, scoring, pair, 1, cycles));
+    beside.most_cost = std::min(beside.most_cost, cost_reached(scoring, pair, 1, cycles));
     return beside;
   };
   if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, budget)) return path;
+  if (aligner.options.force == Force::kAuto && pair.columns <= kLongestSampled) {
+    const Index sample = pair.columns / 8;
+    const std::optional<Index> edits = aligner.level.edits_at_most(pair, sample, progress);
+    if (edits && *edits > sample / kLeastLettersPerEdit + 4) return std::nullopt;
+  }
   return solve_between_anchors(aligner, pair, trace, progress);
 }
 
@@ -190,12 +196,12 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
   if (!is_short && options.force != Force::kAuto && options.force != Force::kHandOver)
     return std::nullopt;
   const auto sooner = [&] {
-    return budget_of(aligner, scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
+    return budget_of(scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
   };
   if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, sooner)) return path;
   if (is_short) return aligner.level.word_band(scoring, options, pair, trace, progress);
 
-  const std::optional<Index> edits = aligner.level.edits_at_most(pair, progress);
+  const std::optional<Index> edits = aligner.level.edits_at_most(pair, pair.columns, progress);
   if (!edits) return std::nullopt;
   if (options.force == Force::kAuto &&
       *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost) {
@@ -225,9 +231,8 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
   // Where a short pair is too far apart for the sliding word, it is so for wavefronts too.
   if (!slides || pair.columns > kLongestInWordBand || options.force != Force::kAuto) {
     const auto budget = [&] {
-      return plan.kernel == Plan::kTiles
-                 ? budget_beside_tiles(aligner, scoring, pair, trace)
-                 : budget_of(aligner, scoring, pair, kShareOfShort * plan.cycles);
+      return plan.kernel == Plan::kTiles ? budget_beside_tiles(aligner, scoring, pair, trace)
+                                         : budget_of(scoring, pair, kShareOfShort * plan.cycles);
     };
     if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, budget))
       return std::move(*path);
@@ -260,7 +265,7 @@ std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair
   const double per_row = 3 + (trace ? 500. : 250.) / aligner.level.vector_bytes;
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
   return try_wavefronts(aligner, scoring, pair, trace, progress, [&] {
-    return budget_of(aligner, scoring, pair,
+    return budget_of(scoring, pair,
                      kCyclesToStartWavefronts + per_row * static_cast<double>(pair.rows));
   });
 }

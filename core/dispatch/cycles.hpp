@@ -70,12 +70,11 @@ inline double cycles_in_stripes(const Aligner& aligner, const ScaledScoring& sco
 
 // The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it, if they
 // fill `share` of their cells.
-inline Score cost_reached(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                          double share, double cycles, double cycles_per_cost = 0) {
+inline Score cost_reached(const ScaledScoring& scoring, const Pair& pair, double share,
+                          double cycles, double cycles_per_cost = 0) {
   constexpr double kPerFront = 90;
   // The fronts of a long pair outgrow the cache.
-  const double per_cell = (aligner.level.vector_bytes == 16 ? 5 : 4) +
-                          (scoring.is_linear() ? 0 : 0.5 * scoring.pieces) +
+  const double per_cell = 6 + (scoring.is_linear() ? 0 : 0.5 * scoring.pieces) +
                           (pair.rows > 40000 ? 1 : 0) + (pair.rows > 400000 ? 2 : 0);
   // Reaching cost s takes (per_cell / extend) * s^2 + kPerFront * s.
   const double a = share * per_cell / static_cast<double>(scoring.costs.gaps[0].extend),

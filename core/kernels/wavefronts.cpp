@@ -159,6 +159,7 @@ class Wavefronts {
         extended[p] = gap_front(p, slot_[p]);
       }
     }
+    const Code *target = pair_.target, *query = pair_.query;
     const bool is_narrow = kVectorBytes == 16 || high - low < kFewDiagonals;
     const V last_row = splat(static_cast<Row>(pair_.rows));
     const V last_column = splat(static_cast<Row>(pair_.columns));
@@ -177,14 +178,14 @@ class Wavefronts {
         row = max(row, max(inserted, deleted));
       }
       row = min(row, min(last_row, last_column - diagonal));
-      is_narrow ? store(out + k, row) : follow_together(out, k, row, diagonal);
+      is_narrow ? store(out + k, row) : follow_together(target, query, out, k, row, diagonal);
     }
-    if (is_narrow) follow_each(out, low, high);
+    if (is_narrow) follow_each(target, query, out, low, high);
   }
 
   // Four letters settle nearly every diagonal. One that is nowhere compares the padding.
-  PAIRALIGN_INLINE void follow_together(Row* out, Index k, V row, V diagonal) {
-    const Code *target = pair_.target, *query = pair_.query;
+  PAIRALIGN_INLINE void follow_together(const Code* target, const Code* query, Row* out, Index k,
+                                        V row, V diagonal) {
     const V differ =
         gather(target, row < 0 ? -4 : row) ^ gather(query, row < 0 ? -4 : row + diagonal);
     row = (differ & 0xFF) == 0 ? row + 1 : row;
@@ -198,8 +199,8 @@ class Wavefronts {
     }
   }
 
-  PAIRALIGN_INLINE void follow_each(Row* out, Index low, Index high) {
-    const Code *target = pair_.target, *query = pair_.query;
+  PAIRALIGN_INLINE void follow_each(const Code* target, const Code* query, Row* out, Index low,
+                                    Index high) {
     for (Index k = low; k <= high; ++k) {
       const Index row = out[k];
       if (row < 0) continue;

@@ -290,13 +290,13 @@ std::optional<Path> word_band(const ScaledScoring& scoring, const Options& optio
   return traceback.finish();
 }
 
-std::optional<Index> edits_at_most(const Pair& pair, Progress& progress) {
+std::optional<Index> edits_at_most(const Pair& pair, Index columns, Progress& progress) {
   // Unrelated DNA costs over half an edit a letter.
   constexpr Index kStretch = 256, kLost = 110, kLead = (kLettersPerWord - Window::kStep) / 2;
   Window window(pair);
   Recorded ignored;
-  for (Index first = 0, before = 0; first < pair.columns; first += kStretch) {
-    const Index last = std::min(first + kStretch, pair.columns);
+  for (Index first = 0, before = 0; first < columns; first += kStretch) {
+    const Index last = std::min(first + kStretch, columns);
     for (Index from = first; from < last; from += Window::kStep) {
       const Index wanted = std::min(window.cheapest_row() - kLead, pair.rows);
       window.move_down(std::max<Index>(wanted - window.top(), 0));
@@ -306,7 +306,7 @@ std::optional<Index> edits_at_most(const Pair& pair, Progress& progress) {
     const Index cost = window.cost(window.cheapest_row());
     if (cost - std::exchange(before, cost) > kLost) return std::nullopt;
   }
-  return window.cost(pair.rows);
+  return window.cost(columns < pair.columns ? window.cheapest_row() : pair.rows);
 }
 
 Path words(const ScaledScoring& scoring, const Options& options, const Pair& pair, bool trace,

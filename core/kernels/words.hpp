@@ -31,6 +31,7 @@ using RunWordBand = std::optional<Path>(const ScaledScoring&, const Options&, co
                                         bool trace, Progress&);
 
 // The edits of some global alignment, usually a best one. Nothing if a long gap throws it off.
-using EditsAtMost = std::optional<Index>(const Pair&, Progress&);
+// With fewer `columns` than the pair has, it aligns only those, and ends in any row.
+using EditsAtMost = std::optional<Index>(const Pair&, Index columns, Progress&);
 
 }  // namespace pairalign

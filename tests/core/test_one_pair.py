@@ -44,7 +44,7 @@ def test_words_hold_either_sequence(mode, length):
 @pytest.mark.parametrize("ties", TIE_RULES)
 @pytest.mark.parametrize("excess", [0, 1, 2, 7, 55, 56, 57])
 def test_the_word_band_proves_no_more_than_it_covers(excess, ties):
-    """A detour to either side of the band's edge, against as many mismatches on the straight way."""
+    """A detour to either side of the band's edge, alone and against a straight way."""
     margin = (56 - excess) // 2
     shared = random_letters(random.Random(excess), 200, "ACGT")
     for detour in range(max(margin - 1, 0), margin + 3):
