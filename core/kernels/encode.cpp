@@ -8,6 +8,7 @@ namespace {
 
 // One more than the largest code.
 PAIRALIGN_INLINE int alphabet_of(Vector<Code> codes) {
+  if (any_above(codes, splat<Code>(2)) && !any_above(codes, splat<Code>(3))) return 4;  // DNA.
   Code lanes[kVectorBytes], largest = 0;
   store(lanes, codes);
   for (const Code code : lanes) largest = std::max(largest, code);

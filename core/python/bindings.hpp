@@ -44,6 +44,7 @@ inline nanobind::object array_of(std::vector<std::int64_t> values) {
 nanobind::object to_python(const Path& path);
 
 void bind_alignments(nanobind::module_& module);
+void bind_encode(nanobind::module_& module);
 void bind_engine(nanobind::module_& module);
 void bind_paths(nanobind::module_& module);
 void bind_sites(nanobind::module_& module);

@@ -67,7 +67,10 @@ class Texts {
   // hardware.
   void prefetch(Index k) const {
     constexpr Index kAhead = 8;
-    if (k + kAhead < size_) __builtin_prefetch(first_ + std::min(starts_(k + kAhead), high_));
+    if (k + kAhead >= size_) return;
+    const Index start = starts_(k + kAhead), end = std::min(ends_(k + kAhead), high_);
+    for (Index at = start; 0 <= at && at < std::min(end, start + 256); at += 64)
+      __builtin_prefetch(first_ + at);
   }
   const Code* end_of_data() const { return first_ + data_->len; }
   Index bytes() const {

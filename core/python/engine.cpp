@@ -139,40 +139,6 @@ void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_que
   });
 }
 
-// The codes, between margins that let kernels load whole vectors; the start of each sequence's;
-// and one more than the largest. A sequence that comes again at once is encoded once, which lets
-// lanes share it.
-nb::object encode(nb::handle letters, const nb::bytes& table, bool reverse) {
-  require(table.size() == 256, "the table needs 256 codes");
-  const Texts texts(letters);
-  const auto encode_one = levels().back().encode;
-  const Code* const code_of = letters_of(table).codes;
-  Output<Index> starts(texts.size());
-  Index used = kWidestVector;
-  Letters last;
-  for (Index k = 0; k < texts.size(); ++k) {
-    const Letters next = texts[k];
-    const bool again = next.codes == last.codes && next.length == last.length;
-    starts[k] = again ? starts[k - 1] : std::exchange(used, used + next.length);
-    last = next;
-  }
-  Output<Code> codes(used + kWidestVector);
-  int alphabet = 1;
-  loop_over(used, [&] {
-    std::memset(codes.data(), 0, kWidestVector);
-    std::memset(codes.data() + used, 0, kWidestVector);
-    for (Index k = 0, filled = 0; k < texts.size(); ++k) {
-      if (starts[k] < filled) continue;
-      const Letters next = texts[k];
-      Code* const out = codes.data() + starts[k];
-      alphabet = std::max(alphabet, encode_one(next, code_of, out));
-      if (reverse) std::reverse(out, out + next.length);
-      filled = starts[k] + next.length;
-    }
-  });
-  return nb::make_tuple(codes.done(), starts.done(), alphabet);
-}
-
 }  // namespace
 
 void bind_engine(nb::module_& module) {
@@ -187,7 +153,6 @@ void bind_engine(nb::module_& module) {
     const char* name = std::getenv("PAIRALIGN_ISA");
     return nb::bytes(name ? name : "");
   });
-  module.def("encode", encode);
   nb::class_<Aligner>(module, "Aligner")
       .def("__init__", construct)
       .def("align",

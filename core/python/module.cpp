@@ -7,6 +7,7 @@ NB_MODULE(_core, module) {
   // Aligners that a program keeps until it exits are no leak.
   nanobind::set_leak_warnings(false);
   bind_engine(module);
+  bind_encode(module);
   bind_alignments(module);
   bind_paths(module);
   bind_scan(module);

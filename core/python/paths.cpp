@@ -1,4 +1,6 @@
 // The loops of pairalign.alignment.paths, which explains each and has its twin in Python.
+#include <array>
+
 #include "python/columns.hpp"
 
 namespace nb = nanobind;
@@ -22,6 +24,28 @@ nb::object count_runs(nb::handle packed) {
   return counts.done();
 }
 
+// The digits of the numbers below 1000, with their count in the last byte. Copying these has no
+// branch to mispredict.
+constexpr auto kDigits = [] {
+  std::array<std::array<char, 4>, 1000> table{};
+  for (int number = 0; number < 1000; ++number) {
+    const int count = 1 + (number > 9) + (number > 99);
+    for (int at = count, rest = number; at-- > 0; rest /= 10)
+      table[number][at] = static_cast<char>('0' + rest % 10);
+    table[number][3] = static_cast<char>(count);
+  }
+  return table;
+}();
+
+char* write_run(Run run, char* out) {
+  if (length_of(run) >= 1000) return write_cigar(&run, &run + 1, out);
+  const auto& digits = kDigits[length_of(run)];
+  std::memcpy(out, digits.data(), 4);
+  out += digits[3];
+  *out = operation_of(run);
+  return out + 1;
+}
+
 nb::object spell_runs(nb::handle packed, bool with_m) {
   const Texts runs(packed);
   const Index bytes = runs.bytes();
@@ -33,12 +57,11 @@ nb::object spell_runs(nb::handle packed, bool with_m) {
     bounds[0] = 0;
     for (Index k = 0; k < runs.size(); ++k) {
       const auto [first, last] = RunsOf(runs[k]);
-      if (!with_m) out = write_cigar(first, last, out);
-      for (const Run* next = first; with_m && next != last;) {
+      for (const Run* next = first; next != last;) {
         Run run = *next++;
-        const bool paired = !(run & 2);
+        const bool paired = with_m && !(run & 2);
         while (paired && next != last && !(*next & 2)) run += *next++ & ~Run{3};
-        out = write_cigar(&run, &run + 1, out);
+        out = write_run(run, out);
         if (paired) out[-1] = 'M';
       }
       bounds[k + 1] = out - text.data();

@@ -25,10 +25,18 @@ bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
   return true;
 }
 
-nb::object lengths(const nb::list& items, nb::handle record) {
-  Output<Index> found(items.size());
-  const auto note = [&](Index k, Letters letters) { found[k] = letters.length; };
-  return each_ascii(items, record, note) ? found.done() : nb::none();
+// One pass both copies and measures, as reaching each object takes longer than either.
+nb::object survey(const nb::list& items, nb::handle record) {
+  Output<Index> lengths(items.size());
+  const nb::object copy = nb::steal(PyList_New(items.size()));
+  if (!copy.is_valid()) throw nb::python_error();
+  require(PyList_GET_SIZE(copy.ptr()) == PyList_GET_SIZE(items.ptr()), "the list has changed");
+  const auto note = [&](Index k, Letters letters) {
+    lengths[k] = letters.length;
+    PyList_SET_ITEM(copy.ptr(), k, Py_NewRef(PyList_GET_ITEM(items.ptr(), k)));
+  };
+  return each_ascii(items, record, note) ? nb::object(nb::make_tuple(copy, lengths.done()))
+                                         : nb::none();
 }
 
 // An object that comes again at once is copied once.
@@ -55,6 +63,19 @@ nb::object pack(const nb::list& items, nb::handle record) {
   return nb::make_tuple(data.done(), starts.done(), ends.done());
 }
 
+PyObject* decoded(Letters text) {
+  // Python's own decoder takes twice as long over a short string.
+  constexpr Index kShort = 32;
+  Code seen = text.length > 1 && text.length <= kShort ? 0 : 128;
+  for (Index at = 0; seen < 128 && at < text.length; ++at) seen |= text.codes[at];
+  if (seen >= 128)
+    return PyUnicode_DecodeUTF8(reinterpret_cast<const char*>(text.codes), text.length,
+                                "surrogatepass");
+  PyObject* const string = PyUnicode_New(text.length, 127);
+  if (string) std::memcpy(PyUnicode_1BYTE_DATA(string), text.codes, text.length);
+  return string;
+}
+
 // A string that equals the one before it is the same object.
 nb::object unpack(nb::handle packed) {
   const Texts texts(packed);
@@ -68,8 +89,7 @@ nb::object unpack(nb::handle packed) {
         (next.codes == last.codes || !std::memcmp(next.codes, last.codes, next.length))) {
       Py_INCREF(string);
     } else {
-      string = PyUnicode_DecodeUTF8(reinterpret_cast<const char*>(next.codes), next.length,
-                                    "surrogatepass");
+      string = decoded(next);
       if (!string) throw nb::python_error();
     }
     PyList_SET_ITEM(list.ptr(), k, string);
@@ -228,7 +248,7 @@ nb::object join_rows(const nb::list& given, Index rows) {
 }  // namespace
 
 void bind_texts(nb::module_& module) {
-  module.def("lengths", lengths);
+  module.def("survey", survey);
   module.def("pack", pack);
   module.def("unpack", unpack);
   module.def("gather", gather);

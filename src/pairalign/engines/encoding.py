@@ -12,7 +12,7 @@ from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.packed import Sequences, Texts, Which
 from pairalign.packed.listed import Listed
-from pairalign.packed.texts import byte_classes
+from pairalign.packed.texts import byte_classes, keep_freed_memory
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE, SPARE_CODES
 from pairalign.sequences import (
@@ -154,17 +154,21 @@ class Encoder:
         """What `encode` gives for each, if one table of bytes can give it."""
         if not HAS_CORE or sequences.lengths.max(initial=0) > MAX_SEQUENCE_LENGTH:
             return None
-        letters = sequences.texts()
-        if "-" in strands and tells_u_from_t(self._table) and letters.classes(_HAS_U).any():
+        if (
+            "-" in strands
+            and tells_u_from_t(self._table)
+            and sequences.texts().classes(_HAS_U).any()
+        ):
             return None
+        keep_freed_memory()
         found, alphabet = [], 1
         for strand in strands:
             table = self._table
             if strand == "-":
                 table = _NUCLEOTIDE_BYTES.translate(COMPLEMENT_BYTES).translate(table)
-            data, places, size = core.encode(letters, table, strand == "-")
+            data, places, size = sequences.looked_up(table, strand == "-")
             starts, alphabet = np.frombuffer(places, np.int64), max(alphabet, size)
-            found.append(Texts(data, starts, starts + letters.sizes))
+            found.append(Texts(data, starts, starts + sequences.lengths))
         return Encoded(tuple(found), alphabet) if alphabet <= NO_CODE else None
 
     def _code(self, letter: str) -> int:

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.compiled import core
 from pairalign.packed.texts import Indices, Texts, byte_classes
 from pairalign.sequences import Record
 
@@ -37,6 +38,10 @@ class Sequences(ABC):
     @abstractmethod
     def texts(self) -> Texts:
         """The letters, packed."""
+
+    @abstractmethod
+    def looked_up(self, table: bytes, reverse: bool) -> tuple[bytes, bytes, int]:
+        """The core's encoding loop, run on the letters where they lie."""
 
     @abstractmethod
     def labels(self, name: Label) -> Texts | None:
@@ -130,6 +135,9 @@ class Packed(Sequences):
 
     def texts(self) -> Texts:
         return self.letters
+
+    def looked_up(self, table: bytes, reverse: bool) -> tuple[bytes, bytes, int]:
+        return core.encode_texts(self.letters, table, reverse)
 
     def labels(self, name: Label) -> Texts | None:
         column: Texts | None = getattr(self, name)

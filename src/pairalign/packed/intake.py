@@ -9,7 +9,7 @@ import numpy as np
 from pairalign.errors import InputError
 from pairalign.packed import Packed, Sequences
 from pairalign.packed.containers import from_container
-from pairalign.packed.listed import Listed, joined, plain_lengths
+from pairalign.packed.listed import Listed, joined
 from pairalign.sequences import Record, as_sequence, class_names, is_missing, letters_of
 
 CHUNK_LETTERS = 1 << 20
@@ -62,7 +62,7 @@ def as_sequences(values: object, role: str, *, allow_missing: bool = False) -> S
     if isinstance(source, Stream):
         return joined(list(source.chunks(role)), role)
     if not isinstance(source, Sequences):
-        return _listed(list(source), role, allow_missing)
+        return _listed(source if type(source) is list else list(source), role, allow_missing)
     if source.missing is not None and source.missing.any() and not allow_missing:
         _checked(None, role, int(source.missing.argmax()))
     return source
@@ -100,8 +100,9 @@ def _source(values: object, role: str) -> Iterable[Any]:
 
 
 def _listed(items: list[Any], role: str, allow_missing: bool) -> Listed:
-    if (lengths := plain_lengths(items)) is not None:
-        return Listed(items, role, lengths)
+    if (plain := Listed.if_plain(items, role)) is not None:
+        return plain
+    items = items.copy()
     missing = np.fromiter(map(is_missing, items), bool) if allow_missing else np.zeros(0, bool)
     for index in np.flatnonzero(missing).tolist():
         items[index] = ""

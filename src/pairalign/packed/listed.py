@@ -1,4 +1,4 @@
-"""`Listed`: the caller's own strings and records, packed only when a block needs them."""
+"""`Listed`: the caller's own strings and records."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -15,7 +15,7 @@ _FIELDS = {"ids": 0, "descriptions": 1, "qualities": 3}
 
 
 class Listed(Sequences):
-    """Packing a block at a time keeps the copy in the cache, and results share these objects."""
+    """They are encoded where they lie, and results share them. Nothing may change the list."""
 
     def __init__(
         self,
@@ -26,57 +26,67 @@ class Listed(Sequences):
     ) -> None:
         """`role` is the id of a bare sequence among records."""
         self._items, self._role, self._lengths, self.missing = items, role, lengths, missing
+        self._used = range(len(items))
+        """A slice shares the list, as a copy would have to visit every object."""
+
+    @classmethod
+    def if_plain(cls, items: list[Any], role: str) -> "Listed | None":
+        """A copy of a list, if each item is sure to be a `str` or a `Record` of one."""
+        if not HAS_CORE:
+            return cls(items.copy(), role) if set(map(type, items)) <= {str} else None
+        found = core.survey(items, Record)
+        return cls(found[0], role, np.frombuffer(found[1], np.int64)) if found else None
 
     @property
     def lengths(self) -> Indices:
-        if self._lengths is None:
-            self._lengths = plain_lengths(self._items)
         if self._lengths is None:
             self._lengths = np.fromiter(map(len, map(letters_of, self._items)), np.int64)
         return self._lengths
 
     def texts(self) -> Texts:
-        return Texts.of(self._items)
+        return Texts.of(self.tolist())
+
+    def looked_up(self, table: bytes, reverse: bool) -> tuple[bytes, bytes, int]:
+        return core.encode_items(
+            self._items, self._used.start, self.lengths, Record, table, reverse
+        )
 
     def labels(self, name: Label) -> Texts | None:
-        if set(map(type, self._items)) <= {str}:
+        items = self.tolist()
+        if set(map(type, items)) <= {str}:
             return None
         field, blank = _FIELDS[name], self._role if name == "ids" else ""
-        return Texts.of([blank if isinstance(s, str) else s[field] or "" for s in self._items])
+        return Texts.of([blank if isinstance(s, str) else s[field] or "" for s in items])
 
     def stretches(self, starts: NDArray[Any], ends: NDArray[Any]) -> Texts:
-        spans = zip(self._items, starts.tolist(), ends.tolist(), strict=True)
+        spans = zip(self.tolist(), starts.tolist(), ends.tolist(), strict=True)
         return Texts.of([letters_of(sequence)[start:end] for sequence, start, end in spans])
 
     def take(self, which: Which) -> "Listed":
-        if isinstance(which, slice):
-            items = self._items[which]
-        else:
-            indices = np.flatnonzero(which) if which.dtype == bool else which
-            items = list(map(self._items.__getitem__, indices.tolist()))
         missing = None if self.missing is None else self.missing[which]
-        return Listed(items, self._role, self.lengths[which], missing)
+        taken = Listed(self._items, self._role, self.lengths[which], missing)
+        if isinstance(which, slice) and which.step in (None, 1):
+            taken._used = self._used[which]
+            return taken
+        if isinstance(which, slice) or which.dtype == bool:
+            which = np.arange(len(self))[which]
+        places = np.where(which < 0, self._used.stop, self._used.start) + which
+        items = list(map(self._items.__getitem__, places.tolist()))
+        return Listed(items, self._role, taken.lengths, missing)
 
     def tolist(self) -> list[str | Record]:
-        return self._items
+        used = self._used
+        return self._items if len(used) == len(self._items) else self._items[used.start : used.stop]
 
     def __getitem__(self, index: int) -> str | Record:
-        return self._items[index]
+        return self._items[self._used[index]]
 
     def __len__(self) -> int:
-        return len(self._items)
+        return len(self._used)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored batches call the constructor with these arguments, so their order is fixed.
-        return Listed, (self._items, self._role, None, self.missing)
-
-
-def plain_lengths(items: list[Any]) -> Indices | None:
-    """The length of each item, if all are sure to be a `str` or a `Record` of one."""
-    if not HAS_CORE:
-        return np.fromiter(map(len, items), np.int64) if set(map(type, items)) <= {str} else None
-    lengths = core.lengths(items, Record)
-    return None if lengths is None else np.frombuffer(lengths, np.int64)
+        return Listed, (self.tolist(), self._role, None, self.missing)
 
 
 def joined(parts: Sequence[Sequences], role: str) -> Sequences:

@@ -4,7 +4,9 @@ The core runs the loops where it was built. Each has its twin here, which define
 """
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from contextlib import suppress
+from functools import cache, reduce
+from itertools import accumulate
 from operator import or_
 from typing import Any, TypeAlias
 
@@ -79,8 +81,9 @@ class Texts:
     def joined(cls, parts: Sequence["Texts"]) -> "Texts":
         """The strings of each part in turn."""
         parts = [part.compact() for part in parts]
-        sizes = np.concatenate([np.empty(0, np.int64), *(part.sizes for part in parts)])
-        return cls.end_to_end(b"".join([part.data for part in parts]), sizes)
+        firsts = accumulate((len(part.data) for part in parts), initial=0)
+        bounds = np.concatenate([[0], *(p.ends + n for p, n in zip(parts, firsts, strict=False))])
+        return cls(b"".join([part.data for part in parts]), bounds[:-1], bounds[1:])
 
     @property
     def sizes(self) -> Indices:
@@ -211,6 +214,16 @@ def _flattened(field: Field, parts: list[str | Texts | Indices]) -> list[str | T
     else:
         parts.append(field)
     return parts
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Once glibc has freed a large block, it keeps as much for reuse.
+
+    Otherwise each batch would get fresh pages from the system, which takes as long as all the rest.
+    """
+    with suppress(MemoryError):
+        np.empty(30 << 20, np.uint8)
 
 
 def narrowed(numbers: NDArray[Any]) -> NDArray[Any]:

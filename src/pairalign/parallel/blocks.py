@@ -77,7 +77,7 @@ class Cutter:
             start += count
 
     def pairs(self, target_lengths: Indices, query_lengths: Indices) -> Iterator[slice]:
-        """Runs of pairs that lie side by side, and whose letters are still to be packed."""
+        """Runs of pairs that lie side by side, and whose letters are encoded a run at a time."""
         letters = int(target_lengths.sum() + query_lengths.sum())
         fitting = MOST_LETTERS * len(target_lengths) // max(letters, 1)
         return self.cut(target_lengths * query_lengths, min(max(fitting, 16 * _LANES), MOST_TRACED))

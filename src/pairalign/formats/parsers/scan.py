@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pairalign import limits
 from pairalign.compiled import HAS_CORE, core
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.cleaner import STAND_INS
 from pairalign.packed import Indices, Packed, Texts
+from pairalign.packed.texts import keep_freed_memory
 
 _FEW = 100
-_KEPT_BYTES = 30 << 20
 
 
 def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
     """The records from here to the end, or to the first that needs the format's own parser."""
     longest = min(limits.MAX_SEQUENCE_LENGTH, limits.MAX_LINE_LENGTH)
     rules = fastq, limits.MAX_HEADER_LENGTH, longest, STAND_INS
-    # Once glibc has freed a large block, it keeps as much for reuse. Otherwise each batch would
-    # get fresh pages from the system, which takes as long as all the rest.
-    np.empty(_KEPT_BYTES, np.uint8)
+    keep_freed_memory()
     while HAS_CORE:
         columns, letters, file.offset, file.line, wants_more = core.scan(
             file.data, file.offset, file.line, file.is_all_read, *rules

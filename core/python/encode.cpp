@@ -1,0 +1,91 @@
+// Many sequences' letters to codes, from packed text or straight from a list of Python's strings.
+#include "dispatch/levels.hpp"
+#include "python/columns.hpp"
+
+namespace nb = nanobind;
+
+namespace pairalign {
+namespace {
+
+// A stretch of a list that only pairalign holds, so it can be read without the GIL.
+class Items {
+ public:
+  Items(const nb::list& items, Index first, nb::handle lengths, nb::handle record)
+      : lengths_(lengths), record_(record) {
+    require(0 <= first && first + size() <= static_cast<Index>(items.size()), "too few items");
+    items_ = PySequence_Fast_ITEMS(items.ptr()) + first;
+  }
+  Index size() const { return lengths_.size(); }
+  Index length(Index k) const { return lengths_(k); }
+  bool repeats(Index k) const { return items_[k] == items_[k - 1]; }
+  Letters operator[](Index k) const { return ascii_of(items_[k], record_); }
+  void prefetch(Index k) const {
+    constexpr Index kAhead = 8, kLines = 4;
+    for (Index line = 0; line < kLines && k + kAhead < size(); ++line)
+      __builtin_prefetch(reinterpret_cast<const char*>(items_[k + kAhead]) + 64 * line);
+  }
+
+ private:
+  Column<Index> lengths_;
+  nb::handle record_;
+  PyObject** items_;
+};
+
+struct Spans : Texts {
+  using Texts::Texts;
+  Index length(Index k) const { return (*this)[k].length; }
+  bool repeats(Index k) const {
+    return (*this)[k].codes == (*this)[k - 1].codes && length(k) == length(k - 1);
+  }
+};
+
+// The codes, between margins that let kernels load whole vectors; the start of each sequence's;
+// and one more than the largest, which is past kNoCode if anything is not plain. A sequence that
+// comes again at once is encoded once, which lets lanes share it.
+template <class Source>
+nb::object encode(const Source& source, const nb::bytes& table, bool reverse) {
+  require(table.size() == 256, "the table needs 256 codes");
+  const auto encode_one = levels().back().encode;
+  const Code* const code_of = letters_of(table).codes;
+  Output<Index> starts(source.size());
+  Index used = kWidestVector;
+  for (Index k = 0; k < source.size(); ++k) {
+    require(source.length(k) >= 0, "a length is negative");
+    starts[k] =
+        k && source.repeats(k) ? starts[k - 1] : std::exchange(used, used + source.length(k));
+  }
+  Output<Code> codes(used + kWidestVector);
+  int alphabet = 1;
+  loop_over(used, [&] {
+    std::memset(codes.data(), 0, kWidestVector);
+    std::memset(codes.data() + used, 0, kWidestVector);
+    for (Index k = 0, filled = 0; k < source.size() && alphabet <= kNoCode; ++k) {
+      if (starts[k] < filled) continue;
+      source.prefetch(k);
+      const Letters next = source[k];
+      if (!next.codes || next.length != source.length(k)) {
+        alphabet = kNoCode + 1;
+        break;
+      }
+      Code* const out = codes.data() + starts[k];
+      alphabet = std::max(alphabet, encode_one(next, code_of, out));
+      if (reverse) std::reverse(out, out + next.length);
+      filled = starts[k] + next.length;
+    }
+  });
+  return nb::make_tuple(codes.done(), starts.done(), alphabet);
+}
+
+}  // namespace
+
+void bind_encode(nb::module_& module) {
+  module.def("encode_texts", [](nb::handle texts, const nb::bytes& table, bool reverse) {
+    return encode(Spans(texts), table, reverse);
+  });
+  module.def("encode_items", [](const nb::list& items, Index first, nb::handle lengths,
+                                nb::handle record, const nb::bytes& table, bool reverse) {
+    return encode(Items(items, first, lengths, record), table, reverse);
+  });
+}
+
+}  // namespace pairalign
