@@ -167,7 +167,8 @@ std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& sco
   if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, budget)) return path;
   if (aligner.options.force == Force::kAuto && pair.columns <= kLongestSampled) {
     const Index sample = pair.columns / 8;
-    const std::optional<Index> edits = aligner.level.edits_at_most(pair, sample, progress);
+    Progress unreported;
+    const std::optional<Index> edits = aligner.level.edits_at_most(pair, sample, unreported);
     if (edits && *edits > sample / kLeastLettersPerEdit + 4) return std::nullopt;
   }
   return solve_between_anchors(aligner, pair, trace, progress);
