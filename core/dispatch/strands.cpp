@@ -10,7 +10,7 @@ std::optional<BestStrands> place_pairs(const Aligner& aligner, Indexes& indexes,
                                        const std::vector<Job>& second, int alphabet, bool trace,
                                        Progress& progress) {
   const auto could_save = [&](const Job& job) {
-    return cycles_to_save(aligner, job.target.length, job.query.length) > 0;
+    return cycles_to_save(aligner, job.target.length, job.query.length, false) > 0;
   };
   if (!has_windows(aligner) || std::none_of(first.begin(), first.end(), could_save))
     return std::nullopt;
@@ -32,6 +32,17 @@ std::optional<BestStrands> place_pairs(const Aligner& aligner, Indexes& indexes,
   return best;
 }
 
+void score_in_one_target(const Aligner& aligner, const std::vector<Job>& jobs,
+                         const std::vector<Index>& which, int alphabet, std::vector<Path>& paths,
+                         Progress& progress) {
+  if (which.empty()) return;
+  std::vector<Letters> queries;
+  for (const Index k : which) queries.push_back(jobs[k].query);
+  std::vector<Score> scores(which.size());
+  score_grid(aligner, {jobs[which[0]].target}, queries, alphabet, scores.data(), 0, progress);
+  for (std::size_t k = 0; k < which.size(); ++k) paths[which[k]].score = scores[k];
+}
+
 bool place_grid(const Aligner& aligner, Indexes& indexes, const std::vector<Letters>& targets,
                 const std::vector<Letters>& first, const std::vector<Letters>& second, int alphabet,
                 Score* scores, Index stride, Index top, Progress& progress) {
@@ -40,7 +51,8 @@ bool place_grid(const Aligner& aligner, Indexes& indexes, const std::vector<Lett
   Index query_letters = 0, balance = 0;
   for (const Letters query : first) query_letters += query.length;
   for (const Letters target : targets) {
-    const bool could_save = cycles_to_save(aligner, target.length, query_letters / columns) > 0;
+    const bool could_save =
+        cycles_to_save(aligner, target.length, query_letters / columns, true) > 0;
     balance += could_save ? target.length : -target.length;
   }
   if (balance <= 0) return false;
@@ -54,13 +66,29 @@ bool place_grid(const Aligner& aligner, Indexes& indexes, const std::vector<Lett
       if (strands > 1) jobs.push_back({target, second[q]});
     }
   }
-  const Rivals rivals = top > 0 ? Rivals{strands, rows, std::min(top, rows)} : Rivals{strands};
-  const auto paths = place(aligner, indexes, jobs, rivals, alphabet, false, progress);
+  const Rivals rivals = {strands, top > 0 ? rows : 1, std::clamp<Index>(top, 1, rows), true};
+  auto paths = place(aligner, indexes, jobs, rivals, alphabet, false, progress);
   if (!paths) return false;
+  for (Index t = 0; t < rows; ++t) {
+    std::vector<Index> left;
+    for (Index k = 0; k < columns * strands; ++k) {
+      const Index job = (k / strands * rows + t) * strands + k % strands;
+      if ((*paths)[job].score == kUnplaced) left.push_back(job);
+    }
+    score_in_one_target(aligner, jobs, left, alphabet, *paths, progress);
+  }
   const Path* own = paths->data();
+  std::vector<Score> ranked(rows);
   for (Index q = 0; q < columns; ++q) {
     for (Index t = 0; t < rows; ++t, own += strands)
-      scores[t * stride + q] = std::max(own[0].score, own[strands - 1].score);
+      ranked[t] = scores[t * stride + q] = std::max(own[0].score, own[strands - 1].score);
+    if (top == 0) continue;
+    // Outside the top, the better strand may be the one that was dismissed.
+    const auto last_kept = ranked.end() - rivals.top;
+    std::nth_element(ranked.begin(), last_kept, ranked.end());
+    for (Index t = 0; t < rows; ++t) {
+      if (scores[t * stride + q] < *last_kept) scores[t * stride + q] = kRejected;
+    }
   }
   return true;
 }

@@ -12,6 +12,8 @@ namespace {
 constexpr double kProofShare = 0.08;
 // Measured on reads of 150 letters, in targets of 30,000 to 5 million.
 constexpr double kCyclesPerRound = 300, kCyclesPerLetter = 8, kCyclesPerEntry = 25;
+// How many times quicker than plain lanes a grid's own kernels are.
+constexpr double kLocalGridGain = 2.5, kUnitGridGain = 9;
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 constexpr int kShortestPiece = 3;
 constexpr Index kShortestTarget = 1000;
@@ -26,11 +28,17 @@ double cycles_for_round(Index columns, Index entries) {
 }
 
 // A table's time, alone or as its share of a group in lanes.
-double cycles_for_table(const Aligner& aligner, Index rows, Index columns) {
+double cycles_for_table(const Aligner& aligner, Index rows, Index columns, bool is_grid) {
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(4);
-  return std::min(cycles_alone(aligner, scoring, rows, columns, false),
-                  cycles_in_lanes(aligner, scoring, rows, columns, false, false) /
-                      (aligner.level.vector_bytes / 2));
+  const double alone = cycles_alone(aligner, scoring, rows, columns, false);
+  if (rows > kLongestInLanes) return alone;
+  double share = 2. / aligner.level.vector_bytes;
+  if (is_grid && aligner.options.boundary.is_local()) {
+    share /= kLocalGridGain;
+  } else if (is_grid && scoring.is_unit() && rows <= kLongestInUnitLanes) {
+    share /= kUnitGridGain;
+  }
+  return std::min(alone, share * cycles_in_lanes(aligner, scoring, rows, columns, false, false));
 }
 
 struct Target {
@@ -79,6 +87,7 @@ class Placer {
     for (Index k = 0; k < count; ++k) {
       if (paths_[k].score < floors_[k]) paths_[k] = {};
     }
+    for (const Index k : unplaced_) paths_[k].score = kUnplaced;
     return std::move(paths_);
   }
 
@@ -86,6 +95,9 @@ class Placer {
   using Proofs = std::vector<Proof*>;
 
   Stretch whole(Index job) const { return {0, jobs_[job].target.length}; }
+  bool is_whole(const Proof* proof) const {
+    return !proof->windows.empty() && proof->windows[0].holds(whole(proof->job));
+  }
   Index query_of(const Proof* proof) const { return proof->job / per_query_; }
 
   void settle(Index first, Index last) {
@@ -108,10 +120,8 @@ class Placer {
     }
     Index proven = 0, unproven = 0;
     each_query(all, [&](auto from, auto to) {
-      const auto is_whole = [&](const Proof* proof) {
-        return !proof->windows.empty() && proof->windows[0].holds(whole(proof->job));
-      };
-      ++(std::any_of(from, to, is_whole) ? unproven : proven);
+      ++(std::any_of(from, to, [&](const Proof* proof) { return is_whole(proof); }) ? unproven
+                                                                                    : proven);
     });
     progress_.add_cells(kProvenQueries, proven);
     progress_.add_cells(kUnprovenQueries, unproven);
@@ -140,7 +150,8 @@ class Placer {
   }
 
   double cycles_for(const Proof& proof, Stretch window) const {
-    return cycles_for_table(aligner_, window.length(), jobs_[proof.job].query.length);
+    return cycles_for_table(aligner_, window.length(), jobs_[proof.job].query.length,
+                            rivals_.is_grid && window.holds(whole(proof.job)));
   }
 
   int piece_length(const Proof& proof) const {
@@ -210,7 +221,8 @@ class Placer {
     // Some pieces have two edits, and some edits fall outside the pieces.
     const Index edits = spoiled + spoiled / 3 + 2;
     const Stretch window = widened(std::min(bound.most_drift(edits * bound.usual_edit()), columns));
-    if (kSureShare * cluster.pieces < proof.hits.pieces()) {
+    const bool is_long = round_ == 0 && cluster.pieces >= kManyPieces;
+    if ((is_long ? kLongSureShare : kSureShare) * cluster.pieces < proof.hits.pieces()) {
       const double cycles = cycles_for(proof, window);
       if (cycles > proof.spare_cycles) return;
       proof.spare_cycles -= cycles;
@@ -255,6 +267,8 @@ class Placer {
   void close(Proof& proof) {
     proof.is_open = false;
     if (is_within_guess(proof)) return;
+    if (rivals_.is_grid && is_whole(&proof) && jobs_[proof.job].query.length < kLongQuery)
+      return unplaced_.push_back(proof.job);
     paths_[proof.job] = {};
     for (const Stretch window : proof.windows)
       filler_.add(jobs_[proof.job], window, floors_[proof.job], paths_[proof.job]);
@@ -295,6 +309,8 @@ class Placer {
   // A guess takes hits as one cluster if they are within a few diagonals, plus one for so many
   // letters of the query. It is no waste if it has hits from one piece in kSureShare.
   static constexpr Index kClusterSlack = 4, kClusterShare = 16, kSureShare = 3;
+  // Many of the longest pieces are no chance either, and their floor narrows even a whole table.
+  static constexpr Index kManyPieces = 30, kLongSureShare = 10;
 
   const Aligner& aligner_;
   const std::vector<Job>& jobs_;
@@ -305,6 +321,7 @@ class Placer {
   WindowFiller filler_;
   std::vector<Path> paths_;
   std::vector<Score> floors_;
+  std::vector<Index> unplaced_;
   std::vector<Proof> proofs_;
   int round_ = 0;
   // Scratch space.
@@ -326,11 +343,11 @@ bool has_windows(const Aligner& aligner) {
           (boundary.free_ends.target_start && boundary.free_ends.target_end));
 }
 
-double cycles_to_save(const Aligner& aligner, Index rows, Index columns) {
+double cycles_to_save(const Aligner& aligner, Index rows, Index columns, bool is_grid) {
   if (!rows || !columns) return 0;
   if (is_forced(aligner)) return kUnlimited;
   if (rows < std::max(3 * columns, kShortestTarget)) return 0;
-  const double table = cycles_for_table(aligner, rows, columns);
+  const double table = cycles_for_table(aligner, rows, columns, is_grid);
   return kProofShare * table > 2 * cycles_for_round(columns, columns / 4) ? table : 0;
 }
 
@@ -342,7 +359,8 @@ std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
   std::vector<const Target*> targets(jobs.size());
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     const auto [target, query] = jobs[k];
-    if (const double cycles = cycles_to_save(aligner, target.length, query.length); cycles > 0) {
+    if (const double cycles = cycles_to_save(aligner, target.length, query.length, rivals.is_grid);
+        cycles > 0) {
       Target& entry = known[{target.codes, target.length}];
       entry.cycles += cycles;
       targets[k] = &entry;

@@ -22,7 +22,12 @@ namespace pairalign {
 // `targets` pairs in a row, of which only the `top` best matter.
 struct Rivals {
   Index strands = 1, targets = 1, top = 1;
+  // The jobs are a grid's, whose own kernels are the quickest way to a short query's whole table.
+  // So such a job is left to the caller, with the score kUnplaced.
+  bool is_grid = false;
 };
+
+constexpr Score kUnplaced = kRejected - 2;
 
 // Names in the tally of Progress, which count the queries that had an index.
 constexpr char kProvenQueries[] = "proven queries", kUnprovenQueries[] = "unproven queries";
@@ -31,7 +36,7 @@ constexpr char kProvenQueries[] = "proven queries", kUnprovenQueries[] = "unprov
 bool has_windows(const Aligner& aligner);
 
 // If so, the cycles that it could save on a target and a query of these lengths, or 0.
-double cycles_to_save(const Aligner& aligner, Index rows, Index columns);
+double cycles_to_save(const Aligner& aligner, Index rows, Index columns, bool is_grid);
 
 // What solve_batch would give, except that a job which does not matter may be rejected. One that
 // ties with a job which matters, matters. It gives nothing unless most cells have an index.

@@ -1,12 +1,6 @@
 #include "index/windows.hpp"
 
 namespace pairalign {
-namespace {
-
-// A query this long gains more from a band under its own floor than from sharing lanes.
-constexpr Index kLongQuery = 1500;
-
-}  // namespace
 
 WindowFiller::WindowFiller(const Aligner& aligner, bool trace, Progress& progress)
     : options_(aligner.options), aligner_(aligner), trace_(trace), progress_(progress) {

@@ -12,6 +12,9 @@
 
 namespace pairalign {
 
+// A query this long gains more from a band under its own floor than from sharing lanes.
+constexpr Index kLongQuery = 1500;
+
 class WindowFiller {
  public:
   WindowFiller(const Aligner& aligner, bool trace, Progress& progress);
