@@ -11,7 +11,7 @@ from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
 from Bio.SeqRecord import SeqRecord
-from support import fuzz_seeds, random_letters, shared
+from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
 from pairalign.sequences import reverse_complement
@@ -131,6 +131,15 @@ def test_chance_is_not_taken_for_kinship_and_a_primer_is():
         strangers = [random_letters(rng, 300, alphabet) for _ in range(20)]
         found = pa.compare(reference, [*strangers, reference[500:524]])
         assert [each.related for each in found] == [False] * 20 + [True]
+
+
+def test_threads_that_share_long_alignments_keep_the_order():
+    rng = random.Random(6)
+    reference = random_letters(rng, 1500)
+    samples = [rng.choice([reference[k:], random_letters(rng, 1500)]) for k in range(12)]
+    assert list(pa.compare(reference, samples, threads=3)) == list(
+        pa.compare(reference, samples, threads=1)
+    )
 
 
 def test_poor_letters_are_trimmed_or_missing():
@@ -299,6 +308,29 @@ def test_planted_changes_come_back(name, format):
                 turn = str if gene.location.strand > 0 else reverse_complement
                 before, after = (str(Seq(turn(text)).translate()) for text in texts)
                 assert applied(effect, before).split("*")[0] == after.split("*")[0]
+
+
+def test_the_rows_account_for_every_letter_of_crowded_repeats():
+    for seed in fuzz_seeds(40):
+        rng = random.Random(seed)
+        circle, circular = random_letters(rng, 120, "AAAACGT"), seed % 3 > 0
+        start, end, strand = rng.randrange(40), rng.randrange(80, 121), rng.choice([1, -1])
+        parts = [(start, 60, strand), (rng.choice([59, 60, 64]), end, strand)][::strand]
+        whole, joined = ("CDS", {}, (0, 120, -strand)), ("CDS", {"gene": "g"}, *parts)
+        reference = annotated(circle, whole, joined, circular=circular)
+        letters = mutated(rng, circle, 0.08, "AACGTNR")
+        cut = rng.randrange(len(letters)) * circular
+        found = one(reference, letters[cut:] + letters[:cut])
+        assert str(found).startswith("sample1: ")
+        if found.called < 30 or "unaligned" in {change.kind for change in found.changes}:
+            continue
+        rebuilt = circle
+        for change in reversed(found.changes):
+            start, end = change.span
+            new = change.observed or "N" * (end - start) * (change.kind == "missing")
+            rebuilt = rebuilt[:start] + new + rebuilt[end:]
+        assert len(rebuilt) == len(letters), seed
+        assert rebuilt in letters * 2, seed
 
 
 def test_the_two_files_of_puc19_are_one_plasmid():

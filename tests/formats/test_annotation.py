@@ -82,6 +82,7 @@ def test_gff_joins_the_lines_of_a_protein_and_names_it_by_its_gene():
     "line",
     [
         ".\t.\tgene\t4\t9\t.\t+\t.\t gene_name=E",
+        '"x"\t"."\t"GENE"\t"4"\t"9"\t"."\t"+"\t"."\t"NAME=E"',
         "other . gene 4 9 . + . Name=E",
         'x\t.\tgene\t4\t9\t.\t+\t.\tgene_id "7"; gene_name "E";',
         'x\t.\tgene\t4\t9\t.\t+\t.\t"ID=7;Name=E"\t\t',

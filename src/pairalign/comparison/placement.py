@@ -7,6 +7,7 @@ fills the whole table. On a circle both ways search for the best place to cut it
 
 import heapq
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache, partial
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -28,7 +29,7 @@ CLIP_PRICE = 20
 _LEAST_ANCHORED = 0.125
 """The share of the pieces that count which must be anchors, or a proof is not worth trying."""
 
-_LEAST_MONITORED = 250_000
+_LEAST_MONITORED = 2_000_000
 """Cells below which a stretch takes the engine's quicker entrance, which reports nothing."""
 
 _BLANK = "X"
@@ -81,7 +82,15 @@ class Placer:
     difference, so they only settle ties, against the clip.
     """
 
-    def __init__(self, target: str, circular: bool, aligner: Aligner) -> None:
+    def __init__(
+        self,
+        target: str,
+        circular: bool,
+        aligner: Aligner,
+        waiting: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        """Each long call of the engine is made inside `waiting()`."""
+        self._waiting = waiting
         scaled, options = aligner.scoring.scaled, aligner.options
         self._table = table = 3 * pair_table(aligner.scoring)
         self._price = price = 3 * CLIP_PRICE * scaled.scale + 1
@@ -304,8 +313,11 @@ class Placer:
         """The best alignment in a part of the table, of which some first and last rows score 0."""
         target = self._text[top + blank_top : bottom - blank_bottom]
         target, letters = _BLANK * blank_top + target + _BLANK * blank_bottom, query[left:right]
-        is_long = len(target) * len(letters) >= _LEAST_MONITORED
-        found = aligner.align(target, letters, monitor if is_long else None)
+        if len(target) * len(letters) < _LEAST_MONITORED:
+            found = aligner.align(target, letters)
+        else:
+            with self._waiting():
+                found = aligner.align(target, letters, monitor)
         assert found is not None
         start = row, column = top + found.target_start, left + found.query_start
         gaps = []

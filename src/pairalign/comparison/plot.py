@@ -25,13 +25,18 @@ _LETTER = 0.0085
 _MOST_LABELLED, _MOST_NAMED, _MOST_LANES = 12, 150, 8
 """Samples up to which changes have labels and rows have names; and lanes of features."""
 
+_FEW_FEATURES = 40
+"""With more, some may find no room, so those with changes go first."""
+_PRODUCTS = ("tRNA", "rRNA", "ncRNA")
+"""Kinds that stand for the gene of their name, as a CDS does."""
+
 _READ, _MISSING, _MIXED = "#dfe6ec", "#8f99a3", "#a05fc0"
 _SEVERITIES = {
     "no protein altered": "#2b6cb0",
     "protein altered": "#e8860c",
     "frameshift, stop or start": "#b5121b",
 }
-_MARKERS = {"substitution": "|", "insertion": "v", "deletion": "s", "mixed": "d", "unaligned": "X"}
+_MARKERS = {"substitution": "|", "insertion": "v", "deletion": "^", "mixed": "d", "unaligned": "X"}
 
 
 class Track(NamedTuple):
@@ -52,7 +57,7 @@ def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
     count = len(tracks)
     row = 0.62 if count <= _MOST_LABELLED else min(max(9 / count, 0.115), 0.3)
     height = row * count if count <= _MOST_NAMED else 12
-    lanes, left_out = _lanes(reference)
+    lanes, left_out = _lanes(reference, tracks)
     above = _LANE * len(lanes)
     total = above + height
     figure = Figure(figsize=(_WIDTH, total))
@@ -96,22 +101,29 @@ class _Placed(NamedTuple):
     is_inside: bool
 
 
-def _lanes(reference: Reference) -> tuple[list[list[_Placed]], int]:
+def _lanes(reference: Reference, tracks: Sequence[Track]) -> tuple[list[list[_Placed]], int]:
     """Features in rows where neither they nor their names collide, and how many found no room."""
     per_letter = len(reference) / _WIDTH * _LETTER * 8
     features = reference.features
-    coding = {feature.name for feature in features if feature.code}
+    products = {feature.name for feature in features if feature.kind in _PRODUCTS or feature.code}
+    changed = {name for t in tracks for c in t.changes if c.change for name in c.features}
     lanes: list[list[_Placed]] = []
     taken = np.zeros((_MOST_LANES, 2001), bool)
     scale, left_out = 2000 / len(reference), 0
     sizes = [sum(end - start for start, end, _ in feature.parts) for feature in features]
-    for index in sorted(range(len(features)), key=lambda k: (not features[k].code, -sizes[k])):
+    ranks = [(not f.code, -size) for f, size in zip(features, sizes, strict=True)]
+    if len(features) > _FEW_FEATURES:
+        ranks = [(f.name not in changed, -size) for f, size in zip(features, sizes, strict=True)]
+    for index in sorted(range(len(features)), key=ranks.__getitem__):
         name, kind, parts, code, _ = features[index]
-        if not code and name in coding and kind in ("gene", "mRNA", "exon", "transcript"):
+        if not code and name in products and kind in ("gene", "mRNA", "exon", "transcript"):
             continue
         start, end, _ = max(parts, key=lambda part: part.end - part.start)
         room = per_letter * (len(clipped(name, 24)) + 1)
         is_inside = room <= end - start
+        if not is_inside:  # The name goes beside all the parts that are near.
+            near = [part for part in parts if start - room < part.end and part.start < end + room]
+            start, end = min(part.start for part in near), max(part.end for part in near)
         at = start if is_inside else end if end + room <= len(reference) else start - room
         label = (start, end) if is_inside else (at, at + room)
         cells = [slice(round(a * scale), round(b * scale) + 1) for a, b, *_ in (*parts, label)]
@@ -194,7 +206,7 @@ def _draw_samples(
             *np.transpose(places),
             _MARKERS[kind],
             color=colour,
-            markersize=tall if is_line else max(0.6 * tall, 1),
+            markersize=tall if is_line else max(0.75 * tall, 1),
             markeredgewidth=(2 if is_labelled else 1.2) if is_line else 0,
             rasterized=many,
         )

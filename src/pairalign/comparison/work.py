@@ -1,7 +1,8 @@
 """Comparing a block of samples, on whichever thread or machine is given it."""
 
 from collections.abc import Iterable, Iterator
-from threading import Lock
+from contextlib import contextmanager, suppress
+from threading import RLock
 from typing import Any, NamedTuple
 
 from pairalign.aligner import Aligner
@@ -40,12 +41,38 @@ def blocks(samples: Iterable[Sample]) -> Iterator[list[Sample]]:
         yield block
 
 
+class _Turns:
+    """Threads take turns, except while one waits for the engine.
+
+    NumPy gives up the GIL in each short step, so threads that all ran would spend their time
+    handing it over, and be slower than one.
+    """
+
+    def __init__(self) -> None:
+        self._lock = RLock()
+
+    @contextmanager
+    def taken(self) -> Iterator[None]:
+        try:
+            self._lock.acquire()
+            yield
+        finally:
+            with suppress(RuntimeError):  # An error may come while another thread has the turn.
+                self._lock.release()
+
+    @contextmanager
+    def given_up(self) -> Iterator[None]:
+        self._lock.release()
+        yield
+        self._lock.acquire()
+
+
 class Work:
     """What all blocks share. Each process that gets it indexes the reference once."""
 
     def __init__(self, reference: Reference, aligner: Aligner) -> None:
         self._reference, self._aligner = reference, aligner
-        self._lock = Lock()
+        self._turns = _Turns()
         self._tools: tuple[Placer, Chance, Namer] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -53,17 +80,18 @@ class Work:
 
     def __call__(self, block: list[Sample], monitor: Monitor) -> list[Finding]:
         findings = []
-        for done, sample in enumerate(block):
-            monitor.update(done, len(block))
-            findings.append(self._compare(sample.record, monitor))
+        with self._turns.taken():
+            for done, sample in enumerate(block):
+                monitor.update(done, len(block))
+                findings.append(self._compare(sample.record, monitor))
         return findings
 
     def _compare(self, record: Record, monitor: Monitor) -> Finding:
         reference, query = self._reference, record.sequence
-        with self._lock:
-            if self._tools is None:
-                shape = reference.sequence, reference.circular
-                self._tools = Placer(*shape, self._aligner), Chance(*shape), Namer(reference)
+        if self._tools is None:
+            shape = reference.sequence, reference.circular
+            placer = Placer(*shape, self._aligner, self._turns.given_up)
+            self._tools = placer, Chance(*shape), Namer(reference)
         placer, chance, namer = self._tools
         if query.strip("N"):
             found = placer.place(query, monitor)

@@ -19,6 +19,7 @@ _WHOLE = ("region", "source", "chromosome", "contig", "databank_entry")
 """Kinds of line that describe the sequence itself."""
 
 _TRANSCRIPTS = ("mRNA", "transcript")
+_KEYS = {key.lower(): key for key in ("ID", "Name", "Parent", "Is_circular")}
 _ATTRIBUTE = re.compile(r'\s*([^\s=;]+)(?:\s*=\s*|\s+)(?:"([^"]*)"|([^;]*))')
 """GFF3's `key=value`, or GTF's `key "value"`."""
 
@@ -69,7 +70,7 @@ def _lines(text: Iterable[tuple[int, str]], file: str) -> Iterator[_Line]:
             raise InputError(
                 f"{place}: expected the nine columns of GFF3, but found {clipped(line, 40)!r}"
             )
-        sequence, _, kind, start, end, _, strand, phase, *rest = map(str.strip, fields)
+        sequence, _, kind, start, end, _, strand, phase, *rest = map(_unquoted, fields)
         if not re.fullmatch(r"[0-9]{1,18} [0-9]{1,18}", f"{start} {end}") or not (
             0 < int(start) <= int(end)
         ):
@@ -81,13 +82,19 @@ def _lines(text: Iterable[tuple[int, str]], file: str) -> Iterator[_Line]:
             raise InputError(f"{place}: the strand must be +, - or ., not {clipped(strand, 20)!r}")
         if phase not in ("0", "1", "2", "."):
             raise InputError(f"{place}: the phase must be 0, 1, 2 or ., not {clipped(phase, 20)!r}")
-        attributes = "".join(rest)
-        if attributes[:1] == attributes[-1:] == '"':  # As a spreadsheet saves it.
-            attributes = attributes[1:-1].replace('""', '"')
-        values = {k: unquote((a or b).strip()) for k, a, b in _ATTRIBUTE.findall(attributes)}
+        values = {
+            _KEYS.get(key.lower(), key.lower()): unquote((quoted or bare).strip())
+            for key, quoted, bare in _ATTRIBUTE.findall("".join(rest))
+        }
         kind = {"cds": "CDS", "gene": "gene"}.get(kind.lower(), kind)
         part = Part(int(start) - 1, int(end), -1 if strand == "-" else 1)
         yield _Line(place, unquote(sequence), kind, part, int(phase.replace(".", "0")), values)
+
+
+def _unquoted(field: str) -> str:
+    """A field without the quotes that a spreadsheet may add."""
+    field = field.strip()
+    return field[1:-1].replace('""', '"') if field[:1] == field[-1:] == '"' else field
 
 
 def _about(lines: list[_Line], file: str, name: str) -> list[_Line]:
