@@ -112,6 +112,14 @@ def test_a_gap_on_a_circle_has_one_place_wherever_the_sample_starts():
     assert found == [("deletion", 1, 2, "CA", "", "1_2del")]
 
 
+def test_an_insertion_is_one_event_even_if_the_sample_starts_inside_it():
+    for seed in fuzz_seeds(6):
+        longer = LEFT + random_letters(random.Random(seed), 6) + RIGHT
+        expected = rows(LEFT + RIGHT, longer)
+        for start in range(59, 68):
+            assert rows(LEFT + RIGHT, longer[start:] + longer[:start], circular=True) == expected
+
+
 def test_letters_past_one_turn_are_reported():
     [row] = rows(LEFT + RIGHT, RIGHT + LEFT + RIGHT[:30], circular=True)
     assert (row[0], len(row[4])) == ("unaligned", 30)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.comparison.letters import DELETED, UNKNOWN, as_array
+from pairalign.comparison.letters import DELETED, UNKNOWN, as_array, shared_start
 from pairalign.comparison.placement import Gap, Placement
 from pairalign.comparison.reference import Reference
 
@@ -68,6 +68,9 @@ class Layout:
             )
         self._blind = (self.columns == UNKNOWN) | (self._target == UNKNOWN)
         """Where the sample reaches, but one of the two letters is unknown."""
+        spans = found.target_end - found.target_start, found.query_end - found.query_start
+        self._is_closed = reference.circular and spans == (len(reference), len(query))
+        """Whether the sample's two ends meet, so that its start goes on from its end."""
         self.events = self._ends()
         self.events += self._gaps()
         self.events += self._letters()
@@ -94,14 +97,16 @@ class Layout:
     def _gaps(self) -> list[Event]:
         events = []
         has_qualities = self._qualities is not None or self._reference.has_qualities
-        for gap in self._found.gaps:
-            event = self._deletion(gap) if gap.deleted else self._insertion(gap)
+        joined = self._insertion_across_ends()
+        gaps = self._found.gaps[1:-1] if joined else self._found.gaps
+        found = [self._deletion(gap) if gap.deleted else self._insertion(gap) for gap in gaps]
+        for event in found + joined:
             start, end, _, letters = event[:4]
             if "N" in letters or self._is_blind(start - 1, end + event.slide + 1):
                 event = event._replace(doubt=BESIDE_MISSING)
-            is_short = gap.deleted + gap.inserted <= _MOST_MISCALLED
+            is_short = end - start + len(letters) <= _MOST_MISCALLED
             is_miscalled = has_qualities and is_short and event.doubt == BESIDE_MISSING
-            if is_miscalled and gap.deleted:
+            if is_miscalled and start < end:
                 for a, b in self._reference.spans(start, end):
                     self.columns[a:b], self._blind[a:b] = UNKNOWN, True
             elif is_miscalled or set(letters) == {"N"}:
@@ -128,25 +133,45 @@ class Layout:
         found, reference, row = self._found, self._reference, gap.target
         letters = self._query[gap.query : gap.query + gap.inserted]
         is_at_end = row in (found.target_start, found.target_end)
+        if is_at_end and self._is_closed:
+            is_at_end = False
+            row, letters = self._leftmost(row, letters, found.gaps)
         if reference.circular:
-            spans = found.target_end - found.target_start, found.query_end - found.query_start
-            if is_at_end and spans == (len(reference), len(self._query)):
-                is_at_end = False  # The sample's other end goes on from here.
-                row, letters = self._leftmost(row, letters)
             row = (row - 1) % len(reference) + 1
         quality = self._least(self._qualities, gap.query, gap.query + gap.inserted)
         doubt = AT_END if is_at_end else None
         return Event(row, row, "insertion", letters, quality, doubt, self._slide(row, letters))
 
-    def _leftmost(self, row: int, letters: str) -> tuple[int, str]:
-        """Move an insertion left, round a circle, over letters that the sample shares."""
+    def _insertion_across_ends(self) -> list[Event]:
+        """The first and last gaps as one insertion, if the sample was cut open inside one."""
+        gaps, reference = self._found.gaps, self._reference
+        if not self._is_closed or len(gaps) < 2 or gaps[0].deleted or gaps[-1].deleted:
+            return []
+        row, stop = gaps[-1].target, gaps[0].query + gaps[0].inserted
+        between = reference.letters(row, gaps[0].target + len(reference))
+        letters = self._query[gaps[-1].query :] + self._query[:stop]
+        before = len(between) - shared_start(between[::-1], letters[::-1])
+        spans = reference.spans(row, row + len(between))
+        if letters[:before] != between[:before] or any(
+            (self.columns[a:b] != self._target[a:b]).any() for a, b in spans
+        ):
+            return []
+        letters = letters[before : before + len(letters) - len(between)]
+        row, letters = self._leftmost(row + before, letters, gaps[1:-1])
+        row = (row - 1) % len(reference) + 1
+        quality = None
+        if self._qualities is not None:
+            quality = int(min(*self._qualities[gaps[-1].query :], *self._qualities[:stop]))
+        return [Event(row, row, "insertion", letters, quality, None, self._slide(row, letters))]
+
+    def _leftmost(self, row: int, letters: str, gaps: tuple[Gap, ...]) -> tuple[int, str]:
+        """Move an insertion left round a circle, up to a gap or a letter that differs."""
         length = len(self._reference)
-        stops = {(gap.target + gap.deleted) % length for gap in self._found.gaps} - {row % length}
+        stops = {(gap.target + gap.deleted) % length for gap in gaps} - {row % length}
         for _ in range(length):
             before = (row - 1) % length
-            if row % length in stops or not self.columns[before] == self._target[before] == ord(
-                letters[-1]
-            ):
+            is_shared = self.columns[before] == self._target[before] == ord(letters[-1])
+            if row % length in stops or not is_shared:
                 break
             row, letters = row - 1, letters[-1] + letters[:-1]
         return row, letters
