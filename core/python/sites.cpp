@@ -41,10 +41,11 @@ void construct(SiteFinder* self, const std::string& level, const nb::bytes& code
   new (self) SiteFinder(std::move(finder));
 }
 
-nb::object find(const SiteFinder& finder, const nb::bytes& data, const Array<Index>& starts,
+nb::object find(const SiteFinder& finder, nb::handle data, const Array<Index>& starts,
                 const Array<Index>& ends, const Array<bool>& circular, Index from, Index to,
                 nb::handle monitor) {
-  const Letters all = letters_of(data);
+  Letters all = ascii_of(data.ptr(), nb::handle());
+  if (!all.codes) all = letters_of(nb::cast<nb::bytes>(data));
   std::vector<TargetPart> parts(starts.size());
   require(ends.size() == parts.size() && circular.size() == parts.size(), "sizes do not agree");
   for (std::size_t k = 0; k < parts.size(); ++k) {

@@ -105,7 +105,7 @@ class SiteFinder:
     ) -> None: ...
     def find(
         self,
-        data: bytes,
+        data: bytes | str,
         starts: NDArray[np.int64],
         ends: NDArray[np.int64],
         circular: NDArray[np.bool_],

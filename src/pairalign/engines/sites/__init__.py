@@ -1,7 +1,7 @@
 """Engines that list every site of short queries in long targets. `reference` defines a site."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -35,11 +35,22 @@ class Stretch(NamedTuple):
     gives ends before its start, unless the target is a circle.
     """
 
-    letters: Texts
-    """The whole targets, a byte for each letter."""
+    letters: Texts | str
+    """The whole targets, a byte for each letter; or one in ASCII, which the core reads in place."""
     circular: NDArray[np.bool_]
     start: int
     stop: int
+
+    @property
+    def sizes(self) -> Indices:
+        """The letters in each target."""
+        letters = self.letters
+        return np.array([len(letters)], np.int64) if isinstance(letters, str) else letters.sizes
+
+    def raws(self) -> Iterator[bytes]:
+        """Each target."""
+        letters = Texts.of([self.letters]) if isinstance(self.letters, str) else self.letters
+        return map(letters.raw, range(len(letters)))
 
 
 class Sites(NamedTuple):

@@ -10,13 +10,14 @@ from pairalign.compiled import core
 from pairalign.engines.native import current_level
 from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
 from pairalign.monitor import Monitor
+from pairalign.packed import Indices
 
 _PIECE_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
 """What the filter spends on each letter of a target, by the most letters that a piece may have."""
 _WORD_CYCLES = 16
 _HIT_CYCLES = 150
-"""What 64 rows of the table cost for each letter, and what a hit costs besides. All are from the
-locate rows of the benchmark, with each choice forced."""
+"""What 64 rows of the table cost for each letter, and what a hit costs besides. All are rough
+figures in cycles, from profiles of the benchmark's `patterns` rows at other lengths and limits."""
 
 _ENDS_IN_HIT = 8
 """As in core/kernels/sites.hpp."""
@@ -56,7 +57,11 @@ class NativeSiteEngine(SiteEngine):
 
     def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
         letters, circular, start, stop = stretch
-        spans = letters.data, letters.starts, letters.ends
+        spans: tuple[bytes | str, Indices, Indices]
+        if isinstance(letters, str):
+            spans = letters, np.zeros(1, np.int64), stretch.sizes
+        else:
+            spans = letters.data, letters.starts, letters.ends
         found = self._core.find(*spans, circular, start, stop, monitor)
         return found and Sites._make([*found[0], np.frombuffer(found[1], np.uint32)])
 
@@ -85,8 +90,8 @@ def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
     """
     length = len(information)
     if indels:
-        letter = _WORD_CYCLES * min(-(-length // 64), 1 + limit // 32)
-        hit = _HIT_CYCLES + letter * (length + limit + _ENDS_IN_HIT)
+        letter = _WORD_CYCLES * (1 if length <= 64 else 1 + min(-(-length // 64), 2 + limit // 32))
+        hit = _HIT_CYCLES + letter * (length + 2 * limit + _ENDS_IN_HIT)
     else:
         letter = _WORD_CYCLES + 4 * limit
         hit = _HIT_CYCLES + letter * _ENDS_IN_HIT

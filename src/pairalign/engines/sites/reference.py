@@ -10,7 +10,7 @@ circle is dropped. If d never changes on it, that is one valley.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -33,8 +33,8 @@ class NumpySiteEngine(SiteEngine):
 
     def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
         rows, runs = [], []
-        for index in range(1 if stretch.start else 0, len(stretch.letters)):
-            codes = stretch.letters.raw(index).translate(self._task.codes)
+        for index, raw in islice(enumerate(stretch.raws()), 1 if stretch.start else 0, None):
+            codes = raw.translate(self._task.codes)
             if NO_CODE in codes:
                 return None
             for number, pattern in enumerate(self._task.patterns):

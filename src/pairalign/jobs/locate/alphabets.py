@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,7 +98,7 @@ class _Literal(Alphabet):
         self.codes = _table(code_of, 0 if self._is_text else NO_CODE)
         self.same = np.eye(max(code_of.values(), default=0) + 1, dtype=np.bool_)
         self.chances = np.full(len(self.same), 1 / _CLASSES)
-        self.scoring = Scoring.costs()
+        self.scoring = Scoring.preset("edit")
         self.expected = "an amino acid"
 
     def as_bytes(self, text: str) -> bytes:
@@ -128,10 +129,13 @@ def _table(code_of: dict[str, int], others: int) -> bytes:
     return bytes(table)
 
 
+_nucleotides = cache(_Nucleotides)
+
+
 def make_alphabet(name: str, patterns: Iterable[str]) -> Alphabet:
     """The alphabet of that name."""
     if name not in ALPHABETS:
         raise unknown("alphabet", name, ALPHABETS)
     if name == "dna":
-        return _Nucleotides()
+        return _nucleotides()
     return _Literal(patterns, string.ascii_uppercase + "*" if name == "protein" else None)

@@ -13,7 +13,7 @@ from pairalign.errors import InputError
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.monitor import Monitor
-from pairalign.packed import Indices, Packed, Sequences
+from pairalign.packed import Indices, Packed, Sequences, Texts
 from pairalign.parallel.scheduler import Executor
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import describe, letters_of
@@ -22,6 +22,8 @@ _LETTERS_TIMES_PATTERNS = 1 << 25
 _FEWEST_LETTERS, _MOST_LETTERS = 1 << 12, 1 << 21
 """The size of a stretch: some milliseconds of work, beside which Python's share is small. It also
 bounds the sites that are held at once."""
+_USUAL_SITES = 1 << 16
+"""Patterns so short that they occur everywhere get stretches with about this many sites."""
 
 
 class Found(NamedTuple):
@@ -55,8 +57,9 @@ def find_sites(
     work = partial(_find, _engine(patterns), patterns)
     held: list[Sites] = []
     with closing(executor.map(work, _blocks(chunks, patterns, circular))) as results:
-        for (chunk, _, first, (letters, is_circle, start, stop)), sites in results:
-            sizes, last = letters.sizes, len(letters) - 1
+        for (chunk, _, first, stretch), sites in results:
+            _, is_circle, start, stop = stretch
+            sizes, last = stretch.sizes, len(is_circle) - 1
             executor.done += int(sizes[:-1].sum()) + stop - start
             is_cut = bool(stop < sizes[last])
             # Sites to come end after the cut, but for those that a circle carries round.
@@ -85,12 +88,13 @@ def _engine(patterns: Patterns) -> SiteEngine:
 def _blocks(
     chunks: Iterable[Sequences], patterns: Patterns, circular: bool | None
 ) -> Iterator[_Block]:
-    size = _LETTERS_TIMES_PATTERNS // max(len(patterns.queries), 1)
-    size = max(min(size, _MOST_LETTERS), _FEWEST_LETTERS, 8 * patterns.reach)
-    before = 0
+    size, before = _stretch_size(patterns), 0
     for chunk in chunks:
-        letters = patterns.alphabet.as_spans(chunk.texts())
-        sizes, is_circle = letters.sizes, chunk.circular if isinstance(chunk, Packed) else None
+        letters = _letters(chunk, patterns)
+        sizes, is_circle = (
+            chunk.lengths if isinstance(letters, str) else letters.sizes,
+            chunk.circular if isinstance(chunk, Packed) else None,
+        )
         if (longest := int(sizes.max(initial=0))) > MAX_SEQUENCE_LENGTH:
             raise InputError(
                 f"a target has {longest:,} letters, past the limit of {MAX_SEQUENCE_LENGTH:,}; "
@@ -106,18 +110,40 @@ def _blocks(
             last = min(int(np.searchsorted(ends, goal)), len(chunk) - 1)
             rest = int(ends[last] - goal) if ends[last] - goal > size // 4 else 0
             some, stop = slice(first, last + 1), int(sizes[last]) - rest
-            stretch = Stretch(letters.take(some), is_circle[some], start, stop)
+            stretch = Stretch(
+                letters if isinstance(letters, str) else letters.take(some),
+                is_circle[some],
+                start,
+                stop,
+            )
             yield _Block(chunk, before, first, stretch)
             first, start = (last, stop) if rest else (last + 1, 0)
         before += len(chunk)
+
+
+def _stretch_size(patterns: Patterns) -> int:
+    lengths = np.array(list(map(len, patterns.task.patterns)))
+    sites = (0.25 ** np.clip(lengths - 2 * patterns.task.limit, 0, 20)).sum()
+    size = min(_LETTERS_TIMES_PATTERNS / len(lengths), _USUAL_SITES / sites) if len(lengths) else 0
+    return max(min(int(size), _MOST_LETTERS), _FEWEST_LETTERS, 8 * patterns.reach)
+
+
+def _letters(chunk: Sequences, patterns: Patterns) -> Texts | str:
+    """Copying a genome that is a `str` would take longer than searching it."""
+    if (
+        len(chunk) == 1
+        and not isinstance(chunk, Packed)
+        and (text := letters_of(chunk[0])).isascii()
+    ):
+        return text
+    return patterns.alphabet.as_spans(chunk.texts())
 
 
 def _find(engine: SiteEngine, patterns: Patterns, block: _Block, monitor: Monitor) -> Sites:
     chunk, before, first, stretch = block
     if (sites := engine.find(stretch, monitor)) is not None:
         return sites
-    raws = map(stretch.letters.raw, range(len(stretch.letters)))
-    faults = (raw.translate(patterns.task.codes).find(NO_CODE) for raw in raws)
+    faults = (raw.translate(patterns.task.codes).find(NO_CODE) for raw in stretch.raws())
     index, at = next((k, at) for k, at in enumerate(faults, first) if at >= 0)
     target = chunk[index]
     is_nameless = isinstance(target, str) and before + len(chunk) > 1
