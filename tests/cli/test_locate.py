@@ -98,7 +98,7 @@ def test_the_alphabet_is_told_from_the_file():
         ["HBA_HUMAN", "HGKKV", "+", "59", "63", "0", "HGKKV"],
         ["HBB_HUMAN", "HGKKV", "+", "64", "68", "0", "HGKKV"],
     ]
-    prose = "The quick brown fox\n\njumps over the lazy dog, señor.\n"
+    prose = "The quick brown fox\n\njumps over the lazy dog,\xa0sen\u0303or.\n"
     assert rows("-", "dog, senor", "-k", 1, stdin=prose)[1][2:] == [
         "+",
         "21",

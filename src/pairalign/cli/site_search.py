@@ -19,6 +19,8 @@ from pairalign.packed import Packed, Texts
 from pairalign.parallel.threads import Threads
 from pairalign.sequences import Record, named
 
+_ROWS_AT_ONCE = 1 << 15
+
 
 class SiteSearch:
     """Call `run` once. `missed` and `notes` hold when it is over."""
@@ -47,7 +49,10 @@ class SiteSearch:
                     more = [site_formats.names_by_row(len(sites.starts), rows, names)]
                 if is_terminal:
                     progress.clear()
-                yield patterns.batch(targets, sites), more
+                batch = patterns.batch(targets, sites)
+                for first in range(0, len(batch), _ROWS_AT_ONCE):
+                    rows_now = slice(first, first + _ROWS_AT_ONCE)
+                    yield batch.take(rows_now), [column.take(rows_now) for column in more]
 
     def expected(self) -> float:
         """About how many letters there are in all."""

@@ -1,6 +1,7 @@
 """Plain text as records, one for each line, for a command that can search any text."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,7 +32,14 @@ class SequencesOrText(SequenceFile):
         if re.match(_RECORD_START, sample) or not (self._is_text or _is_prose(sample)):
             return super()._parse(file)
         self.format = "text"
-        return (Found(Record(f"line{k}", "", line), k) for k, line in file.numbered_lines())
+        return (
+            Found(Record(f"line{k}", "", as_seen(line)), k) for k, line in file.numbered_lines()
+        )
+
+
+def as_seen(text: str) -> str:
+    """One spelling for what looks the same: accents joined to their letters, and plain blanks."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _is_prose(sample: str) -> bool:

@@ -1,13 +1,14 @@
 """`pairalign locate`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
 
 import click
 
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import Input, check_one_pipe
@@ -19,13 +20,12 @@ from pairalign.errors import InputError
 from pairalign.files.escape import clipped
 from pairalign.files.output import format_suffix, open_output
 from pairalign.formats import sites as site_formats
-from pairalign.formats.prose import SequencesOrText
+from pairalign.formats.prose import SequencesOrText, as_seen
 from pairalign.formats.writers import write_pieces
 from pairalign.jobs.locate.alphabets import ALPHABETS
 from pairalign.jobs.locate.best import with_primaries
-from pairalign.jobs.locate.patterns import Patterns
-from pairalign.options import STRANDS
-from pairalign.packed import Sequences
+from pairalign.jobs.locate.patterns import STRANDS, Patterns
+from pairalign.packed import Sequences, Texts
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, guess_alphabet, is_mostly_bases
 
@@ -59,7 +59,7 @@ _SAMPLE_LETTERS = 500
 )
 @click.option("--no-indels", is_flag=True, help="Count mismatches only.")
 @click.option("--best", is_flag=True, help="Keep each record's best pattern and site; name ties.")
-@click.option("--strand", type=Name(STRANDS), default="both", help="For DNA. Default: both.")
+@click.option("--strand", type=Name(list(STRANDS)), default="both", help="For DNA. Default: both.")
 @click.option("--alphabet", type=Name(ALPHABETS), help="Default: by the file.")
 @click.option(
     "--circular/--linear",
@@ -121,14 +121,19 @@ def locate(
         elif out.format not in _OWN_FORMATS:
             out.write(batches, inputs=inputs)
         else:
-            heading = "\t".join([*site_formats.COLUMNS, *["tied_with"] * best]) + "\n"
-            table = chain([heading], (site_formats.table(batch, *more) for batch, more in results))
+            pieces = (
+                _table(results, best) if out.format == "table" else map(site_formats.bed, batches)
+            )
             with open_output(output, inputs=inputs) as text:
-                write_pieces(
-                    text, table if out.format == "table" else map(site_formats.bed, batches)
-                )
+                write_pieces(text, pieces)
     for note in search.notes():
         click.echo(note, err=True)
+
+
+def _table(results: Iterable[tuple[AlignmentBatch, list[Texts]]], best: bool) -> Iterator[bytes]:
+    yield "\t".join([*site_formats.COLUMNS, *["tied_with"] * best]).encode() + b"\n"
+    for batch, more in results:
+        yield site_formats.table(batch, *more)
 
 
 def _check_words(
@@ -159,7 +164,9 @@ def _queries(words: Sequence[str], path: str | None, alphabet: str) -> Sequences
     """A typed pattern is its own name, unless it brings a header."""
     records: list[str | Record] = []
     for word in words:
-        record = Record("pattern", "", word) if alphabet == "text" else typed(word, "pattern")
+        record = (
+            Record("pattern", "", as_seen(word)) if alphabet == "text" else typed(word, "pattern")
+        )
         records.append(record._replace(id=record.sequence) if record.id == "pattern" else record)
     if path is None:
         return Listed(records, "query")

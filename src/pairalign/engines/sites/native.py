@@ -10,7 +10,6 @@ from pairalign.compiled import core
 from pairalign.engines.native import current_level
 from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
 from pairalign.monitor import Monitor
-from pairalign.packed import Indices
 
 _PIECE_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
 """What the filter spends on each letter of a target, by the most letters that a piece may have."""
@@ -57,12 +56,12 @@ class NativeSiteEngine(SiteEngine):
 
     def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
         letters, circular, start, stop = stretch
-        spans: tuple[bytes | str, Indices, Indices]
         if isinstance(letters, str):
-            spans = letters, np.zeros(1, np.int64), stretch.sizes
+            starts, ends = np.zeros(1, np.int64), stretch.sizes
         else:
-            spans = letters.data, letters.starts, letters.ends
-        found = self._core.find(*spans, circular, start, stop, monitor)
+            starts, ends = letters.starts, letters.ends
+        data = letters if isinstance(letters, str) else letters.data
+        found = self._core.find(data, starts, ends, circular, start, stop, monitor)
         return found and Sites._make([*found[0], np.frombuffer(found[1], np.uint32)])
 
 

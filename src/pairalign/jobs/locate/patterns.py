@@ -13,7 +13,8 @@ from pairalign.packed import Sequences, Texts
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import Record, letters_of, reverse_complement
 
-_STRANDS = {"forward": [False], "reverse": [True], "both": [False, True]}
+STRANDS = {"forward": [False], "reverse": [True], "both": [False, True]}
+"""For each choice, whether each pattern that it makes of a query is reversed."""
 
 
 class Patterns:
@@ -28,13 +29,13 @@ class Patterns:
         alphabet: str = "dna",
     ) -> None:
         limit = whole_number("max_distance", max_distance, 0)
-        if strand not in _STRANDS:
-            raise unknown("strand", strand, _STRANDS)
+        if strand not in STRANDS:
+            raise unknown("strand", strand, STRANDS)
         texts = list(map(letters_of, queries))
         self.alphabet = make_alphabet(alphabet, texts)
         if alphabet != "dna" and strand == "reverse":
             raise InputError(f"{alphabet} has no reverse strand; search the forward strand")
-        strands = _STRANDS[strand if alphabet == "dna" else "forward"]
+        strands = STRANDS[strand if alphabet == "dna" else "forward"]
         patterns = []
         for index, (query, letters) in enumerate(zip(queries, texts, strict=True)):
             try:
