@@ -48,7 +48,7 @@ def test_bed_cuts_a_site_at_the_origin(tmp_path):
     )
 
 
-@pytest.mark.parametrize("format", ["table", "bed", *FORMATS])
+@pytest.mark.parametrize("format", ["table", "bed", *sorted(FORMATS.keys() - {"blast6"})])
 def test_every_format(format):
     arguments = "locate", "-", "-k", 1, "--circular", "-f", format
     shown = invoke(*arguments, "GATTACA", stdin=CIRCLE).stdout
@@ -140,6 +140,7 @@ def test_names_and_letters_stay_text():
         (["g.fa", "ACGT", "-o", "g.fa"], 1, "would overwrite"),
         (["g.fa", "ACGT", "-o", "a.bed"], 1, "g.fa, line 3: target 'b' has 'E' at position 3"),
         ([HAEMOGLOBINS, "HGK", "-f", "sam"], 1, "only nucleotides"),
+        (["g.fa", "ACGT", "-f", "blast6"], 2, "needs the E-values"),
     ],
 )
 def test_bad_input_leaves_no_file(tmp_path, monkeypatch, arguments, status, message):

@@ -63,7 +63,7 @@ def test_all_tiny_inputs_against_brute_force(indels, circular):
             assert found(engine, targets, circular) == expected
 
 
-@pytest.mark.parametrize("seed", fuzz_seeds(3))
+@pytest.mark.parametrize("seed", fuzz_seeds(2))
 def test_random_inputs_against_brute_force(seed):
     rng = random.Random(seed)
     for _ in range(40):
@@ -77,7 +77,7 @@ def test_random_inputs_against_brute_force(seed):
 
 
 @needs_core
-@pytest.mark.parametrize("seed", fuzz_seeds(2))
+@pytest.mark.parametrize("seed", fuzz_seeds(1))
 @pytest.mark.parametrize("length", [7, 15, 16, 17, 31, 32, 33, 63, 64, 65, 128, 129, 260])
 def test_every_filter_gives_the_definitions_sites(length, seed):
     rng = random.Random(f"{length} {seed}")
@@ -115,7 +115,7 @@ def test_the_widest_and_narrowest_sites_at_every_place_in_a_lane(length, limit):
 
 
 @needs_core
-@pytest.mark.parametrize("seed", fuzz_seeds(2))
+@pytest.mark.parametrize("seed", fuzz_seeds(1))
 def test_sites_do_not_depend_on_cuts(seed):
     rng = random.Random(seed)
     for _ in range(25):

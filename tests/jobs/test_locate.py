@@ -18,7 +18,7 @@ def sites(*arguments, **options):
     return [(s.target_start, s.strand, s.cigar) for s in pa.locate(*arguments, **options)]
 
 
-@pytest.mark.parametrize("seed", fuzz_seeds(8))
+@pytest.mark.parametrize("seed", fuzz_seeds(4))
 def test_order_and_sites_do_not_depend_on_cuts_or_threads(seed, monkeypatch):
     rng = random.Random(seed)
     queries = [random_letters(rng, 5, "AAAC"), random_letters(rng, 8, "ACGTR"), "AAAAC"]

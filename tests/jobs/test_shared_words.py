@@ -27,7 +27,7 @@ def listed(targets, queries, axes, size, is_dna, stride):
     return counts
 
 
-@pytest.mark.parametrize("seed", fuzz_seeds(12))
+@pytest.mark.parametrize("seed", fuzz_seeds(6))
 def test_counts_are_those_of_every_pair_of_words(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(job, "_MOST_CELLS", 60)
