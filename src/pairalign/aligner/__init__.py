@@ -1,12 +1,12 @@
 """`Aligner`, and the functions `align` and `score` on top of it."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike, NDArray
 
-from pairalign.aligner import many
+from pairalign.aligner import items, many
 from pairalign.aligner import search as searching
 from pairalign.aligner.setup import Setup
 from pairalign.alignment import Alignment, Hit
@@ -35,6 +35,9 @@ __all__ = [
 
 ScoringLike: TypeAlias = "Aligner | Scoring | str | None"
 """A scoring, a preset's name, or an `Aligner` that brings its scoring and options."""
+
+OneSequence: TypeAlias = SequenceLike | Sequence[Hashable]
+"""Letters, or for one pair under a stated scoring a list of any items."""
 
 
 class Aligner:
@@ -81,25 +84,29 @@ class Aligner:
         return f"Aligner({self.scoring!r}{options})"
 
     def align(
-        self, target: SequenceLike, query: SequenceLike | Profile, monitor: Monitor | None = None
+        self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
         if monitor is None and (found := self._fast_align(target, query)) is not False:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
-            return aligner.align(target, consensus, monitor)
+            return aligner._setup.align(target, consensus, monitor)
+        if items.is_list(target) or items.is_list(query):
+            return items.align(self._setup, target, query, monitor)
         return self._setup.align(target, query, monitor)
 
     def score(
-        self, target: SequenceLike, query: SequenceLike | Profile, monitor: Monitor | None = None
+        self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
         if monitor is None and (found := self._fast_score(target, query)) is not False:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
-            return aligner.score(target, consensus, monitor)
+            return aligner._setup.score(target, consensus, monitor)
+        if items.is_list(target) or items.is_list(query):
+            return items.score(self._setup, target, query, monitor)
         return self._setup.score(target, query, monitor)
 
     def align_batch(
@@ -212,7 +219,7 @@ def _remembered(scoring: ScoringLike, level: bytes, /, **options: Any) -> Aligne
 
 
 def align(
-    target: SequenceLike, query: SequenceLike | Profile, scoring: ScoringLike = None, **options: Any
+    target: OneSequence, query: OneSequence | Profile, scoring: ScoringLike = None, **options: Any
 ) -> Alignment | NoneIfRejected:
     """The optimal alignment of two sequences. The options are those of `Aligner`.
 
@@ -223,7 +230,7 @@ def align(
 
 
 def score(
-    target: SequenceLike, query: SequenceLike | Profile, scoring: ScoringLike = None, **options: Any
+    target: OneSequence, query: OneSequence | Profile, scoring: ScoringLike = None, **options: Any
 ) -> float | NoneIfRejected:
     """The optimal score of two sequences. The options are those of `Aligner`.
 

@@ -19,7 +19,7 @@ from pairalign.monitor import Forecast, Monitor, or_quiet
 from pairalign.options import Options
 from pairalign.packed import Indices, Sequences
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, SequenceLike, as_sequence, describe, letters_of
+from pairalign.sequences import Record, as_sequence, describe, letters_of
 
 _NOT_DNA = (
     "the default scoring is the dna preset. "
@@ -74,17 +74,13 @@ class Setup:
         fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
         return fast.align, fast.score
 
-    def align(
-        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
-    ) -> Alignment | None:
+    def align(self, target: object, query: object, monitor: Monitor | None) -> Alignment | None:
         """One pair: validate, encode, run, wrap."""
         pair = as_sequence(target, "target"), as_sequence(query, "query")
         path, second = self.engine.best(*self.encode(*pair), self.forecast(monitor))
         return path and self.wrap(*pair, path, self.strands[second])
 
-    def score(
-        self, target: SequenceLike, query: SequenceLike, monitor: Monitor | None
-    ) -> float | None:
+    def score(self, target: object, query: object, monitor: Monitor | None) -> float | None:
         """The same, for the score alone."""
         codes, strands = self.encode(as_sequence(target, "target"), as_sequence(query, "query"))
         forecast = self.forecast(monitor)
@@ -101,7 +97,7 @@ class Setup:
 
     def encode(self, target: str | Record, query: str | Record) -> tuple[bytes, list[bytes]]:
         """The codes of the target, and of each strand of the query."""
-        self._check((target, "target"), (query, "query"))
+        self.check_lengths(_measured(target, "target"), _measured(query, "query"))
         encoder, partner = self.encoder(), letters_of(target)
         return encoder.encode(target, "target"), [
             encoder.encode(query, "query", reverse=strand == "-", partner=partner)
@@ -130,39 +126,39 @@ class Setup:
         for t, q in rows[bad][:1].tolist():
             target, query = targets[t], queries[q]
             try:
-                self._check(
-                    (target, numbered(target, "target", first[0] + t)),
-                    (query, numbered(query, "query", first[1] + q)),
+                self.check_lengths(
+                    _measured(target, numbered(target, "target", first[0] + t)),
+                    _measured(query, numbered(query, "query", first[1] + q)),
                 )
             except InputError as error:
                 if error.role == "target":
                     raise error.at(targets.place(t), first[0] + t) from None
                 raise error.at(queries.place(q), first[1] + q) from None
 
-    def _check(self, *pair: tuple[str | Record, str]) -> None:
-        """Refuse a pair that is too short for `min_overlap` or too long for exact scores."""
-        least, total = self.task.min_overlap, 0
-        for role, (sequence, label) in zip(("target", "query"), pair, strict=True):
-            total += (length := len(letters_of(sequence)))
+    def check_lengths(self, target: tuple[str, int], query: tuple[str, int]) -> None:
+        """Refuse a pair that is too short for `min_overlap` or too long for exact scores.
+
+        Each side is what to call it, and its length.
+        """
+        least = self.task.min_overlap
+        for role, (name, length) in ("target", target), ("query", query):
             if length < least:
                 raise InputError(
-                    f"min_overlap is {least}, but {describe(sequence, label)} has only "
-                    f"{length} letters; lower it to {length} or less",
+                    f"min_overlap is {least}, but {name} has only {length} letters; "
+                    f"lower it to {length} or less",
                     role=role,
                     option="min_overlap",
                 )
-        if self._positions not in (None, len(letters_of(pair[1][0]))):
+        if target[1] + query[1] > self.most_letters:
             raise InputError(
-                f"the scoring ({self.scoring}) belongs to a profile of {self._positions} "
-                f"positions, and not to {describe(*pair[1])}; give the profile as the query",
+                f"the scores are too large to stay exact over {target[0]} and {query[0]}; "
+                "scale them down or drop decimal places",
                 role="query",
             )
-        if total > self.most_letters:
-            raise InputError(
-                f"the scores are too large to stay exact over {describe(*pair[0])} and "
-                f"{describe(*pair[1])}; scale them down or drop decimal places",
-                role="query",
-            )
+
+
+def _measured(sequence: str | Record, role: str) -> tuple[str, int]:
+    return describe(sequence, role), len(letters_of(sequence))
 
 
 def _decline(target: object, query: object) -> Literal[False]:

@@ -49,8 +49,8 @@ class Table:
     def __init__(
         self, target: bytes, query: bytes, scaled: ScaledScoring, boundary: Boundary
     ) -> None:
-        self.target = np.frombuffer(target, dtype=np.uint8)
-        self.query = np.frombuffer(query, dtype=np.uint8)
+        self.target = np.asarray(memoryview(target))  # Bytes, or an array of wider codes.
+        self.query = np.asarray(memoryview(query))
         self.scaled = scaled
         self.boundary = boundary
         self._monitor = Monitor()

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.items import ItemAlignment, only_for_letters
 from pairalign.errors import InputError
 from pairalign.packed import Label, Texts
 from pairalign.parallel.blocks import MOST_TRACED
@@ -117,6 +118,8 @@ def _is_same_query(first: Alignment | Record, later: Alignment | Record) -> bool
 
 def _checked(results: Iterable[object]) -> Iterator[Alignment | Record | AlignmentBatch]:
     for result in results:
+        if isinstance(result, ItemAlignment):
+            raise only_for_letters("every format")
         if isinstance(result, Alignment | Record | AlignmentBatch):
             yield result
         elif result is not None:
