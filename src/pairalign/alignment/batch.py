@@ -233,20 +233,16 @@ class AlignmentBatch:
         # A letter outside ASCII is several bytes, and a stretch with no T may be RNA's.
         odd = ((top.classes(_CLASSES) | classes) & _WIDE > 0) | (reverse & (classes & _HAS_T == 0))
         flipped = bottom.take(reverse).translated(COMPLEMENT_BYTES, reverse=True)
-        plain, others = self.paths.take(~odd), list(self.take(odd)) if odd.any() else []
+        plain = self.paths.take(~odd)
         tops = plain.gapped(top.take(~odd), "I")
         bottoms = plain.gapped(bottom.replaced(reverse, flipped).take(~odd), "D")
-        if not others:
+        if not odd.any():
             return tops, bottoms
-        order = np.argsort(np.argsort(odd, kind="stable"))
-        return (
-            Texts.joined([tops, Texts.of([a.aligned_target if a else "" for a in others])]).take(
-                order
-            ),
-            Texts.joined([bottoms, Texts.of([a.aligned_query if a else "" for a in others])]).take(
-                order
-            ),
-        )
+        others, order = list(self.take(odd)), np.argsort(np.argsort(odd, kind="stable"))
+        odd_tops = Texts.of([a.aligned_target if a else "" for a in others])
+        odd_bottoms = Texts.of([a.aligned_query if a else "" for a in others])
+        tops, bottoms = Texts.joined([tops, odd_tops]), Texts.joined([bottoms, odd_bottoms])
+        return tops.take(order), bottoms.take(order)
 
     def take(self, which: Which) -> "AlignmentBatch":
         """Some of the rows."""
