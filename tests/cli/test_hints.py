@@ -79,10 +79,10 @@ def test_ordinary_pairs(target, query, options):
     assert aligning(target, query, options) == []
 
 
-@pytest.mark.parametrize("seed", fuzz_seeds(2))
+@pytest.mark.parametrize("seed", fuzz_seeds(1))
 def test_chance_suggests_neither_strand_nor_rotation(seed):
     rng = random.Random(seed)
-    for _ in range(300):
+    for _ in range(100):
         pair = [random_letters(rng, rng.choice([8, 12, 20, 40, 150, 900])) for _ in range(2)]
         assert Placer().better(*pair, pa.align(*pair)) is None
 

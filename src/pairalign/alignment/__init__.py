@@ -1,5 +1,6 @@
 """`Alignment`: the result of aligning two sequences."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from pairalign.alignment.cigar import count, gapped, operations
@@ -280,7 +281,9 @@ class Chance(Protocol):
 
     def bit_score(self, score: float) -> float | None: ...
     def evalue(self, score: float, query: str) -> float | None: ...
-    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None: ...
+    def is_biased(
+        self, score: float, query: str, aligned: Callable[[], tuple[str, str]]
+    ) -> bool | None: ...
 
 
 Significance: TypeAlias = tuple[float | None, float | None, bool | None]
@@ -323,8 +326,9 @@ class Hit(Alignment):
         """Whether the aligned letters are so lopsided a mix that `evalue` is far too small."""
         if isinstance(self._chance, tuple):
             return self._chance[2]
-        aligned = self.aligned_target, self.aligned_query
-        return self._chance.is_biased(self.score, letters_of(self._query), aligned)
+        return self._chance.is_biased(
+            self.score, letters_of(self._query), lambda: (self.aligned_target, self.aligned_query)
+        )
 
     @property
     def target_index(self) -> int:

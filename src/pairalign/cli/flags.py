@@ -1,7 +1,7 @@
 """Types of values on the command line, and declaring a flag as a field of a dataclass."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import field, fields
 from typing import Any, TypeVar
 
@@ -15,6 +15,11 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 class Name(click.Choice):  # type: ignore[type-arg]
     """A choice whose error suggests the nearest spelling."""
 
+    def __init__(self, choices: Iterable[str], unlisted: Iterable[str] = ()) -> None:
+        """The help leaves out `unlisted`, which the command refuses with a message of its own."""
+        super().__init__(choices)
+        self._unlisted = set(unlisted)
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if str(value).lower() not in self.choices:
             kind = {"ties": "tie rule"}.get(name := getattr(param, "name", "name"), name)
@@ -22,7 +27,7 @@ class Name(click.Choice):  # type: ignore[type-arg]
         return str(value).lower()
 
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return "|".join(self.choices)
+        return "|".join(name for name in self.choices if name not in self._unlisted)
 
 
 class Count(click.types.IntParamType):

@@ -5,23 +5,24 @@ second alignment. A pair whose alignment already holds those pieces costs nothin
 """
 
 import math
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
 from pairalign.compiled import HAS_CORE
-from pairalign.sequences import first_non_nucleotide, guess_alphabet, reverse_complement
+from pairalign.sequences import Record, first_non_nucleotide, guess_alphabet
 
 _PIECES, _PIECE = 8, 100
 _MOST_EDITS = 0.3
 """For each letter of a piece that fits. Unrelated DNA needs about 0.45."""
 _SPARE_LETTERS = 6
 """Letters that a piece must have beyond those that chance would match in such a target."""
-_MOST_CELLS = 2e9 if HAS_CORE else 1e7
+_MOST_CELLS = 5e9 if HAS_CORE else 1e7
 """The work that all of a command's pieces may take: some hundredths of a second."""
+_MOST_SITES = 2000
 _LONG, _GOOD = 100_000, 0.9
 """An alignment this long, with this share of matches, is not even looked through."""
 
@@ -47,19 +48,16 @@ class Placer:
         allowed = _MOST_EDITS * (size - math.log(len(target) + 1, 4) - _SPARE_LETTERS)
         if allowed < 0 or (cells := 2 * count * size * len(target)) > self._cells:
             return None
-        if found and found.matches >= _GOOD * len(query) >= _LONG:
+        # A batch counts the columns of a long alignment many times quicker.
+        if found and _LONG <= _GOOD * len(query) <= AlignmentBatch.of([found]).matches[0]:
             return None
         lost = _lost(found, starts, size, _MOST_EDITS * size)
         if not any(lost) or not (_is_dna(target) and _is_dna(query)):
             return None
         self._cells -= cells
-        aligner = Aligner("edit", mode="infix", max_distance=int(allowed), threads=1)
-        pieces = [_as_dna(query[start : start + size]) for start in starts]
-        strands = [pieces, [reverse_complement(piece) for piece in reversed(pieces)]]
+        same, other = _places(target, [query[at : at + size] for at in starts], int(allowed))
         if found and found.strand == "-":
-            strands.reverse()
-        target = _as_dna(target)
-        same, other = ([_place(aligner, target, piece) for piece in each] for each in strands)
+            same, other = other, same
         if _fitting(other) > 2 * _fitting(same) and 4 * _fitting(other) >= sum(lost):
             return Better(True, _goes_round(other, starts, [True] * count, len(target)))
         return Better(False, True) if _goes_round(same, starts, lost, len(target)) else None
@@ -74,10 +72,6 @@ def _starts(last: int) -> list[int]:
 
 def _is_dna(letters: str) -> bool:
     return guess_alphabet(letters) == "dna" and first_non_nucleotide(letters) is None
-
-
-def _as_dna(letters: str) -> str:
-    return letters.upper().replace("U", "T")
 
 
 def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float) -> list[bool]:
@@ -95,10 +89,23 @@ def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float)
     return [int(edits[start : start + size].sum()) > allowed for start in starts]
 
 
-def _place(aligner: Aligner, target: str, piece: str) -> int | None:
-    # A piece of few different letters, such as a run of N, fits in many places.
-    found = aligner.align(target, piece) if len(set(piece) & set("ACGT")) > 1 else None
-    return None if found is None else found.target_start
+def _places(target: str, pieces: list[str], allowed: int) -> list[list[int | None]]:
+    """On each strand of the query, where each of its pieces fits best, in that strand's order."""
+    from pairalign import locate
+
+    # An ambiguity code fits anywhere, and a run of one letter in many places.
+    plain = [
+        Record(str(k), "", piece)
+        for k, piece in enumerate(map(str.upper, pieces))
+        if set(piece) <= set("ACGTU") and len(set(piece)) > 1
+    ]
+    sites = islice(locate([target], plain, allowed, threads=1), _MOST_SITES) if plain else ()
+    best = {
+        (site.strand, int(site.query_id)): site.target_start
+        for site in sorted(sites, key=lambda site: (site.score, -site.target_start))
+    }
+    order = range(len(pieces))
+    return [[best.get(("+", k)) for k in order], [best.get(("-", k)) for k in reversed(order)]]
 
 
 def _fitting(places: list[int | None]) -> int:

@@ -38,15 +38,17 @@ _cigar_option = click.option(
 )
 
 
-def output_options(default: str = "text", own: Sequence[str] = ()) -> Callable[[Command], Command]:
+def output_options(
+    default: str = "text", own: Sequence[str] = (), *, has_hits: bool = False
+) -> Callable[[Command], Command]:
     """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`.
 
-    `own` are formats that the command writes by itself.
+    `own` are formats that the command writes by itself. Only hits can be written as blast6.
     """
     format_option = click.option(
         "-f",
         "--format",
-        type=Name([*own, *FORMATS]),
+        type=Name([*own, *FORMATS], unlisted=[] if has_hits else ["blast6"]),
         help=f"Default: by the ending of the -o file, else {default}.",
     )
     return lambda command: output_option(format_option(_cigar_option(command)))

@@ -1,6 +1,7 @@
 """Is it chance? Bit scores and E-values for the hits of a local search."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -84,13 +85,17 @@ class Statistics:
             self._spaces[query] = self._space(query, parameters)
         return float(self._spaces[query] * 2 ** -parameters.bits(score))
 
-    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
+    def is_biased(
+        self, score: float, query: str, aligned: Callable[[], tuple[str, str]]
+    ) -> bool | None:
         """Whether the letters of the aligned target and query plainly inflate their score."""
         if (evalue := self.evalue(score, query)) is None or (parameters := self.parameters) is None:
             return None
+        if evalue > 1:
+            return False  # It is plainly chance as it stands.
         chances = parameters.k * self._room(len(query)) / max(_INFLATION * evalue, _DOUBTFUL)
         least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)
-        target_mix, query_mix = map(self._composition.mix, aligned)
+        target_mix, query_mix = map(self._composition.mix, aligned())
         return self._composition.is_worth_less(target_mix, query_mix, least)
 
     def _space(self, query: str, parameters: Parameters) -> float:

@@ -74,7 +74,7 @@ Examples:
     help="NCBI's number for the code of --translate, such as 2 for vertebrate mitochondria. "
     "Default: 1.",
 )
-@output_options("tsv")
+@output_options("tsv", has_hits=True)
 @aligner_options()
 @column_flags(files=2)
 @scheduler_option
