@@ -43,7 +43,7 @@ def _no_better(ours: list[int], theirs: list[int]) -> bool:
 
 def rows(quick: bool) -> Iterator[Row]:
     copies = 5 if quick else 25
-    ssearch = ["-q", "-T", "1", "-s", "BP62", "-b", "10", "-d", "10", "{1}", "{0}"]
+    ssearch = ["-q", "-T", "1", "-s", "BP62", "-E", "1000", "-b", "10", "-d", "10", "{1}", "{0}"]
     yield Row(
         f"whole command: three queries, {2100 * copies:,} proteins",
         3,

@@ -76,6 +76,8 @@ def inputs(cell: Cell, divergence: float) -> Pairs:
     count = max(int(cells / (rows * columns)), 1 if cell.job == "one pair" else 2)
     if (cell.job, cell.scoring, cell.mode) != ("all pairs", "unit", "global"):
         count = min(count, MOST_CALLS * (3 if many else 1))
+    if (cell.scoring, cell.mode) == ("two-piece", "global") and rows != columns:
+        count = min(count, 4)  # WFA2 takes a hundred times longer than the table.
     return _sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence)
 
 
