@@ -13,7 +13,7 @@ from pairalign.modes import DOVETAILS
 from pairalign.options import Options
 
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
-BATCH_KERNELS = ["auto", "lanes", "lane-band", "unit-lanes", "shared-ends"]
+BATCH_KERNELS = ["auto", "lanes", "lane-band", "unit-lanes", "shared-ends", "small-wavefronts"]
 PAIR_KERNELS = [
     "auto",
     "full",

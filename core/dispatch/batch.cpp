@@ -1,7 +1,7 @@
 // For a batch, in order:
 //
 //   1. In global mode, the letters that a pair shares at its ends are set aside. That settles many.
-//   2. Wavefronts try the longer pairs, for as long as they mostly succeed at once.
+//   2. Wavefronts try the middles, small ones first, for as long as they mostly succeed at once.
 //   3. Lanes take the rest, sorted by size: local scores in 8 bits; then in the band that would
 //      have done for most of the group before; then in the band that the first score proves.
 //   4. Pairs that would hold up their group, or that lanes cannot take, go one by one.
@@ -11,6 +11,7 @@
 
 #include "dispatch/ranks.hpp"
 #include "dispatch/shared_ends.hpp"
+#include "dispatch/small_wavefronts.hpp"
 
 namespace pairalign {
 namespace {
@@ -81,6 +82,20 @@ class BandProof {
   const Score pair_, step_;
 };
 
+// Each failure of a shortcut doubles the number of pairs that skip it, and each success halves it.
+class Backoff {
+ public:
+  bool skips() { return to_skip_ > 0 && to_skip_--; }
+  bool note(bool success) {
+    to_skip_ = success ? 0 : next_;
+    next_ = success ? next_ / 2 : 2 * next_ + 1;
+    return success;
+  }
+
+ private:
+  std::size_t next_ = 0, to_skip_ = 0;
+};
+
 class Batch {
   using Queue = std::vector<std::uint32_t>;
   enum class Round { kBytes, kGuessedBand, kProvenBand, kFull };
@@ -101,8 +116,8 @@ class Batch {
         ends_(jobs_.size()),
         trace_(trace),
         local_(options_.boundary.is_local()),
-        forced_(
-            is_one_of({Force::kLanes, Force::kLaneBand, Force::kUnitLanes, Force::kSharedEnds})),
+        forced_(is_one_of({Force::kLanes, Force::kLaneBand, Force::kUnitLanes, Force::kSharedEnds,
+                           Force::kSmallWavefronts})),
         unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
         by_query_(scoring_.has_matrix() && runs_share(jobs_, &Job::query)),
         proof_(scoring_, local_),
@@ -141,10 +156,11 @@ class Batch {
 
   // Settles the other pairs.
   Queue choose_for_lanes() {
-    const bool trims =
-        is_one_of({Force::kAuto, Force::kSharedEnds}) && can_trim(scoring_, options_);
+    const bool trims = is_one_of({Force::kAuto, Force::kSharedEnds, Force::kSmallWavefronts}) &&
+                       can_trim(scoring_, options_);
     // The middle of a pair would need a min_score of its own.
     const bool aligns_middles = scoring_.match == 0 || options_.min_score == kRejected;
+    const bool tries_small = scoring_.pieces == 1 && options_.force != Force::kSharedEnds;
     const bool tries_wavefronts = !forced_ && options_.boundary.is_global() && scoring_.costs.unit;
     const Index too_short = !trims ? 0 : unit_ ? kShortForUnitWavefronts : kShortForWavefronts;
     const Index longest = longest_in_lanes();
@@ -163,6 +179,7 @@ class Batch {
           continue;
         }
         if (aligns_middles) job = middle, ends_[k] = ends;
+        if (tries_small && try_small_wavefronts(k)) continue;
       }
       const auto [shorter, longer] = std::minmax(job.target.length, job.query.length);
       if (shorter == 0 || longer > longest) {
@@ -172,6 +189,7 @@ class Batch {
       }
     }
     if (compared) progress_.add_cells("shared ends", compared);
+    if (small_) progress_.add_cells("small wavefronts", small_->cells_filled());
     return queue;
   }
 
@@ -187,16 +205,23 @@ class Batch {
     }
   }
 
-  // Each failure doubles the number of pairs that go straight to the lanes, and each success halves
-  // it.
+  bool try_small_wavefronts(std::uint32_t k) {
+    if (!forced_ && small_backoff_.skips()) return false;
+    if (!small_) small_ = std::make_unique<SmallWavefronts>(scoring_, options_);
+    const auto [target, query] = jobs_[k];
+    // As many cells as take the time of a pair's share of the lanes.
+    const Index most_cells = trace_ ? 200 + target.length / 2 : 20 + target.length / 4;
+    const bool solved = small_->solve(target, query, most_cells, trace_, paths_[k]);
+    if (solved) finish(k);
+    return small_backoff_.note(solved);
+  }
+
   bool try_wavefronts(std::uint32_t k) {
-    if (skipped_ < backoff_ / 2) return ++skipped_, false;
+    if (backoff_.skips()) return false;
     auto path = solve_if_nearly_identical(aligner_, Pair(jobs_[k].target, jobs_[k].query, options_),
                                           trace_, progress_);
     if (path) paths_[k] = std::move(*path), finish(k);
-    backoff_ = path ? backoff_ / 2 : 2 * backoff_ + 1;
-    skipped_ = path ? backoff_ : 0;
-    return path.has_value();
+    return backoff_.note(path.has_value());
   }
 
   // Largest first, with like sizes together.
@@ -407,7 +432,8 @@ class Batch {
   LaneGroup group_;
   LaneScratch scratch_;
   Buffer<Code> reversed_;
-  std::size_t backoff_ = 0, skipped_ = 0;
+  std::unique_ptr<SmallWavefronts> small_;
+  Backoff small_backoff_, backoff_;
   Index margin_ = -1;  // Not known yet.
 };
 

@@ -143,11 +143,24 @@ def test_any_scoring_in_a_grid(reference, seeds):
 def test_shared_ends_on_every_short_pair(scoring):
     words = ["".join(w) for n in range(6) for w in itertools.product("AC", repeat=n)]
     pairs, task = list(itertools.product(words, repeat=2)), Options().task(scoring)
-    check_pairs(scoring, task, pairs, ["shared-ends"])
+    check_pairs(scoring, task, pairs, ["shared-ends", "small-wavefronts"])
     rng = random.Random(str(scoring))
     repeats = [random_letters(rng, rng.randint(1, 3)) * rng.randint(3, 14) for _ in range(100)]
     pairs = [(letters, mutated(rng, letters, 0.08)) for letters in repeats]
     check_pairs(scoring, task, pairs, ["auto", "shared-ends"], numpy)
+
+
+@pytest.mark.parametrize(
+    "scoring", [EDIT, pa.Scoring(0, -4, 6, 2), pa.Scoring(2, -3, 5, 2)], ids=str
+)
+def test_small_wavefronts_up_to_their_limits(scoring):
+    """One gap of each length on either side of their reach, then ever more edits."""
+    rng, task = random.Random(2), Options().task(scoring)
+    letters = random_letters(rng, 3300)
+    pairs = [(letters, "N" + letters[1:900] + letters[900 + n : -1] + "N") for n in range(12, 44)]
+    pairs += [(query, target) for target, query in pairs]
+    pairs += [(letters[:200], mutated(rng, letters[:200], n / 500)) for n in range(100)]
+    check_pairs(scoring, task, pairs, ["small-wavefronts"])
 
 
 @pytest.mark.parametrize("ties", ["left", "gap-first"])

@@ -1,0 +1,46 @@
+// Wavefronts for pairs a few edits apart, one diagonal at a time. A batch sets them up once, and a
+// pair then needs no copy and no allocation. For one gap piece and the tie rule `left`.
+//
+// The recurrence and the traceback are those of kernels/wavefronts.cpp. Which diagonals a front has
+// depends only on the scoring, so each pair overwrites all that it reads of the pair before.
+//
+// No overflow. Rows are at most kLongest, and kNowhere rises by at most one for each unit of cost.
+#pragma once
+
+#include "model/traceback.hpp"
+
+namespace pairalign {
+
+class SmallWavefronts {
+ public:
+  static constexpr Index kLongest = 30000;
+
+  SmallWavefronts(const ScaledScoring& scoring, const Options& options);
+
+  // Fills no more than `most_cells`, and tells whether that was enough.
+  bool solve(Letters target, Letters query, Index most_cells, bool trace, Path& path);
+  Index cells_filled() const { return filled_; }
+
+ private:
+  using Row = std::int16_t;
+  static constexpr int kMostCost = 63, kMostReach = 40;
+  static constexpr Row kNowhere = -kLongest;
+  enum Kind { kBest, kInserted, kDeleted };
+
+  // Indexed by diagonal. Costs below zero reach nowhere.
+  Row* front(Kind kind, Score cost) {
+    return fronts_[kind][std::max<Score>(cost + 1, 0)] + kMostReach + 1;
+  }
+  template <bool kAffine>
+  Score advance(Letters target, Letters query, Index most_cells);
+  void trace_back(Traceback& traceback, Letters target, Letters query, Score cost);
+
+  const ScaledScoring& scoring_;
+  const Options& options_;
+  int last_cost_ = 0;
+  int reach_[kMostCost + 1];  // The longest gap that each cost pays for.
+  Index filled_ = 0;
+  Row fronts_[3][kMostCost + 2][2 * kMostReach + 3];
+};
+
+}  // namespace pairalign
