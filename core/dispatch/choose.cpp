@@ -23,8 +23,8 @@ constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fi
 
 constexpr Index kLongestInWordBand = 1100;  // Beyond this, few pairs are near enough for it.
 
-// Measured on DNA at 3% and 12%.
-constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 20000, kAnchorBytesPerRow = 32;
+// Measured on DNA at 1% to 12%. A band of bit vectors is as quick until it is 5,000 columns wide.
+constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 250000, kAnchorBytesPerRow = 32;
 constexpr double kAnchorCyclesPerRow = 200;
 // Anchors fail where edits are denser. The start of a pair tells, unless the pair is very long.
 constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
@@ -33,6 +33,7 @@ constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
 // and where a table of DNA is too large to keep for the traceback.
 constexpr Index kCellsForThreads = 200000000, kLongestUnbanded = 768, kMostKeptCells = 1 << 18;
 constexpr int kMostBases = 16;
+constexpr Index kLongestWithoutLongGaps = 64;
 
 // The kernel for the whole table. For stripes, the narrowest and widest cells that are worth
 // trying.
@@ -53,7 +54,10 @@ bool words_apply(const Options& options, const ScaledScoring& scoring, Index row
 
 bool stripes_apply(const Options& options, const ScaledScoring& scoring, Index rows,
                    Index columns) {
-  return scoring.pieces == 1 && options.boundary.is_plain() && rows > 0 && columns > 0 &&
+  const bool is_short =
+      options.force == Force::kStripes || std::min(rows, columns) <= kLongestWithoutLongGaps;
+  return (scoring.pieces == 1 || (is_short && !scoring.has_matrix())) &&
+         options.boundary.is_plain() && rows > 0 && columns > 0 &&
          (stripes_target(scoring, rows, columns) ? rows : columns) <= kLongestStriped;
 }
 
@@ -178,6 +182,19 @@ std::optional<Path> try_stripes(const Aligner& aligner, const ScaledScoring& sco
                                 const Pair& pair, const Plan& plan, bool trace,
                                 Progress& progress) {
   if (progress.threads() > 2 && pair.rows * pair.columns > kCellsForThreads) return std::nullopt;
+  if (scoring.pieces == 2) {
+    // Stripes have one piece. That for short gaps will do if the answer beats every alignment with
+    // a gap so long that the other piece costs no more.
+    const auto [cheap_to_extend, cheap_to_open] = scoring.gaps;
+    const Index long_gap = 1 + (cheap_to_extend.open - cheap_to_open.open - 1) /
+                                   (cheap_to_open.extend - cheap_to_extend.extend);
+    const Score rival = std::min(pair.rows, pair.columns) * std::max<Score>(scoring.best_pair, 0) -
+                        scoring.gap_cost(long_gap);
+    ScaledScoring short_gaps = scoring;
+    short_gaps.pieces = 1, short_gaps.gaps[0] = cheap_to_open;
+    auto path = try_stripes(aligner, short_gaps, pair, plan, trace, progress);
+    return path && path->score > rival ? std::move(path) : std::nullopt;
+  }
   for (int bits = plan.first_bits; bits <= plan.last_bits; bits *= 2) {
     auto path = aligner.level.stripes(scoring, aligner.options, pair, bits, trace, progress);
     if (!path || path->score != kOverflow) return path;

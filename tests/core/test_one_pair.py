@@ -111,6 +111,16 @@ def test_stripes_trace_a_long_gap_through_their_blocks(mode, max_memory):
         assert ran == {"16-bit stripes"} or ran == {"8-bit stripes", "16-bit stripes"}
 
 
+@pytest.mark.parametrize("mode", ["global", "local"])
+@pytest.mark.parametrize("long_opening", [10, 11])
+def test_stripes_leave_a_gap_of_the_second_piece_to_tiles(mode, long_opening):
+    scoring = pa.Scoring(2, -4, 4, 3, gap_open2=long_opening, gap_extend2=1)
+    for gap in range(1, 7):
+        pair = "AC" * 10 + "T" * gap + "GA" * 10, "AC" * 10 + "GA" * 10
+        ran = kernels_run(*pair, scoring, "stripes", mode=mode)
+        assert any("tiles" in name for name in ran) == (4 + 3 * gap >= long_opening + gap)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
 def test_wavefronts_for_a_score_let_old_fronts_go():
     program = r"""
