@@ -29,7 +29,7 @@ namespace pairalign::PAIRALIGN_LEVEL {
 // Where slot `number`, counted from the top of a strip, lives.
 template <class T, int kSlots>
 struct Place {
-  explicit Place(int number)
+  explicit Place(unsigned number)
       : delay(number / kSlots), slot(number % kSlots), lane(kLanes<T> - 1 - delay) {}
   int delay, slot, lane;
 };
@@ -65,12 +65,12 @@ class StaggeredStrip final : public Strip {
 
   void begin(Index top, int rows, const Score* left) override {
     top_ = top;
-    rows_ = rows;
     std::memset(right_, 0, sizeof right_);
-    for (int number = 0; number < kWidth * kSlots; ++number) {
+    for (int number = 0; rows != rows_ && number < kWidth * kSlots; ++number) {
       const Place<T, kSlots> at(number);
       delay_[at.slot][at.lane] = number * Rule::kRowsPerSlot < rows ? at.delay : kWidth;
     }
+    rows_ = rows;
     rule_.begin(pair_.target + top, rows, left, right_);
   }
 
@@ -103,8 +103,8 @@ class StaggeredStrip final : public Strip {
     std::memcpy(right_, bookmark.data(), sizeof right_);
   }
 
-  void summarise(Summary what, Score* rows) const override {
-    for (int row = 0; row < rows_; ++row) {
+  void summarise(Summary what, Score* __restrict rows) const override {
+    for (unsigned row = 0; row < static_cast<unsigned>(rows_); ++row) {
       const Place<T, kSlots> at(row / Rule::kRowsPerSlot);
       rows[row] = rule_.summary(what, &right_[at.slot][0][at.lane], row % Rule::kRowsPerSlot);
     }
@@ -194,7 +194,7 @@ class StaggeredStrip final : public Strip {
   Stored* const* row_;
   Buffer<T> kept_;
   Index top_ = 0, recorded_from_ = 0;
-  int rows_ = 0;
+  int rows_ = -1;
 };
 
 template <class Rule>

@@ -1,29 +1,30 @@
 #include "tiled/rim.hpp"
 
+#include <utility>
+
 namespace pairalign {
 namespace {
 
 constexpr Score kNoGap[2] = {kRejected, kRejected};
+constexpr Index kBlock = 32;  // Columns that are judged together.
+constexpr Index kColumnsPerPoll = kBlock << 15;
 
 }  // namespace
 
-Rim::Line::Line(const ScaledScoring& scoring, const EndGap& own)
-    : pieces_(own ? 1 : scoring.pieces), gaps_{own.value_or(scoring.gaps[0]), scoring.gaps[1]} {}
+Rim::Line::Line(const ScaledScoring& scoring, const EndGap& own, Index first)
+    : first_end(first), gaps_{own.value_or(scoring.gaps[0]), own.value_or(scoring.gaps[1])} {}
 
 // Of two gaps that are as good, the shorter.
-inline Rim::Way Rim::Line::gap() const {
-  return ways_[pieces_ == 2 &&
-               std::pair(ways_[1].score, opened_[1]) > std::pair(ways_[0].score, opened_[0])];
+inline Rim::Way Rim::Line::gap(Index place) const {
+  const int p = std::pair(score(1, place), opened_[1]) > std::pair(score(0, place), opened_[0]);
+  return {score(p, place), from_[p].step};
 }
 
 inline void Rim::Line::leave(Index place, const Way& cell) {
-  for (int p = 0; p < pieces_; ++p) {
-    if (cell.score - gaps_[p].open >= ways_[p].score) {
-      ways_[p] = {cell.score - gaps_[p].open, cell.step};
-      opened_[p] = place;
-    }
-    ways_[p].score -= gaps_[p].extend;
+  for (int p = 0; p < 2; ++p) {
+    if (cell.score - gaps_[p].open >= score(p, place)) from_[p] = cell, opened_[p] = place;
   }
+  next = place + 1;
 }
 
 inline Rim::Way Rim::by_pair(Index i, Index j, Score diagonal) const {
@@ -44,8 +45,7 @@ inline Rim::Way Rim::settle(Index i, Index j, const Way& pair, const Way& deleti
   Way best = pair.score >= gap.score + options_.gap_first ? pair : gap;
   const Score fresh = -options_.boundary.start_price;
   if (options_.boundary.starts_anywhere && best.score <= fresh) best = {fresh, {i, j, fresh}};
-  const bool is_end = i < pair_.rows ? i >= pair_.rows - pair_.free.target_end
-                                     : j >= pair_.columns - pair_.free.query_end;
+  const bool is_end = i < pair_.rows ? i >= column_.first_end : j >= row_.first_end;
   if (is_end && best.score > end_.score) end_ = {best.score, i, j}, end_step_ = best.step;
   return best;
 }
@@ -54,52 +54,97 @@ Rim::Rim(const ScaledScoring& scoring, const Options& options, const Pair& pair)
     : scoring_(scoring),
       options_(options),
       pair_(pair),
-      column_(scoring, options.boundary.end_gaps.target_end),
-      row_(scoring, options.boundary.end_gaps.query_end) {
+      column_(scoring, options.boundary.end_gaps.target_end, pair.rows - pair.free.target_end),
+      row_(scoring, options.boundary.end_gaps.query_end, pair.columns - pair.free.query_end) {
   const Score edge = score_in_first_row(scoring, options.boundary, pair, pair.columns);
   column_.leave(0, settle(0, pair.columns, {}, {}, {edge, {0, pair.columns, edge}}));
 }
 
-void Rim::settle_next_row(Score diagonal, const Score (&insertion)[2]) {
-  const Index i = next_row_++, j = pair_.columns;
-  column_.leave(i,
-                settle(i, j, by_pair(i, j, diagonal), column_.gap(), by_gap(i, j, 'I', insertion)));
+void Rim::settle_on(Line& line, Index place, Score diagonal, const Score (&across)[2]) {
+  const bool is_column = &line == &column_;
+  const Index i = is_column ? place : pair_.rows, j = is_column ? pair_.columns : place;
+  const Way along = line.gap(place), onto = by_gap(i, j, is_column ? 'I' : 'D', across);
+  line.leave(place, settle(i, j, by_pair(i, j, diagonal), is_column ? along : onto,
+                           is_column ? onto : along));
 }
 
-void Rim::skip_to_row(Index i) {
-  while (next_row_ < i) settle_next_row(kRejected, kNoGap);
+// Of the cells before `stop` onto which no path steps, only the first end can matter, as a gap
+// gains nothing by going on. Unless paths may start there.
+void Rim::pass_over(Line& line, Index stop) {
+  if (options_.boundary.starts_anywhere) {
+    while (line.next < stop) settle_on(line, line.next, kRejected, kNoGap);
+  } else if (line.next <= line.first_end && line.first_end < stop) {
+    settle_on(line, line.first_end, kRejected, kNoGap);
+  }
+}
+
+// `highest` is the most that a path can have on stepping onto this cell.
+inline bool Rim::may_matter(const Line& line, Index place, Score highest) const {
+  return highest - line.rest(place) >= known_;
 }
 
 void Rim::take_rows(Index top, const RowEnds& rows) {
-  skip_to_row(top + 1);
-  for (std::size_t k = 0; k + 1 < rows.last.size(); ++k)
-    settle_next_row(rows.last[k], {rows.insertion[0][k], rows.insertion[1][k]});
+  const auto count = static_cast<Index>(rows.last.size()) - 1;
+  for (Index k = count - 1; k >= 0; k -= kBlock)
+    known_ = std::max(known_, rows.insertion[0][k] - column_.rest(top + k + 1));
+  for (Index k = 0; k < count; ++k) {
+    const Index i = top + k + 1;
+    if (!may_matter(column_, i, std::max(rows.last[k] + scoring_.best_pair, rows.last[k + 1])))
+      continue;
+    pass_over(column_, i);
+    settle_on(column_, i, rows.last[k],
+              {rows.insertion[0][k], rows.insertion[scoring_.pieces - 1][k]});
+  }
+}
+
+void Rim::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& progress) {
+  const auto [from, to] = frontier.columns;
+  Score above = frontier.corner;
+  for (Index j = from + kBlock; j <= to; j += kBlock) {
+    above += tiler.rise(j - kBlock, j);
+    known_ = std::max(known_, above - scoring_.gap_cost(1) - row_.rest(j));
+  }
+  if (from > 0) {
+    pass_over(row_, from);
+    settle_on(row_, from, kRejected, frontier.deletion);
+  }
+  above = frontier.corner;
+  for (Index first = from; first < to; first += kBlock) {
+    const Index last = std::min(first + kBlock, to);
+    const Score at_last = above + tiler.rise(first, last);
+    // As in Band::is_dead, no cell of a block is much above its last. Row 0 may be otherwise.
+    const Gap gap = scoring_.gaps[0];
+    const Score highest =
+        at_last + 2 * gap.open + kBlock * gap.extend + std::max<Score>(scoring_.best_pair, 0);
+    for (Index j = first + 1; j <= last && (frontier.i == 0 || may_matter(row_, last, highest));
+         ++j) {
+      const Score diagonal = std::exchange(above, above + tiler.rise(j - 1, j));
+      if (!may_matter(row_, j, std::max(diagonal + scoring_.best_pair, above))) continue;
+      pass_over(row_, j);
+      settle_on(row_, j, diagonal, {above + tiler.deletion(j, 0), above + tiler.deletion(j, 1)});
+    }
+    above = at_last;
+    if ((last - from) % kColumnsPerPoll == 0) progress.poll();
+  }
+  if (to + 1 < pair_.columns) {
+    pass_over(row_, to + 1);
+    settle_on(row_, to + 1, above, kNoGap);
+  }
 }
 
 End Rim::finish(const Tiler& tiler, const Frontier* frontier, Progress& progress) {
-  constexpr Index kColumnsPerPoll = 1 << 20;
-  const Index i = pair_.rows, last = pair_.columns;
-  skip_to_row(i);
-  const Columns held = frontier ? frontier->columns : Columns{last, 0};
+  const Index i = pair_.rows, j = pair_.columns;
+  pass_over(column_, i);
   const Score edge = score_in_first_column(scoring_, options_.boundary, pair_, i);
   row_.leave(0, settle(i, 0, {}, {edge, {i, 0, edge}}, {}));
-  Score above = held.from == 0 ? frontier->corner : kRejected;
-  for (Index j = 1; j < last; ++j) {
-    const Way pair = by_pair(i, j, above);
-    Score deletion[2] = {kRejected, kRejected};
-    if (j == held.from) {
-      above = frontier->corner;
-      std::copy_n(frontier->deletion, 2, deletion);
-    } else if (j > held.from && j <= held.to) {
-      above += tiler.rise(j - 1, j);
-      for (int p = 0; p < scoring_.pieces; ++p) deletion[p] = above + tiler.deletion(j, p);
-    } else {
-      above = kRejected;
-    }
-    row_.leave(j, settle(i, j, pair, by_gap(i, j, 'D', deletion), row_.gap()));
-    if (j % kColumnsPerPoll == 0) progress.poll();
+  Score diagonal = kRejected;
+  if (frontier) {
+    take_last_row(tiler, *frontier, progress);
+    const auto [from, to] = frontier->columns;
+    if (to == j - 1) diagonal = frontier->corner + tiler.rise(from, to);
   }
-  settle(i, last, by_pair(i, last, above), column_.gap(), row_.gap());
+  pass_over(row_, j);
+  settle(i, j, by_pair(i, j, diagonal), column_.gap(i), row_.gap(j));
   return end_;
 }
 

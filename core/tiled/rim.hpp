@@ -1,8 +1,9 @@
 // The last row and the last column of the table, for when a gap along them has its own price.
 //
 // A path that steps onto the rim stays on it. So the tiles fill the table without it, and the rim
-// is worked out here from the row and the column next to it, a cell at a time. Nothing is stored:
-// each cell carries forward the place at which the tie rule's traceback from it would step off.
+// is worked out here from the row and the column next to it. No cell is stored: each carries
+// forward the place at which the tie rule's traceback from it would step off. A cell is passed over
+// if stepping on there is strictly worse than some path that is known.
 #pragma once
 
 #include "tiled/sweep.hpp"
@@ -34,31 +35,43 @@ class Rim {
     StepOntoRim step;
   };
 
-  // The last row or the last column, with the best gaps along it into its next cell.
+  // The last row or the last column, with the best gaps along it so far.
   class Line {
    public:
-    Line(const ScaledScoring& scoring, const EndGap& own);
-    Way gap() const;
+    Line(const ScaledScoring& scoring, const EndGap& own, Index first_end);
+    // The best gap into a cell after those that were left.
+    Way gap(Index place) const;
     void leave(Index place, const Way& cell);
+    // What it costs to get from a cell to an end.
+    Score rest(Index place) const { return cheaper_gap(gaps_, first_end - place); }
+
+    const Index first_end;
+    Index next = 1;  // The first cell that is neither settled nor passed over.
 
    private:
-    int pieces_;
+    Score score(int piece, Index place) const {
+      return from_[piece].score - gaps_[piece].open -
+             (place - opened_[piece]) * gaps_[piece].extend;
+    }
+
     Gap gaps_[2];
-    Way ways_[2];
+    Way from_[2];
     Index opened_[2] = {0, 0};
   };
 
   Way by_pair(Index i, Index j, Score diagonal) const;
   Way by_gap(Index i, Index j, char move, const Score (&by_piece)[2]) const;
   Way settle(Index i, Index j, const Way& pair, const Way& deletion, const Way& insertion);
-  void settle_next_row(Score diagonal, const Score (&insertion)[2]);
-  void skip_to_row(Index i);
+  void settle_on(Line& line, Index place, Score diagonal, const Score (&across)[2]);
+  void pass_over(Line& line, Index stop);
+  bool may_matter(const Line& line, Index place, Score highest) const;
+  void take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& progress);
 
   const ScaledScoring& scoring_;
   const Options& options_;
   const Pair& pair_;
   Line column_, row_;
-  Index next_row_ = 1;
+  Score known_ = kRejected;  // The score of some whole path.
   End end_;
   StepOntoRim end_step_;
 };

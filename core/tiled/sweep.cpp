@@ -122,7 +122,8 @@ void Sweeper::advance(Frontier& frontier, Columns columns, Index rows, RowEnds* 
   if (ends) {
     ends->record.resize(tiler_.holds_whole_scores() ? rows : 0);
     ends->last.resize(ends->wants_last ? rows + 1 : 0);
-    for (auto& insertion : ends->insertion) insertion.resize(ends->wants_insertions ? rows : 0);
+    for (int p = 0; p < scoring_.pieces; ++p)
+      ends->insertion[p].resize(ends->wants_insertions ? rows : 0);
     if (ends->wants_last) ends->last[0] = frontier.corner + tiler_.rise(columns.from, columns.to);
   }
   fill_left_edge(frontier, rows);
@@ -138,7 +139,7 @@ void Sweeper::summarise(const Strip& strip, Index first, RowEnds& ends) const {
   if (ends.wants_last) strip.summarise(Summary::kLast, &ends.last[first + !whole]);
   if (ends.wants_insertions) {
     strip.summarise(Summary::kInsertion, &ends.insertion[0][first]);
-    strip.summarise(Summary::kSecondInsertion, &ends.insertion[1][first]);
+    if (scoring_.pieces == 2) strip.summarise(Summary::kSecondInsertion, &ends.insertion[1][first]);
   }
 }
 

@@ -19,6 +19,7 @@ from pairalign.monitor import Forecast, Monitor, or_quiet
 from pairalign.options import Options
 from pairalign.packed import Indices, Sequences
 from pairalign.scoring import Scoring
+from pairalign.scoring.profile import ProfileScoring
 from pairalign.sequences import Record, as_sequence, describe, letters_of
 
 _NOT_DNA = (
@@ -68,10 +69,17 @@ class Setup:
 
         For anything else, and for anything wrong, they answer False: only Python words errors.
         """
-        if self.engine.core is None or self.strands != "+" or self._positions:
+        if self.engine.core is None or self.strands != "+":
             return _decline, _decline
         wrap = builder(self.scoring, self.mode)
         fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
+        if isinstance(self.scoring, ProfileScoring):
+            # The core would read a profile's scores for a query of any length.
+            own = self.scoring.query
+            return (
+                lambda target, query: query is own and fast.align(target, query),
+                lambda target, query: query is own and fast.score(target, query),
+            )
         return fast.align, fast.score
 
     def align(self, target: object, query: object, monitor: Monitor | None) -> Alignment | None:

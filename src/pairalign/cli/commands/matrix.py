@@ -92,8 +92,8 @@ def matrix(
     measure = measure or ("distance" if aligner.scoring.is_costs or format == "phylip" else "score")
     records = source.held(kind)
     names, inputs = [named(record, "").id for record in records], [file, *choices.files]
-    if measure == "identity":
-        _hint_at_end_gaps(aligner, records)
+    if measure in IDENTITIES:
+        _hint_at_end_gaps(aligner, records, measure)
     if min_identity is not None:
         progress = Progress("Comparing", "pairs", verbose=verbose)
         parts = similar_blocks(aligner, records, measure, min_identity, scheduler, progress)
@@ -120,7 +120,7 @@ def matrix(
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
                 _draw(picture, picture_format(plot), values, names, title, quantity, order)
         MATRIX_FORMATS[format].write(table, values, names)
-    if "identity" in quantity:
+    if "identity" in quantity and measure != "inner-identity":  # The job has warned of that one.
         hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
 
 
@@ -152,12 +152,20 @@ def _making_way(parts: Iterator[Measured], progress: Progress) -> Iterator[Measu
         yield part
 
 
-def _hint_at_end_gaps(aligner: Aligner, records: Sequences) -> None:
+def _hint_at_end_gaps(aligner: Aligner, records: Sequences, measure: str) -> None:
     shortest, longest = records.lengths.min(), records.lengths.max()
-    if aligner.options.mode == "global" and shortest < 0.9 * longest:
+    if aligner.options.mode != "global" or shortest >= 0.9 * longest:
+        return
+    uneven = f"the sequences have {shortest:,} to {longest:,} letters"
+    if measure == "identity":
         hint(
-            f"the sequences have {shortest:,} to {longest:,} letters, and this identity counts end "
-            "gaps as differences; --measure inner-identity leaves them out"
+            f"{uneven}, and this identity counts end gaps as differences; "
+            "--measure inner-identity leaves them out"
+        )
+    elif aligner.scoring.end_gap_open is None:
+        hint(
+            f"{uneven}, and end gaps at the full price can spread a short one out; "
+            "lower it, as with --end-gap-open 1 --end-gap-extend 1"
         )
 
 
