@@ -61,10 +61,17 @@ bool stripes_apply(const Options& options, const ScaledScoring& scoring, Index r
          (stripes_target(scoring, rows, columns) ? rows : columns) <= kLongestStriped;
 }
 
+// A table made for wildcards or codes has every letter, but there too each base can earn the most.
+bool is_for_dna(const ScaledScoring& scoring) {
+  const auto most = scoring.most_for_target.begin();
+  return scoring.letters <= kMostBases ||
+         std::count(most, most + 4, std::max<Score>(scoring.best_pair, 0)) == 4;
+}
+
 Plan plan_stripes(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
                   bool trace) {
   const Index shorter = std::min(rows, columns), longer = std::max(rows, columns);
-  const bool is_dna = scoring.letters <= kMostBases, local = aligner.options.boundary.is_local();
+  const bool is_dna = is_for_dna(scoring), local = aligner.options.boundary.is_local();
   if ((is_dna || !local) && (trace || !local) && rows * columns > (is_dna ? 1 : 4) * kMostKeptCells)
     return {Plan::kTiles, 0};
   if (is_dna && shorter > 2 * kLongestUnbanded) return {Plan::kTiles, 0};

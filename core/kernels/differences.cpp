@@ -67,13 +67,13 @@ class Differences {
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kLanes<T>]) {
     scorer_.begin(target, rows);
     const Score extend = shared_.extend;
-    const Score first[2] = {offset_opening(shared_.scoring, 0), offset_opening(shared_.scoring, 1)};
-    for (int row = 0; row < rows; ++row) {
-      const Place<T, kSlots> at(row);
-      const Score step = left[row + 1] - left[row] + extend;
-      right[at.slot][0][at.lane] = static_cast<T>(step);
-      for (int p = 0; p < kPieces; ++p)
-        right[at.slot][1 + p][at.lane] = static_cast<T>(step - first[p]);
+    each_row<T, kSlots>(rows, [=](int row, int slot, int lane) {
+      right[slot][0][lane] = static_cast<T>(left[row + 1] - left[row] + extend);
+    });
+    for (int p = 0; p < kPieces; ++p) {
+      const V first = splat(static_cast<T>(offset_opening(shared_.scoring, p)));
+      for (int slot = 0; slot < kSlots; ++slot)
+        store(right[slot][1 + p], minus(load(right[slot][0]), first));
     }
   }
 

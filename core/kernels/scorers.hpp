@@ -34,10 +34,9 @@ class Compare {
   explicit Compare(const Shared& shared) : shared_(shared) {}
 
   void begin(const Code* target, int rows) {
-    for (int row = 0; row < rows; ++row) {
-      const Place<T, kSlots> at(row);
-      target_[at.slot][at.lane] = static_cast<T>(target[row]);
-    }
+    each_row<T, kSlots>(rows, [this, target](int row, int slot, int lane) {
+      target_[slot][lane] = static_cast<T>(target[row]);
+    });
   }
 
   struct Registers {

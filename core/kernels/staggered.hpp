@@ -34,6 +34,16 @@ struct Place {
   int delay, slot, lane;
 };
 
+// Calls visit(row, slot, lane) for the first `rows` rows of a strip that has one in each slot.
+template <class T, int kSlots, class Visit>
+PAIRALIGN_INLINE void each_row(int rows, Visit visit) {
+  int row = 0, lane = kLanes<T> - 1;
+  for (; row + kSlots <= rows; row += kSlots, --lane) {
+    PAIRALIGN_UNROLL for (int slot = 0; slot < kSlots; ++slot) visit(row + slot, slot, lane);
+  }
+  for (int slot = 0; row < rows; ++row, ++slot) visit(row, slot, lane);
+}
+
 template <class T>
 Score sum(const T* values, Index count) {
   // Narrow partial sums let the compiler add more at once.
@@ -104,6 +114,11 @@ class StaggeredStrip final : public Strip {
   }
 
   void summarise(Summary what, Score* __restrict rows) const override {
+    if constexpr (Rule::kRowsPerSlot == 1) {
+      return each_row<T, kSlots>(rows_, [&](int row, int slot, int lane) {
+        rows[row] = rule_.summary(what, &right_[slot][0][lane], 0);
+      });
+    }
     for (unsigned row = 0; row < static_cast<unsigned>(rows_); ++row) {
       const Place<T, kSlots> at(row / Rule::kRowsPerSlot);
       rows[row] = rule_.summary(what, &right_[at.slot][0][at.lane], row % Rule::kRowsPerSlot);

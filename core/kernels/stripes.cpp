@@ -190,19 +190,24 @@ class Stripes {
   // One letter's scores against the stripes. Padding scores at most 0, so it sets no record.
   [[gnu::noinline]] void make_profile(Code letter) {
     T* const scores = profile_ + letter * cells_;
-    const auto against = [&](Code code, Index at) {
-      return by_target_ ? scoring_.pair(code, letter) : scoring_.pair_at(letter, code, at);
+    const auto against = [&](Code code) {
+      return by_target_ ? scoring_.pair(code, letter) : scoring_.pair(letter, code);
     };
     if (!scoring_.has_matrix() && scoring_.mismatch <= 0) {
       const V match = splat(static_cast<T>(scoring_.match));
       const V mismatch = splat(static_cast<T>(scoring_.mismatch));
       for (Index k = 0; k < cells_; k += kWidth)
         store(scores + k, load(letters_ + k) == splat<T>(letter) ? match : mismatch);
-    } else if (!scoring_.is_profile() && alphabet_ <= kTableLetters &&
-               scoring_.largest_step() <= 127) {
+    } else if (scoring_.is_profile()) {
+      std::fill_n(scores, cells_, 0);
+      const Score* const first = scoring_.position(0) + letter;
+      const Index stride = scoring_.letters;
+      each_letter(
+          [=](Index place, Index at) { scores[place] = static_cast<T>(first[at * stride]); });
+    } else if (alphabet_ <= kTableLetters && scoring_.largest_step() <= 127) {
       std::int8_t table[kTableLetters + 1] = {};
       for (int code = 0; code < alphabet_; ++code)
-        table[code] = static_cast<std::int8_t>(against(static_cast<Code>(code), 0));
+        table[code] = static_cast<std::int8_t>(against(static_cast<Code>(code)));
       for (Index k = 0; k < cells_; k += kWidth) {
         V found = (V)look_up(table, (Vector<std::int8_t>)load(letters_ + k));
         if constexpr (sizeof(T) == 2) found = (V)((UnsignedOf<V>)found << 8) >> 8;
@@ -211,7 +216,7 @@ class Stripes {
     } else {
       std::fill_n(scores, cells_, 0);
       each_letter([&](Index place, Index at) {
-        scores[place] = static_cast<T>(against(striped_.codes[at], at));
+        scores[place] = static_cast<T>(against(striped_.codes[at]));
       });
     }
     profiled_[letter] = true;

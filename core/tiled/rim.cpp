@@ -87,10 +87,12 @@ void Rim::take_rows(Index top, const RowEnds& rows) {
   const auto count = static_cast<Index>(rows.last.size()) - 1;
   for (Index k = count - 1; k >= 0; k -= kBlock)
     known_ = std::max(known_, rows.insertion[0][k] - column_.rest(top + k + 1));
+  // No way on to an end costs less than that from the last of these rows.
+  const Score least = known_ + column_.rest(top + count), pair = scoring_.best_pair;
   for (Index k = 0; k < count; ++k) {
     const Index i = top + k + 1;
-    if (!may_matter(column_, i, std::max(rows.last[k] + scoring_.best_pair, rows.last[k + 1])))
-      continue;
+    const Score highest = std::max(rows.last[k] + pair, rows.last[k + 1]);
+    if (highest < least || !may_matter(column_, i, highest)) continue;
     pass_over(column_, i);
     settle_on(column_, i, rows.last[k],
               {rows.insertion[0][k], rows.insertion[scoring_.pieces - 1][k]});

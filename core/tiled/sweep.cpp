@@ -96,7 +96,9 @@ void Sweeper::fill_left_edge(Frontier& frontier, Index rows) {
   left[0] = frontier.corner;
   const bool is_first = frontier.columns.from == 0;
   if (const EndGap& own = options_.boundary.end_gaps.target_start; own && is_first) {
-    for (Index row = 1; row <= rows; ++row) left[row] = -gap_cost(scoring_, own, frontier.i + row);
+    const Score first = -own->open - (frontier.i + 1) * own->extend;
+    Score by_piece[2] = {first, first};
+    follow_gap({*own, *own}, by_piece, rows, left + 1);
   } else {
     const Index free =
         is_first ? std::clamp<Index>(pair_.free.target_start - frontier.i, 0, rows) : 0;

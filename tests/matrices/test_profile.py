@@ -161,6 +161,7 @@ def test_commands(tmp_path, command):
         scores = {row[1]: int(row[10]) for row in map(str.split, lines.splitlines())}
         assert scores[target.id] == pa.score(target, profile, mode="local")
     assert "--pssm" in command("align", HAEMOGLOBINS, "--matrix", path, status=1)
+    assert "give it as --pssm" in command("search", HAEMOGLOBINS, path, status=1)
     assert "only one other file" in command("search", "a", "b", "--pssm", path, status=2)
     assert "--pssm" in command("search", HAEMOGLOBINS, status=2)
 

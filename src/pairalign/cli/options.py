@@ -81,10 +81,16 @@ class Choices(ScoringChoices):
         except InputError as error:
             raise usage_error(error) from None
         self.check_fit(kind)
-        if aligner.scoring.is_costs and aligner.options.mode == "local":
+        if aligner.scoring.is_costs and aligner.options.mode in ("local", "extend"):
+            what = "local alignment" if aligner.options.mode == "local" else "extension"
             message = (
-                "under costs nothing is gained, so the best local alignment is empty; "
+                f"under costs nothing is gained, so the best {what} is empty; "
                 "use --mode infix, or a scoring that rewards matches"
+            )
+            warnings.warn(message, PairalignWarning, stacklevel=2)
+        if aligner.scoring.end_gap_open is not None and aligner.options.mode == "semiglobal":
+            message = (
+                "all ends are free in semiglobal mode, whatever their price; add --mode global"
             )
             warnings.warn(message, PairalignWarning, stacklevel=2)
         self.announce(kind, aligner.scoring)

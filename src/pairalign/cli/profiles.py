@@ -1,6 +1,8 @@
 """`--pssm`: a profile in the place of a file of queries."""
 
+import os
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -8,6 +10,8 @@ import click
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.inputs import Input
 from pairalign.cli.scoring import ScoringChoices
+from pairalign.errors import InputError
+from pairalign.matrices.profile_file import PSI_BLAST_TITLE
 from pairalign.packed.listed import Listed
 from pairalign.scoring.profile import ProfileScoring
 
@@ -27,7 +31,20 @@ def query_path(queries: str | None, pssm: str | None) -> str | None:
 
 def query_input(path: str, choices: ScoringChoices) -> Input:
     """The file of queries, or the profile as if it were one."""
-    return Input(path) if choices.profile is None else _ProfileInput(path, choices)
+    if choices.profile is not None:
+        return _ProfileInput(path, choices)
+    if _is_from_psi_blast(path):
+        raise InputError(f"{path} is a profile, not a file of sequences; give it as --pssm {path}")
+    return Input(path)
+
+
+def _is_from_psi_blast(path: str) -> bool:
+    """A pipe can be read only once, and the reader explains a file that cannot be read."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(200).lstrip().startswith(PSI_BLAST_TITLE.encode())
+    return False
 
 
 class _ProfileInput(Input):

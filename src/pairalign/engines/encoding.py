@@ -194,9 +194,11 @@ class Encoder:
         if matrix is None:
             return ", which this scoring cannot take; remove it"
         if self._scoring.scaled.by_position is not None:
+            odd = set("BJOUXZ*" * matrix.is_protein) - set(matrix.letters)
+            wild = "".join(sorted({*odd, *(self._scoring.wildcard or ""), letter.upper()}))
             return (
-                f", which the {matrix.name} lacks; remove it, or let it score 0 with "
-                f"--wildcard {letter.upper()!r} or Scoring(wildcard={letter.upper()!r})"
+                f", which the {matrix.name} lacks; remove it, or let such letters score 0 with "
+                f"--wildcard {wild!r} or Scoring(wildcard={wild!r})"
             )
         return f", which the matrix {matrix.name} lacks; remove it or use a matrix that has it"
 

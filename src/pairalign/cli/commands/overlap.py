@@ -19,6 +19,7 @@ from pairalign.jobs.overlaps.kmers import LONGEST_KMER
 from pairalign.jobs.overlaps.verify import Criteria
 from pairalign.scoring import PRESETS
 
+_UNUSED = "mode free_ends min_overlap max_distance end_gap_open end_gap_extend"
 _EXAMPLES = """\b
 Examples:
   pairalign overlap nanopore.fastq.gz -o overlaps.paf
@@ -73,7 +74,7 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
     metavar="NAME",
     help=f"Choose dna for accurate reads. Default: none, but {job.NOISY_READS}.",
 )
-@aligner_options(without=("preset", "mode", "free_ends", "min_overlap", "max_distance"))
+@aligner_options(without=["preset", *_UNUSED.split()])
 @column_flags(files=1)
 @scheduler_option
 @verbose_option

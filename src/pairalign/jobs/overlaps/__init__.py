@@ -125,7 +125,9 @@ def check_aligner(aligner: Aligner) -> None:
     """Refuse an aligner whose alignments would not be overlaps."""
     if setup_of(aligner).mode != "semiglobal":
         raise InputError(f"overlaps need mode 'semiglobal', not {aligner.options.mode!r}")
-    if not Aligner(aligner.scoring, mode="local", engine=aligner.options.engine).score("A", "A"):
+    if not Aligner(aligner.scoring, mode="semiglobal", engine=aligner.options.engine).score(
+        "A", "A"
+    ):
         raise InputError(
             f"overlaps need a scoring that rewards matches: with {aligner.scoring}, "
             "no overlap would beat the empty one"
