@@ -157,6 +157,12 @@ class Setup:
                     role=role,
                     option="min_overlap",
                 )
+        if self._positions not in (None, query[1]):
+            raise InputError(
+                f"the scoring ({self.scoring}) belongs to a profile of {self._positions} "
+                f"positions, and not to {query[0]}; give the profile as the query",
+                role="query",
+            )
         if target[1] + query[1] > self.most_letters:
             raise InputError(
                 f"the scores are too large to stay exact over {target[0]} and {query[0]}; "
