@@ -7,7 +7,7 @@ import pytest
 from support import Tally, fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
-from pairalign.comparison.anchors import Anchors, proven
+from pairalign.comparison.anchors import Anchors, Words, proven
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.placement import Gap, Placer
 from pairalign.sequences import reverse_complement
@@ -128,6 +128,24 @@ def test_both_engines_give_the_same_alignment(seed):
         for engine in ("numpy", "auto")
     )
     assert numpy == auto
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_piece_has_a_place_only_if_it_has_one_copy_on_the_two_strands(circular):
+    target, query = awkward_pair(random.Random(8), 120, circular)
+    target = f"{target}N{target[:30]}{reverse_complement(target[50:80])}"
+    words = Words(target, circular)
+    text, size = target + target[: words.length - 1] * circular, words.length
+    pieces = [(query + text)[k:][:size] for k in range(len(query + text) - size + 1)]
+    for piece, place in zip(pieces, words.find("".join(pieces)).tolist(), strict=True):
+        plus, minus = (
+            [k for k in range(len(text)) if text.startswith(word, k)]
+            for word in (piece, reverse_complement(piece))
+        )
+        if set(piece) - set("ACGT") or len(plus + minus) > 1:
+            assert place == -2
+        else:
+            assert place == (plus[0] if plus else -3 if minus else -1)
 
 
 def test_an_anchor_is_proven_just_when_every_stretch_round_it_loses_less():

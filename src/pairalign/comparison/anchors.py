@@ -50,19 +50,22 @@ class Words:
         text = target + (target * length)[: length - 1] if circular else target
         digits = _digits(text)
         count = max(len(digits) - length + 1, 0)
-        forward, backward = np.zeros((2, count), np.int64)
-        plain = np.ones(count, bool)
-        for offset in range(length):
-            column = digits[offset : offset + count].astype(np.int64)
-            forward += column << 2 * offset
-            backward += (3 - column) << 2 * (length - 1 - offset)
-            plain &= column < 4
-        starts = np.flatnonzero(plain)
         # The last word is larger than any, so that a search always ends on one.
-        words = np.concatenate([forward[starts], backward[starts], [4**length]])
-        places = np.concatenate([starts, np.full(len(starts), _OTHER_STRAND), [_NOWHERE]])
-        self._words, first, copies = np.unique(words, return_index=True, return_counts=True)
-        self._places = np.where(copies == 1, places[first], _REPEATED)
+        words = np.zeros(2 * count + 1, np.int64)
+        forward, backward, odd = words[:count], words[count:-1], np.zeros(count, bool)
+        for offset in range(length):
+            column = digits[offset : offset + count]
+            forward <<= 2
+            forward |= digits[length - 1 - offset :][:count] & 3
+            backward <<= 2
+            backward |= ~column & 3
+            odd |= column > 3
+        forward[odd] = backward[odd] = words[-1] = 4**length
+        self._places = np.argsort(words)
+        words.sort()
+        self._words = words
+        self._places[self._places >= count] = _OTHER_STRAND
+        self._places[:-1][words[1:] == words[:-1]] = _REPEATED  # A search finds the first copy.
         self._weights = 4 ** np.arange(length, dtype=np.int64)
 
     def find(self, query: str) -> Integers:
