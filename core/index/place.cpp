@@ -15,6 +15,8 @@ constexpr double kCyclesPerRound = 300, kCyclesPerLetter = 8, kCyclesPerEntry = 
 // How many times quicker than plain lanes a grid's own kernels are.
 constexpr double kLocalGridGain = 2.5, kUnitGridGain = 9;
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
+// For one round of one job, which bounds its memory and the wait for Ctrl-C.
+constexpr double kMostEntries = 1 << 23;
 constexpr int kShortestPiece = 3;
 constexpr Index kShortestTarget = 1000;
 // Enough to fill the lanes many times, and few enough to stay in the cache.
@@ -163,7 +165,8 @@ class Placer {
     const Letters query = jobs_[proof.job].query;
     if (length < kShortestPiece || proof.target->bound->price(length) <= 0) return false;
     if (round_ > 0) progress_.poll();
-    const double entries = (cycles - cycles_for_round(query.length, 0)) / kCyclesPerEntry;
+    const double entries =
+        std::min((cycles - cycles_for_round(query.length, 0)) / kCyclesPerEntry, kMostEntries);
     return proof.has_hits = proof.hits.find(*proof.target->index, query, length, entries, scratch_);
   }
 
