@@ -7,6 +7,10 @@
 // of one gap, so a traceback that reaches an edge only moves that gap on into the shared start.
 #pragma once
 
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#endif
+
 #include "model/traceback.hpp"
 
 namespace pairalign {
@@ -16,20 +20,33 @@ inline bool can_trim(const ScaledScoring& scoring, const Options& options) {
          !options.gap_first;
 }
 
-// The number of letters from `target` and `query` on that are equal, up to `most`.
-inline Index matching_from(const Code* target, const Code* query, Index most) {
+// The number of equal letters from `target` and `query` on, or with kBack just before them, up to
+// `most`. The last step overlaps the one before.
+template <bool kBack = false>
+[[gnu::always_inline]] inline Index count_matches(const Code* target, const Code* query,
+                                                  Index most) {
   Index length = 0;
-  if (most < 8) {
-    while (length < most && target[length] == query[length]) ++length;
-    return length;
+#if defined(__x86_64__)
+  for (constexpr Index kStep = 16; most >= kStep; length = std::min(length + kStep, most - kStep)) {
+    const Index at = kBack ? -length - kStep : length;
+    const auto sixteen = [at](const Code* codes) {
+      return _mm_loadu_si128(reinterpret_cast<const __m128i*>(codes + at));
+    };
+    const unsigned differ =
+        _mm_movemask_epi8(_mm_cmpeq_epi8(sixteen(target), sixteen(query))) ^ 0xFFFF;
+    if (differ) return length + (kBack ? __builtin_clz(differ << 16) : __builtin_ctz(differ));
+    if (length == most - kStep) return most;
   }
-  for (;; length = std::min(length + 8, most - 8)) {
+#endif
+  if (kBack) return matching_before(target, query, most);
+  for (; length + 8 <= most; length += 8) {
     std::uint64_t a, b;
     std::memcpy(&a, target + length, 8);
     std::memcpy(&b, query + length, 8);
     if (a != b) return length + __builtin_ctzll(a ^ b) / 8;
-    if (length == most - 8) return most;
   }
+  while (length < most && target[length] == query[length]) ++length;
+  return length;
 }
 
 // How many letters were set aside at each end.
@@ -41,8 +58,8 @@ struct SharedEnds {
 inline SharedEnds trim(Letters& target, Letters& query) {
   const Index most = std::min(target.length, query.length);
   const Index after =
-      matching_before(target.codes + target.length, query.codes + query.length, most);
-  const Index before = matching_from(target.codes, query.codes, most - after);
+      count_matches<true>(target.codes + target.length, query.codes + query.length, most);
+  const Index before = count_matches(target.codes, query.codes, most - after);
   for (Letters* letters : {&target, &query})
     *letters = {letters->codes + before, letters->length - before - after};
   return {before, after};
@@ -78,7 +95,7 @@ class WholePath {
     for (Index left = target_.length; left > 0; left -= matches[count++]) {
       if ((spare -= scoring_.costs.mismatch) < 0 || count == kMostMismatches) return false;
       --left;
-      matches[count] = matching_before(target_.codes + left, query_.codes + left, left);
+      matches[count] = count_matches<true>(target_.codes + left, query_.codes + left, left);
     }
     add('=', ends_.after);
     for (int k = 0; k < count; ++k) add('X', 1), add('=', matches[k]);

@@ -41,7 +41,7 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
   const Gap gap = costs.gaps[0];
   const Index rows = target.length, columns = query.length;
   front(kBest, 0)[0] =
-      static_cast<Row>(matching_from(target.codes, query.codes, std::min(rows, columns)));
+      static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));
   Score s = 0;
   Index cells = 0;
   while (std::abs(columns - rows) > reach_[s] || front(kBest, s)[columns - rows] < rows) {
@@ -64,7 +64,7 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
       const Index row = std::min(std::max(paired, std::max(right, down)), last);
       out[k] = (row | (row + k)) < 0
                    ? kNowhere
-                   : static_cast<Row>(row + matching_from(target.codes + row, query.codes + row + k,
+                   : static_cast<Row>(row + count_matches(target.codes + row, query.codes + row + k,
                                                           last - row));
     }
   }
@@ -90,7 +90,7 @@ void SmallWavefronts::trace_back(Traceback& traceback, Letters target, Letters q
     return false;
   };
   for (const Index &i = traceback.i, &j = traceback.j;;) {
-    traceback.take('=', matching_before(target.codes + i, query.codes + j, std::min(i, j)));
+    traceback.take('=', count_matches<true>(target.codes + i, query.codes + j, std::min(i, j)));
     if (i == 0 || j == 0) return;
     if (within(s - costs.mismatch, i - 1, j - 1)) {
       s -= costs.mismatch;
