@@ -23,7 +23,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "kernels/vectors.hpp"
+#include "kernels/interleave.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -187,8 +187,25 @@ class Stripes {
     }
   }
 
+  // Every letter's scores against a query that has its own at each position, by transposing those.
+  [[gnu::noinline]] void make_profiles_from_bytes() {
+    constexpr int kBytes = ScaledScoring::kPositionBytes;
+    const auto* bytes = reinterpret_cast<const Code*>(scoring_.bytes_by_position.data());
+    alignas(kVectorBytes) std::int8_t by_letter[kBytes][kVectorBytes];
+    for (Index row = 0; row < depth_; ++row) {
+      Letters positions[kVectorBytes];
+      for (Index lane = 0, at = row; at < striped_.length; ++lane, at += depth_)
+        positions[lane] = {bytes + at * kBytes, kBytes};
+      interleave(positions, kVectorBytes, kBytes, 0, by_letter[0]);
+      for (int letter = 0; letter < alphabet_; ++letter)
+        store(profile_ + letter * cells_ + row * kWidth, (V)load(by_letter[letter]));
+    }
+    for (int letter = 0; letter < alphabet_; ++letter) profiled_[letter] = true;
+  }
+
   // One letter's scores against the stripes. Padding scores at most 0, so it sets no record.
   [[gnu::noinline]] void make_profile(Code letter) {
+    if (sizeof(T) == 1 && !scoring_.bytes_by_position.empty()) return make_profiles_from_bytes();
     T* const scores = profile_ + letter * cells_;
     const auto against = [&](Code code) {
       return by_target_ ? scoring_.pair(code, letter) : scoring_.pair(letter, code);

@@ -91,6 +91,8 @@ class Aligner:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
+            if monitor is None and (found := aligner._fast_align(target, consensus)) is not False:
+                return found
             return aligner._setup.align(target, consensus, monitor)
         if items.is_list(target) or items.is_list(query):
             return items.align(self._setup, target, query, monitor)
@@ -104,6 +106,8 @@ class Aligner:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
+            if monitor is None and (found := aligner._fast_score(target, consensus)) is not False:
+                return found
             return aligner._setup.score(target, consensus, monitor)
         if items.is_list(target) or items.is_list(query):
             return items.score(self._setup, target, query, monitor)
