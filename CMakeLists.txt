@@ -41,10 +41,11 @@ endif()
 
 # Most files take longer to read the system's headers than to compile. A compiler cache cannot use
 # precompiled headers, and needs none.
-function(precompile target)
+set(headers <algorithm> <chrono> <cmath> <cstring> <functional> <memory> <optional> <stdexcept>
+  <vector>)
+function(precompile)
   if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <cstring> <functional>
-      <memory> <optional> <stdexcept> <vector> ${ARGN})
+    target_precompile_headers(${ARGN})
   endif()
 endfunction()
 
@@ -53,7 +54,6 @@ file(GLOB sources CONFIGURE_DEPENDS
 add_library(engine STATIC ${sources})
 target_compile_options(engine PRIVATE ${flags})
 target_include_directories(engine PUBLIC core)
-precompile(engine)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
 # Each kernel is compiled once for each vector width. core/kernels/vectors.hpp does the rest.
@@ -74,10 +74,16 @@ foreach(width IN LISTS widths)
   target_compile_options(kernels${width} PRIVATE ${flags} -Wno-psabi -fno-tree-slp-vectorize)
   target_compile_definitions(kernels${width} PRIVATE PAIRALIGN_VECTOR_BYTES=${width})
   target_include_directories(kernels${width} PRIVATE core)
-  precompile(kernels${width} ${intrinsics})
+  if(first_kernels)
+    precompile(kernels${width} REUSE_FROM ${first_kernels})
+  else()
+    set(first_kernels kernels${width})
+    precompile(kernels${width} PRIVATE ${headers} ${intrinsics})
+  endif()
   target_compile_definitions(engine PRIVATE PAIRALIGN_HAS_${width})
   target_sources(engine PRIVATE $<TARGET_OBJECTS:kernels${width}>)
 endforeach()
+precompile(engine REUSE_FROM ${first_kernels})
 
 if(NOT PAIRALIGN_MODULE)
   add_executable(replay tests/core/replay.cpp)
@@ -98,6 +104,6 @@ if(TARGET nanobind-static)
   set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
 target_compile_options(_core PRIVATE ${flags})
-precompile(_core <nanobind/nanobind.h> <nanobind/ndarray.h>)
+precompile(_core PRIVATE ${headers} <nanobind/nanobind.h> <nanobind/ndarray.h>)
 target_link_libraries(_core PRIVATE engine)
 install(TARGETS _core LIBRARY DESTINATION pairalign)
