@@ -11,7 +11,7 @@ from support import ALL_MODES, HAEMOGLOBINS, mutated, random_letters
 
 import pairalign as pa
 from pairalign import Record
-from pairalign.alignment.plot import sliding_identity
+from pairalign.alignment.plot import draw, sliding_identity
 from pairalign.alignment.text import percent
 from pairalign.sequences import guess_alphabet, reverse_complement
 
@@ -156,6 +156,19 @@ class TestPlot:
         path, drift, _ = found.plot().axes
         assert path.lines[0].get_xydata().tolist() == [[2, 10], [9, 3], [11, 3], [14, 0]]
         assert drift.lines[0].get_ydata().tolist() == [0, 0, -2, -2]
+
+    @pytest.mark.parametrize(
+        ("top", "last"), [(6, "6: score 21"), (7, "7: score 21"), (10, "7 to 10: score 21 to 19")]
+    )
+    def test_no_colour_stands_for_two_entries_of_the_legend(self, top, last):
+        hits = list(pa.top_local(*pa.read(HAEMOGLOBINS), "protein", top=top))
+        path = draw(hits).axes[0]
+        lines, labels = path.get_legend_handles_labels()
+        colours = [line.get_color() for line in path.lines]
+        assert len(set(colours)) == len(lines) == min(top, 7)
+        assert not set(colours[:6]) & set(colours[6:])
+        assert labels[-1] == last
+        assert [text.get_text() for text in path.texts] == [str(k + 1) for k in range(top)]
 
     def test_identity_within_a_window(self):
         found = made("A" * 100, "A" * 110, "40=10X30=10I20=")

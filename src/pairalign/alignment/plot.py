@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 Vector: TypeAlias = NDArray[Any]
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_GREY = "#999999"
+"""For the alignments after those, as more colours could not be told apart."""
+_MOST_NUMBERED = 20
 _MOST_POINTS = 2_000
 
 
@@ -40,14 +43,24 @@ def draw(alignments: Sequence["Alignment"]) -> Figure:
     path, drift, identity = figure.subplots(3, sharex=True, height_ratios=(3, 1.1, 1.4))
     window = _window(best.target_end - best.target_start)
     for rank, alignment in enumerate(alignments):
-        colour = _COLOURS[rank % len(_COLOURS)]
+        colour = _COLOURS[rank] if rank < len(_COLOURS) else _GREY
+        style: dict[str, Any] = {"color": colour, "zorder": 2 + 1 / (rank + 2)}  # Best on top.
         across, down = np.array(corners(alignment.cigar)).T
         x = alignment.target_start + across
         y = alignment.query_start + down if alignment.strand == "+" else alignment.query_end - down
-        label = f"{rank + 1}: score {alignment.score}" if rank < len(_COLOURS) else None
-        path.plot(x, y, color=colour, linewidth=1.6, label=label)
-        drift.plot(x, down - across, color=colour, linewidth=1.2)
-        identity.plot(*sliding_identity(alignment, window), color=colour, linewidth=1.2)
+        path.plot(x, y, linewidth=1.6, label=_legend_entry(alignments, rank), **style)
+        drift.plot(x, down - across, linewidth=1.2, **style)
+        identity.plot(*sliding_identity(alignment, window), linewidth=1.2, **style)
+        if len(alignments) > 1 and rank < _MOST_NUMBERED:
+            path.annotate(
+                str(rank + 1),
+                (x[-1], y[-1]),
+                (2, -2),
+                textcoords="offset points",
+                va="top",
+                size=8,
+                **style,
+            )
     if len(alignments) > 1:
         path.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     path.set_xlim(_limits([(a.target_start, a.target_end) for a in alignments], len(best.target)))
@@ -81,6 +94,16 @@ def sliding_identity(alignment: "Alignment", window: int) -> tuple[Vector, Vecto
     return alignment.target_start + centres, 100 * matches / np.where(
         columns > 1e-3, columns, np.nan
     )
+
+
+def _legend_entry(alignments: Sequence["Alignment"], rank: int) -> str | None:
+    """Each colour has its own, and all the grey lines share one."""
+    if rank > len(_COLOURS):
+        return None
+    score, last = alignments[rank].score, alignments[-1].score
+    if rank < len(_COLOURS) or rank + 1 == len(alignments):
+        return f"{rank + 1}: score {score}"
+    return f"{rank + 1} to {len(alignments)}: score {score}" + f" to {last}" * (last != score)
 
 
 def _window(span: int) -> int:

@@ -23,13 +23,13 @@ from pairalign.cli.typed import typed
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.parallel.threads import Pool
 
-_EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
+_EXAMPLES = f"""The columns of tsv are {TSV_COLUMNS}.
 
 \b
 Examples:
   pairalign align --seq GATTACA GATCA
   pairalign align two-proteins.fa --preset needle --plot path.png
-  pairalign align reference.gb clone.fa --mode infix --format differences
+  pairalign align targets.fa queries.fa --paired --format tsv
   pairalign align genome.fa reads.fq.gz --mode infix --strand both -o reads.sam
 """
 
@@ -68,7 +68,8 @@ def align(
     """Align two sequences, or every query with every target.
 
     Give one file that holds two sequences, or a TARGET file and a QUERY file. They may be FASTA,
-    FASTQ, GenBank, EMBL or bare text, compressed or not; - is standard input.
+    FASTQ, GenBank, EMBL, SnapGene, ABI traces, CSV or bare text, compressed or not; - is standard
+    input. For the changes in a clone, a trace or a genome, use `pairalign compare`.
     """
     choices, out = Choices(**options), Output(output, format)
     query = query_path(query, choices.pssm)

@@ -97,8 +97,7 @@ def overlap(
     The defaults suit noisy long reads.
 
     Shared k-mers choose the pairs and the region, which is then aligned exactly. That filter can
-    miss overlaps. On a sample of real Nanopore reads it found 98.8% of what --exhaustive finds,
-    and all those of 2,000 letters or more.
+    miss overlaps that are short and noisy, or that lie in a repeat; --exhaustive does without it.
     """
     out = Output(output, format, "paf")
     if exhaustive and k is not None:

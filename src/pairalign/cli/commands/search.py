@@ -31,8 +31,8 @@ from pairalign.translation import check_genetic_code
 _SHOW_BIAS = ("text", "json")
 """The formats that give each hit's E-value, and mark those that are biased."""
 
-_EXAMPLES = f"""The columns of tsv are BLAST's: {TSV_COLUMNS}.
-Those of blast6 end in E-value and bit score instead.
+_EXAMPLES = f"""The columns of tsv are {TSV_COLUMNS}.
+blast6 has BLAST's twelve: the same first ten, then E-value and bit score.
 
 \b
 Examples:
@@ -40,7 +40,7 @@ Examples:
   pairalign search proteome.faa.gz queries.fa --top 1 --format text
   pairalign search proteome.faa.gz queries.fa --evalue 0.001 --format blast6
   pairalign search proteome.faa.gz contigs.fa --translate
-  pairalign search genes.fa primers.fa --preset edit --max-distance 2
+  pairalign search proteome.faa.gz --pssm family.pssm
 """
 
 
