@@ -17,7 +17,7 @@ def wild_columns(scoring: Scoring, top: bytes, bottom: bytes) -> NDArray[np.bool
     table = bytearray((kinds * np.uint8(_WILD)).tobytes())
     table[ord("-")] = _GAP
     above, below = (np.frombuffer(row.translate(table), np.uint8) for row in (top, bottom))
-    return np.equal(above | below, _WILD)
+    return np.asarray(above | below == _WILD)
 
 
 def count_wild(scoring: Scoring, tops: Texts, bottoms: Texts) -> Indices:

@@ -26,13 +26,13 @@ _MERGED = ("preset", "match", "mismatch", "matrix", "gap", "gap_open", "gap_exte
 """The flags that `scoring` merges with the preset. Any other is passed on as it is."""
 
 
-class _Costs(click.ParamType):
+class _Costs(click.ParamType):  # type: ignore[type-arg]
     """One number, or several between commas, of which any may be left empty."""
 
     name = "N[,N,N,N]"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        parts = str(value).split(",")
+        parts: list[Any] = str(value).split(",")
         costs = [
             click.FLOAT.convert(p, param, ctx) if p or len(parts) == 1 else None for p in parts
         ]

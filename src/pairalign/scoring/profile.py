@@ -1,7 +1,7 @@
 """A scoring for one profile. With it, the profile's consensus is a query like any other."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ class ProfileScoring(Scoring):
     Its `matrix` holds only zeros, and says which letters a target may have.
     """
 
-    profile: Profile
+    profile: Profile = field(kw_only=True)
 
     def __init__(self, profile: Profile, gaps: Scoring | None = None) -> None:
         size = len(profile.letters)

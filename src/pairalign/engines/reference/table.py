@@ -55,8 +55,9 @@ class Table:
         self.boundary = boundary
         self._monitor = Monitor()
         self._overhangs = boundary.overhangs(len(target), len(query))
-        self._edge_columns = self._edges(*boundary.end_gaps[:2], len(query), len(target))
-        self._edge_rows = self._edges(*boundary.end_gaps[2:], len(target), len(query))
+        target_start, target_end, query_start, query_end = boundary.end_gaps
+        self._edge_columns = self._edges(target_start, target_end, len(query), len(target))
+        self._edge_rows = self._edges(query_start, query_end, len(target), len(query))
         by_column = np.tile(np.array(scaled.gaps, np.int64).T[:, :, None], len(query) + 1)
         for j, gaps in self._edge_columns.items():
             by_column[:, :, j] = np.transpose(gaps)
