@@ -5,14 +5,17 @@ import importlib
 import os
 import pkgutil
 import re
+import shlex
 import shutil
 import subprocess
 import sysconfig
 
 import pytest
+from commandline import invoke
 from support import ROOT
 
 import pairalign
+from pairalign import cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -75,3 +78,31 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.usefixtures("among_examples")
+def test_the_readme_leads_to_every_command():
+    rows = re.findall(r"^\| \[.*\| `pairalign (.*)` \|$", PAGES[0].read_text(), re.MULTILINE)
+    assert {row.split()[0] for row in rows} == set(cli.COMMANDS) - {"info"}
+    for row in rows:
+        result = invoke(*shlex.split(row))
+        assert result.stdout or "Wrote" in result.stderr, row
+
+
+def flags(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text))
+
+
+@pytest.mark.parametrize("name", sorted(set(cli.COMMANDS) - {"course"}))
+def test_the_manual_has_every_flag_and_no_other(name):
+    command = cli.pairalign.get_command(None, name)
+    real = {flag for each in command.params for flag in each.opts + each.secondary_opts}
+    manual = "\n".join(page.read_text() for page in PAGES)
+    assert flags(" ".join(real)) <= flags(manual)
+    calls = re.findall(rf"pairalign {name} [^`|\n]*", f"{manual}\n{command.epilog}")
+    assert flags(" ".join(calls)) <= real
+
+
+def test_the_page_on_python_has_every_public_name():
+    named = re.findall(r"`(\w+)`", (ROOT / "docs" / "library.md").read_text())
+    assert set(pairalign.__all__) <= set(named)
