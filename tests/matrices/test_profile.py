@@ -176,3 +176,11 @@ def test_what_psi_blast_writes(tmp_path):
     profile = pa.Profile.read(tmp_path / "made.pssm")
     assert (profile.consensus, profile.letters, profile.id) == (first.sequence, AMINO_ACIDS, "made")
     assert pa.align(first, profile, mode="local").identity == 1
+
+
+def test_a_profiles_scoring_refuses_another_query_in_a_batch():
+    profile = pa.Profile([[3, -1, -1, -1], [-2, 1, 2, -2]], "ACGT")
+    aligner = pa.Aligner(pa.align("ACGT", profile).scoring)
+    for call in aligner.align_batch, aligner.score_many, aligner.score_matrix:
+        with pytest.raises(pa.InputError, match="belongs to a profile of 2 positions"):
+            call(["ACGT"], ["ACGT" * 50])

@@ -120,7 +120,8 @@ class Setup:
         self, targets: Sequences, queries: Sequences, rows: Indices | None, first: tuple[int, int]
     ) -> None:
         """Check the lengths of these pairs, or with no `rows` of all. `first` is for messages."""
-        if not self.task.min_overlap and self.most_letters >= 2 * MAX_SEQUENCE_LENGTH:
+        any_length = not self.task.min_overlap and not self._positions
+        if any_length and self.most_letters >= 2 * MAX_SEQUENCE_LENGTH:
             return
         sides = targets.lengths, queries.lengths
         if rows is None:
