@@ -17,5 +17,5 @@ def invoke(*arguments, stdin=None, status=0, env=None):
         result = SimpleNamespace(
             stdout=stdout.getvalue().decode(), stderr=stderr.getvalue().decode()
         )
-    assert ended.value.code == status, result.stderr
+    assert ended.value.code in (status if isinstance(status, tuple) else [status]), result.stderr
     return result

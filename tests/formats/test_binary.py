@@ -57,6 +57,11 @@ def test_a_file_cut_anywhere_is_refused(data, least):
             list(pa.read(io.BytesIO(data[:length])))
 
 
+def test_a_directory_of_endless_empty_entries_is_refused():
+    with pytest.raises(pa.InputError, match="directory is unreadable"):
+        list(pa.read(io.BytesIO(TRACE[:16] + b"\0\0\xff\xff\xff\xff" + TRACE[22:])))
+
+
 def test_a_fragment_analysis_has_no_base_calls():
     with pytest.raises(pa.InputError, match="no base calls"):
         list(pa.read(io.BytesIO(trace(SMPL1=b"sizes"))))

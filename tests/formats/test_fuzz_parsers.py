@@ -6,17 +6,23 @@ import io
 import lzma
 import random
 import re
+import signal
+import struct
 import warnings
 from unittest import mock
 
 import pytest
+from commandline import invoke
+from formats.test_binary import TRACE, snapgene
 from support import fuzz_seeds, random_letters
 
 import pairalign as pa
 from pairalign.files import bytestream, textfile
+from pairalign.formats.annotation import read_annotation
 from pairalign.formats.parsers import scan
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed
+from pairalign.scoring.scaled import SYMBOLS
 
 SEEDS = fuzz_seeds(1500)
 
@@ -40,7 +46,54 @@ MATRIX_FILES = [
     b";A;C\nA;1,5;-1\nC;-1;2\n",
     b"A C\n1\n-1 2\n",
 ]
+TABLE_FILES = [
+    b"\xef\xbb\xbfName;Sequence 5'-3';Tm\r\nfwd;\"ACG TAC\";61,5\r\nrev;GGCCAATTGG;\r\nTotal;;\r\n",
+    b'"","id","seq"\n"1","a ""b""","ACGTACGTACGT"\n"2","c\nd",NA\n"3","e","5\'-GGCCAA-3\'"\n',
+    b"# guides\nid\tgene\tguide\tscore\ng1\tTP53\tACGTACGTAGGCTA\t0.5\ng2\t\tTTGACCANRY\t1\n",
+    b"sequence\nACGTACGT\nGGCCAATT\nMKVLAAGIVG\n",
+    b">fwd\nGTGYCAGCMG\n>rev primer\nggactacnvg\n",
+]
+PROFILE_FILES = [
+    b"\nLast position-specific scoring matrix computed\n      A  C  G  T  A  C  G  T\n"
+    b"    1 A   4 -1-12  0  90  5  5  0  0.1 inf\n    2 G  -2  0  5 -1   0  0 99  1  1.2 0.3\n"
+    b"\n        K   Lambda\nStandard Ungapped 0.13 0.31\n",
+    b"# a motif\nA,C,G,T\n1.5,-1,-1,0\n-2,.25,1e1,+3\n",
+    b"A C *\n1 A 2 -1 -9\n2 c -1 2 -9\n",
+]
+GENE = "ATGGCTAAAGGTTTACCGTGCGATTGGCATAACCAGTCAGTTCGTGAAATCTTCACCTAA"
+FEATURE_TABLE = """\
+     source          1..60
+     CDS             join(1..12,16..>60)
+                     /gene="one"
+                     /codon_start=2
+                     /transl_table=11
+     CDS             complement(join(55..60,1..9))
+                     /product="two ""x""
+                     y"
+     misc_feature    7^8
+                     /pseudo
+"""
+SEGMENTS = (
+    b'<Features><Feature name="g" type="CDS" directionality="2"><Segment range="52-9"/>'
+    b'<Segment range="13-30"/><Q name="codon_start"><V int="1"/></Q></Feature></Features>'
+)
+SNAPGENE = snapgene(GENE.encode(), 1) + struct.pack(">BI", 10, len(SEGMENTS)) + SEGMENTS
+ANNOTATED_FILES = [
+    f"LOCUS       ref   60 bp    DNA     circular\nFEATURES             Location/Qualifiers\n"
+    f"{FEATURE_TABLE}ORIGIN\n        1 {GENE}\n//\n".encode(),
+    f"ID   ref; SV 1; linear; DNA; STD; PLN; 60 BP.\nFH   Key\n"
+    f"{re.sub('(?m)^  ', 'FT', FEATURE_TABLE)}SQ   Sequence 60 BP;\n     {GENE} 60\n//\n".encode(),
+    SNAPGENE,
+]
+GFF_FILES = [
+    b"##gff-version 3\nref\t.\tregion\t1\t60\t.\t+\t.\tID=ref;Is_circular=true\n"
+    b"ref\t.\tmRNA\t4\t50\t.\t-\t.\tID=t;Name=a%2Cb\nref\t.\tCDS\t4\t20\t.\t-\t0\tParent=t\n"
+    b"ref\t.\tCDS\t30\t50\t.\t-\t1\tParent=t;transl_table=11\nref\t.\tCDS\t55\t66\t.\t+\t2\tID=o\n"
+    b"##FASTA\n>ref\nACGT\n",
+    b'x . gene 1 60 . + . gene_id "7"; gene_name "E";\n"x"\t.\tGENE\t"4"\t9\t.\t?\t.\t"NAME=F"\n',
+]
 TOKENS = [
+    *(b'"', b"(", b")", b"..", b"<", b"^", b"=", b"%", b"e999", b"join(", b"complement(", b"\x7f"),
     *(bytes([byte]) for byte in b">@+;#/-.*, \t\n\r\0\x0b\x1b\x85\xa0\xff019"),
     *(text.encode() for text in "\ufeff\u200b\u2028\u00df\u0663\u00b2\ufb01"),
     *(b"//\n", b"LOCUS  ", b"ID   ", b"9" * 30, b"\n\n", b"\x1f\x8b", b"\xff\xfe"),
@@ -56,10 +109,30 @@ def damaged(rng, data):
     return data
 
 
-def cases(samples):
-    for seed in SEEDS:
+def overwritten(rng, data):
+    """With the same size, so that a binary file's offsets and a table's columns mostly hold."""
+    data = bytearray(data)
+    for at in rng.sample(range(len(data)), rng.randint(1, 3)):
+        data[at] = rng.choice(
+            [0, 255, 127, rng.randrange(256), data[at] ^ 1, *rng.choices(data, k=4)]
+        )
+    return bytes(data)
+
+
+@pytest.fixture(autouse=True)
+def no_hang():
+    """A hang fails its test with a traceback. Only processor time counts."""
+    before = signal.signal(signal.SIGPROF, lambda *_: pytest.fail("a reader has hung"))
+    yield
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    signal.signal(signal.SIGPROF, before)
+
+
+def cases(samples, seeds=SEEDS):
+    for seed in seeds:
         rng = random.Random(seed)
-        data = damaged(rng, rng.choice(samples))
+        signal.setitimer(signal.ITIMER_PROF, 10)
+        data = rng.choice([damaged, damaged, overwritten])(rng, rng.choice(samples))
         if rng.random() < 0.1:
             data = damaged(rng, data.decode("latin-1").encode("utf-16"))
         if rng.random() < 0.1:
@@ -92,9 +165,10 @@ def in_pieces(monkeypatch, data, size, *, core=scan.HAS_CORE):
         return outcome(data)
 
 
-def test_sequence_files(monkeypatch):
+@pytest.mark.parametrize("samples", [SEQUENCE_FILES, TABLE_FILES], ids=["any", "tables"])
+def test_sequence_files(samples, monkeypatch):
     refused = 0
-    for data in cases(SEQUENCE_FILES):
+    for data in cases(samples):
         whole, pieced = outcome(data), in_pieces(monkeypatch, data, 3)
         if isinstance(whole[0], str):
             refused += 1
@@ -166,17 +240,80 @@ def test_plain_records_need_no_parser_even_after_an_odd_one(text, end, monkeypat
     assert sum(len(call.args[0]) for call in packing.call_args_list) < 4
 
 
-def test_matrix_files(tmp_path):
-    path, refused = tmp_path / "matrix", 0
-    for data in cases(MATRIX_FILES):
+def accepted(samples, read, path, seeds=SEEDS):
+    """What `read` makes of each damaged file that it does not refuse in one line, by name."""
+    refused = 0
+    for data in cases(samples, seeds):
         path.unlink(missing_ok=True)  # Truncating would wait for the disk.
         path.write_bytes(data)
         try:
-            matrix = pa.Scoring(matrix=path).matrix
-        except pa.InputError:
+            with warnings.catch_warnings(action="ignore", category=pa.PairalignWarning):
+                found = read(path)
+        except pa.InputError as error:
             refused += 1
+            if path.name not in str(error) or not str(error).isprintable():
+                pytest.fail(f"unclear message {str(error)!r} for {data!r}")
         except Exception as error:
             pytest.fail(f"{error!r} for {data!r}")
         else:
-            assert {len(row) for row in matrix.rows} == {len(set(matrix.letters))}, data
-    assert 0.1 * len(SEEDS) < refused < 0.9 * len(SEEDS)
+            yield data, found
+    assert 0.1 * len(seeds) < refused < 0.9 * len(seeds)
+
+
+def test_matrix_files(tmp_path):
+    def read(path):
+        return pa.Scoring(matrix=path).matrix
+
+    for data, matrix in accepted(MATRIX_FILES, read, tmp_path / "damaged"):
+        assert {len(row) for row in matrix.rows} == {len(set(matrix.letters))}, data
+
+
+def test_profile_files(tmp_path):
+    for data, profile in accepted(PROFILE_FILES, pa.Profile.read, tmp_path / "damaged"):
+        assert profile.scores.shape == (len(profile.consensus), len(profile.letters)), data
+        assert set(profile.letters) <= set(SYMBOLS), data
+
+
+def test_traces_and_snapgene_files(tmp_path):
+    def read(path):
+        return list(pa.read(path))
+
+    for data, records in accepted([TRACE, SNAPGENE], read, tmp_path / "damaged"):
+        for record in records:
+            assert re.fullmatch(r"[A-Za-z*]*", record.sequence), data
+            assert record.quality is None or len(record.quality) == len(record.sequence), data
+
+
+def test_annotations(tmp_path):
+    def read(path):
+        return read_annotation(path, "ref", len(GENE), None)
+
+    for data, found in accepted(ANNOTATED_FILES + GFF_FILES, read, tmp_path / "damaged"):
+        for feature in found.features:
+            assert feature.parts, data
+            assert all(0 <= start < end <= len(GENE) for start, end, _ in feature.parts), data
+
+
+@pytest.mark.parametrize("samples", [ANNOTATED_FILES, GFF_FILES], ids=["own", "gff"])
+def test_any_features_that_are_read_can_name_changes(samples, tmp_path):
+    mutants = [GENE[:7] + "C" + GENE[8:40] + "TTT" + GENE[40:], GENE[:17] + GENE[18:57] + "CAA"]
+
+    def read(path):
+        reference, annotation = (GENE, path) if samples is GFF_FILES else (path, None)
+        return list(pa.compare(reference, mutants, annotation=annotation, threads=1))
+
+    for data, found in accepted(samples, read, tmp_path / "damaged", fuzz_seeds(200)):
+        assert [bool(comparison.changes) for comparison in found] == [True, True], data
+
+
+def test_files_of_patterns(tmp_path):
+    (genome := tmp_path / "genome.fa").write_text(">g\nTTACGTACGTACGTAGGCTATGGCCAATTGGGTGCCAGCAG\n")
+
+    def read(path):
+        result = invoke("locate", genome, "--patterns", path, "--threads", 1, status=(0, 1))
+        if not result.stdout:
+            raise pa.InputError(result.stderr.splitlines()[-1])
+        return result.stdout
+
+    for data, table in accepted(TABLE_FILES, read, tmp_path / "damaged", fuzz_seeds(200)):
+        assert len({line.count("\t") for line in table.splitlines()}) == 1, data

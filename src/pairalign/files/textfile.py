@@ -14,6 +14,7 @@ from pairalign.errors import InputError
 from pairalign.files import bytestream
 from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
 from pairalign.files.compression import DamagedError, compression_of
+from pairalign.files.escape import printable
 
 __all__ = ["Block", "Source", "TextFile", "open_text"]
 
@@ -77,7 +78,7 @@ class TextFile:
 
     def error(self, line: int, cause: str) -> InputError:
         """The error to raise for a fault in this file."""
-        return InputError(f"{self.name}, line {line}: {cause}")
+        return InputError(f"{self.name}, line {line}: {printable(cause)}")
 
     def lines(self) -> Iterator[str]:
         """Every line, blank ones too, without its line end."""

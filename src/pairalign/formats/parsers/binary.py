@@ -16,6 +16,7 @@ from pairalign.sequences import Record, quality_text
 
 _KINDS = {"abi": "ABI trace", "snapgene": "SnapGene file"}
 _SUFFIXES = re.compile(r"(\.(ab1|abi|dna))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_ABI_ENTRY_BYTES = 28
 _UNCALLED = str.maketrans("-.", "NN")
 
 
@@ -48,6 +49,9 @@ def _read(file: TextFile, format: str) -> Any:
             f"{limits.MAX_SEQUENCE_LENGTH:,} bytes"
         )
     try:
+        # Biopython would read one entry of no size as often as the header says: for hours.
+        if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
+            raise ValueError("its directory is unreadable")
         with warnings.catch_warnings(action="ignore"):
             return SeqIO.read(io.BytesIO(data), format)
     except MemoryError:

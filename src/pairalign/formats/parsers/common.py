@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from pairalign.files.escape import clipped
 from pairalign.files.textfile import TextFile
 from pairalign.sequences import Record
 
@@ -59,4 +60,4 @@ def content_lines(file: TextFile) -> Iterator[Line]:
 
 def library_fault(error: Exception) -> str:
     """What Biopython has to say of a damaged file, on one short line."""
-    return " ".join(str(error).split())[:100] or type(error).__name__
+    return clipped(" ".join(str(error).split()), 100) or type(error).__name__

@@ -72,7 +72,10 @@ class _Unfinished:
             text = start
             if says_no_sequence(first.rstrip()):
                 self._remark, text, first_line = first.rstrip(), rest, first_line + 1
-        if letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
+        if self._remark and "\n" in text:  # The first fault is told, wherever the blocks end.
+            for number, line in enumerate(text.split("\n"), first_line):
+                self.add(line, number)
+        elif letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
             if self._remark:
                 raise self._cleaner.error(
                     self._line,

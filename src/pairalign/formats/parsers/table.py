@@ -68,7 +68,8 @@ def parse(
     file: TextFile, sample: list[Line], separator: str, name: Choice, sequence: Choice
 ) -> Iterator[Found]:
     """The records in the rest of the file, which starts with the lines `sample`."""
-    first_rows = list(_rows(sample, separator))
+    if not (first_rows := list(_rows(sample, separator))):
+        raise file.error(sample[0][0], "the table has only empty cells")
     try:
         layout = columns.find_layout(first_rows, name, sequence)
     except InputError as error:
