@@ -2,8 +2,8 @@ cmake_minimum_required(VERSION 3.18...4.0)
 project(pairalign LANGUAGES NONE)
 
 option(PAIRALIGN_WERROR "Treat warnings as errors" OFF)
-option(PAIRALIGN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(PAIRALIGN_MODULE "Build the Python module; otherwise the program that emulators run" ON)
+set(PAIRALIGN_SANITIZE "" CACHE STRING "Build with these sanitizers: address,undefined or thread")
 set(PAIRALIGN_WIDTHS "" CACHE STRING "Build only these vector widths, in bytes: some of 16;32;64")
 
 # With no compiler the package still installs, on its NumPy engine.
@@ -35,8 +35,8 @@ if(PAIRALIGN_WERROR)
 endif()
 if(PAIRALIGN_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE -O1)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
-  add_link_options(-fsanitize=address,undefined)
+  add_compile_options(-fsanitize=${PAIRALIGN_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${PAIRALIGN_SANITIZE})
 endif()
 
 # Most files take longer to read the system's headers than to compile. A compiler cache cannot use

@@ -1,12 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+comma := ,
 CORE := $(wildcard core/*/*.?pp)
-SANITIZED := build/sanitize
-# `make fuzz SCALE=115 SEED=0` is a million pairs.
-SCALE ?= 5
-SEED ?= $(shell date +%s)
+CASES ?= 1000000
+SEED ?= $(shell date +%s)000000
 
-.PHONY: demo test lint platforms sanitize fuzz bench sweep clean
+.PHONY: demo test lint platforms sanitize sanitize-quick fuzz fuzz-tests mutants bench sweep clean
 
 demo: .venv/built
 	$(BIN)/pairalign compare examples/plasmid.gb examples/colonies.fa
@@ -25,19 +24,45 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 platforms: .venv/built .venv/extra-test .venv/extra-dev
 	$(BIN)/pytest -n auto --dist worksteal tests/platforms $(ONLY)
 
-# Python itself is not instrumented, so the sanitizers' library must be loaded first. Needs GCC.
-sanitize:
-	$(PYTHON) -m venv $(SANITIZED)
-	$(SANITIZED)/bin/pip install --quiet . hypothesis pytest pytest-xdist \
-		--config-settings cmake.define.PAIRALIGN_SANITIZE=ON --config-settings install.strip=false
-	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0 $(SANITIZED)/bin/pytest -n auto --capture=sys \
-		tests/core tests/aligner tests/scoring tests/analysis/test_top_local.py
+# Builds the core in build/$(1) with the sanitizers $(2), and runs pytest on that build. Python itself
+# is not instrumented, so the sanitizer's library $(3) must be loaded first. Needs GCC.
+define sanitized
+	$(BIN)/cmake -B build/$(1) -DCMAKE_BUILD_TYPE=Release -DPAIRALIGN_SANITIZE=$(2) \
+		-DPAIRALIGN_WIDTHS="$(WIDTHS)" -DPython_EXECUTABLE=$(abspath $(BIN)/python) \
+		-Dnanobind_DIR=$$($(BIN)/python -m nanobind --cmake_dir) --log-level=WARNING
+	$(BIN)/cmake --build build/$(1) --parallel $(JOBS) -- --silent
+	CORE_BUILD=$(abspath build/$(1)) PYTHONPATH=$(abspath tests/other_core):$(abspath src) \
+		LD_PRELOAD="$$($(CXX) -print-file-name=$(3)) $$($(CXX) -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -q --capture=sys
+endef
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+FOR_MEMORY = tests/core tests/aligner tests/alignment tests/packed tests/scoring \
+	tests/analysis/test_top_local.py tests/engines/test_sites.py tests/formats/test_fuzz_parsers.py
+FOR_RACES = tests/core/test_threads.py tests/core/test_models.py::test_threads_share_one_pair \
+	tests/aligner/test_references.py tests/jobs/test_stream.py
+
+sanitize: .venv/built .venv/extra-test .venv/extra-dev
+	$(call sanitized,address,address$(comma)undefined,libasan.so) -n $(JOBS) $(FOR_MEMORY)
+	$(call sanitized,thread,thread,libtsan.so) $(FOR_RACES)
+
+# One vector width, and the tests that reach most of the core soonest.
+sanitize-quick:
+	$(MAKE) sanitize WIDTHS=$(if $(shell grep -sm1 avx2 /proc/cpuinfo),32,16) \
+		FOR_MEMORY="tests/core/test_fuzz.py tests/packed" FOR_RACES=tests/core/test_threads.py
 
 fuzz: .venv/built .venv/extra-test
-	@echo "Seeds from $(SEED)"
-	PAIRALIGN_FUZZ_SEED=$(SEED) PAIRALIGN_FUZZ_SCALE=$(SCALE) \
-		$(BIN)/pytest -n auto -q tests/core tests/formats/test_fuzz_parsers.py
+	$(BIN)/python tests/fuzz.py --cases $(CASES) --seed $(SEED)
+
+# The tests that draw their inputs, the parsers' among them, with SCALE times as many fresh seeds.
+SCALE ?= 10
+fuzz-tests: .venv/built .venv/extra-test
+	PAIRALIGN_FUZZ_SEED=$(SEED) PAIRALIGN_FUZZ_SCALE=$(SCALE) $(BIN)/pytest -n auto -q \
+		$(or $(ONLY),tests/core tests/engines tests/formats/test_fuzz_parsers.py)
+
+# `make mutants ONLY=index/` picks those whose file or text has that in it.
+mutants: .venv/built .venv/extra-test .venv/extra-dev
+	$(BIN)/python tests/mutants.py $(ONLY)
 
 # `make bench ONLY="--quick protein"` picks rows; ONLY=--help tells how.
 bench: .venv/built .venv/peers

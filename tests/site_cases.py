@@ -1,9 +1,17 @@
 """Sites by brute force, straight from their definition, and inputs that make them hard."""
 
 from functools import cache
-from itertools import groupby
+from itertools import groupby, islice, pairwise
 
+import numpy as np
 from support import mutated, random_letters
+
+from pairalign.engines.sites import Sites, Stretch
+from pairalign.engines.sites.native import cut
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.monitor import QUIET
+from pairalign.packed import Texts
+from pairalign.packed.listed import Listed
 
 BASES = {"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT", "S": "CG"}
 BASES |= {"W": "AT", "K": "GT", "M": "AC", "B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG"}
@@ -82,3 +90,27 @@ def planted(rng, query, limit, size, alphabet="ACGT"):
     target = "".join(parts)
     turn = rng.choice([0, rng.randrange(len(target) or 1)])
     return target[turn:] + target[:turn]
+
+
+def found_sites(engine, targets, circular=False, cuts=(), monitor=QUIET):
+    """Each site's (target, pattern, start, end, distance, CIGAR). `cuts` are in the one target."""
+    bounds = pairwise([0, *cuts, len(targets[-1])])
+    letters, flags = Texts.of(targets), np.full(len(targets), circular)
+    sites = Sites.joined([engine.find(Stretch(letters, flags, *b), monitor) for b in bounds])
+    runs = (f"{run >> 2}{'=XID'[run & 3]}" for run in sites.runs.tolist())
+    rows = zip(*(column.tolist() for column in sites[:6]), strict=True)
+    return sorted((*row[:5], "".join(islice(runs, row[5]))) for row in rows)
+
+
+def site_task(queries, limit, indels=True, strand="forward", alphabet="dna"):
+    return Patterns(Listed(queries, "query"), limit, strand, indels, alphabet).task
+
+
+def plans(task):
+    """Every kind of filter: none, and one or several pieces in lanes of each width."""
+    yield [[] for _ in task.patterns]
+    shortest = min(map(len, task.patterns))
+    for count in {1, 2, 3, task.limit // 4 + 1, task.limit + 1}:
+        for longest in 16, 32, 65, 256:
+            if task.limit // count < min(longest, shortest // count):
+                yield [cut(bytes(len(p)), task.limit, count, longest) for p in task.patterns]

@@ -6,7 +6,16 @@ import random
 
 import numpy as np
 import pytest
-from kernel_cases import QUIET, random_scoring
+from kernel_cases import (
+    DNA,
+    EDIT,
+    IUPAC,
+    QUIET,
+    SCORINGS,
+    Cases,
+    changed,
+    similar_pair,
+)
 from support import ALL_MODES, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
@@ -16,22 +25,6 @@ from pairalign.engines.reference import NumpyEngine
 from pairalign.limits import REJECTED
 from pairalign.monitor import PROVEN, UNPROVEN
 from pairalign.options import Options
-from pairalign.sequences import reverse_complement
-
-DNA, EDIT = pa.Scoring.preset("dna"), pa.Scoring.preset("edit")
-IUPAC = pa.Scoring(2, -3, 5, 2, iupac=True)
-SCORINGS = [
-    DNA,
-    EDIT,
-    IUPAC,
-    pa.Scoring(2, -3, 5, 2, wildcard="N"),
-    pa.Scoring(2, -4, 4, 2, gap_open2=12, gap_extend2=1),
-    pa.Scoring(matrix="EDNAFULL", gap_open=9.5, gap_extend=0.5),
-    pa.Scoring.preset("transitions"),
-    pa.Scoring(1, -9, gap=1),
-]
-MODES = ["local", *(mode for mode in ALL_MODES[:-1] if mode.target_start and mode.target_end)]
-OTHER_BASE = str.maketrans("ACGT", "CATG")
 
 
 def task_of(scoring, mode, ties="left", floor=REJECTED):
@@ -51,68 +44,9 @@ def placed(engine, targets, queries, monitor=QUIET):
     return list(zip(paths, paths.reverse.tolist(), strict=True))
 
 
-def changed(letters, places, to=None):
-    """With other bases, or with `to`, at these places."""
-    return "".join(
-        (to or letter.translate(OTHER_BASE)) if k in places else letter
-        for k, letter in enumerate(letters)
-    )
-
-
-def genome(rng):
-    """Unique stretches, with repeats on either strand, tandem repeats, low complexity and codes."""
-    repeat, parts = random_letters(rng, 70), []
-    for _ in range(rng.randint(3, 12)):
-        copy = mutated(rng, repeat, rng.choice([0, 0.03]))
-        kinds = [
-            random_letters(rng, rng.randint(1, 200)),
-            random_letters(rng, rng.randint(1, 200)),
-            copy,
-            reverse_complement(copy),
-            random_letters(rng, rng.randint(1, 12)) * rng.randint(2, 12),
-            random_letters(rng, 40, "AT"),
-            "N" * rng.choice([1, 2, 30]),
-            changed(copy, rng.sample(range(60), rng.randint(1, 8)), rng.choice("NRYK")),
-        ]
-        parts.append(rng.choice(kinds))
-    return "".join(parts)
-
-
-def read_of(rng, target):
-    """A read with errors, which may be clipped, a chimera, split by a gap, or from nowhere."""
-
-    def stretch():
-        start = rng.randint(-10, len(target) - 1)
-        return target[max(start, 0) : start + rng.randint(20, 80)]
-
-    read = mutated(rng, stretch(), rng.choice([0, 0.02, 0.05, 0.1]))
-    junk, at = random_letters(rng, rng.randint(1, 12)), rng.randint(0, len(read))
-    kinds = [
-        *[read] * 5,
-        junk + read,
-        read + junk,
-        read[:at] + junk + read[at:],
-        read[:at] + read[at + len(junk) :],
-        changed(read, [at, at + 7], rng.choice("NR")),
-        read + stretch(),
-        random_letters(rng, 50),
-    ]
-    read = rng.choice(kinds)
-    return reverse_complement(read) if rng.random() < 0.3 else read
-
-
 def random_case(seed):
-    rng = random.Random(seed)
-    scoring, alphabet = random_scoring(rng)
-    if seed % 4 or not set(alphabet) <= set("ACGTN") or scoring.matrix is not None:
-        scoring = rng.choice(SCORINGS)
-    targets = [genome(rng) for _ in range(rng.choice([1, 1, 3]))]
-    queries = [read_of(rng, rng.choice(targets)) for _ in range(24)]
-    if rng.random() < 0.2:
-        targets = [target.replace("T", "U") for target in targets]
-        queries[::2] = [query.replace("T", "U") for query in queries[::2]]
-    task = task_of(scoring, rng.choice(MODES), rng.choice(TIE_RULES))
-    return task, *encoded(scoring, targets, queries, rng.choice(["+", "+-"]))
+    cases = Cases.reads(random.Random(seed), 48, 0)
+    return cases.task(), *cases.encoded
 
 
 def test_reads_of_every_kind_are_placed_as_by_the_full_table():
@@ -245,27 +179,6 @@ def test_an_index_takes_at_most_seven_bytes_a_letter():
         targets, queries = encoded(DNA, [target], [target[:100]])
         placed(NativeEngine(task_of(DNA, "infix"), kernel="index"), targets, queries)
         assert 4.75 * length <= targets.indexes.bytes() <= 7 * length
-
-
-def similar_pair(rng):
-    """Short, so that pieces are short too, and rival alignments often come close."""
-    letters = rng.choice(["ACGT", "ACGT", "ACG", "AC"])
-    target = ""
-    for _ in range(rng.randint(1, 4)):
-        unit = random_letters(rng, rng.randint(1, 25), letters)
-        target += "".join(mutated(rng, unit, 0.15) for _ in range(rng.choice([1, 1, 2, 3])))
-    pair = [target, mutated(rng, target, rng.choice([0.02, 0.05, 0.15]))]
-    for _ in range(rng.randrange(4)):
-        side = rng.randrange(2)
-        text, size = pair[side], rng.randint(1, 12)
-        at = rng.choice([0, len(text), rng.randint(0, len(text))])
-        kinds = [
-            text[:at] + random_letters(rng, size) + text[at:],
-            text[:at] + text[at + size :],
-            changed(text, range(at, at + 20, size), "N"),
-        ]
-        pair[side] = rng.choice(kinds)
-    return pair
 
 
 def test_a_pair_cut_at_anchors_aligns_as_by_the_full_table():

@@ -1,37 +1,18 @@
 """Every kernel, at every vector level of this machine, gives the NumPy engine's very alignment."""
 
-import dataclasses
 import random
 
 import numpy as np
 import pytest
-from kernel_cases import BATCH_KERNELS, PAIR_KERNELS, QUIET, Cases
+from kernel_cases import QUIET, Cases
 from support import Tally, fuzz_seeds, mutated, random_letters
+from trials import by_full_table, by_numpy, check_everything
 
 import pairalign as pa
 from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine, levels
 from pairalign.engines.reference import NumpyEngine
-from pairalign.options import REJECTED, Options
-
-
-def check(cases, expected, kernels=PAIR_KERNELS):
-    """Compare alignments and scores, with no cut-off and with one right at some pair's score."""
-    middle = sorted(path[0] for path in expected)[len(expected) // 2]
-    for floor in REJECTED, middle + middle % 2:
-        task = dataclasses.replace(cases.task, min_score=floor)
-        paths = [path if path[0] >= floor else None for path in expected]
-        scores = [path[0] if path else REJECTED for path in paths]
-        for level in levels():
-            for kernel in kernels:
-                engine, where = NativeEngine(task, level, kernel), (cases, level, kernel, floor)
-                assert [engine.align(*pair, QUIET) for pair in cases] == paths, where
-                assert [engine.score(*pair, QUIET) for pair in cases] == scores, where
-            for kernel in BATCH_KERNELS:
-                engine, where = NativeEngine(task, level, kernel), (cases, level, kernel, floor)
-                batch = cases.targets, cases.queries, cases.pairs, QUIET
-                assert list(engine.align_pairs(*batch)) == paths, where
-                assert engine.score_pairs(*batch).tolist() == scores, where
+from pairalign.options import Options
 
 
 def in_tens(seeds):
@@ -44,24 +25,23 @@ def in_tens(seeds):
 @in_tens(fuzz_seeds(120))
 def test_many_short_pairs(seeds):
     for seed in seeds:
-        cases = Cases.make(seed, count=70, longest=[6, 20, 40][seed % 3])
-        check(cases, cases.reference())
+        make = Cases.batch if seed % 4 else Cases.grid
+        cases = make(random.Random(seed), 70, [6, 20, 40][seed % 3])
+        check_everything(cases, by_numpy(cases))
 
 
-@in_tens(fuzz_seeds(120))
+@in_tens(fuzz_seeds(90))
 def test_pairs_around_lane_and_tile_edges(seeds):
     for seed in seeds:
-        cases = Cases.make(seed, count=3, longest=[140, 300, 1100][seed % 3])
-        check(cases, cases.reference())
+        cases = Cases.batch(random.Random(f"edges {seed}"), 3, [140, 300, 1100][seed % 3])
+        check_everything(cases, by_numpy(cases))
 
 
 @in_tens(fuzz_seeds(60))
 def test_long_pairs_as_the_full_table(seeds):
     for seed in seeds:
-        cases = Cases.make(seed, count=1, longest=[2500, 6000][seed % 2])
-        full = NativeEngine(dataclasses.replace(cases.task, max_memory=2**30), kernel="full")
-        expected = [full.align(*pair, QUIET) for pair in cases]
-        check(cases, expected, ["auto", "band", "bit-vectors"])
+        cases = Cases.batch(random.Random(f"long {seed}"), 1, [2500, 6000][seed % 2])
+        check_everything(cases, by_full_table(cases), ["auto", "band", "bit-vectors"])
 
 
 def both_engines(target, query, scoring, kernel="auto", level=None, **options):
@@ -180,10 +160,11 @@ def test_wavefronts_under_a_scouted_ceiling(level, gap, scoring, rate):
     codes = [Encoder(scoring).encode(letters, "sequence") for letters in (target, query)]
     found = NativeEngine(task, level).align(*codes, tally)
     assert found == NativeEngine(task, kernel="band").align(*codes, QUIET)
-    assert list(tally.cells) == ["wavefronts"]
+    # Under unit costs a sliding word is the scout.
+    assert set(tally.cells) == {"wavefronts", *["word band"] * scoring.is_costs}
     if abs(gap) < 100:
         unpruned = found[0] ** 2
-        assert tally.cells.total() < 0.65 * unpruned
+        assert tally.cells["wavefronts"] < 0.65 * unpruned
 
 
 def test_nearly_identical_pairs_in_a_batch_go_to_wavefronts():

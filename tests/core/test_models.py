@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from kernel_cases import QUIET, random_pair, random_scoring
+from kernel_cases import QUIET, changed_scoring, random_pair, random_scoring, with_end_gaps
 from support import ALL_FREE_ENDS, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
@@ -18,28 +18,21 @@ from pairalign.options import REJECTED, Options
 def random_case(rng, longest):
     """A task, and the codes of a pair for it."""
     scoring, alphabet = random_scoring(rng)
-    given = {k: v for k, v in scoring.__getstate__().items() if k != "is_costs"}
     mode = rng.choice(["global", "global", "extend", rng.choice(ALL_FREE_ENDS), DOVETAILS[0], None])
     if mode is None:
         prices = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
         free = rng.choice(ALL_FREE_ENDS)
         mode = Clipped(free=free, start=rng.choice(prices), end=rng.choice(prices))
     elif rng.random() < 0.8:
-        for name, usual in (
-            ("end_gap_open", scoring.gap_open),
-            ("end_gap_extend", scoring.gap_extend),
-        ):
-            costs = [None, 0, usual // 2, usual, *[usual + 1, 3 * usual] * rng.randrange(2)]
-            given[name] = [cost and min(cost, 10**9) for cost in rng.choices(costs, k=4)]
+        scoring = with_end_gaps(rng, scoring)
     keep = rng.choice([0, 1, 5]) if mode in DOVETAILS else 0
     pair = random_pair(rng, alphabet, longest, keep)
     if rng.random() < 0.3:
-        given["wildcard"] = "N"
+        scoring = changed_scoring(scoring, wildcard="N")
         for side in rng.choices([0, 1], k=3):
             at, letters = rng.randint(0, len(pair[side])), pair[side]
             run = len(letters[at : at + rng.randint(1, longest // 3)])
             pair[side] = letters[:at] + "N" * run + letters[at + run :]
-    scoring = pa.Scoring(**given)
     memory = rng.choice([1, 3000, "1G", "1G"])
     options = Options(mode=mode, ties=rng.choice(TIE_RULES), min_overlap=keep, max_memory=memory)
     task = options.task(scoring)

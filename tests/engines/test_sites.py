@@ -5,48 +5,22 @@ import random
 
 import numpy as np
 import pytest
-from site_cases import brute_sites, edited, planted
+from site_cases import brute_sites, edited, found_sites, plans, planted, site_task
 from support import Tally, fuzz_seeds, random_letters
 
 import pairalign as pa
 from pairalign.compiled import HAS_CORE, core
-from pairalign.engines.sites import Sites, Stretch
-from pairalign.engines.sites.native import NativeSiteEngine, cut
+from pairalign.engines.sites import Stretch
+from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.engines.sites.reference import NumpySiteEngine
-from pairalign.jobs.locate.patterns import Patterns
 from pairalign.packed import Texts
-from pairalign.packed.listed import Listed
 
 LEVELS = core.levels() if HAS_CORE else []
 needs_core = pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
 
 
-def found(engine, targets, circular=False, cuts=()):
-    """Each site's (target, pattern, start, end, distance, CIGAR). `cuts` are in the one target."""
-    bounds = itertools.pairwise([0, *cuts, len(targets[-1])])
-    letters, flags = Texts.of(targets), np.full(len(targets), circular)
-    sites = Sites.joined([engine.find(Stretch(letters, flags, *b), pa.Monitor()) for b in bounds])
-    runs = (f"{run >> 2}{'=XID'[run & 3]}" for run in sites.runs.tolist())
-    rows = zip(*(column.tolist() for column in sites[:6]), strict=True)
-    return sorted((*row[:5], "".join(itertools.islice(runs, row[5]))) for row in rows)
-
-
-def task_of(queries, limit, indels=True, strand="forward", alphabet="dna"):
-    return Patterns(Listed(queries, "query"), limit, strand, indels, alphabet).task
-
-
 def engines(task):
     return [NumpySiteEngine(task), *(NativeSiteEngine(task, level) for level in LEVELS)]
-
-
-def plans(task):
-    """Every kind of filter: none, and one or several pieces in lanes of each width."""
-    yield [[] for _ in task.patterns]
-    shortest = min(map(len, task.patterns))
-    for count in {1, 2, 3, task.limit // 4 + 1, task.limit + 1}:
-        for longest in 16, 32, 65, 256:
-            if task.limit // count < min(longest, shortest // count):
-                yield [cut(bytes(len(p)), task.limit, count, longest) for p in task.patterns]
 
 
 @pytest.mark.parametrize("circular", [False, True])
@@ -59,8 +33,8 @@ def test_all_tiny_inputs_against_brute_force(indels, circular):
             for index, target in enumerate(targets)
             for site in brute_sites(target, query, limit, indels, circular)
         ]
-        for engine in engines(task_of([query], limit, indels)):
-            assert found(engine, targets, circular) == expected
+        for engine in engines(site_task([query], limit, indels)):
+            assert found_sites(engine, targets, circular) == expected
 
 
 @pytest.mark.parametrize("seed", fuzz_seeds(2))
@@ -72,8 +46,8 @@ def test_random_inputs_against_brute_force(seed):
         limit, indels, circular = rng.randrange(len(query)), rng.random() < 0.8, rng.random() < 0.3
         target = planted(rng, query, limit, rng.randint(1, 40), letters)
         expected = [(0, 0, *s) for s in brute_sites(target, query, limit, indels, circular)]
-        for engine in engines(task_of([query], limit, indels)):
-            assert found(engine, [target], circular) == expected, (target, query, limit)
+        for engine in engines(site_task([query], limit, indels)):
+            assert found_sites(engine, [target], circular) == expected, (target, query, limit)
 
 
 @needs_core
@@ -88,10 +62,12 @@ def test_every_filter_gives_the_definitions_sites(length, seed):
         query = random_letters(rng, length, letters)
         limit, circular = rng.randint(0, length // rng.choice([3, 8])), rng.random() < 0.3
         targets = [planted(rng, query, limit, rng.randint(0, 4 * length), letters) for _ in "123"]
-        task = task_of([query, query[1:]], limit, indels, "both", alphabet)
-        expected = found(NumpySiteEngine(task), targets, circular)
+        task = site_task([query, query[1:]], limit, indels, "both", alphabet)
+        expected = found_sites(NumpySiteEngine(task), targets, circular)
         for level, plan in itertools.product(LEVELS, [None, *plans(task)]):
-            assert found(NativeSiteEngine(task, level, plan), targets, circular) == expected, plan
+            assert (
+                found_sites(NativeSiteEngine(task, level, plan), targets, circular) == expected
+            ), plan
 
 
 @needs_core
@@ -104,14 +80,14 @@ def test_the_widest_and_narrowest_sites_at_every_place_in_a_lane(length, limit):
         for at in (length // 3, length // 2, length - limit - 2)
         for text, drop in (("H" * limit, 0), ("", limit))
     ]
-    task = task_of([query], limit, alphabet="protein")
+    task = site_task([query], limit, alphabet="protein")
     plain = NativeSiteEngine(task, plans=[[]])
     others = [NativeSiteEngine(task, *choice) for choice in itertools.product(LEVELS, plans(task))]
     for site, before in itertools.product(sites, range(40, 56)):
         targets = ["P" * before + site + "P" * 9]
-        expected = found(plain, targets)
+        expected = found_sites(plain, targets)
         assert expected
-        assert all(found(engine, targets) == expected for engine in others)
+        assert all(found_sites(engine, targets) == expected for engine in others)
 
 
 @needs_core
@@ -122,11 +98,13 @@ def test_sites_do_not_depend_on_cuts(seed):
         query = random_letters(rng, rng.choice([3, 6, 20, 70]), rng.choice(["AAAAC", "ACGT"]))
         limit, circular = rng.randint(0, len(query) // 3), rng.random() < 0.3
         targets = [planted(rng, query, limit, 150) + "A" * rng.choice([0, 90])]
-        task = task_of([query], limit, rng.random() < 0.8)
-        expected = found(NumpySiteEngine(task), targets, circular)
+        task = site_task([query], limit, rng.random() < 0.8)
+        expected = found_sites(NumpySiteEngine(task), targets, circular)
         for plan in plans(task):
             cuts = range(rng.randint(1, 3), len(targets[0]), rng.choice([1, 17]))
-            assert found(NativeSiteEngine(task, plans=plan), targets, circular, cuts) == expected
+            assert (
+                found_sites(NativeSiteEngine(task, plans=plan), targets, circular, cuts) == expected
+            )
 
 
 @needs_core
@@ -136,24 +114,24 @@ def test_sites_packed_across_many_tiles(length, limit, level):
     rng = random.Random(length)
     query = random_letters(rng, length)
     copies = [edited(rng, query, limit) + "T" * rng.randrange(9) for _ in range(140_000 // length)]
-    task = task_of([query], limit)
+    task = site_task([query], limit)
     for targets in ["".join(copies)], copies:
-        expected = found(NativeSiteEngine(task, level, [[]]), targets)
+        expected = found_sites(NativeSiteEngine(task, level, [[]]), targets)
         assert len(expected) >= 0.99 * len(copies)
-        assert found(NativeSiteEngine(task, level), targets) == expected
+        assert found_sites(NativeSiteEngine(task, level), targets) == expected
 
 
 def test_a_valley_longer_than_a_tile_is_one_site():
-    for engine in engines(task_of(["AAAAAAAAAC"], 1))[HAS_CORE:]:
+    for engine in engines(site_task(["AAAAAAAAAC"], 1))[HAS_CORE:]:
         target = "G" + "A" * (140_000 if HAS_CORE else 140)
-        assert found(engine, [target]) == [(0, 0, 1, 11, 1, "9=1X")]
+        assert found_sites(engine, [target]) == [(0, 0, 1, 11, 1, "9=1X")]
 
 
 def test_a_limit_of_more_than_a_word():
     rng = random.Random(1)
     query = random_letters(rng, 300)
     targets = [planted(rng, query, 70, 900) + edited(rng, query, 70)]
-    expected, *others = (found(engine, targets) for engine in engines(task_of([query], 70)))
+    expected, *others = (found_sites(engine, targets) for engine in engines(site_task([query], 70)))
     assert expected
     assert all(other == expected for other in others)
 
@@ -162,13 +140,13 @@ def test_a_limit_of_more_than_a_word():
 def test_a_site_that_has_used_up_its_edits_before_the_next_word(limit):
     query = random_letters(random.Random(2), 192, "ACG")
     target = "T" * (70 + limit) + query[limit:]
-    for engine in engines(task_of([query], limit)):
-        assert [site[2:5] for site in found(engine, [target])] == [(70, 262, limit)]
+    for engine in engines(site_task([query], limit)):
+        assert [site[2:5] for site in found_sites(engine, [target])] == [(70, 262, limit)]
 
 
 def test_a_byte_with_no_code_is_reported():
     stretch = Stretch(Texts.of(["ACGT" * 50 + "E" + "ACGT" * 50]), np.array([False]), 0, 401)
-    for engine in engines(task_of(["ACGT"], 1)):
+    for engine in engines(site_task(["ACGT"], 1)):
         assert engine.find(stretch, pa.Monitor()) is None
 
 
@@ -177,6 +155,6 @@ def test_a_byte_with_no_code_is_reported():
 def test_the_filter_spares_nearly_all_of_a_random_target(length, limit):
     rng, tally = random.Random(0), Tally()
     stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
-    NativeSiteEngine(task_of([random_letters(rng, length)], limit)).find(stretch, tally)
+    NativeSiteEngine(site_task([random_letters(rng, length)], limit)).find(stretch, tally)
     assert tally.cells["site filter"] > 0
     assert tally.cells["sites"] <= 200_000 * length // 20

@@ -1,0 +1,38 @@
+"""A short run of the fuzzer, which must reach everything and be able to fail."""
+
+import re
+from collections import Counter
+
+import fuzz
+import pytest
+from kernel_cases import KERNELS
+from support import ROOT
+from trials import CORE_CALLS, LIBRARY_CALLS
+
+from pairalign.engines.native import NativeEngine, levels
+
+_COUNTED = r'(?:add_cells\(|name = |[?:] +|>\()"([-a-z0-9 ]+)"'
+"""Where the core's sources give the names under which cells are counted."""
+
+
+def test_rounds_agree_and_reach_every_kernel():
+    sources = [path for path in ROOT.glob("core/*/*.?pp") if path.parent.name != "python"]
+    counted = {name for path in sources for name in re.findall(_COUNTED, path.read_text())}
+    assert len(counted) > 20
+    wanted = {"kernel": counted, "forced": KERNELS, "call": CORE_CALLS + LIBRARY_CALLS}
+    wanted |= {"level": levels(), "threads": [1, 2, 3, 5]}
+    tally, unreached = Counter(), [(group, name) for group in wanted for name in wanted[group]]
+    for seed in range(20 * len(fuzz.ROUNDS)):
+        fuzz.run_round(seed, tally)
+        if not (unreached := [key for key in unreached if not tally[key]]):
+            break
+    assert unreached == []
+
+
+def test_a_wrong_score_is_told_with_its_seed(monkeypatch):
+    right = NativeEngine.score_pairs
+    monkeypatch.setattr(NativeEngine, "score_pairs", lambda *given: right(*given) | 1)
+    _, faults = fuzz.run_until(10**6, 0)
+    seed = int(re.search(r"SEED=(\d+)", faults[0])[1])
+    with pytest.raises(AssertionError, match="call='score_pairs'"):
+        fuzz.run_round(seed, Counter())

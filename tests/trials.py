@@ -1,0 +1,189 @@
+"""Every way to ask for the alignments of some cases, each held to the same answers."""
+
+import os
+from collections import Counter
+from contextlib import contextmanager
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+from kernel_cases import KERNELS, QUIET
+
+import pairalign as pa
+from pairalign.alignment import path_of
+from pairalign.engines.native import NativeEngine, levels
+from pairalign.engines.reference import NumpyEngine
+from pairalign.limits import REJECTED
+from pairalign.packed import intake
+from pairalign.parallel import blocks
+from pairalign.sequences import letters_of
+
+CORE_CALLS = ["align", "score", "align_pairs", "score_pairs", "score_grid"]
+LIBRARY_CALLS = [
+    f"Aligner.{name}"
+    for name in ("align", "score", "items", "align_batch", "score_many", "score_matrix", "search")
+]
+PAIR_CALLS = {"align", "score", "Aligner.align", "Aligner.score", "Aligner.items"}
+_FOR_GRIDS = {"score_grid", "Aligner.score_matrix", "Aligner.search"}
+_NONE = None, False
+
+
+class Trial(NamedTuple):
+    """None of this may change an alignment, but that `floor` rejects those that score less."""
+
+    call: str
+    level: str
+    kernel: str = "auto"
+    floor: int = REJECTED
+    threads: int = 1
+    max_memory: int = 2**30
+    top: int = 0
+
+
+class Usage(pa.Monitor):
+    """The cells of each kernel that ran."""
+
+    def __init__(self):
+        self.cells = Counter()
+
+    def ran(self, kernel, cells):
+        self.cells[kernel] += cells
+
+
+def by_numpy(cases, rows=slice(None)):
+    """The answers that define what is right: each pair's path, and whether it is reversed."""
+    return _listed(NumpyEngine(cases.task()).align_pairs(*cases.encoded, cases.pairs[rows], QUIET))
+
+
+def by_full_table(cases, level=None):
+    engine = NativeEngine(cases.task(), level, "full")
+    return _listed(engine.align_pairs(*cases.encoded, cases.pairs, QUIET))
+
+
+def applies(call, cases):
+    if call == "Aligner.items":
+        # Items are told apart by ==, which knows neither case nor U for T.
+        letters = set("".join(map(letters_of, cases.targets + cases.queries)))
+        plain = cases.scoring.scaled.matrix is None and "strand" not in cases.options
+        return plain and letters.isdisjoint("Uacgu")
+    return call not in _FOR_GRIDS or cases.is_grid
+
+
+def check(cases, expected, trial, monitor=QUIET):
+    if trial.floor != REJECTED:
+        expected = [found if found[0].score >= trial.floor else _NONE for found in expected]
+    if "score" in trial.call:
+        expected = [path.score if path else REJECTED for path, _ in expected]
+    if trial.call in CORE_CALLS:
+        found = _from_the_core(cases, trial, monitor)
+    else:
+        with _small_blocks(), mock.patch.dict(os.environ, PAIRALIGN_ISA=trial.level):
+            found = _from_the_library(cases, trial, monitor)
+    if trial.call == "Aligner.search":
+        expected = _best_hits(cases, expected, trial.top)
+    elif trial.call == "score_grid" and trial.top:
+        expected = _allowing_dismissals(cases, expected, found, trial.top)
+    require_same(cases, expected, found, trial)
+
+
+def check_everything(cases, expected, kernels=KERNELS):
+    """Each kernel at each level: with no floor, and with one at or above some pair's score."""
+    middle = sorted(path.score for path, _ in expected)[len(expected) // 2]
+    memory = [1, 3000, 100_000, 2**30, 2**30][middle % 5]
+    for floor in REJECTED, middle + middle % 2:
+        for level in levels():
+            for kernel in kernels:
+                for call in CORE_CALLS if kernel == "auto" else CORE_CALLS[2:]:
+                    if applies(call, cases):
+                        check(cases, expected, Trial(call, level, kernel, floor, 1, memory))
+
+
+def require_same(cases, expected, found, source, rows=slice(None)):
+    if found == expected:
+        return
+    for (t, q), right, wrong in zip(cases.pairs[rows], expected, found, strict=True):
+        if right != wrong:
+            pair = f"target {cases.targets[t]!r}\nquery {cases.queries[q]!r}"
+            raise AssertionError(f"{source}\n{cases}\n{pair}\nexpected {right}\nfound {wrong}")
+
+
+def _listed(paths):
+    return list(zip(paths, paths.reverse.tolist(), strict=True))
+
+
+def _from_the_core(cases, trial, monitor):
+    task = cases.task(min_score=trial.floor, threads=trial.threads, max_memory=trial.max_memory)
+    engine = NativeEngine(task, trial.level, trial.kernel)
+    codes = map(cases.codes, range(len(cases.pairs)))
+    if trial.call == "align":
+        return [engine.best(target, strands, monitor) for target, strands in codes]
+    if trial.call == "score":
+        return [max([engine.score(t, q, monitor) for q in strands]) for t, strands in codes]
+    if trial.call == "align_pairs":
+        return _listed(engine.align_pairs(*cases.encoded, cases.pairs, monitor))
+    if trial.call == "score_pairs":
+        return engine.score_pairs(*cases.encoded, cases.pairs, monitor).tolist()
+    scores = np.full((len(cases.targets), len(cases.queries)), -REJECTED)
+    engine.score_grid(*cases.encoded, scores, monitor, trial.top)
+    return scores.ravel().tolist()
+
+
+def _allowing_dismissals(cases, expected, found, top):
+    """A target outside a query's top may be rejected."""
+    exact, given = (np.reshape(scores, (len(cases.targets), -1)) for scores in (expected, found))
+    outside = exact < np.sort(exact, axis=0)[-min(top, len(exact))]
+    return np.where(outside & (given == REJECTED), REJECTED, exact).ravel().tolist()
+
+
+@contextmanager
+def _small_blocks():
+    """So that threads have several to share."""
+    sizes = {"SMALLEST_BLOCK": 200_000, "LARGEST_BLOCK": 4_000_000, "MOST_SCORED": 150}
+    with mock.patch.multiple(blocks, **sizes), mock.patch.object(intake, "CHUNK_SEQUENCES", 40):
+        yield
+
+
+def _from_the_library(cases, trial, monitor):
+    scoring, scale = cases.scoring, cases.scoring.scaled.scale
+    options = cases.options | {"threads": trial.threads, "max_memory": trial.max_memory}
+    if scoring.is_costs and REJECTED < trial.floor <= 0:
+        options["max_distance"] = -trial.floor / scale
+    elif trial.floor != REJECTED:
+        options["min_score"] = trial.floor / scale
+    aligner, name = pa.Aligner(scoring, **options), trial.call.removeprefix("Aligner.")
+    sides = cases.targets, cases.queries
+    pairs = [(cases.targets[t], cases.queries[q]) for t, q in cases.pairs.tolist()]
+    if name == "align":
+        return [_path(aligner.align(*pair)) for pair in pairs]
+    if name == "items":
+        found = (aligner.align(*map(list, pair)) for pair in pairs)
+        return [(each._path, False) if each else _NONE for each in found]
+    if name == "align_batch":
+        return _listed(aligner.align_batch(*sides, cases.pairs, monitor=monitor).paths)
+    if name == "search":
+        found = [_NONE] * len(pairs)
+        for q, hits in enumerate(pa.search(*sides, aligner, top=trial.top, monitor=monitor)):
+            for hit in hits:
+                found[hit.target_index * len(cases.queries) + q] = _path(hit)
+        return found
+    if name == "score":
+        scores = np.array([aligner.score(*pair) for pair in pairs], float)
+    elif name == "score_many":
+        scores = aligner.score_many(*zip(*pairs, strict=True), monitor=monitor)
+    else:
+        scores = aligner.score_matrix(*sides, monitor=monitor).ravel()
+    return [round(score * scale) if score == score else REJECTED for score in scores.tolist()]
+
+
+def _path(alignment):
+    return _NONE if alignment is None else (path_of(alignment), alignment.strand == "-")
+
+
+def _best_hits(cases, expected, top):
+    """The earlier target wins a tie, and an empty alignment is no hit."""
+    hits, count = [_NONE] * len(expected), len(cases.queries)
+    for q in range(count):
+        rows = [row for row in range(q, len(expected), count) if expected[row][0]]
+        for row in sorted(rows, key=lambda row: -expected[row][0].score)[:top]:
+            hits[row] = expected[row] if expected[row][0].cigar else _NONE
+    return hits
