@@ -91,8 +91,8 @@ def _arrows(axes: Axes, explained: Explanation) -> None:
     """
     table = explained.table
     back = -1 if table.by == "prefixes" else 1
-    walk = table.path[::back]
-    taken = set(map(tuple, np.hstack([walk[:-1], np.diff(walk, axis=0)]).tolist()))
+    steps = table.path[::back]
+    taken = set(map(tuple, np.hstack([steps[:-1], np.diff(steps, axis=0)]).tolist()))
     crossed = set(table.crossed)
     onward = {
         (i, j, down, across) for i, j, down, across in taken if (i + down, j + across) in crossed

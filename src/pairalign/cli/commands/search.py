@@ -40,7 +40,7 @@ Examples:
   pairalign search proteome.faa.gz queries.fa --top 1 --format text
   pairalign search proteome.faa.gz queries.fa --evalue 0.001 --format blast6
   pairalign search proteome.faa.gz contigs.fa --translate
-  pairalign search proteome.faa.gz --pssm family.pssm
+  pairalign search proteome.faa.gz --pssm family.pssm --wildcard '*BJOUXZ'
 """
 
 
