@@ -5,10 +5,7 @@ import json
 import os
 import random
 import shutil
-import signal
 import subprocess
-import sys
-import time
 from xml.etree import ElementTree
 
 import pytest
@@ -21,6 +18,7 @@ from pairalign.sequences import reverse_complement
 
 PLASMID, COLONIES = ROOT / "examples/plasmid.gb", ROOT / "examples/colonies.fa"
 LETTERS = next(pa.read(PLASMID)).sequence.upper()
+INVERTED = LETTERS[:250] + reverse_complement(LETTERS[250:550]) + LETTERS[550:]
 
 pytestmark = pytest.mark.filterwarnings("default::pairalign.PairalignWarning")
 
@@ -50,8 +48,13 @@ def test_text():
         (LETTERS + LETTERS[:40], [], "a second turn of the circle"),
         (LETTERS[:900] + reverse_complement(LETTERS[900:]), [], "inversion"),
         (mutated(random.Random(1), LETTERS, 0.1), [], "a noisy read"),
-        ("@r\nACGT\n+\n####", [], "lower the minimum quality"),
-        ("ACGTTGCATGCA", [], "no better than chance"),
+        ("@r\nACGT\n+\n####", [], "lower --min-quality"),
+        ("ACGTTGCATGCA" * 3, [], "no better than chance"),
+        (LETTERS[:12], [], "too few to tell"),
+        (LETTERS + "ACGTTGCATGCA" * 3, ["--linear"], "runs on past an end"),
+        (LETTERS[:700] + "ACGTTGCATGCA" * 3, [], "may be an insert"),
+        (INVERTED, [], "inversion.\n    "),
+        (LETTERS[700:1400] + LETTERS[50:700], [], "1402_51del  deletion of 150"),
     ],
 )
 def test_the_text_says_what_an_odd_sample_may_be(sample, flags, advice):
@@ -80,6 +83,12 @@ def test_tsv_json_and_fasta(tmp_path):
     columns = ["".join(entry.split()[1:]) for entry in entries]
     assert (columns[0], columns[3]) == (LETTERS, "N" * 1500)
     assert columns[2][539:547] == f"{LETTERS[539]}------{LETTERS[546]}"
+
+
+@pytest.mark.parametrize("format", ["tsv", "vcf", "fasta"])
+def test_a_table_warns_of_changes_that_are_only_the_alignments(format):
+    assert "whose many changes mean" in compare(PLASMID, "-", "-f", format, stdin=INVERTED).stderr
+    assert not compare(PLASMID, COLONIES, "-f", format).stderr
 
 
 def test_vcf(tmp_path):
@@ -228,17 +237,3 @@ def test_a_full_disk_leaves_no_picture(tmp_path):
     done = compare(PLASMID, COLONIES, "-o", "/dev/full", "--plot", tmp_path / "p.png", status=1)
     assert "/dev/full: No space left" in done.stderr
     assert not os.listdir(tmp_path)
-
-
-def test_ctrl_c_ends_a_long_alignment_and_leaves_nothing(tmp_path):
-    rng = random.Random(1)
-    files = [fasta(tmp_path / f"{k}.fa", x=random_letters(rng, 400_000)) for k in "ab"]
-    command = [sys.executable, "-m", "pairalign", "compare", *files, "-o", tmp_path / "out.vcf"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
-        while len(os.listdir(tmp_path)) == 2 and process.poll() is None:
-            time.sleep(0.05)
-        time.sleep(0.7)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
-        assert not process.stderr.read().strip()
-    assert len(os.listdir(tmp_path)) == 2

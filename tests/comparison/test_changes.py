@@ -14,6 +14,7 @@ from Bio.SeqRecord import SeqRecord
 from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
+from pairalign.comparison.crowds import folded
 from pairalign.sequences import reverse_complement
 
 MUTATIONS = ("substitution", "insertion", "deletion")
@@ -52,7 +53,7 @@ def annotated(letters, *features, circular=False):
         ("GATC", "GATATC", ("insertion", 61, 61, "", "AT", "62_63dup")),
         ("GAC", "GATTAC", ("insertion", 61, 61, "", "ATT", "62_63insTTA")),
         ("GC", "GNNC", ("missing", 61, 61, "", "NN", None)),
-        ("GNC", "GAC", ("missing", 62, 62, "", "", None)),
+        ("GNC", "GAC", ("missing", 62, 62, "N", "A", None)),
     ],
 )
 def test_each_kind_of_row_on_either_strand(before, after, row):
@@ -130,6 +131,42 @@ def test_an_unrelated_sample_does_not_stop_the_others():
     assert [each.changes for each in found] == [[pa.Change("unrelated")]] * 3 + [[]]
     assert [each.name for each in found] == ["sample1", "sample2", "sample3", "sample4"]
     assert (found[0].alignment, found[0].covered, found[0].strand) == (None, [], None)
+
+
+def test_the_reference_itself_is_identical_however_short():
+    assert rows("GATTACA", "GATTACA") == rows("GATTACA", "ATCTGTA", circular=True) == []
+
+
+def test_letters_that_only_the_reference_lacks_are_kept():
+    found = one(LEFT + "NNNN" + RIGHT, LEFT + "GATN" + RIGHT)
+    assert [change[:5] for change in found.changes] == [
+        ("missing", 61, 63, "NNN", "GAT"),
+        ("missing", 64, 64, "", ""),
+    ]
+    assert found.in_columns == LEFT + "GATN" + RIGHT
+    assert "3 missing  unknown in the reference, GAT in the sample" in str(found)
+
+
+@pytest.mark.parametrize(("old", "new"), [(400, 300), (40, 500), (60, 60), (500, 30)])
+def test_the_text_gives_a_swapped_insert_as_one_change(old, new):
+    for seed in fuzz_seeds(5):
+        rng = random.Random(seed)
+        left, right, before, after = (random_letters(rng, n) for n in (900, 900, old, new))
+        found = one(left + before + right, left + after + right)
+        [change] = folded(found.reference, found.changes)
+        start, end = change.span
+        target = found.reference.sequence
+        assert target[:start] + change.observed + target[end:] == left + after + right
+        assert str(found).startswith("sample1: 1 change\n")
+        assert f"{end - start} replaced by {len(change.observed)}" in str(found)
+
+
+def test_new_codons_and_long_gaps_are_no_crowd():
+    letters = random_letters(random.Random(4), 900)
+    sample = letters[:100] + letters[130:150] + letters[180:200] + letters[230:250] + letters[280:]
+    found = one(letters + "AAAAAAAAA" + LEFT, sample + "CCCCCCCCC" + LEFT)
+    assert len(found.changes) == 13
+    assert folded(found.reference, found.changes) == found.changes
 
 
 def test_chance_is_not_taken_for_kinship_and_a_primer_is():

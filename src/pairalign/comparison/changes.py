@@ -101,7 +101,7 @@ class Namer:
                     event.kind,
                     start + (start < end),
                     end,
-                    reference.sequence[start:end] if is_named else "",
+                    reference.sequence[start:end] if is_named or event.observed else "",
                     event.observed,
                     self._hgvs(event) if is_named else None,
                     names,

@@ -1,5 +1,6 @@
 """A sample laid along its reference, and the events that tell the two apart."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +50,11 @@ def in_columns(
         turn[row:paired], turn[paired : paired + deleted] = values[column:end], blanks[1]
         row, column = paired + deleted, end + inserted
     return np.roll(turn, shift) if shift else turn
+
+
+def _runs(marked: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
 
 
 class Layout:
@@ -194,11 +200,14 @@ class Layout:
         """Runs of missing letters, and single letters that differ."""
         columns, qualities = self.columns, self._column_qualities
         paired = columns != DELETED
-        edges = np.flatnonzero(np.diff(self._blind & paired, prepend=False, append=False)).tolist()
         events = [
             Event(start, end, "missing", "", self._least(qualities, start, end))
-            for start, end in zip(edges[::2], edges[1::2], strict=True)
+            for start, end in _runs(self._blind & (columns == UNKNOWN))
         ]
+        if "N" in self._reference.sequence:
+            for start, end in _runs((self._target == UNKNOWN) & (columns != UNKNOWN) & paired):
+                letters, quality = columns[start:end].tobytes(), self._least(qualities, start, end)
+                events.append(Event(start, end, "missing", letters.decode(), quality))
         differ = np.flatnonzero(
             (columns != self._target) & (columns != UNKNOWN) & paired & ~self._blind
         )

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.crowds import REPLACEMENT, folded
 from pairalign.comparison.effects import severity
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
@@ -30,7 +31,7 @@ _FEW_FEATURES = 40
 _PRODUCTS = ("tRNA", "rRNA", "ncRNA")
 """Kinds that stand for the gene of their name, as a CDS does."""
 
-_READ, _MISSING, _MIXED = "#dfe6ec", "#8f99a3", "#a05fc0"
+_READ, _MISSING, _MIXED, _REPLACED = "#dfe6ec", "#8f99a3", "#a05fc0", "#1f8a70"
 _SEVERITIES = {
     "no protein altered": "#2b6cb0",
     "protein altered": "#e8860c",
@@ -49,7 +50,8 @@ class Track(NamedTuple):
     @classmethod
     def of(cls, comparison: Comparison) -> "Track":
         """Leave out the sample's letters."""
-        return cls(comparison.name, comparison.covered, comparison.changes)
+        changes = folded(comparison.reference, comparison.changes)
+        return cls(comparison.name, comparison.covered, changes)
 
 
 def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
@@ -173,8 +175,11 @@ def _draw_samples(
             colour = colours[severity(change)] if change.kind in MUTATIONS else _MIXED
             if change.kind == "missing":
                 bars[_MISSING].append((start, end, y))
-            elif change.kind == "deletion" and end - start > len(reference) / 150:
+            elif change.kind == REPLACEMENT:
+                bars[_REPLACED].append((start, end, y))
+            elif change.kind == "deletion" and end - start > len(reference) / 50:
                 bars[colour].append((start, end, y))
+                marks[change.kind, "white"].append(((start + end + 1) / 2, y))
             elif change.kind in _MARKERS:
                 colour = "0.2" if change.kind == "unaligned" else colour
                 marks[change.kind, colour].append(((start + end + 1) / 2, y))
@@ -228,6 +233,10 @@ def _label(axes: Axes, reference: Reference, track: Track, y: float) -> None:
         pairs = zip(change.features, change.protein_changes, strict=True)
         effect = next((f"{clipped(name, 12)} {effect}" for name, effect in pairs if effect), None)
         text = clipped(effect or change.change or f"{len(change.observed):,} unaligned", 30)
+        if change.kind == REPLACEMENT:
+            text = f"{len(change.reference):,} replaced by {len(change.observed):,}"
+        elif text.endswith("...") and change.kind == "insertion":
+            text = f"insertion of {len(change.observed):,}"
         reach = per_letter * (len(text) + 1) / 2
         x = min(max((sum(change.span) + 1) / 2, reach), len(reference) - reach)
         for tier, taken in enumerate(tiers):
@@ -244,8 +253,9 @@ def _key(
     marks: dict[tuple[str, str], list[tuple[float, int]]],
 ) -> list[Any]:
     key: list[Any] = [Patch(color=_READ, label="read")]
-    if bars[_MISSING]:
-        key.append(Patch(color=_MISSING, label="missing"))
+    for colour, label in (_MISSING, "missing"), (_REPLACED, "replaced"):
+        if bars[colour]:
+            key.append(Patch(color=colour, label=label))
     kinds = {change.kind for track in tracks for change in track.changes}
     if "uncovered" in kinds:
         key.append(Line2D([], [], color="0.6", linestyle=":", label="uncovered"))

@@ -74,8 +74,8 @@ class Comparison:
         columns = bytearray(self.reference.sequence.encode())
         for change in self.changes:
             start, end = change.span
-            letter = change.observed[:1] or ("-" if change.kind == "deletion" else "N")
-            columns[start:end] = letter.encode() * (end - start)
+            blank = "-" if change.kind == "deletion" else "N"
+            columns[start:end] = change.observed[: end - start].ljust(end - start, blank).encode()
         return columns.decode()
 
     @cached_property

@@ -99,6 +99,9 @@ class Work:
             if found.strand == "-":
                 query = reverse_complement(query)
                 qualities = None if qualities is None else qualities[::-1]
-            if chance.is_related(found, query):
+            # However short, the reference itself is no stranger.
+            is_same = len(query) == len(reference) and not found.gaps
+            is_same = is_same and query == reference.letters(found.target_start, found.target_end)
+            if is_same or chance.is_related(found, query):
                 return Finding(found, namer.changes(Layout(reference, found, query, qualities)))
         return Finding(None, [Change("unrelated")])

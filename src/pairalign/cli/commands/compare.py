@@ -22,6 +22,7 @@ from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
+from pairalign.comparison.crowds import REPLACEMENT, crowds
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.proteins import Protein
 from pairalign.comparison.reference import Reference, as_reference
@@ -48,6 +49,19 @@ _NOT_WRITTEN = {
     **dict.fromkeys((".sam", ".bam", ".paf"), "alignments come from `pairalign align`"),
     **dict.fromkeys((".bcf", ".html", ".gb", ".gff"), "choose .txt, .tsv, .json, .vcf or .fasta"),
 }
+_CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
+_LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
+_PROBLEMS = {
+    "tsv": _CROWDED,
+    "fasta": {"unrelated": "unrelated to the reference, and so all N", **_LEFT_OUT, **_CROWDED},
+    "vcf": {
+        "unrelated": "unrelated to the reference, and so '.' throughout",
+        **_LEFT_OUT,
+        "mixed": "with mixed letters, which get no record of their own",
+        **_CROWDED,
+    },
+}
+"""For each format, the kinds of change that it has no place for."""
 
 
 @click.command(epilog=_EXAMPLES, no_args_is_help=True)
@@ -128,7 +142,7 @@ def compare(
         )
         stream = compare_chunks(held, files, aligner, min_quality, scheduler, progress)
         found: Iterable[Comparison] = stack.enter_context(closing(stream))
-        if format in ("vcf", "fasta"):
+        if format in _PROBLEMS:
             found = _with_warnings(found, format)
         if output in (None, "-") and sys.stdout.isatty():
             found = _clearing(found, progress)
@@ -222,23 +236,18 @@ def _clearing(found: Iterable[Comparison], progress: Progress) -> Iterator[Compa
 
 def _with_warnings(found: Iterable[Comparison], format: str) -> Iterator[Comparison]:
     """Tell of what the format has no place for."""
-    unknown = {"vcf": "'.' throughout", "fasta": "all N"}[format]
-    problems = {
-        "unrelated": f"unrelated to the reference, and so {unknown}",
-        "unaligned": "with letters that fit nowhere, which are left out",
-        **{"vcf": {"mixed": "with mixed letters, which get no record of their own"}}.get(
-            format, {}
-        ),
-    }
+    problems = _PROBLEMS[format]
     first: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for comparison in found:
-        for kind in problems.keys() & {change.kind for change in comparison.changes}:
+        kinds = {change.kind for change in comparison.changes}
+        kinds.update(REPLACEMENT for _ in crowds(comparison.changes))
+        for kind in problems.keys() & kinds:
             first.setdefault(kind, comparison.name)
             counts[kind] += 1
         yield comparison
     for kind in filter(counts.get, problems):
         who = f"{counts[kind]:,} samples" if counts[kind] > 1 else "1 sample"
         example = f"{first[kind]!r}{' and others' * (counts[kind] > 1)}"
-        message = f"{who} {problems[kind]} ({example}); text, tsv and json show everything"
+        message = f"{who} {problems[kind]} ({example}); --format text shows more"
         warnings.warn(message, PairalignWarning, stacklevel=2)

@@ -1,11 +1,12 @@
 """For reading: a verdict on each sample, and then its changes."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.crowds import REPLACEMENT, folded
 from pairalign.comparison.effects import consequence, severity
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
@@ -16,7 +17,10 @@ _MOST_LETTERS = 12
 """A longer insertion is shown by its length."""
 
 _GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated")
+_CHANGES = (*MUTATIONS, REPLACEMENT)
 _MOST_FEATURES = 4
+_FEWEST_TELLING = 20
+"""About the matches in a row that it takes to beat chance."""
 _WORD, _WORDS_TRIED = 20, 16
 _LEAST_DISTANT, _DISTANT_SHARE = 20, 0.05
 """So many changes, at this share of the letters, are called out as a distant sample."""
@@ -36,13 +40,44 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
 
 def verdict(comparison: Comparison) -> str:
     """The answer in one line."""
+    return _verdict(comparison, _shown(comparison))
+
+
+def report(comparison: Comparison) -> str:
+    """The verdict, what it rests on, and a line for each change."""
+    changes = _shown(comparison)
+    lines = [f"{printable(comparison.name)}: {_verdict(comparison, changes)}"]
+    lines += [f"  {sentence}" for sentence in _basis(comparison, changes)]
+    if comparison.related:
+        rows = list(map(_row, changes))
+        widths = [max((len(row[k]) for row in rows), default=0) for k in (0, 1)]
+        lines += [f"    {a:<{widths[0]}}  {b:<{widths[1]}}  {c}".rstrip() for a, b, c in rows]
+    return "\n".join(lines)
+
+
+def _shown(comparison: Comparison) -> list[Change]:
+    """A crowd of changes is one line, and so is a deletion across the origin."""
+    changes = folded(comparison.reference, comparison.changes)
+    if changes[1:] and changes[0].kind == "deletion" and changes[0].change == changes[-1].change:
+        start, end = changes.pop(0), changes[-1]
+        features = (zip(each.features, each.protein_changes, strict=True) for each in (end, start))
+        effects = dict(chain(*features))
+        changes[-1] = end._replace(
+            reference=end.reference + start.reference,
+            features=tuple(effects),
+            protein_changes=tuple(effects.values()),
+        )
+    return changes
+
+
+def _verdict(comparison: Comparison, changes: list[Change]) -> str:
     if not comparison.related:
         has_letters = comparison.sample.sequence.strip("N")
         return "unrelated" if has_letters else "unrelated, as it has no letters that can be read"
-    if not comparison.changes:
+    if not changes:
         return "identical"
-    changes, length = comparison.changes, len(comparison.reference)
-    mutations = {change.change: change for change in changes if change.kind in MUTATIONS}.values()
+    length = len(comparison.reference)
+    mutations = [change for change in changes if change.kind in _CHANGES]
     text = _counted(len(mutations), "change") if mutations else "no changes"
     if comparison.called < length:
         text += f" in the {_share(comparison.called, length)} of the reference that was read"
@@ -62,17 +97,6 @@ def verdict(comparison: Comparison) -> str:
     return text
 
 
-def report(comparison: Comparison) -> str:
-    """The verdict, what it rests on, and a line for each change."""
-    lines = [f"{printable(comparison.name)}: {verdict(comparison)}"]
-    lines += [f"  {sentence}" for sentence in _basis(comparison)]
-    if comparison.related:
-        rows = [_row(change) for change in comparison.changes]
-        widths = [max((len(row[k]) for row in rows), default=0) for k in (0, 1)]
-        lines += [f"    {a:<{widths[0]}}  {b:<{widths[1]}}  {c}".rstrip() for a, b, c in rows]
-    return "\n".join(lines)
-
-
 def _group(comparison: Comparison) -> str:
     kinds = {change.kind for change in comparison.changes}
     if not kinds or "unrelated" in kinds:
@@ -82,60 +106,82 @@ def _group(comparison: Comparison) -> str:
     return "unclear" if kinds.isdisjoint(MUTATIONS) else "changed"
 
 
-def _basis(comparison: Comparison) -> Iterator[str]:
-    letters, trimmed = len(comparison.sample.sequence), comparison.trimmed
-    text = _counted(letters, "letter")
-    if comparison.file and comparison.sample.quality is not None:
+def _basis(comparison: Comparison, changes: list[Change]) -> Iterator[str]:
+    sample, trimmed = comparison.sample, comparison.trimmed
+    text = _counted(len(sample.sequence), "letter")
+    if comparison.file and sample.quality is not None:
         text += f" from {printable(os.path.basename(comparison.file))}"
     if any(trimmed):
-        text += f", after trimming {trimmed[0]:,} + {trimmed[1]:,} of low quality"
+        text += f", after trimming {sum(trimmed):,} of low quality"
     if comparison.related:
-        yield f"{text}, on the {'same' if comparison.strand == '+' else 'opposite'} strand."
-    elif letters:
-        yield f"{text}."
+        text += f", on the {'same' if comparison.strand == '+' else 'opposite'} strand"
+    yield f"{text}."
+    if comparison.related:
+        yield from _explanations(comparison, changes)
+    elif (known := len(sample.sequence) - sample.sequence.count("N")) >= _FEWEST_TELLING:
         yield "They match the reference no better than chance, on either strand."
-    else:
-        yield f"{text}."
-    if comparison.sample.quality is not None and not letters and any(trimmed):
-        yield "To use them all the same, lower the minimum quality."
-    changed = sum(change.kind in MUTATIONS for change in comparison.changes)
+    elif any(trimmed):
+        yield "Too few are good to tell a match from chance. To use more, lower --min-quality."
+    elif known:
+        yield "That is too few to tell a match from chance; `pairalign locate` finds short ones."
+
+
+def _explanations(comparison: Comparison, changes: list[Change]) -> Iterator[str]:
+    """What may lie behind changes that are no plain mutations."""
+    reference = comparison.reference
+    changed = sum(change.kind in _CHANGES for change in changes)
     if changed >= max(_LEAST_DISTANT, _DISTANT_SHARE * comparison.called):
         yield "So many changes suggest a noisy read, or a relative of the reference."
-    pieces = (change.observed for change in comparison.changes if change.kind == "unaligned")
-    yield from dict.fromkeys(filter(None, (_origin_of(p, comparison.reference) for p in pieces)))
+    if any(change.kind == REPLACEMENT for change in changes):
+        yield "A replaced stretch is no more like the reference than chance would make it."
+    pieces = (change for change in changes if change.kind in ("unaligned", REPLACEMENT))
+    yield from dict.fromkeys(filter(None, (_origin_of(piece, reference) for piece in pieces)))
 
 
-def _origin_of(letters: str, reference: Reference) -> str | None:
-    """What unaligned letters may be, if some words of theirs occur in the reference."""
+def _origin_of(piece: Change, reference: Reference) -> str | None:
+    """What letters that do not fit may be, going by whether the reference has words of theirs."""
+    letters, target = piece.observed, reference.sequence
     starts = range(0, len(letters) - _WORD + 1, max(len(letters) // _WORDS_TRIED, 1))
     words = [word for k in starts if len(set(word := letters[k : k + _WORD]) - {"N"}) > 2]
-    seen = "Some unaligned letters occur elsewhere in the reference"
-    if any(word in reference.sequence for word in words):
+    is_unaligned = piece.kind == "unaligned"
+    seen = f"Some {'unaligned' if is_unaligned else 'new'} letters occur elsewhere in the reference"
+    if any(word in target and word not in piece.reference for word in words):
+        if not is_unaligned:
+            return f"{seen}: a repeat, or a rearrangement."
         if reference.circular:
             return f"{seen}: a repeat, a rearrangement, or a second turn of the circle."
         return f"{seen}. If it is a plasmid or another circle, use --circular."
-    if any(reverse_complement(word) in reference.sequence for word in words):
+    if any(reverse_complement(word) in target for word in words):
         return f"{seen}, on the other strand, as after an inversion."
-    return None
+    if not is_unaligned:
+        return None
+    place = piece.span[0]
+    if not reference.circular and not (target[:place].strip("N") and target[place:].strip("N")):
+        return "The sample runs on past an end of the reference."
+    return "Unaligned letters may be an insert, a vector or an adapter." if words else None
 
 
 def _row(change: Change) -> tuple[str, str, str]:
     """Where, what, and in which features."""
     start, end = change.span
-    size = _size(change)
+    size, new = len(change.reference) or end - start, len(change.observed)
     where = change.change or (f"{start + 1}-{end}" if end - start > 1 else f"{end}")
-    what = change.kind
+    what, notes = change.kind, _features(change)
+    if new > _MOST_LETTERS and "ins" in where:
+        where = where[:-new] + "..."
     if change.kind == "insertion":
-        where = re.sub(f"(?<=ins).{{{_MOST_LETTERS + 1},}}", "...", where)
-        what = f"{'duplication' if where.endswith('dup') else what} of {size:,}"
+        what = f"{'duplication' if where.endswith('dup') else what} of {new:,}"
     elif change.kind == "deletion":
         what = f"deletion of {size:,}"
-    elif change.kind != "substitution" and change.kind != "mixed":
+    elif change.kind == REPLACEMENT:
+        what = f"{size:,} replaced by {new:,}"
+    elif start == end:
+        where = f"after {end}" if end else "before 1"
+        what = f"{new:,} {'extra, unknown' if what == 'missing' else what}"
+    elif not change.change:
         what = f"{size:,} {what}"
-        if start == end:
-            where = f"after {end}" if end else "before 1"
-            what += " extra" * (change.kind == "missing")
-    notes = _features(change)
+        if new:
+            notes.append(f"unknown in the reference, {clipped(change.observed, 40)} in the sample")
     if change.quality is not None and change.change:
         notes.append(f"quality {change.quality}")
     return where, what, "; ".join([*notes, *filter(None, [change.doubt])])
@@ -154,10 +200,6 @@ def _features(change: Change) -> list[str]:
     if len(others) > _MOST_FEATURES:
         others[_MOST_FEATURES - 1 :] = [f"{len(others) - _MOST_FEATURES + 1:,} more features"]
     return [*notes, f"in {', '.join(others)}"] if others else notes
-
-
-def _size(change: Change) -> int:
-    return len(change.observed) or change.span[1] - change.span[0]
 
 
 def _counted(count: int, thing: str) -> str:
