@@ -95,6 +95,7 @@ def test_the_formats_count_nucleotides(order, places, files):
         return invoke("search", *files[::order], "--translate", "-f", format).stdout
 
     assert output("blast6").split()[6:10] == output("tsv").split()[6:10] == places.split()
+    assert output("tsv").split()[11] == "minus"
     found, role = json.loads(output("json")), ("query", "target")[order > 0]
     assert (found["translated"], found["frame"], found["strand"]) == (role, -3, "-")
     assert (found[f"{role}_start"], found[f"{role}_end"], found[f"aligned_{role}"]) == (

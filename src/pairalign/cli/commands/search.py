@@ -13,7 +13,7 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_top
+from pairalign.cli.hints import hint, hint_at_bias, hint_at_chance, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, Count, aligner_options, usage_error
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -22,6 +22,7 @@ from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.runs import threshold_of
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import InputError
+from pairalign.files.escape import clipped
 from pairalign.formats.writers import TRANSLATED_FORMATS, no_translated_hits
 from pairalign.jobs import search as job
 from pairalign.packed import Sequences
@@ -108,11 +109,15 @@ def search(
     if translate:
         role, target_kind, query_kind = _translated_side(choices, target_file, query_file)
         aligner = _aligner(choices, query_kind if role == "target" else target_kind)
+        dna = target_file if role == "target" else query_file
+        click.echo(f"Translating {clipped(dna.name, 200)} in six frames.", err=True)
     else:
         role = ""
         target_kind = query_kind = choices.kind(chain(target_file.places(), query_file.places()))
         _check_for_sam(out, query_kind)
         aligner = _aligner(choices, query_kind)
+        if choices.pssm and query_kind.name != "protein":
+            hint("a profile meets only the forward strand; search the reverse complement too")
     threshold = " and ".join(
         filter(None, [threshold_of(aligner), f"--evalue {evalue:g}" if evalue else ""])
     )

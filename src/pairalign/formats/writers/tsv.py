@@ -19,7 +19,7 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
 
 
 def _lines(batch: AlignmentBatch) -> bytes:
-    strands, cigars = either(batch.paths.reverse, "minus", "plus"), batch.paths.cigars()
+    strands, cigars = either(places(batch).reverse, "minus", "plus"), batch.paths.cigars()
     cigars = cigars.mended(cigars.sizes == 0, lambda _: "*")
     return table_rows(*blast_columns(batch), scores(batch), strands, cigars).data
 
