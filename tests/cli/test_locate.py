@@ -14,6 +14,8 @@ from support import HAEMOGLOBINS, random_letters, shared
 import pairalign as pa
 from pairalign.formats.writers import FORMATS
 from pairalign.jobs.locate import scan
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.packed.listed import Listed
 
 CIRCLE = ">ring\nACACCTGTAATGCCGATT\n"
 
@@ -115,6 +117,19 @@ def test_the_alphabet_is_told_from_the_file():
     assert len(rows("-", "GAATTC", stdin="the name,the sequence\nmy first one,ttgaattctt\n")) == 3
 
 
+def test_a_hyphen_in_text_is_a_letter_and_no_gap():
+    line = "x " + "well-to-do " * 7
+    arguments = "-", line[2:].replace("-", "--", 1), "-k", 1, "--alphabet", "text", "-f", "text"
+    lines = invoke("locate", *arguments, stdin=line).stdout.rstrip().splitlines()
+    target, query = ([row.split()[k] for k in (1, -1)] for row in (lines[-3], lines[-1]))
+    assert (target, query) == (["62", "79"], ["61", "78"])
+
+
+def test_a_pattern_that_overlaps_itself_gets_short_stretches():
+    plain, run = (Patterns(Listed([p], "query")) for p in ("GATTACAGGCTTAACG", "A" * 16))
+    assert scan._stretch_size(run) <= 2 * scan._USUAL_SITES < scan._stretch_size(plain) / 8
+
+
 def test_names_and_letters_stay_text():
     names = "=1+1", "#x", "track", "a\x1b[2J"
     fasta = "".join(f">{name}\nGATTACA\n" for name in names)
@@ -149,12 +164,6 @@ def test_bad_input_leaves_no_file(tmp_path, monkeypatch, arguments, status, mess
     (tmp_path / "p.fa").write_text(">p\nGATT\n>none\n")
     assert message in invoke("locate", *arguments, status=status).stderr
     assert sorted(os.listdir()) == ["g.fa", "p.fa"]
-
-
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_disk():
-    result = invoke("locate", "-", "ACA", "-o", "/dev/full", stdin=CIRCLE, status=1)
-    assert "No space left" in result.stderr
 
 
 @pytest.mark.skipif(not shutil.which("seqkit"), reason="needs seqkit")

@@ -25,11 +25,13 @@ class Row(NamedTuple):
     """The boundary at which the row starts, counted from 0 in the sequence as given."""
     step: int = 1
     """Negative on the reverse strand, and 3 for each amino acid of translated DNA."""
+    mask: str = ""
+    """Where text has hyphens of its own: the letters again, with `-` only for gaps."""
 
     @property
     def far_edge(self) -> int:
         """The boundary at which the row ends."""
-        return self.edge + self.step * (len(self.letters) - self.letters.count("-"))
+        return self.edge + self.step * (len(self.letters) - (self.mask or self.letters).count("-"))
 
     @property
     def span(self) -> tuple[int, int]:
@@ -54,15 +56,20 @@ class Rows(NamedTuple):
         down, across = alignment._steps()
         target = Row(top, alignment.target_start if down > 0 else alignment.target_end, down)
         query = Row(bottom, alignment.query_start if across > 0 else alignment.query_end, across)
+        if top.count("-") + bottom.count("-") > alignment.gaps:
+            kinds = "".join([operation * length for length, operation in alignment.operations])
+            target = target._replace(mask=kinds.replace("I", "-"))
+            query = query._replace(mask=kinds.replace("D", "-"))
         return cls(target, _marks(alignment, top, query), query)
 
     def blocks(self, width: int) -> Iterator["Rows"]:
         """Cut into pieces of `width` columns."""
-        target, query = self.target._replace(letters=""), self.query._replace(letters="")
+        top, bottom = self.target, self.query
+        target, query = Row("", top.edge), Row("", bottom.edge)
         for start in range(0, len(self.marks), width):
             part = slice(start, start + width)
-            target = Row(self.target.letters[part], target.far_edge, target.step)
-            query = Row(self.query.letters[part], query.far_edge, query.step)
+            target = Row(top.letters[part], target.far_edge, top.step, top.mask[part])
+            query = Row(bottom.letters[part], query.far_edge, bottom.step, bottom.mask[part])
             yield Rows(target, self.marks[part], query)
 
 

@@ -24,6 +24,8 @@ _FEWEST_LETTERS, _MOST_LETTERS = 1 << 12, 1 << 21
 bounds the sites that are held at once."""
 _USUAL_SITES = 1 << 16
 """Patterns so short that they occur everywhere get stretches with about this many sites."""
+_REPEAT_SHARE = 0.25
+"""How much of a stretch is taken to be a pattern's own repeat."""
 
 
 class Found(NamedTuple):
@@ -124,6 +126,9 @@ def _blocks(
 def _stretch_size(patterns: Patterns) -> int:
     lengths = np.array(list(map(len, patterns.task.patterns)))
     sites = (0.25 ** np.clip(lengths - 2 * patterns.task.limit, 0, 20)).sum()
+    # One that overlaps itself, such as a run of A, has a site at each step along its own repeat.
+    periods = [pattern.find(pattern[: len(pattern) // 2], 1) for pattern in patterns.task.patterns]
+    sites = max(sites, sum(_REPEAT_SHARE / period for period in periods if period > 0))
     size = min(_LETTERS_TIMES_PATTERNS / len(lengths), _USUAL_SITES / sites) if len(lengths) else 0
     return max(min(int(size), _MOST_LETTERS), _FEWEST_LETTERS, 8 * patterns.reach)
 
