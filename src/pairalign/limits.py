@@ -27,6 +27,9 @@ MAX_TABLE_CELLS = 500_000_000
 MAX_MATRIX_SEQUENCES = 50_000
 """Sequences in an all-against-all matrix, which then takes 19 GiB."""
 
+MAX_PROFILE_ROWS = 100_000
+"""In a file. The longest proteins have a third as many letters."""
+
 MAX_PATTERN_LENGTH = 100_000
 """Letters in a query of `locate`, whose every site takes time in proportion to their square."""
 

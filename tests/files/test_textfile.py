@@ -61,6 +61,15 @@ def test_windows_1252_even_after_utf_8():
     assert lines_of(data) == ["é", "“café” €5"]
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("образец", "cp1251"), ("δείγμα", "cp1253"), ("样品", "gbk")]
+)
+def test_another_code_page_gets_one_warning(name, encoding):
+    with pytest.warns(pa.PairalignWarning, match="line 2: .* read as Windows-1252") as told:
+        lines_of(f"a\n{name}\n".encode(encoding) * 50_000)
+    assert len(told) == 1
+
+
 def test_byte_order_marks_of_joined_files_vanish():
     assert lines_of(TEXT.encode("utf-8-sig") * 2) == LINES * 2
 

@@ -6,7 +6,7 @@ import os
 import sys
 
 import pytest
-from support import run
+from support import HAEMOGLOBINS, ROOT, run
 
 import pairalign as pa
 from pairalign import limits
@@ -46,10 +46,24 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_DATA, (300 << 20, 300 << 20))
 
 
-@pytest.mark.skipif(
+can_cap = pytest.mark.skipif(
     sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
     reason="needs Linux's cap on memory, under which AddressSanitizer cannot start",
 )
+
+
+def expanding(folder, start, filler):
+    member = gzip.compress(filler * ((8 << 20) // len(filler)))
+    (path := folder / "bomb.gz").write_bytes(gzip.compress(start) + member * 1024)
+    return path
+
+
+def capped(*arguments):
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    return run(*arguments, status=1, preexec_fn=cap_memory, env=environment).stderr
+
+
+@can_cap
 @pytest.mark.parametrize(
     ("start", "filler", "message"),
     [
@@ -61,9 +75,30 @@ def cap_memory():
     ids=["header", "zeros", "one line", "wrapped"],
 )
 def test_eight_gigabytes_from_a_small_gzip_under_a_memory_cap(start, filler, message, tmp_path):
-    member = gzip.compress(filler * ((8 << 20) // len(filler)))
-    (path := tmp_path / "bomb.gz").write_bytes(gzip.compress(start) + member * 1024)
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    result = run("align", path, status=1, preexec_fn=cap_memory, env=environment)
-    assert "bomb.gz, line" in result.stderr
-    assert message in result.stderr
+    said = capped("align", expanding(tmp_path, start, filler))
+    assert "bomb.gz, line" in said
+    assert message in said
+
+
+@can_cap
+@pytest.mark.parametrize(
+    ("line", "start", "filler"),
+    [
+        ("compare BOMB GENE", b">a\n", b"A"),
+        ("compare GENE BOMB", b">a\n", b"A"),
+        ("compare GENE GENE --annotation BOMB", b"", b"A"),
+        ("locate BOMB GATTACA", b">a\n", b"A"),
+        ("locate GENE --patterns BOMB", b">a\n", b"A"),
+        ("dotplot BOMB", b">a\n", b"A"),
+        ("search BOMB PROTEINS --translate", b">a\n", b"A"),
+        ("search GENE --pssm BOMB", b"A C G T\n", b"1 -1 -1 -1\n"),
+        ("matrix BOMB --min-identity 0.9", b">a\n", b"A"),
+    ],
+)
+def test_each_command_names_a_file_that_is_too_large(line, start, filler, tmp_path):
+    gene, bomb = ROOT / "examples/gene.fa", expanding(tmp_path, start, filler)
+    files = {"BOMB": bomb, "GENE": gene, "PROTEINS": HAEMOGLOBINS}
+    output = tmp_path / ("out.png" if "dotplot" in line else "out")
+    [said] = capped(*(files.get(word, word) for word in line.split()), "-o", output).splitlines()
+    assert "bomb.gz, line" in said
+    assert os.listdir(tmp_path) == ["bomb.gz"]

@@ -231,6 +231,9 @@ def test_a_late_worker_without_pairalign_is_named(dask):
         ("matrix {0} --format npy", signal.SIGKILL),
         ("compare {0}.genome {0} --format vcf", signal.SIGKILL),
         ("align {0} {0} --format json", signal.SIGKILL),
+        ("search {0} {0}.protein --translate --format blast6", signal.SIGKILL),
+        ("search {0} --pssm {0}.pssm", signal.SIGKILL),
+        ("matrix {0} --min-identity 0.5", signal.SIGKILL),
     ],
 )
 def test_killing_a_worker_mid_run_changes_no_byte(
@@ -249,6 +252,8 @@ def test_killing_a_worker_mid_run_changes_no_byte(
             victim.wait()
 
     (tmp_path / "reads.fa.genome").write_text(f">genome\n{GENOME}\n")
+    (tmp_path / "reads.fa.protein").write_text(f">protein\n{'MKWVTFISLLEQ' * 20}\n")
+    (tmp_path / "reads.fa.pssm").write_text("A C G T\n" + "2 -3 -3 -3\n-3 -3 2 -3\n" * 150)
     local, victim, seen = output(), dask.workers()[0], []
     monkeypatch.setattr("pairalign.cli.progress.Progress.update", kill_once_under_way)
     assert output("--scheduler", dask.address) == local != b""

@@ -197,7 +197,7 @@ class Encoder:
             odd = set("BJOUXZ*" * matrix.is_protein) - set(matrix.letters)
             wild = "".join(sorted({*odd, *(self._scoring.wildcard or ""), letter.upper()}))
             return (
-                f", which the {matrix.name} lacks; remove it, or let such letters score 0 with "
+                f", which the profile lacks; remove it, or let such letters score 0 with "
                 f"--wildcard {wild!r} or Scoring(wildcard={wild!r})"
             )
         return f", which the matrix {matrix.name} lacks; remove it or use a matrix that has it"

@@ -11,6 +11,7 @@ from typing import IO, Any, TypeAlias
 
 from pairalign.errors import InputError
 from pairalign.files.compression import Read, compression_of, decompressor
+from pairalign.files.escape import clipped
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 """A path, `-` for standard input, or an open file."""
@@ -70,7 +71,7 @@ def open_source(source: Source, cleanup: ExitStack) -> IO[Any]:
     except IsADirectoryError as error:
         raise InputError(f"{path} is a folder; give a file inside it") from error
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        raise InputError(f"{clipped(path, 300)}: cannot be read: {error.strerror}") from error
 
 
 def _nearest_file(path: str) -> str:

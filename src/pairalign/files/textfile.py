@@ -4,13 +4,14 @@ import codecs
 import io
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from pairalign import limits
-from pairalign.errors import InputError
+from pairalign.errors import InputError, PairalignWarning
 from pairalign.files import bytestream
 from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
 from pairalign.files.compression import DamagedError, compression_of
@@ -29,6 +30,10 @@ _INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]")
 """Byte-order marks, also within joined files, what web pages hide in text, and DOS's end mark."""
 
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_NOT_WESTERN = re.compile(
+    "(?=[^\0-\x7f]{0,2}[\udc80-\udcff])[^\0-\x7f\udca0]{3,20}|[\udc81\udc8d\udc8f\udc90\udc9d]"
+)
+"""Other scripts are all high bytes, where accents come one or two at a time; and 1252's holes."""
 _BINARY = "there is a zero byte, so the file is binary or damaged; give a plain text file"
 _BLOCKS_IN_PIECE = 64
 """Blocks are small, so that one odd record sends few others to a parser in Python."""
@@ -62,6 +67,7 @@ class TextFile:
         self._file = file
         self._pieces = pieces
         self._fault = ""
+        self._doubts_encoding = False
         self._is_direct = is_direct
         self._unchanged = 0
         """How many of the last bytes of `data` are as they were read."""
@@ -148,9 +154,26 @@ class TextFile:
         if data.startswith(b"\r\n", end):
             end += 1
         self.offset = min(end + 1, len(data))
-        block = Block(self.line, _text(data[start : self.offset]))
+        block = Block(self.line, self._text(data[start : self.offset]))
         self.line += block.text.count("\n") + 1
         return block
+
+    def _text(self, lines: bytes) -> str:
+        """Whole lines with LF between them, none at the end, and no invisible characters."""
+        text = lines.decode("utf-8", "surrogateescape")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if not text.isascii() or "\x1a" in text:
+            if not self._doubts_encoding and (found := _NOT_WESTERN.search(text)):
+                self._doubts_encoding = True
+                number = self.line + text.count("\n", 0, found.start())
+                message = (
+                    f"{self.name}, line {number}: some text is not UTF-8, and is read as "
+                    "Windows-1252; if it is in another script, save the file as UTF-8"
+                )
+                warnings.warn(message, PairalignWarning, stacklevel=2)
+            text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
+        return text.removesuffix("\n")
 
     def _first_line_end(self, header_marks: tuple[str, ...]) -> int:
         """Read until `data` has a whole line, and give the place of its line end."""
@@ -192,11 +215,12 @@ class TextFile:
 
 
 @contextmanager
-def open_text(source: Source) -> Iterator[TextFile]:
+def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
     """Open a path, `-` for standard input, or an open file, which is left open.
 
     Compression (gzip, BGZF, bzip2, xz, zstd) and encoding (UTF-8, UTF-16, UTF-32, Windows-1252)
-    are told from the content. Lines may end in LF, CRLF or CR.
+    are told from the content. Lines may end in LF, CRLF or CR. `held` is what the caller keeps in
+    memory, for the message if that runs out.
     """
     name = source_name(source)
     with ExitStack() as cleanup:
@@ -209,7 +233,12 @@ def open_text(source: Source) -> Iterator[TextFile]:
             pieces: Iterator[bytes] = map(_utf8, iter(lambda: file.read(bytestream.PIECE), ""))
         else:
             pieces = _narrowed(plain_bytes(file, name, cleanup))
-        yield TextFile(name, file, pieces, is_direct=file is not source and _is_direct(file))
+        text = TextFile(name, file, pieces, is_direct=file is not source and _is_direct(file))
+        try:
+            yield text
+        except MemoryError as error:
+            error.add_note(f"{name}, line {text.line}: {held} is too large to hold")
+            raise
 
 
 def _is_direct(file: Any) -> bool:
@@ -241,16 +270,6 @@ def _utf8(text: str) -> bytes:
         return text.encode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
         return text.encode("utf-8", "replace")
-
-
-def _text(lines: bytes) -> str:
-    """Whole lines with LF between them, none at the end, and no invisible characters."""
-    text = lines.decode("utf-8", "surrogateescape")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii() or "\x1a" in text:
-        text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
-    return text.removesuffix("\n")
 
 
 def _as_windows_1252(found: re.Match[str]) -> str:

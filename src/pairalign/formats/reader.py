@@ -63,14 +63,10 @@ class SequenceFile:
 
     def batches(self) -> Iterator[Packed]:
         """The records, a few megabytes at a time. No batch is empty."""
-        with open_text(self._source) as file:
-            try:
-                for batch in _batches(self._parse(file), self.name):
-                    self.share_read = file.share_read
-                    yield batch
-            except MemoryError as error:
-                error.add_note(f"{self.name}, line {file.line}: the record is too large to hold")
-                raise
+        with open_text(self._source, held="the record") as file:
+            for batch in _batches(self._parse(file), self.name):
+                self.share_read = file.share_read
+                yield batch
 
     def _parse(self, file: TextFile) -> Iterator[Packed | Found]:
         """Each parser is imported only for its own files, to keep start-up short."""

@@ -4,6 +4,7 @@ import re
 
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
+from pairalign.limits import MAX_PROFILE_ROWS
 from pairalign.sequences import is_symbol
 
 PSI_BLAST_TITLE = "Last position-specific scoring matrix"
@@ -37,6 +38,10 @@ def read_profile(file: TextFile) -> tuple[list[list[float]], str, str | None]:
                 letters = _heading(file, number, cells)
         elif cells == ["K", "Lambda"] and rows:
             return rows, letters, consensus or None
+        elif len(rows) == MAX_PROFILE_ROWS:
+            raise file.error(
+                number, f"the profile passes the limit of {len(rows):,} positions; cut it in parts"
+            )
         else:
             width = width or len(cells)
             letter, scores = _row(file, number, cells, len(rows) + 1, width, len(letters))
