@@ -62,7 +62,7 @@ fuzz-tests: .venv/built .venv/extra-test
 
 # `make mutants ONLY=index/` picks those whose file or text has that in it.
 mutants: .venv/built .venv/extra-test .venv/extra-dev
-	$(BIN)/python tests/mutants.py $(ONLY)
+	JOBS=$(JOBS) $(BIN)/python tests/mutants.py $(ONLY)
 
 # `make bench ONLY="--quick protein"` picks rows; ONLY=--help tells how.
 bench: .venv/built .venv/peers

@@ -1,9 +1,10 @@
-"""A short run of the fuzzer, which must reach everything and be able to fail."""
+"""The fuzzer must reach everything and be able to fail, and the mutants must fit the core."""
 
 import re
 from collections import Counter
 
 import fuzz
+import mutants
 import pytest
 from kernel_cases import KERNELS
 from support import ROOT
@@ -36,3 +37,12 @@ def test_a_wrong_score_is_told_with_its_seed(monkeypatch):
     seed = int(re.search(r"SEED=(\d+)", faults[0])[1])
     with pytest.raises(AssertionError, match="call='score_pairs'"):
         fuzz.run_round(seed, Counter())
+
+
+def test_every_mutant_still_fits_its_file_and_names_tests_that_exist():
+    tests = "".join(f"{path.name} {path.read_text()}" for path in ROOT.glob("tests/*/test_*.py"))
+    table = list(mutants.read_table())
+    assert len(table) > 50
+    for mutant in table:
+        assert mutant.applied() != (ROOT / "core" / mutant.file).read_text()
+        assert all(word in tests for word in re.findall(r"\w+", mutant.tests)), mutant.tests

@@ -158,3 +158,21 @@ def test_the_filter_spares_nearly_all_of_a_random_target(length, limit):
     NativeSiteEngine(site_task([random_letters(rng, length)], limit)).find(stretch, tally)
     assert tally.cells["site filter"] > 0
     assert tally.cells["sites"] <= 200_000 * length // 20
+
+
+@needs_core
+@pytest.mark.parametrize(("length", "limit"), [(13, 3), (32, 9)])
+def test_the_widest_sites_across_an_origin_and_a_cut(length, limit):
+    query = random_letters(random.Random(length), length, "ABCDEFG")
+    site = query[: length // 2] + "H" * limit + query[length // 2 :]
+    task = site_task([query], limit, alphabet="protein")
+    for plan in plans(task):
+        engine = NativeSiteEngine(task, plans=plan)
+        for at in range(1, len(site)):
+            circle = site[at:] + "P" * 99 + site[:at]
+            assert [s[2:5] for s in found_sites(engine, [circle], True)] == [
+                (len(circle) - at, len(circle) - at + len(site), limit)
+            ]
+            line = "P" * 99 + site + "P" * 9
+            found = found_sites(engine, [line], cuts=[99 + at])
+            assert [s[2:5] for s in found] == [(99, 99 + len(site), limit)]
