@@ -29,8 +29,8 @@ platforms: .venv/built .venv/extra-test .venv/extra-dev
 define sanitized
 	$(BIN)/cmake -B build/$(1) -DCMAKE_BUILD_TYPE=Release -DPAIRALIGN_SANITIZE=$(2) \
 		-DPAIRALIGN_WIDTHS="$(WIDTHS)" -DPython_EXECUTABLE=$(abspath $(BIN)/python) \
-		-Dnanobind_DIR=$$($(BIN)/python -m nanobind --cmake_dir) --log-level=WARNING
-	$(BIN)/cmake --build build/$(1) --parallel $(JOBS) -- --silent
+		-Dnanobind_DIR=$$($(BIN)/python -m nanobind --cmake_dir) >/dev/null
+	$(BIN)/cmake --build build/$(1) --parallel $(JOBS) >/dev/null
 	CORE_BUILD=$(abspath build/$(1)) PYTHONPATH=$(abspath tests/other_core):$(abspath src) \
 		LD_PRELOAD="$$($(CXX) -print-file-name=$(3)) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
