@@ -219,6 +219,7 @@ def test_options_change_the_scoring_and_keep_n_missing():
         ([PLASMID, COLONIES, "-o", COLONIES], 1, "would overwrite"),
         ([PLASMID, COLONIES, "-o", "x.csv"], 2, "write .tsv"),
         ([PLASMID, COLONIES, "--preset", "edit"], 2, "a match must score above zero"),
+        ([PLASMID, COLONIES, "--matrix", os.devnull], 1, "has no matrix"),
         (["-", "-"], 2, "only one of the files"),
     ],
 )

@@ -165,3 +165,9 @@ def test_top_cuts_off_repeats(top, hinted):
         "align", "--seq", target, GENE[:60], "--top", top, "--min-score", 99, "-f", "tsv"
     )
     assert (len(result.stdout.splitlines()), "cut off hits" in result.stderr) == (top, hinted)
+
+
+def test_an_empty_alignment_in_a_table():
+    pair = "align", "--seq", "AAAAAAAA", "CCCC", "--mode", "local"
+    assert "is empty, so its positions mean nothing" in invoke(*pair, "-f", "tsv").stderr
+    assert "Hint" not in invoke(*pair).stderr

@@ -225,6 +225,13 @@ def test_names_survive_an_ascii_terminal():
     assert rb"caf\xe9" in result.stdout
 
 
+def test_a_pipe_gets_utf_8_in_any_locale():
+    environment = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    environment.pop("PYTHONIOENCODING", None)
+    result = run("align", "-", stdin=">café\nACGT\n>b\nACGT".encode(), env=environment)
+    assert "café".encode() in result.stdout
+
+
 def test_a_misspelt_exercise_gets_the_nearest():
     assert "Did you mean 'fibonacci'?" in invoke("course", "fibonaci", 4, status=2).stderr
 

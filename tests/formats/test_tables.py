@@ -116,3 +116,8 @@ def test_public_primers():
     path = shared("data/viruses/primers.csv")
     rows = list(csv.reader(path.read_text("utf-8-sig").splitlines()[1:]))
     assert [(r.id, r.sequence) for r in pa.read(path)] == [(row[2], row[3]) for row in rows]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_headings_alone_are_no_sequences(separator):
+    assert not list(pa.read(io.StringIO(separator.join(["name", "sequence", "date"]) + "\n")))

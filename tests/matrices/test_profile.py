@@ -102,8 +102,9 @@ def test_decimals_u_and_wildcards():
 def test_files(tmp_path):
     profile, path = random_profile(random.Random(1), 30), tmp_path / "profile.pssm"
     text = as_psi_blast(profile)
-    path.write_text(text)
-    assert pa.Profile.read(path) == profile
+    for blank in " ", "\xa0":
+        path.write_text(text.replace(" ", blank), "utf-8")
+        assert pa.Profile.read(path) == profile
     for cut in range(0, text.index("Lambda"), 37):
         path.write_text(text[:cut])
         with pytest.raises(pa.InputError, match=r"profile\.pssm"):

@@ -72,7 +72,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if sys.stdout is None:
         sys.exit(_fail("standard output is closed; redirect it to a file or to /dev/null"))
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # A pipe or a file gets what -o would write, whatever the locale.
+        is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
+        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     try:
         with _signals_unwind(), _rare_collections(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)

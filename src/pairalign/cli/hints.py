@@ -47,6 +47,7 @@ class AlignHints:
     def __init__(self, aligner: Aligner, format: str) -> None:
         self._aligner, self._lists_differences = aligner, format == "differences"
         self._placer, self._pairs_left, self._ns_left = Placer(), _PAIRS_LOOKED_AT, _NS_LOOKED_AT
+        self._hides_empty = format == "tsv"
         self._found: dict[str, str] = {}
 
     def see_pair(self, target: Record, query: Record, found: Alignment | None) -> None:
@@ -70,6 +71,8 @@ class AlignHints:
 
     def _see_columns(self, batch: AlignmentBatch) -> None:
         checks = {"handful": _handful} if _may_be_short(self._aligner) else {}
+        if self._hides_empty:
+            checks["empty"] = _empty
         if self._lists_differences:
             checks |= {"unaligned": _unaligned, "Ns": self._ns}
         for kind, check in checks.items():
@@ -108,6 +111,16 @@ class AlignHints:
                     f"{_COMPARE} tells them from changes, and --wildcard N leaves them out"
                 )
         return ""
+
+
+def _empty(batch: AlignmentBatch) -> str:
+    for row in np.flatnonzero(batch.length == 0)[:1].tolist():
+        return (
+            f"the best alignment of {_name(batch.side('query')[row], 'query')} with "
+            f"{_name(batch.side('target')[row], 'target')} is empty, so its positions mean "
+            "nothing; --min-score drops such pairs"
+        )
+    return ""
 
 
 def _unaligned(batch: AlignmentBatch) -> str:

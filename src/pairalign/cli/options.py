@@ -9,14 +9,12 @@ import click
 
 from pairalign.aligner import Aligner
 from pairalign.cli.alphabet import Alphabet
-from pairalign.cli.flags import Command, Count, Name
+from pairalign.cli.flags import Command, Name
 from pairalign.cli.scoring import EMBOSS_PRESETS, SCORING_FLAGS, ScoringChoices
 from pairalign.errors import InputError, PairalignWarning, unknown
 from pairalign.modes import FreeEnds
 from pairalign.options import Options
 from pairalign.sequences import Record
-
-__all__ = ["Choices", "Command", "Count", "Name", "aligner_options", "usage_error"]
 
 _ENDS = ("target-start", "target-end", "query-start", "query-end")
 
@@ -76,11 +74,11 @@ class Choices(ScoringChoices):
         kind = samples if isinstance(samples, Alphabet) else self.kind(("", r) for r in samples)
         given = self._options | {"mode": self._mode()}
         options: dict[str, Any] = defaults | {k: v for k, v in given.items() if v is not None}
+        self.check_fit(kind)  # Outside the `try`, as a broken file is not bad usage.
         try:
             aligner = Aligner(self.scoring(kind), **options)
         except InputError as error:
             raise usage_error(error) from None
-        self.check_fit(kind)
         if aligner.scoring.is_costs and aligner.options.mode in ("local", "extend"):
             what = "local alignment" if aligner.options.mode == "local" else "extension"
             message = (

@@ -8,7 +8,7 @@ import click
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.cli.options import Command, Name
+from pairalign.cli.flags import Command, Name
 from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.files.escape import clipped

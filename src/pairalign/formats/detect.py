@@ -5,7 +5,7 @@ import re
 from pairalign.files.textfile import Block, TextFile
 from pairalign.formats.parsers.common import FLAT_FILE_START, Line, is_content
 
-_BINARY_STARTS = {"abi": b"ABIF\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
+BINARY_STARTS = {"abi": b"ABIF\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
 _OTHER_FORMATS = {
     r"@(HD\tVN|SQ\tSN):": "SAM",
     r"\x1b\[[0-9;]*m": "terminal output with colour codes",
@@ -38,7 +38,7 @@ _SAMPLE_SIZE = 1 << 20
 def detect(file: TextFile) -> str:
     """The format, with the file left at its first record. Tables are still called `bare`."""
     file.read_more()
-    for format, start in _BINARY_STARTS.items():
+    for format, start in BINARY_STARTS.items():
         if file.data.startswith(start):
             return format
     seen: list[Block] = []

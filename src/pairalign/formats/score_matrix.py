@@ -8,9 +8,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import PairalignWarning
 from pairalign.files.escape import cell, clipped, word
-from pairalign.files.output import format_suffix
+from pairalign.files.output import format_by_ending
 from pairalign.packed.texts import Texts, table_rows
 
 _PHYLIP_NAME = 10
@@ -96,16 +96,13 @@ MATRIX_FORMATS = {
 }
 
 _NOT_WRITTEN = {
-    **dict.fromkeys((".csv", ".xlsx"), "write .tsv, which spreadsheets open too"),
-    **dict.fromkeys((".png", ".svg", ".pdf"), "the heat map comes from --plot"),
-    **dict.fromkeys((".npz", ".json", ".nex"), "choose .tsv, .phy or .npy"),
+    ".png .svg .pdf": "the heat map comes from --plot",
+    ".npz .json .nex": "choose .tsv, .phy or .npy",
 }
 """Names that promise a format which TSV would not be."""
 
 
 def matrix_format_for(path: str | None) -> str:
     """The format that a file's name suggests, else `tsv`."""
-    suffix = format_suffix(path or "")
-    if suffix in _NOT_WRITTEN:
-        raise InputError(f"a matrix is not written as {suffix}: {_NOT_WRITTEN[suffix]}")
-    return next((k for k, form in MATRIX_FORMATS.items() if suffix in form.suffixes.split()), "tsv")
+    endings = {name: format.suffixes for name, format in MATRIX_FORMATS.items()}
+    return format_by_ending(path, endings, _NOT_WRITTEN, "a matrix") or "tsv"

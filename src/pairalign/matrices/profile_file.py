@@ -32,7 +32,7 @@ def read_profile(file: TextFile) -> tuple[list[list[float]], str, str | None]:
         if not cells:
             continue
         if not letters:
-            if line.lstrip().startswith(PSI_BLAST_TITLE):
+            if " ".join(cells).startswith(PSI_BLAST_TITLE):
                 from_psi_blast = True
             else:
                 letters = _heading(file, number, cells)

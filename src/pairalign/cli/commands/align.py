@@ -11,9 +11,10 @@ import click
 from pairalign.aligner import setup_of
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.flags import Count
 from pairalign.cli.hints import AlignHints
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.options import Choices, Count, aligner_options
+from pairalign.cli.options import Choices, aligner_options
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.plot import check_plot
 from pairalign.cli.profiles import pssm_option, query_input, query_path

@@ -29,7 +29,7 @@ from pairalign.comparison.reference import Reference, as_reference
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.writers import FORMATS, write
 from pairalign.errors import InputError, PairalignWarning
-from pairalign.files.output import format_suffix, open_output
+from pairalign.files.output import format_by_ending, open_output
 from pairalign.packed import Sequences
 from pairalign.scoring import PRESETS
 
@@ -44,10 +44,9 @@ _UNUSED = (
     "mode free_ends min_overlap ties strand min_score max_distance end_gap_open end_gap_extend"
 )
 _NOT_WRITTEN = {
-    **dict.fromkeys((".csv", ".xlsx"), "write .tsv, which spreadsheets open too"),
-    **dict.fromkeys((".png", ".svg", ".pdf"), "pictures come from --plot"),
-    **dict.fromkeys((".sam", ".bam", ".paf"), "alignments come from `pairalign align`"),
-    **dict.fromkeys((".bcf", ".html", ".gb", ".gff"), "choose .txt, .tsv, .json, .vcf or .fasta"),
+    ".png .svg .pdf": "pictures come from --plot",
+    ".sam .bam .paf": "alignments come from `pairalign align`",
+    ".bcf .html .gb .gff": "choose .txt, .tsv, .json, .vcf or .fasta",
 }
 _CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
 _LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
@@ -199,10 +198,10 @@ class _Files:
 
 
 def _format_of(path: str | None) -> str:
-    suffix = format_suffix(path or "")
-    if suffix in _NOT_WRITTEN:
-        raise click.UsageError(f"comparisons are not written as {suffix}: {_NOT_WRITTEN[suffix]}")
-    return next((name for name, endings in FORMATS.items() if suffix in endings.split()), "text")
+    try:
+        return format_by_ending(path, FORMATS, _NOT_WRITTEN, "a comparison") or "text"
+    except InputError as error:
+        raise usage_error(error) from None
 
 
 def _aligner(choices: Choices) -> Aligner:

@@ -13,8 +13,9 @@ from pairalign.analysis.columns import ScoredRows, score_rows
 from pairalign.analysis.optima import count_optimal, optimal_alignments
 from pairalign.analysis.tables import DIRECTIONS, table
 from pairalign.cli.columns import column_flags
+from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import check_one_pipe
-from pairalign.cli.options import Choices, Count, Name, aligner_options
+from pairalign.cli.options import Choices, aligner_options
 from pairalign.cli.plot import PICTURE_FORMATS, picture_format
 from pairalign.cli.progress import Progress
 from pairalign.cli.teaching import is_typed, print_lines, sequence_from

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.flags import Name
 from pairalign.cli.hints import hint, hint_at_matrix
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, Name, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import output_option
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option

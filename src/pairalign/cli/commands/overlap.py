@@ -9,8 +9,9 @@ import click
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, Count, Name, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError

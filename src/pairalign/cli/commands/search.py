@@ -13,9 +13,10 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
+from pairalign.cli.flags import Count
 from pairalign.cli.hints import hint, hint_at_bias, hint_at_chance, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.options import Choices, Count, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option

@@ -150,7 +150,7 @@ def _origin_of(piece: Change, reference: Reference) -> str | None:
             return f"{seen}: a repeat, or a rearrangement."
         if reference.circular:
             return f"{seen}: a repeat, a rearrangement, or a second turn of the circle."
-        return f"{seen}. If it is a plasmid or another circle, use --circular."
+        return f"{seen}: a repeat or a rearrangement. If it is a circle, use --circular."
     if any(reverse_complement(word) in target for word in words):
         return f"{seen}, on the other strand, as after an inversion."
     if not is_unaligned:

@@ -8,11 +8,11 @@ from pairalign import limits
 from pairalign.files.textfile import Source, open_text
 from pairalign.formats.annotation import entries, gff
 from pairalign.formats.annotation.features import Annotation, Feature, Part
+from pairalign.formats.detect import BINARY_STARTS
 from pairalign.formats.parsers.common import FLAT_FILE_START
 
 __all__ = ["Annotation", "Feature", "Part", "read_annotation"]
 
-_SNAPGENE = b"\t\x00\x00\x00\x0eSnapGene"
 _MOST_TITLE_LINES = 100
 
 
@@ -20,7 +20,7 @@ def read_annotation(source: Source, name: str, length: int, circular: bool | Non
     """What a file says of the sequence of that name and length. Its content tells its format."""
     with open_text(source) as file:
         file.read_more()
-        if file.data.startswith(_SNAPGENE):
+        if file.data.startswith(BINARY_STARTS["snapgene"]):
             content = io.BytesIO(file.rest(limits.MAX_SEQUENCE_LENGTH))
             return entries.from_snapgene(content, file.name, length)
         lines = ((number, line) for number, line in file.numbered_lines() if line.strip())

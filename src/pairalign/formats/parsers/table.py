@@ -59,6 +59,8 @@ def _is_bare(content: list[str]) -> bool:
     if all(len(line) == 1 for line in words):
         return True
     if len(words) == 1:
+        if "\t" in content[0] and any(map(columns.is_sequence_heading, words[0])):
+            return False  # A table with nothing under its headings.
         return all(word.isalpha() for word in words[0][words[0][0] == "1" :])
     following = str(1 + sum(map(len, words[0][1:])))
     return words[0][0] == "1" and words[1][0] in ("1", "//", following)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import click
 
-from pairalign.cli.options import Count
+from pairalign.cli.flags import Count
 from pairalign.cli.teaching import print_lines, sequence_from
 from pairalign.course import least as least_exercise
 from pairalign.course import overlap as overlap_exercise

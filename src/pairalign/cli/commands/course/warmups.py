@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import click
 
-from pairalign.cli.options import Name, usage_error
+from pairalign.cli.flags import Name
+from pairalign.cli.options import usage_error
 from pairalign.cli.teaching import print_lines
 from pairalign.course import numbers
 from pairalign.course import tourist as grids
