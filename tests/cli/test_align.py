@@ -334,3 +334,10 @@ def test_local_mode_under_costs_says_why_it_is_empty():
 def test_too_little_memory_names_the_option():
     result = invoke("align", "--seq", DNA * 99, DNA * 99, "--top", 2, "--max-memory", 1, status=1)
     assert "raise --max-memory" in result.stderr
+
+
+def test_the_flag_for_m_in_cigars():
+    pair = "align", "--seq", "GATTACA", "GATCACA"
+    assert "\t7M\t" in invoke(*pair, "-f", "sam", "--cigar-m").stdout
+    assert "\tcg:Z:7M" in invoke(*pair, "-f", "paf", "--cigar-m").stdout
+    assert "for SAM and PAF" in invoke(*pair, "--cigar-m", status=2).stderr

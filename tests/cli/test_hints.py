@@ -171,3 +171,8 @@ def test_an_empty_alignment_in_a_table():
     pair = "align", "--seq", "AAAAAAAA", "CCCC", "--mode", "local"
     assert "is empty, so its positions mean nothing" in invoke(*pair, "-f", "tsv").stderr
     assert "Hint" not in invoke(*pair).stderr
+
+
+def test_a_profile_of_dna_meets_one_strand(tmp_path):
+    (path := tmp_path / "box.pssm").write_text("A C G T\n-3 -3 -3 2\n2 -3 -3 -3\n")
+    assert "only the forward strand" in invoke("search", "-", "--pssm", path, stdin="GTAC").stderr

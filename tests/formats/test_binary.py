@@ -76,3 +76,23 @@ def test_public_files_read_as_in_biopython(name, format):
     assert ours.sequence == theirs.seq
     if format == "abi":
         assert (ours.id, ours.quality) == (theirs.id, theirs.format("fastq").split("\n")[3])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "align a.ab1 b.dna",
+        "compare b.dna a.ab1",
+        "compare a.ab1 b.dna",
+        "locate a.ab1 --patterns b.dna",
+        "search b.dna a.ab1",
+    ],
+)
+def test_commands_read_both_as_they_read_fasta(line, command, tmp_path):
+    letters = b"GATTACAGGCTTAACGTCCATGCA"
+    (tmp_path / "a.ab1").write_bytes(trace(PBAS2=letters + b"TT", PCON2=bytes(26)))
+    (tmp_path / "b.dna").write_bytes(snapgene(letters, 2))
+    from_binary = command(*line.split())
+    (tmp_path / "a.ab1").write_bytes(b">a\n" + letters + b"TT")
+    (tmp_path / "b.dna").write_bytes(b">b\n" + letters)
+    assert from_binary == command(*line.split()) != ""

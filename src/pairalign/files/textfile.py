@@ -64,10 +64,11 @@ class TextFile:
         """The number of the line at `offset`."""
         self.is_all_read = False
         """Whether `data` reaches to the end of the file."""
+        self.foreign_line = 0
+        """The first line so far that is not UTF-8, and does not look like Windows-1252 either."""
         self._file = file
         self._pieces = pieces
         self._fault = ""
-        self._doubts_encoding = False
         self._is_direct = is_direct
         self._unchanged = 0
         """How many of the last bytes of `data` are as they were read."""
@@ -154,26 +155,14 @@ class TextFile:
         if data.startswith(b"\r\n", end):
             end += 1
         self.offset = min(end + 1, len(data))
-        block = Block(self.line, self._text(data[start : self.offset]))
+        lines = data[start : self.offset]
+        if not self.foreign_line and not lines.isascii():
+            text = lines.decode("utf-8", "surrogateescape")
+            if found := _NOT_WESTERN.search(text):
+                self.foreign_line = self.line + len(re.findall("\r\n?|\n", text[: found.start()]))
+        block = Block(self.line, _text(lines))
         self.line += block.text.count("\n") + 1
         return block
-
-    def _text(self, lines: bytes) -> str:
-        """Whole lines with LF between them, none at the end, and no invisible characters."""
-        text = lines.decode("utf-8", "surrogateescape")
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        if not text.isascii() or "\x1a" in text:
-            if not self._doubts_encoding and (found := _NOT_WESTERN.search(text)):
-                self._doubts_encoding = True
-                number = self.line + text.count("\n", 0, found.start())
-                message = (
-                    f"{self.name}, line {number}: some text is not UTF-8, and is read as "
-                    "Windows-1252; if it is in another script, save the file as UTF-8"
-                )
-                warnings.warn(message, PairalignWarning, stacklevel=2)
-            text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
-        return text.removesuffix("\n")
 
     def _first_line_end(self, header_marks: tuple[str, ...]) -> int:
         """Read until `data` has a whole line, and give the place of its line end."""
@@ -239,6 +228,12 @@ def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
         except MemoryError as error:
             error.add_note(f"{name}, line {text.line}: {held} is too large to hold")
             raise
+    if text.foreign_line:
+        message = (
+            f"{name}, line {text.foreign_line}: some text is not UTF-8, and is read as "
+            "Windows-1252; if it is in another script, save the file as UTF-8"
+        )
+        warnings.warn(message, PairalignWarning, stacklevel=2)
 
 
 def _is_direct(file: Any) -> bool:
@@ -270,6 +265,16 @@ def _utf8(text: str) -> bytes:
         return text.encode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
         return text.encode("utf-8", "replace")
+
+
+def _text(lines: bytes) -> str:
+    """Whole lines with LF between them, none at the end, and no invisible characters."""
+    text = lines.decode("utf-8", "surrogateescape")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() or "\x1a" in text:
+        text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
+    return text.removesuffix("\n")
 
 
 def _as_windows_1252(found: re.Match[str]) -> str:
