@@ -234,7 +234,7 @@ def test_exit_while_a_daemon_thread_aligns(length, monitor):
 
 
 def test_a_sequence_past_the_limit_is_refused(monkeypatch):
-    for module in "encoding", "shortcut":
+    for module in "engines.encoding", "aligner.setup":
         monkeypatch.setattr(f"pairalign.{module}.MAX_SEQUENCE_LENGTH", 100)
     with pytest.raises(pa.InputError, match="101 letters, past the limit of 100"):
         pa.align("A" * 101, "A")

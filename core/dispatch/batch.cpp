@@ -27,7 +27,7 @@ constexpr std::uint32_t kAhead = 4;
 void prefetch(const Job& job) {
   for (const Letters letters : {job.target, job.query}) {
     for (const Index back : {0, 64, 128})
-      __builtin_prefetch(letters.codes + std::max<Index>(letters.length - back, 0));
+      fetch_early(letters.codes + std::max<Index>(letters.length - back, 0));
   }
 }
 
@@ -271,7 +271,7 @@ class Batch {
                 members;
       }
       for (std::size_t k = next + count; k < std::min(next + 2 * count, queue.size()); ++k)
-        __builtin_prefetch(&jobs_[queue[k]]), __builtin_prefetch(&paths_[queue[k]], 1);
+        fetch_early(&jobs_[queue[k]]), fetch_early(&paths_[queue[k]]);
       const Shape shape = shape_of(members, count, round);
       if (const std::size_t alone = better_alone(members, count, shape)) {
         std::for_each(members, members + alone, [&](std::uint32_t k) { run_alone(k); });

@@ -5,6 +5,7 @@
 
 namespace pairalign {
 
+// Each sequence has kWidestVector readable bytes on either side.
 struct Job {
   Letters target, query;
 };

@@ -3,7 +3,7 @@
 //   1. Wavefronts, if the mode is global and the scores allow. They give up once they would take
 //      longer than what follows, and never take more than a fraction of the full table's time.
 //   2. Anchors, if the pair is long: they cut similar DNA into short pairs.
-//   3. Under unit costs in global mode, a sliding word.
+//   3. Under unit costs in global mode, a sliding word, and then squares within the cost it found.
 //   4. The whole table, if that is quickest: in words for a short sequence under unit costs, and in
 //      stripes for a short pair or a local alignment.
 //   5. Tiles, which take anything. in_tiles.cpp picks their cells and narrows their band.
@@ -22,6 +22,9 @@ constexpr double kMostWavefrontBytes = 256 << 20;
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
 constexpr Index kLongestInWordBand = 1100;  // Beyond this, few pairs are near enough for it.
+
+// Past this many edits, seeds or threads make tiles quicker than squares. Measured at 3% to 25%.
+constexpr Index kMostEditsInSquares = 12000, kMostBytesInSquares = 32 << 20;
 
 // Measured on DNA at 1% to 12%. A band of bit vectors is as quick until it is 5,000 columns wide.
 constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 250000, kAnchorBytesPerRow = 32;
@@ -209,8 +212,22 @@ std::optional<Path> try_stripes(const Aligner& aligner, const ScaledScoring& sco
   return std::nullopt;
 }
 
+// For a pair that has an alignment of so many edits.
+std::optional<Path> try_squares(const Aligner& aligner, const ScaledScoring& scoring,
+                                const Pair& pair, Index edits, bool trace, Progress& progress) {
+  const Options& options = aligner.options;
+  if (options.min_score != kRejected)
+    edits = std::clamp<Index>(options.min_score / scoring.mismatch, 0, edits);
+  const Index bytes = trace ? bytes_in_squares(pair.rows, pair.columns, edits) : 0;
+  const bool pays = options.force == Force::kAuto && edits <= kMostEditsInSquares &&
+                    bytes <= std::min(kMostBytesInSquares, options.max_memory);
+  if ((!pays && options.force != Force::kSquares) || !pair.rows || !pair.columns)
+    return std::nullopt;
+  return aligner.level.squares(scoring, options, pair, edits, trace, progress);
+}
+
 // For unit costs in global mode. One word slides down the table: a short pair may then be done, and
-// a long one learns its cost, which tells whether wavefronts or a band of tiles will be quicker.
+// a long one learns its cost, which tells whether wavefronts, squares or tiles will be quickest.
 std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring& scoring,
                                      const Pair& pair, bool trace, Progress& progress) {
   const Options& options = aligner.options;
@@ -218,7 +235,8 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
                         (options.force == Force::kAuto && pair.columns <= kLongestInWordBand);
   if (is_short && (std::abs(pair.rows - pair.columns) > kWordBand || !pair.rows || !pair.columns))
     return std::nullopt;
-  if (!is_short && options.force != Force::kAuto && options.force != Force::kHandOver)
+  if (!is_short && options.force != Force::kAuto && options.force != Force::kHandOver &&
+      options.force != Force::kSquares)
     return std::nullopt;
   const auto sooner = [&] {
     return budget_of(scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
@@ -227,12 +245,18 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
   if (is_short) return aligner.level.word_band(scoring, options, pair, trace, progress);
 
   const std::optional<Index> edits = aligner.level.edits_at_most(pair, pair.columns, progress);
-  if (!edits) return std::nullopt;
+  if (!edits) {
+    if (options.force != Force::kSquares) return std::nullopt;
+    return try_squares(aligner, scoring, pair, std::max(pair.rows, pair.columns), trace, progress);
+  }
   if (options.force == Force::kAuto &&
-      *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost) {
+      *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost &&
+      *edits <=
+          cost_reached(scoring, pair, kPruned, cycles_in_squares(aligner, pair, *edits, trace))) {
     const auto enough = [&] { return WavefrontBudget{*edits, *edits, true}; };
     if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, enough)) return path;
   }
+  if (auto path = try_squares(aligner, scoring, pair, *edits, trace, progress)) return path;
   return solve_in_tiles(aligner, scoring, pair, trace, progress, *edits * scoring.mismatch);
 }
 

@@ -22,6 +22,7 @@ enum class Force : int {
   kSearchLanes,
   kWords,
   kWordBand,
+  kSquares,
   kStripes,
   kLanes,
   kLaneBand
@@ -42,6 +43,7 @@ constexpr std::pair<const char*, Force> kForces[] = {
     {"search-lanes", Force::kSearchLanes},
     {"words", Force::kWords},
     {"word-band", Force::kWordBand},
+    {"squares", Force::kSquares},
     {"stripes", Force::kStripes},
     {"lanes", Force::kLanes},
     {"lane-band", Force::kLaneBand},

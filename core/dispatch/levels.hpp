@@ -4,6 +4,7 @@
 #include "kernels/lanes.hpp"
 #include "kernels/members.hpp"
 #include "kernels/sites.hpp"
+#include "kernels/squares.hpp"
 #include "kernels/stripes.hpp"
 #include "kernels/wavefront_budget.hpp"
 #include "kernels/words.hpp"
@@ -23,6 +24,7 @@ namespace pairalign {
   X(RunWords, words)             \
   X(RunWordBand, word_band)      \
   X(EditsAtMost, edits_at_most)  \
+  X(RunSquares, squares)         \
   X(RunStripes, stripes)         \
   X(RunWavefronts, wavefronts)   \
   X(RunUnitLanes, unit_lanes)    \

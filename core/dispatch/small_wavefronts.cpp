@@ -3,6 +3,26 @@
 #include "dispatch/shared_ends.hpp"
 
 namespace pairalign {
+namespace {
+
+using Rows = std::int16_t __attribute__((vector_size(16)));
+
+Rows load(const std::int16_t* from) {
+  Rows rows;
+  std::memcpy(&rows, from, sizeof rows);
+  return rows;
+}
+void store(std::int16_t* to, Rows rows) { std::memcpy(to, &rows, sizeof rows); }
+Rows max(Rows a, Rows b) { return a > b ? a : b; }
+Rows min(Rows a, Rows b) { return a < b ? a : b; }
+
+std::uint64_t eight(const Code* letters) {
+  std::uint64_t word;
+  std::memcpy(&word, letters, sizeof word);
+  return word;
+}
+
+}  // namespace
 
 SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& options)
     : scoring_(scoring), options_(options) {
@@ -40,8 +60,10 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
   const Costs& costs = scoring_.costs;
   const Gap gap = costs.gaps[0];
   const Index rows = target.length, columns = query.length;
+  const Rows last_row = Rows{} + static_cast<Row>(rows);
   front(kBest, 0)[0] =
       static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));
+  front(kArrived, 0)[0] = 0;
   Score s = 0;
   Index cells = 0;
   while (std::abs(columns - rows) > reach_[s] || front(kBest, s)[columns - rows] < rows) {
@@ -53,19 +75,29 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
     const Row *inserting = front(kInserted, s - gap.extend),
               *deleting = front(kDeleted, s - gap.extend);
     Row *out = front(kBest, s), *inserted = front(kInserted, s), *deleted = front(kDeleted, s);
-    for (Index k = -reach; k <= reach; ++k) {
-      Index right = opened[k - 1], down = opened[k + 1] + 1;
+    Row* const arrived = front(kArrived, s);
+    for (Index k = -reach; k <= reach; k += kRowsAtOnce) {
+      Rows right = load(opened + k - 1), down = load(opened + k + 1) + 1;
       if constexpr (kAffine) {
-        inserted[k] = static_cast<Row>(right = std::max<Index>(right, inserting[k - 1]));
-        deleted[k] = static_cast<Row>(down = std::max<Index>(down, deleting[k + 1] + 1));
+        store(inserted + k, right = max(right, load(inserting + k - 1)));
+        store(deleted + k, down = max(down, load(deleting + k + 1) + 1));
       }
-      const Index last = std::min(rows, columns - k);
-      const Index paired = std::max<Index>(previous[k], mismatched[k] + 1);
-      const Index row = std::min(std::max(paired, std::max(right, down)), last);
-      out[k] = (row | (row + k)) < 0
-                   ? kNowhere
-                   : static_cast<Row>(row + count_matches(target.codes + row, query.codes + row + k,
-                                                          last - row));
+      const Rows paired = max(load(previous + k), load(mismatched + k) + 1);
+      const Rows last = min(last_row, Rows{0, -1, -2, -3, -4, -5, -6, -7} + Row(columns - k));
+      store(arrived + k, min(max(paired, max(right, down)), last));
+    }
+    // Eight letters settle nearly every diagonal, with no branch. The others get a bit here.
+    std::uint64_t unsettled = 0;
+    for (Index k = reach; k >= -reach; --k) {
+      const Index row = arrived[k];
+      const std::uint64_t differ = eight(target.codes + row) ^ eight(query.codes + row + k);
+      out[k] = static_cast<Row>(row + (__builtin_ctzll(differ | std::uint64_t{1} << 63) >> 3));
+      unsettled = 2 * unsettled + (differ == 0);
+    }
+    for (; unsettled; unsettled &= unsettled - 1) {
+      const Index k = __builtin_ctzll(unsettled) - reach, row = out[k];
+      out[k] += static_cast<Row>(count_matches(target.codes + row, query.codes + row + k,
+                                               std::min(rows, columns - k) - row));
     }
   }
   filled_ += cells;
@@ -90,9 +122,17 @@ void SmallWavefronts::trace_back(Traceback& traceback, Letters target, Letters q
     return false;
   };
   for (const Index &i = traceback.i, &j = traceback.j;;) {
-    traceback.take('=', count_matches<true>(target.codes + i, query.codes + j, std::min(i, j)));
+    // The letters that the front followed need not be compared again.
+    const Index row = std::min<Index>(front(kArrived, s)[j - i], i), column = row + j - i;
+    traceback.take(
+        '=',
+        i - row + matching_before(target.codes + row, query.codes + column, std::min(row, column)));
     if (i == 0 || j == 0) return;
-    if (within(s - costs.mismatch, i - 1, j - 1)) {
+    if (scoring_.is_unit()) {
+      // The same choice with no branch, since each is as likely as another.
+      const bool pairs = within(s - 1, i - 1, j - 1), deletes = within(s - 1, i - 1, j);
+      traceback.take("IDXX"[2 * pairs + deletes], 1), --s;
+    } else if (within(s - costs.mismatch, i - 1, j - 1)) {
       s -= costs.mismatch;
       traceback.take('X', 1);
     } else if (!try_gap(1, 0) && !try_gap(0, 1)) {

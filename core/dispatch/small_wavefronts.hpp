@@ -1,10 +1,14 @@
-// Wavefronts for pairs a few edits apart, one diagonal at a time. A batch sets them up once, and a
+// Wavefronts for pairs a few edits apart. A batch sets them up once, and a
 // pair then needs no copy and no allocation. For one gap piece and the tie rule `left`.
 //
 // The recurrence and the traceback are those of kernels/wavefronts.cpp. Which diagonals a front has
 // depends only on the scoring, so each pair overwrites all that it reads of the pair before.
 //
-// No overflow. Rows are at most kLongest, and kNowhere rises by at most one for each unit of cost.
+// A diagonal may run up to seven letters past the table's edge, or lie wholly outside it, and read
+// the margins there. That only says again that the edge was reached, at a cost that pays for it.
+//
+// No overflow. Rows stay close to kLongest at most, and kNowhere rises by at most one for each unit
+// of cost.
 #pragma once
 
 #include "model/traceback.hpp"
@@ -23,9 +27,10 @@ class SmallWavefronts {
 
  private:
   using Row = std::int16_t;
-  static constexpr int kMostCost = 63, kMostReach = 40;
+  static constexpr int kMostCost = 63, kMostReach = 31;  // A front's diagonals fit a word's bits.
+  static constexpr int kRowsAtOnce = 8;
   static constexpr Row kNowhere = -kLongest;
-  enum Kind { kBest, kInserted, kDeleted };
+  enum Kind { kBest, kArrived, kInserted, kDeleted };  // kArrived is kBest before the matches.
 
   // Indexed by diagonal. Costs below zero reach nowhere.
   Row* front(Kind kind, Score cost) {
@@ -40,7 +45,7 @@ class SmallWavefronts {
   int last_cost_ = 0;
   int reach_[kMostCost + 1];  // The longest gap that each cost pays for.
   Index filled_ = 0;
-  Row fronts_[3][kMostCost + 2][2 * kMostReach + 3];
+  Row fronts_[4][kMostCost + 2][2 * kMostReach + 2 + kRowsAtOnce];
 };
 
 }  // namespace pairalign

@@ -48,7 +48,7 @@ class WordIndex {
     const std::uint32_t *first, *last;
     Index size() const { return last - first; }
   };
-  void prefetch(Word word, int length) const { __builtin_prefetch(&starts_[key(word, length)]); }
+  void prefetch(Word word, int length) const { fetch_early(&starts_[key(word, length)]); }
   Bucket bucket(Word word, int length) const {
     const Word first = key(word, length), keys = 1u << 2 * std::max(key_digits_ - length, 0);
     return {&entries_[starts_[first]], &entries_[starts_[first + keys]]};

@@ -25,7 +25,9 @@ int encode(Letters bytes, const Code* table, Code* codes) {
     return largest;
   };
   // Both cases of a letter have one code, so the 26 from 'a' on serve for either.
-  const auto* letters = reinterpret_cast<const std::int8_t*>(&table[Code{'a'}]);
+  // This copy can stay in registers, since no code that is stored could overwrite it.
+  std::int8_t letters[32];
+  std::memcpy(letters, &table[Code{'a'}], sizeof letters);
   const auto all_letters = [](V index) { return !any_above(index, splat<Code>(25)); };
   if (bytes.length < kVectorBytes) {
 #if PAIRALIGN_VECTOR_BYTES == 64

@@ -42,7 +42,7 @@ struct Placed {
   Index place;
 };
 
-// Every target against every query. The lanes take the targets, which come longest first, and none
+// Every target against every query. The lanes take the targets. Both come longest first, and none
 // is empty. A pair's score goes to scores[target.place + query.place].
 struct LaneGrid {
   const Placed *targets, *queries;

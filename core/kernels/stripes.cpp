@@ -30,6 +30,7 @@ namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
 
 constexpr Index kBlockBytes = 256 << 10;  // Two blocks stay in the level-2 cache.
+constexpr Index kCellsPerLook = 16;       // In each lane, between two looks at the carry.
 constexpr int kTableLetters = 31;         // For look_up, which has one more entry for padding.
 
 Score stored_least(const ScaledScoring& scoring) {
@@ -282,17 +283,26 @@ class Stripes {
       if (number >= free_.query_start) beside = max(V{edge_of(number + 1)}, least);
       V along = beside - opening, best = beside;
       carry = max(carry, least);
-      for (Index k = 0; k < cells; k += kWidth) {
-        const V gap = load(across + k);
-        const V paired = max(plus(diagonal, load(scores + k)), gap);
-        diagonal = max(load(before + k), carry);
-        carry = max(carry - extend, least);
-        best = max(best, paired);
-        store(out + k, last = max(paired, along));
-        const V opened = paired - opening;
-        store(across + k, max(gap - extend, opened));
-        along = max(along - extend, opened);
-      }
+      const auto fill_cells = [&](Index from, Index to, auto carries) {
+        for (Index k = from; k < to; k += kWidth) {
+          const V gap = load(across + k);
+          const V paired = max(plus(diagonal, load(scores + k)), gap);
+          diagonal = max(load(before + k), carry);
+          if (carries) carry = max(carry - extend, least);
+          best = max(best, paired);
+          store(out + k, last = max(paired, along));
+          const V opened = paired - opening;
+          store(across + k, max(gap - extend, opened));
+          along = max(along - extend, opened);
+        }
+      };
+      // Between unrelated sequences, the gaps from earlier lanes soon die out.
+      Index done = 0;
+      do {
+        const Index to = std::min(done + kCellsPerLook * kWidth, cells);
+        fill_cells(std::exchange(done, to), to, std::true_type{});
+      } while (done < cells && any_above(carry, least));
+      fill_cells(done, cells, std::false_type{});
       for (; any_above(best, limit); ++scans_, limit = threshold()) {
         if (scans_ == kScans) return kOverflow;
       }

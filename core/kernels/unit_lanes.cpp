@@ -168,19 +168,26 @@ class UnitLanes {
       adjacent &= targets[lane].place == targets[0].place + lane;
     const bool banded = free_.none() && words_ > 2;
     const Fill chosen = free_.query_end ? &UnitLanes::fill<kShared, false, true>
-                        : words_ == 1   ? &UnitLanes::fill<kSharedOneWord, false, false>
                                         : &UnitLanes::fill<kShared, false, false>;
     band_ = {-kDearest, kDearest, words_};
-    for (const Placed* query = queries; query != queries + query_count; ++query) {
+    Numbers ready[kTogether];
+    for (Index q = 0, first_ready = 0, end_ready = 0; q < query_count; ++q) {
+      const Placed* const query = queries + q;
       const Index columns = query->letters.length;
-      query_ = query->letters.codes, columns_ = number(columns);
       Score* const out = grid.scores + query->place;
-      if (adjacent && query + kRowsAhead < queries + query_count) {
+      if (adjacent && q + kRowsAhead < query_count) {
         const Score* later = grid.scores + query[kRowsAhead].place + targets[0].place;
-        PAIRALIGN_UNROLL for (int k = 0; k < kWidth; k += 8) __builtin_prefetch(later + k, 1);
+        PAIRALIGN_UNROLL for (int k = 0; k <= kWidth; k += 8) __builtin_prefetch(later + k, 1);
       }
-      const Numbers costs =
-          banded ? in_a_band(chosen, columns, guess) : pass(chosen, columns, kDearest).cost;
+      if (q >= end_ready && words_ == 1 && free_.none() && q + kTogether <= query_count &&
+          query[kTogether - 1].letters.length == columns) {
+        in_one_word(query, ready);
+        first_ready = q, end_ready = q + kTogether;
+      }
+      query_ = query->letters.codes, columns_ = number(columns);
+      const Numbers costs = q < end_ready ? ready[q - first_ready]
+                            : banded      ? in_a_band(chosen, columns, guess)
+                                          : pass(chosen, columns, kDearest).cost;
       if (adjacent) {
         write_scores(costs, out + targets[0].place);
       } else {
@@ -194,8 +201,9 @@ class UnitLanes {
   }
 
  private:
-  enum Queries { kOwn, kShared, kSharedOneWord };
+  enum Queries { kOwn, kShared };
   using Fill = void (UnitLanes::*)(Index, Index);
+  static constexpr int kTogether = 4;
   static constexpr Index kWordsPerReport = 1 << 16;
   static constexpr int kRowsAhead = 6;  // Rows of scores lie far apart, so they are fetched early.
 
@@ -231,6 +239,27 @@ class UnitLanes {
         matches_[letter * words_ + w] = match;
       }
     }
+  }
+
+  // The global costs of kTogether queries of one length. Each alone would wait for its last column.
+  // As in words.cpp, `stayed` is the complement of `grew`.
+  [[gnu::noinline]] void in_one_word(const Placed* queries, Numbers* costs) {
+    const Index columns = queries->letters.length;
+    Bits rises[kTogether], falls[kTogether] = {};
+    PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) rises[k] = ~Bits{};
+    for (Index j = 0; j < columns; ++j) {
+      PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) {
+        const Bits starts = matches_[queries[k].letters.codes[j]] | falls[k];
+        const Bits level = as_is(or_differs(starts, (starts & rises[k]) + rises[k], rises[k]));
+        const Bits stays = (level | rises[k]) & ~falls[k], shrinks = rises[k] & level;
+        const Bits stayed = stays + stays;
+        rises[k] = (shrinks + shrinks) | (stayed & ~level), falls[k] = level & ~stayed;
+      }
+    }
+    const Bits inside = states_[0].inside;
+    PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) costs[k] =
+        number(columns) + surplus(rises[k] & inside, falls[k] & inside);
+    filled_ += kTogether * columns;
   }
 
   // A path that costs k and ends on diagonal d keeps to the diagonals (d - k) / 2 to (d + k) / 2.
@@ -288,8 +317,7 @@ class UnitLanes {
   // Fills the columns after `from`, up to `to`. A lane stands still once its query is used up.
   template <Queries kQueries, bool kTrace, bool kRowEnds>
   void fill(Index from, Index to) {
-    State only = states_[0];
-    State* const states = kQueries == kSharedOneWord ? &only : states_;
+    State* const states = states_;
     const Band band = band_;
     const Index words = words_, kept = options_.boundary.min_overlap;
     const int planes = planes_;
@@ -301,8 +329,7 @@ class UnitLanes {
     Numbers column = number(from);
     for (Index j = from + 1; j <= to; ++j) {
       column += 1;
-      const Index first = kQueries == kSharedOneWord ? 0 : band.first_word(j);
-      const Index end = kQueries == kSharedOneWord ? 1 : band.end_word(j);
+      const Index first = band.first_word(j), end = band.end_word(j);
       filled += end - first;
       Bits lacks[8];  // All ones where the query's letter lacks each bit.
       const Bits* column_matches = nullptr;
@@ -311,7 +338,7 @@ class UnitLanes {
         lacks[0] = (letter & 1) - 1, lacks[1] = (letter >> 1 & 1) - 1;
         for (int plane = 2; plane < planes; ++plane) lacks[plane] = (letter >> plane & 1) - 1;
       } else {
-        column_matches = matches + query[j - 1] * (kQueries == kShared ? words : 1);
+        column_matches = matches + query[j - 1] * words;
       }
       const Bits lacks_first = kQueries == kOwn ? lacks[0] : Bits{};
       const Bits lacks_second = kQueries == kOwn ? lacks[1] : Bits{};
@@ -350,7 +377,6 @@ class UnitLanes {
         row_end_.cost = min(cost, earlier);
       }
     }
-    if (kQueries == kSharedOneWord) states_[0].rises = only.rises, states_[0].falls = only.falls;
     filled_ += filled;
   }
 
@@ -394,15 +420,11 @@ class UnitLanes {
 
   Path trace_back(int lane, Letters target, Letters query, End end) const {
     Traceback traceback(scoring_, options_, target, query, end);
-    const bool gap_first = options_.gap_first;
     for (traceback.skip_matches(); traceback.i > 0 && traceback.j > 0; traceback.skip_matches()) {
       const std::size_t row = traceback.i - 1, column = traceback.j - 1;
       const Trace& bits = trace_[column * stride_ + row / kBits - band_.first_word(traceback.j)];
-      const unsigned rises = bits.rises[lane] >> row % kBits & 1;
-      const unsigned other = bits.level_or_grows[lane] >> row % kBits & 1;
-      const char move = (gap_first ? "XIDD" : "XIXD")[2 * rises + other];
-      traceback.take(
-          gap_first && move == 'X' && target.codes[row] == query.codes[column] ? '=' : move, 1);
+      traceback.take_unit_step(bits.rises[lane] >> row % kBits & 1,
+                               bits.level_or_grows[lane] >> row % kBits & 1);
     }
     return traceback.finish();
   }

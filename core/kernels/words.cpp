@@ -291,20 +291,22 @@ std::optional<Path> word_band(const ScaledScoring& scoring, const Options& optio
 }
 
 std::optional<Index> edits_at_most(const Pair& pair, Index columns, Progress& progress) {
-  // Unrelated DNA costs over half an edit a letter.
-  constexpr Index kStretch = 256, kLost = 110, kLead = (kLettersPerWord - Window::kStep) / 2;
+  // Unrelated DNA costs over half an edit a letter, so a dearer stretch has lost the path.
+  constexpr Index kStretch = 256, kDearestStretch = 110;
+  constexpr Index kRowsAbove = (kLettersPerWord - Window::kStep) / 2;
   Window window(pair);
   Recorded ignored;
-  for (Index first = 0, before = 0; first < columns; first += kStretch) {
+  for (Index first = 0, before = 0, wanted = 0; first < columns; first += kStretch) {
     const Index last = std::min(first + kStretch, columns);
     for (Index from = first; from < last; from += Window::kStep) {
-      const Index wanted = std::min(window.cheapest_row() - kLead, pair.rows);
       window.move_down(std::max<Index>(wanted - window.top(), 0));
+      // Deciding a step ahead spares the next letters a wait for these costs.
+      wanted = std::min(window.cheapest_row() + Window::kStep - kRowsAbove, pair.rows);
       window.advance(from, &ignored, 0);
     }
     progress.add_cells("word band", (last - first) * kLettersPerWord);
     const Index cost = window.cost(window.cheapest_row());
-    if (cost - std::exchange(before, cost) > kLost) return std::nullopt;
+    if (cost - std::exchange(before, cost) > kDearestStretch) return std::nullopt;
   }
   return window.cost(columns < pair.columns ? window.cheapest_row() : pair.rows);
 }

@@ -13,7 +13,7 @@ using Run = std::uint32_t;
 constexpr char kOperations[] = "=XID";
 
 constexpr Run make_run(char operation, Index length) {
-  const Run kind = operation == '=' ? 0 : operation == 'X' ? 1 : operation == 'I' ? 2 : 3;
+  const Run kind = (operation == 'X') + 2 * (operation == 'I') + 3 * (operation == 'D');
   return static_cast<Run>(length) << 2 | kind;
 }
 constexpr char operation_of(Run run) { return kOperations[run & 3]; }
@@ -48,7 +48,7 @@ class Runs {
   static constexpr std::uint32_t kFew = 10;
 
   [[gnu::noinline]] void grow() {
-    capacity_ = size_ < 1 << 16 ? 4 * size_ : size_ + size_ / 2;
+    capacity_ = size_ < 1 << 16 ? 3 * size_ : size_ + size_ / 2;
     std::unique_ptr<Run[]> larger(new Run[capacity_]);
     std::copy(begin(), end(), larger.get());
     many_ = std::move(larger);

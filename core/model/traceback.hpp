@@ -135,13 +135,21 @@ class Traceback {
     }
   }
 
+  // One step under unit costs, after `skip_matches`. The cell `rises` if it costs more than the one
+  // above. `other` is whether it is level with its diagonal, or under gap-first whether it grows.
+  [[gnu::always_inline]] void take_unit_step(unsigned rises, unsigned other) {
+    const char move = (options_.gap_first ? "XIDD" : "XIXD")[2 * rises + other];
+    const bool matches =
+        options_.gap_first && move == 'X' && target_.codes[i - 1] == query_.codes[j - 1];
+    take(matches ? '=' : move, 1);
+  }
+
   // Steps back over `length` columns of one kind.
   [[gnu::always_inline]] void take(char move, Index length) {
     if (length <= 0) return;
     if (move != move_) flush(move);
     run_ += length;
-    if (move != 'I') i -= length;
-    if (move != 'D') j -= length;
+    i -= length * (move != 'I'), j -= length * (move != 'D');
   }
 
   // Follows the edge of the table to the first permitted start.

@@ -9,6 +9,7 @@
 
 #include "model/path.hpp"
 #include "python/gil.hpp"
+#include "runtime/buffer.hpp"
 
 namespace pairalign {
 

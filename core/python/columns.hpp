@@ -70,7 +70,7 @@ class Texts {
     if (k + kAhead >= size_) return;
     const Index start = starts_(k + kAhead), end = std::min(ends_(k + kAhead), high_);
     for (Index at = start; 0 <= at && at < std::min(end, start + 256); at += 64)
-      __builtin_prefetch(first_ + at);
+      fetch_early(first_ + at);
   }
   const Code* end_of_data() const { return first_ + data_->len; }
   Index bytes() const {

@@ -20,9 +20,11 @@ class Items {
   bool repeats(Index k) const { return items_[k] == items_[k - 1]; }
   Letters operator[](Index k) const { return ascii_of(items_[k], record_); }
   void prefetch(Index k) const {
-    constexpr Index kAhead = 8, kLines = 4;
-    for (Index line = 0; line < kLines && k + kAhead < size(); ++line)
-      __builtin_prefetch(reinterpret_cast<const char*>(items_[k + kAhead]) + 64 * line);
+    constexpr Index kAhead = 8, kMostBytes = 2048;
+    if (k + kAhead >= size()) return;
+    const Index bytes = std::min<Index>(length(k + kAhead) + sizeof(PyASCIIObject), kMostBytes);
+    for (Index at = 0; at < bytes + 63; at += 64)
+      fetch_early(reinterpret_cast<const char*>(items_[k + kAhead]) + at);
   }
 
  private:

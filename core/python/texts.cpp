@@ -13,11 +13,11 @@ namespace {
 // Calls visit(k, letters) for each item. False if one is not plain.
 template <class Visit>
 bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
-  constexpr Index kAhead = 16;
+  constexpr Index kAhead = 48;
   PyObject** const objects = PySequence_Fast_ITEMS(items.ptr());
   const auto count = static_cast<Index>(items.size());
   for (Index k = 0; k < count; ++k) {
-    if (k + kAhead < count) __builtin_prefetch(objects[k + kAhead]);
+    if (k + kAhead < count) fetch_early(objects[k + kAhead]);
     const Letters letters = ascii_of(objects[k], record);
     if (!letters.codes) return false;
     visit(k, letters);
@@ -55,8 +55,8 @@ nb::object pack(const nb::list& items, nb::handle record) {
   for (Index k = 0; k < count; ++k) {
     constexpr Index kAhead = 6, kLine = 64;
     for (Index line = 1; line < 4 && k + kAhead < count; ++line)
-      __builtin_prefetch(sources[k + kAhead] +
-                         std::min(line * kLine, ends[k + kAhead] - starts[k + kAhead]));
+      fetch_early(sources[k + kAhead] +
+                  std::min(line * kLine, ends[k + kAhead] - starts[k + kAhead]));
     if (!k || sources[k - 1] != sources[k])
       std::memcpy(data.data() + starts[k], sources[k], ends[k] - starts[k]);
   }
@@ -76,22 +76,39 @@ PyObject* decoded(Letters text) {
   return string;
 }
 
-// A string that equals the one before it is the same object.
+// A string that equals the one before it is the same object. So, mostly, are equal strings of up to
+// eight bytes, such as the CIGARs of similar reads.
 nb::object unpack(nb::handle packed) {
+  constexpr int kSlotBits = 11;
+  struct Known {
+    std::uint64_t word;
+    Index length;
+    PyObject* string;
+  };
   const Texts texts(packed);
   nb::object list = nb::steal(PyList_New(texts.size()));
   if (!list.is_valid()) throw nb::python_error();
+  std::vector<Known> known(texts.size() >> kSlotBits ? 1 << kSlotBits : 0);
   Letters last{nullptr, -1};
   PyObject* string = nullptr;
   for (Index k = 0; k < texts.size(); ++k) {
     const Letters next = texts[k];
-    if (next.length == last.length &&
-        (next.codes == last.codes || !std::memcmp(next.codes, last.codes, next.length))) {
+    if (!known.empty() && 0 < next.length && next.length <= 8 &&
+        texts.end_of_data() - next.codes >= 8) {
+      std::uint64_t word;
+      std::memcpy(&word, next.codes, 8);
+      word &= ~std::uint64_t{0} >> 8 * (8 - next.length);
+      Known& slot = known[word * 0x9E3779B97F4A7C15 >> (64 - kSlotBits)];
+      const bool is_known = slot.word == word && slot.length == next.length;
+      string = is_known ? Py_NewRef(slot.string) : decoded(next);
+      slot = {word, next.length, string};
+    } else if (next.length == last.length &&
+               (next.codes == last.codes || !std::memcmp(next.codes, last.codes, next.length))) {
       Py_INCREF(string);
     } else {
       string = decoded(next);
-      if (!string) throw nb::python_error();
     }
+    if (!string) throw nb::python_error();
     PyList_SET_ITEM(list.ptr(), k, string);
     last = next;
   }

@@ -15,6 +15,12 @@ constexpr bool kSanitizing = true;
 constexpr bool kSanitizing = false;
 #endif
 
+// GCC drops a function or a loop that only prefetches, unless it seems to have another effect.
+inline void fetch_early(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 struct Block {
   void* memory = nullptr;
   std::size_t bytes = 0;

@@ -1,8 +1,9 @@
-"""Words and stripes at their thresholds, and the memory that wavefronts take for a score."""
+"""Words, squares and stripes at their thresholds, and the memory that wavefronts take for a score."""
 
 import random
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 from kernel_cases import AMINO_ACIDS, QUIET
@@ -70,8 +71,28 @@ def test_the_sliding_word_gives_a_real_floor(seed):
         at = rng.choice([0, len(query), rng.randrange(len(query))])
         pair = [target, query[:at] + random_letters(rng, rng.choice([0, 20, 70, 300])) + query[at:]]
         rng.shuffle(pair)
-        for kernel in "auto", "hand-over":
+        for kernel in "auto", "hand-over", "squares":
             kernels_run(*pair, EDIT, kernel, "full", ties=rng.choice(TIE_RULES))
+
+
+@pytest.mark.parametrize("ties", TIE_RULES)
+@pytest.mark.parametrize("alphabet", ["AC", "ACGT", "ACGTN", AMINO_ACIDS, "AZ09~#"])
+def test_squares_keep_every_optimal_path(ties, alphabet):
+    """A floor at the very score makes the band as narrow as it can be, and gaps hug its edge."""
+    rng, encoder = random.Random(ties + alphabet), Encoder(EDIT)
+    for _ in range(40):
+        lengths = [rng.choice([0, 0, 1, 63, 64, 65, 128, 191, 192, 700]) for _ in range(3)]
+        head, middle, tail = (random_letters(rng, length, alphabet) for length in lengths)
+        rate = rng.choice([0, 0, 0.02, 0.2])
+        pair = [head + middle or "A", mutated(rng, middle, rate, alphabet) + tail or "C"]
+        rng.shuffle(pair)
+        codes = [encoder.encode(letters, "sequence") for letters in pair]
+        expected = NativeEngine(Options(ties=ties).task(EDIT), kernel="full").align(*codes, QUIET)
+        for floor, level in product([None, expected.score, expected.score + 1], levels()):
+            task, tally = Options(ties=ties, min_score=floor).task(EDIT), Tally()
+            found = NativeEngine(task, level, "squares").align(*codes, tally)
+            assert found == (None if floor == expected.score + 1 else expected), (pair, floor)
+            assert "squares" in tally.cells
 
 
 @pytest.mark.parametrize(("match", "bits"), [(1, 8), (7, 8), (100, 16)])

@@ -23,7 +23,7 @@ MOST_TRACED = 16_384
 MOST_SCORED = 262_144
 """Pairs in a block, which bounds the size of its result."""
 
-MOST_LETTERS = 1 << 20
+MOST_LETTERS = 1 << 21
 """Letters that a block brings. More would fall out of the cache between encoding and aligning."""
 
 _LANES = 64
@@ -50,10 +50,8 @@ class Cutter:
 
     def cut(self, cells: NDArray[Any], most: int) -> Iterator[slice]:
         """Runs of at most `most` consecutive items, given the cells of each."""
-        for run in _runs(cells, most, self._budget):
-            self._spent += float(cells[run].sum(dtype=float)) + PAIR_OVERHEAD * (
-                run.stop - run.start
-            )
+        for run, work in _runs(cells, most, self._budget):
+            self._spent += work
             yield run
 
     def cut_proofs(self, proven: NDArray[Any], whole: NDArray[Any], most: int) -> Iterator[slice]:
@@ -94,7 +92,7 @@ class Cutter:
         shared_out = slots > 1 and len(few) < 8 * slots
         weight = float(few.sum() if shared_out else few.max())
         budget = self._budget if shared_out else lambda: LARGEST_BLOCK
-        for run in _runs(many * weight, min(MOST_TRACED, MOST_SCORED), budget):
+        for run, _ in _runs(many * weight, min(MOST_TRACED, MOST_SCORED), budget):
             count = run.stop - run.start
             cells = few * float(many[run].sum()) + PAIR_OVERHEAD * (count - 1)
             yield run, self.cut(cells, max(MOST_SCORED // count, 1))
@@ -119,16 +117,27 @@ class Cutter:
         return min(share, LARGEST_BLOCK) if slots > 1 else LARGEST_BLOCK
 
 
-def _runs(cells: NDArray[Any], most: int, budget: Callable[[], float]) -> Iterator[slice]:
-    work = np.concatenate(([0], np.cumsum(cells + float(PAIR_OVERHEAD))))
-    start = 0
+def _runs(
+    cells: NDArray[Any], most: int, budget: Callable[[], float]
+) -> Iterator[tuple[slice, float]]:
+    """Each run, and its work. Most jobs have so many short pairs that only `most` matters."""
+    start, before = 0, None
     while start < len(cells):
-        stop = int(np.searchsorted(work, work[start] + budget(), side="right")) - 1
-        count = min(max(stop - start, 1), most)
-        if count > _LANES and start + count < len(cells):
-            count -= count % _LANES
-        yield slice(start, start + count)
+        allowed, count = budget(), _in_lanes(most, len(cells) - start)
+        if before is None:
+            work = float(cells[start : start + count].sum(dtype=float)) + PAIR_OVERHEAD * count
+            if work > allowed:
+                before = np.concatenate(([0], np.cumsum(cells + float(PAIR_OVERHEAD))))
+        if before is not None:
+            fitting = int(np.searchsorted(before, before[start] + allowed, "right")) - 1 - start
+            count = _in_lanes(min(max(fitting, 1), most), len(cells) - start)
+            work = float(before[start + count] - before[start])
+        yield slice(start, start + count), work
         start += count
+
+
+def _in_lanes(count: int, left: int) -> int:
+    return left if count >= left else count - count % _LANES if count > _LANES else count
 
 
 def total_cells(target_lengths: Indices, query_lengths: Indices, *, crossed: bool = False) -> float:

@@ -1,0 +1,280 @@
+// Unit costs in global mode, for a long pair whose cost has a known bound. The table is cut into
+// squares of 64 by 64. Those on one antidiagonal do not depend on one another, so each takes a
+// lane, and the band can follow the diagonal more closely than a strip of tiles does.
+//
+// Recurrence. That of words.cpp. A square's left edge is two words, `rises` and `falls`, and so is
+// its top edge, `stays` and `shrinks`, with the first column in the highest bit.
+//
+// The band. The edges between one antidiagonal and the next form a staircase. A step along it
+// changes the cost by at most one, and the gap that is still needed by exactly one. So their sum
+// never rises towards the last cell's diagonal, and one corner tells whether a square at either end
+// can hold a path within the bound. An edge that no square has made is a gap, so every cost is that
+// of a real path.
+//
+// No overflow: there are only bits.
+//
+// Tie rule. As for bit vectors. Every optimal path is in the band. The edges are kept, and the
+// traceback fills again the squares that it meets.
+#include "kernels/squares.hpp"
+
+#include <stdexcept>
+
+#include "kernels/vectors.hpp"
+
+PAIRALIGN_BEGIN_LEVEL
+namespace pairalign::PAIRALIGN_LEVEL {
+namespace {
+
+using Word = std::uint64_t;
+using Words = Vector<Word>;
+constexpr int kWidth = kLanes<Word>, kMostPlanes = 8;
+constexpr Index kSide = kSquareSide;
+
+Word reversed(Word word) {
+  word = __builtin_bswap64(word);
+  word = (word & 0x0F0F0F0F0F0F0F0F) << 4 | (word >> 4 & 0x0F0F0F0F0F0F0F0F);
+  word = (word & 0x3333333333333333) << 2 | (word >> 2 & 0x3333333333333333);
+  return (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
+}
+
+// Which of the next 64 codes lack a bit.
+PAIRALIGN_INLINE Word lacking(int plane, const Code* codes) {
+  Word found = 0;
+  PAIRALIGN_UNROLL for (int k = 0; k < kSide; k += kVectorBytes) {
+    found |= equal_bits(load(codes + k) & static_cast<Code>(1 << plane), Vector<Code>{}) << k;
+  }
+  return found;
+}
+
+// A word for each square along one side of the table, in planes `stride` apart: the two words of
+// its edge, and then one for each bit of its letters.
+struct Side {
+  PAIRALIGN_INLINE Word* plane(int number) const { return first + number * stride; }
+  PAIRALIGN_INLINE Side from(Index square) const { return {first + square, stride}; }
+  Word* first;
+  Index stride;
+};
+
+struct Recorded {
+  Word level[kWidth], rises[kWidth], stays[kWidth];
+};
+
+// Moves the edges of kVectors vectors of squares on by `columns`.
+template <int kPlanes, int kVectors, bool kRecord>
+[[gnu::noinline]] void fill(Side left, Side top, Index columns, Recorded* recorded) {
+  Words edges[kVectors][4], target[kVectors][kPlanes], query[kVectors][kPlanes];
+  PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
+    PAIRALIGN_UNROLL for (int p = 0; p < 2; ++p) {
+      edges[v][p] = load(left.plane(p) + v * kWidth);
+      edges[v][2 + p] = load(top.plane(p) + v * kWidth);
+    }
+    PAIRALIGN_UNROLL for (int p = 0; p < kPlanes; ++p) {
+      target[v][p] = load(left.plane(2 + p) + v * kWidth);
+      query[v][p] = load(top.plane(2 + p) + v * kWidth);
+    }
+  }
+  for (Index k = 0; k < columns; ++k) {
+    PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
+      auto& [rises, falls, stays_above, shrinks_above] = edges[v];
+      Words equal = ~Words{};
+      PAIRALIGN_UNROLL for (int p = 0; p < kPlanes; ++p) {
+        equal &= target[v][p] ^ (Words)((Vector<std::int64_t>)query[v][p] < 0);
+        query[v][p] += query[v][p];
+      }
+      const Words shrank_above = shrinks_above >> 63, seeds = as_is(equal | shrank_above);
+      const Words carried = as_is(seeds & rises), sum = carried + rises, even = equal | falls;
+      const Words stays = (sum | as_is(rises | seeds)) & ~falls;
+      const Words shrinks = as_is(rises & ~sum) | carried;
+      if (kRecord) store(recorded[k].level, (sum ^ rises) | seeds | falls);
+      const Words stayed = (stays + stays) | stays_above >> 63;
+      rises = as_is((shrinks + shrinks) | shrank_above) | (stayed & ~even);
+      falls = even & ~stayed;
+      stays_above = (stays_above + stays_above) | stays >> 63;
+      shrinks_above = (shrinks_above + shrinks_above) | shrinks >> 63;
+      if (kRecord) store(recorded[k].rises, rises), store(recorded[k].stays, stays);
+    }
+  }
+  PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
+    PAIRALIGN_UNROLL for (int p = 0; p < 2; ++p) {
+      store(left.plane(p) + v * kWidth, edges[v][p]);
+      store(top.plane(p) + v * kWidth, edges[v][2 + p]);
+    }
+  }
+}
+
+// Square (a, b) has the rows after 64a and the columns after 64b, and lies on antidiagonal a + b.
+class Squares {
+ public:
+  Squares(const Pair& pair, Index edits, bool trace)
+      : pair_(pair),
+        edits_(edits),
+        down_((pair.rows + kSide - 1) / kSide),
+        across_((pair.columns + kSide - 1) / kSide),
+        planes_(pair.alphabet <= 4    ? 2
+                : pair.alphabet <= 8  ? 3
+                : pair.alphabet <= 32 ? 5
+                                      : 8),
+        words_((2 + planes_) * (down_ + across_ + 2 * kWidth + 2)),
+        left_{words_.data(), down_ + kWidth + 1},
+        top_{left_.plane(2 + planes_) + 1, across_ + kWidth + 1},
+        kept_(trace ? bytes_in_squares(pair.rows, pair.columns, edits) / sizeof(Edges) : 0),
+        spans_(trace ? down_ + across_ : 0) {
+    std::fill(left_.first, top_.plane(2 + planes_) - 1, 0);
+    for (int p = 0; p < planes_; ++p) {
+      for (Index a = 0; a < down_; ++a)
+        left(a).plane(2 + p)[0] = ~lacking(p, pair.target + a * kSide);
+      for (Index b = 0; b < across_; ++b)
+        top(b).plane(2 + p)[0] = reversed(lacking(p, pair.query + b * kSide));
+    }
+  }
+
+  // The cost of the last cell, which is exact if it is within the bound.
+  Index fill_band(Progress& progress) {
+    const Index goal = pair_.columns - pair_.rows;
+    const Fill chosen = choose<false>();
+    // The squares at the ends of the band, and the costs of their top left corners.
+    Index first = 0, last = 0, at_first = 0, at_last = 0, count = 0;
+    for (Index d = 0;; ++d) {
+      top(d - first).plane(0)[0] = top(d - first).plane(1)[0] = 0;
+      left(last).plane(0)[0] = ~Word{0}, left(last).plane(1)[0] = 0;
+      const auto drop_first = [&] { at_first += rise(first) - growth(d - first - 1), ++first; };
+      const auto drop_last = [&] { at_last += growth(d - last) - rise(last - 1), --last; };
+      if (d - first == across_) drop_first();
+      if (last == down_) drop_last();
+      for (; first < last; drop_first()) {
+        const Index gap = (d - 2 * first - 1) * kSide - goal;  // From its bottom left corner.
+        if (gap < 0 || at_first + rise(first) + gap <= edits_) break;
+      }
+      for (; first < last; drop_last()) {
+        const Index gap = goal - (d - 2 * last + 1) * kSide;  // From its top right corner.
+        if (gap < 0 || at_last + growth(d - last) + gap <= edits_) break;
+      }
+      if (spans_.data()) {
+        spans_[d] = {count - first, static_cast<std::int32_t>(first),
+                     static_cast<std::int32_t>(last)};
+        for (Index a = first; a <= last; ++a) {
+          kept_[count++] = {left(a).plane(0)[0], left(a).plane(1)[0], top(d - a).plane(0)[0],
+                            top(d - a).plane(1)[0]};
+        }
+      }
+      progress.add_cells("squares", (last - first + 1) * kSide * kSide);
+      if (d == down_ + across_ - 2) {
+        const Index columns = pair_.columns - (across_ - 1) * kSide;
+        const Index cost = at_first + growth(across_ - 1, columns);
+        chosen(left(first), top(across_ - 1), columns, nullptr);
+        return cost + rise(first, pair_.rows - first * kSide);
+      }
+      at_first += growth(d - first), at_last += rise(last);
+      // One vector waits for its own last step. For DNA the registers hold two.
+      Index a = first;
+      for (; planes_ == 2 && a + kWidth <= last; a += 2 * kWidth)
+        fill<2, 2, false>(left(a), top(d - a), kSide, nullptr);
+      for (; a <= last; a += kWidth) chosen(left(a), top(d - a), kSide, nullptr);
+      ++last;
+    }
+  }
+
+  void trace_back(Traceback& traceback, bool gap_first) const {
+    Recorded recorded[kSide];
+    Square held[kWidth];
+    int lane = kWidth;
+    const auto skip_matches = [&] {
+      const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
+      if (!gap_first) traceback.take('=', matching_backwards(target, query));
+    };
+    for (skip_matches(); traceback.i > 0 && traceback.j > 0;) {
+      const Square square = square_of(traceback.i, traceback.j);
+      while (lane < kWidth && held[lane] != square) ++lane;
+      if (lane == kWidth) record_ahead(traceback.i, traceback.j, held, recorded), lane = 0;
+      const Index top_row = square.first * kSide + 1, first_column = square.second * kSide + 1;
+      for (; traceback.i >= top_row && traceback.j >= first_column; skip_matches()) {
+        const Recorded& column = recorded[traceback.j - first_column];
+        const Index row = traceback.i - top_row;
+        const Word other = gap_first ? ~column.stays[lane] : column.level[lane];
+        traceback.take_unit_step(column.rises[lane] >> row & 1, other >> row & 1);
+      }
+    }
+  }
+
+ private:
+  using Fill = void (*)(Side, Side, Index, Recorded*);
+  using Square = std::pair<Index, Index>;
+  struct Edges {
+    Word rises, falls, stays, shrinks;
+  };
+  // The band on one antidiagonal. Square a of it is kept at offset + a.
+  struct Span {
+    Index offset;
+    std::int32_t first, last;
+  };
+
+  template <bool kRecord>
+  Fill choose() const {
+    if (planes_ <= 3) return planes_ == 2 ? fill<2, 1, kRecord> : fill<3, 1, kRecord>;
+    return planes_ == 5 ? fill<5, 1, kRecord> : fill<kMostPlanes, 1, kRecord>;
+  }
+
+  static Square square_of(Index i, Index j) { return {(i - 1) / kSide, (j - 1) / kSide}; }
+
+  // Columns are held last first, so that an antidiagonal's lie side by side as its rows do.
+  PAIRALIGN_INLINE Side left(Index a) const { return left_.from(a); }
+  PAIRALIGN_INLINE Side top(Index b) const { return top_.from(across_ - 1 - b); }
+
+  // How much the cost goes up over the first rows of a left edge, or columns of a top edge.
+  PAIRALIGN_INLINE Index rise(Index a, Index rows = kSide) const {
+    return __builtin_popcountll(left(a).plane(0)[0] << (kSide - rows)) -
+           __builtin_popcountll(left(a).plane(1)[0] << (kSide - rows));
+  }
+  PAIRALIGN_INLINE Index growth(Index b, Index columns = kSide) const {
+    return columns - __builtin_popcountll(top(b).plane(0)[0] >> (kSide - columns)) -
+           __builtin_popcountll(top(b).plane(1)[0] >> (kSide - columns));
+  }
+
+  const Edges* edges_of(Square square) const {
+    const Span& span = spans_[square.first + square.second];
+    const bool is_kept = span.first <= square.first && square.first <= span.last;
+    return is_kept ? &kept_[span.offset + square.first] : nullptr;
+  }
+
+  // Records the squares that the diagonal of cell (i, j) goes back through.
+  void record_ahead(Index i, Index j, Square* held, Recorded* recorded) const {
+    if (!edges_of(square_of(i, j))) throw std::logic_error("pairalign: the path left its squares");
+    Word lefts[2 + kMostPlanes][kWidth], tops[2 + kMostPlanes][kWidth];
+    for (int lane = 0; lane < kWidth; ++lane) {
+      const auto [a, b] = held[lane] = square_of(i, j);
+      const Edges& edges = *edges_of(held[lane]);
+      lefts[0][lane] = edges.rises, lefts[1][lane] = edges.falls;
+      tops[0][lane] = edges.stays, tops[1][lane] = edges.shrinks;
+      for (int p = 2; p < 2 + planes_; ++p)
+        lefts[p][lane] = left(a).plane(p)[0], tops[p][lane] = top(b).plane(p)[0];
+      const Index back = std::min(i - a * kSide, j - b * kSide);
+      if (back < std::min(i, j) && edges_of(square_of(i - back, j - back))) i -= back, j -= back;
+    }
+    choose<true>()({lefts[0], kWidth}, {tops[0], kWidth}, kSide, recorded);
+  }
+
+  const Pair& pair_;
+  const Index edits_, down_, across_;
+  const int planes_;
+  const Buffer<Word> words_;
+  const Side left_, top_;
+  const Buffer<Edges> kept_;
+  const Buffer<Span> spans_;
+};
+
+}  // namespace
+
+Path squares(const ScaledScoring& scoring, const Options& options, const Pair& pair, Index edits,
+             bool trace, Progress& progress) {
+  Squares table(pair, edits, trace);
+  const Index cost = table.fill_band(progress);
+  const End end{cost * scoring.mismatch, pair.rows, pair.columns};
+  if (cost > edits || end.score < options.min_score) return {};
+  if (!trace) return {end.score, {}};
+  Traceback traceback(scoring, options, pair, end);
+  table.trace_back(traceback, options.gap_first);
+  return traceback.finish();
+}
+
+}  // namespace pairalign::PAIRALIGN_LEVEL
+PAIRALIGN_END_LEVEL
