@@ -22,8 +22,7 @@ constexpr Index kShortForWavefronts = 250, kShortForUnitWavefronts = 1500;
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
 
-// The processor does not foresee reads that start at the end of each sequence.
-constexpr std::uint32_t kAhead = 4;
+// The members of a group lie anywhere in the batch.
 void prefetch(const Job& job) {
   for (const Letters letters : {job.target, job.query}) {
     for (const Index back : {0, 64, 128})
@@ -170,7 +169,6 @@ class Batch {
     for (std::uint32_t k = 0; k < jobs_.size(); ++k) {
       Job& job = jobs_[k];
       if (trims) {
-        if (k + kAhead < jobs_.size()) prefetch(jobs_[k + kAhead]);
         Job middle = job;
         const SharedEnds ends = trim(middle.target, middle.query);
         compared += ends.before + ends.after;
@@ -336,10 +334,9 @@ class Batch {
       return !trace_ || trace_bytes(tried) <= std::min(kMostTraceBytes, options_.max_memory);
     };
     if (forced_) return !fits(shape);
-    // Alone, a pair finds a band too, if a somewhat wider one.
     const auto alone_takes = [&](const Job& job) {
-      const Index columns = std::min(job.query.length, shape.highest - shape.lowest + 256);
-      return cycles_alone(aligner_, scoring_, job.target.length, columns, trace_);
+      return cycles_alone_in_band(aligner_, scoring_, job.target.length, job.query.length,
+                                  shape.highest - shape.lowest, trace_);
     };
     const double all = cycles_in_lanes(shape);
     if (fits(shape) &&

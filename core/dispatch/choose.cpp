@@ -23,11 +23,14 @@ constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fi
 
 constexpr Index kLongestInWordBand = 1100;  // Beyond this, few pairs are near enough for it.
 
-// Past this many edits, seeds or threads make tiles quicker than squares. Measured at 3% to 25%.
-constexpr Index kMostEditsInSquares = 12000, kMostBytesInSquares = 32 << 20;
+// Measured on DNA at 3% to 25%. Past these many edits tiles are quicker than squares: on more than
+// two threads, and then on any, through their seeds.
+constexpr Index kEditsForThreads = 12000, kMostEditsInSquares = 40000;
+constexpr Index kMostBytesInSquares = 32 << 20;
+constexpr Index kLongestInAllSquares = 4000;  // Up to this, a corridor saves less than tiles cost.
 
-// Measured on DNA at 1% to 12%. A band of bit vectors is as quick until it is 5,000 columns wide.
-constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 250000, kAnchorBytesPerRow = 32;
+// Measured on DNA at 1% to 12%. Under unit costs, squares are as quick on far longer pairs.
+constexpr Index kShortestAnchored = 1500, kShortestAnchoredUnit = 100000, kAnchorBytesPerRow = 32;
 constexpr double kAnchorCyclesPerRow = 200;
 // Anchors fail where edits are denser. The start of a pair tells, unless the pair is very long.
 constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
@@ -219,7 +222,8 @@ std::optional<Path> try_squares(const Aligner& aligner, const ScaledScoring& sco
   if (options.min_score != kRejected)
     edits = std::clamp<Index>(options.min_score / scoring.mismatch, 0, edits);
   const Index bytes = trace ? bytes_in_squares(pair.rows, pair.columns, edits) : 0;
-  const bool pays = options.force == Force::kAuto && edits <= kMostEditsInSquares &&
+  const bool pays = options.force == Force::kAuto &&
+                    edits <= (progress.threads() > 2 ? kEditsForThreads : kMostEditsInSquares) &&
                     bytes <= std::min(kMostBytesInSquares, options.max_memory);
   if ((!pays && options.force != Force::kSquares) || !pair.rows || !pair.columns)
     return std::nullopt;
@@ -231,28 +235,32 @@ std::optional<Path> try_squares(const Aligner& aligner, const ScaledScoring& sco
 std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring& scoring,
                                      const Pair& pair, bool trace, Progress& progress) {
   const Options& options = aligner.options;
-  const bool is_short = options.force == Force::kWordBand ||
-                        (options.force == Force::kAuto && pair.columns <= kLongestInWordBand);
-  if (is_short && (std::abs(pair.rows - pair.columns) > kWordBand || !pair.rows || !pair.columns))
-    return std::nullopt;
-  if (!is_short && options.force != Force::kAuto && options.force != Force::kHandOver &&
-      options.force != Force::kSquares)
-    return std::nullopt;
+  const bool is_auto = options.force == Force::kAuto;
+  const auto [shorter, longer] = std::minmax(pair.rows, pair.columns);
+  const bool in_band =
+      shorter > 0 && longer - shorter <= kWordBand &&
+      (is_auto ? pair.columns <= kLongestInWordBand : options.force == Force::kWordBand);
+  const bool goes_on =
+      is_auto ? shorter > 0 && !words_apply(options, scoring, pair.rows, pair.columns, trace)
+              : options.force == Force::kHandOver || options.force == Force::kSquares;
+  if (!in_band && !goes_on) return std::nullopt;
   const auto sooner = [&] {
     return budget_of(scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
   };
   if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, sooner)) return path;
-  if (is_short) return aligner.level.word_band(scoring, options, pair, trace, progress);
+  if (in_band) {
+    auto path = aligner.level.word_band(scoring, options, pair, trace, progress);
+    if (path || !goes_on) return path;
+  }
 
   const std::optional<Index> edits = aligner.level.edits_at_most(pair, pair.columns, progress);
   if (!edits) {
-    if (options.force != Force::kSquares) return std::nullopt;
-    return try_squares(aligner, scoring, pair, std::max(pair.rows, pair.columns), trace, progress);
+    if (is_auto && shorter > kLongestInAllSquares) return std::nullopt;
+    return try_squares(aligner, scoring, pair, longer, trace, progress);
   }
-  if (options.force == Force::kAuto &&
-      *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost &&
-      *edits <=
-          cost_reached(scoring, pair, kPruned, cycles_in_squares(aligner, pair, *edits, trace))) {
+  if (is_auto && *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost &&
+      *edits <= cost_reached(scoring, pair, kPruned,
+                             cycles_in_squares(aligner, pair.rows + pair.columns, *edits, trace))) {
     const auto enough = [&] { return WavefrontBudget{*edits, *edits, true}; };
     if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, enough)) return path;
   }
@@ -322,6 +330,18 @@ std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
                     bool trace) {
   return plan_table(aligner, scoring, rows, columns, trace).cycles;
+}
+
+double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                            Index columns, Index diagonals, bool trace) {
+  constexpr Index kWiderInTiles = 256;
+  const double in_table =
+      cycles_alone(aligner, scoring, rows, std::min(columns, diagonals + kWiderInTiles), trace);
+  if (!scoring.is_unit() || !aligner.options.boundary.is_global()) return in_table;
+  const bool in_word = diagonals <= kWordBand && columns <= kLongestInWordBand;
+  return std::min(in_table,
+                  kCyclesToStartWavefronts + (1 + trace) * cycles_in_word_band(columns) +
+                      (in_word ? 0 : cycles_in_squares(aligner, rows + columns, diagonals, false)));
 }
 
 double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,

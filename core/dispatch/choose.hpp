@@ -23,6 +23,9 @@ std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair
 // Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
                     bool trace);
+// For a pair whose optimum is within a band of so many diagonals.
+double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                            Index columns, Index diagonals, bool trace);
 double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
                        Index columns, bool trace, bool same_query);
 

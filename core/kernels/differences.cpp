@@ -94,6 +94,7 @@ class Differences {
         keep[1 + kGapsKept + p] = right[kPieces ? 1 + p : 0];
         best = as_is(max(best, keep[1 + kGapsKept + p]));
       }
+      const V undeleted = best;
       PAIRALIGN_UNROLL for (int p = 0; p < kGapsKept; ++p) {
         keep[1 + p] = down[kPieces ? 1 + p : 0];
         best = max(best, keep[1 + p]);
@@ -103,7 +104,9 @@ class Differences {
       right[0] = minus(best, above);
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         const V opened = minus(best, open[p]);
-        down[1 + p] = as_is(minus(max(down[1 + p], opened), p ? plus(left, surcharge) : left));
+        // With one piece, opening a deletion straight after another never pays.
+        const V begun = kPieces == 1 && kWaitsForRows ? as_is(minus(undeleted, open[p])) : opened;
+        down[1 + p] = as_is(minus(max(down[1 + p], begun), p ? plus(left, surcharge) : left));
         right[1 + p] = minus(max(right[1 + p], opened), p ? plus(above, surcharge) : above);
       }
     }

@@ -40,6 +40,25 @@ int encode(Letters bytes, const Code* table, Code* codes) {
       _mm512_mask_storeu_epi8(codes, used, found);
       return alphabet_of((V)found);
     }
+#else
+    if (bytes.length >= 8) {
+      // Eight letters to a lane, of which the last overlap.
+      const auto place = [&](int lane) { return std::min<Index>(8 * lane, bytes.length - 8); };
+      Vector<std::uint64_t> eights{};
+      PAIRALIGN_UNROLL for (int lane = 0; lane < kVectorBytes / 8; ++lane) {
+        std::uint64_t eight;
+        std::memcpy(&eight, bytes.codes + place(lane), 8);
+        eights[lane] = eight;
+      }
+      if (const V index = ((V)eights | 0x20) - 'a'; all_letters(index)) {
+        eights = (Vector<std::uint64_t>)look_up(letters, (Vector<std::int8_t>)index);
+        PAIRALIGN_UNROLL for (int lane = 0; lane < kVectorBytes / 8; ++lane) {
+          const std::uint64_t eight = eights[lane];
+          std::memcpy(codes + place(lane), &eight, 8);
+        }
+        return alphabet_of((V)eights);
+      }
+    }
 #endif
     return one_by_one(0, bytes.length) + 1;
   }

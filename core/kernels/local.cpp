@@ -70,18 +70,20 @@ class Local {
     template <bool>
     PAIRALIGN_INLINE void cell(int slot, V* down, V* right, V* keep) {
       keep[kKept - 1] = right[0];
-      V best = max(plus(right[0], this->pair(slot)), lowest);
+      V best = max(plus(right[0], this->pair(slot)), lowest), undeleted;
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         keep[1 + p] = down[1 + p];
         keep[1 + kPieces + p] = right[1 + p];
-        best = max(as_is(max(best, right[1 + p])), down[1 + p]);
+        best = max(undeleted = as_is(max(best, right[1 + p])), down[1 + p]);
       }
       right[0] = down[0];
       keep[0] = down[0] = best;
       right[kRight - 1] = max(right[kRight - 1], best);
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         const V opened = minus(best, first[p]);
-        down[1 + p] = max(minus(down[1 + p], extend[p]), opened);
+        // With one piece, opening a deletion straight after another never pays.
+        const V begun = kPieces == 1 && kWaitsForRows ? as_is(minus(undeleted, first[p])) : opened;
+        down[1 + p] = max(minus(down[1 + p], extend[p]), begun);
         right[1 + p] = max(minus(right[1 + p], extend[p]), opened);
       }
     }

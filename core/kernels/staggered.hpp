@@ -26,6 +26,10 @@
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
 
+// Each row waits for the deletions of the row above. Where there are ports to spare, as there are
+// not for 512-bit vectors, one more operation that shortens this chain saves a quarter of the time.
+constexpr bool kWaitsForRows = kVectorBytes < 64;
+
 // Where slot `number`, counted from the top of a strip, lives.
 template <class T, int kSlots>
 struct Place {

@@ -71,6 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command. Exit 1 for bad data, 2 for bad usage and 130 on Ctrl-C."""
     if sys.stdout is None:
         sys.exit(_fail("standard output is closed; redirect it to a file or to /dev/null"))
+    if arguments is None:
+        # NumPy would start a thread on every core, and they would spin as if they had work.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A pipe or a file gets what -o would write, whatever the locale.
         is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ

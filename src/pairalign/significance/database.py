@@ -25,16 +25,20 @@ class Database:
 
     def add(self, targets: Sequences) -> None:
         """Take note of the next targets."""
-        lengths = targets.lengths[targets.lengths > 0]
+        lengths, counts = np.unique(targets.lengths[targets.lengths > 0], return_counts=True)
         bins = (_BINS_PER_E * np.log(lengths)).astype(np.int64)
-        counts, letters = np.bincount(bins), np.bincount(bins, lengths)
+        counts, letters = np.bincount(bins, counts), np.bincount(bins, lengths * counts)
         for each in np.flatnonzero(counts).tolist():
             self._counts[each] += int(counts[each])
             self._letters[each] += int(letters[each])
         if self._room and (wanted := _SAMPLE_TARGETS - len(self._sample)):
-            for target in targets.take(slice(wanted)):
-                self._sample.append(letters_of(target)[: self._room])
-                self._room -= len(self._sample[-1])
+            ends = np.cumsum(targets.lengths[:wanted])
+            whole = int(np.searchsorted(ends, self._room, "right"))
+            self._sample += targets.take(slice(whole)).texts().tolist()
+            self._room -= int(ends[whole - 1]) if whole else 0
+            if whole < len(ends):
+                self._sample.append(letters_of(targets[whole])[: self._room])
+                self._room = 0
 
     @property
     def sample(self) -> str:
