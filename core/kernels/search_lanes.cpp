@@ -5,6 +5,8 @@
 // A query with scores by position looks them up cell by cell instead.
 //
 // Recurrence. That of lanes.cpp. Opening a gap stops at 0, which keeps every cell at 0 or above.
+// No insertion directly follows a deletion, which shortens the wait from row to row. The two can
+// change places at no cost, so every cell still has its true score.
 // A target is padded to whole strips with letters that score 0, which set no record.
 //
 // No overflow. The caller checks that a step fits. A record that comes within one pair of 127 is
@@ -66,13 +68,12 @@ template <bool kBegins, class Pairs>
     corner = row[j].best;
     if (kBegins) deletion &= goes_on, corner &= goes_on;
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
-      const V best =
-          max(as_is(max(plus(diagonal, pairs.at(letter, j, r)), insertion[r])), deletion);
-      const V opened = less_or_zero(best, opening);
+      const V undeleted = as_is(max(plus(diagonal, pairs.at(letter, j, r)), insertion[r]));
+      const V opened = less_or_zero(undeleted, opening);
+      diagonal = left[r], left[r] = max(undeleted, deletion);
       insertion[r] = max_by_comparing(minus(insertion[r], extend), opened);
       deletion = max(minus(deletion, extend), opened);
-      record = as_is(max(record, best));
-      diagonal = left[r], left[r] = best;
+      record = as_is(max(record, undeleted));
     }
     row[j] = {left[kRows - 1], deletion};
   }

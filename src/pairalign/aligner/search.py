@@ -177,11 +177,16 @@ def _score_all(
                 executor.done += len(targets) * len(run)
                 if block.first[1] + len(run) == len(queries):
                     parts = [_Leaders.best_of(parts, top)]
-                    indices, first = np.unique(parts[0].targets), block.first[0]
+                    indices, first = _distinct(parts[0].targets), block.first[0]
                     old, new = indices[indices < first], indices[indices >= first]
                     kept = {index: kept[index] for index in old.tolist()}
                     kept.update(zip(new.tolist(), targets.objects(new - first), strict=True))
     return parts[0], kept
+
+
+def _distinct(indices: Indices) -> Indices:
+    """Asked for nothing more, `np.unique` imports masked arrays, which slows a short search."""
+    return np.unique(indices, return_index=True)[0]
 
 
 def _stages(

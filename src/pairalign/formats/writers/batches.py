@@ -156,5 +156,5 @@ def _bounded(batch: AlignmentBatch) -> Iterator[AlignmentBatch]:
         return
     changes = np.append(np.flatnonzero(np.diff(batch.pairs[:, 1])) + 1, len(batch))
     stops = changes[np.searchsorted(changes, np.arange(0, len(batch), MOST_TRACED) + 1)]
-    for start, stop in pairwise(np.unique([0, *stops, len(batch)]).tolist()):
+    for start, stop in pairwise(sorted({0, *map(int, stops), len(batch)})):
         yield batch.take(slice(start, stop))
