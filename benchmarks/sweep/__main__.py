@@ -15,7 +15,7 @@ def measure(cell: Cell, divergence: float, rounds: int) -> Result | None:
     """Our time and the fastest peer's. A loss is measured again, as it may be noise."""
     pairs = inputs(cell, divergence)
     contest = our_run(cell), entrants(cell, pairs[0], divergence), pairs
-    result = race(*contest, 1 if cell.is_long else rounds)
+    result = race(*contest, 2 if cell.is_long else rounds)
     return race(*contest, 2 * rounds) if result and result.ratio < 1 else result
 
 

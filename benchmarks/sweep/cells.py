@@ -12,6 +12,7 @@ import pairalign as pa
 from benchmarks import ours, peers
 from benchmarks.inputs import EDIT, SCORING_A, Pairs
 from benchmarks.peers import Entrants, Run
+from benchmarks.race import best_times, installed
 
 JOBS = {
     ("one pair", "score"): ours.scores_one_by_one,
@@ -41,6 +42,9 @@ CELLS_IN_A_RUN = 1.5e7
 MOST_CALLS = 4000
 """Of a peer that takes one pair at a time."""
 PROTEIN_SUBSTITUTIONS = 0.4
+UNRELATED = 0.5
+"""The edits for each letter between random bases."""
+HITS = 10
 
 
 class Cell(NamedTuple):
@@ -114,7 +118,7 @@ def our_run(cell: Cell) -> Run:
 
 
 def entrants(cell: Cell, targets: Sequence[str], divergence: float) -> Entrants:
-    """The peers with a chance of being the fastest. In a search they need only find the scores."""
+    """The peers with a chance of being the fastest. In a search they too trace the best."""
     if cell.job in ("one pair", "batch"):
         return _for_pairs(cell, cell.result == "path", divergence)
     scoring = SCORINGS[cell.scoring]
@@ -134,7 +138,9 @@ def entrants(cell: Cell, targets: Sequence[str], divergence: float) -> Entrants:
         single = _for_pairs(cell, False, divergence)
         found = {name: partial(_on_every_pair, make) for name, make in single.items()}
     if cell.job == "search":
-        return {name: partial(_for_the_best, make) for name, make in found.items()}
+        tracers = _for_pairs(cell, True, UNRELATED)
+        tracers = {name: make for name, make in tracers.items() if name != "pywfa"}
+        return {name: partial(_for_the_best, make, tracers) for name, make in found.items()}
     return found
 
 
@@ -180,6 +186,18 @@ def _on_every_pair(make: Callable[[], Run]) -> Run:
     ]
 
 
-def _for_the_best(make: Callable[[], Run]) -> Run:
-    run = make()
-    return lambda targets, queries: map(max, [run(targets, queries)])
+def _for_the_best(make: Callable[[], Run], tracers: Entrants) -> Run:
+    """The first round finds the quickest of the tracers, and later rounds use only that."""
+    run, ready = make(), installed(tracers)
+
+    def search(targets: Sequence[str], queries: Sequence[str]) -> list[float]:
+        scores = np.fromiter(run(targets, queries), int)
+        best = [targets[k] for k in np.argpartition(scores, -min(HITS, len(scores)))[-HITS:]]
+        if len(ready) > 1:
+            times = best_times(ready, (best[:1], queries), 1)
+            for name in sorted(times, key=times.__getitem__)[1:]:
+                del ready[name]
+        [trace] = ready.values()
+        return [max(trace(best, [*queries] * len(best)))]
+
+    return search

@@ -109,7 +109,7 @@ def similar(rate, length=3000):
     [
         ("auto", "dna", 0.002, {"wavefronts"}),
         ("auto", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
-        ("auto", "edit", 0.3, {"wavefronts", "word band", "bit vectors"}),
+        ("auto", "edit", 0.3, {"wavefronts", "word band", "squares"}),
         ("wavefronts", "dna", 0.3, {"wavefronts"}),
         ("hand-over", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
         ("bit-vectors", "edit", 0.002, {"bit vectors"}),
