@@ -121,7 +121,7 @@ class FastPath {
       if (letters > kWorthPolling) return with_progress(nb::handle(), aligner_.threads, work);
       Progress silent;
       silent.set_threads(aligner_.threads);
-      if (letters < kWorthReleasing) return work(silent);
+      if (letters < kShortestReleased) return work(silent);
       const WithoutGil released;
       return work(silent);
     }();
@@ -135,7 +135,7 @@ class FastPath {
  private:
   // In letters. The shortest pairs do not repay letting go of the GIL, and short ones end before
   // Ctrl-C could matter. The longest might take hours, of which Python warns.
-  static constexpr Index kWorthReleasing = 1000, kWorthPolling = 24000, kMostLetters = 3000000;
+  static constexpr Index kShortestReleased = 1000, kWorthPolling = 24000, kMostLetters = 3000000;
   static constexpr Score kUnscorable = kOverflow - 1;
 
   const Aligner& aligner_;

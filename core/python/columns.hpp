@@ -6,6 +6,8 @@
 
 namespace pairalign {
 
+constexpr Index kWorthReleasing = 1 << 16;  // Bytes that a loop reads.
+
 class Borrowed {
  public:
   Borrowed(nanobind::handle object, int flags) {
@@ -78,6 +80,8 @@ class Texts {
     for (Index k = 0; k < size_; ++k) total += (*this)[k].length;
     return total;
   }
+  // For `loop_over`. Reaching a string costs about as much as reading a cache line.
+  Index weight() const { return size_ > kWorthReleasing / 64 ? 64 * size_ : bytes(); }
 
  private:
   Borrowed data_;
@@ -111,7 +115,6 @@ class Output {
 // Lets go of the GIL if the loop is long enough to repay waiting for it again.
 template <class Loop>
 void loop_over(Index bytes, Loop loop) {
-  constexpr Index kWorthReleasing = 1 << 16;
   if (bytes < kWorthReleasing) return loop();
   const WithoutGil released;
   loop();

@@ -96,18 +96,20 @@ nb::object to_columns(const BestStrands& found) {
   Output<bool> second(count);
   Output<Run> runs(all_runs);
   Output<Index> bounds(count + 1);
-  Run* next = runs.data();
-  bounds[0] = 0;
-  for (Index k = 0; k < count; ++k) {
-    const Path& path = found.paths[k];
-    const Index span[] = {path.target_start, path.target_end, path.query_start, path.query_end};
-    scores[k] = path.score;
-    for (int part = 0; part < 4; ++part)
-      spans[4 * k + part] = static_cast<std::int32_t>(span[part]);
-    second[k] = found.is_second[k];
-    for (const Run run : path.runs) *next++ = run;
-    bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
-  }
+  loop_over(count * sizeof(Path), [&] {
+    Run* next = runs.data();
+    bounds[0] = 0;
+    for (Index k = 0; k < count; ++k) {
+      const Path& path = found.paths[k];
+      const Index span[] = {path.target_start, path.target_end, path.query_start, path.query_end};
+      scores[k] = path.score;
+      for (int part = 0; part < 4; ++part)
+        spans[4 * k + part] = static_cast<std::int32_t>(span[part]);
+      second[k] = found.is_second[k];
+      for (const Run run : path.runs) *next++ = run;
+      bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
+    }
+  });
   return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done());
 }
 

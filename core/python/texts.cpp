@@ -150,7 +150,7 @@ nb::object classes(nb::handle packed, const nb::bytes& table) {
   }
   const auto all_members = levels().back().all_members;
   Output<Code> found(texts.size());
-  loop_over(texts.bytes(), [&] {
+  loop_over(texts.weight(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
       texts.prefetch(k);
       const Letters text = texts[k];
@@ -183,7 +183,7 @@ nb::object hashes(nb::handle packed, std::uint64_t seed) {
     state *= 0xD6E8FEB86659FD93u;
     return state ^ state >> 32;
   };
-  loop_over(texts.bytes(), [&] {
+  loop_over(texts.weight(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
       const auto [first, length] = texts[k];
       std::uint64_t state = mixed(mixed(seed + 1) + length), word;
@@ -207,6 +207,13 @@ char* write_number(char* out, Index number) {
   return out + 1;
 }
 
+Index most_digits(const Column<Index>& numbers) {
+  Index all = 0;
+  for (Index k = 0; k < numbers.size(); ++k) all |= numbers(k);
+  char digits[kMostDigits];
+  return all < 0 ? kMostDigits : write_number(digits, all) - digits;
+}
+
 nb::object join_rows(const nb::list& given, Index rows) {
   struct Field {
     Letters constant;
@@ -216,27 +223,26 @@ nb::object join_rows(const nb::list& given, Index rows) {
   std::deque<Texts> texts;
   std::deque<Column<Index>> numbers;
   std::vector<Field> fields;
-  Index most = 0;
   for (const nb::handle item : given) {
     Field& field = fields.emplace_back();
     if (nb::isinstance<nb::bytes>(item)) {
       field.constant = letters_of(nb::borrow<nb::bytes>(item));
-      most += rows * field.constant.length;
     } else if (PyObject_CheckBuffer(item.ptr())) {
       field.numbers = &numbers.emplace_back(item);
       require(field.numbers->size() == rows, "a column has the wrong length");
-      Index largest = 0;
-      for (Index k = 0; k < rows; ++k) largest |= (*field.numbers)(k);
-      char digits[kMostDigits];
-      most +=
-          rows * (largest < 0 ? kMostDigits
-                              : std::to_chars(digits, digits + kMostDigits, largest).ptr - digits);
     } else {
       field.texts = &texts.emplace_back(item);
       require(field.texts->size() == rows, "a column has the wrong length");
-      most += field.texts->bytes();
     }
   }
+  Index most = 0;
+  loop_over(rows * fields.size(), [&] {
+    for (const Field& field : fields) {
+      most += field.numbers ? rows * most_digits(*field.numbers)
+              : field.texts ? field.texts->bytes()
+                            : rows * field.constant.length;
+    }
+  });
   Output<char> text(most + kMostDigits);
   Output<Index> bounds(rows + 1);
   loop_over(most, [&] {
