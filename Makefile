@@ -18,7 +18,7 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/core/*.cpp
+	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/*/*.?pp
 
 # Installs and emulated processors. Needs Clang, qemu-user and g++ for aarch64.
 platforms: .venv/built .venv/extra-test .venv/extra-dev

@@ -18,6 +18,15 @@ from pairalign.sequences import reverse_complement
 
 KERNELS = re.findall(r'"([a-z-]+)", Force::', (ROOT / "core/dispatch/force.hpp").read_text())
 """Every kernel and hand-over that can be forced."""
+COUNTED = {
+    name
+    for path in ROOT.glob("core/*/*.?pp")
+    if path.parent.name != "python"
+    for name in re.findall(
+        r'(?:add_cells\(|[nN]ame = |[?:] +|>\()"([-a-z0-9 ]+)"', path.read_text()
+    )
+}
+"""The names under which the core counts the cells that each kernel really filled."""
 QUIET = pa.Monitor()
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 ITEMS = "".join(map(chr, range(0x4E00, 0x4E00 + 180)))

@@ -1,15 +1,19 @@
-// Runs the core without Python, so that it can be checked under an emulator. Reads tasks and
-// pairs from standard input, as tests/platforms/test_emulated.py writes them, and prints the
-// levels found and then what every kernel at every level makes of each pair.
+// Runs the core without Python, so that it can be checked under an emulator. It reads numbers from
+// standard input, as tests/platforms/test_emulated.py writes them. It prints the widest level, what
+// every kernel makes of each pair, the sites of each search, and last the kernels that ran.
 #include <iostream>
+#include <set>
+#include <string>
+#include <tuple>
 
-#include "dispatch/batch.hpp"
+#include "dispatch/strands.hpp"
+#include "sites/finder.hpp"
 
 using namespace pairalign;
 
 namespace {
 
-template <class T>
+template <class T = Index>
 T read() {
   Score value = 0;
   std::cin >> value;
@@ -30,52 +34,135 @@ std::vector<std::vector<T>> read_rows() {
   return rows;
 }
 
-void print(const Path& path, Score score) {
-  std::string cigar(path.runs.size() * kMostRunText, ' ');
-  cigar.resize(write_cigar(path.runs.begin(), path.runs.end(), cigar.data()) - cigar.data());
-  std::cout << score << ' ' << path.score << ' ' << cigar << ' ' << path.target_start << ' '
-            << path.target_end << ' ' << path.query_start << ' ' << path.query_end << '\n';
+Letters letters_of(const std::vector<Code>& bytes) {
+  return {bytes.data(), static_cast<Index>(bytes.size())};
 }
 
-void replay_task() {
+std::string cigar_of(const Run* first, const Run* last) {
+  std::string cigar((last - first) * kMostRunText, ' ');
+  cigar.resize(write_cigar(first, last, cigar.data()) - cigar.data());
+  return cigar;
+}
+
+void print(const Path& path, Score score) {
+  std::cout << score << ' ' << path.score << ' ' << cigar_of(path.runs.begin(), path.runs.end())
+            << ' ' << path.target_start << ' ' << path.target_end << ' ' << path.query_start << ' '
+            << path.query_end << '\n';
+}
+
+ScaledScoring read_scoring() {
   const auto values = read_list<Score>();
   const auto matrix = read_rows<Score>();
   const auto same = read_rows<bool>();
   std::vector<Gap> gaps;
   for (const auto& piece : read_rows<Score>()) gaps.push_back({piece[0], piece[1]});
-  const Scorings scorings(make_scoring(values[0], values[1], matrix, same, gaps));
-  const bool local = read<bool>();
-  const Boundary boundary{
-      local, local, {read<Index>(), read<Index>(), read<Index>(), read<Index>()}, read<Index>()};
-  Options options{boundary, read<bool>(), read<bool>(), kRejected, read<Index>()};
-  const auto table = read_list<Code>();
-  const auto texts = read_rows<Code>();
-  const auto letters = [](const std::vector<Code>& bytes) {
-    return Letters{bytes.data(), static_cast<Index>(bytes.size())};
-  };
+  const ScaledScoring scoring = make_scoring(values[0], values[1], matrix, same, gaps);
+  const auto by_position = read_list<Score>();
+  return by_position.empty() ? scoring : with_profile(scoring, by_position);
+}
 
-  Progress progress;
-  for (const Level& level : levels()) {
-    auto codes = texts;
-    for (std::size_t k = 0; k < texts.size(); ++k)
-      level.encode(letters(texts[k]), table.data(), codes[k].data());
-    std::vector<Job> jobs;
-    for (std::size_t k = 0; k < codes.size(); k += 2)
-      jobs.push_back({letters(codes[k]), letters(codes[k + 1])});
-    for (const auto& force : kForces) {
-      options.force = force.second;
-      const Aligner aligner{level, scorings, options};
-      const auto paths = solve_batch(aligner, jobs, alphabet_of(jobs), true, progress);
-      const auto scores = solve_batch(aligner, jobs, alphabet_of(jobs), false, progress);
-      for (std::size_t k = 0; k < jobs.size(); ++k) print(paths[k], scores[k].score);
+EndGap read_end_gap() {
+  const auto prices = read_list<Score>();
+  return prices.empty() ? EndGap() : Gap{prices[0], prices[1]};
+}
+
+Options read_options() {
+  const Boundary boundary{read<bool>(),
+                          read<bool>(),
+                          {read(), read(), read(), read()},
+                          read(),
+                          read(),
+                          read(),
+                          {read_end_gap(), read_end_gap(), read_end_gap(), read_end_gap()}};
+  return {boundary, read<bool>(), read<bool>(), kRejected, read()};
+}
+
+// Encoded by the level's own kernel, between the margins that a batch may read.
+struct Side {
+  Side(const Level& level, const std::vector<Code>& table) : texts(read_rows<Code>()) {
+    for (auto& text : texts) {
+      std::vector<Code> padded(text.size() + 2 * kWidestVector);
+      Code* const codes = padded.data() + kWidestVector;
+      alphabet = std::max(alphabet, level.encode(letters_of(text), table.data(), codes));
+      sequences.push_back({codes, static_cast<Index>(text.size())});
+      text = std::move(padded);
     }
   }
+  std::vector<std::vector<Code>> texts;
+  std::vector<Letters> sequences;
+  int alphabet = 1;
+};
+
+void replay_pairs(const Level& level, Progress& progress) {
+  const Scorings scorings(read_scoring());
+  Options options = read_options();
+  const auto table = read_list<Code>();
+  const Side targets(level, table), queries(level, table);
+  const int alphabet = std::max(targets.alphabet, queries.alphabet);
+  std::vector<Job> jobs;
+  for (const auto& pair : read_rows<Index>())
+    jobs.push_back({targets.sequences[pair[0]], queries.sequences[pair[1]]});
+  const bool is_grid = read<bool>();
+  for (const auto& force : kForces) {
+    options.force = force.second;
+    const Aligner aligner{level, scorings, options};
+    Indexes indexes;
+    const auto traced = solve_strands(aligner, indexes, jobs, {}, alphabet, true, progress);
+    std::vector<Score> scores(jobs.size());
+    if (is_grid) {
+      score_strands(aligner, indexes, targets.sequences, queries.sequences, {}, alphabet,
+                    scores.data(), static_cast<Index>(queries.sequences.size()), 0, progress);
+    } else {
+      const auto scored = solve_strands(aligner, indexes, jobs, {}, alphabet, false, progress);
+      for (std::size_t k = 0; k < jobs.size(); ++k) scores[k] = scored.paths[k].score;
+    }
+    for (std::size_t k = 0; k < jobs.size(); ++k) print(traced.paths[k], scores[k]);
+  }
+}
+
+void replay_sites(const Level& level, Progress& progress) {
+  SiteFinder finder{level, {}, {}, read(), read<bool>()};
+  for (Code& code : finder.codes) code = read<Code>();
+  const int alphabet = read<int>();
+  const auto same = std::make_unique<bool[]>(alphabet * alphabet);
+  std::generate_n(same.get(), alphabet * alphabet, read<bool>);
+  const auto query = read_list<Code>(), target = read_list<Code>();
+  Pattern& pattern = finder.patterns.emplace_back(letters_of(query), same.get(), alphabet);
+  for (const auto& piece : read_rows<int>()) pattern.add_piece(piece[0], piece[1], piece[2]);
+  Sites sites;
+  finder.find({{letters_of(target), false, 0, static_cast<Index>(target.size())}}, sites, progress);
+  std::set<std::tuple<Index, Index, Index, std::string>> sorted;
+  const Run* runs = sites.runs.data();
+  for (std::size_t k = 0; k < sites.starts.size(); runs += sites.run_counts[k++]) {
+    sorted.emplace(sites.starts[k], sites.ends[k], sites.distances[k],
+                   cigar_of(runs, runs + sites.run_counts[k]));
+  }
+  for (const auto& [start, end, distance, cigar] : sorted)
+    std::cout << start << ' ' << end << ' ' << distance << ' ' << cigar << '\n';
+}
+
+// Which bytes the level takes for digits, in a text that is otherwise all zeros.
+void print_members(const Level& level) {
+  AsciiSet digits;
+  for (int byte = '0'; byte <= '9'; ++byte) digits.add(byte);
+  for (int byte = 0; byte < 256; ++byte) {
+    std::vector<Code> text(300, '0');
+    text[byte] = static_cast<Code>(byte);
+    if (level.all_members(letters_of(text), text.data() + text.size(), digits))
+      std::cout << static_cast<char>(byte);
+  }
+  std::cout << '\n';
 }
 
 }  // namespace
 
 int main() {
-  for (const Level& level : levels()) std::cout << level.name << ' ';
+  const Level& level = levels().back();
+  std::cout << level.name << '\n';
+  print_members(level);
+  Progress progress([](double, double) {});
+  for (int tasks = read<int>(); tasks > 0; --tasks) replay_pairs(level, progress);
+  for (int tasks = read<int>(); tasks > 0; --tasks) replay_sites(level, progress);
+  for (const auto& [kernel, cells] : progress.tally()) std::cout << kernel << ',';
   std::cout << '\n';
-  for (int tasks = read<int>(); tasks > 0; --tasks) replay_task();
 }

@@ -6,7 +6,7 @@ import random
 import pytest
 from kernel_cases import DNA, EDIT, QUIET, Cases, all_pairs, changed_scoring
 from support import random_letters
-from trials import Trial, by_full_table, by_numpy, check
+from trials import Trial, Usage, by_full_table, by_numpy, check
 
 import pairalign as pa
 from pairalign.alignment import Path
@@ -44,7 +44,9 @@ def with_a_detour(length, sizes):
         yield "X" * size + LETTERS[:length], LETTERS[:length] + "W" * (size + excess)
 
 
-@pytest.mark.parametrize("mode", ["global", "overlap", "infix", "local", "extend"])
+@pytest.mark.parametrize(
+    "mode", ["global", "overlap", "infix", "local", "extend", Clipped(end=3)], ids=str
+)
 @pytest.mark.parametrize("scoring", [LINEAR, DNA, changed_scoring(DNA, wildcard="W")], ids=str)
 def test_the_band_round_one_gap(scoring, mode):
     pairs = [*with_one_gap(800, [0, 128, 300, 800], [0, 1, 33, 200])]
@@ -66,6 +68,14 @@ def test_the_rim_after_any_overhang(opening, extend):
         pairs += [(target + "X", query) for target, query in pairs]
         for ties in "left", "gap-first":
             check_tightly(priced, pairs, "band", by=by_numpy, ties=ties)
+
+
+def test_the_rim_where_a_tie_begins_a_block():
+    """The first copy steps on by a gap, and the second, which the tie rule picks, by a match."""
+    target = LETTERS[:33]
+    query = "W" * 32 + target[:32] + "W" * 32 + target[:9] + "W" + target[10:] + "W" * 40
+    scoring = pa.Scoring(1, -1, 0, 1, end_gap_open=1, end_gap_extend=0)
+    check_tightly(scoring, [(target, query)], "full", by=by_numpy)
 
 
 def test_a_fresh_start_never_catches_up_with_a_real_path():
@@ -111,13 +121,17 @@ def test_global_scores_at_the_limit_of_16_bit_lanes():
 @pytest.mark.parametrize("kernel", ["lanes", "search-lanes", "stripes"])
 def test_steps_at_the_limit_of_8_bits(kernel):
     calls, pairs = ["align_pairs", "score_grid"], [("ACCAGACA", "ACAAGGACA"), ("AC", "CA")]
-    for size in 42, 43, 127, 128, 129:
-        scorings = [pa.Scoring(1, -1, gap=size), pa.Scoring(1, -size, 1, 1)]
+    for size in 42, 43, 127, 128, 129, 130:
+        scorings = [
+            pa.Scoring(1, -1, size - 1, 1),
+            pa.Scoring(1, -1, gap=size),
+            pa.Scoring(1, -size, 1, 1),
+        ]
         for same, other in (size, -1), (2, -size):
             matrix = {(a, b): same if a == b else other for a in "ACG" for b in "ACG"}
             scorings.append(pa.Scoring(matrix=matrix | {("G", "G"): 1}, gap=3))
-        for scoring in scorings:
-            check_tightly(scoring, pairs, kernel, calls, by_numpy, mode="local")
+        for scoring, mode in itertools.product(scorings, ["local", "global"]):
+            check_tightly(scoring, pairs, kernel, calls, by_numpy, mode=mode)
 
 
 @pytest.mark.parametrize("kernel", ["lanes", "search-lanes", "stripes"])
@@ -128,6 +142,13 @@ def test_a_matrix_with_as_many_letters_as_a_shuffle_looks_up(letters, kernel):
     pairs = [(symbols, symbols[-5:]), (symbols[-1] * 40, symbols[-1] * 3)]
     calls = ["align_pairs", "score_grid"]
     check_tightly(pa.Scoring(matrix=matrix, gap=1), pairs, kernel, calls, by_numpy, mode="local")
+
+
+@pytest.mark.parametrize("scoring", [pa.Scoring(1, -9, 2, 1), pa.Scoring(1, -1, 5, 2)], ids=str)
+def test_low_scores_stay_in_8_bit_lanes(scoring):
+    cases = Cases(scoring, {"mode": "local"}, ["GATTACA"], ["CATTCA"], all_pairs("A", "A"))
+    check(cases, by_numpy(cases), Trial("score_pairs", levels()[-1], "lanes"), usage := Usage())
+    assert list(usage.cells) == ["8-bit lanes"]
 
 
 @pytest.mark.parametrize("gap", [16_383, 16_384])

@@ -6,21 +6,16 @@ from collections import Counter
 import fuzz
 import mutants
 import pytest
-from kernel_cases import KERNELS
+from kernel_cases import COUNTED, KERNELS
 from support import ROOT
 from trials import CORE_CALLS, LIBRARY_CALLS
 
 from pairalign.engines.native import NativeEngine, levels
 
-_COUNTED = r'(?:add_cells\(|name = |[?:] +|>\()"([-a-z0-9 ]+)"'
-"""Where the core's sources give the names under which cells are counted."""
-
 
 def test_rounds_agree_and_reach_every_kernel():
-    sources = [path for path in ROOT.glob("core/*/*.?pp") if path.parent.name != "python"]
-    counted = {name for path in sources for name in re.findall(_COUNTED, path.read_text())}
-    assert len(counted) > 20
-    wanted = {"kernel": counted, "forced": KERNELS, "call": CORE_CALLS + LIBRARY_CALLS}
+    assert len(COUNTED) > 20
+    wanted = {"kernel": COUNTED, "forced": KERNELS, "call": CORE_CALLS + LIBRARY_CALLS}
     wanted |= {"level": levels(), "threads": [1, 2, 3, 5]}
     tally, unreached = Counter(), [(group, name) for group in wanted for name in wanted[group]]
     for seed in range(20 * len(fuzz.ROUNDS)):

@@ -143,6 +143,19 @@ def test_an_overhang_that_costs_less_than_a_mismatch():
             assert check_at_its_own_score(DNA, "semiglobal", inner[:-end], ends=(LEFT, ""))
 
 
+def test_whole_pieces_that_hang_over_for_less_than_a_mismatch():
+    for start, end in itertools.product([0, 1, 7, 13], repeat=2):
+        clipped = changed(READ, [*range(start), *range(60 - end, 60)])
+        assert check_at_its_own_score(pa.Scoring(1, -20, 20, 1), "local", clipped)
+
+
+def test_wildcards_that_spoil_pieces_for_just_less_than_a_mismatch():
+    scoring = pa.Scoring(2, -1, 5, 2, wildcard="N")
+    for count, offset in itertools.product(range(1, 6), range(PIECE)):
+        copy = changed(READ, range(offset, count * PIECE, PIECE), "N")
+        assert check_at_its_own_score(scoring, "infix", copy)
+
+
 def test_ambiguous_letters_that_spoil_pieces_for_nothing():
     # Another letter reads as the commonest base, so try each place in the piece.
     for count, offset in itertools.product(range(1, 11), range(PIECE)):
@@ -212,6 +225,20 @@ def test_no_anchor_lies_in_an_end_that_is_better_clipped():
     scoring = pa.Scoring(1, -8, 9, 2)
     for at in range(60):
         assert check_anchors(scoring, "local", LEFT[:70] + changed(READ, [at]) + RIGHT[:70], READ)
+
+
+def test_no_anchor_lies_in_an_end_that_ties_with_its_clip():
+    """Clipping two pieces and one more letter loses as much as the gap that would save them."""
+    for piece in range(4, 9):
+        ends, rest = READ[: 3 * piece], LEFT[: 12 * piece]
+        pair = ends + changed(ends[-piece], [0]) + ends[1 - piece :] + rest, ends + rest
+        for target, query in pair, (pair[0][::-1], pair[1][::-1]):
+            check_anchors(pa.Scoring(1, -20, 2 * piece + 1, 0), "local", target, query)
+
+
+def test_no_anchor_lies_in_one_of_two_copies():
+    for between in range(1, 9):
+        assert not check_anchors(DNA, "infix", READ + LEFT[:between] + READ, READ)
 
 
 def test_no_anchor_lies_in_a_copy_that_ambiguous_letters_equal():

@@ -1,4 +1,4 @@
-"""Each way of installing, into a clean environment outside the checkout, then the main job."""
+"""Each way of installing, into a clean environment outside the checkout, then the main jobs."""
 
 import json
 import os
@@ -10,10 +10,16 @@ import venv
 import pytest
 from support import HAEMOGLOBINS, ROOT
 
+import pairalign as pa
+
+PLASMID = ROOT / "examples" / "plasmid.gb"
+ISOLATED = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+"""So that only what was installed can be imported."""
+
 
 def build(kind, source, folder, **environment):
     command = [sys.executable, "-m", "build", f"--{kind}", "--outdir", folder, source]
-    subprocess.run(command, check=True, env=os.environ | environment)
+    subprocess.run(command, check=True, env=ISOLATED | environment)
     (built,) = folder.iterdir()
     return built
 
@@ -27,20 +33,34 @@ def install(requirement, folder, **environment):
     """Install, and return a function that runs the installed command."""
     venv.create(folder / "env", with_pip=True)
     pip = [folder / "env/bin/pip", "install", "--quiet", "--no-cache-dir", "--no-compile"]
-    subprocess.run([*pip, requirement], check=True, cwd=folder, env=os.environ | environment)
+    subprocess.run([*pip, requirement], check=True, cwd=folder, env=ISOLATED | environment)
 
-    def run(*arguments):
+    def run(*arguments, stdin=None):
         command = [folder / "env/bin/pairalign", *arguments]
-        return subprocess.run(command, check=True, cwd=folder, capture_output=True, text=True)
+        return subprocess.run(
+            command,
+            check=True,
+            cwd=folder,
+            input=stdin,
+            capture_output=True,
+            text=True,
+            env=ISOLATED,
+        )
 
     return run
 
 
 def check_main_job(run):
-    """Align the example, and return what was said on standard error."""
+    """Align, compare and locate in the examples, and return what was said on standard error."""
     result = run("align", HAEMOGLOBINS, "--preset", "needle", "--format", "json", "--verbose")
     assert json.loads(result.stdout)["score"] == 292.5
     run("explain", "GATTACA", "GATCA", "-o", "page.html")
+    letters = next(pa.read(PLASMID)).sequence.upper()
+    changed = letters[700:900] + "AC"[letters[900] == "A"] + letters[901:] + letters[:700]
+    changes = run("compare", PLASMID, "-", "--format", "tsv", stdin=f">clone\n{changed}\n").stdout
+    assert [row.split("\t")[1:3] for row in changes.splitlines()[1:]] == [["substitution", "901"]]
+    sites = run("locate", PLASMID, changed[190:215], "-k", "1", "--format", "bed").stdout
+    assert [row.split("\t")[1:3] for row in sites.splitlines()] == [["890", "915"]]
     return result.stderr
 
 
