@@ -60,6 +60,7 @@ def suited_kernels(cases):
         "words": 2 * unit,
         "unit-lanes": 3 * unit,
         "word-band": 4 * (unit and costs),
+        "squares": 4 * (unit and costs),
         "wavefronts": 2 * costs,
         "hand-over": 2 * costs,
         "shared-ends": 2 * (costs and cases.options["ties"] == "left"),

@@ -143,7 +143,7 @@ def random_model(rng):
     kind, mode = rng.random(), random_mode(rng)
     if kind < 0.2:
         scoring = pa.Scoring.costs(*[rng.choice([1, 1, 1, 3, 0.5, 10**6])] * 2)
-        mode = "global" if mode == "local" else mode
+        mode = "global" if mode == "local" or kind < 0.07 else mode
     elif kind < 0.3:
         scoring, alphabet = rng.choice(SCORINGS), rng.choice(["AC", "ACGT", "ACGTN"])
     elif kind < 0.45:
