@@ -9,6 +9,7 @@
 
 #include <utility>
 
+#include "dispatch/cycles.hpp"
 #include "dispatch/ranks.hpp"
 #include "dispatch/shared_ends.hpp"
 #include "dispatch/small_wavefronts.hpp"
@@ -32,9 +33,10 @@ void prefetch(const Job& job) {
 
 // Whether the jobs come in long runs that have one side in common.
 bool runs_share(const std::vector<Job>& jobs, Letters Job::* side) {
+  constexpr std::size_t kLongRun = 32;  // Enough to fill the 16-bit lanes of any vector.
   std::size_t runs = 1;
   for (std::size_t k = 1; k < jobs.size(); ++k) runs += !is_same(jobs[k].*side, jobs[k - 1].*side);
-  return jobs.size() >= 32 * runs;
+  return jobs.size() >= kLongRun * runs;
 }
 
 // Lengths within a quarter of one another mostly share a class. It is below 256.
@@ -150,6 +152,7 @@ class Batch {
     if (!suits_lanes(scoring_, group_.alphabet)) return 0;
     const Score per_pair = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
     if (local_ || per_pair == 0) return kLongestInLanes;
+    // Rows are filled four at a time, so the last ones may be padding, which stores more too.
     return std::min(kLongestInLanes, (32766 - 4 * scoring_.largest_step()) / per_pair);
   }
 
@@ -207,7 +210,7 @@ class Batch {
     if (!forced_ && small_backoff_.skips()) return false;
     if (!small_) small_ = std::make_unique<SmallWavefronts>(scoring_, options_);
     const auto [target, query] = jobs_[k];
-    // As many cells as take the time of a pair's share of the lanes.
+    // As many cells as take the time of a pair's share of the lanes, by `make sweep`.
     const Index most_cells = trace_ ? 200 + target.length / 2 : 20 + target.length / 4;
     const bool solved = small_->solve(target, query, most_cells, trace_, paths_[k]);
     if (solved) finish(k);
@@ -286,9 +289,8 @@ class Batch {
 
   Shape shape_of(const std::uint32_t* members, std::size_t count, Round round) const {
     constexpr Index kForcedMargin = 2;
-    const Index guess = forced_       ? kForcedMargin
-                        : margin_ < 0 ? 8 + jobs_[*members].query.length / 32
-                                      : margin_;
+    const Index first_guess = 8 + jobs_[*members].query.length / 32;  // For pairs 5% apart.
+    const Index guess = forced_ ? kForcedMargin : margin_ < 0 ? first_guess : margin_;
     Shape shape;
     for (const std::uint32_t* k = members; k != members + count; ++k) {
       const Index rows = jobs_[*k].target.length, columns = jobs_[*k].query.length;
@@ -319,13 +321,9 @@ class Batch {
                  : shape.rows * shape.width() * std::max(bytes / 8, 4) * (3 * scoring_.pieces - 1);
   }
 
-  // For a whole group. Measured, to within a factor of two across vector levels.
-  double cycles_in_lanes(Shape shape) const {
-    const auto rows = static_cast<double>(shape.rows), columns = static_cast<double>(shape.columns);
-    if (unit_) return 6 * rows + columns * (12 + 10 * static_cast<double>(words_of(shape)));
-    const double per_cell = ((local_ ? 6.5 : 4.5) + (trace_ ? 5 : 0)) * scoring_.pieces +
-                            (scoring_.has_matrix() && !by_query_ ? 5 : 0);
-    return rows * (static_cast<double>(shape.width()) * per_cell + 30 + 3 * scoring_.letters);
+  double cycles_for(Shape shape) const {
+    if (unit_) return cycles_in_unit_lanes(shape.rows, shape.columns, words_of(shape));
+    return cycles_in_lanes(aligner_, scoring_, shape.rows, shape.width(), trace_, by_query_);
   }
 
   // How many of the first, and largest, jobs would cost the others more than they save.
@@ -338,7 +336,7 @@ class Batch {
       return cycles_alone_in_band(aligner_, scoring_, job.target.length, job.query.length,
                                   shape.highest - shape.lowest, trace_);
     };
-    const double all = cycles_in_lanes(shape);
+    const double all = cycles_for(shape);
     if (fits(shape) &&
         2 * all < static_cast<double>(count) * alone_takes(jobs_[members[count - 1]]))
       return 0;
@@ -350,7 +348,7 @@ class Batch {
       rest.rows = std::max(rest.rows, job.target.length);
       rest.columns = std::max(rest.columns, job.query.length);
       best += alone_takes(job);
-      if (const double together = cycles_in_lanes(rest); together < best && fits(rest))
+      if (const double together = cycles_for(rest); together < best && fits(rest))
         best = together, alone = k;
     }
     return alone;

@@ -29,9 +29,11 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& targets,
 Aligner forwards(const Aligner& aligner);
 Aligner exchanged(const Aligner& aligner);
 
+constexpr Score kLargestStepInLanes = 4000;  // Eight such steps down still fit 16 bits.
+
 // Whether lanes can take a scoring, and whether local scores can start in 8 bits.
 inline bool suits_lanes(const ScaledScoring& scoring, int alphabet) {
-  return !scoring.is_profile() && scoring.largest_step() <= 4000 &&
+  return !scoring.is_profile() && scoring.largest_step() <= kLargestStepInLanes &&
          (!scoring.has_matrix() ||
           (alphabet <= kLaneAlphabet && scoring.best_pair <= 127 && scoring.worst_pair >= -128));
 }

@@ -38,7 +38,7 @@ constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
 // Where tiles overtake stripes: on several threads; in the band of similar DNA, which is narrow;
 // and where a table of DNA is too large to keep for the traceback.
 constexpr Index kCellsForThreads = 200000000, kLongestUnbanded = 768, kMostKeptCells = 1 << 18;
-constexpr int kMostBases = 16;
+constexpr int kMostBases = 16, kShortDna = 256;
 constexpr Index kLongestWithoutLongGaps = 64;
 
 // The kernel for the whole table. For stripes, the narrowest and widest cells that are worth
@@ -82,7 +82,7 @@ Plan plan_stripes(const Aligner& aligner, const ScaledScoring& scoring, Index ro
     return {Plan::kTiles, 0};
   if (is_dna && shorter > 2 * kLongestUnbanded) return {Plan::kTiles, 0};
   // Short DNA is usually similar, so 8 bits would overflow, and they would save little.
-  const int first = !local || (is_dna && longer <= 256) ? 16 : 8;
+  const int first = !local || (is_dna && longer <= kShortDna) ? 16 : 8;
   const int last = is_dna && shorter > kLongestUnbanded ? first : 16;
   return {Plan::kStripes, cycles_in_stripes(aligner, scoring, rows, columns, first, trace), first,
           last};
@@ -111,7 +111,7 @@ WavefrontBudget budget_beside_tiles(const Aligner& aligner, const ScaledScoring&
   const double overhead = kCyclesToStartTiles + (trace ? pace.traceback(rows, columns) : 0);
   const double narrowest = overhead + 2 * pace.pass(rows, std::min(columns, pace.height));
   // Seeds keep the band of a long pair about as narrow as its corridor.
-  const double band_per_cost = scoring.is_unit() && pair.rows > 40000
+  const double band_per_cost = scoring.is_unit() && pair.rows > kLongPair
                                    ? 0
                                    : rows / pace.height * pace.per_column / (2 * extend);
   Score most = std::min(cost_reached(scoring, pair, kPruned, narrowest, band_per_cost),
@@ -342,15 +342,6 @@ double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring
   return std::min(in_table,
                   kCyclesToStartWavefronts + (1 + trace) * cycles_in_word_band(columns) +
                       (in_word ? 0 : cycles_in_squares(aligner, rows + columns, diagonals, false)));
-}
-
-double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
-                       Index columns, bool trace, bool same_query) {
-  const double selecting = scoring.has_matrix() && !same_query ? scoring.letters : 0;
-  const double per_cell =
-      (aligner.options.boundary.is_local() ? 6.5 : 4.5) + (trace ? 5 : 0) + selecting;
-  const double per_row = aligner.level.vector_bytes + 3 * scoring.letters;
-  return static_cast<double>(rows) * (static_cast<double>(columns) * per_cell + per_row);
 }
 
 }  // namespace pairalign

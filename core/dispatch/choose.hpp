@@ -26,7 +26,5 @@ double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index 
 // For a pair whose optimum is within a band of so many diagonals.
 double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
                             Index columns, Index diagonals, bool trace);
-double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
-                       Index columns, bool trace, bool same_query);
 
 }  // namespace pairalign

@@ -9,6 +9,7 @@
 namespace pairalign {
 
 constexpr double kCyclesToStartTiles = 3500, kCyclesToStartWavefronts = 250;
+constexpr Index kLongPair = 40000;  // In rows.
 
 // How a strip of tiles moves.
 struct Pace {
@@ -77,6 +78,21 @@ inline double cycles_in_stripes(const Aligner& aligner, const ScaledScoring& sco
                              columns * (per_line + 15 * trace));
 }
 
+// For a whole group, whose rows each fill `width` cells.
+inline double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
+                              Index width, bool trace, bool same_query) {
+  const double per_piece = (aligner.options.boundary.is_local() ? 6.5 : 4.5) + (trace ? 5 : 0);
+  const double per_cell =
+      per_piece * scoring.pieces + (scoring.has_matrix() && !same_query ? 5 : 0);
+  return static_cast<double>(rows) *
+         (static_cast<double>(width) * per_cell + 30 + 3 * scoring.letters);
+}
+
+// The same under unit costs, where each column fills `words`.
+inline double cycles_in_unit_lanes(Index rows, Index columns, Index words) {
+  return static_cast<double>(6 * rows + columns * (12 + 10 * words));
+}
+
 // The cost that wavefronts reach in `cycles`, plus `cycles_per_cost` for each unit of it, if they
 // fill `share` of their cells.
 inline Score cost_reached(const ScaledScoring& scoring, const Pair& pair, double share,
@@ -84,7 +100,7 @@ inline Score cost_reached(const ScaledScoring& scoring, const Pair& pair, double
   constexpr double kPerFront = 90;
   // The fronts of a long pair outgrow the cache.
   const double per_cell = 6 + (scoring.is_linear() ? 0 : 0.5 * scoring.pieces) +
-                          (pair.rows > 40000 ? 1 : 0) + (pair.rows > 400000 ? 2 : 0);
+                          (pair.rows > kLongPair ? 1 : 0) + (pair.rows > 10 * kLongPair ? 2 : 0);
   // Reaching cost s takes (per_cell / extend) * s^2 + kPerFront * s.
   const double a = share * per_cell / static_cast<double>(scoring.costs.gaps[0].extend),
                b = kPerFront - cycles_per_cost;

@@ -51,18 +51,22 @@ class Grid {
     const std::size_t lanes = aligner_.level.vector_bytes / (unit_ ? 2 : 1);
     const auto count = static_cast<double>(queries.size());
     const auto columns = static_cast<double>(letters_in(queries));
-    const double scan = aligner_.options.boundary.free_ends.target_end ? 80 : 15;
+    // In cycles, as `make sweep` measures them.
+    constexpr double kPerSearchedCell = 5.5, kPerSearchedRow = 150, kPerWord = 8,
+                     kToPrepareWord = 200;
+    const double to_read_word = aligner_.options.boundary.free_ends.target_end ? 80 : 15;
     Index letters = letters_in(targets);
     const auto in_lanes = [&](std::size_t first) {
       if (first == targets.size()) return 0.;
       if (searches_) {
         const Index rows = std::max<Index>(targets[first].letters.length, letters / lanes);
-        return static_cast<double>(rows) * (5.5 * columns + 150);
+        return static_cast<double>(rows) * (kPerSearchedCell * columns + kPerSearchedRow);
       }
       Index words = 0;
       for (std::size_t t = first; t < targets.size(); t += lanes)
         words += (targets[t].letters.length + kRowsPerUnitWord - 1) / kRowsPerUnitWord;
-      return static_cast<double>(words) * (8 * columns + scan * count + 200);
+      return static_cast<double>(words) *
+             (kPerWord * columns + to_read_word * count + kToPrepareWord);
     };
     Plan best{0, in_lanes(0)};
     double alone = 0;

@@ -12,6 +12,8 @@ namespace {
 
 // The most of the full table's time that a corridor may waste.
 constexpr double kCorridorShare = 0.2;
+// Measured with `make sweep`.
+constexpr Index kFewestStripsInCorridor = 6, kFewestEditsForSeeds = 1200, kLeastLettersPerEdit = 9;
 
 // Round the edge of the table. With free ends and no match bonus, that is often the optimum.
 Score score_of_gaps_alone(const ScaledScoring& scoring, const Boundary& boundary,
@@ -57,7 +59,7 @@ Boundary for_one_gap(const ScaledScoring& scoring, Boundary boundary, const Pair
 // sparse enough to fall in words of their own. And the band must be wide enough to repay them.
 bool seeds_pay(const ScaledScoring& scoring, const Pair& pair, Score floor) {
   const Index edits = floor / scoring.mismatch;
-  return edits > 1200 && edits < pair.rows / 9;
+  return edits > kFewestEditsForSeeds && edits < pair.rows / kLeastLettersPerEdit;
 }
 
 Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair& pair, Tiler& tiler,
@@ -66,7 +68,7 @@ Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair&
   Score floor = std::max(options.min_score, known);
   const bool forced = options.force == Force::kBand || options.force == Force::kBitVectors ||
                       options.force == Force::kHandOver;
-  const bool could_pay = std::min(pair.rows, pair.columns) > 6 * tiler.height;
+  const bool could_pay = std::min(pair.rows, pair.columns) > kFewestStripsInCorridor * tiler.height;
   if (known == kRejected && options.force != Force::kFull && (forced || could_pay)) {
     const Corridor corridor(pair, progress);
     const double table = static_cast<double>(pair.rows) * static_cast<double>(pair.columns);

@@ -11,8 +11,9 @@ namespace {
 
 // Few enough chance hits that nine pieces in ten are clean.
 constexpr Index kRarity = 8;
-// A stretch with a larger share of the table is not aligned until the anchors are known.
-constexpr double kTrialShare = 1.0 / 256;
+// A stretch with more cells than this, and a larger share of the table, is not aligned until the
+// anchors are known.
+constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
 // Stretches may be cut again. Requiring each to be smaller keeps that from going deep.
 constexpr double kLargestShare = 0.7;
 
@@ -49,7 +50,7 @@ class Cutter {
     const double table = area(letters(-1, count_));
     std::vector<Between> steps(count_ + 1);
     for (Index b = 0; b <= count_; ++b) steps[b] = {b - 1, b};
-    align(steps, std::max(kTrialShare * table, 4096.));
+    align(steps, std::max(kTrialShare * table, kTrialCells));
 
     std::vector<Between> parts;
     Index a = -1;

@@ -1,6 +1,7 @@
 #include "index/place.hpp"
 
 #include <limits>
+#include "dispatch/cycles.hpp"
 
 #include "index/hits.hpp"
 #include "index/windows.hpp"
@@ -172,7 +173,7 @@ class Placer {
 
   // For the open jobs of one query.
   void look_up_and_guess(Proofs::iterator from, Proofs::iterator to) {
-    hopefuls_.clear();
+    candidates_.clear();
     for (; from != to; ++from) {
       Proof& proof = **from;
       const Index columns = jobs_[proof.job].query.length;
@@ -186,18 +187,18 @@ class Placer {
       if (proof.is_open) {
         proof.cluster = proof.hits.best_cluster(kClusterSlack + columns / kClusterShare, scratch_);
         // Only a pair's better strand is tried.
-        if (hopefuls_.empty() ||
-            hopefuls_.back()->job / rivals_.strands != proof.job / rivals_.strands) {
-          hopefuls_.push_back(&proof);
-        } else if (has_more_pieces(&proof, hopefuls_.back())) {
-          hopefuls_.back() = &proof;
+        if (candidates_.empty() ||
+            candidates_.back()->job / rivals_.strands != proof.job / rivals_.strands) {
+          candidates_.push_back(&proof);
+        } else if (has_more_pieces(&proof, candidates_.back())) {
+          candidates_.back() = &proof;
         }
       }
       release_if_many(proof);
     }
-    const auto tried = hopefuls_.begin() + std::min<Index>(rivals_.top, hopefuls_.size());
-    std::partial_sort(hopefuls_.begin(), tried, hopefuls_.end(), has_more_pieces);
-    std::for_each(hopefuls_.begin(), tried, [&](Proof* proof) { guess(*proof); });
+    const auto tried = candidates_.begin() + std::min<Index>(rivals_.top, candidates_.size());
+    std::partial_sort(candidates_.begin(), tried, candidates_.end(), has_more_pieces);
+    std::for_each(candidates_.begin(), tried, [&](Proof* proof) { guess(*proof); });
   }
 
   static bool has_more_pieces(const Proof* a, const Proof* b) {
@@ -329,7 +330,7 @@ class Placer {
   int round_ = 0;
   // Scratch space.
   Hits::Scratch scratch_;
-  Proofs hopefuls_;
+  Proofs candidates_;
   std::vector<Stretch> windows_;
   std::vector<Score> scores_;
 };

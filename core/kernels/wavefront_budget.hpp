@@ -12,7 +12,7 @@ namespace pairalign {
 struct WavefrontBudget {
   Score most_cost;
   // The cost at which tiles would have been as quick as wavefronts with no tight ceiling. At 0, for
-  // tests, nothing is forecast and a scout is sent at once.
+  // tests, nothing is forecast and a probe runs at once.
   Score break_even;
   bool is_enough = false;  // Some alignment is known to cost no more than most_cost.
 };
@@ -28,30 +28,31 @@ class WavefrontForecast {
         extend_(costs.gaps[0].extend),
         ignored_cost_(3 * std::max(costs.mismatch, costs.gap_cost(1))),
         ceiling_(budget.most_cost),
-        next_forecast_(ignored_cost_ + ceiling_ / 14 + 1),
-        time_to_scout_(std::min(next_forecast_, kWorthScouting * extend_ / 3)),
+        next_forecast_(ignored_cost_ + ceiling_ / kFirstForecastAt + 1),
+        time_to_probe_(std::min(next_forecast_, kWorthProbing * extend_ / 3)),
         sure_(budget.is_enough) {}
 
   Score ceiling() const { return ceiling_; }
 
   // Asked after each front. `share_done()` is the share of the letters used so far, and
-  // `scout(radius)` the cost of some alignment under the ceiling, if it finds one.
-  template <class Share, class Scout>
-  bool should_give_up(Score cost, Index long_matches, Share share_done, Scout scout) {
+  // `probe(radius)` the cost of some alignment under the ceiling, if it finds one.
+  template <class Share, class Probe>
+  bool should_give_up(Score cost, Index long_matches, Share share_done, Probe probe) {
     const Score most = budget_.most_cost;
     if (cost == ceiling_) return true;
     if (!budget_.break_even) {
-      if (cost == 0) lower(scout(2));
+      if (cost == 0) lower(probe(2));
       return false;
     }
     // In repeats, following long matches is most of the work.
-    if (long_matches * 80 * extend_ > most * (most + 160 * extend_)) return true;
-    if (sure_ || (cost != time_to_scout_ && cost != next_forecast_)) return false;
+    if (long_matches > 2 * most + most * most / (kCellsPerLongMatch * extend_)) return true;
+    if (sure_ || (cost != time_to_probe_ && cost != next_forecast_)) return false;
 
     const double forecast = static_cast<double>(cost - ignored_cost_) / share_done();
-    if (cost == time_to_scout_ && forecast < 1.3 * static_cast<double>(most)) {
+    if (cost == time_to_probe_ && forecast < kForecastError * static_cast<double>(most)) {
       const Index diagonals = std::min(static_cast<Score>(forecast), most) / extend_;
-      if (diagonals > kWorthScouting) lower(scout(std::max<Index>(diagonals / 64, 15)));
+      if (diagonals > kWorthProbing)
+        lower(probe(std::max(diagonals / kTimesNarrower, kLeastRadius)));
     }
     if (sure_ || cost != next_forecast_) return false;
     next_forecast_ += next_forecast_ / 2;
@@ -62,7 +63,12 @@ class WavefrontForecast {
   }
 
  private:
-  static constexpr Index kWorthScouting = 300;  // In diagonals to either side.
+  // These were set with `make sweep` and `python -m benchmarks.awkward`.
+  static constexpr Index kWorthProbing = 300;                     // In diagonals to either side.
+  static constexpr Index kTimesNarrower = 64, kLeastRadius = 15;  // Of a probe.
+  static constexpr Score kFirstForecastAt = 14;                   // One in so many of the ceiling.
+  static constexpr Index kCellsPerLongMatch = 80;
+  static constexpr double kForecastError = 1.3;
 
   void lower(std::optional<Score> found) {
     sure_ = found.has_value();
@@ -73,7 +79,7 @@ class WavefrontForecast {
   const Score extend_;
   const Score ignored_cost_;  // A few edits say little about the rest.
   Score ceiling_, next_forecast_;
-  const Score time_to_scout_;
+  const Score time_to_probe_;
   bool sure_;
 };
 

@@ -11,7 +11,7 @@
 //
 // Pruning. Under a ceiling on the cost, a diagonal is dropped once the gap from it to the last cell
 // would pass the ceiling. What is kept depends only on what is kept, so it stays exact. A tight
-// ceiling halves the work. It comes from a scout: a narrow run that follows the leading diagonal.
+// ceiling halves the work. It comes from a probe: a narrow run that follows the leading diagonal.
 //
 // No overflow. Rows are below 2^30, and kNowhere rises by at most one for each unit of cost.
 //
@@ -277,7 +277,7 @@ class Wavefronts {
 
 // The cost of some alignment, if one within `most_cost` has no gap much longer than `radius`.
 template <int kPieces>
-[[gnu::noinline]] std::optional<Score> scout(const ScaledScoring& scoring, const Pair& pair,
+[[gnu::noinline]] std::optional<Score> probe(const ScaledScoring& scoring, const Pair& pair,
                                              Score most_cost, Index radius, Progress& progress) {
   const Score extend = scoring.costs.gaps[0].extend;
   Wavefronts<kPieces> fronts(scoring, pair, most_cost, false);
@@ -304,13 +304,13 @@ std::optional<Path> run(const ScaledScoring& scoring, const Options& options, co
   const auto share_done = [&] {
     return static_cast<double>(fronts.leader().letters + 1) / static_cast<double>(letters);
   };
-  const auto send_scout = [&](Index radius) {
-    return scout<kPieces>(scoring, pair, budget.most_cost, radius, progress);
+  const auto run_probe = [&](Index radius) {
+    return probe<kPieces>(scoring, pair, budget.most_cost, radius, progress);
   };
   do {
     const Score cost = fronts.cost();
     if (cost >= most_wanted) return Path{};
-    if (forecast.should_give_up(cost, fronts.long_matches(), share_done, send_scout))
+    if (forecast.should_give_up(cost, fronts.long_matches(), share_done, run_probe))
       return std::nullopt;
     // Division is much quicker in 32 bits.
     const auto spare = static_cast<std::uint32_t>(std::min(forecast.ceiling(), most_wanted) - cost);

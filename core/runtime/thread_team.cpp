@@ -51,7 +51,7 @@ void ThreadTeam::serve(int thread) {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::microseconds kAwake{300};
   for (unsigned seen = 0; !stop_;) {
-    for (const auto bedtime = Clock::now() + kAwake; round_ == seen && Clock::now() < bedtime;) {
+    for (const auto deadline = Clock::now() + kAwake; round_ == seen && Clock::now() < deadline;) {
       std::this_thread::yield();
     }
     std::unique_lock lock(mutex_);

@@ -192,7 +192,7 @@ Index Valleys::trace(Index end, Index distance) {
   const Index length = pattern_->length;
   if (pattern_->words > 1) {
     fill_fronts(end, distance);
-    return walk_back(end, distance, [&](Index i, Index j, Index s) {
+    return trace_back(end, distance, [&](Index i, Index j, Index s) {
       // After front s come fronts of spread^2 entries in all.
       const Index spread = distance - s, middle = fronts_.size() - spread * spread - spread - 1;
       return fronts_[middle + (i - j) - (end - length)] >= j;
@@ -207,7 +207,7 @@ Index Valleys::trace(Index end, Index distance) {
     words_[i + 1 - start] = column.word();
   }
   count((end - start) * length);
-  return walk_back(end, distance, [&](Index i, Index j, Index s) {
+  return trace_back(end, distance, [&](Index i, Index j, Index s) {
     const Word& word = words_[i - start];
     const std::uint64_t rows = j == 0 ? 0 : ~std::uint64_t{0} >> (length - j);
     return __builtin_popcountll(word.up & rows) - __builtin_popcountll(word.down & rows) <= s;
@@ -216,7 +216,7 @@ Index Valleys::trace(Index end, Index distance) {
 
 // A match always explains its cell, as no cell is below its diagonal neighbour.
 template <class IsWithin>
-Index Valleys::walk_back(Index i, Index distance, IsWithin is_within) {
+Index Valleys::trace_back(Index i, Index distance, IsWithin is_within) {
   runs_.clear();
   for (Index j = pattern_->length; j > 0;) {
     char move = 'I';

@@ -31,7 +31,7 @@ class Valleys {
   void add_gapless(Index end, Index distance);
   Index trace(Index end, Index distance);
   template <class IsWithin>
-  Index walk_back(Index i, Index distance, IsWithin is_within);
+  Index trace_back(Index i, Index distance, IsWithin is_within);
   Index earliest(Index end) const;
   void fill_fronts(Index end, Index distance);
   void push(char operation);

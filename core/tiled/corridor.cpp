@@ -1,5 +1,5 @@
-// Words sampled from the target that occur once in the query are anchors. The corridor follows
-// the chain of anchors that covers the most for the least change of diagonal.
+// Words sampled from the target that occur once in the query are hits. The corridor follows
+// the chain of hits that covers the most for the least change of diagonal.
 #include "tiled/corridor.hpp"
 
 #include <cmath>
@@ -9,13 +9,13 @@
 namespace pairalign {
 namespace {
 
-using Anchor = Corridor::Anchor;
+using Hit = Corridor::Hit;
 
 constexpr Index kMostSamples = 4096, kLeastStride = 16;
 constexpr Index kMargin = 24, kMostDrift = 400;
 constexpr int kLookBack = 16;
 
-std::vector<Anchor> find_anchors(const Pair& pair, Index stride, Progress& progress) {
+std::vector<Hit> find_hits(const Pair& pair, Index stride, Progress& progress) {
   const int length = word_length(pair, 1024);
   const Index samples = pair.rows < length ? 0 : (pair.rows - length) / stride + 1;
   // A sparse table, so that nearly every query word is dismissed by one predictable branch.
@@ -35,40 +35,40 @@ std::vector<Anchor> find_anchors(const Pair& pair, Index stride, Progress& progr
     if (hash_word(pair.target + (entry - 1) * stride, length) != hash) return;
     found[entry - 1] = found[entry - 1] == kUnseen ? j : kRepeated;
   });
-  std::vector<Anchor> anchors;
+  std::vector<Hit> hits;
   for (Index sample = 0; sample < samples; ++sample) {
-    if (found[sample] >= 0) anchors.push_back({sample * stride, found[sample]});
+    if (found[sample] >= 0) hits.push_back({sample * stride, found[sample]});
   }
-  return anchors;
+  return hits;
 }
 
 // The permitted start, and the permitted end, nearest to a diagonal.
-Anchor start_near(const Pair& pair, Index diagonal) {
+Hit start_near(const Pair& pair, Index diagonal) {
   const Index nearest = std::clamp(diagonal, -pair.free.target_start, pair.free.query_start);
   return {std::max<Index>(-nearest, 0), std::max<Index>(nearest, 0)};
 }
 
-Anchor end_near(const Pair& pair, Index diagonal) {
+Hit end_near(const Pair& pair, Index diagonal) {
   const Index corner = pair.columns - pair.rows;
   const Index off = std::clamp(diagonal - corner, -pair.free.query_end, pair.free.target_end);
   return {pair.rows - std::max<Index>(off, 0), pair.columns - std::max<Index>(-off, 0)};
 }
 
-Index detour(Anchor a, Anchor b) { return std::abs(a.diagonal() - b.diagonal()); }
+Index detour(Hit a, Hit b) { return std::abs(a.diagonal() - b.diagonal()); }
 
-// Each anchor is worth the rows that it stands for, and each change of diagonal costs a letter.
-std::vector<Anchor> best_chain(const Pair& pair, const std::vector<Anchor>& anchors, Index stride) {
-  const int count = static_cast<int>(anchors.size());
+// Each hit is worth the rows that it stands for, and each change of diagonal costs a letter.
+std::vector<Hit> best_chain(const Pair& pair, const std::vector<Hit>& hits, Index stride) {
+  const int count = static_cast<int>(hits.size());
   std::vector<Index> worth(count);
   std::vector<int> before(count, -1);
   int leader = -1, last = -1;
   Index best = -detour(start_near(pair, 0), end_near(pair, 0));
   for (int k = 0; k < count; ++k) {
-    const Anchor here = anchors[k];
+    const Hit here = hits[k];
     worth[k] = -detour(start_near(pair, here.diagonal()), here);
     const auto link = [&](int other) {
-      if (other < 0 || anchors[other].j >= here.j) return;
-      const Index linked = worth[other] - detour(anchors[other], here);
+      if (other < 0 || hits[other].j >= here.j) return;
+      const Index linked = worth[other] - detour(hits[other], here);
       if (linked > worth[k]) worth[k] = linked, before[k] = other;
     };
     for (int other = k - 1; other >= k - kLookBack; --other) link(other);
@@ -78,8 +78,8 @@ std::vector<Anchor> best_chain(const Pair& pair, const std::vector<Anchor>& anch
     const Index whole = worth[k] - detour(here, end_near(pair, here.diagonal()));
     if (whole > best) best = whole, last = k;
   }
-  std::vector<Anchor> chain;
-  for (int k = last; k >= 0; k = before[k]) chain.push_back(anchors[k]);
+  std::vector<Hit> chain;
+  for (int k = last; k >= 0; k = before[k]) chain.push_back(hits[k]);
   std::reverse(chain.begin(), chain.end());
   return chain;
 }
@@ -89,23 +89,23 @@ std::vector<Anchor> best_chain(const Pair& pair, const std::vector<Anchor>& anch
 Corridor::Corridor(const Pair& pair, Progress& progress)
     : last_row_(pair.rows), last_column_(pair.columns) {
   const Index stride = std::max(kLeastStride, pair.rows / kMostSamples + 1);
-  anchors_ = best_chain(pair, find_anchors(pair, stride, progress), stride);
-  const Anchor start = start_near(pair, anchors_.empty() ? 0 : anchors_.front().diagonal());
-  const Anchor end = end_near(pair, anchors_.empty() ? 0 : anchors_.back().diagonal());
-  anchors_.insert(anchors_.begin(), start);
-  anchors_.push_back(end);
+  hits_ = best_chain(pair, find_hits(pair, stride, progress), stride);
+  const Hit start = start_near(pair, hits_.empty() ? 0 : hits_.front().diagonal());
+  const Hit end = end_near(pair, hits_.empty() ? 0 : hits_.back().diagonal());
+  hits_.insert(hits_.begin(), start);
+  hits_.push_back(end);
 }
 
 std::optional<Columns> Corridor::columns(Index top, Index rows) const {
   const Index bottom = top + rows;
-  if (top > anchors_.back().i) return std::nullopt;
-  if (bottom < anchors_.front().i) return Columns{0, 0};
+  if (top > hits_.back().i) return std::nullopt;
+  if (bottom < hits_.front().i) return Columns{0, 0};
   Columns columns{last_column_, 0};
-  auto b = std::partition_point(anchors_.begin() + 1, anchors_.end() - 1,
-                                [&](Anchor anchor) { return anchor.i < top; });
-  for (; b != anchors_.end() && b[-1].i <= bottom; ++b) {
-    // Between two anchors a path keeps between their diagonals, but for drift.
-    const Anchor a = b[-1];
+  auto b = std::partition_point(hits_.begin() + 1, hits_.end() - 1,
+                                [&](Hit hit) { return hit.i < top; });
+  for (; b != hits_.end() && b[-1].i <= bottom; ++b) {
+    // Between two hits a path keeps between their diagonals, but for drift.
+    const Hit a = b[-1];
     const Index margin =
         kMargin +
         std::min(static_cast<Index>(std::sqrt(static_cast<double>(b->i - a.i))), kMostDrift);

@@ -18,14 +18,14 @@ class Corridor {
   // The number of cells in the corridor, in strips of the given height.
   double area(Index height) const;
 
-  struct Anchor {
+  struct Hit {
     Index i, j;
     Index diagonal() const { return j - i; }
   };
 
  private:
   Index last_row_, last_column_;
-  std::vector<Anchor> anchors_;  // From a permitted start to a permitted end.
+  std::vector<Hit> hits_;  // From a permitted start to a permitted end.
 };
 
 }  // namespace pairalign

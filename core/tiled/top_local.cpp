@@ -35,7 +35,7 @@ class TopLocal::Grid {
 
 namespace {
 
-constexpr const char* kName = "repeat tiles";
+constexpr const char* kName = "top-local tiles";
 
 Index tiles_along(Index length, Index side) { return (length + side - 1) / side; }
 
@@ -411,7 +411,7 @@ TopLocal::TopLocal(const Scorings& scorings, const Options& options, Letters tar
       scoring_(scorings.for_alphabet(pair_.alphabet)),
       side_(side > 0 ? side : choose_side(scoring_, pair_, options.max_memory)) {
   scorings.check(pair_.alphabet);
-  if (!options.boundary.is_local()) throw std::invalid_argument("repeats need local mode");
+  if (!options.boundary.is_local()) throw std::invalid_argument("top_local needs local mode");
 }
 
 TopLocal::~TopLocal() = default;

@@ -152,15 +152,15 @@ def test_the_band_skips_most_of_a_local_table(ties):
         (pa.Scoring(0, -2, 2, 2, gap_open2=8, gap_extend2=1), 0.003),
     ],
 )
-def test_wavefronts_under_a_scouted_ceiling(level, gap, scoring, rate):
-    """The scout follows the short gap, and loses its way at the long ones."""
+def test_wavefronts_under_a_probed_ceiling(level, gap, scoring, rate):
+    """The probe follows the short gap, and loses its way at the long ones."""
     target, query = similar(rate, 60_000)
     query = query[:30_000] + "T" * gap + query[30_000 - min(gap, 0) :]
     task, tally = Options().task(scoring), Tally()
     codes = [Encoder(scoring).encode(letters, "sequence") for letters in (target, query)]
     found = NativeEngine(task, level).align(*codes, tally)
     assert found == NativeEngine(task, kernel="band").align(*codes, QUIET)
-    # Under unit costs a sliding word is the scout.
+    # Under unit costs a sliding word is the probe.
     assert set(tally.cells) == {"wavefronts", *["word band"] * scoring.is_costs}
     if abs(gap) < 100:
         unpruned = found[0] ** 2
