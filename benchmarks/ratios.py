@@ -21,14 +21,18 @@ def measure(row: Row, rounds: int, threads: bool) -> list[str]:
     result = race(row.ours(threads=1), row.peers, inputs, rounds, row.agrees)
     if not result:
         return ["skipped: no peer is installed"]
-    cells = [result.peer, duration(result.theirs), duration(result.ours), f"{result.ratio:#.3g}x"]
-    cells.append(f"{row.target}x{'' if result.ratio >= row.target else ', missed'}")
+    cells = [result.peer, duration(result.theirs), duration(result.ours), _times(result.ratio)]
+    cells.append(f"{row.target}x{', missed' * (result.ratio < row.target)}" if row.target else "")
     if threads:
         both = {str(count): row.ours(threads=count) for count in (1, 2)}
         rounds = max(min(4 * rounds, int(SECONDS_FOR_THREADS / result.ours / 2)), 2)
         one, two = best_times(both, inputs, rounds).values()
         cells.append(f"{one / two:.2f}x")
     return cells
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:#.3g}".removesuffix(".") + "x"
 
 
 def _print(cells: list[str]) -> None:

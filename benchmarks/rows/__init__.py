@@ -30,8 +30,8 @@ class Row:
     """One line of the table."""
 
     work: str
-    target: float
-    """The ratio aimed for."""
+    target: float | None
+    """The ratio aimed for. None where the peer does less."""
     inputs: Callable[[], tuple]
     """Makes the arguments of every run, before the clock starts."""
     ours: Callable[..., Run]
