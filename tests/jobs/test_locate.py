@@ -5,10 +5,12 @@ import pickle
 import random
 
 import pytest
+from commandline import invoke
 from site_cases import brute_sites, planted
 from support import fuzz_seeds, random_letters, shared
 
 import pairalign as pa
+from pairalign.engines.sites import Sites
 from pairalign.jobs.locate import scan
 from pairalign.limits import MAX_PATTERN_LENGTH, MAX_SITE_DISTANCE
 from pairalign.sequences import reverse_complement
@@ -147,3 +149,29 @@ def test_a_bad_letter_of_a_target_is_placed():
     with pytest.raises(pa.InputError, match="target at index 1 has 'é' at position 81") as caught:
         sites(["ACGT", "ACGT" * 20 + "é"], "ACG")
     assert (caught.value.role, caught.value.index, caught.value.position) == ("target", 1, 80)
+
+
+def test_a_valley_round_the_origin_gives_its_site_in_order(monkeypatch):
+    # The valley starts at the circle's last letter, and is free of gaps only after the origin.
+    circle = "AGGCCGCA" + "ATGTCC" * 40 + "GCGGAG"
+    whole = sites([circle] * 2, "ATGT", 2, strand="forward", circular=True)
+    assert whole[:2] == [(0, "+", "1=1X1=1X"), (8, "+", "4=")]
+    monkeypatch.setattr(scan, "_FEWEST_LETTERS", 1)
+    monkeypatch.setattr(scan, "_MOST_LETTERS", 50)
+    assert sites([circle] * 2, "ATGT", 2, strand="forward", circular=True) == whole
+
+
+@pytest.mark.parametrize("options", [["--circular"], ["--best"]])
+def test_a_long_record_does_not_hold_its_sites(options, tmp_path, monkeypatch):
+    (tmp_path / "long.fa").write_text(f">long\n{'GATTACAC' * 5000}\n")
+    arguments = "locate", tmp_path / "long.fa", "GATTACA", "GATTCCA", "-k1", *options
+    whole, joined, sizes = invoke(*arguments), Sites.joined, []
+
+    def counted(parts):
+        sizes.append(sum(len(part.starts) for part in parts))
+        return joined(parts)
+
+    monkeypatch.setattr(scan, "_MOST_LETTERS", 1)
+    monkeypatch.setattr(Sites, "joined", counted)
+    assert invoke(*arguments) == whole
+    assert 1000 < max(sizes) < 2000

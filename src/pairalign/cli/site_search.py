@@ -35,7 +35,7 @@ class SiteSearch:
     ) -> Generator[tuple[AlignmentBatch, list[Texts]], None, None]:
         """The sites, with any more columns that the table has."""
         patterns, executor = self._patterns, Threads(thread_count(threads), progress)
-        found = find_sites(self._chunks(), patterns, circular, executor, whole_targets=self._best)
+        found = find_sites(self._chunks(), patterns, circular, executor, for_best=self._best)
         with closing(found):
             for targets, sites in found:
                 self._has_site[patterns.queries[sites.patterns]] = True

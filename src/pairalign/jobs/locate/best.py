@@ -21,6 +21,13 @@ class Best(NamedTuple):
     """How many of `sites` are not the only one of their query with so few edits."""
 
 
+def contenders(sites: Sites) -> Sites:
+    """Of one target's sites, each pattern's best, and its second, which tells of a tie."""
+    order = np.lexsort((sites.ends, sites.starts, sites.distances, sites.patterns))
+    patterns = sites.patterns[order]
+    return sites.take(order[np.arange(len(order)) - np.searchsorted(patterns, patterns) < 2])
+
+
 def best_sites(sites: Sites, queries: Indices) -> Best:
     """Choose among sites that are in order. `queries` has the query of each pattern."""
     is_first = np.diff(sites.targets, prepend=-1) > 0

@@ -10,6 +10,8 @@ import numpy as np
 from pairalign.engines import uses_core
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
 from pairalign.errors import InputError
+from pairalign.jobs.locate.best import contenders
+from pairalign.jobs.locate.circles import Backlog
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.monitor import Monitor
@@ -50,31 +52,38 @@ def find_sites(
     circular: bool | None,
     executor: Executor,
     *,
-    whole_targets: bool = False,
+    for_best: bool = False,
 ) -> Generator[Found, None, None]:
     """Every site, in an order that does not depend on the cuts. Progress is counted in letters.
 
-    With `whole_targets`, the sites of one target come together.
+    With `for_best`, a target's sites come together, and only its `contenders` are sure to.
     """
     work = partial(_find, _engine(patterns), patterns)
     held: list[Sites] = []
-    with closing(executor.map(work, _blocks(chunks, patterns, circular))) as results:
+    with (
+        closing(Backlog()) as backlog,
+        closing(executor.map(work, _blocks(chunks, patterns, circular))) as results,
+    ):
         for (chunk, _, first, stretch), sites in results:
             _, is_circle, start, stop = stretch
             sizes, last = stretch.sizes, len(is_circle) - 1
             executor.done += int(sizes[:-1].sum()) + stop - start
-            is_cut = bool(stop < sizes[last])
-            # Sites to come end after the cut, but for those that a circle carries round.
-            settled = 0 if whole_targets or is_circle[last] else stop - patterns.reach
-            held.append(sites)
-            if is_cut and last == 0 and settled <= 0:
-                continue
-            sites, held = _in_order(Sites.joined(held), sizes, len(patterns.queries)), []
-            if is_cut and (waits := (sites.targets == last) & (sites.starts >= settled)).any():
-                held = [sites.take(waits)._replace(targets=np.zeros(waits.sum(), np.int64))]
-                sites = sites.take(~waits)
-            if len(sites.starts):
-                yield Found(chunk, sites._replace(targets=first + sites.targets))
+            sites, held = Sites.joined([*held, sites]), []
+            if stop < sizes[last]:
+                # Sites to come end after the cut, but for those that a circle carries round.
+                settled = stop - patterns.reach
+                comes_whole = for_best or is_circle[last]
+                if comes_whole and last == 0:
+                    held = [contenders(sites) if for_best else backlog.add(sites, settled)]
+                    continue
+                waits = (sites.targets == last) & (comes_whole | (sites.starts >= settled))
+                if waits.any():
+                    held = [sites.take(waits)._replace(targets=np.zeros(waits.sum(), np.int64))]
+                    sites = sites.take(~waits)
+            for part in backlog.release(sites):
+                if len(part.starts):
+                    part = _in_order(part, sizes, len(patterns.queries))
+                    yield Found(chunk, part._replace(targets=first + part.targets))
 
 
 def _engine(patterns: Patterns) -> SiteEngine:
