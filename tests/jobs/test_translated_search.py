@@ -82,6 +82,15 @@ def test_a_hit_keeps_its_names_and_survives_pickling(files):
         pa.write([hit], io.StringIO(), "sam")
 
 
+def test_hits_on_other_dna_differ_though_the_protein_is_the_same():
+    one, again, synonym, other_strand = (
+        pa.search([dna], ["MKW"], translate="target")[0][0]
+        for dna in ("ATGAAATGG", "ATGAAATGG", "ATGAAGTGG", "CCATTTCAT")
+    )
+    assert one == again
+    assert len({one, again, synonym, other_strand}) == 3
+
+
 def test_the_genetic_code():
     def score(code):
         return pa.search(["WWMW"], ["TGATGAATATGA"], translate=True, genetic_code=code)[0][0].score
@@ -106,6 +115,8 @@ def test_the_formats_count_nucleotides(order, places, files):
     assert f"d 124 {PEPTIDE} 5\n" in output("text")
     assert f"Frame:    -3 of the {role}" in output("text")
     assert output("fasta").count(PEPTIDE) == 2
+    headers = {line for line in output("fasta").splitlines() if line.startswith(">")}
+    assert headers == {">d [5-124] [reverse strand]", ">p"}
 
 
 def test_as_in_blastx():
@@ -148,6 +159,7 @@ def test_the_command_refuses(words, status, message, files, monkeypatch):
         (["ACGT"] * 300 + ["AC*T"], ["MKEL"], {}, "target at index 300 has '\\*' at position 3"),
         (["MKEL"], ["MKEL"], {}, "so it is not DNA and cannot be translated"),
         (["MKEL"], ["ACGT", "AÉ"], {"translate": "query"}, "query at index 1 has 'É'"),
+        (["ACGT"], ["MKEL"], {"mode": "overlap", "min_overlap": 2}, "cannot take min_overlap"),
         (["GATTACA"], ["GATTACA"], {}, "both look like DNA"),
         (["MKEL"], ["ACGT"], {"scoring": "dna"}, "needs a scoring for proteins"),
         (["MKEL"], ["ACGT"], {"translate": "both"}, "must be True, 'query' or 'target'"),

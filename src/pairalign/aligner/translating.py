@@ -40,9 +40,12 @@ class Translation(NamedTuple):
             problem = "needs a matrix with an X, for stops and unclear codons; BLOSUM62 has one"
         elif setup.strands != "+":
             problem = "tries both strands of the DNA by itself; leave out strand"
+        elif setup.task.min_overlap:
+            problem = "cannot take min_overlap, as the two sides count letters differently"
         else:
             return
-        raise InputError(f"translate {problem}", option="translate", others=("strand",))
+        others = "strand", "min_overlap"
+        raise InputError(f"translate {problem}", option="translate", others=others)
 
     def check(self, dna: Sequences, first: int) -> None:
         """Refuse what is not DNA. `first` is the index of the first sequence."""

@@ -114,6 +114,16 @@ class TranslatedHit(Hit):
         length = len(letters_of(self._dna))
         return (start, end) if self._frame > 0 else (length - end, length - start)
 
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, TranslatedHit)
+            and (self._translated, self._dna) == (other._translated, other._dna)
+            and self._frame == other._frame
+            and super().__eq__(other)
+        )
+
+    __hash__ = Hit.__hash__
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored pickles call the constructor with these arguments, so their order is fixed.
         return TranslatedHit, (*super().__reduce__()[1], self._translated, self._dna, self._frame)
