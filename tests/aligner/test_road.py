@@ -167,3 +167,10 @@ def test_scores_can_be_changed_by_their_owner():
     scores += 1
     assert scores.tolist() == [3]
     assert scores.dtype == np.int64
+
+
+def test_a_remembered_aligner_does_not_lend_the_name_of_its_matrix(tmp_path):
+    for name in "first", "second":
+        (tmp_path / name).write_text("A C\nA 1 -1\nC -1 1\n")
+        found = pa.align("AC", "AC", pa.Scoring(matrix=tmp_path / name))
+        assert found.scoring.matrix.name == name

@@ -207,8 +207,10 @@ def as_aligner(scoring: ScoringLike, options: dict[str, Any], **defaults: Any) -
             return scoring
     elif defaults:
         options = defaults | options
+    # Matrices of equal values are equal, but a result prints the name of its own.
+    name = scoring.matrix.name if isinstance(scoring, Scoring) and scoring.matrix else ""
     try:
-        return _remembered(scoring, _forced_level(), **options)
+        return _remembered(scoring, name, _forced_level(), **options)
     except TypeError:  # An argument cannot be hashed, or has a wrong name.
         pass
     return Aligner(scoring, **options)
@@ -218,7 +220,7 @@ _forced_level = core.forced_level if HAS_CORE else bytes
 
 
 @lru_cache(maxsize=32, typed=True)
-def _remembered(scoring: ScoringLike, level: bytes, /, **options: Any) -> Aligner:
+def _remembered(scoring: ScoringLike, name: str, level: bytes, /, **options: Any) -> Aligner:
     return Aligner(scoring, **options)
 
 
