@@ -8,7 +8,7 @@ from commandline import invoke
 from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
-from pairalign.cli.misplaced import Placer
+from pairalign.cli.misplaced import Prober
 from pairalign.sequences import reverse_complement
 
 rng = random.Random(8)
@@ -84,7 +84,7 @@ def test_chance_suggests_neither_strand_nor_rotation(seed):
     rng = random.Random(seed)
     for _ in range(100):
         pair = [random_letters(rng, rng.choice([8, 12, 20, 40, 150, 900])) for _ in range(2)]
-        assert Placer().better(*pair, pa.align(*pair)) is None
+        assert Prober().better(*pair, pa.align(*pair)) is None
 
 
 @pytest.mark.parametrize(
@@ -176,3 +176,12 @@ def test_an_empty_alignment_in_a_table():
 def test_a_profile_of_dna_meets_one_strand(tmp_path):
     (path := tmp_path / "box.pssm").write_text("A C G T\n-3 -3 -3 2\n2 -3 -3 -3\n")
     assert "only the forward strand" in invoke("search", "-", "--pssm", path, stdin="GTAC").stderr
+
+
+def test_a_profile_is_not_offered_the_flag_that_it_refuses(tmp_path):
+    rows = (" ".join("2" if base == letter else "-3" for base in "ACGT") for letter in GENE[:300])
+    (tmp_path / "p").write_text("A C G T\n" + "\n".join(rows))
+    target = fasta(tmp_path / "t", [reverse_complement(GENE[:300])])
+    assert hints("align", target, "--pssm", tmp_path / "p") == [
+        "query 'p' fits far better on the other strand; reverse-complement the target."
+    ]

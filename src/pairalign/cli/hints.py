@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.cli.misplaced import Placer
+from pairalign.cli.misplaced import Prober
 from pairalign.compiled import HAS_CORE
 from pairalign.files.escape import clipped
 from pairalign.packed import Sequences
@@ -46,7 +46,7 @@ class AlignHints:
 
     def __init__(self, aligner: Aligner, format: str) -> None:
         self._aligner, self._lists_differences = aligner, format == "differences"
-        self._placer, self._pairs_left, self._ns_left = Placer(), _PAIRS_LOOKED_AT, _NS_LOOKED_AT
+        self._prober, self._pairs_left, self._ns_left = Prober(), _PAIRS_LOOKED_AT, _NS_LOOKED_AT
         self._hides_empty = format == "tsv"
         self._found: dict[str, str] = {}
 
@@ -83,11 +83,15 @@ class AlignHints:
         strand = self._aligner.options.strand
         if "place" in self._found or (found is None and strand != "forward"):
             return
-        better = self._placer.better(letters_of(target), letters_of(query), found)
+        better = self._prober.better(letters_of(target), letters_of(query), found)
         if better is None or (better.other_strand and strand == "both" and not better.rotated):
             return
         name = _name(query, "query")
-        if not better.rotated:
+        if self._aligner.scoring.scaled.by_position is not None:
+            if not better.other_strand:
+                return
+            text = f"{name} fits far better on the other strand; reverse-complement the target"
+        elif not better.rotated:
             text = f"{name} fits far better on the other strand; use --strand both, or {_COMPARE}"
         else:
             how = "on the other strand and rotated" if better.other_strand else "rotated"

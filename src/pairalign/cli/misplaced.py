@@ -34,7 +34,7 @@ class Better(NamedTuple):
     rotated: bool
 
 
-class Placer:
+class Prober:
     """Looks at pairs until its allowance of work is spent."""
 
     def __init__(self) -> None:
