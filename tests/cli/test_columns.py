@@ -34,3 +34,10 @@ def test_each_command_takes_what_its_refusal_asks_for(command, files, table):
 def test_more_columns_than_files(table):
     assert "give it once" in invoke("matrix", table, WT, MUT, status=2).stderr
     assert "give the file twice" in invoke("align", table, WT, MUT, status=2).stderr
+
+
+def test_compare_takes_a_column_for_its_reference_too(tmp_path):
+    letters = "ACGTTGCAAGCTTCAGGATCCGTAGGCTAACTGATCCAGT"
+    (table := tmp_path / "one.csv").write_text(f"name,wt,mut\nx,{letters},{letters[:-1]}A\n")
+    assert "x: identical" in invoke("compare", table, table, MUT).stdout
+    assert "40T>A" in invoke("compare", table, table, WT, MUT).stdout

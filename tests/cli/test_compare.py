@@ -8,12 +8,14 @@ import shutil
 import subprocess
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from commandline import invoke
 from support import ROOT, fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
 from pairalign import limits
+from pairalign.comparison import placement
 from pairalign.sequences import reverse_complement
 
 PLASMID, COLONIES = ROOT / "examples/plasmid.gb", ROOT / "examples/colonies.fa"
@@ -53,7 +55,7 @@ def test_text():
         (LETTERS[:12], [], "too few to tell"),
         (LETTERS + "ACGTTGCATGCA" * 3, ["--linear"], "runs on past an end"),
         (LETTERS[:700] + "ACGTTGCATGCA" * 3, [], "may be an insert"),
-        (INVERTED, [], "inversion.\n    "),
+        (INVERTED, [], "inversion.\n  `pairalign dotplot` shows how the two are arranged.\n    "),
         (LETTERS[700:1400] + LETTERS[50:700], [], "1402_51del  deletion of 150"),
     ],
 )
@@ -238,3 +240,17 @@ def test_a_full_disk_leaves_no_picture(tmp_path):
     done = compare(PLASMID, COLONIES, "-o", "/dev/full", "--plot", tmp_path / "p.png", status=1)
     assert "/dev/full: No space left" in done.stderr
     assert not os.listdir(tmp_path)
+
+
+def test_a_slow_table_is_announced_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(placement, "_LEAST_SLOW", 2e6)
+    assert not compare(PLASMID, COLONIES).stderr
+    strangers = {name: random_letters(random.Random(name), 1500) for name in "ab"}
+    [line] = compare(PLASMID, fasta(tmp_path / "strangers", **strangers)).stderr.splitlines()
+    assert "by 1,500 letters, which is slow; `pairalign dotplot` shows" in line
+
+
+@pytest.mark.parametrize("holder", [set, np.array, lambda paths: dict(enumerate(paths)).values()])
+def test_any_collection_may_hold_the_files(holder):
+    found = pa.compare(PLASMID, holder([str(COLONIES)]))
+    assert [each.name for each in found] == ["colony1", "colony2", "colony3"]

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from pairalign.cli.flags import Command
+from pairalign.files.bytestream import Source
 from pairalign.formats.reader import SequenceFile
 
 _HELP = {
@@ -39,7 +40,7 @@ def column_flags(files: int) -> Callable[[Command], Command]:
 
 
 def next_file(
-    path: str, *, pair: bool = False, reader: Callable[..., SequenceFile] = SequenceFile
+    path: Source, *, pair: bool = False, reader: Callable[..., SequenceFile] = SequenceFile
 ) -> SequenceFile:
     """A command's next file, with its columns. Open the files in the order of the arguments."""
     context = click.get_current_context(silent=True)

@@ -4,7 +4,7 @@ A sample goes through `samples` (check, name, trim), `placement` (align), `chanc
 `layout` (events) and `changes` (names, features and `proteins`), to a `result`.
 """
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
 
@@ -88,10 +88,12 @@ def _chunks(samples: Any) -> Iterator[Sequences]:
     """The first item tells whether all are files or all are sequences."""
     if is_file(samples) or is_single(samples):
         samples = [samples]
-    first = samples[:1] if isinstance(samples, list | tuple) else []
-    if isinstance(samples, Iterator) and not isinstance(samples, Stream):
+    # Going through a mapping or a table would give its keys or headings.
+    has_keys = isinstance(samples, Mapping) or hasattr(samples, "columns")
+    first = []
+    if isinstance(samples, Iterable) and not (has_keys or isinstance(samples, Stream)):
         first = list(islice(samples, 1))
-        samples = chain(first, samples)
+        samples = chain(first, samples) if isinstance(samples, Iterator) else samples
     if any(map(is_file, first)):
         for source in samples:
             yield from file_chunks(SequenceFile(source))

@@ -6,6 +6,7 @@ fills the whole table. On a circle both ways search for the best place to cut it
 """
 
 import heapq
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache, partial
@@ -17,10 +18,12 @@ import numpy as np
 from pairalign.aligner import Aligner
 from pairalign.comparison.anchors import Anchors, Integers, Words, proven
 from pairalign.comparison.letters import LETTERS, as_array, pair_table
+from pairalign.errors import PairalignWarning
 from pairalign.matrices import Matrix
 from pairalign.modes import Clipped, FreeEnds
 from pairalign.monitor import Monitor
 from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import gap_cost
 from pairalign.sequences import reverse_complement
 
 CLIP_PRICE = 20
@@ -31,6 +34,9 @@ _LEAST_ANCHORED = 0.125
 
 _LEAST_MONITORED = 2_000_000
 """Cells below which a stretch takes the engine's quicker entrance, which reports nothing."""
+
+_LEAST_SLOW = 2e10
+"""Cells in a stretch that takes some seconds."""
 
 _BLANK = "X"
 """A target letter that scores 0 against any."""
@@ -90,7 +96,7 @@ class Placer:
         waiting: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         """Each long call of the engine is made inside `waiting()`."""
-        self._waiting = waiting
+        self._waiting, self._has_warned = waiting, False
         scaled, options = aligner.scoring.scaled, aligner.options
         self._table = table = 3 * pair_table(aligner.scoring)
         self._price = price = 3 * CLIP_PRICE * scaled.scale + 1
@@ -155,7 +161,7 @@ class Placer:
         )
 
     def _gap_cost(self, length: int) -> int:
-        return min(start + length * extend for start, extend in self._gaps) if length else 0
+        return gap_cost(self._gaps, length)
 
     def _ceiling(self, query: str, start: int, end: int) -> int:
         """The most that some of the query's letters could earn."""
@@ -316,6 +322,7 @@ class Placer:
         if len(target) * len(letters) < _LEAST_MONITORED:
             found = aligner.align(target, letters)
         else:
+            self._warn_if_slow(len(target), len(letters))
             with self._waiting():
                 found = aligner.align(target, letters, monitor)
         assert found is not None
@@ -330,6 +337,16 @@ class Placer:
                 column += length * (operation != "D")
         rows, columns = (start[0], top + found.target_end), (start[1], left + found.query_end)
         return Placement(int(found.score), *rows, *columns, tuple(gaps))
+
+    def _warn_if_slow(self, rows: int, columns: int) -> None:
+        if rows * columns >= _LEAST_SLOW and not self._has_warned:
+            self._has_warned = True
+            message = (
+                f"a sample is rearranged, distant or unrelated, and needs tables of {rows:,} by "
+                f"{columns:,} letters, which is slow; `pairalign dotplot` shows in seconds how two "
+                "sequences are arranged"
+            )
+            warnings.warn(message, PairalignWarning, stacklevel=2)
 
     def _with_paired_end(self, found: Placement, query: str) -> Placement:
         """Last letters that score as well paired as inserted are paired, as first letters are."""

@@ -93,11 +93,15 @@ def is_file(value: object) -> bool:
 
 
 def as_reference(
-    given: Any, annotation: Source | None, circular: bool | None, min_quality: int
+    given: Any,
+    annotation: Source | None,
+    circular: bool | None,
+    min_quality: int,
+    reader: Callable[[Source], SequenceFile] = SequenceFile,
 ) -> Reference:
     """The reference that a file or a sequence gives. The other arguments override it."""
     if is_file(given):
-        record, notes, place = _read(given, with_features=annotation is None)
+        record, notes, place = _read(given, reader, with_features=annotation is None)
     else:
         record, notes, place = named(as_sequence(given, "reference"), "reference"), Annotation(), ""
         if "Bio.SeqRecord" in class_names(given):
@@ -121,10 +125,12 @@ def as_reference(
     return Reference(record.id, letters, shape, tuple(features), record.quality is not None)
 
 
-def _read(source: Source, with_features: bool) -> tuple[Record, Annotation, str]:
+def _read(
+    source: Source, reader: Callable[[Source], SequenceFile], with_features: bool
+) -> tuple[Record, Annotation, str]:
     name = source_name(source)
     again = _rereadable(source, name)
-    file = SequenceFile(again())
+    file = reader(again())
     batches = list(islice(file.batches(), 2))
     records: Iterator[Any] = chain.from_iterable(batches)
     found = list(islice(records, 2))

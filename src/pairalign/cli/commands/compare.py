@@ -91,7 +91,7 @@ _PROBLEMS = {
     help="Default: by the ending of the -o file, else text.",
 )
 @click.option("--plot", metavar="FILE", help="Draw the samples along the reference: PNG, SVG, PDF.")
-@column_flags(1)
+@column_flags(files=2)
 @click.option(
     "--preset",
     type=Name([*PRESETS, *EMBOSS_PRESETS]),
@@ -134,7 +134,7 @@ def compare(
         picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else Path(reference)
-        held = as_reference(source, annotation, circular, min_quality)
+        held = as_reference(source, annotation, circular, min_quality, next_file)
         _check_proteins(held)
         progress = stack.enter_context(
             Progress("Comparing", "samples", verbose=verbose, total=files.expected)

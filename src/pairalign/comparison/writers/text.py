@@ -19,6 +19,7 @@ _MOST_LETTERS = 12
 _GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated")
 _CHANGES = (*MUTATIONS, REPLACEMENT)
 _MOST_FEATURES = 4
+_ELSEWHERE = "occur elsewhere in the reference"
 _FEWEST_TELLING = 20
 """About the matches in a row that it takes to beat chance."""
 _WORD, _WORDS_TRIED = 20, 16
@@ -135,7 +136,10 @@ def _explanations(comparison: Comparison, changes: list[Change]) -> Iterator[str
     if any(change.kind == REPLACEMENT for change in changes):
         yield "A replaced stretch is no more like the reference than chance would make it."
     pieces = (change for change in changes if change.kind in ("unaligned", REPLACEMENT))
-    yield from dict.fromkeys(filter(None, (_origin_of(piece, reference) for piece in pieces)))
+    origins = dict.fromkeys(filter(None, (_origin_of(piece, reference) for piece in pieces)))
+    yield from origins
+    if any(_ELSEWHERE in origin for origin in origins):
+        yield "`pairalign dotplot` shows how the two are arranged."
 
 
 def _origin_of(piece: Change, reference: Reference) -> str | None:
@@ -144,7 +148,7 @@ def _origin_of(piece: Change, reference: Reference) -> str | None:
     starts = range(0, len(letters) - _WORD + 1, max(len(letters) // _WORDS_TRIED, 1))
     words = [word for k in starts if len(set(word := letters[k : k + _WORD]) - {"N"}) > 2]
     is_unaligned = piece.kind == "unaligned"
-    seen = f"Some {'unaligned' if is_unaligned else 'new'} letters occur elsewhere in the reference"
+    seen = f"Some {'unaligned' if is_unaligned else 'new'} letters {_ELSEWHERE}"
     if any(word in target and word not in piece.reference for word in words):
         if not is_unaligned:
             return f"{seen}: a repeat, or a rearrangement."
