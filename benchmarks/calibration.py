@@ -1,6 +1,8 @@
 """How honest E-values are: `python -m benchmarks.calibration` prints the tables of the manual.
 
 Shuffled real sequences have no relatives, so each should get about one hit with E at most 1.
+Where scores come in large steps, as short DNA's do, the last E-value within 1 may be far below it,
+and the count is then as low.
 """
 
 import random
@@ -34,18 +36,36 @@ GENOMES = {
 }
 
 
-def rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> Iterator[str]:
+def shuffled(sequences: list[str]) -> list[str]:
     rng = random.Random(0)
-    whole = ["".join(rng.sample(letters, len(letters))) for letters in sources[:QUERIES]]
+    return ["".join(rng.sample(letters, len(letters))) for letters in sequences]
+
+
+def hits_each(targets: list[str], queries: list[str], scoring: pa.Scoring, **options: str) -> str:
+    counts = list(map(len, pa.search(targets, queries, scoring, top=500, evalue=1, **options)))
+    return f"{statistics.mean(counts):.1f} ({statistics.median(counts):g})"
+
+
+def rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> Iterator[str]:
+    whole, strand = shuffled(sources[:QUERIES]), "both" if is_dna else "forward"
     for scoring in DNA_SCORINGS if is_dna else PROTEIN_SCORINGS:
         source = "BLAST's" if published(scoring, DNA if is_dna else PROTEIN) else "fitted"
         cells = [name, str(scoring), source]
         for queries in whole, [letters[:25] for letters in whole]:
-            strand = "both" if is_dna else "forward"
-            found = pa.search(targets, queries, scoring, top=500, evalue=1, strand=strand)
-            counts = list(map(len, found))
-            cells.append(f"{statistics.mean(counts):.1f} ({statistics.median(counts):g})")
+            cells.append(hits_each(targets, queries, scoring, strand=strand))
         yield f"| {' | '.join(cells)} |"
+
+
+def translated_row(name: str, dna: list[str], proteome: list[str], proteins: list[str]) -> str:
+    """Shuffling DNA puts stops in every frame, so that fewer hits arise than real genes get."""
+    searches = (
+        (shuffled(proteome), dna[:QUERIES], "query"),
+        (proteome, shuffled(dna[:QUERIES]), "query"),
+        (dna, shuffled(proteins[:QUERIES]), "target"),
+    )
+    scoring = PROTEIN_SCORINGS[0]
+    cells = [hits_each(*sides, scoring, translate=role) for *sides, role in searches]
+    return f"| {name} | {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -54,10 +74,14 @@ def main() -> None:
     proteome = real("proteins/proteome2100.faa.gz")
     short = [letters for letters in real("proteins/uniprot500.fa") if len(letters) <= 500]
     print(*rows("proteome", proteome, short, is_dna=False), sep="\n", flush=True)
+    translated = []
     for name, path in GENOMES.items():
         genome = real(path)[0][:48_000]
         pieces = [genome[at : at + 400] for at in range(0, len(genome), 400)]
         print(*rows(name, pieces, pieces, is_dna=True), sep="\n", flush=True)
+        translated.append(translated_row(name, pieces, proteome, short))
+    print("\n| DNA | As queries, proteome shuffled | As queries, shuffled | As the database |")
+    print("|---|---|---|---|", *translated, sep="\n")
     found = pa.search(proteome, short[:QUERIES], "protein", evalue=1e-5)
     marks = [hit.biased for hits in found for hit in hits]
     print(f"\nUnshuffled, {sum(marks)} of the {len(marks)} hits with E at most 1e-5 are biased.")

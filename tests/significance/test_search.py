@@ -200,3 +200,11 @@ def test_one_message_with_the_remedy(words, message, tmp_path):
     result = invoke(*words.split(), FAMILY, HAEMOGLOBINS, "-o", tmp_path / "out", status=2)
     assert message in result.stderr
     assert list(tmp_path.iterdir()) == []
+
+
+def test_calibration_of_translated_genes_against_shuffled_proteins():
+    rng, genome = random.Random(0), next(pa.read(shared("data/genomes/mpox-clade1.fa.gz"))).sequence
+    proteome = list(pa.read(shared("data/proteins/proteome2100.faa.gz")))[::20]
+    targets = [shuffled(rng, record.sequence) for record in proteome]
+    pieces = [genome[at : at + 2000] for at in range(0, 190_000, 2000)]
+    assert 1 / 3 < hits_per_query(targets, pieces, "protein", translate="query") < 3
