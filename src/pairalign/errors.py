@@ -1,6 +1,7 @@
 """The one error and the one warning that pairalign raises, and help in wording them."""
 
 from collections.abc import Iterable
+from numbers import Real
 
 
 class InputError(ValueError):
@@ -70,3 +71,10 @@ def whole_number(name: str, value: object, least: int) -> int:
         message = f"{name} must be a whole number of at least {least}, not {value!r}"
         raise InputError(message, option=name)
     return int(value.__index__())
+
+
+def check_share(name: str, value: object) -> None:
+    """Refuse an option that is no number from 0 to 1."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        message = f"{name} is {value!r}; give a share from 0 to 1, such as 0.97"
+        raise InputError(message, option=name)

@@ -54,7 +54,8 @@ DOVETAILS = (MODES["overlap"], FreeEnds(query_start=True, target_end=True))
 """The modes in which `min_overlap` has a meaning."""
 
 TIES = ("left", "right", "gap-first", "least")
-STRANDS = ("forward", "reverse", "both")
+STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
+"""The strands of the query that each choice tries, in order."""
 
 
 def as_mode(mode: ModeLike) -> Mode:

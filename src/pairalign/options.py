@@ -24,7 +24,7 @@ from pairalign.modes import (
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import ScaledScoring
 
-__all__ = ["REJECTED", "Options", "Task", "parse_size", "usable_cores"]
+ENGINES = ("auto", "native", "numpy")
 
 _MAX_THREADS = 1024
 _HUGE = 2**62
@@ -63,7 +63,7 @@ class Options:
     max_memory: int | str = _option(
         DEFAULT_MAX_MEMORY, "Most that one traceback may store. Default: 1G.", str, "SIZE"
     )
-    engine: str = _option("auto", "The C++ core, or the reference.", ("auto", "native", "numpy"))
+    engine: str = _option("auto", "The C++ core, or the reference.", ENGINES)
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":
@@ -82,7 +82,7 @@ class Options:
         if self.ties == "least" and mode != MODES["global"]:
             message = "ties 'least' is defined for global mode only; choose another rule"
             raise InputError(message, option="ties")
-        if self.strand not in STRANDS:
+        if str(self.strand) not in STRANDS:
             raise unknown("strand", self.strand, STRANDS)
         if self.strand != "forward" and _is_for_protein(scoring):
             raise InputError(

@@ -5,8 +5,8 @@ import pytest
 
 import pairalign as pa
 from pairalign.packed import Packed
-from pairalign.packed.containers import from_container, is_missing
-from pairalign.sequences import as_sequence
+from pairalign.packed.containers import from_container
+from pairalign.sequences import as_sequence, is_missing
 
 VALUES = ["ACGT", None, "", "GATTACA" * 3, "ACGT", None, "é", "T", "GG", None, "C"]
 PLAIN = ["ACGT", "", "GATTACA"]

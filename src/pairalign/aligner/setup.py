@@ -14,7 +14,7 @@ from pairalign.engines.encoding import Encoder, code_table, numbered
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH, MAX_TOTAL_SCORE, REJECTED
 from pairalign.matrices.profile import Profile
-from pairalign.modes import mode_name
+from pairalign.modes import STRANDS, mode_name
 from pairalign.monitor import Forecast, Monitor, or_quiet
 from pairalign.options import Options
 from pairalign.packed import Indices, Sequences
@@ -26,7 +26,6 @@ _NOT_DNA = (
     "the default scoring is the dna preset. "
     'For proteins pass Scoring.preset("protein"), and for other text Scoring.preset("edit")'
 )
-_STRANDS = {"forward": "+", "reverse": "-", "both": "+-"}
 
 
 class Setup:
@@ -56,7 +55,7 @@ class Setup:
             )
         self.engine = make_engine(self.options.engine, self.task)
         self.mode = mode_name(self.task.mode)
-        self.strands = _STRANDS[self.options.strand]
+        self.strands = STRANDS[self.options.strand]
         self.codes = code_table(scoring, nucleotides_only=bool(self._not_dna))
         self.most_letters = MAX_TOTAL_SCORE // max(scoring.scaled.largest_step, 1)
         """The most letters, in both sequences together, whose score is sure to be exact."""

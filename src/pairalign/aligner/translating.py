@@ -8,14 +8,13 @@ from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import Block, Work
 from pairalign.alignment import Alignment
 from pairalign.alignment.paths import Paths
+from pairalign.engines.encoding import numbered
 from pairalign.errors import InputError
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Packed, Sequences
 from pairalign.scoring.scaled import NO_CODE
-from pairalign.sequences import NUCLEOTIDES, Record, describe, first_non_nucleotide, letters_of
+from pairalign.sequences import Record, describe, letters_of
 from pairalign.translation import FRAMES, six_frames
-
-_FOREIGN = bytes(byte not in (NUCLEOTIDES + NUCLEOTIDES.lower()).encode() for byte in range(256))
 
 
 class Translation(NamedTuple):
@@ -49,15 +48,13 @@ class Translation(NamedTuple):
 
     def check(self, dna: Sequences, first: int) -> None:
         """Refuse what is not DNA. `first` is the index of the first sequence."""
-        for index in np.flatnonzero(dna.texts().classes(_FOREIGN))[:1].tolist():
+        if foreign := dna.first_non_nucleotide():
+            index, position = foreign
             sequence = dna[index]
-            position = first_non_nucleotide(letters := letters_of(sequence)) or 0
-            label = (
-                f"{self.role} at index {first + index}" if isinstance(sequence, str) else self.role
-            )
+            name = describe(sequence, numbered(sequence, self.role, first + index))
             raise InputError(
-                f"{describe(sequence, label)} has {letters[position]!r} at position "
-                f"{position + 1}, so it is not DNA and cannot be translated",
+                f"{name} has {letters_of(sequence)[position]!r} at position {position + 1}, "
+                "so it is not DNA and cannot be translated",
                 role=self.role,
                 position=position,
             ).at(dna.place(index), first + index)

@@ -45,6 +45,17 @@ class Count(click.types.IntParamType):
         return number
 
 
+class Share(click.types.FloatParamType):
+    """A number from 0 to 1, for which a percentage is the likeliest mistake."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = float(super().convert(value, param, ctx))
+        if not 0 <= number <= 1:
+            hint = f"; for {number:g}% give {number / 100:g}" if 1 < number <= 100 else ""
+            self.fail(f"{number:g} is not a share from 0 to 1{hint}", param, ctx)
+        return number
+
+
 def flag(text: str, **settings: Any) -> Any:
     """A field that is filled from the flag of its name. `settings` are `click.option`'s."""
     default = False if settings.get("is_flag") else None

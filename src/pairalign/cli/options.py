@@ -12,11 +12,11 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.flags import Command, Name
 from pairalign.cli.scoring import EMBOSS_PRESETS, SCORING_FLAGS, ScoringChoices
 from pairalign.errors import InputError, PairalignWarning, unknown
-from pairalign.modes import FreeEnds
+from pairalign.modes import ENDS, FreeEnds
 from pairalign.options import Options
 from pairalign.sequences import Record
 
-_ENDS = ("target-start", "target-end", "query-start", "query-end")
+_ENDS = [end.replace("_", "-") for end in ENDS]
 
 
 def _flag(option: Field[Any]) -> Callable[[Any], Any]:

@@ -8,9 +8,8 @@ from pairalign import compiled
 from pairalign.engines.base import Engine
 from pairalign.engines.reference import NumpyEngine
 from pairalign.errors import InputError, PairalignWarning, unknown
-from pairalign.options import Task
+from pairalign.options import ENGINES, Task
 
-ENGINES = ("auto", "native", "numpy")
 NO_CORE = (
     "pairalign was installed without its compiled core. To get it, install a C++17 compiler "
     "(GCC or Clang) and reinstall pairalign with pip's --force-reinstall --no-cache-dir"

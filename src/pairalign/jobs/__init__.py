@@ -1,4 +1,1 @@
-"""Jobs of many pairs, cut into blocks that run on threads or on a Dask cluster.
-
-`stream`, `search`, `matrix` and `overlap` are the jobs, and `executor` and `cluster` run them.
-"""
+"""Jobs of many pairs or many letters, cut into blocks for threads or a Dask cluster."""

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.errors import PairalignWarning, check_share, unknown
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
@@ -80,9 +79,7 @@ def similar_blocks(
     """`similar_pairs` as columns. The arguments are checked at once."""
     if measure not in IDENTITIES:
         raise unknown("identity", measure, IDENTITIES)
-    if isinstance(least, bool) or not isinstance(least, Real) or not 0 <= least <= 1:
-        message = f"min_identity is {least!r}; give a share from 0 to 1, such as 0.97"
-        raise InputError(message, option="min_identity")
+    check_share("min_identity", least)
 
     def results() -> Generator[Measured, None, None]:
         with open_executor(aligner, client, monitor) as executor:

@@ -7,12 +7,11 @@ from pairalign.decimals import thousandths
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.matrices.gaps import GapCosts
-from pairalign.matrices.profile_file import PSI_BLAST_TITLE
+from pairalign.matrices.profile_file import NUMBER, PSI_BLAST_TITLE
 from pairalign.sequences import is_symbol
 
 _LONGEST_LINE = 10_000
 _MOST_TITLE_LINES = 100
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # A comma before exactly three digits may separate thousands instead.
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})")
 _TIDY = str.maketrans("\u2212\u2013\u2011", "---", '"')
@@ -108,7 +107,7 @@ def _is_row(line: str, separators: str) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell))
+    return bool(NUMBER.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell))
 
 
 def _value(cell: str, name: str) -> int:

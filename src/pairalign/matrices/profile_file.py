@@ -11,7 +11,7 @@ PSI_BLAST_TITLE = "Last position-specific scoring matrix"
 
 _MAKE = "make one with `psiblast -out_ascii_pssm`"
 _LONGEST_LINE = 10_000
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # In narrow columns, a minus sign may be all that parts two numbers.
 _BETWEEN = re.compile(r"[\s,;]+|(?<=[0-9])(?=-)")
 
@@ -73,7 +73,7 @@ def _row(
     file: TextFile, number: int, cells: list[str], position: int, width: int, count: int
 ) -> tuple[str, list[float]]:
     """The row's letter, if it has one, and its `count` scores. It must have `width` cells."""
-    if not _NUMBER.fullmatch(cells[0]) and position == 1:
+    if not NUMBER.fullmatch(cells[0]) and position == 1:
         raise file.error(
             number,
             "the rows are for letters, not positions, so this is a substitution matrix; "
@@ -94,6 +94,6 @@ def _row(
         raise file.error(
             number, f"expected position {position}, not {cells[0][:20]}: a row is lost or repeated"
         )
-    if wrong := [value for value in values[:count] if not _NUMBER.fullmatch(value)]:
+    if wrong := [value for value in values[:count] if not NUMBER.fullmatch(value)]:
         raise file.error(number, f"{wrong[0][:20]!r} is no score; write a number such as -1 or 0.5")
     return cells[1] * is_labelled, list(map(float, values[:count]))

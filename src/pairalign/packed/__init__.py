@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pairalign.compiled import core
 from pairalign.packed.texts import Indices, Texts, byte_classes
-from pairalign.sequences import Record
+from pairalign.sequences import NUCLEOTIDES, Record, first_non_nucleotide, letters_of
 
 __all__ = ["Indices", "Packed", "Sequences", "Texts"]
 
@@ -22,6 +22,7 @@ Label: TypeAlias = Literal["ids", "descriptions", "qualities"]
 
 _WORTH_SHARING = 10_000
 _NOT_ASCII = byte_classes(bytes(range(128, 256)))
+_NOT_NUCLEOTIDE = bytes(byte not in NUCLEOTIDES.encode() for byte in bytes(range(256)).upper())
 
 
 class Sequences(ABC):
@@ -69,6 +70,12 @@ class Sequences(ABC):
     def place(self, index: int) -> str:
         """The file and line of a sequence, if it has them."""
         return ""
+
+    def first_non_nucleotide(self) -> tuple[int, int] | None:
+        """The index and position of the first letter that is no nucleotide code, if any."""
+        for index in np.flatnonzero(self.texts().classes(_NOT_NUCLEOTIDE))[:1].tolist():
+            return index, first_non_nucleotide(letters_of(self[index])) or 0
+        return None
 
     def __len__(self) -> int:
         return len(self.lengths)

@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 
 from pairalign.errors import InputError
 from pairalign.packed import Packed, Texts
-from pairalign.sequences import class_names, is_missing
-
-__all__ = ["from_container", "is_missing"]
+from pairalign.sequences import class_names
 
 Column: TypeAlias = Packed | list[Any]
 

@@ -34,7 +34,7 @@ class _Overhangs(NamedTuple):
 
 
 class _StoredTable(Table):
-    """Builds today's table from the fields that were stored."""
+    """Builds a `Table` from the fields that were stored."""
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         target, query = stored["target"].tobytes(), stored["query"].tobytes()

@@ -24,7 +24,8 @@ from pairalign.formats.prose import SequencesOrText, as_seen
 from pairalign.formats.writers import write_pieces
 from pairalign.jobs.locate.alphabets import ALPHABETS
 from pairalign.jobs.locate.best import with_primaries
-from pairalign.jobs.locate.patterns import STRANDS, Patterns
+from pairalign.jobs.locate.patterns import Patterns
+from pairalign.modes import STRANDS
 from pairalign.packed import Sequences, Texts
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, guess_alphabet, is_mostly_bases

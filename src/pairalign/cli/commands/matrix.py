@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.flags import Name
+from pairalign.cli.flags import Name, Share
 from pairalign.cli.hints import hint, hint_at_matrix
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options, usage_error
@@ -46,7 +46,7 @@ Examples:
 )
 @click.option(
     "--min-identity",
-    type=float,
+    type=Share(),
     metavar="SHARE",
     help="List the pairs at least this alike, from 0 to 1, instead of the square table.",
 )
@@ -86,7 +86,7 @@ def matrix(
     if order and not plot:
         raise click.UsageError("--order arranges the heat map; add --plot FILE")
     if min_identity is not None:
-        measure = _measure_for_pairs(min_identity, measure, format, plot)
+        measure = _measure_for_pairs(measure, format, plot)
     source = Input(file)
     kind = choices.kind(source.places())
     aligner = choices.aligner(kind)
@@ -132,11 +132,7 @@ def _format(format: str | None, output: str | None) -> str:
         raise usage_error(error) from None
 
 
-def _measure_for_pairs(least: float, measure: str | None, format: str, plot: str | None) -> str:
-    if not 0 <= least <= 1:
-        raise click.UsageError(
-            f"--min-identity is {least:g}; give a share from 0 to 1, such as 0.97"
-        )
+def _measure_for_pairs(measure: str | None, format: str, plot: str | None) -> str:
     if measure not in (None, *IDENTITIES):
         raise click.UsageError(f"--min-identity needs --measure {' or '.join(IDENTITIES)}")
     if plot or format != "tsv":

@@ -9,7 +9,7 @@ import click
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
-from pairalign.cli.flags import Count, Name
+from pairalign.cli.flags import Count, Name, Share
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
@@ -29,13 +29,6 @@ Examples:
 """
 
 
-def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
-    if not 0 <= value <= 1:
-        hint = f"; for {value:g}% give {value / 100:g}" if 1 < value <= 100 else ""
-        raise click.BadParameter(f"{value:g} is not a share from 0 to 1{hint}")
-    return value
-
-
 @click.command(epilog=_EXAMPLES, no_args_is_help=True)
 @click.argument("reads")
 @click.option(
@@ -47,9 +40,8 @@ def _share(ctx: click.Context, param: click.Parameter, value: float) -> float:
 )
 @click.option(
     "--min-identity",
-    type=float,
+    type=Share(),
     default=job.MIN_IDENTITY,
-    callback=_share,
     metavar="SHARE",
     help=f"Lowest identity, from 0 to 1. Default: {job.MIN_IDENTITY}.",
 )

@@ -4,8 +4,8 @@ from pairalign.alignment import Path
 from pairalign.engines.base import Engine
 from pairalign.engines.reference.table import Table
 from pairalign.engines.reference.traceback import best_end, mirrored, trace_back
+from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
-from pairalign.options import REJECTED
 
 
 class NumpyEngine(Engine):

@@ -20,8 +20,9 @@ from pairalign.engines.reference import moves
 from pairalign.engines.reference.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.reference.table import Table
 from pairalign.engines.reference.traceback import mirrored, spell
+from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
-from pairalign.options import REJECTED, Task
+from pairalign.options import Task
 
 Flags = NDArray[np.uint16]
 

@@ -16,7 +16,7 @@ from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.translated import TranslatedHit
 from pairalign.errors import InputError, unknown
 from pairalign.files.bytestream import Source
-from pairalign.files.output import Destination, format_suffix, open_output
+from pairalign.files.output import Destination, format_by_ending, open_output
 from pairalign.formats.writers.batches import as_alignments, as_batches
 from pairalign.parallel.threads import Pool, Threads
 from pairalign.sequences import Record, SequenceLike
@@ -57,17 +57,12 @@ TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
 """Those in which an amino acid can stand for three letters of a sequence."""
 
 _NOT_WRITTEN = {
-    ".bam": "write SAM, and convert it with `samtools sort -o`",
-    ".cram": "write SAM, and convert it with `samtools sort -o`",
-    ".csv": "write .tsv, which spreadsheets open too",
-    ".xlsx": "write .tsv, which spreadsheets open too",
-    ".vcf": "the differences format lists the variants",
+    ".bam .cram": "write SAM, and convert it with `samtools sort -o`",
+    ".vcf": "variants come from `pairalign compare`, or from the differences format",
     ".html": "a page to step through comes from `pairalign explain`",
-    **dict.fromkeys((".fastq", ".fq", ".gb", ".gbk", ".embl"), "choose .sam, .fasta or .txt"),
-    **dict.fromkeys(
-        (".clustal", ".maf", ".nex", ".phy", ".sto"), "write .fasta, which converts to it"
-    ),
-    **dict.fromkeys((".png", ".svg", ".pdf"), "pictures come from --plot or Alignment.plot"),
+    ".fastq .fq .gb .gbk .embl": "choose .sam, .fasta or .txt",
+    ".clustal .maf .nex .phy .sto": "write .fasta, which converts to it",
+    ".png .svg .pdf": "pictures come from --plot or Alignment.plot",
 }
 """Names that promise a format which text would not be."""
 
@@ -104,10 +99,8 @@ def format_for(destination: Destination, format: str | None = None, default: str
         name = getattr(name, "name", None)
     if not isinstance(name, str | os.PathLike):
         return default
-    suffix = format_suffix(name)
-    if suffix in _NOT_WRITTEN:
-        raise InputError(f"alignments are not written as {suffix}: {_NOT_WRITTEN[suffix]}")
-    return next((k for k, known in FORMATS.items() if suffix in known.suffixes.split()), default)
+    endings = {each: known.suffixes for each, known in FORMATS.items()}
+    return format_by_ending(os.fsdecode(name), endings, _NOT_WRITTEN, "an alignment") or default
 
 
 def write(

@@ -9,12 +9,10 @@ from pairalign.errors import InputError, unknown, whole_number
 from pairalign.files.escape import clipped
 from pairalign.jobs.locate.alphabets import make_alphabet
 from pairalign.limits import MAX_PATTERN_LENGTH, MAX_SITE_DISTANCE
+from pairalign.modes import STRANDS
 from pairalign.packed import Sequences, Texts
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import Record, letters_of, reverse_complement
-
-STRANDS = {"forward": [False], "reverse": [True], "both": [False, True]}
-"""For each choice, whether each pattern that it makes of a query is reversed."""
 
 
 class Patterns:
@@ -35,7 +33,7 @@ class Patterns:
         self.alphabet = make_alphabet(alphabet, texts)
         if alphabet != "dna" and strand == "reverse":
             raise InputError(f"{alphabet} has no reverse strand; search the forward strand")
-        strands = STRANDS[strand if alphabet == "dna" else "forward"]
+        strands = [each == "-" for each in STRANDS[strand if alphabet == "dna" else "forward"]]
         patterns = []
         for index, (query, letters) in enumerate(zip(queries, texts, strict=True)):
             try:

@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.errors import InputError, whole_number
+from pairalign.errors import InputError, check_share, whole_number
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.jobs.overlaps.candidates import Candidates, find_candidates
 from pairalign.jobs.overlaps.kmers import LONGEST_KMER, Sampling
@@ -25,12 +24,7 @@ from pairalign.packed.texts import join_rows
 from pairalign.parallel.blocks import MOST_TRACED, Cutter, grid
 from pairalign.parallel.scheduler import Executor
 from pairalign.scoring import Scoring
-from pairalign.sequences import (
-    NUCLEOTIDES,
-    SequenceLike,
-    first_non_nucleotide,
-    named,
-)
+from pairalign.sequences import SequenceLike, named
 
 NOISY_READS = Scoring(match=2, mismatch=-3, gap_extend=3, u_is_t=True)
 """Gaps are cheap enough for reads that are a third apart to gain, while unrelated ones lose."""
@@ -39,7 +33,6 @@ MIN_LENGTH = 500
 MIN_IDENTITY = 0.61
 MAX_OVERHANG = 1_000
 
-_NOT_NUCLEOTIDE = bytes(chr(byte).upper() not in NUCLEOTIDES or byte > 127 for byte in range(256))
 
 Overlaps = Generator[Alignment, None, None]
 
@@ -76,11 +69,7 @@ def overlap(
     aligner = as_aligner(scoring, options, mode="semiglobal", strand="both")
     check_aligner(aligner)
     min_length = whole_number("min_length", min_length, 1)
-    if not isinstance(min_identity, Real) or not 0 <= float(min_identity) <= 1:
-        raise InputError(
-            f"min_identity is {min_identity!r}; give a share from 0 to 1, such as 0.9",
-            option="min_identity",
-        )
+    check_share("min_identity", min_identity)
     criteria = Criteria(min_length, min_identity, whole_number("max_overhang", max_overhang, 0))
     if k is not None and whole_number("k", k, 1) > LONGEST_KMER:
         raise InputError(f"k is {k}, but can be at most {LONGEST_KMER}")
@@ -142,9 +131,9 @@ def _named_reads(reads: object) -> Sequences:
     elif held.ids is None:
         held = replace(held, ids=join_rows(len(held), np.arange(len(held))))
     for first, chunk in as_chunks(held, "read"):
-        for index in np.flatnonzero(chunk.texts().classes(_NOT_NUCLEOTIDE))[:1].tolist():
+        if foreign := chunk.first_non_nucleotide():
+            index, at = foreign
             read = named(chunk[index], "read")
-            at = first_non_nucleotide(read.sequence) or 0
             raise InputError(
                 f"read {read.id!r} has {read.sequence[at]!r} at position {at + 1}, "
                 "but overlaps are for DNA and RNA",

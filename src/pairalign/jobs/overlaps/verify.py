@@ -41,7 +41,7 @@ class Verifier:
         self._reads, self._lengths, self._criteria = reads, reads.lengths, criteria
         strands = "forward", "reverse"
         self._by_strand = [Work(setup_of(aligner.replace(strand=name))) for name in strands]
-        self.strands = {"forward": [0], "reverse": [1], "both": [0, 1]}[aligner.options.strand]
+        self.strands = [int(strand == "-") for strand in setup_of(aligner).strands]
         """The values of `Candidates.reverse` that are wanted."""
 
     def whole_reads(self, rows: Indices, monitor: Monitor) -> Verdict:
