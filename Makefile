@@ -20,7 +20,7 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 	$(BIN)/lint-imports
 	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/*/*.?pp
 
-# Installs and emulated processors. Needs Clang, qemu-user and g++ for aarch64.
+# Installs and emulated processors. Needs Clang, qemu-user, g++ for aarch64 and SIMDe.
 platforms: .venv/built .venv/extra-test .venv/extra-dev
 	$(BIN)/pytest -n auto --dist worksteal tests/platforms $(ONLY)
 

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from typing import NamedTuple
 
-from support import ROOT
+from support import ROOT, with_core
 
 FOLDER = ROOT / "build" / "mutants"
 TESTS = ["tests/core/test_bounds.py", "tests/core", "tests/engines/test_sites.py"]
@@ -82,12 +82,10 @@ def configure():
 
 def failure(tests):
     """The first of these tests that fails on the copy's build, or how they crashed, or None."""
-    paths = os.pathsep.join([str(ROOT / "tests" / "other_core"), str(ROOT / "src")])
-    settings = {"PYTHONPATH": paths, "CORE_BUILD": str(FOLDER / "build")}
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "-xq", "--tb=no", "-rf", "-k", tests, *TESTS],
         cwd=ROOT,
-        env=os.environ | settings | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        env=with_core(FOLDER / "build") | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS,) * 2),

@@ -48,6 +48,12 @@ def run(*arguments, stdin=None, status=0, **options):
     return result
 
 
+def with_core(folder):
+    """The environment of a process that is to take its core from that folder."""
+    paths = os.pathsep.join([str(ROOT / "tests" / "other_core"), str(ROOT / "src")])
+    return os.environ | {"CORE_BUILD": str(folder), "PYTHONPATH": paths}
+
+
 class Tally(pa.Monitor):
     """Notes which kernels ran, and what progress was reported."""
 

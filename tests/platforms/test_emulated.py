@@ -11,7 +11,7 @@ import sys
 import pytest
 from kernel_cases import COUNTED, KERNELS, Cases
 from site_cases import found_sites, plans, planted, site_task
-from support import ROOT, random_letters
+from support import ROOT, random_letters, with_core
 from trials import by_full_table
 
 from pairalign.engines.native import levels
@@ -81,7 +81,7 @@ def site_tasks():
     for length in 9, 16, 17, 32, 33, 70, 260:
         rng = random.Random(length)
         query, limit = random_letters(rng, length), length // 8
-        target = planted(rng, query, limit, 2000)
+        target = planted(rng, query, limit, 2000) + random_letters(rng, 17_000 * (length == 70))
         task = site_task([query], limit, indels=length != 17)
         lines = [" ".join(map(str, s[2:])) for s in found_sites(NumpySiteEngine(task), [target])]
         numbers = [limit, task.indels, *task.codes, len(task.same), *task.same.ravel()]
@@ -158,8 +158,7 @@ def test_the_widest_kernels_without_avx512():
         Python_EXECUTABLE=sys.executable,
         nanobind_DIR=nanobind.cmake_dir(),
     )
-    paths = os.pathsep.join([str(ROOT / "tests/other_core"), str(ROOT / "src")])
-    environment = os.environ | {"CORE_BUILD": str(folder), "PYTHONPATH": paths}
+    environment = with_core(folder)
     fuzz = [sys.executable, ROOT / "tests/fuzz.py", "--cases=100000", "--jobs=1"]
     assert "  avx512 " in subprocess.check_output(fuzz, text=True, env=environment)
     tests = ["core/test_bounds.py", "core/test_one_pair.py", "engines/test_sites.py"]

@@ -8,7 +8,7 @@ import sys
 import venv
 
 import pytest
-from support import HAEMOGLOBINS, ROOT
+from support import HAEMOGLOBINS, ROOT, with_core
 
 import pairalign as pa
 
@@ -69,7 +69,10 @@ def test_wheel_built_from_the_sdist_by_clang(sdist, tmp_path):
     (source,) = (tmp_path / "source").iterdir()
     strict = {"CXX": "clang++", "CMAKE_ARGS": "-DPAIRALIGN_WERROR=ON"}
     wheel = build("wheel", source, tmp_path / "wheel", **strict)
-    assert "8-bit tiles" in check_main_job(install(wheel, tmp_path))
+    assert "16-bit stripes" in check_main_job(install(wheel, tmp_path))
+    (installed,) = tmp_path.glob("env/lib/*/site-packages/pairalign")
+    fuzz = [sys.executable, ROOT / "tests/fuzz.py", "--cases=50000", "--jobs=1"]
+    subprocess.run(fuzz, check=True, env=with_core(installed))
 
 
 def test_without_a_compiler(sdist, tmp_path):
@@ -81,9 +84,9 @@ def test_without_a_compiler(sdist, tmp_path):
 
 @pytest.mark.slow
 def test_sdist(sdist, tmp_path):
-    assert "8-bit tiles" in check_main_job(install(sdist, tmp_path))
+    assert "16-bit stripes" in check_main_job(install(sdist, tmp_path))
 
 
 @pytest.mark.slow
 def test_git_url(tmp_path):
-    assert "8-bit tiles" in check_main_job(install(f"git+{ROOT.as_uri()}", tmp_path))
+    assert "16-bit stripes" in check_main_job(install(f"git+{ROOT.as_uri()}", tmp_path))
