@@ -21,32 +21,31 @@ inline bool can_trim(const ScaledScoring& scoring, const Options& options) {
 }
 
 // The number of equal letters from `target` and `query` on, or with kBack just before them, up to
-// `most`. The last step overlaps the one before.
+// `most`. It reads into the margins of a Job.
 template <bool kBack = false>
 [[gnu::always_inline]] inline Index count_matches(const Code* target, const Code* query,
                                                   Index most) {
   Index length = 0;
 #if defined(__x86_64__)
-  for (constexpr Index kStep = 16; most >= kStep; length = std::min(length + kStep, most - kStep)) {
+  for (constexpr Index kStep = 32; length < most; length += kStep) {
     const Index at = kBack ? -length - kStep : length;
-    const auto sixteen = [at](const Code* codes) {
-      return _mm_loadu_si128(reinterpret_cast<const __m128i*>(codes + at));
+    const auto equal = [&](Index from) -> std::uint32_t {
+      return _mm_movemask_epi8(
+          _mm_cmpeq_epi8(_mm_loadu_si128(reinterpret_cast<const __m128i*>(target + from)),
+                         _mm_loadu_si128(reinterpret_cast<const __m128i*>(query + from))));
     };
-    const unsigned differ =
-        _mm_movemask_epi8(_mm_cmpeq_epi8(sixteen(target), sixteen(query))) ^ 0xFFFF;
-    if (differ) return length + (kBack ? __builtin_clz(differ << 16) : __builtin_ctz(differ));
-    if (length == most - kStep) return most;
+    if (const std::uint32_t differ = ~(equal(at) | equal(at + 16) << 16))
+      return std::min(length + (kBack ? __builtin_clz(differ) : __builtin_ctz(differ)), most);
+  }
+#else
+  for (constexpr Index kStep = 8; length < most; length += kStep) {
+    const Index at = kBack ? -length - kStep : length;
+    if (const std::uint64_t differ = eight_letters(target + at) ^ eight_letters(query + at))
+      return std::min(length + (kBack ? __builtin_clzll(differ) : __builtin_ctzll(differ)) / 8,
+                      most);
   }
 #endif
-  if (kBack) return matching_before(target, query, most);
-  for (; length + 8 <= most; length += 8) {
-    std::uint64_t a, b;
-    std::memcpy(&a, target + length, 8);
-    std::memcpy(&b, query + length, 8);
-    if (a != b) return length + __builtin_ctzll(a ^ b) / 8;
-  }
-  while (length < most && target[length] == query[length]) ++length;
-  return length;
+  return most;
 }
 
 // How many letters were set aside at each end.

@@ -16,12 +16,6 @@ void store(std::int16_t* to, Rows rows) { std::memcpy(to, &rows, sizeof rows); }
 Rows max(Rows a, Rows b) { return a > b ? a : b; }
 Rows min(Rows a, Rows b) { return a < b ? a : b; }
 
-std::uint64_t eight(const Code* letters) {
-  std::uint64_t word;
-  std::memcpy(&word, letters, sizeof word);
-  return word;
-}
-
 }  // namespace
 
 SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& options)
@@ -90,7 +84,8 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
     std::uint64_t unsettled = 0;
     for (Index k = reach; k >= -reach; --k) {
       const Index row = arrived[k];
-      const std::uint64_t differ = eight(target.codes + row) ^ eight(query.codes + row + k);
+      const std::uint64_t differ =
+          eight_letters(target.codes + row) ^ eight_letters(query.codes + row + k);
       out[k] = static_cast<Row>(row + (__builtin_ctzll(differ | std::uint64_t{1} << 63) >> 3));
       unsettled = 2 * unsettled + (differ == 0);
     }

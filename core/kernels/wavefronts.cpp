@@ -34,12 +34,6 @@ constexpr int kWidth = kLanes<Row>;
 constexpr Row kNowhere = -(1 << 30);
 constexpr Index kFewDiagonals = 10;  // Fewer are followed sooner one by one than by a gather.
 
-PAIRALIGN_INLINE std::uint64_t eight_letters(const Code* letters) {
-  std::uint64_t eight;
-  std::memcpy(&eight, letters, sizeof eight);
-  return eight;
-}
-
 // kPieces is 0 for linear gaps.
 template <int kPieces>
 class Wavefronts {

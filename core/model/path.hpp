@@ -65,20 +65,6 @@ struct Path {
   Index target_start = 0, target_end = 0, query_start = 0, query_end = 0;
 };
 
-// Writes runs as text, which takes at most kMostRunText bytes for each, and returns its end.
-constexpr Index kMostRunText = 11;
-inline char* write_cigar(const Run* first, const Run* last, char* out) {
-  for (; first != last; ++first) {
-    char* const start = out;
-    Run rest = *first >> 2;
-    do *out++ = static_cast<char>('0' + rest % 10);
-    while (rest /= 10);
-    std::reverse(start, out);
-    *out++ = operation_of(*first);
-  }
-  return out;
-}
-
 // Cells too narrow for a pair's score give this one, and the pair is tried again in wider ones.
 constexpr Score kOverflow = kRejected - 1;
 

@@ -28,15 +28,19 @@ struct StepOntoRim {
   unsigned pieces = 0;  // Those that explain a gap.
 };
 
+inline std::uint64_t eight_letters(const Code* letters) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  std::uint64_t eight;
+  std::memcpy(&eight, letters, sizeof eight);
+  return eight;
+}
+
 // The number of letters just before `target` and `query` that are equal, up to `most`.
 inline Index matching_before(const Code* target, const Code* query, Index most) {
-  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
   Index length = 0;
   for (; length + 8 <= most; length += 8) {
-    std::uint64_t a, b;
-    std::memcpy(&a, target - length - 8, 8);
-    std::memcpy(&b, query - length - 8, 8);
-    if (a != b) return length + __builtin_clzll(a ^ b) / 8;
+    const auto differ = eight_letters(target - length - 8) ^ eight_letters(query - length - 8);
+    if (differ) return length + __builtin_clzll(differ) / 8;
   }
   while (length < most && target[-length - 1] == query[-length - 1]) ++length;
   return length;

@@ -1,6 +1,7 @@
 // Makes Python's Alignments, from columns or straight from one pair of strings. A short pair aligns
 // in less time than Python would take to check, encode and wrap it.
 #include "dispatch/choose.hpp"
+#include "model/cigar.hpp"
 #include "python/columns.hpp"
 
 namespace nb = nanobind;

@@ -1,6 +1,5 @@
 // The loops of pairalign.alignment.paths, which explains each and has its twin in Python.
-#include <array>
-
+#include "model/cigar.hpp"
 #include "python/columns.hpp"
 
 namespace nb = nanobind;
@@ -22,28 +21,6 @@ nb::object count_runs(nb::handle packed) {
     }
   });
   return counts.done();
-}
-
-// The digits of the numbers below 1000, with their count in the last byte. Copying these has no
-// branch to mispredict.
-constexpr auto kDigits = [] {
-  std::array<std::array<char, 4>, 1000> table{};
-  for (int number = 0; number < 1000; ++number) {
-    const int count = 1 + (number > 9) + (number > 99);
-    for (int at = count, rest = number; at-- > 0; rest /= 10)
-      table[number][at] = static_cast<char>('0' + rest % 10);
-    table[number][3] = static_cast<char>(count);
-  }
-  return table;
-}();
-
-char* write_run(Run run, char* out) {
-  if (length_of(run) >= 1000) return write_cigar(&run, &run + 1, out);
-  const auto& digits = kDigits[length_of(run)];
-  std::memcpy(out, digits.data(), 4);
-  out += digits[3];
-  *out = operation_of(run);
-  return out + 1;
 }
 
 nb::object spell_runs(nb::handle packed, bool with_m) {

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "dispatch/strands.hpp"
+#include "model/cigar.hpp"
 #include "sites/finder.hpp"
 
 using namespace pairalign;
