@@ -47,8 +47,8 @@ std::uint32_t size_class(Index length) {
 
 // A pair's margin is the number of diagonals on either side of those between its corners. An
 // alignment within it is proven best, and so is its place among ties, if it scores strictly more
-// than any path that leaves it could. Each further diagonal costs such a path one pair, and in
-// global mode two gap letters.
+// than any path that leaves it could. Such a path goes margin + 1 diagonals out. Each of them costs
+// it one pair, and in global mode two gap letters, one out and one back.
 class BandProof {
  public:
   BandProof(const ScaledScoring& scoring, bool local)
@@ -74,16 +74,19 @@ class BandProof {
     return {scoring.gap_cost(1) - scoring.gaps[0].extend, scoring.gaps[0].extend};
   }
   static Index shorter(const Job& job) { return std::min(job.target.length, job.query.length); }
+  // Before those diagonals are charged: every pair is the best, the difference in length is a gap,
+  // and a path that leaves the band opens both a deletion and an insertion.
   Score upper_bound(const Job& job) const {
     return shorter(job) * pair_ - 2 * gap_.open -
            std::abs(job.target.length - job.query.length) * gap_.extend;
   }
 
   const Gap gap_;
+  // `pair_` is never less than two gap letters, so that going further out never gains.
   const Score pair_, step_;
 };
 
-// Each failure of a shortcut doubles the number of pairs that skip it, and each success halves it.
+// Each failure of a fast path doubles the number of pairs that skip it, and each success halves it.
 class Backoff {
  public:
   bool skips() { return to_skip_ > 0 && to_skip_--; }
@@ -150,6 +153,7 @@ class Batch {
     if ((!forced_ && options_.force != Force::kAuto) || !options_.boundary.is_plain()) return 0;
     if (unit_) return kLongestInUnitLanes;
     if (!suits_lanes(scoring_, group_.alphabet)) return 0;
+    // Outside local mode, a stored score rises by this much for each pair, and must fit 16 bits.
     const Score per_pair = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
     if (local_ || per_pair == 0) return kLongestInLanes;
     // Rows are filled four at a time, so the last ones may be padding, which stores more too.

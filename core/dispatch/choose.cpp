@@ -7,6 +7,9 @@
 //   4. The whole table, if that is quickest: in words for a short sequence under unit costs, and in
 //      stripes for a short pair or a local alignment.
 //   5. Tiles, which take anything. in_tiles.cpp picks their cells and narrows their band.
+//
+// The constants here affect only speed. `make sweep` times each shape of work, and
+// `python -m benchmarks.awkward` what a step that fails has cost.
 #include "dispatch/choose.hpp"
 
 #include "dispatch/cycles.hpp"

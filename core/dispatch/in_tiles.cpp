@@ -34,7 +34,8 @@ std::optional<Score> lowest_whole_score(const ScaledScoring& scoring, const Boun
   if (!boundary.ends_anywhere && is_cheap(scoring, boundary.end_gaps.target_start) &&
       is_cheap(scoring, boundary.end_gaps.query_start))
     return std::nullopt;
-  // The kernel allows a fresh start in any cell. From this low, none can catch up with a real path.
+  // The kernel allows a fresh start in any cell. From this low, none can catch up with a real path,
+  // even by the best pair at every step. The 1 keeps it from tying.
   const Score real =
       boundary.ends_anywhere ? -boundary.end_price : score_of_gaps_alone(scoring, boundary, pair);
   return real - std::min(pair.rows, pair.columns) * std::max<Score>(scoring.best_pair, 0) - 1;

@@ -1,4 +1,4 @@
-// The last resort of the chooser, which takes any scoring and boundary.
+// The chooser's last step, which takes any scoring and boundary.
 #pragma once
 
 #include "dispatch/choose.hpp"

@@ -1,5 +1,5 @@
-// Wavefronts for pairs a few edits apart. A batch sets them up once, and a
-// pair then needs no copy and no allocation. For one gap piece and the tie rule `left`.
+// Wavefronts for pairs a few edits apart. A batch sets them up once, and a pair then needs no copy
+// and no allocation. For one gap piece and the tie rule `left`.
 //
 // The recurrence and the traceback are those of kernels/wavefronts.cpp. Which diagonals a front has
 // depends only on the scoring, so each pair overwrites all that it reads of the pair before.
@@ -7,8 +7,8 @@
 // A diagonal may run up to seven letters past the table's edge, or lie wholly outside it, and read
 // the margins there. That only says again that the edge was reached, at a cost that pays for it.
 //
-// No overflow. Rows stay close to kLongest at most, and kNowhere rises by at most one for each unit
-// of cost.
+// No overflow. Rows pass kLongest only by those few letters, and kNowhere rises by at most one for
+// each unit of cost.
 #pragma once
 
 #include "model/traceback.hpp"

@@ -9,7 +9,7 @@
 namespace pairalign {
 namespace {
 
-// Few enough chance hits that nine pieces in ten are clean.
+// For WordIndex: so few chance hits that about nine pieces in ten are clean.
 constexpr Index kRarity = 8;
 // A stretch with more cells than this, and a larger share of the table, is not aligned until the
 // anchors are known.

@@ -111,6 +111,7 @@ bool Hits::confine(const LossBound& bound, Score loss, std::vector<Stretch>& win
   const Index drift = std::min(bound.most_drift(loss), index_->length() + columns_);
   windows.clear();
   if (bound.has_ambiguous()) {
+    // Any number below `needed` is sound. Half leaves both kinds of window rare.
     const Index few = (needed - 1) / 2;
     add_ambiguous(index_->other_runs(), few, columns_ + drift, windows);
     needed -= few;
@@ -127,6 +128,7 @@ bool Hits::confine(const LossBound& bound, Score loss, std::vector<Stretch>& win
     // An alignment whose lowest hit is `first` has another at least as high as the last counted.
     const Index lowest = diagonal(*first), high = diagonal(next[-1]);
     if (high - lowest > drift) continue;
+    // So it starts at most `drift` before the one, and ends at most that far past the other.
     const Stretch window{high - drift, lowest + columns_ + drift};
     if (open && window.from <= open->to) {
       open->to = window.to;

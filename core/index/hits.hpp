@@ -5,8 +5,8 @@
 // diagonals are at most `drift` apart. Any one of them, on diagonal d, confines the alignment to
 // target letters d - drift up to d + query length + drift.
 //
-// Each ambiguous letter of the target can spoil one more piece for nothing. So a few less pieces
-// are needed, and wherever an alignment could pair more than that few of them is a window too.
+// Each ambiguous letter of the target can spoil one more piece for nothing. So `few` pieces less
+// are needed, and any place where an alignment could meet more than `few` such letters is a window.
 #pragma once
 
 #include <optional>

@@ -31,6 +31,7 @@ LossBound::LossBound(const ScaledScoring& scoring, const Boundary& boundary, con
       worst = std::max(worst, loss);
     }
   }
+  // The terms of c in loss.hpp that do not depend on k. `price` adds the others.
   price_ = std::min(against_base, scoring.gap_cost(2) / 2 + least_gain_);
   has_ambiguous_ = against_other < price_;
   usual_edit_ = std::max(worst, scoring.gap_cost(1));

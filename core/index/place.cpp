@@ -9,7 +9,7 @@
 namespace pairalign {
 namespace {
 
-// The most of a full table's time that pieces and doubtful guesses may waste.
+// The most of a full table's time that pieces and weak guesses may waste.
 constexpr double kProofShare = 0.08;
 // Measured on reads of 150 letters, in targets of 30,000 to 5 million.
 constexpr double kCyclesPerRound = 300, kCyclesPerLetter = 8, kCyclesPerEntry = 25;

@@ -36,7 +36,7 @@ PAIRALIGN_INLINE Vector<std::uint64_t> or_neither(Vector<std::uint64_t> a, Vecto
 #endif
 }
 
-// Letters are compared a bit at a time. kPlanes is the number of bits in a code.
+// A Rule for staggered.hpp. Letters are compared a bit at a time, and a code has kPlanes bits.
 template <int kPlanes>
 class BitVectors {
  public:

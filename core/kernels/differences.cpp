@@ -39,7 +39,7 @@ bool fits(const ScaledScoring& scoring, int bits) {
   return bits == 64 || std::max(highest, -lowest) < Score{1} << (bits - 1);
 }
 
-// kPieces is 0 for linear gaps.
+// A Rule for staggered.hpp. kPieces is 0 for linear gaps.
 template <class Lane, int kPieces, template <class, int> class ScorerOf>
 class Differences {
  public:

@@ -7,12 +7,12 @@
 //     insertion' = max(insertion, best - open) - extend
 //
 // Outside local mode, cell (i, j) is stored plus (i + j) * extend, which makes extending the first
-// piece free. Shorter pairs are padded with letters that score at most 0, so padding never sets a
-// record.
+// piece free. Shorter pairs are padded with letters that score at most 0, so padding never raises a
+// lane's record, its best score so far.
 //
-// No overflow. Outside local mode the caller checks the range beforehand. In local mode 0 is
-// stored just far enough above the type's minimum, and a lane whose record comes within one pair
-// of the maximum is reported as kOverflow.
+// No overflow. Outside local mode, longest_in_lanes in dispatch/batch.cpp bounds the lengths. In
+// local mode 0 is stored far enough above the type's minimum for the worst pair, or a gap of two
+// letters. A lane whose record comes within one pair of the maximum is reported as kOverflow.
 //
 // Tie rule. A bit for each of the traceback's questions is kept; ends are taken by row, then
 // column.

@@ -8,8 +8,8 @@
 //     insertion' = max(insertion - extend, best - open - extend)     passed right
 //
 // No overflow. Nothing falls below lowest - 2 * largest_step. A score climbs by at most best_pair a
-// cell, so before any can wrap round, some row's record passes Tiler::ceiling, and the caller
-// starts again with wider cells.
+// cell, so before any can wrap round, some row's record (its best score so far) passes
+// Tiler::ceiling, and the caller starts again with wider cells.
 //
 // Tie rule. Each row keeps its own record, which gives the first row with the best score; the
 // caller then finds the first column. The traceback reads the scores themselves.
@@ -24,6 +24,7 @@ Score first_letter(const ScaledScoring& scoring, int piece) {
   return scoring.gaps[piece].open + scoring.gaps[piece].extend;
 }
 
+// A Rule for staggered.hpp.
 template <class Lane, int kPieces, template <class, int> class ScorerOf>
 class Local {
  public:

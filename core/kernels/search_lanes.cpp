@@ -9,8 +9,11 @@
 // change places at no cost, so every cell still has its true score.
 // A target is padded to whole strips with letters that score 0, which set no record.
 //
-// No overflow. The caller checks that a step fits. A record that comes within one pair of 127 is
-// reported as kOverflow; only after that can a cell wrap round, and records never fall.
+// No overflow. suits_bytes checks that a step fits. A lane's record, its best score so far, gives
+// kOverflow if it comes within one pair of 127. Only after that can a cell wrap round, and records
+// never fall.
+//
+// Tie rule. There is none to keep, as it gives only scores.
 #include "kernels/interleave.hpp"
 #include "kernels/lanes.hpp"
 

@@ -1,11 +1,16 @@
 // Myers's bit vectors along a text, with another stretch of the text in each lane.
 //
-// With D[i][j] the fewest edits between j letters of the piece and a stretch that ends at i,
-//   D[i][0] = 0,  D[i][j] = min(D[i-1][j-1] + mismatch, D[i-1][j] + 1, D[i][j-1] + 1).
-// A lane holds the differences D[i][j] - D[i][j-1] as two bit vectors, and the last D as a number,
-// which stays between 0 and 256. An alignment within the limit uses at most length + limit letters
-// of the text, so a lane that starts that much early misses none. No path is chosen here: ties
-// are settled in sites/valleys.cpp.
+// Recurrence. D[i][j] is the fewest edits between j letters of the piece and a stretch ending at i:
+//
+//     D[i][0] = 0,  D[i][j] = min(D[i-1][j-1] + mismatch, D[i-1][j] + 1, D[i][j-1] + 1)
+//
+// An alignment within the limit uses at most length + limit letters of the text, so a lane that
+// starts that much early misses none.
+//
+// No overflow. A lane holds the differences D[i][j] - D[i][j-1] as two bit vectors, and the last D
+// as a number, which stays between 0 and Piece::kLongest.
+//
+// Tie rule. No path is chosen here. sites/valleys.cpp settles ties.
 #include "kernels/sites.hpp"
 
 #include "kernels/vectors.hpp"

@@ -8,15 +8,17 @@ namespace pairalign {
 
 constexpr Index kSquareSide = 64;
 
-// The most that a traceback stores. A band of so many edits is no more diagonals wide.
+// The most that a traceback stores. Paths of so many edits keep within as many diagonals, and the
+// squares of one antidiagonal lie 2 * kSquareSide diagonals apart. The 3 is for rounding, and for
+// the square that each edge of the band cuts.
 constexpr Index bytes_in_squares(Index rows, Index columns, Index edits) {
   constexpr Index kForEach = 32, kForAntidiagonal = 16;
   return ((rows + columns) / kSquareSide + 1) *
          ((edits / (2 * kSquareSide) + 3) * kForEach + kForAntidiagonal);
 }
 
-// For unit costs in global mode, with no empty sequence. There is no alignment unless one has at
-// most `edits`.
+// For unit costs in global mode, with no empty sequence. The score is kRejected if every alignment
+// has more than `edits`.
 using RunSquares = Path(const ScaledScoring&, const Options&, const Pair&, Index edits, bool trace,
                         Progress&);
 

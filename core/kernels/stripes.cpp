@@ -1,4 +1,4 @@
-// One pair, with one sequence dealt out in stripes (Farrar, 2007): each lane has `depth`
+// One pair, with one sequence laid out in stripes (Farrar, 2007): each lane has `depth`
 // consecutive letters of it. Each letter of the other sequence gives a line of the table.
 //
 // Recurrence. `across` is the best gap from the line before, and `along` the best within the lane:

@@ -11,7 +11,7 @@ namespace pairalign {
 // The most letters along the stripes. Beyond this a line no longer fits the level-2 cache.
 constexpr Index kLongestStriped = 1 << 15;
 
-// Whether the target is dealt out in stripes, and not the query. Fewer lines mean fewer scans.
+// Whether the target is laid out in stripes, and not the query. Fewer lines mean fewer scans.
 inline bool stripes_target(const ScaledScoring& scoring, Index rows, Index columns) {
   if (scoring.is_profile()) return false;
   return columns > kLongestStriped || (rows > columns && rows <= kLongestStriped);

@@ -56,7 +56,7 @@ class WavefrontForecast {
     }
     if (sure_ || cost != next_forecast_) return false;
     next_forecast_ += next_forecast_ / 2;
-    // Time goes with the square of the cost, and what is spent is spent.
+    // Time grows with the square of the cost. Only the time still to come counts.
     const auto so_far = static_cast<double>(cost), even = static_cast<double>(budget_.break_even);
     return forecast > static_cast<double>(most) ||
            forecast * forecast - so_far * so_far > even * even;

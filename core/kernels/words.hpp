@@ -30,7 +30,7 @@ constexpr Index kWordBand = 56;
 using RunWordBand = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
                                         bool trace, Progress&);
 
-// The edits of some global alignment, usually a best one. Nothing if a long gap throws it off.
+// The edits of some global alignment, usually a best one. Nothing if a gap is too long to follow.
 // With fewer `columns` than the pair has, it aligns only those, and ends in any row.
 using EditsAtMost = std::optional<Index>(const Pair&, Index columns, Progress&);
 

@@ -1,7 +1,13 @@
 // What the core is asked: a scoring, options, and a pair of encoded sequences.
 //
 // Throughout the core, row i and column j of the table mean i target letters and j query letters
-// used. A deletion moves down and an insertion moves right.
+// used. A deletion moves down and an insertion moves right. Some words recur:
+//
+//   explain   a move explains a cell if it gives exactly that cell's score
+//   floor     the least score that still matters: min_score, or that of some real alignment
+//   piece     of a gap cost, one of its two formulas; of a query, a stretch that is looked up whole
+//   record    of a row or a lane, its best score so far; to record cells is to keep them
+//   plain     a boundary that needs no tiles (Boundary::is_plain)
 #pragma once
 
 #include "model/boundary.hpp"

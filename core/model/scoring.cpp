@@ -8,6 +8,7 @@ namespace pairalign {
 namespace {
 
 Costs as_costs(const ScaledScoring& scoring) {
+  // Wavefronts make a front for each unit of cost, so with dearer steps they would not pay.
   constexpr Score kDearestStep = 200;
   Costs costs;
   costs.unit = costs.mismatch = 2 * (scoring.match - scoring.mismatch);

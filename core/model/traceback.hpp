@@ -46,7 +46,7 @@ inline Index matching_before(const Code* target, const Code* query, Index most) 
   return length;
 }
 
-// A traceback can pause at the edge of one tile, even inside a gap, and go on in the next.
+// A traceback can stop at the edge of one tile, even inside a gap, and go on in the next.
 class Traceback {
  public:
   // The sequences are as the kernels see them.
@@ -73,7 +73,7 @@ class Traceback {
   Score remaining() const { return score_ + gap_length_ * scoring_.gaps[0].extend; }
   bool finished() const { return i == 0 || j == 0 || (!gap_ && score_ == at_start_); }
 
-  // For an end that was bought: its cell scores more than the alignment does.
+  // For an end that has a price: its cell scores that much more than the alignment does.
   void refund(Score price) { score_ += price; }
 
   // Steps back along the last row or column, and off it.
@@ -106,7 +106,7 @@ class Traceback {
     take('=', length);
   }
 
-  // Walks until it finishes, or is at or past row `top` or column `left`. `cells.at(i, j)` answers:
+  // Steps back until it finishes, or reaches row `top` or column `left`. `cells.at(i, j)` answers:
   //   paired(score)                  does a pair with this score explain it?
   //   deleted(), inserted()          the gap pieces that explain it, a bit for each
   //   opens_down(), opens_right()    the pieces whose best gap out of this cell starts here

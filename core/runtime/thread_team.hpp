@@ -1,5 +1,5 @@
 // Helper threads for one long pair. They live as long as that one alignment, so a fork between
-// calls finds none, and they stay awake between jobs, which come far faster than threads start.
+// calls finds none, and they spin briefly between jobs, which come faster than threads wake.
 #pragma once
 
 #include <atomic>

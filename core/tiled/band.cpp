@@ -38,11 +38,13 @@ Score Band::upper_bound(Index i, Index j, Score from_pairs) const {
 Score Band::upper_bound_of_row(Index i, Index below) const {
   if (!goal_.seeds) return -kRejected;
   const Score per_edit = std::min(scoring_.match - scoring_.mismatch, extend_);
+  // At best every row matches, but each broken seed has a mismatch or a gap letter.
   return (goal_.i - i) * scoring_.match - goal_.seeds->broken_below(below) * per_edit;
 }
 
 // A gap leads from any cell of the block to its last, whose score is `last`, so none is much
-// higher. One more opening allows for a place where the row was widened.
+// higher. One more opening allows for a place where the row was widened. The first column stands
+// for all: each step right adds at most an extension to the bound, and takes one from `highest`.
 bool Band::is_dead(Index i, Columns block, Score last) const {
   const Score highest = last + 2 * open_ + (block.to - block.from) * extend_;
   return highest + std::min(upper_bound(i, block.from), upper_bound_of_row(i, i)) < goal_.floor;
@@ -75,6 +77,7 @@ std::optional<Index> Band::first_fresh_start(Index top) const {
     const Index rows = goal_.i - top;
     const Score spare = rows * std::max<Score>(pair_, 0) - boundary_.start_price - goal_.floor;
     if (spare >= 0 && (extend_ == 0 || goal_.anywhere)) return 0;
+    // From further left, the columns outnumber the rows by more gap letters than `spare` pays for.
     if (spare >= 0)
       anywhere = std::max<Index>(goal_.j - goal_.columns_early - rows - spare / extend_, 0);
     if (boundary_.starts_freely()) return anywhere;
@@ -113,7 +116,8 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
     to -= kBlock;
   }
 
-  // A path below this row does no better than a gap along it followed by perfect pairs.
+  // A path below this row does no better than a gap along it followed by perfect pairs, which move
+  // `rows` columns right. The two openings are those of is_dead.
   std::optional<Columns> band;
   if (from < to || !is_dead(i, {to, to}, at_to)) {
     band = Columns{from, reach(i, rows, to, at_to + 2 * open_, from) + rows};
@@ -125,6 +129,7 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
     const Index latest = !boundary_.starts_anywhere ? 0
                          : pair_ > 0                ? std::max<Index>(goal_.j - to_earn / pair_, 0)
                                                     : goal_.j;
+    // A start lower in the strip is spared the gap down from this row: `rows` extensions at most.
     const Index last = reach(i, rows, latest, rows * extend_, 0) + rows;
     band = Columns{first, std::max(last, band ? band->to : first)};
   }

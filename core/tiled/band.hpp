@@ -63,6 +63,8 @@ class Band {
   Overhangs free_;
   Index last_start_;  // The last row of column 0 that may cost less than a gap down to it.
   Goal goal_;
+  // The most that a step along a diagonal can earn: the best pair, or two gap letters if that is
+  // more. Then the cheapest extension, and the dearest opening.
   Score pair_, extend_, open_;
 };
 

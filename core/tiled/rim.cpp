@@ -114,7 +114,8 @@ void Rim::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& 
   for (Index first = from; first < to; first += kBlock) {
     const Index last = std::min(first + kBlock, to);
     const Score at_last = above + tiler.rise(first, last);
-    // As in Band::is_dead, no cell of a block is much above its last. Row 0 may be otherwise.
+    // As in Band::is_dead, no cell of a block is much above its last, and a step onto the rim earns
+    // at most a pair. Row 0 may be otherwise.
     const Gap gap = scoring_.gaps[0];
     const Score highest =
         at_last + 2 * gap.open + kBlock * gap.extend + std::max<Score>(scoring_.best_pair, 0);

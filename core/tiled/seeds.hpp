@@ -14,7 +14,7 @@ class Seeds {
   // `edits`, a guess at their number, sets the length of the words.
   Seeds(const Pair& pair, Index edits, Progress& progress);
 
-  // The number of such words that lie wholly below row i.
+  // The number of such words, called broken, that lie wholly below row i.
   Index broken_below(Index i) const {
     return broken_[std::min<std::size_t>((i + length_ - 1) / length_, broken_.size() - 1)];
   }

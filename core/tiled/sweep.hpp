@@ -44,11 +44,11 @@ class Sweeper {
   // Fills `rows` rows.
   void advance(Frontier& frontier, Columns columns, Index rows, RowEnds* ends = nullptr);
 
-  // Fills the rows from the frontier down to the traceback, at most a strip, and walks back up
-  // them.
+  // Fills the rows from the frontier down to the traceback, at most a strip, and traces back
+  // through them.
   void trace_back(Frontier frontier, Columns columns, Traceback& traceback);
 
-  // For a global alignment whose whole table fits one recording: fills it once and walks it.
+  // For a global alignment whose whole table fits one recording: fills it once and traces it.
   std::optional<Path> solve_small();
 
  private:

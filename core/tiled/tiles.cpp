@@ -231,7 +231,7 @@ void Tiles::descend(Frontier& frontier, const Goal& goal, Index last_row,
   }
 }
 
-// Walks back until it finishes or reaches the first of the checkpoints.
+// Traces back until it finishes or reaches the first of the checkpoints.
 void Tiles::trace_back(Checkpoints& checkpoints, Traceback& traceback) {
   while (!traceback.finished() && checkpoints.covers(traceback.i)) {
     Frontier frontier = restore(checkpoints.above(traceback.i), traceback.j);

@@ -10,9 +10,9 @@
 //
 // A tile is filled by anti-diagonals, whose cells are independent, so the compiler vectorises it.
 //
-// No overflow. Nothing falls below -2 * largest_step. A tile rises above its edges by at most side
-// * best_pair, and is filled only if that fits; otherwise the grid starts again with wider scores.
-// That can happen only before the first hit, since striking out pairs raises no score.
+// No overflow. Nothing falls below -2 * largest_step. A tile rises above its edges by at most
+// side * best_pair, and is filled only if that fits; otherwise the grid starts again with wider
+// scores. That can happen only before the first hit, since striking out pairs raises no score.
 //
 // Tie rule. Every tile holds exactly what a fresh fill of the whole table would. The end is the
 // first best cell by row and then by column, and the traceback reads the scores themselves.
@@ -281,8 +281,8 @@ class TypedGrid final : public TopLocal::Grid {
         const Index count = last - first + 1, column = at.columns - (d - first);
         add_pairs(scores + first - 1, &target_[first], &query_[column], &paired_[first], count);
         for (; next_struck != struck.end() && next_struck->first == d; ++next_struck) {
-          paired_[next_struck->second] =
-              0;  // No better than a fresh start, where a traceback stops.
+          // No better than a fresh start, where a traceback stops.
+          paired_[next_struck->second] = 0;
         }
         if (kKeep) keep_inputs(d, first, count, column);
         best = std::max(best, advance(&paired_[first], scores + first, &deletions_[0][column],
