@@ -20,7 +20,7 @@ namespace pairalign {
 namespace {
 
 // The most of the full table's time that wavefronts may waste.
-constexpr double kWavefrontShare = 0.35, kShareOfShort = 0.6;
+constexpr double kWavefrontShare = 0.35, kShareOfShort = 0.8;
 constexpr double kMostWavefrontBytes = 256 << 20;
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 

@@ -22,6 +22,7 @@ struct Pace {
       lanes = local ? bytes / 2 : bytes, height = 4 * lanes;
       per_column = (scoring.is_linear() && !local ? 15 : 10 + 15 * scoring.pieces) +
                    (scoring.has_matrix() ? 25 : 0);
+      if (scoring.is_linear() && !local && bytes < 64) height *= 2, per_column *= 1.6;
     }
   }
 

@@ -46,7 +46,8 @@ class Differences {
   using T = Lane;
   using Stored = T;
   using V = Vector<T>;
-  static constexpr int kSlots = 4, kRowsPerSlot = 1;
+  // Linear gaps leave so little to do that four rows would not hide the wait for the next lane.
+  static constexpr int kSlots = kPieces == 0 && kWaitsForRows ? 8 : 4, kRowsPerSlot = 1;
   static constexpr int kDown = 1 + kPieces, kRight = 1 + kPieces;
   static constexpr int kGapsKept = kPieces ? kPieces : 1, kKept = 1 + 2 * kGapsKept;
   using Scorer = ScorerOf<T, kSlots>;
