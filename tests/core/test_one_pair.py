@@ -1,4 +1,4 @@
-"""Words, squares and stripes at their thresholds, and the memory that wavefronts take for a score."""
+"""Words, squares and stripes at their thresholds, and the memory that wavefronts take."""
 
 import random
 import subprocess
