@@ -254,3 +254,11 @@ def test_a_slow_table_is_announced_once(tmp_path, monkeypatch):
 def test_any_collection_may_hold_the_files(holder):
     found = pa.compare(PLASMID, holder([str(COLONIES)]))
     assert [each.name for each in found] == ["colony1", "colony2", "colony3"]
+
+
+def test_vcf_writes_a_code_of_the_reference_as_n(tmp_path):
+    left, right = LETTERS[:60], "T" + LETTERS[100:160]
+    reference = fasta(tmp_path / "r.fa", r=left + "R" + right)
+    samples = fasta(tmp_path / "s.fa", one=left + "C" + right, longer=left + "RCCC" + right)
+    rows = [line.split("\t") for line in compare(reference, samples, "-fvcf").stdout.splitlines()]
+    assert [row[1:5] for row in rows[5:]] == [["61", ".", "N", "C,NCCC"]]

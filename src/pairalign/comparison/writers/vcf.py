@@ -17,6 +17,7 @@ from pairalign.files.escape import cell
 
 _NOT_IN_CONTIG = re.compile(r"^[*=#@+-]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _CODE = re.compile("[^ACGT]")
+"""VCF allows no ambiguity code but N."""
 
 
 class _Edit(NamedTuple):
@@ -59,7 +60,8 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
         for number, carriers in enumerate(alleles.values(), 2):
             calls[np.frombuffer(carriers, np.intc)] = number
         texts = np.array([".", *map(str, range(len(alleles) + 1))], object)
-        site = contig, str(start + 1), ".", reference.sequence[start:end], ",".join(alleles)
+        ref, *alts = (_CODE.sub("N", each) for each in (reference.sequence[start:end], *alleles))
+        site = contig, str(start + 1), ".", ref, ",".join(alts)
         yield "\t".join([*site, ".", ".", ".", "GT", *texts[calls].tolist()]) + "\n"
 
 
