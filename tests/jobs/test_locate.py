@@ -175,3 +175,10 @@ def test_a_long_record_does_not_hold_its_sites(options, tmp_path, monkeypatch):
     monkeypatch.setattr(Sites, "joined", counted)
     assert invoke(*arguments) == whole
     assert 1000 < max(sizes) < 2000
+
+
+def test_a_stream_that_was_begun_still_knows_its_circles():
+    entry = "LOCUS       p   12 bp    DNA   circular\nORIGIN\n        1 acacccccga tt\n//\n"
+    targets = pa.read(io.StringIO(entry * 3))
+    next(targets)
+    assert sites(targets, "GATTACA") == [(8, "+", "7=")] * 2

@@ -28,23 +28,25 @@ class Stream(Iterator[Record]):
     def __init__(self, chunks: Iterable[Packed]) -> None:
         self._chunks = iter(chunks)
         self._opened: Iterator[Any] = iter(())
+        self._last: Packed | None = None
 
     def __next__(self) -> Record:
         while (record := next(self._opened, None)) is None:
-            self._opened = iter(next(self._chunks))
+            self._last = next(self._chunks)
+            self._opened = iter(self._last)
         return cast(Record, record)
 
-    def chunks(self, role: str) -> Iterator[Sequences]:
+    def chunks(self) -> Iterator[Sequences]:
         """The records that have not been given yet."""
-        if rest := list(self._opened):
-            yield Listed(rest, role)
+        if (left := len(list(self._opened))) and self._last is not None:
+            yield self._last.take(slice(-left, None))
         yield from self._chunks
 
     def close(self) -> None:
         """Stop early, and close the file."""
         if isinstance(self._chunks, Generator):
             self._chunks.close()
-        self._chunks, self._opened = iter(()), iter(())
+        self._chunks, self._opened, self._last = iter(()), iter(()), None
 
 
 def is_single(value: object) -> bool:
@@ -60,7 +62,7 @@ def as_sequences(values: object, role: str, *, allow_missing: bool = False) -> S
     """Take in a whole collection."""
     source = _source(values, role)
     if isinstance(source, Stream):
-        return joined(list(source.chunks(role)), role)
+        return joined(list(source.chunks()), role)
     if not isinstance(source, Sequences):
         return _listed(source if type(source) is list else list(source), role, allow_missing)
     if source.missing is not None and source.missing.any() and not allow_missing:
@@ -77,7 +79,7 @@ def as_chunks(
     most = min(most_letters or math.inf, times * CHUNK_LETTERS)
     pieces: Iterable[Sequences]
     if isinstance(source, Stream):
-        pieces = source.chunks(role)
+        pieces = source.chunks()
     elif isinstance(source, Sequences | list | tuple):
         pieces = (as_sequences(whole, role) for whole in [source])  # Its faults come in turn.
     else:
