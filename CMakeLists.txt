@@ -36,6 +36,7 @@ endif()
 if(PAIRALIGN_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE -Og)  # Unrolling the checks would take three times as long.
   add_compile_options(-fsanitize=${PAIRALIGN_SANITIZE} -fno-sanitize-recover=all -g1)
+  list(APPEND flags -Wno-maybe-uninitialized)  # With loops left rolled, it guesses wrongly.
   add_link_options(-fsanitize=${PAIRALIGN_SANITIZE})
 endif()
 

@@ -41,7 +41,8 @@ Word reversed(Word word) {
 PAIRALIGN_INLINE Word lacking(int plane, const Code* codes) {
   Word found = 0;
   PAIRALIGN_UNROLL for (int k = 0; k < kSide; k += kVectorBytes) {
-    found |= equal_bits(load(codes + k) & static_cast<Code>(1 << plane), Vector<Code>{}) << k;
+    found |= equal_bits(load(codes + k) & splat(static_cast<Code>(1 << plane)), Vector<Code>{})
+             << k;
   }
   return found;
 }
