@@ -52,6 +52,8 @@ def test_costs_decimals_and_empty_rows():
     assert pa.score_rows("AAA", "CCC", pa.Scoring.costs(mismatch=0.1)).distance == 0.3
     assert pa.score_rows("", "").score == 0
     assert pa.score_rows("-AC-", "GACT", mode="local").score == 4
+    assert pa.score_rows("-AC-", "GACT", pa.Aligner(mode="local")).score == 4
+    assert pa.score_rows("-AC-", "GACT", pa.Aligner(mode="local"), mode="global").score == -10
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from pairalign.aligner import Aligner, ScoringLike, as_aligner
+from pairalign.aligner import ScoringLike, as_aligner
 from pairalign.analysis.pair import Pair
 from pairalign.decimals import unscale
 from pairalign.engines.reference.traceback import cigar_of
@@ -39,19 +39,26 @@ class ScoredRows(NamedTuple):
     columns: tuple[Column, ...]
 
 
+class _Default(str):
+    """A value that the caller did not give."""
+
+
+_GLOBAL = _Default("global")
+
+
 def score_rows(
     target_row: SequenceLike,
     query_row: SequenceLike,
     scoring: ScoringLike = None,
     *,
-    mode: str | FreeEnds = "global",
+    mode: str | FreeEnds = _GLOBAL,
     gap: str = "-",
 ) -> ScoredRows:
     """Score an alignment of your own, given as two rows of equal length with `gap` for gaps.
 
     A gap at either end of the rows scores 0 if the mode lets those letters hang over, and
     otherwise costs what the scoring asks for an end gap. An `Aligner` in the scoring's place
-    brings its mode.
+    brings its mode, unless one is given.
 
     >>> mine = score_rows("GATTACA", "GA-T-CA")
     >>> mine.score, [column.score for column in mine.columns]
@@ -63,8 +70,7 @@ def score_rows(
     bottom = letters_of(as_sequence(query_row, "query row"))
     _check_rows(top, bottom, gap)
     target, query = top.replace(gap, ""), bottom.replace(gap, "")
-    keeps_its_mode = isinstance(scoring, Aligner) and mode == "global"
-    options: dict[str, Any] = {} if keeps_its_mode else {"mode": mode}
+    options: dict[str, Any] = {} if mode is _GLOBAL else {"mode": mode}
     aligner = as_aligner(scoring, options | {"engine": "numpy", "strand": "forward"})
     pair = Pair(aligner, target, query, None)
     scaled = pair.task.scaled

@@ -1,4 +1,4 @@
-"""PAF, as minimap2 writes it and as miniasm and paftools.js read it."""
+"""PAF, as minimap2 writes it and miniasm reads it."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
