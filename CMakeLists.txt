@@ -45,7 +45,7 @@ endif()
 set(headers <algorithm> <chrono> <cmath> <cstring> <functional> <memory> <optional> <stdexcept>
   <vector>)
 function(precompile)
-  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
     target_precompile_headers(${ARGN})
   endif()
 endfunction()
