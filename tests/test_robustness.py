@@ -234,9 +234,10 @@ def test_exit_while_a_daemon_thread_aligns(length, monitor):
 
 
 def test_a_sequence_past_the_limit_is_refused(monkeypatch):
-    for module in "engines.encoding", "aligner.setup":
-        monkeypatch.setattr(f"pairalign.{module}.MAX_SEQUENCE_LENGTH", 100)
-    with pytest.raises(pa.InputError, match="101 letters, past the limit of 100"):
-        pa.align("A" * 101, "A")
-    with pytest.raises(pa.InputError, match="index 1 has 101 letters"):
-        pa.Aligner().score_many(["A", "A"], ["A" * 90, "A" * 101])
+    """The limit is lowered, but not below what the core's quick entrance takes."""
+    longest = "A" * 3_000_000
+    monkeypatch.setattr("pairalign.engines.encoding.MAX_SEQUENCE_LENGTH", len(longest))
+    with pytest.raises(pa.InputError, match="3,000,001 letters, past the limit of 3,000,000"):
+        pa.align(longest + "A", "A")
+    with pytest.raises(pa.InputError, match="index 1 has 3,000,001 letters"):
+        pa.Aligner().score_many(["A", "A"], [longest, longest + "A"])
