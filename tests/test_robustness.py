@@ -107,10 +107,22 @@ def test_ctrl_c_inside_each_kernel_for_one_pair(threads, kernel, preset, mode):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("engine", ["native", "numpy"])
 def test_ctrl_c_inside_a_batch(threads, engine):
+    """A pair cannot be cut, so even the first block is long."""
     aligner = pa.Aligner(mode="local", threads=threads, engine=engine)
-    reads = [long_dna(2000, seed) for seed in range(640)]
+    genomes = [long_dna(200_000, seed) for seed in range(4)]
     with interrupted_soon() as monitor:
-        aligner.score_matrix(reads, reads, monitor=monitor)
+        aligner.score_matrix(genomes[:2], genomes[2:], monitor=monitor)
+
+
+@pytest.mark.parametrize(
+    ("preset", "mode"), [("dna", "local"), ("dna", "infix"), ("edit", "infix")]
+)
+def test_ctrl_c_inside_lanes(preset, mode):
+    scoring = pa.Scoring.preset(preset)
+    reads = Encoder(scoring).pack([long_dna(2000, seed) for seed in range(640)], "sequence")
+    engine = NativeEngine(Options(mode=mode).task(scoring))
+    with interrupted_soon() as monitor:
+        engine.score_grid(reads, reads, np.empty((640, 640), np.int64), monitor)
 
 
 def test_a_monitor_can_cancel():
