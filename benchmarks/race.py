@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,9 @@ from benchmarks.peers import Entrants, Missing, Run
 from pairalign.engines.native import current_level
 
 Agrees = Callable[[list, list], bool]
+
+_MOST_SECONDS = 25
+"""After this, no other round starts."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,22 @@ def _listed(answers: Iterable) -> list:
 
 
 def best_times(
-    runs: Mapping[str, Run], inputs: tuple, rounds: int, agrees: Agrees = operator.eq
+    runs: Mapping[str, Run],
+    inputs: tuple,
+    rounds: int,
+    agrees: Agrees = operator.eq,
+    least_seconds: float = 0,
 ) -> dict[str, float]:
-    """Each entrant's best time. In the first round, its answers must agree with the first's."""
+    """Each entrant's best time. In the first round, its answers must agree with the first's.
+
+    Quick rounds go on for `least_seconds`, since a short time is a noisy one.
+    """
     best = dict.fromkeys(runs, float("inf"))
-    expected = None
-    for number in range(rounds):
+    expected, start = None, time.perf_counter()
+    for number in count():
+        spent = time.perf_counter() - start
+        if spent > _MOST_SECONDS or (number >= rounds and spent >= least_seconds):
+            break
         leader = min(list(best.values())[1:], default=0)
         for name, run in runs.items():
             # A peer that is slow, and far behind another, gets one round only.
@@ -71,12 +85,17 @@ def best_times(
 
 
 def race(
-    ours: Run, peers: Entrants, inputs: tuple, rounds: int, agrees: Agrees = operator.eq
+    ours: Run,
+    peers: Entrants,
+    inputs: tuple,
+    rounds: int,
+    agrees: Agrees = operator.eq,
+    least_seconds: float = 0,
 ) -> Result | None:
     """Our time and the fastest peer's, or None if no peer is installed."""
     if not (rivals := installed(peers)):
         return None
-    times = best_times({"pairalign": ours} | rivals, inputs, rounds, agrees)
+    times = best_times({"pairalign": ours} | rivals, inputs, rounds, agrees, least_seconds)
     own = times.pop("pairalign")
     return Result(own, *min(times.items(), key=lambda entry: entry[1]))
 

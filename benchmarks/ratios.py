@@ -8,8 +8,8 @@ from benchmarks.race import best_times, duration, machine, race
 from benchmarks.rows import Row, all_rows
 
 HEADINGS = ["Group", "Work", "Fastest peer", "Its time", "Ours", "Ratio", "Target", "Two threads"]
-SECONDS_FOR_THREADS = 4
-"""A gain from a second thread is noisier than a ratio, so it gets more rounds if they fit."""
+SECONDS_PER_ROUND = 0.4
+"""Quicker rounds are repeated to fill this."""
 
 
 def measure(row: Row, rounds: int, threads: bool) -> list[str]:
@@ -18,15 +18,15 @@ def measure(row: Row, rounds: int, threads: bool) -> list[str]:
         inputs = row.inputs()
     except Missing as error:
         return [f"skipped: {error}"]
-    result = race(row.ours(threads=1), row.peers, inputs, rounds, row.agrees)
+    seconds = SECONDS_PER_ROUND * rounds
+    result = race(row.ours(threads=1), row.peers, inputs, rounds, row.agrees, seconds)
     if not result:
         return ["skipped: no peer is installed"]
     cells = [result.peer, duration(result.theirs), duration(result.ours), _times(result.ratio)]
     cells.append(f"{row.target}x{', missed' * (result.ratio < row.target)}" if row.target else "")
     if threads:
         both = {str(count): row.ours(threads=count) for count in (1, 2)}
-        rounds = max(min(4 * rounds, int(SECONDS_FOR_THREADS / result.ours / 2)), 2)
-        one, two = best_times(both, inputs, rounds).values()
+        one, two = best_times(both, inputs, rounds, least_seconds=seconds).values()
         cells.append(f"{one / two:.2f}x")
     return cells
 
@@ -44,7 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="a group's name, or else part of a row's")
     parser.add_argument("--quick", action="store_true", help="smaller inputs, one thread only")
-    parser.add_argument("--rounds", type=int, help="how often each entrant runs: 5, or 3 if quick")
+    parser.add_argument(
+        "--rounds", type=int, help="the usual runs of each entrant: 5, or 3 if quick"
+    )
     parser.add_argument("--one-thread", action="store_true", help="leave out the last column")
     parser.add_argument("--list", action="store_true", help="name the rows, and time nothing")
     parser.add_argument("--prepare", action="store_true", help="make the files, and time nothing")

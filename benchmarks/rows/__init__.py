@@ -22,6 +22,7 @@ _FIRST = [
     "search",
     "long",
     "patterns",
+    "reads",
 ]
 
 
