@@ -78,6 +78,14 @@ def test_the_rim_where_a_tie_begins_a_block():
     check_tightly(scoring, [(target, query)], "full", by=by_numpy)
 
 
+def test_the_rim_where_a_match_ties_in_the_last_column():
+    """As in the last row, but the copies are in the target, and the tie rule picks the second."""
+    query, scoring = LETTERS[:33], pa.Scoring(1, -1, 0, 1, end_gap_open=1, end_gap_extend=0)
+    copies = "W" * 32 + query[:32] + "W" * 32 + query[:9] + "W" + query[10:]
+    pairs = [(copies + "W" * overhang, query) for overhang in range(1, 40)]
+    check_tightly(scoring, pairs, "full", by=by_numpy)
+
+
 def test_a_fresh_start_never_catches_up_with_a_real_path():
     scoring = pa.Scoring(0, -9, 0, 1, end_gap_extend=2)
     check_tightly(scoring, [("AA", "CC"), ("AAAC", "GGGC"), ("AAC", "C")], "full", by=by_numpy)
