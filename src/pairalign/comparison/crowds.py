@@ -7,11 +7,13 @@ happened. The text and the plot show such a crowd as one replacement, and the ta
 from collections.abc import Iterator, Sequence
 
 from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.reference import Reference
+from pairalign.scoring.scaled import gap_cost
 
 REPLACEMENT = "replacement"
 
-_MATCH, _MISMATCH, _GAP_OPEN, _GAP_EXTEND = 2, 4, 4, 2
+_USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no crowd of its neighbours."""
 _FEWEST_CHANGES, _GAP_COUNTS_AS = 20, 5
@@ -31,9 +33,9 @@ def crowds(changes: Sequence[Change]) -> Iterator[slice]:
                 yield slice(first, last)
             count = 0
         if change.kind in MUTATIONS:
-            first, loss = (first, loss - _MATCH * matches) if count else (index, 0)
+            first, loss = (first, loss - _USUAL.match * matches) if count else (index, 0)
             gap = abs(len(change.observed) - len(change.reference))
-            loss += min(_GAP_OPEN + _GAP_EXTEND * gap, _DEAREST_GAP) if gap else _MISMATCH
+            loss += min(gap_cost(_USUAL.gaps, gap), _DEAREST_GAP) if gap else -_USUAL.mismatch
             count, last, matches = count + (_GAP_COUNTS_AS if gap else 1), index + 1, 0
 
 
