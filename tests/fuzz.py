@@ -2,7 +2,7 @@
 
 A round draws some cases from its seed: a case is one pair under one scoring and its options. The
 NumPy engine vouches for the core's full-table kernel on a few of them, and that kernel for several
-trials of them all. A trial draws a call, a kernel, a vector level, a floor, threads and memory.
+trials of them all. A trial draws a call, a kernel, a vector level, a min_score, threads and memory.
 """
 
 import argparse
@@ -56,11 +56,11 @@ def suited_kernels(cases):
         "full": 0,
         "index": 0,
         "band": 1,
-        "bit-vectors": 2 * unit,
-        "words": 2 * unit,
-        "unit-lanes": 3 * unit,
-        "word-band": 4 * (unit and costs),
-        "squares": 4 * (unit and costs),
+        "myers-tiles": 2 * unit,
+        "myers-words": 2 * unit,
+        "myers-lanes": 3 * unit,
+        "myers-band": 4 * (unit and costs),
+        "myers-blocks": 4 * (unit and costs),
         "wavefronts": 2 * costs,
         "hand-over": 2 * costs,
         "shared-ends": 2 * (costs and cases.options["ties"] == "left"),
@@ -82,13 +82,13 @@ def draw_trial(rng, cases, expected):
     call = rng.choice([call for call in calls if trials.applies(call, cases)])
     if kernel == "search-lanes" and cases.is_grid:
         call = "score_grid"
-    # A floor at a pair's own score leaves its bounds nothing to spare.
+    # A min_score at a pair's own score leaves its bounds nothing to spare.
     near = rng.choice(expected)[0].score + rng.choice([0, 0, 0, 1, 1, -1, -7])
     return Trial(
         call,
         rng.choice(levels()),
         kernel,
-        floor=rng.choice([REJECTED, near]),
+        min_score=rng.choice([REJECTED, near]),
         threads=rng.choice([1, 1, 2, 3, 5]),
         max_memory=rng.choice([1, 3000, 100_000, *[2**30] * 4]),
         top=rng.choice([0, 1, 1, 2, 5]) or int(call == "Aligner.search"),
@@ -111,7 +111,7 @@ def models_of(cases):
         "profile": scaled.by_position is not None,
         "end gaps": any(boundary.end_gaps),
         "extend": cases.options["mode"] == "extend",
-        "priced clips": boundary.start_price or boundary.end_price,
+        "penalised clips": boundary.start_penalty or boundary.end_penalty,
         "local": cases.options["mode"] == "local",
         "min_overlap": boundary.min_overlap,
         "both strands": cases.options.get("strand") == "both",

@@ -101,11 +101,11 @@ def changed_scoring(scoring, **changes):
 
 def with_end_gaps(rng, scoring):
     """Each end is as any gap, free, cheaper or dearer."""
-    prices = {}
+    penalties = {}
     for name, usual in ("end_gap_open", scoring.gap_open), ("end_gap_extend", scoring.gap_extend):
         costs = [None, 0, usual // 2, usual, *[usual + 1, 3 * usual] * rng.randrange(2)]
-        prices[name] = [cost and min(cost, 10**9) for cost in rng.choices(costs, k=4)]
-    return changed_scoring(scoring, **prices)
+        penalties[name] = [cost and min(cost, 10**9) for cost in rng.choices(costs, k=4)]
+    return changed_scoring(scoring, **penalties)
 
 
 def random_profile(rng, scoring, consensus, alphabet):
@@ -154,8 +154,8 @@ def random_model(rng):
         scoring = changed_scoring(scoring, wildcard="N")
     kind = rng.random()
     if kind < 0.06:
-        prices = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
-        start, end = rng.choices(prices, k=2)
+        penalties = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
+        start, end = rng.choices(penalties, k=2)
         mode = Clipped(free=rng.choice(ALL_FREE_ENDS), start=start, end=end)
     elif kind < 0.1:
         mode = "extend"
@@ -379,7 +379,7 @@ class Cases:
             random_relative(rng, query[at : at + longest], alphabet, longest) for at in starts
         ]
         cases = cls.of(rng, model, targets, [query + random_letters(rng, 2, alphabet)])
-        return dataclasses.replace(cases, kernels=("full", "band", "bit-vectors"))
+        return dataclasses.replace(cases, kernels=("full", "band", "myers-tiles"))
 
     @classmethod
     def reads(cls, rng, count, longest):

@@ -47,12 +47,12 @@ def brute_sites(target, query, limit, indels=True, circular=False, same=includes
     if indels:
         d = [least(i, length) for i in range(len(text) + 1)] + [length]
         found = [(end, "=" * length) for end in ends if d[end] == 0]
-        valleys = [ends] if turns and len({d[end] for end in ends}) == 1 else []
+        minima = [ends] if turns and len({d[end] for end in ends}) == 1 else []
         for level, run in groupby(range(1, len(text) + 1), d.__getitem__):
             run = list(run)
             if run[0] in ends and d[run[0] - 1] > level < d[run[-1] + 1]:
-                valleys.append(run)
-        for run in valleys:
+                minima.append(run)
+        for run in minima:
             if 0 < d[run[0]] <= limit:
                 end = min(run, key=lambda end: sum(map("ID".count, left(end, length))))
                 found.append((end, left(end, length)))
@@ -107,7 +107,7 @@ def site_task(queries, limit, indels=True, strand="forward", alphabet="dna"):
 
 
 def plans(task):
-    """Every kind of filter: none, and one or several pieces in lanes of each width."""
+    """Every kind of filter: none, and one or several seeds in lanes of each width."""
     yield [[] for _ in task.patterns]
     shortest = min(map(len, task.patterns))
     for count in {1, 2, 3, task.limit // 4 + 1, task.limit + 1}:

@@ -91,7 +91,7 @@ def interrupted_soon():
         ("full", "dna", "global"),
         ("band", "distance", "infix"),
         ("auto", "dna", "local"),
-        ("bit-vectors", "edit", "global"),
+        ("myers-tiles", "edit", "global"),
         ("wavefronts", "dna", "global"),
     ],
 )

@@ -29,12 +29,12 @@ _NONE = None, False
 
 
 class Trial(NamedTuple):
-    """None of this may change an alignment, but that `floor` rejects those that score less."""
+    """None of this may change an alignment, but that `min_score` rejects those that score less."""
 
     call: str
     level: str
     kernel: str = "auto"
-    floor: int = REJECTED
+    min_score: int = REJECTED
     threads: int = 1
     max_memory: int = 2**30
     top: int = 0
@@ -70,8 +70,8 @@ def applies(call, cases):
 
 
 def check(cases, expected, trial, monitor=QUIET):
-    if trial.floor != REJECTED:
-        expected = [found if found[0].score >= trial.floor else _NONE for found in expected]
+    if trial.min_score != REJECTED:
+        expected = [found if found[0].score >= trial.min_score else _NONE for found in expected]
     if "score" in trial.call:
         expected = [path.score if path else REJECTED for path, _ in expected]
     if trial.call in CORE_CALLS:
@@ -87,15 +87,15 @@ def check(cases, expected, trial, monitor=QUIET):
 
 
 def check_everything(cases, expected, kernels=KERNELS):
-    """Each kernel at each level: with no floor, and with one at or above some pair's score."""
+    """Each kernel at each level: with no min_score, and with one at or above some pair's score."""
     middle = sorted(path.score for path, _ in expected)[len(expected) // 2]
     memory = [1, 3000, 100_000, 2**30, 2**30][middle % 5]
-    for floor in REJECTED, middle + middle % 2:
+    for min_score in REJECTED, middle + middle % 2:
         for level in levels():
             for kernel in kernels:
                 for call in CORE_CALLS if kernel == "auto" else CORE_CALLS[2:]:
                     if applies(call, cases):
-                        check(cases, expected, Trial(call, level, kernel, floor, 1, memory))
+                        check(cases, expected, Trial(call, level, kernel, min_score, 1, memory))
 
 
 def require_same(cases, expected, found, source, rows=slice(None)):
@@ -112,7 +112,7 @@ def _listed(paths):
 
 
 def _from_the_core(cases, trial, monitor):
-    task = cases.task(min_score=trial.floor, threads=trial.threads, max_memory=trial.max_memory)
+    task = cases.task(min_score=trial.min_score, threads=trial.threads, max_memory=trial.max_memory)
     engine = NativeEngine(task, trial.level, trial.kernel)
     codes = map(cases.codes, range(len(cases.pairs)))
     if trial.call == "align":
@@ -146,10 +146,10 @@ def _small_blocks():
 def _from_the_library(cases, trial, monitor):
     scoring, scale = cases.scoring, cases.scoring.scaled.scale
     options = cases.options | {"threads": trial.threads, "max_memory": trial.max_memory}
-    if scoring.is_costs and REJECTED < trial.floor <= 0:
-        options["max_distance"] = -trial.floor / scale
-    elif trial.floor != REJECTED:
-        options["min_score"] = trial.floor / scale
+    if scoring.is_costs and REJECTED < trial.min_score <= 0:
+        options["max_distance"] = -trial.min_score / scale
+    elif trial.min_score != REJECTED:
+        options["min_score"] = trial.min_score / scale
     aligner, name = pa.Aligner(scoring, **options), trial.call.removeprefix("Aligner.")
     sides = cases.targets, cases.queries
     pairs = [(cases.targets[t], cases.queries[q]) for t, q in cases.pairs.tolist()]

@@ -120,7 +120,7 @@ class Batch {
         ends_(jobs_.size()),
         trace_(trace),
         local_(options_.boundary.is_local()),
-        forced_(is_one_of({Force::kLanes, Force::kLaneBand, Force::kUnitLanes, Force::kSharedEnds,
+        forced_(is_one_of({Force::kLanes, Force::kLaneBand, Force::kMyersLanes, Force::kSharedEnds,
                            Force::kSmallWavefronts})),
         unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
         by_query_(scoring_.has_matrix() && runs_share(jobs_, &Job::query)),
@@ -151,7 +151,7 @@ class Batch {
 
   Index longest_in_lanes() const {
     if ((!forced_ && options_.force != Force::kAuto) || !options_.boundary.is_plain()) return 0;
-    if (unit_) return kLongestInUnitLanes;
+    if (unit_) return kLongestInMyersLanes;
     if (!suits_lanes(scoring_, group_.alphabet)) return 0;
     // Outside local mode, a stored score rises by this much for each pair, and must fit 16 bits.
     const Score per_pair = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
@@ -313,8 +313,8 @@ class Batch {
 
   // The words that each column fills under unit costs.
   static Index words_of(Shape shape) {
-    return std::min(shape.rows - 1, shape.highest - shape.lowest + kRowsPerUnitWord) /
-               kRowsPerUnitWord +
+    return std::min(shape.rows - 1, shape.highest - shape.lowest + kRowsPerLaneWord) /
+               kRowsPerLaneWord +
            1;
   }
 
@@ -326,7 +326,7 @@ class Batch {
   }
 
   double cycles_for(Shape shape) const {
-    if (unit_) return cycles_in_unit_lanes(shape.rows, shape.columns, words_of(shape));
+    if (unit_) return cycles_in_myers_lanes(shape.rows, shape.columns, words_of(shape));
     return cycles_in_lanes(aligner_, scoring_, shape.rows, shape.width(), trace_, by_query_);
   }
 
@@ -376,7 +376,7 @@ class Batch {
     }
     if (options_.backwards) reverse_group();
     if (unit_) {
-      aligner_.level.unit_lanes(scoring_, options_, group_, trace_, scratch_, progress_);
+      aligner_.level.myers_lanes(scoring_, options_, group_, trace_, scratch_, progress_);
     } else {
       const int bits = round == Round::kBytes ? 8 : 16;
       aligner_.level.lanes(scoring_, options_, group_, bits, trace_, scratch_, progress_);

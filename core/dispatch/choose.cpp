@@ -57,7 +57,7 @@ bool words_apply(const Options& options, const ScaledScoring& scoring, Index row
   const Index words = words_for(std::min(rows, columns));
   return scoring.is_unit() && options.boundary.is_plain() && !options.boundary.is_local() &&
          words > 0 && words <= kMostWords &&
-         (!trace || options.force == Force::kWords ||
+         (!trace || options.force == Force::kMyersWords ||
           kMostWords * std::max(rows, columns) * kBytesPerRecordedWord <= options.max_memory);
 }
 
@@ -96,7 +96,7 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
   const Options& options = aligner.options;
   const bool in_words = words_apply(options, scoring, rows, columns, trace);
   const bool in_stripes = stripes_apply(options, scoring, rows, columns);
-  if (options.force == Force::kWords && in_words) return {Plan::kWords, 0};
+  if (options.force == Force::kMyersWords && in_words) return {Plan::kWords, 0};
   if (options.force == Force::kStripes && in_stripes) return {Plan::kStripes, 0, 8, 16};
   const Plan tiles{Plan::kTiles, cycles_in_tiles(aligner, scoring, rows, columns, trace)};
   if (options.force != Force::kAuto) return tiles;
@@ -188,7 +188,7 @@ std::optional<Path> try_anchors(const Aligner& aligner, const ScaledScoring& sco
   if (aligner.options.force == Force::kAuto && pair.columns <= kLongestSampled) {
     const Index sample = pair.columns / 8;
     Progress unreported;
-    const std::optional<Index> edits = aligner.level.edits_at_most(pair, sample, unreported);
+    const std::optional<Index> edits = aligner.level.myers_bound(pair, sample, unreported);
     if (edits && *edits > sample / kLeastLettersPerEdit + 4) return std::nullopt;
   }
   return solve_between_anchors(aligner, pair, trace, progress);
@@ -224,13 +224,13 @@ std::optional<Path> try_squares(const Aligner& aligner, const ScaledScoring& sco
   const Options& options = aligner.options;
   if (options.min_score != kRejected)
     edits = std::clamp<Index>(options.min_score / scoring.mismatch, 0, edits);
-  const Index bytes = trace ? bytes_in_squares(pair.rows, pair.columns, edits) : 0;
+  const Index bytes = trace ? bytes_in_blocks(pair.rows, pair.columns, edits) : 0;
   const bool pays = options.force == Force::kAuto &&
                     edits <= (progress.threads() > 2 ? kEditsForThreads : kMostEditsInSquares) &&
                     bytes <= std::min(kMostBytesInSquares, options.max_memory);
-  if ((!pays && options.force != Force::kSquares) || !pair.rows || !pair.columns)
+  if ((!pays && options.force != Force::kMyersBlocks) || !pair.rows || !pair.columns)
     return std::nullopt;
-  return aligner.level.squares(scoring, options, pair, edits, trace, progress);
+  return aligner.level.myers_blocks(scoring, options, pair, edits, trace, progress);
 }
 
 // For unit costs in global mode. One word slides down the table: a short pair may then be done, and
@@ -241,29 +241,29 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
   const bool is_auto = options.force == Force::kAuto;
   const auto [shorter, longer] = std::minmax(pair.rows, pair.columns);
   const bool in_band =
-      shorter > 0 && longer - shorter <= kWordBand &&
-      (is_auto ? pair.columns <= kLongestInWordBand : options.force == Force::kWordBand);
+      shorter > 0 && longer - shorter <= kMyersBand &&
+      (is_auto ? pair.columns <= kLongestInWordBand : options.force == Force::kMyersBand);
   const bool goes_on =
       is_auto ? shorter > 0 && !words_apply(options, scoring, pair.rows, pair.columns, trace)
-              : options.force == Force::kHandOver || options.force == Force::kSquares;
+              : options.force == Force::kHandOver || options.force == Force::kMyersBlocks;
   if (!in_band && !goes_on) return std::nullopt;
   const auto sooner = [&] {
     return budget_of(scoring, pair, kShareOfShort * cycles_in_word_band(pair.columns));
   };
   if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, sooner)) return path;
   if (in_band) {
-    auto path = aligner.level.word_band(scoring, options, pair, trace, progress);
+    auto path = aligner.level.myers_band(scoring, options, pair, trace, progress);
     if (path || !goes_on) return path;
   }
 
-  const std::optional<Index> edits = aligner.level.edits_at_most(pair, pair.columns, progress);
+  const std::optional<Index> edits = aligner.level.myers_bound(pair, pair.columns, progress);
   if (!edits) {
     if (is_auto && shorter > kLongestInAllSquares) return std::nullopt;
     return try_squares(aligner, scoring, pair, longer, trace, progress);
   }
   if (is_auto && *edits <= budget_beside_tiles(aligner, scoring, pair, trace).most_cost &&
       *edits <= cost_reached(scoring, pair, kPruned,
-                             cycles_in_squares(aligner, pair.rows + pair.columns, *edits, trace))) {
+                             cycles_in_blocks(aligner, pair.rows + pair.columns, *edits, trace))) {
     const auto enough = [&] { return WavefrontBudget{*edits, *edits, true}; };
     if (auto path = try_wavefronts(aligner, scoring, pair, trace, progress, enough)) return path;
   }
@@ -298,7 +298,7 @@ std::optional<Path> try_sliding_word(const Aligner& aligner, const ScaledScoring
       return std::move(*path);
   }
   if (plan.kernel == Plan::kWords)
-    return aligner.level.words(scoring, options, pair, trace, progress);
+    return aligner.level.myers_words(scoring, options, pair, trace, progress);
   if (plan.kernel == Plan::kStripes) {
     if (auto path = try_stripes(aligner, scoring, pair, plan, trace, progress))
       return std::move(*path);
@@ -314,7 +314,7 @@ Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progr
   if (aligner.options.force == Force::kAuto &&
       std::max(pair.rows, pair.columns) <= kLettersPerWord &&
       words_apply(aligner.options, scoring, pair.rows, pair.columns, trace)) {
-    return aligner.level.words(scoring, aligner.options, pair, trace, progress);
+    return aligner.level.myers_words(scoring, aligner.options, pair, trace, progress);
   }
   return weigh_and_solve(aligner, scoring, pair, trace, progress);
 }
@@ -341,10 +341,10 @@ double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring
   const double in_table =
       cycles_alone(aligner, scoring, rows, std::min(columns, diagonals + kWiderInTiles), trace);
   if (!scoring.is_unit() || !aligner.options.boundary.is_global()) return in_table;
-  const bool in_word = diagonals <= kWordBand && columns <= kLongestInWordBand;
+  const bool in_word = diagonals <= kMyersBand && columns <= kLongestInWordBand;
   return std::min(in_table,
                   kCyclesToStartWavefronts + (1 + trace) * cycles_in_word_band(columns) +
-                      (in_word ? 0 : cycles_in_squares(aligner, rows + columns, diagonals, false)));
+                      (in_word ? 0 : cycles_in_blocks(aligner, rows + columns, diagonals, false)));
 }
 
 }  // namespace pairalign

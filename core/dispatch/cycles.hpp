@@ -61,10 +61,10 @@ inline double cycles_in_words(Index rows, Index columns, bool trace) {
 inline double cycles_in_word_band(Index columns) { return static_cast<double>(100 + 9 * columns); }
 
 // The band narrows from about `edits` diagonals to none, and a vector is half full on average.
-inline double cycles_in_squares(const Aligner& aligner, Index letters, Index edits, bool trace) {
+inline double cycles_in_blocks(const Aligner& aligner, Index letters, Index edits, bool trace) {
   constexpr double kPerStep = 9, kTracePerLetter = 3;
   const double lanes = aligner.level.vector_bytes / 8;
-  const double squares = static_cast<double>(edits) / (4 * kSquareSide) + 1;
+  const double squares = static_cast<double>(edits) / (4 * kBlockSide) + 1;
   return static_cast<double>(letters) *
          (kPerStep * std::max(squares / lanes + 0.5, 1.) + (trace ? kTracePerLetter : 0));
 }
@@ -90,7 +90,7 @@ inline double cycles_in_lanes(const Aligner& aligner, const ScaledScoring& scori
 }
 
 // The same under unit costs, where each column fills `words`.
-inline double cycles_in_unit_lanes(Index rows, Index columns, Index words) {
+inline double cycles_in_myers_lanes(Index rows, Index columns, Index words) {
   return static_cast<double>(6 * rows + columns * (12 + 10 * words));
 }
 

@@ -33,13 +33,13 @@ class Grid {
                   (scoring_.is_profile() ? scoring_.letters <= kLaneAlphabet
                                          : suits_lanes(scoring_, alphabet));
     } else {
-      unit_ = (!forced_ || options.force == Force::kUnitLanes) && scoring_.is_unit() &&
+      unit_ = (!forced_ || options.force == Force::kMyersLanes) && scoring_.is_unit() &&
               options.boundary.is_plain();
     }
   }
 
   // The longest sequence that a kernel takes.
-  Index longest() const { return unit_ ? kLongestInUnitLanes : searches_ ? kLongestInLanes : 0; }
+  Index longest() const { return unit_ ? kLongestInMyersLanes : searches_ ? kLongestInLanes : 0; }
 
   // How many of the first, and longest, targets are better left out of the lanes, and the cycles
   // that everything then takes.
@@ -64,7 +64,7 @@ class Grid {
       }
       Index words = 0;
       for (std::size_t t = first; t < targets.size(); t += lanes)
-        words += (targets[t].letters.length + kRowsPerUnitWord - 1) / kRowsPerUnitWord;
+        words += (targets[t].letters.length + kRowsPerLaneWord - 1) / kRowsPerLaneWord;
       return static_cast<double>(words) *
              (kPerWord * columns + to_read_word * count + kToPrepareWord);
     };
@@ -86,8 +86,8 @@ class Grid {
     targets.erase(targets.begin(), targets.begin() + plan.left_out);
     if (targets.empty()) return;
     if (searches_) return search(targets, queries);
-    aligner_.level.unit_grid(scoring_, aligner_.options,
-                             part(targets, queries.data(), queries.size()), scratch_, progress_);
+    aligner_.level.myers_grid(scoring_, aligner_.options,
+                              part(targets, queries.data(), queries.size()), scratch_, progress_);
   }
 
   // Lanes run fastest on one sequence against many others.

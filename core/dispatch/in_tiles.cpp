@@ -30,14 +30,14 @@ Score score_of_gaps_alone(const ScaledScoring& scoring, const Boundary& boundary
 // or column would let them grow. Otherwise the cells hold whole scores, and this gives the least.
 std::optional<Score> lowest_whole_score(const ScaledScoring& scoring, const Boundary& boundary,
                                         const Pair& pair) {
-  if (boundary.starts_anywhere) return -boundary.start_price;
+  if (boundary.starts_anywhere) return -boundary.start_penalty;
   if (!boundary.ends_anywhere && is_cheap(scoring, boundary.end_gaps.target_start) &&
       is_cheap(scoring, boundary.end_gaps.query_start))
     return std::nullopt;
   // The kernel allows a fresh start in any cell. From this low, none can catch up with a real path,
   // even by the best pair at every step. The 1 keeps it from tying.
   const Score real =
-      boundary.ends_anywhere ? -boundary.end_price : score_of_gaps_alone(scoring, boundary, pair);
+      boundary.ends_anywhere ? -boundary.end_penalty : score_of_gaps_alone(scoring, boundary, pair);
   return real - std::min(pair.rows, pair.columns) * std::max<Score>(scoring.best_pair, 0) - 1;
 }
 
@@ -67,7 +67,7 @@ Path run_tiles(const Options& options, const ScaledScoring& scoring, const Pair&
                bool trace, Progress& progress, Score known) {
   Tiles tiles(scoring, options, pair, tiler, progress);
   Score floor = std::max(options.min_score, known);
-  const bool forced = options.force == Force::kBand || options.force == Force::kBitVectors ||
+  const bool forced = options.force == Force::kBand || options.force == Force::kMyersTiles ||
                       options.force == Force::kHandOver;
   const bool could_pay = std::min(pair.rows, pair.columns) > kFewestStripsInCorridor * tiler.height;
   if (known == kRejected && options.force != Force::kFull && (forced || could_pay)) {
@@ -98,7 +98,7 @@ Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const 
   const std::optional<Score> lowest = lowest_whole_score(scoring, options.boundary, pair);
   const bool differences_only = options.force == Force::kFull || options.force == Force::kBand;
   if (scoring.is_unit() && options.boundary.is_plain() && !lowest && !differences_only) {
-    return run_tiles(options, scoring, pair, *aligner.level.bit_vectors(scoring, pair), trace,
+    return run_tiles(options, scoring, pair, *aligner.level.myers_tiles(scoring, pair), trace,
                      progress, known);
   }
   for (int bits = 8;; bits *= 2) {

@@ -3,33 +3,33 @@
 
 #include "kernels/lanes.hpp"
 #include "kernels/members.hpp"
-#include "kernels/sites.hpp"
-#include "kernels/squares.hpp"
+#include "kernels/myers_blocks.hpp"
+#include "kernels/myers_filter.hpp"
+#include "kernels/myers_words.hpp"
 #include "kernels/stripes.hpp"
 #include "kernels/wavefront_budget.hpp"
-#include "kernels/words.hpp"
 #include "tiled/tiler.hpp"
 
 namespace pairalign {
 
 // Each kernel's type and name. A file of kernels/ defines it, once in each level's namespace.
-#define PAIRALIGN_EACH_KERNEL(X) \
-  X(AllMembers, all_members)     \
-  X(Encode, encode)              \
-  X(SpreadText, spread_text)     \
-  X(FindPiece, find_piece)       \
-  X(MakeSizedTiler, differences) \
-  X(MakeWholeScoreTiler, local)  \
-  X(MakeTiler, bit_vectors)      \
-  X(RunWords, words)             \
-  X(RunWordBand, word_band)      \
-  X(EditsAtMost, edits_at_most)  \
-  X(RunSquares, squares)         \
-  X(RunStripes, stripes)         \
-  X(RunWavefronts, wavefronts)   \
-  X(RunUnitLanes, unit_lanes)    \
-  X(RunLaneGrid, unit_grid)      \
-  X(RunLaneGrid, search_lanes)   \
+#define PAIRALIGN_EACH_KERNEL(X)  \
+  X(AllMembers, all_members)      \
+  X(Encode, encode)               \
+  X(SpreadText, spread_text)      \
+  X(MyersFilter, myers_filter)    \
+  X(MakeSizedTiler, differences)  \
+  X(MakeWholeScoreTiler, local)   \
+  X(MakeTiler, myers_tiles)       \
+  X(RunMyersWords, myers_words)   \
+  X(RunMyersBand, myers_band)     \
+  X(RunMyersBound, myers_bound)   \
+  X(RunMyersBlocks, myers_blocks) \
+  X(RunStripes, stripes)          \
+  X(RunWavefronts, wavefronts)    \
+  X(RunMyersLanes, myers_lanes)   \
+  X(RunLaneGrid, myers_grid)      \
+  X(RunLaneGrid, search_lanes)    \
   X(RunLanes, lanes)
 
 struct Level {

@@ -38,7 +38,7 @@ double cycles_for_table(const Aligner& aligner, Index rows, Index columns, bool 
   double share = 2. / aligner.level.vector_bytes;
   if (is_grid && aligner.options.boundary.is_local()) {
     share /= kLocalGridGain;
-  } else if (is_grid && scoring.is_unit() && rows <= kLongestInUnitLanes) {
+  } else if (is_grid && scoring.is_unit() && rows <= kLongestInMyersLanes) {
     share /= kUnitGridGain;
   }
   return std::min(alone, share * cycles_in_lanes(aligner, scoring, rows, columns, false, false));

@@ -8,8 +8,8 @@ namespace pairalign {
 
 constexpr int kLaneAlphabet = 31;  // The most letters of a matrix that lanes can look up.
 // Positions must fit a 16-bit lane, and under unit costs so must the sum of two lengths.
-constexpr Index kLongestInLanes = 30000, kLongestInUnitLanes = 16000;
-constexpr int kRowsPerUnitWord = 16;
+constexpr Index kLongestInLanes = 30000, kLongestInMyersLanes = 16000;
+constexpr int kRowsPerLaneWord = 16;
 
 // Pairs for the lanes of one vector, as the kernels see them, with room for their results.
 // No sequence is empty.
@@ -33,8 +33,8 @@ struct LaneScratch {
 // 8 bits are for local scores with one gap piece only.
 using RunLanes = void(const ScaledScoring&, const Options&, LaneGroup&, int bits, bool trace,
                       LaneScratch&, Progress&);
-using RunUnitLanes = void(const ScaledScoring&, const Options&, LaneGroup&, bool trace,
-                          LaneScratch&, Progress&);
+using RunMyersLanes = void(const ScaledScoring&, const Options&, LaneGroup&, bool trace,
+                           LaneScratch&, Progress&);
 
 // A sequence of a grid, and how far its scores are from the first score.
 struct Placed {

@@ -1,5 +1,5 @@
 // Two ways to get the pair scores of a staggered strip, in which every lane has its own target
-// letter and its own query letter. Each score is raised by `bonus`, and to no less than `floor`.
+// letter and its own query letter. Each score is raised by `bonus`, and to no less than `least`.
 #pragma once
 
 #include "kernels/staggered.hpp"
@@ -14,9 +14,9 @@ class Compare {
 
  public:
   struct Shared {
-    Shared(const ScaledScoring& scoring, const Pair& pair, Score bonus, Score floor)
-        : match(static_cast<T>(std::max(scoring.match + bonus, floor))),
-          mismatch(static_cast<T>(std::max(scoring.mismatch + bonus, floor))) {
+    Shared(const ScaledScoring& scoring, const Pair& pair, Score bonus, Score least)
+        : match(static_cast<T>(std::max(scoring.match + bonus, least))),
+          mismatch(static_cast<T>(std::max(scoring.mismatch + bonus, least))) {
       const Code* first = pair.query - kLanes<T>;
       if constexpr (sizeof(T) == 1) {
         query = reinterpret_cast<const T*>(first);
@@ -74,19 +74,19 @@ class Profile {
     Shared(const ScaledScoring& used, const Pair& pair, Score added, Score least)
         : scoring(used),
           bonus(added),
-          floor(least),
+          lowest(least),
           query(pair.query),
           alphabet(used.is_profile() ? 1 : pair.alphabet),
           scores(alphabet * alphabet) {
       for (int q = 0; q < alphabet; ++q) {
         for (int t = 0; t < alphabet; ++t) {
           const Score score = scoring.pair(static_cast<Code>(t), static_cast<Code>(q));
-          scores[q * alphabet + t] = static_cast<T>(std::max(score + bonus, floor));
+          scores[q * alphabet + t] = static_cast<T>(std::max(score + bonus, lowest));
         }
       }
     }
     const ScaledScoring& scoring;
-    Score bonus, floor;
+    Score bonus, lowest;
     const Code* query;
     int alphabet;
     Buffer<T> scores;  // [query letter][target letter]
@@ -151,16 +151,16 @@ class Profile {
  private:
   PAIRALIGN_INLINE void load_position(Index j) {
     const ScaledScoring& scoring = shared_.scoring;
-    const Score bonus = shared_.bonus, floor = shared_.floor;
+    const Score bonus = shared_.bonus, lowest = shared_.lowest;
     T* const out = profile_.data();
     if (scoring.bytes_by_position.empty()) {
       const Score* scores = scoring.position(j);
       for (int k = 0; k < kSlots * kWidth; ++k)
-        out[k] = static_cast<T>(std::max(scores[target_[k]] + bonus, floor));
+        out[k] = static_cast<T>(std::max(scores[target_[k]] + bonus, lowest));
       return;
     }
     const std::int8_t* bytes = &scoring.bytes_by_position[j * ScaledScoring::kPositionBytes];
-    const V least = splat(static_cast<T>(std::max(floor - bonus, Score{-128})));
+    const V least = splat(static_cast<T>(std::max(lowest - bonus, Score{-128})));
     constexpr int kSpare = 8 * sizeof(T) - 8;  // The bits of a lane above the byte looked up.
     for (int k = 0; k < kSlots * kWidth; k += kWidth) {
       const auto found =

@@ -137,7 +137,7 @@ class Stripes {
       if (blocks_ == 2) last = line(lines_per_block() - 1);
       end.score = std::max(end.score, records[block]);
     }
-    if (!local) return end_on_rim();
+    if (!local) return end_on_border();
     for (Index block = 0; block < blocks_ && end.score > 0; ++block) {
       if (records[block] < end.score) continue;
       for (Index number = block << block_shift_, n = size(block); n-- > 0; ++number) {
@@ -169,7 +169,7 @@ class Stripes {
     return std::max<Score>({cells[k * kWidth + lane], carried, least_}) - zero_;
   }
 
-  End end_on_rim() {
+  End end_on_border() {
     const Index rows = (by_target_ ? striped_ : other_).length,
                 columns = (by_target_ ? other_ : striped_).length;
     const Overhangs free = by_target_ ? free_ : free_.transposed();

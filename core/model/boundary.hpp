@@ -1,4 +1,4 @@
-// Where a path may start, where it may end, and at what price. Modes differ in nothing else.
+// Where a path may start, where it may end, and with what penalty. Modes differ in nothing else.
 #pragma once
 
 #include <optional>
@@ -20,7 +20,7 @@ struct ForEachEnd {
 // How many letters may hang over each end for free.
 using Overhangs = ForEachEnd<Index>;
 
-// The price of a gap along one edge of the table, if it is not that of any other gap.
+// The penalty of a gap along one edge of the table, if it is not that of any other gap.
 using EndGap = std::optional<Gap>;
 
 inline Score gap_cost(const ScaledScoring& scoring, const EndGap& own, Index length) {
@@ -34,18 +34,18 @@ inline bool is_cheap(const ScaledScoring& scoring, const EndGap& own) {
 }
 
 // For the sequences as the kernels see them. A path starts in the first cell, or after a free
-// overhang, or with `starts_anywhere` in any cell for `start_price`. It ends likewise.
+// overhang, or with `starts_anywhere` in any cell for `start_penalty`. It ends likewise.
 struct Boundary {
   bool starts_anywhere = false, ends_anywhere = false;
   Overhangs free_ends;  // 0 or 1 each.
   Index min_overlap = 0;
-  Score start_price = 0, end_price = 0;
+  Score start_penalty = 0, end_penalty = 0;
   ForEachEnd<EndGap> end_gaps{};  // None at a free end, nor where a path may stop anywhere.
 
-  bool starts_freely() const { return starts_anywhere && start_price == 0; }
-  bool ends_freely() const { return ends_anywhere && end_price == 0; }
+  bool starts_freely() const { return starts_anywhere && start_penalty == 0; }
+  bool ends_freely() const { return ends_anywhere && end_penalty == 0; }
   bool is_local() const { return starts_freely() && ends_freely(); }
-  // Local, or with each end either free or priced as any gap. Only tiles take other boundaries.
+  // Local, or with each end either free or penalised as any gap. Only tiles take other boundaries.
   bool is_plain() const {
     return is_local() || (!starts_anywhere && !ends_anywhere && end_gaps.none());
   }
@@ -61,12 +61,12 @@ struct Boundary {
   // For both sequences reversed.
   Boundary mirrored() const {
     return {ends_anywhere, starts_anywhere, free_ends.mirrored(), min_overlap,
-            end_price,     start_price,     end_gaps.mirrored()};
+            end_penalty,   start_penalty,   end_gaps.mirrored()};
   }
   // For target and query exchanged.
   Boundary transposed() const {
     return {starts_anywhere, ends_anywhere, free_ends.transposed(), min_overlap,
-            start_price,     end_price,     end_gaps.transposed()};
+            start_penalty,   end_penalty,   end_gaps.transposed()};
   }
 };
 

@@ -4,8 +4,7 @@
 // used. A deletion moves down and an insertion moves right. Some words recur:
 //
 //   explain   a move explains a cell if it gives exactly that cell's score
-//   floor     the least score that still matters: min_score, or that of some real alignment
-//   piece     of a gap cost, one of its two formulas; of a query, a stretch that is looked up whole
+//   piece     of a gap cost, one of its two formulas
 //   record    of a row or a lane, its best score so far; to record cells is to keep them
 //   plain     a boundary that needs no tiles (Boundary::is_plain)
 #pragma once

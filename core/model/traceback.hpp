@@ -21,7 +21,7 @@ struct End {
 };
 
 // The cell at which a path first meets the last row or column, its score, and the move into it.
-struct StepOntoRim {
+struct StepOntoBorder {
   Index i = 0, j = 0;
   Score score = 0;
   char move = 0;        // 'M', 'D' or 'I'; 0 at a start, or in the first row or column.
@@ -60,7 +60,7 @@ class Traceback {
         query_(query),
         end_(end),
         score_(end.score),
-        at_start_(options.boundary.starts_anywhere ? -options.boundary.start_price : kRejected),
+        at_start_(options.boundary.starts_anywhere ? -options.boundary.start_penalty : kRejected),
         matches_explain_(!scoring.has_matrix() && scoring.match >= 0 && !options.gap_first &&
                          is_cheap(scoring, options.boundary.end_gaps.target_start) &&
                          is_cheap(scoring, options.boundary.end_gaps.query_start)) {}
@@ -73,11 +73,11 @@ class Traceback {
   Score remaining() const { return score_ + gap_length_ * scoring_.gaps[0].extend; }
   bool finished() const { return i == 0 || j == 0 || (!gap_ && score_ == at_start_); }
 
-  // For an end that has a price: its cell scores that much more than the alignment does.
-  void refund(Score price) { score_ += price; }
+  // For an end that has a penalty: its cell scores that much more than the alignment does.
+  void refund(Score penalty) { score_ += penalty; }
 
   // Steps back along the last row or column, and off it.
-  void leave_rim(const StepOntoRim& step) {
+  void leave_border(const StepOntoBorder& step) {
     take('D', i - step.i);
     take('I', j - step.j);
     score_ = step.score;

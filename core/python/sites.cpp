@@ -13,7 +13,7 @@ namespace {
 
 template <class T, int kDimensions = 1>
 using Array = nb::ndarray<const T, nb::ndim<kDimensions>, nb::c_contig, nb::device::cpu>;
-using Plan = std::vector<std::array<Index, 3>>;  // Each piece's start, length and limit.
+using Plan = std::vector<std::array<Index, 3>>;  // Each seed's start, length and limit.
 
 void construct(SiteFinder* self, const std::string& level, const nb::bytes& codes,
                const Array<bool, 2>& same, const std::vector<nb::bytes>& queries,
@@ -32,10 +32,10 @@ void construct(SiteFinder* self, const std::string& level, const nb::bytes& code
     require(0 <= limit && limit < query.length && query.alphabet() <= alphabet, "a bad query");
     Pattern& pattern = finder.patterns.emplace_back(query, same.data(), alphabet);
     for (const auto& [start, length, edits] : plans[k]) {
-      require(0 < length && length <= Piece::kLongest && 0 <= edits && edits < length &&
+      require(0 < length && length <= PatternSeed::kLongest && 0 <= edits && edits < length &&
                   0 <= start && start <= query.length - length,
-              "a bad piece");
-      pattern.add_piece(start, static_cast<int>(length), static_cast<int>(edits));
+              "a bad seed");
+      pattern.add_seed(start, static_cast<int>(length), static_cast<int>(edits));
     }
   }
   new (self) SiteFinder(std::move(finder));

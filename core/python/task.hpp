@@ -20,8 +20,8 @@ inline Boundary read_boundary(nanobind::handle given) {
                           nb::cast<bool>(given.attr("ends_anywhere")),
                           {is_free(0), is_free(1), is_free(2), is_free(3)},
                           nb::cast<Index>(given.attr("min_overlap")),
-                          nb::cast<Score>(given.attr("start_price")),
-                          nb::cast<Score>(given.attr("end_price")),
+                          nb::cast<Score>(given.attr("start_penalty")),
+                          nb::cast<Score>(given.attr("end_penalty")),
                           {gap(0), gap(1), gap(2), gap(3)}};
   require(boundary.min_overlap >= 0, "min_overlap is negative");
   return boundary;

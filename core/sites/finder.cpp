@@ -1,9 +1,9 @@
-// The targets are laid end to end, a tile at a time, and every pattern's pieces run over the tile.
-// A piece that spans two targets only adds a hit, so short reads cost no more than one genome.
+// The targets are laid end to end, a tile at a time, and every pattern's seeds run over the tile.
+// A seed that spans two targets only adds a hit, so short reads cost no more than one genome.
 #include "sites/finder.hpp"
 
 #include "runtime/buffer.hpp"
-#include "sites/valleys.hpp"
+#include "sites/local_minima.hpp"
 
 namespace pairalign {
 namespace {
@@ -28,11 +28,11 @@ class Search {
         parts_(parts),
         sites_(sites),
         progress_(progress),
-        valleys_(finder.limit, finder.indels, sites, progress) {
+        minima_(finder.limit, finder.indels, sites, progress) {
     for (const Pattern& pattern : finder.patterns) {
       reach_ = std::max(reach_, pattern.length + finder.limit);
-      for (const Piece& piece : pattern.pieces)
-        while (text_.warm_up < piece.length + piece.limit) text_.warm_up += Stretches::kRound;
+      for (const PatternSeed& seed : pattern.seeds)
+        while (text_.warm_up < seed.length + seed.limit) text_.warm_up += Stretches::kRound;
     }
     const Index lanes = finder.level.vector_bytes;
     Index letters = reach_;
@@ -43,7 +43,7 @@ class Search {
     codes_.resize(text_.warm_up + room_);
     rows_.reserve(lanes * (text_.warm_up + stretch));
     hits_.reserve(room_ / Stretches::kHit);
-    // A valley may be followed into letters that are yet to be checked.
+    // A local minimum may be followed into letters that are yet to be checked.
     std::replace_copy(finder.codes.begin(), finder.codes.end(), safe_codes_, kNoCode, Code{0});
   }
 
@@ -93,16 +93,16 @@ class Search {
 
   void find_windows(const Pattern& pattern) {
     windows_.clear();
-    if (pattern.pieces.empty()) windows_.emplace_back(1, size_);
-    for (const Piece& piece : pattern.pieces) {
-      // The rest of the query follows the piece, and each of its gap letters moves the end by one.
-      const Index rest = pattern.length - piece.end;
+    if (pattern.seeds.empty()) windows_.emplace_back(1, size_);
+    for (const PatternSeed& seed : pattern.seeds) {
+      // The rest of the query follows the seed, and each of its gap letters moves the end by one.
+      const Index rest = pattern.length - seed.end;
       const Index slack = finder_.indels && rest > 0 ? finder_.limit : 0;
-      const Index count = finder_.level.find_piece(text_, piece, hits_.data());
+      const Index count = finder_.level.myers_filter(text_, seed, hits_.data());
       for (Index k = 0; k < count; ++k)
         windows_.emplace_back(hits_[k] + 1 + rest - slack,
                               hits_[k] + Stretches::kHit + rest + slack);
-      progress_.add_cells("site filter", size_ * piece.length);
+      progress_.add_cells("site filter", size_ * seed.length);
     }
     // The filter does not see round a circle's origin.
     for (const Index origin : origins_)
@@ -122,9 +122,9 @@ class Search {
                                  [](const Segment& one, Index end) { return one.stop < end; });
       for (auto in = segment; in != segments_.end() && in->start < last; ++in) {
         const TargetPart& part = parts_[in->part];
-        valleys_.find({part.bytes, part.circular, safe_codes_}, pattern,
-                      std::max(first, in->start + 1) + in->shift,
-                      std::min(last, in->stop) + in->shift);
+        minima_.find({part.bytes, part.circular, safe_codes_}, pattern,
+                     std::max(first, in->start + 1) + in->shift,
+                     std::min(last, in->stop) + in->shift);
         sites_.targets.resize(sites_.starts.size(), in->part);
       }
     }
@@ -134,7 +134,7 @@ class Search {
   const std::vector<TargetPart>& parts_;
   Sites& sites_;
   Progress& progress_;
-  Valleys valleys_;
+  LocalMinima minima_;
   Code safe_codes_[256];
   Index reach_ = 0, room_ = 0, size_ = 0;
   Index next_part_ = 0, done_ = 0;

@@ -1,4 +1,5 @@
-// Every site of many patterns in many targets: the filter picks ends, and Valleys examines them.
+// Every site of many patterns in many targets: the filter picks ends, and LocalMinima examines
+// them.
 #pragma once
 
 #include "dispatch/levels.hpp"
@@ -8,7 +9,7 @@
 namespace pairalign {
 
 // The letters of a target from `from` to `to`. A site belongs to the part that holds the letter
-// before its valley's first end.
+// before its local minimum's first end.
 struct TargetPart {
   Letters bytes;
   bool circular;

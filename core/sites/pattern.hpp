@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/sites.hpp"
+#include "kernels/myers_filter.hpp"
 #include "model/path.hpp"
 
 namespace pairalign {
@@ -36,21 +36,21 @@ class Pattern {
     return bits(code)[bit / 64] >> bit % 64 & 1;
   }
 
-  void add_piece(Index start, int size, int limit) {
-    Piece piece{size, limit, start + size, {}};
-    const int unused = 32 * piece.words() - size;
+  void add_seed(Index start, int size, int limit) {
+    PatternSeed seed{size, limit, start + size, {}};
+    const int unused = 32 * seed.words() - size;
     for (int code = 0; code < alphabet_; ++code) {
       for (int bit = 0; bit < unused + size; ++bit) {
         const bool is_set = bit < unused || matches(start + bit - unused, static_cast<Code>(code));
-        piece.matches[bit / 32][code % kLetterClasses] |= std::uint32_t{is_set} << bit % 32;
+        seed.matches[bit / 32][code % kLetterClasses] |= std::uint32_t{is_set} << bit % 32;
       }
     }
-    pieces.push_back(piece);
+    seeds.push_back(seed);
   }
 
   Index length, words, padding;
   // Every site holds one of these within its limit. With none, every end is examined.
-  std::vector<Piece> pieces;
+  std::vector<PatternSeed> seeds;
 
  private:
   int alphabet_;

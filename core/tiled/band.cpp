@@ -75,7 +75,7 @@ std::optional<Index> Band::first_fresh_start(Index top) const {
   std::optional<Index> anywhere;
   if (boundary_.starts_anywhere) {
     const Index rows = goal_.i - top;
-    const Score spare = rows * std::max<Score>(pair_, 0) - boundary_.start_price - goal_.floor;
+    const Score spare = rows * std::max<Score>(pair_, 0) - boundary_.start_penalty - goal_.floor;
     if (spare >= 0 && (extend_ == 0 || goal_.anywhere)) return 0;
     // From further left, the columns outnumber the rows by more gap letters than `spare` pays for.
     if (spare >= 0)
@@ -125,7 +125,7 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
   if (const auto start = first_fresh_start(i)) {
     const Index first = std::clamp(*start, frontier.columns.from, from);
     // A start inside the table needs enough columns after it to earn the floor.
-    const Score to_earn = std::max<Score>(goal_.floor + boundary_.start_price, 0);
+    const Score to_earn = std::max<Score>(goal_.floor + boundary_.start_penalty, 0);
     const Index latest = !boundary_.starts_anywhere ? 0
                          : pair_ > 0                ? std::max<Index>(goal_.j - to_earn / pair_, 0)
                                                     : goal_.j;

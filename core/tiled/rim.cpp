@@ -43,7 +43,7 @@ inline Rim::Way Rim::settle(Index i, Index j, const Way& pair, const Way& deleti
                             const Way& insertion) {
   const Way& gap = insertion.score > deletion.score ? insertion : deletion;
   Way best = pair.score >= gap.score + options_.gap_first ? pair : gap;
-  const Score fresh = -options_.boundary.start_price;
+  const Score fresh = -options_.boundary.start_penalty;
   if (options_.boundary.starts_anywhere && best.score <= fresh) best = {fresh, {i, j, fresh}};
   const bool is_end = i < pair_.rows ? i >= column_.first_end : j >= row_.first_end;
   if (is_end && best.score > end_.score) end_ = {best.score, i, j}, end_step_ = best.step;

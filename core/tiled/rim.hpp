@@ -26,13 +26,13 @@ class Rim {
   End finish(const Tiler& tiler, const Frontier* frontier, Progress& progress);
 
   // Of the path to that end.
-  const StepOntoRim& step() const { return end_step_; }
+  const StepOntoBorder& step() const { return end_step_; }
 
  private:
   // A score, and how the traceback from there leaves the rim.
   struct Way {
     Score score = kRejected;
-    StepOntoRim step;
+    StepOntoBorder step;
   };
 
   // The last row or the last column, with the best gaps along it so far.
@@ -73,7 +73,7 @@ class Rim {
   Line column_, row_;
   Score known_ = kRejected;  // The score of some whole path.
   End end_;
-  StepOntoRim end_step_;
+  StepOntoBorder end_step_;
 };
 
 }  // namespace pairalign

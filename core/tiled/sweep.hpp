@@ -10,13 +10,13 @@ namespace pairalign {
 inline Score score_in_first_row(const ScaledScoring& scoring, const Boundary& boundary,
                                 const Pair& pair, Index j) {
   const Score by_gap = -gap_cost(scoring, boundary.end_gaps.query_start, j - pair.free.query_start);
-  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_price) : by_gap;
+  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_penalty) : by_gap;
 }
 inline Score score_in_first_column(const ScaledScoring& scoring, const Boundary& boundary,
                                    const Pair& pair, Index i) {
   const Score by_gap =
       -gap_cost(scoring, boundary.end_gaps.target_start, i - pair.free.target_start);
-  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_price) : by_gap;
+  return boundary.starts_anywhere ? std::max(by_gap, -boundary.start_penalty) : by_gap;
 }
 
 // What is to be learnt of the rows as they are filled.

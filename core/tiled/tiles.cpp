@@ -83,7 +83,7 @@ Goal Tiles::goal_at_the_end(Score floor, const Seeds* seeds) const {
           boundary.end_gaps.query_end ? pair_.columns : pair_.free.query_end,
           floor,
           seeds,
-          boundary.ends_anywhere ? std::optional(boundary.end_price) : std::nullopt};
+          boundary.ends_anywhere ? std::optional(boundary.end_penalty) : std::nullopt};
 }
 
 Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
@@ -101,7 +101,7 @@ Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   path.score = end.score == kOverflow || end.score >= floor ? end.score : kRejected;
   if (!trace || path.score <= kRejected) return path;
 
-  const Score price = end.j == kSomeColumn ? options_.boundary.end_price : 0;
+  const Score price = end.j == kSomeColumn ? options_.boundary.end_penalty : 0;
   if (end.j == kSomeColumn) {
     // The pass found the row. Filling it again shows the column.
     End cell{0, 0, 0};
@@ -115,7 +115,7 @@ Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
   }
   Traceback traceback(scoring_, options_, pair_, end);
   traceback.refund(price);
-  if (rim_) traceback.leave_rim(rim_->step());
+  if (rim_) traceback.leave_border(rim_->step());
   if (!traceback.finished()) traceback.skip_matches();
   if (!traceback.finished()) trace_back(checkpoints, traceback);
   return traceback.finish();
@@ -159,7 +159,7 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
   const bool has_early_ends = pair_.free.target_end > 0 && !boundary.ends_freely();
   const Index first_end = has_early_ends ? last_row - pair_.free.target_end : last_row + 1;
   End end;
-  if (boundary.ends_anywhere) end.offer(-boundary.end_price, 0, kSomeColumn);
+  if (boundary.ends_anywhere) end.offer(-boundary.end_penalty, 0, kSomeColumn);
   if (first_end == 0)
     end.offer(score_in_first_row(scoring_, boundary, pair_, last_column), 0, last_column);
   RowEnds ends;
@@ -168,7 +168,7 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
     if (!boundary.ends_anywhere && !ends.wants_last) return;
     for (Index i = top + 1; i <= frontier.i; ++i) {
       if (boundary.ends_anywhere)
-        end.offer(ends.record[i - top - 1] - boundary.end_price, i, kSomeColumn);
+        end.offer(ends.record[i - top - 1] - boundary.end_penalty, i, kSomeColumn);
       if (ends.wants_last && i >= first_end && i < last_row)
         end.offer(ends.last[i - top], i, last_column);
     }

@@ -1,4 +1,4 @@
-"""Modes: where an alignment may start, where it may end, and at what price."""
+"""Modes: where an alignment may start, where it may end, and with what penalty."""
 
 from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple, TypeAlias
@@ -28,9 +28,9 @@ class FreeEnds:
 
 @dataclass(frozen=True, kw_only=True)
 class Clipped:
-    """Besides what `free` allows, an alignment may start, or end, at any cell for a price.
+    """Besides what `free` allows, an alignment may start, or end, at any cell for a penalty.
 
-    The score includes the prices. None leaves that side as it is. A tie goes to the clip.
+    The score includes the penalties. None leaves that side as it is. A tie goes to the clip.
     """
 
     free: FreeEnds = FreeEnds()
@@ -78,7 +78,7 @@ ENDS = ("target_start", "target_end", "query_start", "query_end")
 Gap: TypeAlias = tuple[int, int]
 """The scaled costs of opening a gap and of each letter in it."""
 EndGaps: TypeAlias = tuple[Gap | None, ...]
-"""For each end, the price of letters that hang over there; None if it is that of any gap."""
+"""For each end, the penalty of letters that hang over there; None if it is that of any gap."""
 NO_END_GAPS: EndGaps = (None,) * 4
 
 
@@ -86,7 +86,7 @@ class Boundary(NamedTuple):
     """A mode as the engines see it. They differ in nothing else.
 
     A path starts in the table's first cell, or after a free overhang, or with `starts_anywhere`
-    in any cell for `start_price`. It ends likewise. `core/model/boundary.hpp` is the same.
+    in any cell for `start_penalty`. It ends likewise. `core/model/boundary.hpp` is the same.
     """
 
     starts_anywhere: bool = False
@@ -94,8 +94,8 @@ class Boundary(NamedTuple):
     free_ends: tuple[bool, ...] = (False,) * 4
     min_overlap: int = 0
     """So many letters of each sequence may not hang over for free."""
-    start_price: int = 0
-    end_price: int = 0
+    start_penalty: int = 0
+    end_penalty: int = 0
     end_gaps: EndGaps = NO_END_GAPS
     """None at a free end."""
 
@@ -103,23 +103,23 @@ class Boundary(NamedTuple):
     def of(
         cls, mode: Mode, min_overlap: int = 0, end_gaps: EndGaps = NO_END_GAPS, scale: int = 1
     ) -> "Boundary":
-        """The boundary of a mode, with its prices scaled. A free end overrides its gap's price."""
+        """A mode's boundary, with its penalties scaled. A free end overrides its gap's penalty."""
         if isinstance(mode, FreeEnds):
             mode = Clipped(free=mode)
         elif not isinstance(mode, Clipped):
             mode = Clipped(start=0 if mode == "local" else None, end=0)
-        prices = [_scaled_price(price or 0, scale) for price in (mode.start, mode.end)]
+        penalties = [_scaled_penalty(penalty or 0, scale) for penalty in (mode.start, mode.end)]
         sides = zip(ENDS, (mode.start, mode.end) * 2, strict=True)
-        free = tuple(getattr(mode.free, end) or price == 0 for end, price in sides)
+        free = tuple(getattr(mode.free, end) or penalty == 0 for end, penalty in sides)
         gaps = tuple(None if is_free else gap for is_free, gap in zip(free, end_gaps, strict=True))
         anywhere = mode.start is not None, mode.end is not None
-        return cls(*anywhere, free, min_overlap, prices[0], prices[1], gaps)
+        return cls(*anywhere, free, min_overlap, penalties[0], penalties[1], gaps)
 
     @property
     def is_plain(self) -> bool:
-        """Local, or with each end either free or priced as any gap. Every kernel knows these."""
-        priced = self.start_price or self.end_price or any(self.end_gaps)
-        return self.starts_anywhere == self.ends_anywhere and not priced
+        """Local, or with each end either free or penalised as any gap. Every kernel knows these."""
+        penalised = self.start_penalty or self.end_penalty or any(self.end_gaps)
+        return self.starts_anywhere == self.ends_anywhere and not penalised
 
     def overhangs(self, target_length: int, query_length: int) -> tuple[int, ...]:
         """How many letters of one pair may hang over each end for free."""
@@ -135,14 +135,14 @@ class Boundary(NamedTuple):
             self.starts_anywhere,
             (free[1], free[0], free[3], free[2]),
             self.min_overlap,
-            self.end_price,
-            self.start_price,
+            self.end_penalty,
+            self.start_penalty,
             (gaps[1], gaps[0], gaps[3], gaps[2]),
         )
 
 
-def _scaled_price(price: float, scale: int) -> int:
-    scaled = round(price * scale)
-    if scaled < 0 or abs(scaled - price * scale) > 1e-6:
-        raise InputError(f"a clip costs {price}; give zero or more, in steps of {1 / scale:g}")
+def _scaled_penalty(penalty: float, scale: int) -> int:
+    scaled = round(penalty * scale)
+    if scaled < 0 or abs(scaled - penalty * scale) > 1e-6:
+        raise InputError(f"a clip costs {penalty}; give zero or more, in steps of {1 / scale:g}")
     return scaled

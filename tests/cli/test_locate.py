@@ -182,7 +182,7 @@ def test_against_seqkit(pattern, ours, theirs):
 
 @pytest.mark.parametrize(("length", "limit"), [(12, 2), (23, 4), (100, 20)])
 def test_against_sassy(length, limit):
-    """Sassy gives the last end of each valley, where we give the one with the fewest gaps."""
+    """Sassy gives the last end of a local minimum, where we give the one with the fewest gaps."""
     sassy = pytest.importorskip("sassy")
     rng = random.Random(length)
     query = random_letters(rng, length)

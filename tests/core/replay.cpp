@@ -63,8 +63,8 @@ ScaledScoring read_scoring() {
 }
 
 EndGap read_end_gap() {
-  const auto prices = read_list<Score>();
-  return prices.empty() ? EndGap() : Gap{prices[0], prices[1]};
+  const auto penalties = read_list<Score>();
+  return penalties.empty() ? EndGap() : Gap{penalties[0], penalties[1]};
 }
 
 Options read_options() {
@@ -129,7 +129,7 @@ void replay_sites(const Level& level, Progress& progress) {
   std::generate_n(same.get(), alphabet * alphabet, read<bool>);
   const auto query = read_list<Code>(), target = read_list<Code>();
   Pattern& pattern = finder.patterns.emplace_back(letters_of(query), same.get(), alphabet);
-  for (const auto& piece : read_rows<int>()) pattern.add_piece(piece[0], piece[1], piece[2]);
+  for (const auto& seed : read_rows<int>()) pattern.add_seed(seed[0], seed[1], seed[2]);
   Sites sites;
   finder.find({{letters_of(target), false, 0, static_cast<Index>(target.size())}}, sites, progress);
   std::set<std::tuple<Index, Index, Index, std::string>> sorted;

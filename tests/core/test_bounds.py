@@ -21,15 +21,15 @@ LINEAR = pa.Scoring(1, -1, gap=1)
 
 
 def check_tightly(scoring, pairs, kernel, calls=("align_pairs",), by=by_full_table, **options):
-    """Each pair alone and either way round: with no floor, and with its own score as the floor."""
+    """Each pair alone and either way round: with no min_score, and with its own score as that."""
     for pair in pairs:
         for target, query in pair, pair[::-1]:
             cases = Cases(scoring, options, [target], [query], all_pairs([target], [query]))
             expected = by(cases)
-            for *choice, floor in itertools.product(
+            for *choice, min_score in itertools.product(
                 calls, levels(), [REJECTED, expected[0][0].score]
             ):
-                check(cases, expected, Trial(*choice, kernel, floor))
+                check(cases, expected, Trial(*choice, kernel, min_score))
 
 
 def with_one_gap(length, places, sizes):
@@ -57,17 +57,17 @@ def test_the_band_round_one_gap(scoring, mode):
 def test_seeds_count_each_edit_once():
     for length in range(1200, 1217):
         pairs = with_one_gap(length, [0, 300, 512], [1, 40])
-        check_tightly(EDIT, pairs, "bit-vectors")
+        check_tightly(EDIT, pairs, "myers-tiles")
 
 
 @pytest.mark.parametrize(("opening", "extend"), [(0, 0), (1, 0), (0, 1), (3, 2)])
 def test_the_rim_after_any_overhang(opening, extend):
     for scoring in LINEAR, pa.Scoring(2, -3, 1, 2):
-        priced = changed_scoring(scoring, end_gap_open=opening, end_gap_extend=extend)
+        penalised = changed_scoring(scoring, end_gap_open=opening, end_gap_extend=extend)
         pairs = [(LETTERS[:n], LETTERS[:n] + "W" * 70) for n in (1, 2, 31, 32, 33, 34, 65)]
         pairs += [(target + "X", query) for target, query in pairs]
         for ties in "left", "gap-first":
-            check_tightly(priced, pairs, "band", by=by_numpy, ties=ties)
+            check_tightly(penalised, pairs, "band", by=by_numpy, ties=ties)
 
 
 def test_the_rim_where_a_tie_begins_a_block():
@@ -96,9 +96,9 @@ def test_lanes_at_the_edge_of_their_band(scoring):
     check_tightly(scoring, with_a_detour(90, range(1, 6)), "lane-band")
 
 
-def test_unit_lanes_at_the_edge_of_their_band():
+def test_myers_lanes_at_the_edge_of_their_band():
     pairs = [*with_a_detour(150, range(1, 12)), ("XX" + LETTERS[:150], "WW" + LETTERS[:150])]
-    check_tightly(EDIT, pairs, "unit-lanes", ["align_pairs", "score_grid"])
+    check_tightly(EDIT, pairs, "myers-lanes", ["align_pairs", "score_grid"])
 
 
 @pytest.mark.parametrize("scoring", [EDIT, DNA], ids=str)
@@ -162,8 +162,8 @@ def test_low_scores_stay_in_8_bit_lanes(scoring):
 @pytest.mark.parametrize("gap", [16_383, 16_384])
 def test_whole_scores_at_the_bottom_of_16_bits(gap):
     pairs = [("ACCAGACA", "CATTGGACAT")]
-    for price in 0, 1, 2:
-        mode = Clipped(start=price, end=0)
+    for penalty in 0, 1, 2:
+        mode = Clipped(start=penalty, end=0)
         check_tightly(pa.Scoring(1, -5, gap=gap), pairs, "full", by=by_numpy, mode=mode)
 
 

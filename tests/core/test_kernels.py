@@ -41,7 +41,7 @@ def test_pairs_around_lane_and_tile_edges(seeds):
 def test_long_pairs_as_the_full_table(seeds):
     for seed in seeds:
         cases = Cases.batch(random.Random(f"long {seed}"), 1, [2500, 6000][seed % 2])
-        check_everything(cases, by_full_table(cases), ["auto", "band", "bit-vectors"])
+        check_everything(cases, by_full_table(cases), ["auto", "band", "myers-tiles"])
 
 
 def both_engines(target, query, scoring, kernel="auto", level=None, **options):
@@ -109,10 +109,10 @@ def similar(rate, length=3000):
     [
         ("auto", "dna", 0.002, {"wavefronts"}),
         ("auto", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
-        ("auto", "edit", 0.3, {"wavefronts", "word band", "squares"}),
+        ("auto", "edit", 0.3, {"wavefronts", "myers band", "myers blocks"}),
         ("wavefronts", "dna", 0.3, {"wavefronts"}),
         ("hand-over", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
-        ("bit-vectors", "edit", 0.002, {"bit vectors"}),
+        ("myers-tiles", "edit", 0.002, {"myers tiles"}),
         ("band", "edit", 0.002, {"8-bit linear tiles"}),
         ("full", "dna", 0.002, {"8-bit tiles"}),
     ],
@@ -161,7 +161,7 @@ def test_wavefronts_under_a_probed_ceiling(level, gap, scoring, rate):
     found = NativeEngine(task, level).align(*codes, tally)
     assert found == NativeEngine(task, kernel="band").align(*codes, QUIET)
     # Under unit costs a sliding word is the probe.
-    assert set(tally.cells) == {"wavefronts", *["word band"] * scoring.is_costs}
+    assert set(tally.cells) == {"wavefronts", *["myers band"] * scoring.is_costs}
     if abs(gap) < 100:
         unpruned = found[0] ** 2
         assert tally.cells["wavefronts"] < 0.65 * unpruned
@@ -197,6 +197,6 @@ def test_threads_share_one_pair(level, mode, preset):
         NativeEngine(Options(mode=mode, threads=n).task(scoring), level, kernel).align(
             *codes, QUIET
         )
-        for n, kernel in [(1, "full"), (2, "full"), (2, "band"), (5, "bit-vectors")]
+        for n, kernel in [(1, "full"), (2, "full"), (2, "band"), (5, "myers-tiles")]
     }
     assert len(paths) == 1

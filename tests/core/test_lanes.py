@@ -37,12 +37,12 @@ def check_pairs(scoring, task, pairs, kernels, reference=tiles):
     batch = *packed(scoring, *zip(*pairs, strict=True)), np.indices((len(pairs), 2))[0], QUIET
     expected = list(reference(task).align_pairs(*batch))
     middle = sorted(path[0] for path in expected)[len(pairs) // 2]
-    for floor in REJECTED, middle, middle + 1:
-        paths = [path if path[0] >= floor else None for path in expected]
+    for min_score in REJECTED, middle, middle + 1:
+        paths = [path if path[0] >= min_score else None for path in expected]
         scores = [path[0] if path else REJECTED for path in paths]
         for level, kernel in itertools.product(levels(), kernels):
-            engine = NativeEngine(dataclasses.replace(task, min_score=floor), level, kernel)
-            where = scoring, task.mode, task.ties, level, kernel, floor
+            engine = NativeEngine(dataclasses.replace(task, min_score=min_score), level, kernel)
+            where = scoring, task.mode, task.ties, level, kernel, min_score
             assert list(engine.align_pairs(*batch)) == paths, where
             assert engine.score_pairs(*batch).tolist() == scores, where
 
@@ -60,11 +60,11 @@ def check_grid(scoring, task, targets, queries, kernel, reference=tiles):
     sides = packed(scoring, targets, queries)
     expected = grid_of(reference(task), *sides)
     ranked = np.sort(expected, axis=None)
-    for floor in REJECTED, *map(int, ranked[[len(ranked) // 2, -1]]), int(ranked[-1]) + 1:
+    for min_score in REJECTED, *map(int, ranked[[len(ranked) // 2, -1]]), int(ranked[-1]) + 1:
         for level, name in itertools.product(levels(), ["auto", kernel]):
-            engine = NativeEngine(dataclasses.replace(task, min_score=floor), level, name)
-            wanted = np.where(expected < floor, REJECTED, expected)
-            assert (grid_of(engine, *sides) == wanted).all(), (scoring, task.mode, level, floor)
+            engine = NativeEngine(dataclasses.replace(task, min_score=min_score), level, name)
+            wanted = np.where(expected < min_score, REJECTED, expected)
+            assert (grid_of(engine, *sides) == wanted).all(), (scoring, task.mode, level, min_score)
 
 
 def unit_case(rng):
@@ -106,7 +106,7 @@ def test_unit_costs_in_a_batch(reference, seeds):
         longest = rng.choice([18, 50, 140])
         count = 20 if reference is numpy else 40
         pairs = [random_pair(rng, alphabet, longest, task.min_overlap) for _ in range(count)]
-        check_pairs(scoring, task, pairs, ["auto", "unit-lanes"], reference)
+        check_pairs(scoring, task, pairs, ["auto", "myers-lanes"], reference)
 
 
 @pytest.mark.parametrize(("reference", "seeds"), [(numpy, 8), (tiles, 150)])
@@ -115,7 +115,7 @@ def test_unit_costs_in_a_grid(reference, seeds):
         rng = random.Random(f"{seed} {seeds}")
         scoring, alphabet, task = unit_case(rng)
         sides = some_grid(rng, alphabet, task, reference)
-        check_grid(scoring, task, *sides, "unit-lanes", reference)
+        check_grid(scoring, task, *sides, "myers-lanes", reference)
 
 
 @pytest.mark.parametrize(("reference", "seeds"), [(numpy, 6), (tiles, 100)])
@@ -167,7 +167,7 @@ def test_small_wavefronts_up_to_their_limits(scoring):
 @pytest.mark.parametrize(
     ("scoring", "mode", "kernel"),
     [
-        (EDIT, "global", "unit-lanes"),
+        (EDIT, "global", "myers-lanes"),
         (EDIT, "global", "lane-band"),
         (pa.Scoring(1, -1, 1, 1), "global", "lane-band"),
         (pa.Scoring(1, -1, 0, 2, gap_open2=6, gap_extend2=1), "global", "lane-band"),
@@ -189,12 +189,12 @@ def test_paths_just_outside_a_band(scoring, mode, kernel, ties):
 
 @pytest.mark.parametrize("mode", ["global", "semiglobal"])
 @pytest.mark.parametrize("length", [16_000, 16_001])
-def test_the_longest_in_unit_lanes(mode, length):
+def test_the_longest_in_myers_lanes(mode, length):
     task, tally = Options(mode=mode).task(EDIT), Tally()
     sides = packed(EDIT, ["A" * length], ["C" * 16_000, "AC"])
-    scores = grid_of(NativeEngine(task, kernel="unit-lanes"), *sides, tally)
+    scores = grid_of(NativeEngine(task, kernel="myers-lanes"), *sides, tally)
     assert scores.tolist() == [[-length, 1 - length] if mode == "global" else [0, 0]]
-    assert ("bit-vector lanes" in tally.cells) == (length == 16_000)
+    assert ("myers lanes" in tally.cells) == (length == 16_000)
 
 
 @pytest.mark.parametrize("level", levels())
@@ -222,7 +222,7 @@ def test_a_grid_of_relatives_runs_in_a_band():
     ancestor = random_letters(rng, 500)
     family = [mutated(rng, ancestor, 0.02) for _ in range(64)]
     cells = cells_for_matrix(family, family, "edit")
-    assert list(cells) == ["bit-vector lanes"]
+    assert list(cells) == ["myers lanes"]
     assert cells.total() < 0.2 * (64 * 500) ** 2
 
 

@@ -20,9 +20,9 @@ def random_case(rng, longest):
     scoring, alphabet = random_scoring(rng)
     mode = rng.choice(["global", "global", "extend", rng.choice(ALL_FREE_ENDS), DOVETAILS[0], None])
     if mode is None:
-        prices = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
+        penalties = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
         free = rng.choice(ALL_FREE_ENDS)
-        mode = Clipped(free=free, start=rng.choice(prices), end=rng.choice(prices))
+        mode = Clipped(free=free, start=rng.choice(penalties), end=rng.choice(penalties))
     elif rng.random() < 0.8:
         scoring = with_end_gaps(rng, scoring)
     keep = rng.choice([0, 1, 5]) if mode in DOVETAILS else 0
@@ -49,13 +49,13 @@ def random_case(rng, longest):
 def check(task, target, query, expected, where):
     """With no cut-off, and with one at the score and just above it."""
     score = expected[0]
-    for floor in REJECTED, score, score + 1:
-        wanted = (expected, score) if floor <= score else (None, REJECTED)
+    for min_score in REJECTED, score, score + 1:
+        wanted = (expected, score) if min_score <= score else (None, REJECTED)
         for level in levels():
             for kernel in "auto", "band":
-                engine = NativeEngine(dataclasses.replace(task, min_score=floor), level, kernel)
+                engine = NativeEngine(dataclasses.replace(task, min_score=min_score), level, kernel)
                 found = engine.align(target, query, QUIET), engine.score(target, query, QUIET)
-                assert found == wanted, (where, level, kernel, floor, task.boundary, task.ties)
+                assert found == wanted, (where, level, kernel, min_score, task.boundary, task.ties)
 
 
 @pytest.mark.parametrize(("longest", "count"), [(4, 500), (30, 400), (300, 120), (1100, 20)])

@@ -1,4 +1,4 @@
-"""Words, squares and stripes at their thresholds, and the memory that wavefronts take."""
+"""Myers's words and blocks, and stripes, at their thresholds; the memory of wavefronts."""
 
 import random
 import subprocess
@@ -33,37 +33,37 @@ def kernels_run(target, query, scoring, kernel, reference=None, **options):
 
 @pytest.mark.parametrize("mode", ["global", "semiglobal", "infix", "overlap"])
 @pytest.mark.parametrize("length", [1, 63, 64, 65, 128, 129, 192, 193, 256, 257])
-def test_words_hold_either_sequence(mode, length):
+def test_myers_words_hold_either_sequence(mode, length):
     rng = random.Random(length)
     short = random_letters(rng, length, "AC")
     long = random_letters(rng, 150, "AC") + mutated(rng, short, 0.1) + random_letters(rng, 150)
     for pair in (short, long), (long, short):
-        ran = kernels_run(*pair, EDIT, "words", mode=mode, ties=rng.choice(TIE_RULES))
-        assert ran == {"words" if length <= 256 else "bit vectors"}
+        ran = kernels_run(*pair, EDIT, "myers-words", mode=mode, ties=rng.choice(TIE_RULES))
+        assert ran == {"myers words" if length <= 256 else "myers tiles"}
 
 
 @pytest.mark.parametrize("ties", TIE_RULES)
 @pytest.mark.parametrize("excess", [0, 1, 2, 7, 55, 56, 57])
-def test_the_word_band_proves_no_more_than_it_covers(excess, ties):
+def test_the_myers_band_proves_no_more_than_it_covers(excess, ties):
     """A detour to either side of the band's edge, alone and against a straight way."""
     margin = (56 - excess) // 2
     shared = random_letters(random.Random(excess), 200, "ACGT")
     for detour in range(max(margin - 1, 0), margin + 3):
         pair = "X" * detour + shared, shared + "Y" * (detour + excess)
         for target, query in pair, pair[::-1], (pair[0][::-1], pair[1][::-1]):
-            ran = kernels_run(target, query, EDIT, "word-band", "full", ties=ties)
-            assert (ran == {"word band"}) == (detour <= margin)
+            ran = kernels_run(target, query, EDIT, "myers-band", "full", ties=ties)
+            assert (ran == {"myers band"}) == (detour <= margin)
         # Here the straight way costs as much as the detour, so the tie rule decides.
         for spare in -1, 0, 1:
             run = 2 * detour + spare
             middle = "".join("A" * 4 + letter for letter in shared[: max(run, 0) // 2])
             pair = "A" * detour + middle + "A" * 40, middle + "A" * (40 + detour + excess)
-            kernels_run(*pair, EDIT, "word-band", "full", ties=ties)
-            kernels_run(*pair[::-1], EDIT, "word-band", "full", ties=ties)
+            kernels_run(*pair, EDIT, "myers-band", "full", ties=ties)
+            kernels_run(*pair[::-1], EDIT, "myers-band", "full", ties=ties)
 
 
 @pytest.mark.parametrize("seed", fuzz_seeds(6))
-def test_the_sliding_word_gives_a_real_floor(seed):
+def test_the_sliding_word_gives_a_real_bound(seed):
     rng = random.Random(seed)
     for _ in range(12):
         target = random_letters(rng, rng.randint(1000, 3000), rng.choice(["AC", "ACGT"]))
@@ -71,14 +71,14 @@ def test_the_sliding_word_gives_a_real_floor(seed):
         at = rng.choice([0, len(query), rng.randrange(len(query))])
         pair = [target, query[:at] + random_letters(rng, rng.choice([0, 20, 70, 300])) + query[at:]]
         rng.shuffle(pair)
-        for kernel in "auto", "hand-over", "squares":
+        for kernel in "auto", "hand-over", "myers-blocks":
             kernels_run(*pair, EDIT, kernel, "full", ties=rng.choice(TIE_RULES))
 
 
 @pytest.mark.parametrize("ties", TIE_RULES)
 @pytest.mark.parametrize("alphabet", ["AC", "ACGT", "ACGTN", AMINO_ACIDS, "AZ09~#"])
-def test_squares_keep_every_optimal_path(ties, alphabet):
-    """A floor at the very score makes the band as narrow as it can be, and gaps hug its edge."""
+def test_myers_blocks_keep_every_optimal_path(ties, alphabet):
+    """A bound at the very score makes the band as narrow as it can be, and gaps hug its edge."""
     rng, encoder = random.Random(ties + alphabet), Encoder(EDIT)
     for _ in range(40):
         lengths = [rng.choice([0, 0, 1, 63, 64, 65, 128, 191, 192, 700]) for _ in range(3)]
@@ -88,11 +88,14 @@ def test_squares_keep_every_optimal_path(ties, alphabet):
         rng.shuffle(pair)
         codes = [encoder.encode(letters, "sequence") for letters in pair]
         expected = NativeEngine(Options(ties=ties).task(EDIT), kernel="full").align(*codes, QUIET)
-        for floor, level in product([None, expected.score, expected.score + 1], levels()):
-            task, tally = Options(ties=ties, min_score=floor).task(EDIT), Tally()
-            found = NativeEngine(task, level, "squares").align(*codes, tally)
-            assert found == (None if floor == expected.score + 1 else expected), (pair, floor)
-            assert "squares" in tally.cells
+        for min_score, level in product([None, expected.score, expected.score + 1], levels()):
+            task, tally = Options(ties=ties, min_score=min_score).task(EDIT), Tally()
+            found = NativeEngine(task, level, "myers-blocks").align(*codes, tally)
+            assert found == (None if min_score == expected.score + 1 else expected), (
+                pair,
+                min_score,
+            )
+            assert "myers blocks" in tally.cells
 
 
 @pytest.mark.parametrize(("match", "bits"), [(1, 8), (7, 8), (100, 16)])

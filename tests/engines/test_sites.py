@@ -73,7 +73,7 @@ def test_every_filter_gives_the_definitions_sites(length, seed):
 @needs_core
 @pytest.mark.parametrize(("length", "limit"), [(13, 3), (16, 1), (32, 9), (32, 16), (70, 10)])
 def test_the_widest_and_narrowest_sites_at_every_place_in_a_lane(length, limit):
-    """They reach back furthest, and move the end furthest from where a piece would put it."""
+    """They reach back furthest, and move the end furthest from where a seed would put it."""
     query = random_letters(random.Random(length), length, "ABCDEFG")
     sites = [
         query[:at] + text + query[at + drop :]
@@ -121,7 +121,7 @@ def test_sites_packed_across_many_tiles(length, limit, level):
         assert found_sites(NativeSiteEngine(task, level), targets) == expected
 
 
-def test_a_valley_longer_than_a_tile_is_one_site():
+def test_a_local_minimum_longer_than_a_tile_is_one_site():
     for engine in engines(site_task(["AAAAAAAAAC"], 1))[HAS_CORE:]:
         target = "G" + "A" * (140_000 if HAS_CORE else 140)
         assert found_sites(engine, [target]) == [(0, 0, 1, 11, 1, "9=1X")]

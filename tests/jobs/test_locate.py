@@ -151,8 +151,8 @@ def test_a_bad_letter_of_a_target_is_placed():
     assert (caught.value.role, caught.value.index, caught.value.position) == ("target", 1, 80)
 
 
-def test_a_valley_round_the_origin_gives_its_site_in_order(monkeypatch):
-    # The valley starts at the circle's last letter, and is free of gaps only after the origin.
+def test_a_local_minimum_round_the_origin_gives_its_site_in_order(monkeypatch):
+    # The minimum starts at the circle's last letter, and is free of gaps only after the origin.
     circle = "AGGCCGCA" + "ATGTCC" * 40 + "GCGGAG"
     whole = sites([circle] * 2, "ATGT", 2, strand="forward", circular=True)
     assert whole[:2] == [(0, "+", "1=1X1=1X"), (8, "+", "4=")]

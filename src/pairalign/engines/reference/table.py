@@ -6,7 +6,7 @@ With i target letters and j query letters used, and a gap of k letters costing o
     insertion[i][j] = max over k < j of best[i][k] - open - (j - k) * extend
     best[i][j]      = max(best[i-1][j-1] + pair(i, j), deletion[i][j], insertion[i][j])
 
-A cell where an alignment may start is at least 0, less any price. Modes differ only in where
+A cell where an alignment may start is at least 0, less any penalty. Modes differ only in where
 alignments may start and end. Two-piece gaps have one `deletion` and one `insertion` for each
 piece. A gap along an edge of the table is an end gap, and may have its own `open` and `extend`.
 """
@@ -62,7 +62,7 @@ class Table:
         for j, gaps in self._edge_columns.items():
             by_column[:, :, j] = np.transpose(gaps)
         self.deletion_open, self.deletion_extend = by_column
-        """[piece, j]: the price of a deletion in each column."""
+        """[piece, j]: the penalty of a deletion in each column."""
         self._along = {
             gaps: (pieces[:, :1], pieces[:, 1:] * np.arange(len(query) + 1))
             for gaps in (scaled.gaps, *self._edge_rows.values())
@@ -79,20 +79,20 @@ class Table:
     def _edges(
         self, start: Gap | None, end: Gap | None, last: int, length: int
     ) -> dict[int, tuple[Gap, ...]]:
-        """The pieces that price a gap along each of two opposite edges, of `length` letters."""
+        """The pieces that penalty a gap along each of two opposite edges, of `length` letters."""
         usual = self.scaled.gaps
         first, second = ((own,) * len(usual) if own else usual for own in (start, end))
         if last == 0:
-            # Against an empty sequence the one gap is at both ends, and has the lower price.
+            # Against an empty sequence the one gap is at both ends, and has the lower penalty.
             return {0: min(first, second, key=lambda gaps: gap_cost(gaps, length))}
         return {0: first, last: second}
 
     def deletion_gaps(self, j: int) -> tuple[Gap, ...]:
-        """The pieces that price a deletion in column `j`."""
+        """The pieces that penalty a deletion in column `j`."""
         return self._edge_columns.get(j, self.scaled.gaps)
 
     def insertion_gaps(self, i: int) -> tuple[Gap, ...]:
-        """The pieces that price an insertion in row `i`."""
+        """The pieces that penalty an insertion in row `i`."""
         return self._edge_rows.get(i, self.scaled.gaps)
 
     def starts(self, i: int) -> range:
@@ -105,14 +105,14 @@ class Table:
 
     def start_scores(self, i: int) -> NDArray[np.int64]:
         """What an alignment has scored on starting in each of `starts(i)`."""
-        scores = np.full(len(self.starts(i)), -self.boundary.start_price)
+        scores = np.full(len(self.starts(i)), -self.boundary.start_penalty)
         scores[: len(self._free_starts(i))] = 0
         return scores
 
     def end_scores(self, row: Row) -> NDArray[np.int64]:
         """What an alignment scores by ending in each of the row's `ends`."""
-        scores = row.best[self.ends(row.i).start :] - self.boundary.end_price
-        scores[len(scores) - len(self._free_ends(row.i)) :] += self.boundary.end_price
+        scores = row.best[self.ends(row.i).start :] - self.boundary.end_penalty
+        scores[len(scores) - len(self._free_ends(row.i)) :] += self.boundary.end_penalty
         return scores
 
     def _free_starts(self, i: int) -> range:

@@ -1,4 +1,4 @@
-"""The core's search for sites, and the choice of the pieces that its filter looks for."""
+"""The core's search for sites, and the choice of the seeds that its filter looks for."""
 
 import math
 from functools import lru_cache
@@ -11,21 +11,21 @@ from pairalign.engines.native import current_level
 from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
 from pairalign.monitor import Monitor
 
-_PIECE_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
-"""What the filter spends on each letter of a target, by the most letters that a piece may have."""
+_SEED_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
+"""What the filter spends on each letter of a target, by the most letters that a seed may have."""
 _WORD_CYCLES = 16
 _HIT_CYCLES = 150
 """What 64 rows of the table cost for each letter, and what a hit costs besides. All are rough
 figures in cycles, from profiles of the benchmark's `patterns` rows at other lengths and limits."""
 
 _ENDS_IN_HIT = 8
-"""As in core/kernels/sites.hpp."""
+"""As in core/kernels/myers_filter.hpp."""
 
 _BITS_FOR_INDELS = 0.3
 """How much likelier an edit of any kind is than a mismatch, from counting hits in random text."""
 
 
-class Piece(NamedTuple):
+class Seed(NamedTuple):
     """Consecutive letters of a pattern, and the edits that they may have."""
 
     start: int
@@ -34,10 +34,10 @@ class Piece(NamedTuple):
 
 
 class NativeSiteEngine(SiteEngine):
-    """Tests name a `level`, and `plans` to overrule the choice of each pattern's pieces."""
+    """Tests name a `level`, and `plans` to overrule the choice of each pattern's seeds."""
 
     def __init__(
-        self, task: SiteTask, level: str | None = None, plans: list[list[Piece]] | None = None
+        self, task: SiteTask, level: str | None = None, plans: list[list[Seed]] | None = None
     ) -> None:
         if plans is None:
             bits = np.rint(-4 * np.log2(task.chances)).astype(np.uint8).tobytes().ljust(256, b"\0")
@@ -65,8 +65,8 @@ class NativeSiteEngine(SiteEngine):
         return found and Sites._make([*found[0], np.frombuffer(found[1], np.uint32)])
 
 
-def cut(information: bytes, limit: int, count: int, longest: int) -> list[Piece]:
-    """So many pieces that do not overlap, each the most telling of its share of the pattern.
+def cut(information: bytes, limit: int, count: int, longest: int) -> list[Seed]:
+    """So many seeds that do not overlap, each the most telling of its share of the pattern.
 
     An alignment with `limit` edits leaves one of them at most `limit // count`.
     """
@@ -74,16 +74,16 @@ def cut(information: bytes, limit: int, count: int, longest: int) -> list[Piece]
     length = min(share, longest)
     sums = np.cumsum([0, *information])
     within = (sums[length:] - sums[:-length])[::-1]
-    pieces = []
+    seeds = []
     for number in range(count):  # From the last, as a hit there gives the site's end itself.
         skipped = number * share + int(within[number * share :][: share - length + 1].argmax())
-        pieces.append(Piece(len(information) - length - skipped, length, limit // count))
-    return pieces
+        seeds.append(Seed(len(information) - length - skipped, length, limit // count))
+    return seeds
 
 
 @lru_cache(maxsize=1024)
-def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
-    """The pieces that should be quickest on a random target; none, to examine every end.
+def _plan(information: bytes, limit: int, indels: bool) -> list[Seed]:
+    """The seeds that should be quickest on a random target; none, to examine every end.
 
     `information` says how much each letter tells, in quarters of a bit.
     """
@@ -94,18 +94,18 @@ def _plan(information: bytes, limit: int, indels: bool) -> list[Piece]:
     else:
         letter = _WORD_CYCLES + 4 * limit
         hit = _HIT_CYCLES + letter * _ENDS_IN_HIT
-    best: tuple[float, list[Piece]] = letter, []
-    for longest, cycles in _PIECE_CYCLES.items():
+    best: tuple[float, list[Seed]] = letter, []
+    for longest, cycles in _SEED_CYCLES.items():
         for count in sorted({limit // (edits + 1) + 1 for edits in range(longest * 2 // 3)}):
             if count * cycles < best[0] and limit // count < min(longest, length // count):
-                pieces = cut(information, limit, count, longest)
-                hits = sum(_hit_rate(information, piece) for piece in pieces)
-                best = min(best, (count * cycles + hits * hit, pieces))
+                seeds = cut(information, limit, count, longest)
+                hits = sum(_hit_rate(information, seed) for seed in seeds)
+                best = min(best, (count * cycles + hits * hit, seeds))
     return best[1]
 
 
-def _hit_rate(information: bytes, piece: Piece) -> float:
-    """About how often a piece hits by chance: its edits choose places, and the rest must match."""
-    start, length, limit = piece
+def _hit_rate(information: bytes, seed: Seed) -> float:
+    """About how often a seed hits by chance: its edits choose places, and the rest must match."""
+    start, length, limit = seed
     bits = sum(information[start : start + length]) / 4 * (length - limit) / length
     return float(math.comb(length, limit) * 2 ** (_BITS_FOR_INDELS * limit - bits))

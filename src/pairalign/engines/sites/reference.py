@@ -1,12 +1,13 @@
 """What a site is, in NumPy.
 
-Let d(e) be the fewest edits between the query and a stretch of the target that ends at e. A valley
-is a run of equal d(e), within the limit, with a higher value or the target's end on each side.
-Every exact occurrence is a site. Every other valley gives one: the end whose `left` alignment has
-the fewest gap letters, then the first. Without indels, every place within the limit is a site.
+Let d(e) be the fewest edits between the query and a stretch of the target that ends at e. A local
+minimum is a run of equal d(e), within the limit, with a higher value or the target's end on each
+side. Every exact occurrence is a site. Every other local minimum gives one: the end whose `left`
+alignment has the fewest gap letters, then the first. Without indels, every place within the limit
+is a site.
 
 A circle has no ends: it is searched as if it went on for ever, and a site that is longer than the
-circle is dropped. If d never changes on it, that is one valley.
+circle is dropped. If d never changes on it, that is one local minimum.
 """
 
 from collections.abc import Iterator
@@ -62,14 +63,14 @@ class _Pair:
         self._target: Codes = np.frombuffer(target, np.uint8)
         self._origin = 0
         if circular and target:
-            # Room for an alignment before the origin, and for a valley to run on after a turn.
+            # Room for an alignment before the origin, and for a minimum to run on after a turn.
             self._origin = len(pattern) + task.limit
             places = np.arange(-self._origin, 2 * len(target) + 1)
             self._target = self._target[places % len(target)]
 
     def sites(self) -> Iterator[tuple[int, str]]:
         """The start of each site, and its alignment as an operation for each column."""
-        for end, moves in self._valleys() if self._task.indels else self._gapless():
+        for end, moves in self._local_minima() if self._task.indels else self._gapless():
             if _span(moves) <= self._size:
                 yield (end - _span(moves) - self._origin) % self._size, moves
 
@@ -85,19 +86,19 @@ class _Pair:
             wrong = self._differs[np.arange(length), self._target[start : start + length]]
             yield start + length, "".join("=X"[column] for column in wrong.tolist())
 
-    def _valleys(self) -> Iterator[tuple[int, str]]:
+    def _local_minima(self) -> Iterator[tuple[int, str]]:
         d = np.append(np.minimum(self._distances(), self._task.limit + 1), _FAR)
         first, last = self._origin + 1, self._origin + self._size
         for end in (first + np.flatnonzero(d[first : last + 1] == 0)).tolist():
             yield end, "=" * len(self._differs)
         changes = 1 + np.flatnonzero(np.diff(d))
         starts, stops = changes[:-1], changes[1:]
-        is_valley = (d[starts] < d[starts - 1]) & (d[starts] < d[stops])
-        is_valley &= (first <= starts) & (starts <= last)
-        valleys = list(zip(starts[is_valley].tolist(), stops[is_valley].tolist(), strict=True))
+        is_minimum = (d[starts] < d[starts - 1]) & (d[starts] < d[stops])
+        is_minimum &= (first <= starts) & (starts <= last)
+        minima = list(zip(starts[is_minimum].tolist(), stops[is_minimum].tolist(), strict=True))
         if self._circular and self._size and (d[first : last + 1] == d[first]).all():
-            valleys = [(first, last + 1)]
-        for start, stop in valleys:
+            minima = [(first, last + 1)]
+        for start, stop in minima:
             if 0 < d[start] <= self._task.limit:
                 ends = ((end, self._left_path(end, int(d[start]))) for end in range(start, stop))
                 yield min(ends, key=lambda site: site[1].count("I") + site[1].count("D"))

@@ -1,6 +1,6 @@
 """The sites of a circle that is searched in stretches, which must wait for the last of them.
 
-A valley that runs round the origin is found last, but its site may be among the first.
+A local minimum that runs round the origin is found last, but its site may be among the first.
 """
 
 import pickle

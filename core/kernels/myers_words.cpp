@@ -2,13 +2,13 @@
 // up. Each letter of the other sequence gives a line of the table. For a longer pair, one word
 // slides down a band: a fixed one that proves its answer, or one that follows the cheapest cells.
 //
-// Recurrence. That of bit_vectors.cpp, with "row" read as a place in the words and "column" as a
+// Recurrence. That of myers_tiles.cpp, with "row" read as a place in the words and "column" as a
 // line. It keeps `stays`, the complement of `grows`, which shortens the chain from line to line.
 //
 // No overflow: there are only bits.
 //
 // Tie rule. As for bit vectors. The end is the first best cell by row and then column.
-#include "kernels/words.hpp"
+#include "kernels/myers_words.hpp"
 
 #include "kernels/vectors.hpp"
 
@@ -247,9 +247,9 @@ class Window {
   Line<1> line_;
   Index top_ = 0, at_top_ = 0;
 };
-static_assert(kWordBand == kLettersPerWord - Window::kStep);
+static_assert(kMyersBand == kLettersPerWord - Window::kStep);
 
-// The window covers the diagonals from `highest` - kWordBand to `highest`.
+// The window covers the diagonals from `highest` - kMyersBand to `highest`.
 struct BandCells {
   Index top_at(Index column) const {
     return std::max<Index>((column & -Window::kStep) - highest, 0);
@@ -263,9 +263,9 @@ struct BandCells {
 
 }  // namespace
 
-std::optional<Path> word_band(const ScaledScoring& scoring, const Options& options,
-                              const Pair& pair, bool trace, Progress& progress) {
-  const Index excess = pair.columns - pair.rows, margin = (kWordBand - std::abs(excess)) / 2;
+std::optional<Path> myers_band(const ScaledScoring& scoring, const Options& options,
+                               const Pair& pair, bool trace, Progress& progress) {
+  const Index excess = pair.columns - pair.rows, margin = (kMyersBand - std::abs(excess)) / 2;
   // A path that leaves the band goes one diagonal past the margin and comes back, so it costs more
   // than this. A best path within it therefore has all its ties in the band too.
   const Index most = std::abs(excess) + 2 * margin + 1;
@@ -279,7 +279,7 @@ std::optional<Path> word_band(const ScaledScoring& scoring, const Options& optio
     window.advance(from, &recorded[trace * from], trace);
     cost = window.cost(std::max<Index>(std::min(from + Window::kStep, pair.columns) - excess, 0));
   }
-  progress.add_cells("word band", from * kLettersPerWord);
+  progress.add_cells("myers band", from * kLettersPerWord);
   if (cost > most) return std::nullopt;
   const End end{cost * scoring.mismatch, pair.rows, pair.columns};
   if (end.score < options.min_score) return Path{};
@@ -290,7 +290,7 @@ std::optional<Path> word_band(const ScaledScoring& scoring, const Options& optio
   return traceback.finish();
 }
 
-std::optional<Index> edits_at_most(const Pair& pair, Index columns, Progress& progress) {
+std::optional<Index> myers_bound(const Pair& pair, Index columns, Progress& progress) {
   // Unrelated DNA costs over half an edit a letter, so a dearer stretch has lost the path.
   constexpr Index kStretch = 256, kDearestStretch = 110;
   constexpr Index kRowsAbove = (kLettersPerWord - Window::kStep) / 2;
@@ -304,16 +304,16 @@ std::optional<Index> edits_at_most(const Pair& pair, Index columns, Progress& pr
       wanted = std::min(window.cheapest_row() + Window::kStep - kRowsAbove, pair.rows);
       window.advance(from, &ignored, 0);
     }
-    progress.add_cells("word band", (last - first) * kLettersPerWord);
+    progress.add_cells("myers band", (last - first) * kLettersPerWord);
     const Index cost = window.cost(window.cheapest_row());
     if (cost - std::exchange(before, cost) > kDearestStretch) return std::nullopt;
   }
   return window.cost(columns < pair.columns ? window.cheapest_row() : pair.rows);
 }
 
-Path words(const ScaledScoring& scoring, const Options& options, const Pair& pair, bool trace,
-           Progress& progress) {
-  progress.add_cells("words", pair.rows * pair.columns);
+Path myers_words(const ScaledScoring& scoring, const Options& options, const Pair& pair, bool trace,
+                 Progress& progress) {
+  progress.add_cells("myers words", pair.rows * pair.columns);
   if (trace || !pair.free.none()) return with_ends(scoring, options, pair, trace);
   const Score score = distance(pair) * scoring.mismatch;
   return {score < options.min_score ? kRejected : score, {}};

@@ -1,4 +1,4 @@
-// The filter that runs before the search for sites: where does a piece of a pattern nearly occur?
+// The filter that runs before the search for sites: where does a seed of a pattern nearly occur?
 #pragma once
 
 #include "model/types.hpp"
@@ -10,7 +10,7 @@ namespace pairalign {
 constexpr int kLetterClasses = 8;
 
 // Consecutive letters of a query, and the edits that they may have.
-struct Piece {
+struct PatternSeed {
   static constexpr int kMostWords = 8, kLongest = 32 * kMostWords;
 
   int words() const { return (length + 31) / 32; }
@@ -30,14 +30,14 @@ struct Stretches {
 
   std::int16_t* rows;
   Index length;
-  Index warm_up;  // At least any piece's length plus its limit.
+  Index warm_up;  // At least any seed's length plus its limit.
 };
 
 // Fills the rows from `codes`, before which `warm_up` bytes must be readable.
 using SpreadText = void(const Code* codes, Stretches text);
 
-// Writes, in no order, each multiple h of kHit such that the piece is within its limit of a
+// Writes, in no order, each multiple h of kHit such that the seed is within its limit of a
 // stretch of the text whose last letter is in [h, h + kHit). Returns their number.
-using FindPiece = Index(Stretches text, const Piece& piece, Index* hits);
+using MyersFilter = Index(Stretches text, const PatternSeed& seed, Index* hits);
 
 }  // namespace pairalign

@@ -6,13 +6,13 @@
 
 namespace pairalign {
 
-class Valleys {
+class LocalMinima {
  public:
-  Valleys(Index limit, bool indels, Sites& sites, Progress& progress)
+  LocalMinima(Index limit, bool indels, Sites& sites, Progress& progress)
       : limit_(limit), indels_(indels), sites_(sites), progress_(progress) {}
 
-  // Adds the sites whose valley begins at an end from `first` to `last`, following it past `last`
-  // if need be. So ranges that do not overlap give each site once, wherever they are cut.
+  // Adds the sites whose local minimum begins at an end from `first` to `last`, following it past
+  // `last` if need be. So ranges that do not overlap give each site once, wherever they are cut.
   // The caller fills in the sites' target and pattern.
   void find(const Target& target, const Pattern& pattern, Index first, Index last);
 

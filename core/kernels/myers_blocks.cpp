@@ -1,21 +1,21 @@
 // Unit costs in global mode, for a long pair whose cost has a known bound. The table is cut into
-// squares of 64 by 64. Those on one antidiagonal do not depend on one another, so each takes a
+// blocks of 64 by 64. Those on one antidiagonal do not depend on one another, so each takes a
 // lane, and the band can follow the diagonal more closely than a strip of tiles does.
 //
-// Recurrence. That of words.cpp. A square's left edge is two words, `rises` and `falls`, and so is
-// its top edge, `stays` and `shrinks`, with the first column in the highest bit.
+// Recurrence. That of myers_words.cpp. A block's left edge is two words, `rises` and `falls`, and
+// so is its top edge, `stays` and `shrinks`, with the first column in the highest bit.
 //
 // The band. The edges between one antidiagonal and the next form a staircase. A step along it
 // changes the cost by at most one, and the gap that is still needed by exactly one. So their sum
-// never rises towards the last cell's diagonal, and one corner tells whether a square at either end
-// can hold a path within the bound. An edge that no square has made is a gap, so every cost is that
+// never rises towards the last cell's diagonal, and one corner tells whether a block at either end
+// can hold a path within the bound. An edge that no block has made is a gap, so every cost is that
 // of a real path.
 //
 // No overflow: there are only bits.
 //
-// Tie rule. As for bit vectors. Every optimal path is in the band. The edges are kept, and the
-// traceback fills again the squares that it meets.
-#include "kernels/squares.hpp"
+// Tie rule. As in myers_tiles.cpp. Every optimal path is in the band. The edges are kept, and the
+// traceback fills again the blocks that it meets.
+#include "kernels/myers_blocks.hpp"
 
 #include <stdexcept>
 
@@ -28,7 +28,7 @@ namespace {
 using Word = std::uint64_t;
 using Words = Vector<Word>;
 constexpr int kWidth = kLanes<Word>, kMostPlanes = 8;
-constexpr Index kSide = kSquareSide;
+constexpr Index kSide = kBlockSide;
 
 Word reversed(Word word) {
   word = __builtin_bswap64(word);
@@ -47,11 +47,11 @@ PAIRALIGN_INLINE Word lacking(int plane, const Code* codes) {
   return found;
 }
 
-// A word for each square along one side of the table, in planes `stride` apart: the two words of
+// A word for each block along one side of the table, in planes `stride` apart: the two words of
 // its edge, and then one for each bit of its letters.
 struct Side {
   PAIRALIGN_INLINE Word* plane(int number) const { return first + number * stride; }
-  PAIRALIGN_INLINE Side from(Index square) const { return {first + square, stride}; }
+  PAIRALIGN_INLINE Side from(Index block) const { return {first + block, stride}; }
   Word* first;
   Index stride;
 };
@@ -60,7 +60,7 @@ struct Recorded {
   Word level[kWidth], rises[kWidth], stays[kWidth];
 };
 
-// Moves the edges of kVectors vectors of squares on by `columns`.
+// Moves the edges of kVectors vectors of blocks on by `columns`.
 template <int kPlanes, int kVectors, bool kRecord>
 [[gnu::noinline]] void fill(Side left, Side top, Index columns, Recorded* recorded) {
   Words edges[kVectors][4], target[kVectors][kPlanes], query[kVectors][kPlanes];
@@ -103,10 +103,10 @@ template <int kPlanes, int kVectors, bool kRecord>
   }
 }
 
-// Square (a, b) has the rows after 64a and the columns after 64b, and lies on antidiagonal a + b.
-class Squares {
+// Block (a, b) has the rows after 64a and the columns after 64b, and lies on antidiagonal a + b.
+class Blocks {
  public:
-  Squares(const Pair& pair, Index edits, bool trace)
+  Blocks(const Pair& pair, Index edits, bool trace)
       : pair_(pair),
         edits_(edits),
         down_((pair.rows + kSide - 1) / kSide),
@@ -118,7 +118,7 @@ class Squares {
         words_((2 + planes_) * (down_ + across_ + 2 * kWidth + 2)),
         left_{words_.data(), down_ + kWidth + 1},
         top_{left_.plane(2 + planes_) + 1, across_ + kWidth + 1},
-        kept_(trace ? bytes_in_squares(pair.rows, pair.columns, edits) / sizeof(Edges) : 0),
+        kept_(trace ? bytes_in_blocks(pair.rows, pair.columns, edits) / sizeof(Edges) : 0),
         spans_(trace ? down_ + across_ : 0) {
     std::fill(left_.first, top_.plane(2 + planes_) - 1, 0);
     for (int p = 0; p < planes_; ++p) {
@@ -133,7 +133,7 @@ class Squares {
   Index fill_band(Progress& progress) {
     const Index goal = pair_.columns - pair_.rows;
     const Fill chosen = choose<false>();
-    // The squares at the ends of the band, and the costs of their top left corners.
+    // The blocks at the ends of the band, and the costs of their top left corners.
     Index first = 0, last = 0, at_first = 0, at_last = 0, count = 0;
     for (Index d = 0;; ++d) {
       top(d - first).plane(0)[0] = top(d - first).plane(1)[0] = 0;
@@ -158,7 +158,7 @@ class Squares {
                             top(d - a).plane(1)[0]};
         }
       }
-      progress.add_cells("squares", (last - first + 1) * kSide * kSide);
+      progress.add_cells("myers blocks", (last - first + 1) * kSide * kSide);
       if (d == down_ + across_ - 2) {
         const Index columns = pair_.columns - (across_ - 1) * kSide;
         const Index cost = at_first + growth(across_ - 1, columns);
@@ -177,17 +177,17 @@ class Squares {
 
   void trace_back(Traceback& traceback, bool gap_first) const {
     Recorded recorded[kSide];
-    Square held[kWidth];
+    Block held[kWidth];
     int lane = kWidth;
     const auto skip_matches = [&] {
       const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
       if (!gap_first) traceback.take('=', matching_backwards(target, query));
     };
     for (skip_matches(); traceback.i > 0 && traceback.j > 0;) {
-      const Square square = square_of(traceback.i, traceback.j);
-      while (lane < kWidth && held[lane] != square) ++lane;
+      const Block block = block_of(traceback.i, traceback.j);
+      while (lane < kWidth && held[lane] != block) ++lane;
       if (lane == kWidth) record_ahead(traceback.i, traceback.j, held, recorded), lane = 0;
-      const Index top_row = square.first * kSide + 1, first_column = square.second * kSide + 1;
+      const Index top_row = block.first * kSide + 1, first_column = block.second * kSide + 1;
       for (; traceback.i >= top_row && traceback.j >= first_column; skip_matches()) {
         const Recorded& column = recorded[traceback.j - first_column];
         const Index row = traceback.i - top_row;
@@ -199,11 +199,11 @@ class Squares {
 
  private:
   using Fill = void (*)(Side, Side, Index, Recorded*);
-  using Square = std::pair<Index, Index>;
+  using Block = std::pair<Index, Index>;
   struct Edges {
     Word rises, falls, stays, shrinks;
   };
-  // The band on one antidiagonal. Square a of it is kept at offset + a.
+  // The band on one antidiagonal. Block a of it is kept at offset + a.
   struct Span {
     Index offset;
     std::int32_t first, last;
@@ -215,7 +215,7 @@ class Squares {
     return planes_ == 5 ? fill<5, 1, kRecord> : fill<kMostPlanes, 1, kRecord>;
   }
 
-  static Square square_of(Index i, Index j) { return {(i - 1) / kSide, (j - 1) / kSide}; }
+  static Block block_of(Index i, Index j) { return {(i - 1) / kSide, (j - 1) / kSide}; }
 
   // Columns are held last first, so that an antidiagonal's lie side by side as its rows do.
   PAIRALIGN_INLINE Side left(Index a) const { return left_.from(a); }
@@ -231,25 +231,25 @@ class Squares {
            __builtin_popcountll(top(b).plane(1)[0] >> (kSide - columns));
   }
 
-  const Edges* edges_of(Square square) const {
-    const Span& span = spans_[square.first + square.second];
-    const bool is_kept = span.first <= square.first && square.first <= span.last;
-    return is_kept ? &kept_[span.offset + square.first] : nullptr;
+  const Edges* edges_of(Block block) const {
+    const Span& span = spans_[block.first + block.second];
+    const bool is_kept = span.first <= block.first && block.first <= span.last;
+    return is_kept ? &kept_[span.offset + block.first] : nullptr;
   }
 
-  // Records the squares that the diagonal of cell (i, j) goes back through.
-  void record_ahead(Index i, Index j, Square* held, Recorded* recorded) const {
-    if (!edges_of(square_of(i, j))) throw std::logic_error("pairalign: the path left its squares");
+  // Records the blocks that the diagonal of cell (i, j) goes back through.
+  void record_ahead(Index i, Index j, Block* held, Recorded* recorded) const {
+    if (!edges_of(block_of(i, j))) throw std::logic_error("pairalign: the path left its blocks");
     Word lefts[2 + kMostPlanes][kWidth], tops[2 + kMostPlanes][kWidth];
     for (int lane = 0; lane < kWidth; ++lane) {
-      const auto [a, b] = held[lane] = square_of(i, j);
+      const auto [a, b] = held[lane] = block_of(i, j);
       const Edges& edges = *edges_of(held[lane]);
       lefts[0][lane] = edges.rises, lefts[1][lane] = edges.falls;
       tops[0][lane] = edges.stays, tops[1][lane] = edges.shrinks;
       for (int p = 2; p < 2 + planes_; ++p)
         lefts[p][lane] = left(a).plane(p)[0], tops[p][lane] = top(b).plane(p)[0];
       const Index back = std::min(i - a * kSide, j - b * kSide);
-      if (back < std::min(i, j) && edges_of(square_of(i - back, j - back))) i -= back, j -= back;
+      if (back < std::min(i, j) && edges_of(block_of(i - back, j - back))) i -= back, j -= back;
     }
     choose<true>()({lefts[0], kWidth}, {tops[0], kWidth}, kSide, recorded);
   }
@@ -265,9 +265,9 @@ class Squares {
 
 }  // namespace
 
-Path squares(const ScaledScoring& scoring, const Options& options, const Pair& pair, Index edits,
-             bool trace, Progress& progress) {
-  Squares table(pair, edits, trace);
+Path myers_blocks(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+                  Index edits, bool trace, Progress& progress) {
+  Blocks table(pair, edits, trace);
   const Index cost = table.fill_band(progress);
   const End end{cost * scoring.mismatch, pair.rows, pair.columns};
   if (cost > edits || end.score < options.min_score) return {};

@@ -1,4 +1,4 @@
-// d(e) comes from Myers's bit vectors, as in kernels/sites.cpp but for the whole query. An
+// d(e) comes from Myers's bit vectors, as in kernels/myers_filter.cpp but for the whole query. An
 // alignment within the limit uses at most length + limit letters of the target, so after that many
 // d(e) is exact wherever it is within the limit. Larger values all count as limit + 1.
 //
@@ -6,7 +6,7 @@
 // vectors before the end are kept, and answer. A longer one would take too much memory, and has
 // wavefronts: how far along each diagonal D stays at most s, which is enough as D never falls along
 // one. Their entries are positions in the query, which fit 32 bits.
-#include "sites/valleys.hpp"
+#include "sites/local_minima.hpp"
 
 #include <limits>
 
@@ -32,7 +32,7 @@ inline int advance(std::uint64_t& up, std::uint64_t& down, std::uint64_t matches
 
 }  // namespace
 
-class Valleys::OneWord {
+class LocalMinima::OneWord {
  public:
   explicit OneWord(const Pattern& pattern)
       : bits_(pattern.bits(0)), word_{~std::uint64_t{0} << pattern.padding, 0, pattern.length} {}
@@ -47,9 +47,9 @@ class Valleys::OneWord {
 
 // Words in which every cell is past the limit are left out (Ukkonen). The last row that is within
 // it moves down by at most one for each letter.
-class Valleys::ManyWords {
+class LocalMinima::ManyWords {
  public:
-  explicit ManyWords(Valleys& owner)
+  explicit ManyWords(LocalMinima& owner)
       : owner_(owner),
         pattern_(*owner.pattern_),
         last_(std::min((owner.limit_ + pattern_.padding) / 64, pattern_.words - 1)) {
@@ -76,13 +76,13 @@ class Valleys::ManyWords {
   }
 
  private:
-  Valleys& owner_;
+  LocalMinima& owner_;
   const Pattern& pattern_;
   Index last_;
   Word* words_;
 };
 
-void Valleys::find(const Target& target, const Pattern& pattern, Index first, Index last) {
+void LocalMinima::find(const Target& target, const Pattern& pattern, Index first, Index last) {
   target_ = &target, pattern_ = &pattern;
   if (!indels_) {
     for (Index end = first; end <= last; ++end) {
@@ -98,7 +98,7 @@ void Valleys::find(const Target& target, const Pattern& pattern, Index first, In
 }
 
 template <class Column>
-void Valleys::follow(Column column, Index first, Index last) {
+void LocalMinima::follow(Column column, Index first, Index last) {
   const Target target = *target_;
   const Index over = limit_ + 1, size = target.bytes.length;
   const Index start = earliest(first - 1);
@@ -106,7 +106,7 @@ void Valleys::follow(Column column, Index first, Index last) {
   for (Index i = start; i < first - 1; ++i) level = column.next(target[i]);
   level = std::min(level, over);
 
-  // A circle on which d never changes is one valley, which begins at the first end.
+  // A circle on which d never changes is one local minimum, which begins at the first end.
   bool may_be_flat = target.circular && first == 1 && 0 < level && level < over;
   Index begun = 0, end = first;  // `begun` is 0 unless d came down to its level in this range.
   for (; end <= last || begun || may_be_flat; ++end) {
@@ -122,9 +122,9 @@ void Valleys::follow(Column column, Index first, Index last) {
   count((end - start) * std::min<Index>(pattern_->length, 64));
 }
 
-// Of a valley's ends, takes the first of those with the fewest gap letters. A path of pairs alone
-// that is optimal is the tie rule's, since a pair is its first choice at every cell.
-void Valleys::choose(Index first, Index last, Index distance) {
+// Of a local minimum's ends, takes the first of those with the fewest gap letters. A path of pairs
+// alone that is optimal is the tie rule's, since a pair is its first choice at every cell.
+void LocalMinima::choose(Index first, Index last, Index distance) {
   for (Index end = first; end <= last; ++end) {
     if (mismatches(end, distance) == distance) return add_gapless(end, distance);
     count(pattern_->length);
@@ -143,7 +143,7 @@ void Valleys::choose(Index first, Index last, Index distance) {
 }
 
 // The mismatches of the query laid with no gap before `end`, or most + 1 if there are more.
-Index Valleys::mismatches(Index end, Index most) const {
+Index LocalMinima::mismatches(Index end, Index most) const {
   const Index start = end - pattern_->length;
   if (!target_->has_position(start)) return most + 1;
   Index found = 0;
@@ -152,7 +152,7 @@ Index Valleys::mismatches(Index end, Index most) const {
   return found;
 }
 
-void Valleys::add_gapless(Index end, Index distance) {
+void LocalMinima::add_gapless(Index end, Index distance) {
   const Index start = end - pattern_->length;
   runs_.clear();
   if (distance == 0) {
@@ -166,7 +166,7 @@ void Valleys::add_gapless(Index end, Index distance) {
 
 // Front s has the diagonals within distance - s of the end's, as no others can lead there. Each
 // front follows the one before in `fronts_`. Diagonal g holds the cells (g + j, j).
-void Valleys::fill_fronts(Index end, Index distance) {
+void LocalMinima::fill_fronts(Index end, Index distance) {
   const Target& target = *target_;
   const Index length = pattern_->length;
   fronts_.resize((distance + 1) * (distance + 1));
@@ -188,7 +188,7 @@ void Valleys::fill_fronts(Index end, Index distance) {
 }
 
 // Leaves the `left` path to `end` in `runs_`, last run first, and returns its start.
-Index Valleys::trace(Index end, Index distance) {
+Index LocalMinima::trace(Index end, Index distance) {
   const Index length = pattern_->length;
   if (pattern_->words > 1) {
     fill_fronts(end, distance);
@@ -216,7 +216,7 @@ Index Valleys::trace(Index end, Index distance) {
 
 // A match always explains its cell, as no cell is below its diagonal neighbour.
 template <class IsWithin>
-Index Valleys::trace_back(Index i, Index distance, IsWithin is_within) {
+Index LocalMinima::trace_back(Index i, Index distance, IsWithin is_within) {
   runs_.clear();
   for (Index j = pattern_->length; j > 0;) {
     char move = 'I';
@@ -233,18 +233,18 @@ Index Valleys::trace_back(Index i, Index distance, IsWithin is_within) {
 }
 
 // The first letter that an alignment to `end` within the limit can use.
-Index Valleys::earliest(Index end) const {
+Index LocalMinima::earliest(Index end) const {
   const Index start = end - pattern_->length - limit_;
   return target_->has_position(start) ? start : 0;
 }
 
-void Valleys::push(char operation) {
+void LocalMinima::push(char operation) {
   if (runs_.empty() || operation_of(runs_.back()) != operation)
     runs_.push_back(make_run(operation, 0));
   runs_.back() += make_run('=', 1);
 }
 
-void Valleys::add(Index start, Index end, Index distance, const std::vector<Run>& backwards) {
+void LocalMinima::add(Index start, Index end, Index distance, const std::vector<Run>& backwards) {
   if (end - start > target_->bytes.length) return;  // It would use a circle's letter twice.
   const Index first = target_->circular ? target_->wrapped(start) : start;
   sites_.starts.push_back(first);
@@ -254,7 +254,7 @@ void Valleys::add(Index start, Index end, Index distance, const std::vector<Run>
   sites_.runs.insert(sites_.runs.end(), backwards.rbegin(), backwards.rend());
 }
 
-void Valleys::count(Index cells) {
+void LocalMinima::count(Index cells) {
   if ((cells_ += cells) >= kCellsPerReport) progress_.add_cells("sites", std::exchange(cells_, 0));
 }
 

@@ -1,16 +1,16 @@
 // Many pairs at once under unit costs: one in each 16-bit lane, 16 rows to a word, column by
 // column.
 //
-// Recurrence. That of bit_vectors.cpp. The row that leaves one word enters the next, where a cell
+// Recurrence. That of myers_tiles.cpp. The row that leaves one word enters the next, where a cell
 // that shrinks makes the one below it level.
 //
 // The band. A word above the band keeps its bits, so its cells grow by one in each column; a word
 // below keeps those of the first column, which all rise. Both are costs of real paths, so no cell
 // comes out too low, and a cell is exact if one of its best paths stays in the band.
 //
-// No overflow. A cost is at most the sum of two lengths, which kLongestInUnitLanes bounds.
+// No overflow. A cost is at most the sum of two lengths, which kLongestInMyersLanes bounds.
 //
-// Tie rule. As in bit_vectors.cpp, but `level` and `grows` share a word, since no rule asks for
+// Tie rule. As in myers_tiles.cpp, but `level` and `grows` share a word, since no rule asks for
 // both. Ends are taken by row, then column.
 #include "kernels/interleave.hpp"
 #include "kernels/lanes.hpp"
@@ -23,8 +23,8 @@ using Word = std::uint16_t;
 using Bits = Vector<Word>;
 using Number = std::int16_t;
 using Numbers = Vector<Number>;
-constexpr int kWidth = kLanes<Word>, kBits = kRowsPerUnitWord;
-constexpr Number kDearest = 2 * kLongestInUnitLanes + 1;
+constexpr int kWidth = kLanes<Word>, kBits = kRowsPerLaneWord;
+constexpr Number kDearest = 2 * kLongestInMyersLanes + 1;
 
 // Functions of three words, which compilers do not reliably make one instruction.
 #if PAIRALIGN_VECTOR_BYTES == 64
@@ -81,7 +81,7 @@ struct Ends {
 };
 
 // One vector of targets, against one query for all or a query for each.
-class UnitLanes {
+class MyersLanes {
   struct State {
     Bits rises, falls;
     Bits inside, last;  // The rows that the target has, and its last one.
@@ -97,8 +97,8 @@ class UnitLanes {
 
  public:
   // Idle lanes repeat the first lane's length, so that they widen no band.
-  UnitLanes(const ScaledScoring& scoring, const Options& options, const Letters* targets, int count,
-            int alphabet, LaneScratch& scratch)
+  MyersLanes(const ScaledScoring& scoring, const Options& options, const Letters* targets,
+             int count, int alphabet, LaneScratch& scratch)
       : scoring_(scoring),
         options_(options),
         free_(options.boundary.free_ends),
@@ -145,8 +145,9 @@ class UnitLanes {
     }
     const Fill chosen =
         free_.query_end
-            ? (trace ? &UnitLanes::fill<kOwn, true, true> : &UnitLanes::fill<kOwn, false, true>)
-            : (trace ? &UnitLanes::fill<kOwn, true, false> : &UnitLanes::fill<kOwn, false, false>);
+            ? (trace ? &MyersLanes::fill<kOwn, true, true> : &MyersLanes::fill<kOwn, false, true>)
+            : (trace ? &MyersLanes::fill<kOwn, true, false>
+                     : &MyersLanes::fill<kOwn, false, false>);
     const Ends ends = pass(chosen, columns, most_wanted_);
     for (int lane = 0; lane < count_; ++lane) {
       const End end{-unit_ * ends.cost[lane], ends.i[lane], ends.j[lane]};
@@ -167,8 +168,8 @@ class UnitLanes {
     for (int lane = 0; lane < count_; ++lane)
       adjacent &= targets[lane].place == targets[0].place + lane;
     const bool banded = free_.none() && words_ > 2;
-    const Fill chosen = free_.query_end ? &UnitLanes::fill<kShared, false, true>
-                                        : &UnitLanes::fill<kShared, false, false>;
+    const Fill chosen = free_.query_end ? &MyersLanes::fill<kShared, false, true>
+                                        : &MyersLanes::fill<kShared, false, false>;
     band_ = {-kDearest, kDearest, words_};
     Numbers ready[kTogether];
     for (Index q = 0, first_ready = 0, end_ready = 0; q < query_count; ++q) {
@@ -202,7 +203,7 @@ class UnitLanes {
 
  private:
   enum Queries { kOwn, kShared };
-  using Fill = void (UnitLanes::*)(Index, Index);
+  using Fill = void (MyersLanes::*)(Index, Index);
   static constexpr int kTogether = 4;
   static constexpr Index kWordsPerReport = 1 << 16;
   static constexpr int kRowsAhead = 6;  // Rows of scores lie far apart, so they are fetched early.
@@ -242,7 +243,7 @@ class UnitLanes {
   }
 
   // The global costs of kTogether queries of one length. Each alone would wait for its last column.
-  // As in words.cpp, `stayed` is the complement of `grew`.
+  // As in myers_words.cpp, `stayed` is the complement of `grew`.
   [[gnu::noinline]] void in_one_word(const Placed* queries, Numbers* costs) {
     const Index columns = queries->letters.length;
     Bits rises[kTogether], falls[kTogether] = {};
@@ -414,7 +415,7 @@ class UnitLanes {
   }
 
   void report(Progress& progress) {
-    progress.add_cells("bit-vector lanes", std::max<Index>(filled_, 0) * kBits * count_);
+    progress.add_cells("myers lanes", std::max<Index>(filled_, 0) * kBits * count_);
     filled_ = 0;
   }
 
@@ -451,14 +452,14 @@ class UnitLanes {
 
 }  // namespace
 
-void unit_lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group, bool trace,
-                LaneScratch& scratch, Progress& progress) {
-  UnitLanes(scoring, options, group.targets, group.count, group.alphabet, scratch)
+void myers_lanes(const ScaledScoring& scoring, const Options& options, LaneGroup& group, bool trace,
+                 LaneScratch& scratch, Progress& progress) {
+  MyersLanes(scoring, options, group.targets, group.count, group.alphabet, scratch)
       .run(group, trace, progress);
 }
 
-void unit_grid(const ScaledScoring& scoring, const Options& options, const LaneGrid& grid,
-               LaneScratch& scratch, Progress& progress) {
+void myers_grid(const ScaledScoring& scoring, const Options& options, const LaneGrid& grid,
+                LaneScratch& scratch, Progress& progress) {
   // Enough queries to repay preparing the targets, and few enough that their scores stay cached.
   constexpr Index kQueriesAtOnce = 256;
   Index guess = kBits;
@@ -467,7 +468,7 @@ void unit_grid(const ScaledScoring& scoring, const Options& options, const LaneG
       const int count = static_cast<int>(std::min<Index>(grid.target_count - t, kWidth));
       Letters targets[kWidth];
       for (int lane = 0; lane < count; ++lane) targets[lane] = grid.targets[t + lane].letters;
-      UnitLanes(scoring, options, targets, count, grid.alphabet, scratch)
+      MyersLanes(scoring, options, targets, count, grid.alphabet, scratch)
           .run(grid, grid.targets + t, grid.queries + q,
                std::min(grid.query_count - q, kQueriesAtOnce), guess, progress);
     }

@@ -38,7 +38,7 @@ PAIRALIGN_INLINE Vector<std::uint64_t> or_neither(Vector<std::uint64_t> a, Vecto
 
 // A Rule for staggered.hpp. Letters are compared a bit at a time, and a code has kPlanes bits.
 template <int kPlanes>
-class BitVectors {
+class MyersTiles {
  public:
   using T = std::uint64_t;
   using Stored = std::uint8_t;
@@ -64,7 +64,7 @@ class BitVectors {
     Buffer<std::int8_t> query;  // [plane][t]: all ones if lane 0's letter at step t lacks the bit.
   };
 
-  explicit BitVectors(const Shared& shared) : shared_(shared) {}
+  explicit MyersTiles(const Shared& shared) : shared_(shared) {}
 
   void begin(const Code* target, int rows, const Score* left, T (*right)[kRight][kWidth]) {
     for (int first = 0; first < rows; first += 64) {
@@ -91,7 +91,7 @@ class BitVectors {
   }
 
   struct Registers {
-    PAIRALIGN_INLINE explicit Registers(const BitVectors& rule)
+    PAIRALIGN_INLINE explicit Registers(const MyersTiles& rule)
         : query(rule.shared_.query.data()), stride(rule.shared_.stride) {
       PAIRALIGN_UNROLL for (int slot = 0; slot < kSlots; ++slot) {
         last_row[slot] = load(rule.last_row_[slot]);
@@ -126,7 +126,7 @@ class BitVectors {
   };
 
   struct Cell {
-    Cell(const BitVectors&, const T* words, unsigned bit) : kept(words), row(bit) {}
+    Cell(const MyersTiles&, const T* words, unsigned bit) : kept(words), row(bit) {}
     bool paired(Score pair) const { return pair == 0 || !(kept[0] >> row & 1); }
     unsigned deleted() const { return kept[kWidth] >> row & 1; }
     unsigned inserted() const { return kept[2 * kWidth] >> row & 1; }
@@ -164,12 +164,12 @@ class BitVectors {
 
 }  // namespace
 
-std::unique_ptr<Tiler> bit_vectors(const ScaledScoring& scoring, const Pair& pair) {
-  const char* name = "bit vectors";
-  if (pair.alphabet <= 4) return make_tiler<BitVectors<2>>(name, scoring, pair);
-  if (pair.alphabet <= 8) return make_tiler<BitVectors<3>>(name, scoring, pair);
-  if (pair.alphabet <= 32) return make_tiler<BitVectors<5>>(name, scoring, pair);
-  return make_tiler<BitVectors<8>>(name, scoring, pair);
+std::unique_ptr<Tiler> myers_tiles(const ScaledScoring& scoring, const Pair& pair) {
+  const char* name = "myers tiles";
+  if (pair.alphabet <= 4) return make_tiler<MyersTiles<2>>(name, scoring, pair);
+  if (pair.alphabet <= 8) return make_tiler<MyersTiles<3>>(name, scoring, pair);
+  if (pair.alphabet <= 32) return make_tiler<MyersTiles<5>>(name, scoring, pair);
+  return make_tiler<MyersTiles<8>>(name, scoring, pair);
 }
 
 }  // namespace pairalign::PAIRALIGN_LEVEL

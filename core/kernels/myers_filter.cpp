@@ -1,6 +1,6 @@
 // Myers's bit vectors along a text, with another stretch of the text in each lane.
 //
-// Recurrence. D[i][j] is the fewest edits between j letters of the piece and a stretch ending at i:
+// Recurrence. D[i][j] is the fewest edits between j letters of the seed and a stretch ending at i:
 //
 //     D[i][0] = 0,  D[i][j] = min(D[i-1][j-1] + mismatch, D[i-1][j] + 1, D[i][j-1] + 1)
 //
@@ -8,10 +8,10 @@
 // starts that much early misses none.
 //
 // No overflow. A lane holds the differences D[i][j] - D[i][j-1] as two bit vectors, and the last D
-// as a number, which stays between 0 and Piece::kLongest.
+// as a number, which stays between 0 and PatternSeed::kLongest.
 //
-// Tie rule. No path is chosen here. sites/valleys.cpp settles ties.
-#include "kernels/sites.hpp"
+// Tie rule. No path is chosen here. sites/local_minima.cpp settles ties.
+#include "kernels/myers_filter.hpp"
 
 #include "kernels/vectors.hpp"
 
@@ -21,7 +21,7 @@ namespace {
 
 constexpr int kStretches = kVectorBytes;
 
-// Looks up a piece's bit vectors. A row's entry for class c has the bytes c and c + 8, which are
+// Looks up a seed's bit vectors. A row's entry for class c has the bytes c and c + 8, which are
 // the places of a 16-bit word's halves in a byte shuffle. Its low bits also index 32-bit words.
 template <class Word>
 class Matches {
@@ -84,12 +84,12 @@ class Column {
   static constexpr int kBits = 8 * sizeof(Word);
 
  public:
-  PAIRALIGN_INLINE explicit Column(const Piece& piece)
-      : distance_(splat(static_cast<Word>(piece.length))),
-        over_(splat(static_cast<Signed>(piece.limit + 1))),
+  PAIRALIGN_INLINE explicit Column(const PatternSeed& seed)
+      : distance_(splat(static_cast<Word>(seed.length))),
+        over_(splat(static_cast<Signed>(seed.limit + 1))),
         least_(over_) {
     for (int w = 0; w < kMostWords; ++w) up_[w] = ~V{}, down_[w] = V{};
-    up_[0] <<= -piece.length & (kBits - 1);
+    up_[0] <<= -seed.length & (kBits - 1);
   }
 
   PAIRALIGN_INLINE void advance(const Matches<Word>* tables, int words, V entries) {
@@ -123,14 +123,14 @@ class Column {
 // Two columns advance together, as each step of one waits for the step before. In 16 bits they
 // take the two vectors of a row. In 32 they take the even and odd entries of the one at `first`.
 template <class Word, int kMostWords>
-Index* scan(Stretches text, const Piece& piece, int first, Index* hits) {
+Index* scan(Stretches text, const PatternSeed& seed, int first, Index* hits) {
   constexpr bool kNarrow = sizeof(Word) == 2;
   constexpr int kApart = kNarrow ? 1 : 2, kSecond = kNarrow ? kStretches / 2 : 1;
-  const int words = kMostWords == 1 ? 1 : piece.words();
+  const int words = kMostWords == 1 ? 1 : seed.words();
   Matches<Word> tables[kMostWords];
-  for (int w = 0; w < words; ++w) tables[w].set(piece.matches[w]);
-  Column<Word, kMostWords> one(piece), other(piece);
-  const Index early = (piece.length + piece.limit + Stretches::kHit - 1) & -Stretches::kHit;
+  for (int w = 0; w < words; ++w) tables[w].set(seed.matches[w]);
+  Column<Word, kMostWords> one(seed), other(seed);
+  const Index early = (seed.length + seed.limit + Stretches::kHit - 1) & -Stretches::kHit;
   for (Index at = -early; at < text.length; at += Stretches::kHit) {
     const std::int16_t* row = text.rows + (text.warm_up + at) * kStretches + first;
     for (int step = 0; step < Stretches::kHit; ++step, row += kStretches) {
@@ -213,13 +213,13 @@ void spread_text(const Code* codes, Stretches text) {
   }
 }
 
-Index find_piece(Stretches text, const Piece& piece, Index* hits) {
-  if (piece.length <= 16) return scan<std::uint16_t, 1>(text, piece, 0, hits) - hits;
+Index myers_filter(Stretches text, const PatternSeed& seed, Index* hits) {
+  if (seed.length <= 16) return scan<std::uint16_t, 1>(text, seed, 0, hits) - hits;
   const auto wide =
-      piece.length <= 32 ? scan<std::uint32_t, 1> : scan<std::uint32_t, Piece::kMostWords>;
+      seed.length <= 32 ? scan<std::uint32_t, 1> : scan<std::uint32_t, PatternSeed::kMostWords>;
   Index* end = hits;
   for (int first = 0; first < kStretches; first += kStretches / 2)
-    end = wide(text, piece, first, end);
+    end = wide(text, seed, first, end);
   return end - hits;
 }
 

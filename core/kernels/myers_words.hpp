@@ -22,16 +22,17 @@ constexpr bool words_hold_target(Index rows, Index columns) {
 }
 
 // For unit costs, a plain boundary other than local, and a shorter side of 1 to kMostWords words.
-using RunWords = Path(const ScaledScoring&, const Options&, const Pair&, bool trace, Progress&);
+using RunMyersWords = Path(const ScaledScoring&, const Options&, const Pair&, bool trace,
+                           Progress&);
 
 // For unit costs in global mode, with no empty sequence and lengths that differ by at most
-// kWordBand. There is no answer unless the distance is about as small as that.
-constexpr Index kWordBand = 56;
-using RunWordBand = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
-                                        bool trace, Progress&);
+// kMyersBand. There is no answer unless the distance is about as small as that.
+constexpr Index kMyersBand = 56;
+using RunMyersBand = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
+                                         bool trace, Progress&);
 
 // The edits of some global alignment, usually a best one. Nothing if a gap is too long to follow.
 // With fewer `columns` than the pair has, it aligns only those, and ends in any row.
-using EditsAtMost = std::optional<Index>(const Pair&, Index columns, Progress&);
+using RunMyersBound = std::optional<Index>(const Pair&, Index columns, Progress&);
 
 }  // namespace pairalign
