@@ -1,4 +1,4 @@
-"""ABI traces and SnapGene files."""
+"""ABI and SCF traces, and SnapGene files."""
 
 import gzip
 import io
@@ -6,21 +6,12 @@ import struct
 
 import pytest
 from Bio import SeqIO
+from chromatograms import abi, scf, simulate
+from chromatograms import abi_of as trace
 from support import shared
 
 import pairalign as pa
 from pairalign.formats.reader import SequenceFile
-
-
-def trace(**fields):
-    """Each field is a directory entry of characters, and its data."""
-    entry, start, data, directory = struct.Struct(">4sI2H4I"), 128, b"", b""
-    for tag, value in fields.items():
-        size, place = len(value), start + len(data)
-        directory += entry.pack(tag[:4].encode(), int(tag[4]), 2, 1, size, size, place, 0)
-        data += value
-    root = entry.pack(b"tdir", 1, 1023, 28, len(fields), len(directory), start + len(data), 0)
-    return (b"ABIF\x00\x65" + root).ljust(start, b"\0") + data + directory
 
 
 def snapgene(letters, flags):
@@ -57,6 +48,26 @@ def test_a_file_cut_anywhere_is_refused(data, least):
             list(pa.read(io.BytesIO(data[:length])))
 
 
+@pytest.mark.parametrize(("version", "width"), [(2, 1), (2, 2), (3, 1), (3, 2)])
+def test_scf_reads_as_abi_does(version, width):
+    made = simulate("GATTACAGGCTTAACG")
+    data = scf(made, version=version, width=width)
+    assert list(pa.read(io.BytesIO(data))) == list(pa.read(io.BytesIO(abi(made))))
+    (batch,) = SequenceFile(io.BytesIO(data)).batches()
+    expected = made.channels if width == 2 else made.channels * 255 // made.channels.max()
+    assert batch.traces[0].channels.tolist() == expected.tolist()
+    for length in range(5, len(data), 7):
+        with pytest.raises(pa.InputError, match="this SCF trace is cut off"):
+            list(pa.read(io.BytesIO(data[:length])))
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_public_scf_files(version):
+    (ours,) = pa.read(shared(f"data/traces/scf_v{version}.scf.gz"))
+    (expected,) = pa.read(shared("data/traces/scf_expected.fasta"))
+    assert ours.sequence.upper() == expected.sequence.upper()
+
+
 def test_a_directory_of_endless_empty_entries_is_refused():
     with pytest.raises(pa.InputError, match="directory is unreadable"):
         list(pa.read(io.BytesIO(TRACE[:16] + b"\0\0\xff\xff\xff\xff" + TRACE[22:])))
@@ -88,6 +99,7 @@ def test_public_files_read_as_in_biopython(name, format):
         "search b.dna a.ab1",
     ],
 )
+@pytest.mark.filterwarnings("ignore:a.ab1 has no peaks")
 def test_commands_read_both_as_they_read_fasta(line, command, tmp_path):
     letters = b"GATTACAGGCTTAACGTCCATGCA"
     (tmp_path / "a.ab1").write_bytes(trace(PBAS2=letters + b"TT", PCON2=bytes(26)))

@@ -236,6 +236,7 @@ def test_a_late_worker_without_pairalign_is_named(dask):
         ("matrix {0} --min-identity 0.5", signal.SIGKILL),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* so near an end")
 def test_killing_a_worker_mid_run_changes_no_byte(
     line, how, dask, reads_file, tmp_path, monkeypatch, tiny_blocks
 ):

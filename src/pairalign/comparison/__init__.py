@@ -1,7 +1,7 @@
 """`compare`: what changed between a reference and each of its samples.
 
-A sample goes through `samples` (check, name, trim), `placement` (align), `chance` (related or not),
-`layout` (events) and `changes` (names, features and `proteins`), to a `result`.
+A sample goes through `samples` (check, name, trim by `peaks`), `placement` (align), `chance`
+(related or not), `layout` (events) and `changes` (names, features and `proteins`), to a `result`.
 """
 
 from collections.abc import Generator, Iterable, Iterator, Mapping
@@ -9,10 +9,12 @@ from itertools import chain, islice
 from typing import Any
 
 from pairalign.aligner import Aligner
+from pairalign.comparison.changes import Change
+from pairalign.comparison.layout import RUNS_ON
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.reference import Reference, as_reference, is_file
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.samples import samples_of
+from pairalign.comparison.samples import Unreadable, samples_of
 from pairalign.comparison.work import Work, blocks
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
@@ -46,6 +48,7 @@ def compare(
     its features and says whether it is circular. `annotation` (GFF3, or any of those files) and
     `circular` override it. `samples` are sequences or files, which are read as results are asked
     for. Letters with a quality below `min_quality` are missing, and poor ends are trimmed.
+    A sample that cannot be compared gets a warning, and a result whose `refusal` says why.
 
     >>> [found] = compare("ACGTTGCAAGCTTCAGGATCCGTA", ["ACGTTGCAAGCTTCTTCAGGATCCGTA"])
     >>> [(change.kind, change.position, change.change) for change in found.changes]
@@ -71,17 +74,37 @@ def compare_chunks(
     with open_executor(aligner, client, monitor) as executor:
         for block, findings in executor.map(work, blocks(samples)):
             executor.done += len(block)
-            for (record, file, _, trimmed), (found, changes) in zip(block, findings, strict=True):
-                yield Comparison(reference, record, changes, trimmed, file, found, aligner.scoring)
+            for sample, (found, changes) in zip(block, findings, strict=True):
+                if sample.refusal:
+                    changes = [Change("refused", doubt=str(sample.refusal))]
+                elif found is None and sample.trace and sample.trace.ends_mixed:
+                    changes = [Change("mixed", doubt=RUNS_ON)]
+                yield Comparison(
+                    reference,
+                    sample.record,
+                    changes,
+                    sample.trimmed,
+                    sample.file,
+                    found,
+                    aligner.scoring,
+                    trace=sample.trace,
+                )
 
 
 def file_chunks(file: SequenceFile) -> Iterator[Sequences]:
-    """A file's samples, of which there must be some."""
+    """A file's samples. If it has none, or is broken, a last one stands for what was not read."""
     chunk = None
-    for chunk in file.batches():
-        yield chunk
-    if chunk is None:
-        raise InputError(f"{file.name} has no sequences in it")
+    try:
+        for chunk in file.batches():
+            yield chunk
+        if chunk is None:
+            raise InputError(f"{file.name} has no sequences in it")
+    except InputError as error:
+        if isinstance(error.__context__, FileNotFoundError):
+            raise  # A slip in the call, which is better mended at once.
+        if chunk is not None:
+            error = InputError(f"{error}; the rest of this file was not read")
+        yield Unreadable.of(file.name, error)
 
 
 def _chunks(samples: Any) -> Iterator[Sequences]:

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.comparison.ends import anchored
 from pairalign.comparison.letters import DELETED, UNKNOWN, as_array, shared_start
+from pairalign.comparison.peaks import Reading, bases_of
 from pairalign.comparison.placement import Gap, Placement
 from pairalign.comparison.reference import Reference
+from pairalign.sequences import reverse_complement
 
 _MOST_MISCALLED = 2
 """The longest gap that is put down to the letters of low quality beside it."""
@@ -17,6 +20,8 @@ _NO_QUALITY = 999
 
 BESIDE_MISSING = "beside missing letters, so it may be an error of reading"
 AT_END = "at the sample's very end, so it may be an error of reading"
+NEAR_END = "uncertain: so near the sample's end that a gap would fit as well"
+RUNS_ON = "second peaks run on from here"
 
 
 class Event(NamedTuple):
@@ -61,8 +66,15 @@ class Layout:
     """`columns` has the sample's letter under each of the reference's, N or `-`."""
 
     def __init__(
-        self, reference: Reference, found: Placement, query: str, qualities: NDArray[Any] | None
+        self,
+        reference: Reference,
+        found: Placement,
+        query: str,
+        qualities: NDArray[Any] | None,
+        trace: Reading | None = None,
     ) -> None:
+        found, self._doubted = anchored(reference, found, query)
+        self._trace = trace
         self._reference, self._found = reference, found
         self._query, self._qualities = query, qualities
         self._target = as_array(reference.sequence)
@@ -79,7 +91,10 @@ class Layout:
         """Whether the sample's two ends meet, so that its start goes on from its end."""
         self.events = self._ends()
         self.events += self._gaps()
-        self.events += self._letters()
+        mixed = self._second_peaks()
+        self.events += self._letters() + mixed
+        for event in mixed:
+            self.columns[event.start] = ord(event.observed)
         self.events.sort(key=lambda event: event[:2])
 
     def _ends(self) -> list[Event]:
@@ -103,6 +118,7 @@ class Layout:
     def _gaps(self) -> list[Event]:
         events = []
         has_qualities = self._qualities is not None or self._reference.has_qualities
+        has_qualities |= self._trace is not None
         joined = self._insertion_across_ends()
         gaps = self._found.gaps[1:-1] if joined else self._found.gaps
         found = [self._deletion(gap) if gap.deleted else self._insertion(gap) for gap in gaps]
@@ -196,6 +212,26 @@ class Layout:
         spans = self._reference.spans(start, min(end, start + len(self._reference)))
         return any(self._blind[a:b].any() for a, b in spans)
 
+    def _second_peaks(self) -> list[Event]:
+        """A trace's mixed calls were aligned as N, so that they force no gap and no clip."""
+        trace, found, last = self._trace, self._found, len(self._query) - 1
+        if trace is None or not trace.mixed:
+            return []
+        calls = np.arange(last + 1)[:: 1 if found.strand == "+" else -1]
+        calls = in_columns(self._reference, found, calls, -1, -1)
+        events = []
+        for place in np.flatnonzero(np.isin(calls, list(trace.mixed))).tolist():
+            code = trace.mixed[call := int(calls[place])]
+            code = code if found.strand == "+" else reverse_complement(code)
+            quality = self._least(self._column_qualities, place, place + 1)
+            *bases, final = bases_of(code)
+            doubt = f"peaks of {', '.join(bases)} and {final}"
+            if trace.ends_mixed and call == last:
+                doubt = RUNS_ON
+            events.append(Event(place, place + 1, "mixed", code, quality, doubt))
+            self._blind[place] = False  # So that `_letters` passes it over.
+        return events
+
     def _letters(self) -> list[Event]:
         """Runs of missing letters, and single letters that differ."""
         columns, qualities = self.columns, self._column_qualities
@@ -214,7 +250,8 @@ class Layout:
         for place, letter in zip(differ.tolist(), columns[differ].tobytes().decode(), strict=True):
             kind = "substitution" if letter in "ACGT" else "mixed"
             quality = None if qualities is None else int(qualities[place])
-            events.append(Event(place, place + 1, kind, letter, quality))
+            doubt = NEAR_END if place in self._doubted else None
+            events.append(Event(place, place + 1, kind, letter, quality, doubt))
         return events
 
     @staticmethod

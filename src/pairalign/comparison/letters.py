@@ -1,6 +1,7 @@
 """The letters that a comparison works with, and their scores."""
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +65,13 @@ def masked(record: Record, min_quality: int) -> str:
         return record.sequence
     poor = phred(record.quality) < min_quality
     return np.where(poor, np.uint8(UNKNOWN), as_array(record.sequence)).tobytes().decode()
+
+
+def best_stretch(scores: NDArray[Any]) -> tuple[int, int]:
+    """The bounds of the first stretch with the highest sum."""
+    totals = np.concatenate([[0], np.cumsum(scores)])
+    end = int((totals - np.minimum.accumulate(totals)).argmax())
+    return int(totals[: end + 1].argmin()), end
 
 
 def pair_table(scoring: Scoring) -> NDArray[np.int64]:

@@ -184,7 +184,7 @@ def _draw_samples(
                 colour = "0.2" if change.kind == "unaligned" else colour
                 marks[change.kind, colour].append(((start + end + 1) / 2, y))
         if len(tracks) <= _MOST_NAMED and (not track.covered or not track.changes):
-            word = "identical" if track.covered else "unrelated"
+            word = track.changes[0].kind if track.changes else "identical"
             box = {"facecolor": _READ if track.covered else "white", "linewidth": 0, "pad": 0}
             size = min(8, 0.7 * points)
             axes.text(

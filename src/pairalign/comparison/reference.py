@@ -12,6 +12,7 @@ from itertools import chain, islice
 from typing import Any
 
 from pairalign.comparison.letters import masked, tidied
+from pairalign.comparison.peaks import masked_by_peaks
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.bytestream import Source, open_source, source_name
 from pairalign.formats.annotation import Annotation, Feature, read_annotation
@@ -20,6 +21,7 @@ from pairalign.formats.reader import SequenceFile
 from pairalign.sequences import Record, as_sequence, class_names, named
 
 _ANNOTATED = ("genbank", "embl", "snapgene")
+_PLAIN_LETTERS = "ACGTUNacgtun-"
 _BIN = 256
 """Letters in each stretch of the reference that has its own list of features."""
 
@@ -86,9 +88,18 @@ class Reference:
 
 
 def is_file(value: object) -> bool:
-    """Whether an argument is a file rather than a sequence, which has no dot and no slash."""
+    """Whether an argument is a file rather than a sequence, which has no dot and no slash.
+
+    Most letters are ambiguity codes, so a word such as `variants` would pass for a sequence.
+    """
     if isinstance(value, str):
-        return value == "-" or (len(value) < 4096 and ("." in value or os.sep in value))
+        if len(value) >= 4096 or not value.strip(_PLAIN_LETTERS):
+            return value == "-"
+        if "." in value or os.sep in value or os.path.isfile(value):
+            return True
+        others = sum(letter not in _PLAIN_LETTERS for letter in value)
+        is_word = len(value) < 256 and not (value.isupper() and value.isalpha())
+        return is_word and 4 * others >= len(value)
     return isinstance(value, os.PathLike) or hasattr(value, "readline")
 
 
@@ -142,6 +153,8 @@ def _read(
             "is only one reference; give a file with just that one first, and then the samples"
         )
     record, shapes = found[0], batches[0].circular
+    if batches[0].traces is not None and record.quality is None:
+        record = masked_by_peaks(tidied(record, "reference", f"{name}: "), batches[0].traces[0])
     notes = Annotation(circular=shapes is not None and bool(shapes[0]))
     if with_features and file.format in _ANNOTATED:
         try:

@@ -1,6 +1,6 @@
 """`Comparison`: all that was found about one sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import numpy as np
 from pairalign.alignment import Alignment
 from pairalign.comparison.changes import Change
 from pairalign.comparison.letters import as_array
+from pairalign.comparison.peaks import Reading
 from pairalign.comparison.placement import CLIP_PRICE, Placement
 from pairalign.comparison.reference import Reference
 from pairalign.modes import Clipped, FreeEnds
@@ -33,6 +34,13 @@ class Comparison:
     """The file that the sample came from, or an empty string."""
     _placement: Placement | None
     _scoring: Scoring
+    trace: Reading | None = field(default=None, compare=False, kw_only=True)
+    """The channels of a Sanger trace, and the peak of each call of `sample`."""
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the sample could not be compared, or None if it was."""
+        return next((row.doubt for row in self.changes[:1] if row.kind == "refused"), None)
 
     @property
     def name(self) -> str:
@@ -52,12 +60,11 @@ class Comparison:
     @property
     def covered(self) -> list[tuple[int, int]]:
         """The first and last position, from 1, of each stretch that the sample reaches."""
-        if (found := self._placement) is None:
+        if not self.related:
             return []
-        if found.target_end - found.target_start == len(self.reference):
-            return [(1, len(self.reference))]
-        spans = self.reference.spans(found.target_start, found.target_end)
-        return sorted((start + 1, end) for start, end in spans)
+        left_out = (edge for row in self.changes if row.kind == "uncovered" for edge in row.span)
+        edges = [0, *left_out, len(self.reference)]
+        return [(a + 1, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
     @property
     def called(self) -> int:

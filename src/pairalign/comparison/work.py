@@ -14,7 +14,7 @@ from pairalign.comparison.placement import Placement, Placer
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.samples import Sample
 from pairalign.monitor import Monitor
-from pairalign.sequences import Record, reverse_complement
+from pairalign.sequences import reverse_complement
 
 _BLOCK_LETTERS, _BLOCK_SAMPLES = 1 << 19, 32
 """Enough to hide the cost of handing a block over, and little enough to share a plate out."""
@@ -83,10 +83,11 @@ class Work:
         with self._turns.taken():
             for done, sample in enumerate(block):
                 monitor.update(done, len(block))
-                findings.append(self._compare(sample.record, monitor))
+                findings.append(self._compare(sample, monitor))
         return findings
 
-    def _compare(self, record: Record, monitor: Monitor) -> Finding:
+    def _compare(self, sample: Sample, monitor: Monitor) -> Finding:
+        record = sample.record
         reference, query = self._reference, record.sequence
         if self._tools is None:
             shape = reference.sequence, reference.circular
@@ -103,5 +104,6 @@ class Work:
             is_same = len(query) == len(reference) and not found.gaps
             is_same = is_same and query == reference.letters(found.target_start, found.target_end)
             if is_same or chance.is_related(found, query):
-                return Finding(found, namer.changes(Layout(reference, found, query, qualities)))
+                layout = Layout(reference, found, query, qualities, sample.trace)
+                return Finding(found, namer.changes(layout))
         return Finding(None, [Change("unrelated")])

@@ -31,7 +31,7 @@ _NOT_TEXT = {
     rb"%PDF-": "a PDF document; copy the text into a plain text file",
     rb"(?i:\s*<(!doctype|html|\?xml))": "a web page or XML; download the plain text instead",
     rb"BAM\x01|CRAM[\x01-\x04]": "BAM or CRAM; convert it with `samtools fastq`",
-    rb"\.scf\x00|\xaeZTR": "an SCF or ZTR trace; give the ABI trace, or its base calls as FASTQ",
+    rb"\xaeZTR": "a ZTR trace; give the ABI or SCF trace, or its base calls as FASTQ",
     rb"(?s:.{257})ustar[ \x00]{1,2}[0\x00]": "a tar archive; unpack it first",
     rb"7z\xbc\xaf|Rar!\x1a": "a 7-Zip or RAR archive; unpack it first",
     rb"\x04\x22\x4d\x18": "compressed with LZ4; decompress it with `lz4 -d`",

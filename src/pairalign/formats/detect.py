@@ -5,7 +5,7 @@ import re
 from pairalign.files.textfile import Block, TextFile
 from pairalign.formats.parsers.common import FLAT_FILE_START, Line, is_content
 
-BINARY_STARTS = {"abi": b"ABIF\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
+BINARY_STARTS = {"abi": b"ABIF\x00", "scf": b".scf\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
 _OTHER_FORMATS = {
     r"@(HD\tVN|SQ\tSN):": "SAM",
     r"\x1b\[[0-9;]*m": "terminal output with colour codes",

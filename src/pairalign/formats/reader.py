@@ -27,8 +27,8 @@ def read(
     """The records of a sequence file, one at a time.
 
     `source` is a path, `-` for standard input, or an open file: FASTA, FASTQ, GenBank, EMBL,
-    SnapGene, an ABI trace, CSV, TSV or bare sequences. Format, compression and encoding are told
-    from the content. A broken or ambiguous file raises `InputError` with the line.
+    SnapGene, an ABI or SCF trace, CSV, TSV or bare sequences. Format, compression and encoding are
+    told from the content. A broken or ambiguous file raises `InputError` with the line.
 
     A table's columns are found from its headings and content, unless they are given by heading
     or by number, from 1. Other formats ignore those two arguments.
@@ -55,7 +55,7 @@ class SequenceFile:
         """`pair` says that two sequences are expected, so two bare lines are not one wrapped."""
         self.name = bytestream.source_name(source)
         self.format: str | None = None
-        """After a batch: fasta, fastq, genbank, embl, swiss, abi, snapgene, table or bare."""
+        """After a batch: fasta, fastq, genbank, embl, swiss, abi, scf, snapgene, table or bare."""
         self.share_read: float | None = None
         """How much of the file the batches so far cover, from 0 to 1; None for a pipe."""
         self._source, self._pair = source, pair
@@ -84,7 +84,7 @@ class SequenceFile:
                 from pairalign.formats.parsers import flatfile
 
                 return flatfile.parse(file)
-            case "abi" | "snapgene":
+            case "abi" | "scf" | "snapgene":
                 from pairalign.formats.parsers import binary
 
                 return binary.parse(file, self.format)
@@ -120,8 +120,10 @@ def _batches(parsed: Iterator[Packed | Found], name: str) -> Iterator[Packed]:
 
 
 def _packed(found: list[Found], name: str) -> Packed:
-    records, lines, circular = zip(*found, strict=True)
+    records, lines, circular, traces = zip(*found, strict=True)
     batch = Packed.of_records(records, name, lines)
+    if any(traces):
+        batch = replace(batch, traces=np.array(traces, object))
     if circular.count(None) == len(found):
         return batch
     return replace(batch, circular=np.array(circular, np.bool_))

@@ -102,6 +102,8 @@ class Packed(Sequences):
     """The line on which each record starts."""
     circular: NDArray[np.bool_] | None = None
     """Which records their file calls circular. None if its format has no way to say."""
+    traces: NDArray[np.object_] | None = None
+    """The `Trace` of each record, if they are Sanger reads."""
 
     @classmethod
     def of_records(cls, records: Sequence[Record], file: str, lines: Sequence[int]) -> "Packed":

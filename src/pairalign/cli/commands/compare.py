@@ -23,6 +23,7 @@ from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
 from pairalign.comparison.crowds import REPLACEMENT, crowds
+from pairalign.comparison.layout import NEAR_END, RUNS_ON
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.proteins import Protein
 from pairalign.comparison.reference import Reference, as_reference
@@ -50,14 +51,24 @@ _NOT_WRITTEN = {
 }
 _CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
 _LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
+_DOUBTED = {
+    RUNS_ON: "with a mixed template, of which only the part before it is compared",
+    NEAR_END: "with a substitution so near an end that a gap would fit as well",
+}
 _PROBLEMS = {
-    "tsv": _CROWDED,
-    "fasta": {"unrelated": "unrelated to the reference, and so all N", **_LEFT_OUT, **_CROWDED},
+    "tsv": _CROWDED | _DOUBTED,
+    "fasta": {
+        "unrelated": "unrelated to the reference, and so all N",
+        **_LEFT_OUT,
+        **_CROWDED,
+        **_DOUBTED,
+    },
     "vcf": {
         "unrelated": "unrelated to the reference, and so '.' throughout",
         **_LEFT_OUT,
         "mixed": "with mixed letters, which get no record of their own",
         **_CROWDED,
+        **_DOUBTED,
     },
 }
 """For each format, the kinds of change that it has no place for."""
@@ -141,6 +152,8 @@ def compare(
         )
         stream = compare_chunks(held, files, aligner, min_quality, scheduler, progress)
         found: Iterable[Comparison] = stack.enter_context(closing(stream))
+        refused: list[str] = []
+        found = _noting_refusals(found, refused)
         if format in _PROBLEMS:
             found = _with_warnings(found, format)
         if output in (None, "-") and sys.stdout.isatty():
@@ -149,6 +162,16 @@ def compare(
             _write_and_draw(held, found, file, format, picture, picture_format(plot))
         else:
             write(held, found, file, format)
+    if refused:
+        others = f" and {len(refused) - 1:,} more" if refused[1:] else ""
+        raise InputError(f"{refused[0]!r}{others} could not be compared; the others were")
+
+
+def _noting_refusals(found: Iterable[Comparison], names: list[str]) -> Iterator[Comparison]:
+    for comparison in found:
+        if comparison.refusal:
+            names.append(comparison.name)
+        yield comparison
 
 
 def _write_and_draw(
@@ -240,6 +263,9 @@ def _with_warnings(found: Iterable[Comparison], format: str) -> Iterator[Compari
     counts: Counter[str] = Counter()
     for comparison in found:
         kinds = {change.kind for change in comparison.changes}
+        kinds.update(change.doubt for change in comparison.changes if change.doubt)
+        if comparison.trace and comparison.trace.ends_mixed:
+            kinds.add(RUNS_ON)
         kinds.update(REPLACEMENT for _ in crowds(comparison.changes))
         for kind in problems.keys() & kinds:
             first.setdefault(kind, comparison.name)

@@ -21,6 +21,7 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
             "covered": comparison.covered,
             "called": comparison.called,
             "trimmed": comparison.trimmed,
+            **({"refusal": comparison.refusal} if comparison.refusal else {}),
             "changes": [change._asdict() for change in comparison.changes],
         }
         yield json.dumps(fields) + "\n"

@@ -8,6 +8,7 @@ from itertools import chain
 from pairalign.comparison.changes import MUTATIONS, Change
 from pairalign.comparison.crowds import REPLACEMENT, folded
 from pairalign.comparison.effects import consequence, severity
+from pairalign.comparison.layout import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
 from pairalign.files.escape import clipped, printable
@@ -16,7 +17,7 @@ from pairalign.sequences import reverse_complement
 _MOST_LETTERS = 12
 """A longer insertion is shown by its length."""
 
-_GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated")
+_GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated", "not compared")
 _CHANGES = (*MUTATIONS, REPLACEMENT)
 _MOST_FEATURES = 4
 _ELSEWHERE = "occur elsewhere in the reference"
@@ -72,7 +73,11 @@ def _shown(comparison: Comparison) -> list[Change]:
 
 
 def _verdict(comparison: Comparison, changes: list[Change]) -> str:
+    if comparison.refusal:
+        return "not compared"
     if not comparison.related:
+        if templates := _mixed_templates(comparison):
+            return f"{templates}; nothing before it can be placed on the reference"
         has_letters = comparison.sample.sequence.strip("N")
         return "unrelated" if has_letters else "unrelated, as it has no letters that can be read"
     if not changes:
@@ -80,6 +85,10 @@ def _verdict(comparison: Comparison, changes: list[Change]) -> str:
     length = len(comparison.reference)
     mutations = [change for change in changes if change.kind in _CHANGES]
     text = _counted(len(mutations), "change") if mutations else "no changes"
+    if uncertain := sum(change.doubt == NEAR_END for change in mutations):
+        text += f" ({uncertain:,} uncertain)" if mutations[1:] else " (uncertain)"
+    if templates := _mixed_templates(comparison):
+        text = f"{templates}; {text if mutations else 'nothing else differs'}"
     if comparison.called < length:
         text += f" in the {_share(comparison.called, length)} of the reference that was read"
     elif not mutations and any(change.kind == "unaligned" for change in changes):
@@ -89,7 +98,7 @@ def _verdict(comparison: Comparison, changes: list[Change]) -> str:
         text += f"; {subject} alter{'s' * (altering == 1)} a protein"
     elif mutations and any(feature.code for feature in comparison.reference.features):
         text += "; no protein is altered"
-    if mixed := sum(change.kind == "mixed" for change in changes):
+    if mixed := sum(change.kind == "mixed" and change.doubt != RUNS_ON for change in changes):
         text += f"; {_counted(mixed, 'mixed letter')}"
     if extra := sum(len(change.observed) for change in changes if change.kind == "unaligned"):
         text += (
@@ -98,8 +107,23 @@ def _verdict(comparison: Comparison, changes: list[Change]) -> str:
     return text
 
 
+def _mixed_templates(comparison: Comparison) -> str | None:
+    """Where second peaks start to run on: in the reference, or else in the read."""
+    if not (comparison.trace and comparison.trace.ends_mixed):
+        return None
+    place = next((row.position for row in comparison.changes if row.doubt == RUNS_ON), None)
+    if place is None:
+        call = comparison.trimmed[0] + len(comparison.sample.sequence)
+        return f"mixed template from about call {call:,} of the read"
+    return f"mixed template from about {place}{' downwards' * (comparison.strand == '-')}"
+
+
 def _group(comparison: Comparison) -> str:
+    if comparison.refusal:
+        return "not compared"
     kinds = {change.kind for change in comparison.changes}
+    if comparison.trace and comparison.trace.ends_mixed:
+        kinds.add("mixed")
     if not kinds or "unrelated" in kinds:
         return "unrelated" if kinds else "identical"
     if kinds <= {"missing", "uncovered"}:
@@ -108,17 +132,27 @@ def _group(comparison: Comparison) -> str:
 
 
 def _basis(comparison: Comparison, changes: list[Change]) -> Iterator[str]:
-    sample, trimmed = comparison.sample, comparison.trimmed
+    if comparison.refusal:
+        yield f"{printable(comparison.refusal)}."
+        return
+    sample, trimmed, trace = comparison.sample, comparison.trimmed, comparison.trace
     text = _counted(len(sample.sequence), "letter")
-    if comparison.file and sample.quality is not None:
+    if comparison.file and (trace or sample.quality is not None):
         text += f" from {printable(os.path.basename(comparison.file))}"
     if any(trimmed):
-        text += f", after trimming {sum(trimmed):,} of low quality"
+        text += f", after trimming {sum(trimmed):,} "
+        text += "that are mixed or poor" if trace and trace.ends_mixed else "of low quality"
+        if sample.quality is None:
+            text += " (going by the peaks, as it has no qualities)"
     if comparison.related:
         text += f", on the {'same' if comparison.strand == '+' else 'opposite'} strand"
     yield f"{text}."
+    if trace and trace.ends_mixed:
+        yield "Second peaks run on to the end: two clones or alleles, or slippage after a repeat."
     if comparison.related:
         yield from _explanations(comparison, changes)
+    elif trace and trace.ends_mixed:
+        return
     elif (known := len(sample.sequence) - sample.sequence.count("N")) >= _FEWEST_TELLING:
         yield "They match the reference no better than chance, on either strand."
     elif any(trimmed):

@@ -14,6 +14,9 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
     yield _HEADING.replace(" ", "\t") + "\n"
     for comparison in comparisons:
         name = cell(comparison.name)
+        if comparison.refusal:
+            yield f"{name}\trefused\t.\t.\t.\t{spaced_cell(comparison.refusal)}\t.\t.\t.\t.\n"
+            continue
         yield "".join(
             f"{name}\t{c.kind}\t{_number(c.position)}\t{c.reference or '.'}\t{c.observed or '.'}\t"
             f"{c.change or '.'}\t{spaced_cell(c.feature or '.')}\t{c.protein_change or '.'}\t"

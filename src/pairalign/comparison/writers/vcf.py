@@ -13,7 +13,7 @@ from pairalign.comparison.changes import MUTATIONS
 from pairalign.comparison.letters import shared_start
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
-from pairalign.files.escape import cell
+from pairalign.files.escape import cell, printable
 
 _NOT_IN_CONTIG = re.compile(r"^[*=#@+-]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _CODE = re.compile("[^ACGT]")
@@ -31,10 +31,13 @@ class _Edit(NamedTuple):
 def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
     """A sample is 0 only where it is known to have all of a record's REF."""
     names: list[str] = []
+    refusals = ""
     records: dict[tuple[int, int], dict[str, array[int]]] = defaultdict(dict)
     departures = array("i")  # Start, end and sample, wherever one is not known to match.
     for sample, comparison in enumerate(comparisons):
         names.append(cell(comparison.name))
+        if comparison.refusal:
+            refusals += f"##not_compared={names[-1]}: {printable(comparison.refusal)}\n"
         edits = []
         for change in comparison.changes:
             start, end = change.span if comparison.related else (0, len(reference))
@@ -49,6 +52,7 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
     yield (
         "##fileformat=VCFv4.2\n"
         f"##source=pairalign {__version__}\n"
+        f"{refusals}"
         f"##contig=<ID={contig},length={len(reference)}>\n"
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">\n'
         "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t" + "\t".join(names) + "\n"

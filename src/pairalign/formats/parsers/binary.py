@@ -1,47 +1,53 @@
-"""ABI traces and SnapGene files, each of one record, which Biopython reads."""
+"""Traces and SnapGene files, each of one record. Biopython reads all but SCF."""
 
 import io
 import os
 import re
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pairalign import limits
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
+from pairalign.formats.parsers import scf
 from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.common import Found, library_fault
+from pairalign.packed.trace import BASES, Trace
 from pairalign.sequences import Record, quality_text
 
-_KINDS = {"abi": "ABI trace", "snapgene": "SnapGene file"}
-_SUFFIXES = re.compile(r"(\.(ab1|abi|dna))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_KINDS = {"abi": "ABI trace", "scf": "SCF trace", "snapgene": "SnapGene file"}
+_SUFFIXES = re.compile(r"(\.(ab1|abi|scf|dna))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 _ABI_ENTRY_BYTES = 28
-_UNCALLED = str.maketrans("-.", "NN")
+_UNCALLED = str.maketrans("-./", "NNN")
+
+
+class _Content(NamedTuple):
+    name: str
+    letters: str
+    phred: list[int] | None
+    trace: Trace | None
+    description: str = ""
+    circular: bool | None = None
 
 
 def parse(file: TextFile, format: str) -> Iterator[Found]:
-    """The record of a file in Biopython's `format`. A trace is not trimmed."""
-    parsed = _read(file, format)
+    """The record of a file. A trace is not trimmed."""
+    stated, letters, phred, trace, description, circular = _read(file, format)
     # The editor shows a SnapGene file under its file's name; Biopython's id is a comment's word.
     stem = _SUFFIXES.sub("", os.path.basename(file.name)) if os.path.isfile(file.name) else ""
-    stated = parsed.id.strip() if parsed.id and parsed.id != "<unknown id>" else ""
-    name = (stated or stem if format == "abi" else stem or stated) or "seq1"
-    description = "" if parsed.description == "<unknown description>" else parsed.description
-    letters = str(parsed.seq or "")
+    name = (stated.strip() or stem if trace else stem or stated.strip()) or "seq1"
     if not letters:
         raise InputError(f"{file.name}: this {_KINDS[format]} has no base calls in it")
     letters = Cleaner(file).strict(letters.translate(_UNCALLED), 1, name)
-    phred = parsed.letter_annotations.get("phred_quality")
     # Traces that were called without qualities store zeros.
     quality = quality_text(phred) if phred and any(phred) else None
-    circular = None if format == "abi" else parsed.annotations.get("topology") == "circular"
-    yield Found(Record(name, " ".join(description.split()), letters, quality), 1, circular)
+    yield Found(Record(name, " ".join(description.split()), letters, quality), 1, circular, trace)
 
 
-def _read(file: TextFile, format: str) -> Any:
-    from Bio import SeqIO
-
+def _read(file: TextFile, format: str) -> _Content:
     data = file.rest(limits.MAX_SEQUENCE_LENGTH)
     if len(data) > limits.MAX_SEQUENCE_LENGTH:
         raise InputError(
@@ -49,16 +55,41 @@ def _read(file: TextFile, format: str) -> Any:
             f"{limits.MAX_SEQUENCE_LENGTH:,} bytes"
         )
     try:
-        # Biopython would read one entry of no size as often as the header says: for hours.
-        if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
-            raise ValueError("its directory is unreadable")
-        with warnings.catch_warnings(action="ignore"):
-            return SeqIO.read(io.BytesIO(data), format)
+        return _Content(*scf.read(data)) if format == "scf" else _by_biopython(data, format)
     except MemoryError:
         raise
     except Exception as error:  # Biopython reports damage through many kinds of exception.
         raise InputError(
             f"{file.name}: this {_KINDS[format]} is cut off, damaged or not of DNA "
             f"({library_fault(error)}); copy it again, or export it as "
-            f"{'FASTQ' if format == 'abi' else 'GenBank'}"
+            f"{'GenBank' if format == 'snapgene' else 'FASTQ'}"
         ) from None
+
+
+def _by_biopython(data: bytes, format: str) -> _Content:
+    from Bio import SeqIO
+
+    # Biopython would read one entry of no size as often as the header says: for hours.
+    if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
+        raise ValueError("its directory is unreadable")
+    with warnings.catch_warnings(action="ignore"):
+        parsed = SeqIO.read(io.BytesIO(data), format)
+    name = parsed.id if parsed.id and parsed.id != "<unknown id>" else ""
+    description = "" if parsed.description == "<unknown description>" else parsed.description
+    letters, notes = str(parsed.seq or ""), parsed.annotations
+    if format == "snapgene":
+        return _Content(name, letters, None, None, description, notes.get("topology") == "circular")
+    phred = parsed.letter_annotations.get("phred_quality")
+    return _Content(name, letters, phred, _abi_trace(notes["abif_raw"], len(letters)), description)
+
+
+def _abi_trace(tags: dict[str, Any], calls: int) -> Trace:
+    """DATA9 to DATA12 are the processed channels, in the order of FWO_1."""
+    try:
+        order = tags["FWO_1"].decode()
+        channels = np.array([tags[f"DATA{9 + order.index(base)}"] for base in BASES], np.int32)
+        # The scans are stored as signed 16-bit numbers, which a long run outgrows.
+        peaks = np.array(tags["PLOC2"], np.int64) % (1 << 16)
+        return Trace.of(channels, peaks, calls)
+    except (LookupError, ValueError, TypeError, AttributeError, OverflowError):
+        return Trace.without_peaks()  # The calls are still of use.

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from pairalign.files.escape import clipped
 from pairalign.files.textfile import TextFile
+from pairalign.packed.trace import Trace
 from pairalign.sequences import Record
 
 Line: TypeAlias = tuple[int, str]
@@ -18,11 +19,12 @@ _FRAMESHIFT = re.compile(r"![!.-]*(?:[A-Z][A-Z*!.-]*|[acgtn][acgtn!.-]*)")
 
 
 class Found(NamedTuple):
-    """A record, the line on which it starts, and its topology if the format gives one."""
+    """A record, the line on which it starts, and its topology or peaks if the format has them."""
 
     record: Record
     line: int
     circular: bool | None = None
+    trace: Trace | None = None
 
 
 def is_letters(text: str) -> bool:

@@ -1,0 +1,118 @@
+"""The ends of a read, where too few letters follow a change to tell what it is.
+
+Five letters past a deletion of nine, a read aligns best with a short insertion or some
+substitutions. That is the optimum, and a guess.
+"""
+
+from typing import NamedTuple
+
+from pairalign.comparison.placement import Gap, Placement
+from pairalign.comparison.reference import Reference
+
+_ANCHOR, _CHANGE_COSTS = 8, 2
+"""Changes are trusted behind so many matches, counting from the end.
+
+A substitution undoes some of them, and a gap all.
+"""
+_REACH = 30
+"""The letters of an end that are looked at, and the longest gap that is tried in their place."""
+
+
+class Anchored(NamedTuple):
+    """What can be trusted of an alignment."""
+
+    placement: Placement
+    doubted: list[int]
+    """The reference positions of lone substitutions that a gap would explain as well."""
+
+
+def anchored(reference: Reference, found: Placement, query: str) -> Anchored:
+    """Clip each end that is a guess. One that meets the reference's end, or the other, is none."""
+    length, doubted = len(reference), []
+    if reference.circular and found.target_end - found.target_start == length:
+        return Anchored(found, [])
+    for step in -1, 1:
+        if reference.circular or (found.target_end < length if step > 0 else found.target_start):
+            found, places = _End(reference, found, query, step).judged()
+            doubted += places
+    if found.target_start >= length:
+        gaps = tuple(gap._replace(target=gap.target - length) for gap in found.gaps)
+        start, end = found.target_start - length, found.target_end - length
+        found = found._replace(target_start=start, target_end=end, gaps=gaps)
+    return Anchored(found, doubted)
+
+
+class _End:
+    """One end. `step` leads outwards, and a cell is a corner between letters of both sequences."""
+
+    def __init__(self, reference: Reference, found: Placement, query: str, step: int) -> None:
+        self._reference, self._found, self._query, self._step = reference, found, query, step
+        ends = (found.target_start, found.query_start), (found.target_end, found.query_end)
+        self._far, self._near = ends[::step]
+
+    def judged(self) -> tuple[Placement, list[int]]:
+        """Walk inwards until the matches anchor the alignment, and clip at the last guess."""
+        step, (row, column) = self._step, self._near
+        gaps, behind = list(self._found.gaps[::step]), step > 0
+        clipped, doubted = self._found, list[int]()
+        if self._plainly_matches():
+            return clipped, doubted
+        credit = matches = substitutions = 0
+        while abs(column - self._near[1]) < min(_REACH, abs(self._far[1] - self._near[1]) // 2):
+            if gaps and self._outer_cell(gaps[-1]) == (row, column):
+                gap = gaps.pop()
+                row, column = row - step * gap.deleted, column - step * gap.inserted
+                is_guess, credit = True, 0
+            else:
+                row, column = row - step, column - step
+                pair = self._target(row, 1), self._query[column - (not behind)]
+                if pair[0] == pair[1] != "N":
+                    credit, matches = credit + 1, matches + 1
+                    if credit >= _ANCHOR:
+                        break
+                if pair[0] == pair[1] or not set(pair) <= set("ACGT"):
+                    continue
+                credit, substitutions = max(credit - _CHANGE_COSTS, 0), substitutions + 1
+                is_guess = self._fits_after_a_gap(row, column)
+                if substitutions == 1 and clipped is self._found:
+                    doubted = [(row - (not behind)) % len(self._reference)] * is_guess
+                    continue
+                is_guess |= clipped is not self._found or matches < _CHANGE_COSTS * substitutions
+            if is_guess:
+                clipped, doubted = self._clipped_at(row, column, tuple(gaps[::step])), []
+        return clipped, doubted
+
+    def _plainly_matches(self) -> bool:
+        """The usual case, which needs no walk."""
+        (row, column), inwards = self._near, self._step * _ANCHOR
+        start, end = sorted((column - inwards, column))
+        outermost = self._found.gaps[-1:] if self._step > 0 else self._found.gaps[:1]
+        if any(start <= self._outer_cell(gap)[1] <= end for gap in outermost):
+            return False
+        return self._query[start:end][:: self._step] == self._target(row - inwards, _ANCHOR)
+
+    def _outer_cell(self, gap: Gap) -> tuple[int, int]:
+        if self._step < 0:
+            return gap.target, gap.query
+        return gap.target + gap.deleted, gap.query + gap.inserted
+
+    def _clipped_at(self, row: int, column: int, gaps: tuple[Gap, ...]) -> Placement:
+        if self._step < 0:
+            return self._found._replace(target_start=row, query_start=column, gaps=gaps)
+        return self._found._replace(target_end=row, query_end=column, gaps=gaps)
+
+    def _target(self, row: int, count: int) -> str:
+        """The reference's letters from a cell outwards."""
+        reference = self._reference
+        start, end = sorted((row, row + self._step * min(count, len(reference))))
+        if not reference.circular:
+            start, end = max(start, 0), min(end, len(reference))
+        return reference.letters(start, end)[:: self._step]
+
+    def _fits_after_a_gap(self, row: int, column: int) -> bool:
+        """Whether the letters from a cell outwards all match, after a deletion or an insertion."""
+        start, end = sorted((column, self._near[1]))
+        letters = self._query[start:end][:: self._step]
+        target = self._target(row, len(letters) + _REACH)
+        inserted = range(1, (len(letters) + 1) // 2 + 1)
+        return letters in target[1:] or any(target.startswith(letters[k:]) for k in inserted)
