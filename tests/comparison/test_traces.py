@@ -4,8 +4,9 @@ import io
 import pickle
 import random
 
+import numpy as np
 import pytest
-from chromatograms import abi, scf, simulate
+from chromatograms import Simulated, abi, scf, simulate
 from support import random_letters, run, shared
 
 import pairalign as pa
@@ -37,8 +38,8 @@ def real(name):
     """A trace's calls, and its file with and without qualities."""
     [batch] = SequenceFile(path := shared(f"data/traces/{name}")).batches()
     calls, trace = batch[0].sequence.upper(), batch.traces[0]
-    bare = simulate("ACGT")._replace(calls=calls, channels=trace.channels, peaks=trace.peaks)
-    return calls, {True: path.read_bytes(), False: abi(bare, PCON2=bytes(len(calls)))}
+    bare = Simulated(calls, [0] * len(calls), trace.channels, trace.peaks)
+    return calls, {True: path.read_bytes(), False: abi(bare)}
 
 
 @with_and_without_qualities
@@ -192,6 +193,20 @@ def test_real_clean_traces_stay_clean(name, qualities):
     found = compared(files[qualities], calls)
     assert rows(found) == []
     assert found.called > 0.6 * len(calls)
+
+
+@pytest.mark.parametrize(("share", "within"), [(0.25, 10), (0.35, 2), (0.5, 2)])
+@pytest.mark.parametrize("name", ["3730.ab1", "Achl_ACHLO006-09_1_F.ab1", "22c_demo.ab1.gz"])
+def test_a_real_trace_laid_over_itself_out_of_step(name, share, within):
+    [batch] = SequenceFile(shared(f"data/traces/{name}")).batches()
+    record, channels, peaks = batch[0], batch.traces[0].channels.copy(), batch.traces[0].peaks
+    scans = np.arange(peaks[300] - 6, channels.shape[1])
+    ahead = np.interp(scans, peaks[:-4], peaks[4:]).astype(int)
+    channels[:, scans] = (1 - share) * channels[:, scans] + share * channels[:, ahead]
+    qualities = [ord(mark) - 33 for mark in record.quality]
+    found = compared(abi(Simulated(record.sequence, qualities, channels, peaks)), record.sequence)
+    assert found.trace.ends_mixed
+    assert 0 <= rows(found)[-1][1] - 301 <= within
 
 
 @with_and_without_qualities

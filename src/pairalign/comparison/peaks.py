@@ -35,8 +35,9 @@ _MOST_UNCLEAR, _CLEAR_REACH = 1, 10
 _LEAST_IN_RUN, _RUN_SHARE, _RUN_REACH = 0.2, 0.55, 15
 """Templates out of step differ at three calls in four: so a run has second peaks of this height
 at this share of the calls within reach."""
-_CLEAN_SHARE = 0.9
-"""The share of good, single calls within that reach which shows that a run is over."""
+_CLEAN_SHARE, _FAINT_SHARE = 0.9, 0.35
+"""The share of good, single calls within that reach which shows that a run is over, and the
+share of them that may still have a faint peak."""
 
 _MOST_OVERLAP = 0.4
 """A call is poor if another channel is higher than this there, and is no clear peak."""
@@ -90,6 +91,10 @@ def read_peaks(
     noise = mixed & is_noisy & ~in_run
     poor, mixed = poor | noise, mixed & ~noise
     clean = _around(~poor & ~mixed, _RUN_REACH).mean(axis=1) >= _CLEAN_SHARE
+    # A weak second template dips below the thresholds for a while, but does not go away.
+    clean &= (
+        _around(peaks.further.max(axis=0) >= _LEAST_PEAK, _RUN_REACH).mean(axis=1) < _FAINT_SHARE
+    )
 
     poor &= ~mixed & trims
     crowded = (_around(poor, _CROWD_REACH).sum(axis=1) >= _CROWDED) & ~in_run
@@ -148,13 +153,13 @@ class _Peaks:
         self._scale = signal.max(axis=0).clip(1)
         self._heights = signal / self._scale
         self._ranked = np.sort(self._heights, axis=0)[::-1]
-        self._further = self._further_peaks()
+        self.further = self._further_peaks()
 
     def above(self, noise_rank: int) -> Heights:
         """The further peaks that stand out from the second or third tallest channel nearby."""
         noise = np.median(_around(self._ranked[noise_rank - 1], _NOISE_REACH), axis=1)
         least = np.maximum(_ABOVE_NOISE * noise, _LEAST_PEAK)
-        return np.where((self._further >= least) & (noise <= _MOST_NOISE), self._further, 0)
+        return np.where((self.further >= least) & (noise <= _MOST_NOISE), self.further, 0)
 
     def unclear(self, letters: str) -> Flags:
         """The calls that the signal does not bear out."""
