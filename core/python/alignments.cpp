@@ -31,6 +31,10 @@ nb::object make_path(Score score, const Run* first, const Run* last, Span span) 
   const SmallBuffer<char, 1024> text((last - first) * kMostRunText);
   const Index length = write_cigar(first, last, text.data()) - text.data();
   nb::object path = instance_of(path_type, 6);
+#if PY_VERSION_HEX >= 0x030E0000
+  // A tuple now caches its hash, and would take the zero of fresh memory for one.
+  reinterpret_cast<PyTupleObject*>(path.ptr())->ob_hash = -1;
+#endif
   const auto set = [&](int k, PyObject* item) {
     PyTuple_SET_ITEM(path.ptr(), k, checked(item).release().ptr());
   };
