@@ -1,8 +1,12 @@
 """`open_output`: the old file or the new one, never a part."""
 
+import gzip
 import io
 import os
+import random
+import shutil
 import stat
+import subprocess
 import threading
 
 import pytest
@@ -134,3 +138,30 @@ def test_impossible_destinations(tmp_path):
     ]:
         with pytest.raises(pa.InputError, match=cause):
             put(destination)
+
+
+@pytest.mark.parametrize("name", ["a.vcf.gz", "a.BED.gz", "a.vcf.bgz", "a.npy.bgzf"])
+@pytest.mark.parametrize("size", [0, 300_000])
+def test_an_ending_that_promises_bgzf(name, size, tmp_path):
+    from Bio import bgzf
+
+    data = random.Random(1).randbytes(size)
+    with open_output(tmp_path / name, binary=True) as file:
+        file.write(data)
+    with open(tmp_path / name, "rb") as file:
+        *blocks, end = (block[3] for block in bgzf.BgzfBlocks(file))
+    assert (sum(blocks), end) == (size, 0)
+    assert gzip.decompress((tmp_path / name).read_bytes()) == data
+
+
+@pytest.mark.skipif(not shutil.which("tabix"), reason="needs tabix")
+@pytest.mark.parametrize("name", ["a.vcf.gz", "a.vcf.bgz", "a.bed.gz"])
+def test_tabix_indexes_it(name, command, tmp_path):
+    gene = "".join(random.Random(1).choices("ACGT", k=200))
+    (tmp_path / "g.fa").write_text(f">g\n{gene}\n")
+    if "vcf" in name:
+        command("compare", "g.fa", "-", "-o", name, stdin=f">s\n{gene[:99]}{gene[100:]}\n")
+    else:
+        command("locate", "g.fa", gene[90:110], "-o", name)
+    subprocess.run(["tabix", "-p", name[2:5], name], check=True)
+    assert subprocess.check_output(["tabix", name, "g:90-110"]).count(b"\n") == 1

@@ -17,7 +17,11 @@ from pairalign.files.bytestream import Source, source_name
 Destination: TypeAlias = str | os.PathLike[str] | IO[Any] | None
 """A path, an open file, or None or `-` for standard output."""
 
-_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+_COMPRESSED_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst")
+_BGZF_ENDINGS = (".bgz", ".bgzf", ".vcf.gz", ".bed.gz")
+"""Those that tabix and its kin expect to be able to index."""
+_BGZF_BLOCK = 0xFF00
+"""Bytes that fit a block even if they do not compress."""
 _DESCRIPTOR = re.compile(r"/dev/std(?P<name>out|err)|/(dev|proc/self)/fd/(?P<number>[0-9]{1,9})")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -29,7 +33,7 @@ def open_output(
     """Open a destination for UTF-8 text, or for bytes, unless it is one of the `inputs`.
 
     A file is written under a temporary name, and takes the old one's place and permissions only
-    if the block ends without an exception. A name that ends in .gz, .bz2, .xz or .zst is
+    if the block ends without an exception. A name that ends in .gz, .bgz, .bz2, .xz or .zst is
     compressed. Devices, pipes and open files are written directly, and open files stay open.
     """
     if destination is None or destination == "-":
@@ -47,7 +51,9 @@ def open_output(
         with ExitStack() as stack:
             descriptor = stack.enter_context(_direct(path) if _is_stream(path) else _atomic(path))
             file: IO[Any] = stack.enter_context(open(descriptor, "wb", closefd=False))
-            if (suffix := os.path.splitext(path)[1].lower()) in _COMPRESSED_SUFFIXES:
+            if path.lower().endswith(_BGZF_ENDINGS):
+                file = stack.enter_context(io.BufferedWriter(_Bgzf(file), _BGZF_BLOCK))
+            elif (suffix := os.path.splitext(path)[1].lower()) in _COMPRESSED_SUFFIXES:
                 from xopen import xopen
 
                 file = stack.enter_context(xopen(file, "wb", threads=0, format=suffix[1:]))
@@ -58,6 +64,28 @@ def open_output(
         if error.errno in _NO_ROOM:
             error.filename = error.filename or path
         raise
+
+
+class _Bgzf(io.RawIOBase):
+    """Biopython's writer as a file, which takes a block at a time."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        from Bio.bgzf import BgzfWriter
+
+        self._writer = BgzfWriter(fileobj=file, compresslevel=1)
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._writer.write(block := bytes(data[:_BGZF_BLOCK]))
+        self._writer.flush()
+        return len(block)
+
+    def close(self) -> None:
+        if not self.closed:
+            super().close()
+            self._writer.close()
 
 
 def format_suffix(path: str | os.PathLike[str]) -> str:
