@@ -171,3 +171,14 @@ def test_bad_costs_and_presets():
         pa.Scoring.preset("protien")
     with pytest.raises(pa.InputError, match='mode="semiglobal"'):
         pa.Scoring.preset("needle")
+
+
+@pytest.mark.parametrize("names", ["gap_{}", "gap_{}2", "end_gap_{}"])
+def test_biopythons_gap_scores_are_converted(names):
+    opening, extend = names.format("open"), names.format("extend")
+    with pytest.raises(pa.InputError, match=f"Biopython.* give 9.5, and {extend} 0.5$"):
+        pa.Scoring(**{opening: -10, extend: -0.5})
+    with pytest.raises(pa.InputError, match=f"give 10 less the value of {extend}$"):
+        pa.Scoring.costs(**{opening: -10})
+    with pytest.raises(pa.InputError, match="no value is equal"):
+        pa.Scoring(**{opening: -1, extend: -2})

@@ -10,7 +10,7 @@ from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, PairalignWarning, unknown
 from pairalign.matrices import NEVER, Matrix, MatrixSource, load_matrix
 from pairalign.modes import ENDS, Clipped, Mode
-from pairalign.scoring.ends import EndCosts, as_cost, end_costs, for_each_end
+from pairalign.scoring.ends import EndCosts, as_cost, check_opening, end_costs, for_each_end
 from pairalign.scoring.scaled import SYMBOLS, ScaledScoring, build_scaled
 
 PRESETS = ("dna", "protein", "edit", "distance", "transitions")
@@ -80,6 +80,8 @@ class Scoring:
                     others=("gap_open", "gap_extend"),
                 )
             gap_extend = as_cost(gap, "gap")
+        check_opening(gap_open, gap_extend, "gap_open")
+        check_opening(gap_open2, gap_extend2, "gap_open2")
         usual_open, usual_extend = (5, 2) if loaded is None else loaded.gaps or (11, 1)
         if gap_open is None:
             gap_open = usual_open if gap_extend is None else 0

@@ -1,6 +1,7 @@
 """The prices of gaps at the four ends, from what the user gave."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import TypeAlias
 
 from pairalign.decimals import plain, thousandths
@@ -20,15 +21,37 @@ def as_cost(value: float, name: str) -> float:
     return cost
 
 
+def check_opening(opening: object, extend: object, name: str) -> None:
+    """Refuse a negative opening. Tools that take one count the gap's first letter in it."""
+    if not isinstance(opening, Real) or (cost := -thousandths(opening, name)) <= 0:
+        return
+    other = name.replace("open", "extend")
+    problem = f"{name} is {plain(-cost)}, but it is a cost and is subtracted"
+    if not isinstance(extend, Real) or (each := -thousandths(extend, other)) < 0:
+        remedy = f"give {plain(cost)} less the value of {other}"
+    elif each > cost:
+        remedy = f"no value is equal to it, since opening cannot cost less than {other}"
+    else:
+        remedy = f"give {plain(cost - each)}, and {other} {plain(each)}"
+    raise InputError(
+        f"{problem}. If it is Biopython's score, which includes the gap's first letter, {remedy}",
+        option=name,
+        others=(other,),
+    )
+
+
 def end_costs(opening: EndCosts, extend: EndCosts, usual: tuple[float, float]) -> list[EndCosts]:
     """Both costs, checked and in their shortest form. An end with only one gets the usual other."""
-    given = zip(_checked(opening, "end_gap_open"), _checked(extend, "end_gap_extend"), strict=True)
-    ends = [
-        pair
-        if pair == (None, None)
-        else [u if c is None else c for c, u in zip(pair, usual, strict=True)]
-        for pair in given
-    ]
+    ends: list[tuple[float | None, float | None]] = []
+    for start, each in zip(
+        _four(opening, "end_gap_open"), _four(extend, "end_gap_extend"), strict=True
+    ):
+        if start is None and each is None:
+            ends.append((None, None))
+            continue
+        check_opening(start, each, "end_gap_open")
+        start = usual[0] if start is None else as_cost(start, "end_gap_open")
+        ends.append((start, usual[1] if each is None else as_cost(each, "end_gap_extend")))
     return [four[0] if len(set(four)) == 1 else four for four in zip(*ends, strict=True)]
 
 
@@ -37,7 +60,7 @@ def for_each_end(costs: EndCosts) -> Sequence[float | None]:
     return costs if isinstance(costs, Sequence) else (costs,) * len(ENDS)
 
 
-def _checked(costs: EndCosts, name: str) -> list[float | None]:
+def _four(costs: EndCosts, name: str) -> list[float | None]:
     several = isinstance(costs, Iterable) and not isinstance(costs, str | bytes)
     values = list(costs) if several else [costs] * len(ENDS)  # type: ignore[arg-type]
     if len(values) != len(ENDS):
@@ -46,4 +69,4 @@ def _checked(costs: EndCosts, name: str) -> list[float | None]:
             "the target's start and end, then the query's",
             option=name,
         )
-    return [None if value is None else as_cost(value, name) for value in values]  # type: ignore[arg-type]
+    return values  # type: ignore[return-value]
