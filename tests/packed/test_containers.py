@@ -105,3 +105,18 @@ def test_biotite():
     assert as_sequence(biotite.ProteinSequence("MK*"), "query") == "MK*"
     with pytest.raises(pa.InputError, match="not letters"):
         as_sequence(biotite.GeneralSequence(biotite.Alphabet([1, 2]), [1]), "query")
+
+
+def test_arrow_dictionaries_that_cannot_be_united():
+    arrow = pytest.importorskip("pyarrow")
+    words = [[None, *("A" * k + letter for k in range(99))] for letter in "CG"]
+    codes = arrow.array(range(100), "int8")
+    chunks = [arrow.DictionaryArray.from_arrays(codes, arrow.array(some)) for some in words]
+    assert entries(arrow.chunked_array(chunks)) == words[0] + words[1]
+
+
+def test_polars_before_its_first_version(monkeypatch):
+    polars = pytest.importorskip("polars")
+    monkeypatch.setattr(polars, "__version__", "0.20.10")
+    monkeypatch.delattr(type(polars.Series([""]).str), "join")
+    assert entries(polars.Series(PLAIN), packed=False) == PLAIN

@@ -113,7 +113,9 @@ def _from_pandas(column: Any, role: str) -> Column:
 def _from_polars(column: Any) -> Column:
     """Polars does the joining, since its own way to Arrow needs pyarrow."""
     polars = sys.modules["polars"]
-    if column.dtype not in (polars.String, polars.Categorical, polars.Enum) or not len(column):
+    if polars.__version__.startswith("0.") or not len(column):  # It had no str.join.
+        return list(column.to_list())
+    if column.dtype not in (polars.String, polars.Categorical, polars.Enum):
         return list(column.to_list())
     text = column.cast(polars.String)
     data = text.str.join("").cast(polars.Binary).item()
@@ -126,7 +128,12 @@ def _from_arrow(column: Any) -> Column:
     if not len(column):
         return []
     if kind.startswith("dictionary"):
-        array = column.combine_chunks() if hasattr(column, "chunks") else column
+        array, *more = getattr(column, "chunks", [column])
+        if more:  # Arrow cannot unite dictionaries that hold a null, or outgrow their indices.
+            try:
+                return _from_arrow(column.cast(column.type.value_type))
+            except NotImplementedError:
+                return list(column.to_pylist())
         codes = array.indices.cast("int64").fill_null(-1).to_numpy()
         return _from_categories(_from_arrow(array.dictionary), codes)
     if kind in ("string_view", "binary_view"):
