@@ -194,3 +194,42 @@ def test_against_sassy(length, limit):
     theirs = sorted((match.text_end, match.cost) for match in found)
     assert [distance for _, distance in ours] == [cost for _, cost in theirs]
     assert all(0 <= b[0] - a[0] <= 2 * limit for a, b in zip(ours, theirs, strict=True))
+
+
+RING = "CCTGAGTCAGTTTTTTTTTTTTTTTTTTTTAGGATTACAG"
+
+
+def across(pattern, format):
+    return rows("-", pattern, "-k", 2, "--circular", "-f", format, stdin=f">ring\n{RING}\n")
+
+
+def test_positions_across_the_origin_stay_within_the_record():
+    forward, reverse = "GGATTACAGCCTGTGTCAG", "CTGACACAGGCTGTAATCC"
+    assert [row[2:5] + row[7:9] + row[-2:] for row in across(forward, "paf")] == [
+        ["0", "9", "+", "31", "40", "tp:A:P", "cg:Z:9="],
+        ["9", "19", "+", "0", "10", "tp:A:P", "cg:Z:4=1X5="],
+    ]
+    assert [row[6:10] for row in across(reverse, "tsv")] == [
+        ["11", "19", "40", "32"],
+        ["1", "10", "10", "1"],
+    ]
+    assert across(forward, "differences")[1][3:] == ["5", "14", "A", "T", "5A>T"]
+    assert across(forward, "sam")[1] == ["@SQ", "SN:ring", "LN:40", "TP:circular"]
+    assert across(forward, "fasta")[0] == [">ring [32-10]"]
+    assert "32-10 of 40 letters" in across(forward, "text")[0][0]
+    for format in "text", "pair":
+        (line,) = (row[0] for row in across(forward, format) if row[0].startswith("ring"))
+        assert line.split()[1::2] == ["32", "10"]
+
+
+def test_gaps_at_the_origin():
+    assert [row[-1] for row in across("GGATTACAGTCCTGAGTCAG", "differences")[1:]] == ["40_1insT"]
+    assert [row[-1] for row in across("GGATTACAGTCCTGAGTCAG", "paf")] == ["cg:Z:9=", "cg:Z:1I10="]
+    lacking = "TAGGATTACACTGAGTCAGT"
+    assert [row[-1] for row in across(lacking, "differences")[1:]] == ["40delG", "1delC"]
+    assert [row[-1] for row in across(lacking, "paf")] == ["cg:Z:10=1D", "cg:Z:1D10="]
+
+
+def test_a_comma_does_not_split_a_tied_name(tmp_path):
+    (path := tmp_path / "p.fa").write_text(">x\nGATTACA\n>a,b\nGATTACA\n>c\nGATTACA\n")
+    assert rows("-", "--patterns", path, "--best", stdin=">r\nGATTACA\n")[1][-1] == "a;b,c"

@@ -166,7 +166,7 @@ def test_percentages_round_as_python_prints_them():
         (m, n) for n in (1, 3, 7, 64, 1600, 8000, 40_000) for m in range(0, n + 1, n // 97 + 1)
     ]
     paths = [(0, f"{m}={n - m}X", 0, n, 0, n) for m, n in shares]
-    found = [pa.Alignment("", "", path, pa.Scoring(), "global") for path in paths]
+    found = [pa.Alignment("A" * path[3], "", path, pa.Scoring(), "global") for path in paths]
     percents = [line.split("\t")[2] for line in written(found, "tsv").splitlines()]
     assert percents == [f"{100 * m / n:.3f}" for m, n in shares]
 

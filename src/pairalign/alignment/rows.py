@@ -27,6 +27,8 @@ class Row(NamedTuple):
     """Negative on the reverse strand, and 3 for each amino acid of translated DNA."""
     mask: str = ""
     """Where text has hyphens of its own: the letters again, with `-` only for gaps."""
+    circle: int = 0
+    """The length of a circle whose origin the alignment crosses."""
 
     @property
     def far_edge(self) -> int:
@@ -37,6 +39,8 @@ class Row(NamedTuple):
     def span(self) -> tuple[int, int]:
         """The first and last letter's position from 1. Only gaps: the last position so far."""
         near, far = self.edge, self.far_edge
+        if self.circle:
+            return (min(near + 1, far) - 1) % self.circle + 1, (far - 1) % self.circle + 1
         if self.step > 0:
             return min(near + 1, far), far
         return max(near, far + 1), far + 1
@@ -62,13 +66,18 @@ class Rows(NamedTuple):
             query = query._replace(mask=kinds.replace("D", "-"))
         return cls(target, _marks(alignment, top, query), query)
 
+    def round_origin(self, size: int) -> "Rows":
+        """With positions that start again, if they pass the end of a target of that size."""
+        crosses = self.target.far_edge > size
+        return self._replace(target=self.target._replace(circle=size)) if crosses else self
+
     def blocks(self, width: int) -> Iterator["Rows"]:
         """Cut into pieces of `width` columns."""
         top, bottom = self.target, self.query
         target, query = Row("", top.edge), Row("", bottom.edge)
         for start in range(0, len(self.marks), width):
             part = slice(start, start + width)
-            target = Row(top.letters[part], target.far_edge, top.step, top.mask[part])
+            target = Row(top.letters[part], target.far_edge, top.step, top.mask[part], top.circle)
             query = Row(bottom.letters[part], query.far_edge, bottom.step, bottom.mask[part])
             yield Rows(target, self.marks[part], query)
 

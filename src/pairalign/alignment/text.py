@@ -96,6 +96,8 @@ def _describe(record: Record, row: Row) -> str:
     name = f"{clipped(word(record.id), 200)} {clipped(record.description, 60)}".rstrip()
     length = len(record.sequence)
     part = f"{length} letter{'s' * (length != 1)}"
-    if 0 < abs(row.far_edge - row.edge) < length:
+    if row.circle:
+        part = "{}-{} of ".format(*row.span) + part + ", across the origin"
+    elif 0 < abs(row.far_edge - row.edge) < length:
         part = "{}-{} of ".format(*sorted(row.span)) + part
     return f"{name}, {part}{', reverse strand' * (row.step < 0)}"

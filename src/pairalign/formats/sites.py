@@ -14,6 +14,7 @@ COLUMNS = ("target", "pattern", "strand", "start", "end", "edits", "matched")
 _UNPRINTABLE = bytes(not 32 <= byte <= 126 for byte in range(256))
 _T_AND_U, _U = byte_classes(b"Tt", b"Uu"), 2
 _TO_RNA = bytes.maketrans(b"Tt", b"Uu")
+_WITHOUT_COMMAS = bytes.maketrans(b",", b";")
 _BED_KEYWORDS = "track", "browser"
 
 
@@ -34,7 +35,7 @@ def table(sites: AlignmentBatch, *more: Texts) -> bytes:
 
 def names_by_row(count: int, rows: Indices, names: Texts) -> Texts:
     """A column in which each row lists its names, or has a dot. `rows` is sorted."""
-    listed = join_rows(len(rows), cells(names), ",")
+    listed = join_rows(len(rows), cells(names).translated(_WITHOUT_COMMAS), ",")
     bounds = np.append(0, listed.ends)[np.searchsorted(rows, np.arange(count + 1))]
     is_empty = bounds[:-1] == bounds[1:]
     column = Texts(listed.data, bounds[:-1], bounds[1:] - ~is_empty)

@@ -23,7 +23,9 @@ def _entry(record: Record, row: str, start: int, end: int, is_reverse: bool) -> 
     if ">" in row:
         raise InputError(f"{record.id!r} has the letter '>', which FASTA cannot hold")
     words = [word(record.id), printable(record.description)]
-    if end - start < len(record.sequence):
+    if end > len(record.sequence):
+        words.append(f"[{start + 1}-{end - len(record.sequence)}]")
+    elif end - start < len(record.sequence):
         words.append(f"[{start + 1}-{end}]" if end > start else "[no letters aligned]")
     if is_reverse:
         words.append("[reverse strand]")

@@ -8,6 +8,7 @@ import numpy as np
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.batches import Queries, by_query, count_rows
+from pairalign.formats.writers.circles import crosses_origin, cut_at_origins
 from pairalign.formats.writers.fields import cells, either, ranked, score_tag, scores
 from pairalign.packed.texts import table_rows
 
@@ -24,6 +25,8 @@ def _lines(context: Context, queries: Queries) -> bytes:
     order, leads = ranked(batch, numbers[shown])
     primary = np.zeros(len(batch), bool)
     primary[order] = leads
+    primary = np.repeat(primary, 1 + crosses_origin(batch))
+    batch = cut_at_origins(batch)
     return table_rows(
         cells(batch.ids("query")),
         batch.side("query").lengths,

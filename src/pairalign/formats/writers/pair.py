@@ -20,7 +20,7 @@ def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
     """
     yield f"{'#' * 40}\n# Program: pairalign\n# Align_format: srspair\n{'#' * 40}\n\n"
     for alignment in alignments:
-        rows = Rows.of(alignment)
+        rows = Rows.of(alignment).round_origin(len(alignment.target_record.sequence))
         if alignment.mode == "semiglobal":
             rows = _with_overhangs(alignment, rows)
         if not rows.marks:

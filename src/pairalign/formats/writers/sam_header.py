@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
 from pairalign.files.spool import Repeats, Spool
+from pairalign.formats.writers.circles import crosses_origin
 from pairalign.formats.writers.fields import suspects
 from pairalign.packed import Sequences, Texts
 from pairalign.packed.intake import as_sequences
@@ -23,6 +24,8 @@ _BAD_IN_QUERY_NAME = r"[^!-?A-~]"
 _BAD_IN_TARGET_NAME = r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]"
 _BAD_STARTS = '=+-@*"'
 """They have a meaning in SAM, or start a formula or a quoted field in a spreadsheet."""
+
+_SEQUENCE_LINE = re.compile(rb"@SQ\tSN:(\S+).*")
 
 _LONG = 100_000
 """Letters in a target whose fingerprint is worth remembering."""
@@ -54,10 +57,12 @@ class References:
         if self._declared is not None:
             self.add(self._listing(self._declared, _names_of(self._declared)))
         self._known: dict[str, int] | None = None
+        self._circles: set[bytes] = set()
 
     def names(self, batch: AlignmentBatch) -> tuple[Texts, Listing | None]:
         """The RNAME of each row, and what to `add` for them. Any thread may call this."""
         names = _legal(batch.ids("target"), _BAD_IN_TARGET_NAME)
+        self._circles.update(map(str.encode, names.take(crosses_origin(batch)).tolist()))
         if batch.targets is self._declared:
             return names, None
         indices, targets, their_names = batch.pairs[:, 0], batch.side("target"), names
@@ -91,7 +96,7 @@ class References:
             if again.any() or b"\tLN:0\n" in piece:
                 kept = compress(piece.splitlines(keepends=True), (~again).tolist())
                 piece = b"".join([line for line in kept if not line.endswith(b"\tLN:0\n")])
-            yield piece
+            yield _SEQUENCE_LINE.sub(self._with_topology, piece) if self._circles else piece
             first += count
         yield b"@PG\tID:pairalign\tPN:pairalign\n"
 
@@ -99,6 +104,10 @@ class References:
         """Delete what is on disk."""
         self._lines.close()
         self._repeats.close()
+
+    def _with_topology(self, line: re.Match[bytes]) -> bytes:
+        """Only on a target that is marked so may an alignment run past the end."""
+        return line[0] + b"\tTP:circular" * (line[1] in self._circles)
 
     def _listing(self, targets: Sequences, names: Texts) -> Listing:
         lines = table_rows("@SQ", ("SN:", names), ("LN:", targets.lengths))

@@ -12,7 +12,7 @@ def render(alignments: Iterable[Alignment], context: Context) -> Iterator[str]:
     """Two blank lines separate alignments."""
     separator = ""
     for alignment in alignments:
-        rows = Rows.of(alignment)
+        rows = Rows.of(alignment).round_origin(len(alignment.target_record.sequence))
         facts = summary(alignment, rows)
         yield separator + "".join(f"{label + ':':<10}{text}\n" for label, text in facts)
         for block in view(alignment, rows, ansi if context.color else None):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
+from pairalign.formats.writers.circles import cut_at_origins
 from pairalign.formats.writers.fields import cells, either, places, scores
 from pairalign.packed import Indices, Texts
 from pairalign.packed.texts import Field, table_rows
@@ -19,6 +20,7 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
 
 
 def _lines(batch: AlignmentBatch) -> bytes:
+    batch = cut_at_origins(batch)
     strands, cigars = either(places(batch).reverse, "minus", "plus"), batch.paths.cigars()
     cigars = cigars.mended(cigars.sizes == 0, lambda _: "*")
     return table_rows(*blast_columns(batch), scores(batch), strands, cigars).data
