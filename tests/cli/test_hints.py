@@ -185,3 +185,26 @@ def test_a_profile_is_not_offered_the_flag_that_it_refuses(tmp_path):
     assert hints("align", target, "--pssm", tmp_path / "p") == [
         "query 'p' fits far better on the other strand; reverse-complement the target."
     ]
+
+
+@pytest.mark.parametrize("options", ["", "--measure identity", "--min-identity 0.8"])
+@pytest.mark.parametrize("odd", [0, 2, 3])
+def test_a_reversed_record_in_a_matrix(odd, options, tmp_path):
+    family = [GENE, OTHER, COPY, GENE[:-5]]
+    assert hints("matrix", fasta(tmp_path / "a.fa", family), *options.split()) == []
+    family[odd] = reverse_complement(family[odd])
+    path = fasta(tmp_path / "a.fa", [OTHER[::-1], *family])
+    (told,) = hints("matrix", path, *options.split())
+    assert told.startswith(f"record 's{odd + 2}' would fit the others far better on the reverse")
+    assert hints("matrix", path, "--strand", "both", *options.split()) == []
+
+
+def test_rna_against_dna(tmp_path):
+    (told,) = aligning("ACGUUGCA", "ACGTTGCA", "--preset edit")
+    assert told.startswith("'target' has U where another sequence has T")
+    path = fasta(tmp_path / "a.fa", [GENE, GENE.replace("T", "U")])
+    for command in ["matrix", path], ["search", path, path], ["align", path]:
+        assert sum("'s2'" in told for told in hints(*command, "--preset", "edit")) == 1
+    for options in "", "--preset edit --iupac", "--match 1":
+        assert aligning("ACGUUGCA", "ACGTTGCA", options) == []
+    assert aligning("ACGUUGCA", "ACGUGCA", "--preset edit") == []

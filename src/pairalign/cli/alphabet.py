@@ -1,7 +1,7 @@
 """Telling DNA from protein, so that one is never aligned against the other by mistake."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from pairalign.sequences import (
     first_non_nucleotide,
     guess_alphabet,
     is_mostly_bases,
+    is_rna,
 )
 
 Stated: TypeAlias = Literal["dna", "protein", "any"] | None
@@ -45,6 +46,8 @@ class Alphabet:
     stated: Stated = None
     is_sure: bool = False
     """Whether the witness leaves no doubt. Only then does it overrule a stated scoring."""
+    rna_among_dna: str = ""
+    """A record that has U, where another has T."""
 
     @classmethod
     def of(cls, sample: Iterable[tuple[str, Record]], stated: Stated = None) -> "Alphabet":
@@ -61,6 +64,10 @@ class Alphabet:
             kind = cls("protein" if has_letters and not has_bases else None, "", stated)
         for place, record in sample:
             kind.check(place, record)
+        bases = [each for each, found in zip(sample, shown, strict=True) if found.name == "dna"]
+        if any("T" in record.sequence[:ALPHABET_SAMPLE].upper() for _, record in bases):
+            rna = (_mention(place, record) for place, record in bases if is_rna(record.sequence))
+            kind = replace(kind, rna_among_dna=next(rna, ""))
         return kind
 
     @property

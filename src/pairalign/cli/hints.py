@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.cli.misplaced import Prober
+from pairalign.cli.misplaced import Prober, on_other_strand
 from pairalign.compiled import HAS_CORE
 from pairalign.files.escape import clipped
 from pairalign.packed import Sequences
@@ -181,6 +181,16 @@ def hint_at_matrix(
         text := _handful(aligner.align_batch(some, some, pairs=rows.reshape(-1, 2)))
     ):
         hint(text)
+
+
+def hint_at_strands(aligner: Aligner, sequences: Sequences) -> None:
+    """Name a record of a matrix that is the other way round from its relatives."""
+    if aligner.options.strand == "forward" and (found := on_other_strand(sequences)):
+        more = f", and at least {len(found) - 1:,} more," if found[1:] else ""
+        hint(
+            f"{_name(sequences[found[0]], 'record')}{more} would fit the others far better on the "
+            "reverse strand; use --strand both, or reverse-complement it"
+        )
 
 
 def hint_at_top(top: int, threshold: str, queries: int = 0) -> None:

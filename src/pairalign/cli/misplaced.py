@@ -5,6 +5,8 @@ second alignment. A pair whose alignment already holds those pieces costs nothin
 """
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -13,7 +15,8 @@ import numpy as np
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.compiled import HAS_CORE
-from pairalign.sequences import Record, first_non_nucleotide, guess_alphabet
+from pairalign.packed import Sequences
+from pairalign.sequences import Record, first_non_nucleotide, guess_alphabet, letters_of
 
 _PIECES, _PIECE = 8, 100
 _MOST_EDITS = 0.3
@@ -23,6 +26,7 @@ _SPARE_LETTERS = 6
 _MOST_CELLS = 5e9 if HAS_CORE else 1e7
 """The work that all of a command's pieces may take: some hundredths of a second."""
 _MOST_SITES = 2000
+_FAMILIES, _MOST_RECORDS = 8, 200
 _LONG, _GOOD = 100_000, 0.9
 """An alignment this long, with this share of matches, is not even looked through."""
 
@@ -45,7 +49,7 @@ class Prober:
         size = min(_PIECE, len(query))
         starts = _starts(len(query) - size)
         count = len(starts)
-        allowed = _MOST_EDITS * (size - math.log(len(target) + 1, 4) - _SPARE_LETTERS)
+        allowed = _allowed_edits(size, len(target))
         if allowed < 0 or (cells := 2 * count * size * len(target)) > self._cells:
             return None
         # A batch counts the columns of a long alignment many times quicker.
@@ -61,6 +65,41 @@ class Prober:
         if _fitting(other) > 2 * _fitting(same) and 4 * _fitting(other) >= sum(lost):
             return Better(True, _goes_round(other, starts, [True] * count, len(target)))
         return Better(False, True) if _goes_round(same, starts, lost, len(target)) else None
+
+
+def on_other_strand(sequences: Sequences) -> list[int]:
+    """The records that lie on the other strand from most of their relatives.
+
+    One record's pieces are sought in the rest, then those of one that they missed, and so on.
+    """
+    left, cells = np.arange(len(sequences)), _MOST_CELLS
+    for _ in range(_FAMILIES):
+        if len(left) < 2:
+            break
+        first, left = int(left[0]), left[1:]
+        letters = letters_of(sequences[first])
+        size = min(_PIECE, len(letters))
+        pieces = [letters[at : at + size] for at in _starts(len(letters) - size)]
+        costs = np.cumsum(sequences.lengths[left]) * (2.0 * size * len(pieces))
+        tried = left[costs <= cells][:_MOST_RECORDS]
+        others = {k: text for k in tried.tolist() if _is_dna(text := letters_of(sequences[k]))}
+        allowed = _allowed_edits(size, sum(map(len, others.values())))
+        if allowed < 0 or not others or not _is_dna(letters):
+            continue
+        cells -= costs[len(tried) - 1]
+        targets = [Record(str(k), "", text) for k, text in others.items()]
+        fits = {(s.target_id, s.strand, s.query_id) for s in _sites(targets, pieces, int(allowed))}
+        counts = Counter((int(record), strand) for record, strand, _ in fits)
+        same = [first, *(k for k in others if counts[k, "+"] > 2 * counts[k, "-"])]
+        if flipped := [k for k in others if counts[k, "-"] > 2 * counts[k, "+"]]:
+            return min(flipped, same, key=len)
+        left = np.setdiff1d(left, same)
+    return []
+
+
+def _allowed_edits(size: int, letters: int) -> float:
+    """For a piece of that size, sought among so many letters."""
+    return _MOST_EDITS * (size - math.log(letters + 1, 4) - _SPARE_LETTERS)
 
 
 def _starts(last: int) -> list[int]:
@@ -89,8 +128,8 @@ def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float)
     return [int(edits[start : start + size].sum()) > allowed for start in starts]
 
 
-def _places(target: str, pieces: list[str], allowed: int) -> list[list[int | None]]:
-    """On each strand of the query, where each of its pieces fits best, in that strand's order."""
+def _sites(targets: list[Record], pieces: list[str], allowed: int) -> Iterable[Alignment]:
+    """Where the pieces fit. Each is named by its index."""
     from pairalign import locate
 
     # An ambiguity code fits anywhere, and a run of one letter in many places.
@@ -99,7 +138,12 @@ def _places(target: str, pieces: list[str], allowed: int) -> list[list[int | Non
         for k, piece in enumerate(map(str.upper, pieces))
         if set(piece) <= set("ACGTU") and len(set(piece)) > 1
     ]
-    sites = islice(locate([target], plain, allowed, threads=1), _MOST_SITES) if plain else ()
+    return islice(locate(targets, plain, allowed, threads=1), _MOST_SITES) if plain else ()
+
+
+def _places(target: str, pieces: list[str], allowed: int) -> list[list[int | None]]:
+    """On each strand of the query, where each of its pieces fits best, in that strand's order."""
+    sites = _sites([Record("", "", target)], pieces, allowed)
     best = {
         (site.strand, int(site.query_id)): site.target_start
         for site in sorted(sites, key=lambda site: (site.score, -site.target_start))

@@ -145,6 +145,11 @@ class ScoringChoices:
             how = "Detected" if kind.witness else "Assuming"
             name = "protein" if kind.name == "protein" else "DNA"
             click.echo(f"{how} {name}; scoring with {scoring}.", err=True)
+        if kind.rna_among_dna and not scoring.u_is_t and scoring.matrix is None:
+            hint(
+                f"{kind.rna_among_dna} has U where another sequence has T, and this scoring "
+                "counts them as different; --iupac reads U as T"
+            )
         if self.gap is not None or self.gap_open is not None:
             return
         if self.gap_extend is not None and scoring.gap_open:

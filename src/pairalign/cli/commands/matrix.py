@@ -12,7 +12,7 @@ from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Name, Share
-from pairalign.cli.hints import hint, hint_at_matrix
+from pairalign.cli.hints import hint, hint_at_matrix, hint_at_strands
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import output_option
@@ -93,6 +93,8 @@ def matrix(
     measure = measure or ("distance" if aligner.scoring.is_costs or format == "phylip" else "score")
     records = source.held(kind)
     names, inputs = [named(record, "").id for record in records], [file, *choices.files]
+    if kind.name == "dna":
+        hint_at_strands(aligner, records)
     if measure in IDENTITIES:
         _hint_at_end_gaps(aligner, records, measure)
     if min_identity is not None:
