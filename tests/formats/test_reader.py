@@ -169,7 +169,7 @@ class TestForgiven:
         (">a\nMet-Lys-Thr", "line 2: record 'a' has three-letter codes"),
         (">a\nAC?T", "write an unknown letter as N in DNA, or as X in protein$"),
         (">a\nAC[A/G]T", "one IUPAC code"),
-        (">a\nAC/ideoxyI/T", "the modification /ideoxyI/"),
+        (">a\n/5Phos/AC/iNew/T", "the modification /iNew/"),
         (">a\nATGAAA\n!!GAAATTT", "line 3: record 'a' has '!'"),
         ("r1\t0\tchr1\t5\t60\t4M\t*\t0\t0\tACGT\tIIII", "line 1: this is SAM"),
         ("@a\nACGT\n+\nIII\n@b\nAC\n+\nII", "line 4: record 'a' has 4 letters but 3 quality"),

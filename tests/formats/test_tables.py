@@ -121,3 +121,10 @@ def test_public_primers():
 @pytest.mark.parametrize("separator", ",;\t")
 def test_headings_alone_are_no_sequences(separator):
     assert not list(pa.read(io.StringIO(separator.join(["name", "sequence", "date"]) + "\n")))
+
+
+@pytest.mark.parametrize("filler", [" ", "-", " -", "3 "])
+def test_a_long_cell_is_read_in_linear_time(filler):
+    """In quadratic time this would take hours."""
+    text = f"name,note,sequence\na,x{filler * 500_000}y,GATTACA\n"
+    assert [record.sequence for record in pa.read(io.StringIO(text))] == ["GATTACA"]

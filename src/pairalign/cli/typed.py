@@ -7,6 +7,7 @@ import click
 from pairalign.errors import InputError
 from pairalign.files.escape import clipped
 from pairalign.formats.reader import read
+from pairalign.oligos import as_bases
 from pairalign.sequences import Record
 
 _NUMBERS_SHOWN = 3
@@ -16,6 +17,8 @@ def typed(text: str, role: str) -> Record:
     """A sequence that may bring its header, blanks and positions along. Says what it leaves out."""
     if text.lstrip().startswith(">"):
         return _with_header(text, role)
+    name = f"the {role}" if role.islower() else role
+    text = as_bases(text, name)
     words = text.split()
     kept = [word for word in words if not word.isdigit()] or words
     numbers = [word for word in words if word.isdigit()] if kept != words else []
@@ -23,7 +26,6 @@ def typed(text: str, role: str) -> Record:
     if any(len(line.split()) > 1 for line in text.splitlines()):
         dropped.append("its blanks")
     if dropped:
-        name = f"the {role}" if role.islower() else role
         click.echo(f"Left out of {name}: {' and '.join(dropped)}.", err=True)
     return Record(role, "", "".join(kept))
 

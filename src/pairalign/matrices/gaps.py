@@ -13,7 +13,7 @@ from pairalign.files.textfile import TextFile
 _SETTING = re.compile(r"(?:^|[,;\s])(gap_open_penalty|gap_extend_penalty|O|E)\s*=\s*(\S*)", re.I)
 _LAST_OPTION = re.compile(r"\s(-[abAB])\s*(\S*)")
 _OTHER_SETTING = re.compile(r"\w+\s*=")
-_OTHER_WORDING = re.compile(r"\bgap.*(open|exten|exist|penalt|cost).*\d", re.I)
+_OTHER_WORDING = re.compile(r"(?>.*?\bgap)(?>.*?(open|exten|exist|penalt|cost)).*\d", re.I)
 _NAMES = {
     **dict.fromkeys(("gap_open_penalty", "o", "-a"), "opening"),
     **dict.fromkeys(("gap_extend_penalty", "e", "-b"), "extending"),
@@ -35,7 +35,7 @@ class GapCosts:
         settings = _LAST_OPTION.findall(line) if is_last else _SETTING.findall(text)
         for key, value in settings:
             self._note(number, key, value.rstrip(",;"))
-        if not settings and _OTHER_WORDING.search(text):
+        if not settings and _OTHER_WORDING.match(text):
             self._warn(
                 number,
                 "these gap costs are not used, as programs differ in what they mean; "

@@ -11,7 +11,7 @@ PSI_BLAST_TITLE = "Last position-specific scoring matrix"
 
 _MAKE = "make one with `psiblast -out_ascii_pssm`"
 _LONGEST_LINE = 10_000
-NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # In narrow columns, a minus sign may be all that parts two numbers.
 _BETWEEN = re.compile(r"[\s,;]+|(?<=[0-9])(?=-)")
 

@@ -22,14 +22,14 @@ def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
 
     `pair` says that two sequences are expected, which settles what two lines are.
     """
+    cleaner, count = Cleaner(file), 0
     lines = _without_headers(file, content_lines(file))
     sample = _sample(lines)
     if sample and _NUMBERED.match(sample[0][1]):
         yield from _numbered(file, chain(sample, lines))
         return
     words = [(number, len(word)) for number, line in sample for word in line.split()]
-    cleaner, count = Cleaner(file), 0
-    first_words = [cleaner.strict(*word) for word in _words(sample)]
+    first_words = [_letters(cleaner, *word) for word in _words(sample)]
     if not (pair and len(words) == 2) and _may_be_wrapped(words):
         raise file.error(
             words[0][0],
@@ -38,7 +38,11 @@ def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
     for count, ((number, _), letters) in enumerate(zip(words, first_words, strict=True), 1):
         yield Found(Record(f"seq{count}", "", letters), number)
     for word, number, name in _words(lines, count):
-        yield Found(Record(name, "", cleaner.strict(word, number, name)), number)
+        yield Found(Record(name, "", _letters(cleaner, word, number, name)), number)
+
+
+def _letters(cleaner: Cleaner, word: str, number: int, name: str) -> str:
+    return cleaner.strict(cleaner.oligo(word, number, name), number, name)
 
 
 def _without_headers(file: TextFile, lines: Iterable[Line]) -> Iterator[Line]:

@@ -2,11 +2,13 @@
 
 import re
 import warnings
+from collections import Counter
 
 from pairalign import limits
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import is_content, is_letters, shortened
+from pairalign.oligos import read_oligo, unread_modification
 from pairalign.sequences import first_non_nucleotide
 
 GAP_MARKS = "-./"
@@ -28,7 +30,6 @@ _CODES = "Ala|Arg|Asn|Asp|Cys|Gln|Glu|Gly|His|Ile|Leu|Lys|Met|Phe|Pro|Ser|Thr|Tr
 _THREE_LETTER_CODES = re.compile(
     rf"[0-9 ]*(?:(?:(?:{_CODES})[ -]?){{3}}|(?i:(?:{_CODES})[ -]){{3}})"
 )
-_MODIFICATION = re.compile(r"/[35i][A-Za-z0-9-]{2,20}/")
 _WITHOUT_GAPS = str.maketrans("", "", GAP_MARKS)
 _POSITION = re.compile(r"(?<!\S)[0-9]+(?!\S)")
 _NOT_SEQUENCE = re.compile(r"[^A-Za-z*./-]")
@@ -50,7 +51,7 @@ class Cleaner:
     def __init__(self, file: TextFile) -> None:
         self._file = file
         self._warned_of_gaps = self._warned_of_dots = False
-        self._without_sequence = 0
+        self._counts: Counter[str] = Counter()
 
     def error(self, number: int, name: str, cause: str) -> InputError:
         """The error for a fault in the record called `name`."""
@@ -64,13 +65,21 @@ class Cleaner:
 
     def warn_no_sequence(self, number: int, name: str, text: str) -> None:
         """Tell of a record that has only `text`, and is left empty. Few are named."""
-        self._without_sequence += 1
-        if self._without_sequence <= _MOST_NAMED:
-            only = f", only the text {shortened(text)}" if text else ""
-            last = "; any more such go unlisted" if self._without_sequence == _MOST_NAMED else ""
-            self.warn(
-                number, f"record {shortened(name)} has no sequence{only}, and is left empty{last}"
-            )
+        only = f", only the text {shortened(text)}" if text else ""
+        message = f"record {shortened(name)} has no sequence{only}, and is left empty"
+        self._warn_of_few("empty", number, message)
+
+    def _warn_of_few(self, kind: str, number: int, message: str) -> None:
+        self._counts[kind] += 1
+        if (count := self._counts[kind]) <= _MOST_NAMED:
+            self.warn(number, message + "; any more such go unlisted" * (count == _MOST_NAMED))
+
+    def oligo(self, text: str, number: int, name: str) -> str:
+        """The bases, if a record's whole text is in an order sheet's notation; else the text."""
+        if not (oligo := read_oligo(text)):
+            return text
+        self._warn_of_few("oligo", number, oligo.remark(f"record {shortened(name)}"))
+        return oligo.bases
 
     def pasted(self, text: str, first_line: int, name: str, before: str = "") -> str:
         """The letters in lines that may also have comments, blanks and position numbers.
@@ -101,12 +110,8 @@ class Cleaner:
         """The letters in a line that may also have gap marks."""
         if is_letters(line):
             return line
-        if "/" in line and (found := _MODIFICATION.search(line)):
-            raise self.error(
-                number,
-                name,
-                f"has the modification {found[0]}; write the base that it stands for, if any",
-            )
+        if "/" in line and (cause := unread_modification(line)):
+            raise self.error(number, name, cause)
         if found := _NOT_SEQUENCE.search(line):
             raise self.error(number, name, f"has {found[0]!r} in its sequence{_advice(found[0])}")
         letters = line.translate(_WITHOUT_GAPS)

@@ -1,17 +1,18 @@
 """Which row of a table has its headings, and which columns have the sequences and their names."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from pairalign.errors import InputError
 from pairalign.formats.parsers.cleaner import says_no_sequence
 from pairalign.formats.parsers.common import shortened
+from pairalign.oligos import read_oligo, without_ends
 
 Choice: TypeAlias = str | int | None
 """A column's heading, or its number from 1."""
 
-_ENDS = re.compile("^5\\s*['\u2019\u2032`][\\s-]*|[\\s-]*3\\s*['\u2019\u2032`]$")
 _SEQUENCE_WORDS = {"seq", "seqs", "sequence", "sequences", "séquence", "sequenz", "secuencia"}
 _KIND_WORDS = {"dna", "rna", "protein", "peptide", "primer", "probe", "oligo", "barcode", "guide"}
 _NAME_WORDS = {"name", "id", "identifier", "accession", "label", "header", "entry", "nom", "nombre"}
@@ -52,11 +53,6 @@ class Layout(NamedTuple):
         return _label(self.headings, column)
 
 
-def without_ends(cell: str) -> str:
-    """A cell less the 5' and 3' that order forms put round a sequence."""
-    return cell if cell.isalpha() else _ENDS.sub("", cell)
-
-
 def is_empty(cell: str) -> bool:
     """Whether a cell is blank, or says that there is nothing."""
     return cell in ("", "NA", "-", "--", ".", "?") or says_no_sequence(cell)
@@ -64,6 +60,7 @@ def is_empty(cell: str) -> bool:
 
 def is_bases(cell: str, least: int = 4) -> bool:
     """Whether a cell has nucleotide codes, with more plain bases than a word would have."""
+    cell = oligo.bases if (oligo := read_oligo(cell)) else cell
     letters = re.sub(r"[\s*-]", "", without_ends(cell)[:200]).upper()
     if len(letters) < least or letters.strip("ACGTUNRYSWKMBDHVI"):
         return False
@@ -109,7 +106,7 @@ def find_layout(rows: list[Row], name: Choice, sequence: Choice) -> Layout:
         chosen = _only(candidates, headings, width)
     if name is not None:
         return Layout(headings, first_line, chosen, _chosen(name, headings, width, "name"), [])
-    free = [k for k in range(width) if k != chosen and k not in candidates]
+    free = sorted(set(range(width)) - {chosen, *candidates})
     names = _name_columns(padded, columns, free, len(body))
     return Layout(headings, first_line, chosen, names[0] if names else None, names[1:])
 
@@ -130,9 +127,9 @@ def _heading_row(rows: list[Row], name: Choice, sequence: Choice) -> int | None:
     for at, row in enumerate(rows):
         if row.filled > 1 and any(names_a_column(c, choice) for c in row.cells for choice in asked):
             return at
-    places = [k for row in rows for k, cell in enumerate(row.cells) if is_sequence(cell)]
-    place = max(sorted(set(places)), key=places.count, default=None)
-    has_bases = 2 * sum(is_bases(row.cell(place)) for row in rows) >= places.count(place or 0) > 0
+    places = Counter(k for row in rows for k, cell in enumerate(row.cells) if is_sequence(cell))
+    place = max(sorted(places), key=places.__getitem__, default=None)
+    has_bases = 2 * sum(is_bases(row.cell(place)) for row in rows) >= places[place or 0] > 0
     # Above bases, what looks like a protein is a heading in capitals.
     is_first = is_bases if has_bases else is_sequence
     first = next((k for k, row in enumerate(rows) if is_first(row.cell(place))), len(rows))
@@ -172,7 +169,7 @@ def _sequence_columns(headings: list[str], columns: list[list[str]]) -> list[int
         return 2 * sum(map(test, cells)) > len(cells)
 
     def has_letters(cell: str) -> bool:
-        return bool(re.fullmatch(r"[A-Za-z*\s.-]+", without_ends(cell)[:200]))
+        return bool(re.fullmatch(r"[A-Za-z*\s.-]+", without_ends(cell)[:200]) or read_oligo(cell))
 
     pairs = list(enumerate(zip(headings, columns, strict=True)))
     found = [
@@ -204,12 +201,13 @@ def _name_columns(
 ) -> list[int]:
     """The columns that tell the rows apart equally well, unless a heading settles it."""
     distinct = {k: len(set(columns[k])) for k in free if columns[k]}
-    varied = [k for k in distinct if 2 * distinct[k] > count]
+    varied = {k for k in distinct if 2 * distinct[k] > count}
     headed = [k for k in distinct if _words(headings[k]) & _NAME_WORDS]
-    worded = [k for k in varied if not all(re.fullmatch(r"[\d\s.,%+-]+", c) for c in columns[k])]
+    worded = {k for k in varied if not all(re.fullmatch(r"[\d\s.,%+-]+", c) for c in columns[k])}
     if both := [k for k in headed if k in varied]:
         return [max(both, key=lambda k: (distinct[k], k in worded))]
-    best = [k for k in worded if distinct[k] == max(distinct[other] for other in worded)]
+    most = max((distinct[k] for k in worded), default=0)
+    best = sorted(k for k in worded if distinct[k] == most)
     if best[:1] == [0]:
         return [0]
     is_numbered = 0 in varied and all(map(str.isdigit, columns[0]))

@@ -7,6 +7,7 @@ from pairalign.files.textfile import Block, TextFile
 from pairalign.formats.parsers.cleaner import OPENING, Cleaner, says_no_sequence
 from pairalign.formats.parsers.common import Found, split_header
 from pairalign.formats.parsers.scan import plain_records
+from pairalign.oligos import LONGEST_OLIGO
 from pairalign.packed import Packed
 from pairalign.sequences import Record
 
@@ -54,16 +55,26 @@ class _Unfinished:
     """A record that may go on in the next block."""
 
     def __init__(self, entry: str, line: int, cleaner: Cleaner) -> None:
-        header, _, body = entry.partition("\n")
+        header, line_end, body = entry.partition("\n")
         self._name, self._description = split_header(header)
         self._line, self._cleaner = line, cleaner
         self._parts: list[str] = []
         self._opening = self._remark = ""
         self._length = 0
         self._has_text = self._has_numbers = False
-        self.add(body, line + 1)
+        self._short: str | None = ""
+        """The text so far, while it may be an oligonucleotide, which is read as a whole."""
+        self.add(line_end + body, line)
 
     def add(self, text: str, first_line: int) -> None:
+        """`text` starts with the end of the line before it."""
+        if self._short is not None:
+            text, first_line = self._short + text, self._line
+            self._short = text if len(text) <= LONGEST_OLIGO else None
+        if self._short is None:
+            self._clean(text, first_line)
+
+    def _clean(self, text: str, first_line: int) -> None:
         if not self._has_text and (start := text.lstrip()):
             self._has_text = True
             first_line += text.count("\n", 0, len(text) - len(start))
@@ -74,7 +85,7 @@ class _Unfinished:
                 self._remark, text, first_line = first.rstrip(), rest, first_line + 1
         if self._remark and "\n" in text:  # The first fault is told, wherever the blocks end.
             for number, line in enumerate(text.split("\n"), first_line):
-                self.add(line, number)
+                self._clean(line, number)
         elif letters := self._cleaner.pasted(text, first_line, self._name, self._opening):
             if self._remark:
                 raise self._cleaner.error(
@@ -91,6 +102,8 @@ class _Unfinished:
             self._has_numbers = True
 
     def finish(self) -> Found:
+        if self._short:
+            self._clean(self._cleaner.oligo(self._short, self._line, self._name), self._line)
         if self._has_numbers and not self._length:
             raise self._cleaner.error(
                 self._line, self._name, "has numbers but no sequence letters; is it a QUAL file?"

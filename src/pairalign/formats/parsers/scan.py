@@ -1,15 +1,20 @@
 """The quick way through FASTA and FASTQ: the core finds plain records, with no object for each."""
 
+import re
 from collections.abc import Iterator
+from itertools import islice
 
 from pairalign import limits
 from pairalign.compiled import HAS_CORE, core
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.cleaner import STAND_INS
+from pairalign.oligos import read_oligo
 from pairalign.packed import Indices, Packed, Texts
 from pairalign.packed.texts import keep_freed_memory
 
 _FEW = 100
+_BODY = re.compile(r">[^\r\n]*([^>]*)")
+_SAMPLE_BYTES, _SAMPLE_RECORDS = 1 << 15, 200
 
 
 def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
@@ -17,7 +22,7 @@ def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
     longest = min(limits.MAX_SEQUENCE_LENGTH, limits.MAX_LINE_LENGTH)
     rules = fastq, limits.MAX_HEADER_LENGTH, longest, STAND_INS
     keep_freed_memory()
-    while HAS_CORE:
+    while HAS_CORE and (fastq or not _has_oligos_next(file)):
         columns, letters, file.offset, file.line, wants_more = core.scan(
             file.data, file.offset, file.line, file.is_all_read, *rules
         )
@@ -32,6 +37,12 @@ def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
             has_more = file.read_more(longest, until=lambda piece: b">" in piece)
         if not has_more and not file.is_all_read:
             return
+
+
+def _has_oligos_next(file: TextFile) -> bool:
+    """To the core, an order sheet's rA and A*C are plain letters."""
+    start = file.data[file.offset : file.offset + _SAMPLE_BYTES].decode("utf-8", "replace")
+    return any(read_oligo(body[1]) for body in islice(_BODY.finditer(start), _SAMPLE_RECORDS))
 
 
 def _packed(file: TextFile, columns: Indices, letters: bytes) -> Packed:

@@ -13,6 +13,7 @@ from pairalign.formats.parsers import columns
 from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.columns import Choice, Layout, Row
 from pairalign.formats.parsers.common import Found, Line, is_content, shortened
+from pairalign.oligos import without_ends
 from pairalign.sequences import Record
 
 _SEPARATORS = "\t,;"
@@ -146,7 +147,7 @@ def _letters(row: Row, name: str, layout: Layout, cleaner: Cleaner, has_bases: b
         cleaner.warn_no_sequence(row.line, name, cell)
         return ""
     cleaner.check_one_letter_codes(cell, row.line, name)
-    text = " ".join(columns.without_ends(cell).split())
+    text = " ".join(without_ends(cleaner.oligo(cell, row.line, name)).split())
     if " " in text and is_content(text):
         letters = cleaner.pasted(text, row.line, name)
     else:

@@ -10,7 +10,9 @@ from pairalign.files.escape import clipped
 from pairalign.jobs.locate.alphabets import make_alphabet
 from pairalign.limits import MAX_PATTERN_LENGTH, MAX_SITE_DISTANCE
 from pairalign.modes import STRANDS
+from pairalign.oligos import as_bases
 from pairalign.packed import Sequences, Texts
+from pairalign.packed.listed import Listed
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import Record, letters_of, reverse_complement
 
@@ -30,6 +32,9 @@ class Patterns:
         if strand not in STRANDS:
             raise unknown("strand", strand, STRANDS)
         texts = list(map(letters_of, queries))
+        if alphabet == "dna" and not ((joined := "".join(texts)).isalpha() and joined.isupper()):
+            queries = _without_notation(queries)
+            texts = list(map(letters_of, queries))
         self.alphabet = make_alphabet(alphabet, texts)
         if alphabet != "dna" and strand == "reverse":
             raise InputError(f"{alphabet} has no reverse strand; search the forward strand")
@@ -66,7 +71,7 @@ class Patterns:
 
     def _check(self, query: str | Record, limit: int) -> None:
         letters = letters_of(query)
-        name = f"the pattern {clipped(query if isinstance(query, str) else query.id, 40)!r}"
+        name = _name(query)
         if not letters:
             raise InputError(f"{name} is empty; give at least one letter", role="query")
         if (at := self._encode(letters).find(NO_CODE)) >= 0:
@@ -90,3 +95,19 @@ class Patterns:
                 "lower it, or align in infix mode instead",
                 option="max_distance",
             )
+
+
+def _name(query: str | Record) -> str:
+    return f"the pattern {clipped(query if isinstance(query, str) else query.id, 40)!r}"
+
+
+def _without_notation(queries: Sequences) -> Sequences:
+    given = queries.tolist()
+    plain: list[str | Record] = []
+    for query in given:
+        bases = as_bases(letters_of(query), _name(query))
+        if isinstance(query, str):
+            plain.append(bases)
+        else:
+            plain.append(query if bases == query.sequence else Record(*query[:2], bases))
+    return queries if plain == given else Listed(plain, "query")
