@@ -9,8 +9,6 @@
 namespace pairalign {
 namespace {
 
-// For WordIndex: so few chance hits that about nine pieces in ten are clean.
-constexpr Index kRarity = 8;
 // A stretch with more cells than this, and a larger share of the table, is not aligned until the
 // anchors are known.
 constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
@@ -27,7 +25,7 @@ struct Between {
 
 class Cutter {
  public:
-  Cutter(const Aligner& aligner, const Pair& pair, const WordIndex& index, Chain chain, bool trace,
+  Cutter(const Aligner& aligner, const Pair& pair, const KmerIndex& index, Links chain, bool trace,
          Progress& progress)
       : options_(aligner.options),
         scoring_(aligner.scorings.for_alphabet(pair.alphabet)),
@@ -46,7 +44,7 @@ class Cutter {
   }
 
   std::optional<Path> run() {
-    if (bound_.price(index_.longest_word()) <= 0 || !is_promising()) return std::nullopt;
+    if (bound_.price(index_.k_for(8)) <= 0 || !is_promising()) return std::nullopt;
     const double table = area(letters(-1, count_));
     std::vector<Between> steps(count_ + 1);
     for (Index b = 0; b <= count_; ++b) steps[b] = {b - 1, b};
@@ -69,7 +67,7 @@ class Cutter {
   bool is_promising() const {
     const auto pieces = static_cast<double>(chain_.pieces);
     const double edits = pieces * std::log(pieces / static_cast<double>(count_));
-    const auto price = static_cast<double>(bound_.price(index_.longest_word()));
+    const auto price = static_cast<double>(bound_.price(index_.k_for(8)));
     const double each = (price + static_cast<double>(bound_.usual_edit())) / 2;
     return options_.force == Force::kAnchors ||
            edits * each < price * static_cast<double>(chain_.clean);
@@ -156,7 +154,7 @@ class Cutter {
   }
 
   std::vector<Index> anchors_and_end(const std::vector<Between>& steps) const {
-    const int length = index_.longest_word();
+    const int length = index_.k_for(8);
     const Score price = bound_.price(length), forgiven = bound_.forgiven(length);
     const std::vector<Stretch>& runs = index_.other_runs();
     auto run = bound_.has_ambiguous() ? runs.begin() : runs.end();
@@ -243,9 +241,9 @@ class Cutter {
   const ScaledScoring& scoring_;
   Aligner aligner_;  // For the stretches.
   const Pair& pair_;
-  const WordIndex& index_;
+  const KmerIndex& index_;
   const LossBound bound_;
-  const Chain chain_;
+  const Links chain_;
   const Index count_;
   const bool trace_;
   Progress& progress_;
@@ -257,9 +255,9 @@ class Cutter {
 std::optional<Path> solve_between_anchors(const Aligner& aligner, const Pair& pair, bool trace,
                                           Progress& progress) {
   if (!LossBound::covers(aligner.scorings.whole(), aligner.options.boundary)) return std::nullopt;
-  const WordIndex index({pair.target, pair.rows}, kRarity, progress);
-  if (!index.is_usable()) return std::nullopt;
-  Chain chain = find_chain(index, {pair.query, pair.columns}, progress);
+  const KmerIndex index({{pair.target, pair.rows}}, progress);
+  if (!index.is_dna()) return std::nullopt;
+  Links chain = find_chain(index, {pair.query, pair.columns}, progress);
   if (chain.links.empty()) return std::nullopt;
   return Cutter(aligner, pair, index, std::move(chain), trace, progress).run();
 }

@@ -37,8 +37,8 @@ void add_hit(Hit hit, std::vector<Hit>& hits, std::int32_t& leader) {
 
 }  // namespace
 
-Chain find_chain(const WordIndex& index, Letters query, Progress& progress) {
-  const int length = index.longest_word();
+Links find_chain(const KmerIndex& index, Letters query, Progress& progress) {
+  const int length = index.k_for(8);
   std::vector<QueryPiece> pieces;
   cut_pieces(index, query, length, pieces);
   std::vector<std::uint8_t> copies(pieces.size());
@@ -50,7 +50,7 @@ Chain find_chain(const WordIndex& index, Letters query, Progress& progress) {
     Index places[kMostCopies + 1], found = 0;
     for (auto* entry = bucket.first; entry != bucket.last && found <= kMostCopies; ++entry) {
       places[found] = index.position(*entry);
-      found += index.is_copy(*entry, word, length);
+      found += index.is_occurrence(*entry, word, length);
     }
     copies[number] = static_cast<std::uint8_t>(found);
     for (Index k = 0; k < found && found <= kMostCopies; ++k) {
@@ -61,7 +61,7 @@ Chain find_chain(const WordIndex& index, Letters query, Progress& progress) {
     if (number % kPiecesPerPoll == 0) progress.poll();
   }
 
-  Chain chain;
+  Links chain;
   chain.pieces = static_cast<Index>(pieces.size());
   for (std::int32_t k = leader; k >= 0; k = hits[k].before)
     chain.links.push_back({hits[k].i, hits[k].j, 0, 0});

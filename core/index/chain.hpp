@@ -1,7 +1,7 @@
 // A chain of hits that a good alignment probably follows. It is a guess, and changes no answer.
 #pragma once
 
-#include "index/word_index.hpp"
+#include "index/kmer_index.hpp"
 
 namespace pairalign {
 
@@ -11,12 +11,12 @@ struct Link {
   Index clean_before, clean_through;  // The clean pieces before this one, and up to it.
 };
 
-struct Chain {
+struct Links {
   std::vector<Link> links;  // Both i and j rise.
   Index pieces = 0, clean = 0;
 };
 
 // For pieces of the index's longest length.
-Chain find_chain(const WordIndex& index, Letters query, Progress& progress);
+Links find_chain(const KmerIndex& index, Letters query, Progress& progress);
 
 }  // namespace pairalign

@@ -36,7 +36,7 @@ void tidy(std::vector<Stretch>& windows, Index length) {
 
 }  // namespace
 
-bool Hits::find(const WordIndex& index, Letters query, int length, double most, Scratch& scratch) {
+bool Hits::find(const KmerIndex& index, Letters query, int length, double most, Scratch& scratch) {
   index_ = &index, columns_ = query.length, length_ = length;
   auto& pieces = scratch.pieces;
   cut_pieces(index, query, length, pieces);
@@ -51,7 +51,7 @@ bool Hits::find(const WordIndex& index, Letters query, int length, double most, 
     for (const std::uint32_t* entry = bucket.first; entry != bucket.last; ++entry) {
       *next = static_cast<std::uint64_t>(index.position(*entry) - start + query.length) << 32 |
               static_cast<std::uint64_t>(number);
-      next += index.is_copy(*entry, word, length);
+      next += index.is_occurrence(*entry, word, length);
     }
   }
   hits_.resize(next - hits_.data());

@@ -31,7 +31,7 @@ class Hits {
   };
 
   // Looks up pieces of `length` bases. It gives up, with false, sooner than read `most` entries.
-  bool find(const WordIndex& index, Letters query, int length, double most, Scratch& scratch);
+  bool find(const KmerIndex& index, Letters query, int length, double most, Scratch& scratch);
 
   Index pieces() const { return pieces_; }
   Index entries_read() const { return entries_read_; }
@@ -54,7 +54,7 @@ class Hits {
   const std::vector<std::uint64_t>& sorted(Index width, std::optional<Index> needed,
                                            Scratch& scratch) const;
 
-  const WordIndex* index_ = nullptr;
+  const KmerIndex* index_ = nullptr;
   std::vector<std::uint64_t> hits_;
   Index columns_ = 0, pieces_ = 0, entries_read_ = 0;
   int length_ = 0;

@@ -9,7 +9,7 @@ bool LossBound::covers(const ScaledScoring& scoring, const Boundary& boundary) {
          (!may_hang_over || scoring.best_pair > 0);
 }
 
-LossBound::LossBound(const ScaledScoring& scoring, const Boundary& boundary, const WordIndex& index,
+LossBound::LossBound(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,
                      int alphabet)
     : scoring_(scoring),
       least_gain_(std::max<Score>(scoring.best_pair, 0)),
@@ -21,12 +21,12 @@ LossBound::LossBound(const ScaledScoring& scoring, const Boundary& boundary, con
     const auto query = static_cast<Code>(code);
     Score& gain = gains_[query];
     for (const Code target : index.letters()) gain = std::max(gain, scoring.pair(target, query));
-    if (index.digit(query) == WordIndex::kNoDigit) continue;
+    if (index.digit(query) == KmerIndex::kNoDigit) continue;
     least_gain_ = std::min(least_gain_, gain);
     for (const Code target : index.letters()) {
       if (target == query) continue;
       const Score loss = gain - scoring.pair(target, query);
-      Score& least = index.digit(target) == WordIndex::kNoDigit ? against_other : against_base;
+      Score& least = index.digit(target) == KmerIndex::kNoDigit ? against_other : against_base;
       least = std::min(least, loss);
       worst = std::max(worst, loss);
     }

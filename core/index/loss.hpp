@@ -23,7 +23,7 @@
 // nor the inserted letters number more than the longest gap that the loss pays for.
 #pragma once
 
-#include "index/word_index.hpp"
+#include "index/kmer_index.hpp"
 #include "model/boundary.hpp"
 #include "model/scoring.hpp"
 
@@ -35,7 +35,7 @@ class LossBound {
   static bool covers(const ScaledScoring& scoring, const Boundary& boundary);
 
   // Queries have codes below `alphabet`.
-  LossBound(const ScaledScoring& scoring, const Boundary& boundary, const WordIndex& index,
+  LossBound(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,
             int alphabet);
 
   // The score that has no loss.

@@ -46,7 +46,7 @@ double cycles_for_table(const Aligner& aligner, Index rows, Index columns, bool 
 
 struct Target {
   double cycles = 0;
-  const WordIndex* index = nullptr;
+  const KmerIndex* index = nullptr;
   std::optional<LossBound> bound;
 };
 
@@ -157,9 +157,7 @@ class Placer {
                             rivals_.is_grid && window.holds(whole(proof.job)));
   }
 
-  int piece_length(const Proof& proof) const {
-    return proof.target->index->longest_word() - round_;
-  }
+  int piece_length(const Proof& proof) const { return proof.target->index->usual_k() - round_; }
 
   bool look_up(Proof& proof, double cycles) {
     const int length = piece_length(proof);
@@ -371,7 +369,8 @@ std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
     }
   }
   for (auto& [letters, target] : known) {
-    target.index = indexes.ask({letters.first, letters.second}, target.cycles, progress);
+    target.index = indexes.ask({{letters.first, letters.second}}, 4 * target.cycles, progress);
+    if (target.index && !target.index->is_dna()) target.index = nullptr;
     if (!target.index) continue;
     target.bound.emplace(aligner.scorings.whole(), aligner.options.boundary, *target.index,
                          alphabet);

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "dispatch/batch.hpp"
-#include "index/word_index.hpp"
+#include "index/kmer_index.hpp"
 
 namespace pairalign {
 

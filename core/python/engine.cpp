@@ -1,7 +1,9 @@
 // pairalign._core.Aligner: encoded sequences in, and paths or scores out.
+#include <cmath>
 #include <cstdlib>
 
 #include "dispatch/strands.hpp"
+#include "index/chains.hpp"
 #include "index/place.hpp"
 #include "python/columns.hpp"
 #include "python/task.hpp"
@@ -141,6 +143,39 @@ void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_que
   });
 }
 
+// The rows of `Chains`: five numbers for each chain, and three for each match.
+nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle given,
+                      nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  const Sampling sampling{field<int>(given, "k"), field<int>(given, "stride"),
+                          field<Index>(given, "most_occurrences"),
+                          field<Index>(given, "least_score")};
+  require(sampling.k >= 0 && sampling.stride >= 0, "a seed's length or stride is negative");
+  std::vector<Index> rows, matches;
+  with_progress(monitor, [&](Progress& progress) {
+    std::vector<Letters> records(targets.size());
+    for (Index k = 0; k < targets.size(); ++k) records[k] = targets.on(0)[k];
+    const KmerIndex& index = *targets.indexes.ask(records, HUGE_VAL, progress);
+    Chainer chainer;
+    for (Index q = 0; q < queries.size(); ++q) {
+      for (int strand = 0; strand < queries.strands; ++strand) {
+        std::vector<Chain> chains;
+        chainer.find(index, {0, index.length()}, queries.on(strand)[q], sampling,
+                     KmerIndex::kMostLetters, chains, progress);
+        for (const Chain& chain : chains) {
+          const auto count = static_cast<Index>(chain.matches.size());
+          rows.insert(rows.end(), {q, strand, chain.record, chain.score, count});
+          for (const auto [i, j, length] : chain.matches)
+            matches.insert(matches.end(), {i, j, length});
+        }
+      }
+      progress.poll();
+    }
+    return true;
+  });
+  return nb::make_tuple(array_of(std::move(rows)), array_of(std::move(matches)));
+}
+
 }  // namespace
 
 void bind_engine(nb::module_& module) {
@@ -155,6 +190,7 @@ void bind_engine(nb::module_& module) {
     const char* name = std::getenv("PAIRALIGN_ISA");
     return nb::bytes(name ? name : "");
   });
+  module.def("chains", run_chains);
   nb::class_<Aligner>(module, "Aligner")
       .def("__init__", construct)
       .def("align",

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from pairalign.alignment import Alignment, Path
 from pairalign.alignment.paths import Paths
+from pairalign.engines.chains import Sampling
 from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.options import Task
@@ -14,6 +15,9 @@ from pairalign.packed import Indices, Texts
 # python/engine.cpp
 def levels() -> list[str]: ...
 def forced_level() -> bytes: ...
+def chains(
+    targets: Encoded, queries: Encoded, sampling: Sampling, monitor: Monitor, /
+) -> tuple[Indices, Indices]: ...
 
 class Aligner:
     def __init__(self, task: Task, level: str, kernel: str, /) -> None: ...

@@ -8,6 +8,7 @@ import numpy as np
 
 from pairalign.alignment import Path
 from pairalign.alignment.paths import Paths
+from pairalign.engines.chains import USUAL_SAMPLING, Chains, Sampling, numpy_chains
 from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.options import Task
@@ -70,3 +71,13 @@ class Engine(ABC):
         """
         pairs = np.indices(scores.shape).reshape(2, -1).T
         scores[:] = self.score_pairs(targets, queries, pairs, monitor).reshape(scores.shape)
+
+    def chains(
+        self,
+        targets: Encoded,
+        queries: Encoded,
+        monitor: Monitor,
+        sampling: Sampling = USUAL_SAMPLING,
+    ) -> Chains:
+        """The chains of each strand of each query, in one index of all the targets."""
+        return numpy_chains(targets, queries, sampling, monitor)

@@ -9,6 +9,7 @@ from pairalign import _core
 from pairalign.alignment import Path
 from pairalign.alignment.paths import Paths
 from pairalign.engines.base import Engine
+from pairalign.engines.chains import USUAL_SAMPLING, Chains, Sampling
 from pairalign.engines.encoding import Encoded
 from pairalign.errors import InputError, unknown
 from pairalign.monitor import Monitor
@@ -68,3 +69,12 @@ class NativeEngine(Engine):
         self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int = 0
     ) -> None:
         self.core.score_grid(targets, queries, scores, monitor, top)
+
+    def chains(
+        self,
+        targets: Encoded,
+        queries: Encoded,
+        monitor: Monitor,
+        sampling: Sampling = USUAL_SAMPLING,
+    ) -> Chains:
+        return Chains.of(*_core.chains(targets, queries, sampling, monitor))

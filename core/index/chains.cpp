@@ -1,0 +1,162 @@
+#include "index/chains.hpp"
+
+#include <cstring>
+
+namespace pairalign {
+namespace {
+
+constexpr Index kMostOccurrences = 12;
+constexpr std::int32_t kLookBack = 64;
+// A step of at most this cost is taken without looking further back.
+constexpr Index kCheapStep = 4;
+constexpr Index kAboveChance = 5;
+constexpr std::size_t kSeedsAtOnce = 256;  // The cache fetches their places together.
+
+// A change of diagonal costs by its bits, so that a match by chance, which takes two, is not
+// followed; and by its size, as a gap does.
+Index cost_of_step(Index down, Index across) {
+  const Index shift = std::abs(down - across);
+  return 2 * (63 - __builtin_clzll(2 * shift + 1)) + shift / 8 + std::min(down, across) / 128;
+}
+
+// How many letters are equal from here on, of at most `most`.
+Index equal_after(const Code* a, const Code* b, Index most) {
+  Index count = 0;
+  while (count + 8 <= most && !std::memcmp(a + count, b + count, 8)) count += 8;
+  while (count < most && a[count] == b[count]) ++count;
+  return count;
+}
+
+}  // namespace
+
+Index significant_score(const KmerIndex& index, Index query_length) {
+  return (64 - __builtin_clzll(index.length() * query_length | 1)) / 2 + kAboveChance;
+}
+
+void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Sampling sampling,
+                   Index most, std::vector<Chain>& chains, Progress& progress) {
+  const int k = std::max(sampling.k, index.usual_k()), known = std::min(k, index.longest_k());
+  links_.clear(), open_.clear(), seeds_.clear(), leader_ = -1;
+  const auto take_seeds = [&] {
+    look_up(index, scope, known,
+            sampling.most_occurrences ? sampling.most_occurrences : kMostOccurrences);
+    extend(index, query, k);
+    seeds_.clear();
+  };
+  index.each_seed(query, known, sampling.stride ? sampling.stride : k,
+                  [&](Index start, KmerIndex::Kmer kmer) {
+                    index.prefetch(kmer, known);
+                    seeds_.push_back({start, kmer, {}});
+                    if (seeds_.size() == kSeedsAtOnce) take_seeds(), progress.poll();
+                  });
+  take_seeds();
+  collect(sampling.least_score ? sampling.least_score : significant_score(index, query.length),
+          most, chains);
+}
+
+void Chainer::look_up(const KmerIndex& index, Stretch scope, int k, Index most) {
+  for (Seed& seed : seeds_) fetch_early((seed.bucket = index.bucket(seed.kmer, k)).first);
+  occurrences_.clear();
+  for (const auto& [start, kmer, bucket] : seeds_) {
+    Index left = most;
+    for (const std::uint32_t* entry = bucket.first; entry != bucket.last && left; ++entry) {
+      const Index at = index.position(*entry);
+      if (!index.is_occurrence(*entry, kmer, k) || !scope.holds({at, at + 1})) continue;
+      const Index record = index.record_at(at), i = at - index.place_of(record).from;
+      fetch_early(index.record(record).codes + i);
+      occurrences_.push_back({record, i, start});
+      --left;
+    }
+  }
+}
+
+// Makes a match of each occurrence that is in none so far.
+void Chainer::extend(const KmerIndex& index, Letters query, int k) {
+  for (const Occurrence& found : occurrences_) {
+    bool is_known = false;
+    std::size_t kept = 0;
+    for (const std::int32_t number : open_) {
+      const Link& link = links_[number];
+      if (link.j <= found.j) continue;
+      open_[kept++] = number;
+      is_known |= link.i - link.j == found.i - found.j && link.record == found.record;
+    }
+    open_.resize(kept);
+    if (is_known) continue;
+    const auto [record, i, j] = found;
+    const Letters target = index.record(record);
+    const Index after = equal_after(target.codes + i, query.codes + j,
+                                    std::min(target.length - i, query.length - j));
+    if (after < k) continue;
+    Index before = 0;
+    while (before < std::min(i, j) && target.codes[i - before - 1] == query.codes[j - before - 1])
+      ++before;
+    open_.push_back(static_cast<std::int32_t>(links_.size()));
+    const auto narrow = [](Index value) { return static_cast<std::int32_t>(value); };
+    add({narrow(record), narrow(i + after), narrow(j + after), narrow(before + after),
+         narrow(before + after), -1});
+  }
+}
+
+// Puts a match at the end of the best chain that it can continue: one of the last few, or the
+// leader's, which may lie before a long stretch of matches by chance.
+void Chainer::add(Link link) {
+  const auto count = static_cast<std::int32_t>(links_.size());
+  const auto is_cheap_after = [&](std::int32_t number) {
+    const Link& other = links_[number];
+    const Index down = link.i - other.i, across = link.j - other.j;
+    // Both are positive, in one test that chance seldom passes.
+    if (((down - 1) | (across - 1) | (8 * (other.score + link.length) - std::abs(down - across))) <
+            0 ||
+        other.record != link.record)
+      return false;
+    const Index gain = std::min<Index>({link.length, down, across});
+    const Index cost = cost_of_step(down - gain, across - gain), score = other.score + gain - cost;
+    if (score <= link.score) return false;
+    link.score = static_cast<std::int32_t>(score), link.before = number;
+    return cost <= kCheapStep && other.before >= 0;
+  };
+  if (leader_ >= 0) is_cheap_after(leader_);
+  for (std::int32_t number = count - 1; number >= std::max(count - kLookBack, 0); --number) {
+    if (is_cheap_after(number)) break;
+    // Nothing further back beats a leader that has been followed.
+    if (number == leader_ && link.before == leader_) break;
+  }
+  if (leader_ < 0 || link.score > links_[leader_].score) leader_ = count;
+  links_.push_back(link);
+}
+
+// Follows each chain back from its end, until it meets a better one.
+void Chainer::collect(Index least_score, Index most, std::vector<Chain>& chains) {
+  order_.clear();
+  for (std::int32_t number = 0; number < static_cast<Index>(links_.size()); ++number) {
+    if (links_[number].score >= least_score && (most > 1 || number == leader_))
+      order_.push_back(number);
+  }
+  std::sort(order_.begin(), order_.end(), [&](std::int32_t a, std::int32_t b) {
+    return std::pair(links_[a].score, b) > std::pair(links_[b].score, a);
+  });
+  const auto first = static_cast<Index>(chains.size());
+  for (const std::int32_t last : order_) {
+    Chain chain{links_[last].record, links_[last].score, {}};
+    std::int32_t number = last;
+    // A match that has been taken has no length.
+    for (; number >= 0 && links_[number].length; number = links_[number].before) {
+      Link& link = links_[number];
+      Index length = std::exchange(link.length, 0);
+      if (link.before >= 0)
+        length = std::min<Index>(
+            {length, link.i - links_[link.before].i, link.j - links_[link.before].j});
+      chain.matches.push_back({link.i - length, link.j - length, length});
+    }
+    if (number >= 0) chain.score -= links_[number].score;
+    if (chain.score < least_score) continue;
+    std::reverse(chain.matches.begin(), chain.matches.end());
+    chains.push_back(std::move(chain));
+  }
+  std::stable_sort(chains.begin() + first, chains.end(),
+                   [](const Chain& a, const Chain& b) { return a.score > b.score; });
+  if (static_cast<Index>(chains.size()) - first > most) chains.resize(first + most);
+}
+
+}  // namespace pairalign
