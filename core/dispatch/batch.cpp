@@ -399,8 +399,8 @@ class Batch {
     Index letters = 0;
     for (int lane = 0; lane < group_.count; ++lane)
       letters += group_.targets[lane].length + group_.queries[lane].length;
-    reversed_.reserve(letters);
-    Code* next = reversed_.data();
+    reversed_.reserve(kWidestVector + letters);
+    Code* next = reversed_.data() + kWidestVector;  // The traceback reads into this margin.
     for (int lane = 0; lane < group_.count; ++lane) {
       for (Letters* sequence : {&group_.targets[lane], &group_.queries[lane]}) {
         const Code* original = std::exchange(sequence->codes, next);

@@ -7,10 +7,6 @@
 // of one gap, so a traceback that reaches an edge only moves that gap on into the shared start.
 #pragma once
 
-#if defined(__x86_64__)
-#include <emmintrin.h>
-#endif
-
 #include "model/traceback.hpp"
 
 namespace pairalign {
@@ -18,34 +14,6 @@ namespace pairalign {
 inline bool can_trim(const ScaledScoring& scoring, const Options& options) {
   return scoring.costs.unit && options.boundary.is_global() && !options.backwards &&
          !options.gap_first;
-}
-
-// The number of equal letters from `target` and `query` on, or with kBack just before them, up to
-// `most`. It reads into the margins of a Job.
-template <bool kBack = false>
-[[gnu::always_inline]] inline Index count_matches(const Code* target, const Code* query,
-                                                  Index most) {
-  Index length = 0;
-#if defined(__x86_64__)
-  for (constexpr Index kStep = 32; length < most; length += kStep) {
-    const Index at = kBack ? -length - kStep : length;
-    const auto equal = [&](Index from) -> std::uint32_t {
-      return _mm_movemask_epi8(
-          _mm_cmpeq_epi8(_mm_loadu_si128(reinterpret_cast<const __m128i*>(target + from)),
-                         _mm_loadu_si128(reinterpret_cast<const __m128i*>(query + from))));
-    };
-    if (const std::uint32_t differ = ~(equal(at) | equal(at + 16) << 16))
-      return std::min(length + (kBack ? __builtin_clz(differ) : __builtin_ctz(differ)), most);
-  }
-#else
-  for (constexpr Index kStep = 8; length < most; length += kStep) {
-    const Index at = kBack ? -length - kStep : length;
-    if (const std::uint64_t differ = eight_letters(target + at) ^ eight_letters(query + at))
-      return std::min(length + (kBack ? __builtin_clzll(differ) : __builtin_ctzll(differ)) / 8,
-                      most);
-  }
-#endif
-  return most;
 }
 
 // How many letters were set aside at each end.
@@ -135,7 +103,7 @@ class WholePath {
     for (Index gap = std::abs(excess); gap > 0;) {
       const Code* shorter = (inserts ? target_ : query_).codes - ends_.before + left;
       const Code* longer = (inserts ? query_ : target_).codes - ends_.before + left + gap;
-      const Index matches = matching_before(shorter, longer, left);
+      const Index matches = count_matches<true>(shorter, longer, left);
       add('=', matches), left -= matches;
       // The cost of a gap is concave, so if any part of it explains the cell, one letter does.
       const bool splits =

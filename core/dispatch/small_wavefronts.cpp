@@ -1,22 +1,10 @@
 #include "dispatch/small_wavefronts.hpp"
 
-#include "dispatch/shared_ends.hpp"
+#include "kernels/vectors.hpp"
 
 namespace pairalign {
-namespace {
 
-using Rows = std::int16_t __attribute__((vector_size(16)));
-
-Rows load(const std::int16_t* from) {
-  Rows rows;
-  std::memcpy(&rows, from, sizeof rows);
-  return rows;
-}
-void store(std::int16_t* to, Rows rows) { std::memcpy(to, &rows, sizeof rows); }
-Rows max(Rows a, Rows b) { return a > b ? a : b; }
-Rows min(Rows a, Rows b) { return a < b ? a : b; }
-
-}  // namespace
+using namespace baseline;
 
 SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& options)
     : scoring_(scoring), options_(options) {
@@ -42,7 +30,9 @@ bool SmallWavefronts::solve(Letters target, Letters query, Index most_cells, boo
   if (trace) {
     Traceback traceback(scoring_, options_, target, query,
                         {path.score, target.length, query.length});
-    trace_back(traceback, target, query, cost);
+    traceback.by_scores(scoring_.costs, -cost, [&](Index i, Index j, Score score) {
+      return front(kBest, -score)[j - i] >= i;
+    });
     path = traceback.finish();
   }
   return true;
@@ -51,13 +41,13 @@ bool SmallWavefronts::solve(Letters target, Letters query, Index most_cells, boo
 // The cost of the last cell, or -1.
 template <bool kAffine>
 Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) {
+  using Rows = Vector<Row>;
   const Costs& costs = scoring_.costs;
   const Gap gap = costs.gaps[0];
   const Index rows = target.length, columns = query.length;
-  const Rows last_row = Rows{} + static_cast<Row>(rows);
+  const Rows last_row = splat(static_cast<Row>(rows));
   front(kBest, 0)[0] =
       static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));
-  front(kArrived, 0)[0] = 0;
   Score s = 0;
   Index cells = 0;
   while (std::abs(columns - rows) > reach_[s] || front(kBest, s)[columns - rows] < rows) {
@@ -69,7 +59,6 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
     const Row *inserting = front(kInserted, s - gap.extend),
               *deleting = front(kDeleted, s - gap.extend);
     Row *out = front(kBest, s), *inserted = front(kInserted, s), *deleted = front(kDeleted, s);
-    Row* const arrived = front(kArrived, s);
     for (Index k = -reach; k <= reach; k += kRowsAtOnce) {
       Rows right = load(opened + k - 1), down = load(opened + k + 1) + 1;
       if constexpr (kAffine) {
@@ -78,12 +67,12 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
       }
       const Rows paired = max(load(previous + k), load(mismatched + k) + 1);
       const Rows last = min(last_row, Rows{0, -1, -2, -3, -4, -5, -6, -7} + Row(columns - k));
-      store(arrived + k, min(max(paired, max(right, down)), last));
+      store(out + k, min(max(paired, max(right, down)), last));
     }
     // Eight letters settle nearly every diagonal, with no branch. The others get a bit here.
     std::uint64_t unsettled = 0;
     for (Index k = reach; k >= -reach; --k) {
-      const Index row = arrived[k];
+      const Index row = out[k];
       const std::uint64_t differ =
           eight_letters(target.codes + row) ^ eight_letters(query.codes + row + k);
       out[k] = static_cast<Row>(row + (__builtin_ctzll(differ | std::uint64_t{1} << 63) >> 3));
@@ -97,43 +86,6 @@ Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) 
   }
   filled_ += cells;
   return s;
-}
-
-void SmallWavefronts::trace_back(Traceback& traceback, Letters target, Letters query, Score s) {
-  const Costs& costs = scoring_.costs;
-  const auto within = [&](Score cost, Index i, Index j) { return front(kBest, cost)[j - i] >= i; };
-  // A longer gap would pass through the start of a shorter, which must then be cheap enough itself.
-  const auto try_gap = [&](Index down, Index right) {
-    Score cost = s;
-    for (Index i = traceback.i - down, j = traceback.j - right, length = 1;
-         i >= 0 && j >= 0 && within(cost -= costs.gaps[0].extend, i, j);
-         i -= down, j -= right, ++length) {
-      if (within(cost - costs.gaps[0].open, i, j)) {
-        s = cost - costs.gaps[0].open;
-        traceback.take(down ? 'D' : 'I', length);
-        return true;
-      }
-    }
-    return false;
-  };
-  for (const Index &i = traceback.i, &j = traceback.j;;) {
-    // The letters that the front followed need not be compared again.
-    const Index row = std::min<Index>(front(kArrived, s)[j - i], i), column = row + j - i;
-    traceback.take(
-        '=',
-        i - row + matching_before(target.codes + row, query.codes + column, std::min(row, column)));
-    if (i == 0 || j == 0) return;
-    if (scoring_.is_unit()) {
-      // The same choice with no branch, since each is as likely as another.
-      const bool pairs = within(s - 1, i - 1, j - 1), deletes = within(s - 1, i - 1, j);
-      traceback.take("IDXX"[2 * pairs + deletes], 1), --s;
-    } else if (within(s - costs.mismatch, i - 1, j - 1)) {
-      s -= costs.mismatch;
-      traceback.take('X', 1);
-    } else if (!try_gap(1, 0) && !try_gap(0, 1)) {
-      throw std::logic_error("pairalign: no move explains a cell of the wavefronts");
-    }
-  }
 }
 
 }  // namespace pairalign

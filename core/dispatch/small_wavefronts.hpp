@@ -1,7 +1,7 @@
 // Wavefronts for pairs a few edits apart. A batch sets them up once, and a pair then needs no copy
 // and no allocation. For one gap piece and the tie rule `left`.
 //
-// The recurrence and the traceback are those of kernels/wavefronts.cpp. Which diagonals a front has
+// The recurrence is that of kernels/wavefronts.cpp. Which diagonals a front has
 // depends only on the scoring, so each pair overwrites all that it reads of the pair before.
 //
 // A diagonal may run up to seven letters past the table's edge, or lie wholly outside it, and read
@@ -30,7 +30,7 @@ class SmallWavefronts {
   static constexpr int kMostCost = 63, kMostReach = 31;  // A front's diagonals fit a word's bits.
   static constexpr int kRowsAtOnce = 8;
   static constexpr Row kNowhere = -kLongest;
-  enum Kind { kBest, kArrived, kInserted, kDeleted };  // kArrived is kBest before the matches.
+  enum Kind { kBest, kInserted, kDeleted };
 
   // Indexed by diagonal. Costs below zero reach nowhere.
   Row* front(Kind kind, Score cost) {
@@ -38,14 +38,13 @@ class SmallWavefronts {
   }
   template <bool kAffine>
   Score advance(Letters target, Letters query, Index most_cells);
-  void trace_back(Traceback& traceback, Letters target, Letters query, Score cost);
 
   const ScaledScoring& scoring_;
   const Options& options_;
   int last_cost_ = 0;
   int reach_[kMostCost + 1];  // The longest gap that each cost pays for.
   Index filled_ = 0;
-  Row fronts_[4][kMostCost + 2][2 * kMostReach + 2 + kRowsAtOnce];
+  Row fronts_[3][kMostCost + 2][2 * kMostReach + 2 + kRowsAtOnce];
 };
 
 }  // namespace pairalign

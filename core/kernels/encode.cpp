@@ -1,5 +1,6 @@
 // Bytes to codes. For a nearly identical pair this would otherwise take longer than aligning.
 #include "kernels/vectors.hpp"
+#include "model/matches.hpp"
 #include "model/problem.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
@@ -46,9 +47,7 @@ int encode(Letters bytes, const Code* table, Code* codes) {
       const auto place = [&](int lane) { return std::min<Index>(8 * lane, bytes.length - 8); };
       Vector<std::uint64_t> eights{};
       PAIRALIGN_UNROLL for (int lane = 0; lane < kVectorBytes / 8; ++lane) {
-        std::uint64_t eight;
-        std::memcpy(&eight, bytes.codes + place(lane), 8);
-        eights[lane] = eight;
+        eights[lane] = eight_letters(bytes.codes + place(lane));
       }
       if (const V index = ((V)eights | 0x20) - 'a'; all_letters(index)) {
         eights = (Vector<std::uint64_t>)look_up(letters, (Vector<std::int8_t>)index);

@@ -2,8 +2,8 @@
 // blocks of 64 by 64. Those on one antidiagonal do not depend on one another, so each takes a
 // lane, and the band can follow the diagonal more closely than a strip of tiles does.
 //
-// Recurrence. That of myers_words.cpp. A block's left edge is two words, `rises` and `falls`, and
-// so is its top edge, `stays` and `shrinks`, with the first column in the highest bit.
+// Recurrence. That of myers.hpp. A block's left edge is two words, Pv and Mv, and so is its top
+// edge, not Ph and Mh, with the first column in the highest bit.
 //
 // The band. The edges between one antidiagonal and the next form a staircase. A step along it
 // changes the cost by at most one, and the gap that is still needed by exactly one. So their sum
@@ -11,15 +11,13 @@
 // can hold a path within the bound. An edge that no block has made is a gap, so every cost is that
 // of a real path.
 //
-// No overflow: there are only bits.
-//
-// Tie rule. As in myers_tiles.cpp. Every optimal path is in the band. The edges are kept, and the
-// traceback fills again the blocks that it meets.
+// Tie rule. Every optimal path is in the band. The edges are kept, and the traceback fills again
+// the blocks that it meets.
 #include "kernels/myers_blocks.hpp"
 
 #include <stdexcept>
 
-#include "kernels/vectors.hpp"
+#include "kernels/myers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -37,16 +35,6 @@ Word reversed(Word word) {
   return (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
 }
 
-// Which of the next 64 codes lack a bit.
-PAIRALIGN_INLINE Word lacking(int plane, const Code* codes) {
-  Word found = 0;
-  PAIRALIGN_UNROLL for (int k = 0; k < kSide; k += kVectorBytes) {
-    found |= equal_bits(load(codes + k) & splat(static_cast<Code>(1 << plane)), Vector<Code>{})
-             << k;
-  }
-  return found;
-}
-
 // A word for each block along one side of the table, in planes `stride` apart: the two words of
 // its edge, and then one for each bit of its letters.
 struct Side {
@@ -57,18 +45,17 @@ struct Side {
 };
 
 struct Recorded {
-  Word level[kWidth], rises[kWidth], stays[kWidth];
+  Word d0[kWidth], pv[kWidth], not_ph[kWidth];
 };
 
 // Moves the edges of kVectors vectors of blocks on by `columns`.
 template <int kPlanes, int kVectors, bool kRecord>
 [[gnu::noinline]] void fill(Side left, Side top, Index columns, Recorded* recorded) {
-  Words edges[kVectors][4], target[kVectors][kPlanes], query[kVectors][kPlanes];
+  MyersColumn<Words> column[kVectors];
+  Words not_ph[kVectors], mh[kVectors], target[kVectors][kPlanes], query[kVectors][kPlanes];
   PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
-    PAIRALIGN_UNROLL for (int p = 0; p < 2; ++p) {
-      edges[v][p] = load(left.plane(p) + v * kWidth);
-      edges[v][2 + p] = load(top.plane(p) + v * kWidth);
-    }
+    column[v] = {load(left.plane(0) + v * kWidth), load(left.plane(1) + v * kWidth)};
+    not_ph[v] = load(top.plane(0) + v * kWidth), mh[v] = load(top.plane(1) + v * kWidth);
     PAIRALIGN_UNROLL for (int p = 0; p < kPlanes; ++p) {
       target[v][p] = load(left.plane(2 + p) + v * kWidth);
       query[v][p] = load(top.plane(2 + p) + v * kWidth);
@@ -76,30 +63,22 @@ template <int kPlanes, int kVectors, bool kRecord>
   }
   for (Index k = 0; k < columns; ++k) {
     PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
-      auto& [rises, falls, stays_above, shrinks_above] = edges[v];
       Words equal = ~Words{};
       PAIRALIGN_UNROLL for (int p = 0; p < kPlanes; ++p) {
         equal &= target[v][p] ^ (Words)((Vector<std::int64_t>)query[v][p] < 0);
         query[v][p] += query[v][p];
       }
-      const Words shrank_above = shrinks_above >> 63, seeds = as_is(equal | shrank_above);
-      const Words carried = as_is(seeds & rises), sum = carried + rises, even = equal | falls;
-      const Words stays = (sum | as_is(rises | seeds)) & ~falls;
-      const Words shrinks = as_is(rises & ~sum) | carried;
-      if (kRecord) store(recorded[k].level, (sum ^ rises) | seeds | falls);
-      const Words stayed = (stays + stays) | stays_above >> 63;
-      rises = as_is((shrinks + shrinks) | shrank_above) | (stayed & ~even);
-      falls = even & ~stayed;
-      stays_above = (stays_above + stays_above) | stays >> 63;
-      shrinks_above = (shrinks_above + shrinks_above) | shrinks >> 63;
-      if (kRecord) store(recorded[k].rises, rises), store(recorded[k].stays, stays);
+      const auto step = column[v].advance(equal, {top_bit(not_ph[v]), top_bit(mh[v])});
+      not_ph[v] = (not_ph[v] + not_ph[v]) | top_bit(step.not_ph);
+      mh[v] = (mh[v] + mh[v]) | top_bit(step.mh);
+      if (!kRecord) continue;
+      store(recorded[k].d0, step.d0), store(recorded[k].pv, column[v].pv);
+      store(recorded[k].not_ph, step.not_ph);
     }
   }
   PAIRALIGN_UNROLL for (int v = 0; v < kVectors; ++v) {
-    PAIRALIGN_UNROLL for (int p = 0; p < 2; ++p) {
-      store(left.plane(p) + v * kWidth, edges[v][p]);
-      store(top.plane(p) + v * kWidth, edges[v][2 + p]);
-    }
+    store(left.plane(0) + v * kWidth, column[v].pv), store(top.plane(0) + v * kWidth, not_ph[v]);
+    store(left.plane(1) + v * kWidth, column[v].mv), store(top.plane(1) + v * kWidth, mh[v]);
   }
 }
 
@@ -122,10 +101,11 @@ class Blocks {
         spans_(trace ? down_ + across_ : 0) {
     std::fill(left_.first, top_.plane(2 + planes_) - 1, 0);
     for (int p = 0; p < planes_; ++p) {
+      const auto bit = static_cast<Code>(1 << p);
       for (Index a = 0; a < down_; ++a)
-        left(a).plane(2 + p)[0] = ~lacking(p, pair.target + a * kSide);
+        left(a).plane(2 + p)[0] = places_of(bit, pair.target + a * kSide, bit);
       for (Index b = 0; b < across_; ++b)
-        top(b).plane(2 + p)[0] = reversed(lacking(p, pair.query + b * kSide));
+        top(b).plane(2 + p)[0] = reversed(places_of(0, pair.query + b * kSide, bit));
     }
   }
 
@@ -179,20 +159,16 @@ class Blocks {
     Recorded recorded[kSide];
     Block held[kWidth];
     int lane = kWidth;
-    const auto skip_matches = [&] {
-      const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
-      if (!gap_first) traceback.take('=', matching_backwards(target, query));
-    };
-    for (skip_matches(); traceback.i > 0 && traceback.j > 0;) {
+    for (traceback.skip_matches(); traceback.i > 0 && traceback.j > 0;) {
       const Block block = block_of(traceback.i, traceback.j);
       while (lane < kWidth && held[lane] != block) ++lane;
       if (lane == kWidth) record_ahead(traceback.i, traceback.j, held, recorded), lane = 0;
       const Index top_row = block.first * kSide + 1, first_column = block.second * kSide + 1;
-      for (; traceback.i >= top_row && traceback.j >= first_column; skip_matches()) {
+      for (; traceback.i >= top_row && traceback.j >= first_column; traceback.skip_matches()) {
         const Recorded& column = recorded[traceback.j - first_column];
         const Index row = traceback.i - top_row;
-        const Word other = gap_first ? ~column.stays[lane] : column.level[lane];
-        traceback.take_unit_step(column.rises[lane] >> row & 1, other >> row & 1);
+        const Word other = gap_first ? ~column.not_ph[lane] : column.d0[lane];
+        traceback.take_unit_step(column.pv[lane] >> row & 1, other >> row & 1);
       }
     }
   }
@@ -201,7 +177,7 @@ class Blocks {
   using Fill = void (*)(Side, Side, Index, Recorded*);
   using Block = std::pair<Index, Index>;
   struct Edges {
-    Word rises, falls, stays, shrinks;
+    Word pv, mv, not_ph, mh;
   };
   // The band on one antidiagonal. Block a of it is kept at offset + a.
   struct Span {
@@ -223,8 +199,7 @@ class Blocks {
 
   // How much the cost goes up over the first rows of a left edge, or columns of a top edge.
   PAIRALIGN_INLINE Index rise(Index a, Index rows = kSide) const {
-    return __builtin_popcountll(left(a).plane(0)[0] << (kSide - rows)) -
-           __builtin_popcountll(left(a).plane(1)[0] << (kSide - rows));
+    return rise_over({left(a).plane(0)[0], left(a).plane(1)[0]}, ~Word{0} >> (kSide - rows));
   }
   PAIRALIGN_INLINE Index growth(Index b, Index columns = kSide) const {
     return columns - __builtin_popcountll(top(b).plane(0)[0] >> (kSide - columns)) -
@@ -244,8 +219,8 @@ class Blocks {
     for (int lane = 0; lane < kWidth; ++lane) {
       const auto [a, b] = held[lane] = block_of(i, j);
       const Edges& edges = *edges_of(held[lane]);
-      lefts[0][lane] = edges.rises, lefts[1][lane] = edges.falls;
-      tops[0][lane] = edges.stays, tops[1][lane] = edges.shrinks;
+      lefts[0][lane] = edges.pv, lefts[1][lane] = edges.mv;
+      tops[0][lane] = edges.not_ph, tops[1][lane] = edges.mh;
       for (int p = 2; p < 2 + planes_; ++p)
         lefts[p][lane] = left(a).plane(p)[0], tops[p][lane] = top(b).plane(p)[0];
       const Index back = std::min(i - a * kSide, j - b * kSide);

@@ -13,7 +13,8 @@
 // Tie rule. No path is chosen here. sites/local_minima.cpp settles ties.
 #include "kernels/myers_filter.hpp"
 
-#include "kernels/vectors.hpp"
+#include "kernels/interleave.hpp"
+#include "kernels/myers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -67,44 +68,25 @@ class Matches {
   V table_;
 };
 
-// a | ~(b | c), which GCC would make three instructions of.
-template <class V>
-PAIRALIGN_INLINE V or_neither(V a, V b, V c) {
-#if PAIRALIGN_VECTOR_BYTES == 64
-  return (V)_mm512_ternarylogic_epi32((__m512i)a, (__m512i)b, (__m512i)c, 0xF1);
-#else
-  return a | ~(b | c);
-#endif
-}
-
 template <class Word, int kMostWords>
 class Column {
   using V = Vector<Word>;
   using Signed = std::make_signed_t<Word>;
-  static constexpr int kBits = 8 * sizeof(Word);
 
  public:
   PAIRALIGN_INLINE explicit Column(const PatternSeed& seed)
       : distance_(splat(static_cast<Word>(seed.length))),
         over_(splat(static_cast<Signed>(seed.limit + 1))),
         least_(over_) {
-    for (int w = 0; w < kMostWords; ++w) up_[w] = ~V{}, down_[w] = V{};
-    up_[0] <<= -seed.length & (kBits - 1);
+    words_[0].pv <<= -seed.length & (8 * sizeof(Word) - 1);
   }
 
   PAIRALIGN_INLINE void advance(const Matches<Word>* tables, int words, V entries) {
-    V rose{}, fell{};  // 1 where D did so along the row above the word.
-    for (int w = 0; w < (kMostWords == 1 ? 1 : words); ++w) {
-      const V matches = tables[w].of(entries), up = up_[w];
-      const V along = matches | down_[w], entering = matches | fell;
-      const V across = (((entering & up) + up) ^ up) | entering;
-      const V rises = or_neither(down_[w], across, up), falls = up & across;
-      const V rises_above = (rises + rises) | rose, falls_above = (falls + falls) | fell;
-      up_[w] = or_neither(falls_above, along, rises_above);
-      down_[w] = rises_above & along;
-      rose = rises >> (kBits - 1), fell = falls >> (kBits - 1);
-    }
-    distance_ += rose - fell;
+    MyersStep<V> step = words_[0].advance(tables[0].of(entries), {splat<Word>(1), V{}});
+    for (int w = 1; kMostWords > 1 && w < words; ++w)
+      step = words_[w].advance(tables[w].of(entries), step.carry());
+    distance_ = (Vector<Signed>)step.not_ph < 0 ? distance_ : distance_ + 1;
+    distance_ -= top_bit(step.mh);
     least_ = min(least_, (Vector<Signed>)distance_);
   }
 
@@ -116,7 +98,8 @@ class Column {
   }
 
  private:
-  V up_[kMostWords], down_[kMostWords], distance_;
+  MyersColumn<V> words_[kMostWords];
+  V distance_;
   Vector<Signed> over_, least_;
 };
 
@@ -171,44 +154,22 @@ PAIRALIGN_INLINE Bytes load_sixteens(const Code* from, [[maybe_unused]] Index ap
 #endif
 }
 
-// Within each sixteen bytes, those of `a` and `b` in turn: the first halves, and then the second.
-PAIRALIGN_INLINE void zip(Bytes a, Bytes b, Bytes* two) {
-#if PAIRALIGN_VECTOR_BYTES == 64
-  two[0] = (Bytes)_mm512_unpacklo_epi8((__m512i)a, (__m512i)b);
-  two[1] = (Bytes)_mm512_unpackhi_epi8((__m512i)a, (__m512i)b);
-#elif PAIRALIGN_VECTOR_BYTES == 32
-  two[0] = (Bytes)_mm256_unpacklo_epi8((__m256i)a, (__m256i)b);
-  two[1] = (Bytes)_mm256_unpackhi_epi8((__m256i)a, (__m256i)b);
-#elif defined(__x86_64__)
-  two[0] = (Bytes)_mm_unpacklo_epi8((__m128i)a, (__m128i)b);
-  two[1] = (Bytes)_mm_unpackhi_epi8((__m128i)a, (__m128i)b);
-#elif defined(__aarch64__)
-  two[0] = (Bytes)vzip1q_u8((uint8x16_t)a, (uint8x16_t)b);
-  two[1] = (Bytes)vzip2q_u8((uint8x16_t)a, (uint8x16_t)b);
-#else
-  for (int k = 0; k < 32; ++k) two[k / 16][k % 16] = (k % 2 ? b : a)[k / 2];
-#endif
-}
-
 }  // namespace
 
-// Four perfect shuffles transpose 16 by 16 bytes, and a fifth makes each byte an entry.
+// Transposes 16 by 16 bytes, and then makes each byte an entry.
 void spread_text(const Code* codes, Stretches text) {
   auto* out = reinterpret_cast<Code*>(text.rows);
   for (Index at = -text.warm_up; at < text.length; at += Stretches::kRound) {
-    Bytes rows[16], mixed[16];
+    Bytes rows[16];
     PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k) {
       const Index stretch = k % 8 + k / 8 * (kStretches / 2);
       rows[k] = load_sixteens(codes + stretch * text.length + at, 8 * text.length);
     }
-    PAIRALIGN_UNROLL for (int round = 0; round < 2; ++round) {
-      PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) zip(rows[k], rows[k + 8], mixed + 2 * k);
-      PAIRALIGN_UNROLL for (int k = 0; k < 8; ++k) zip(mixed[k], mixed[k + 8], rows + 2 * k);
-    }
+    transpose_pieces(rows);
     PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k, out += 2 * kVectorBytes) {
       const Bytes classes = rows[k] & (kLetterClasses - 1);
-      zip(classes, classes | 8, mixed);
-      store(out, mixed[0]), store(out + kVectorBytes, mixed[1]);
+      store(out, zip<false>(classes, classes | 8));
+      store(out + kVectorBytes, zip<true>(classes, classes | 8));
     }
   }
 }

@@ -1,8 +1,7 @@
 // Many pairs at once under unit costs: one in each 16-bit lane, 16 rows to a word, column by
 // column.
 //
-// Recurrence. That of myers_tiles.cpp. The row that leaves one word enters the next, where a cell
-// that shrinks makes the one below it level.
+// Recurrence. That of myers.hpp.
 //
 // The band. A word above the band keeps its bits, so its cells grow by one in each column; a word
 // below keeps those of the first column, which all rise. Both are costs of real paths, so no cell
@@ -10,10 +9,11 @@
 //
 // No overflow. A cost is at most the sum of two lengths, which kLongestInMyersLanes bounds.
 //
-// Tie rule. As in myers_tiles.cpp, but `level` and `grows` share a word, since no rule asks for
-// both. Ends are taken by row, then column.
+// Tie rule. D0 and Ph share a word, since no rule asks for both. Ends are taken by row, then
+// column.
 #include "kernels/interleave.hpp"
 #include "kernels/lanes.hpp"
+#include "kernels/myers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -25,22 +25,6 @@ using Number = std::int16_t;
 using Numbers = Vector<Number>;
 constexpr int kWidth = kLanes<Word>, kBits = kRowsPerLaneWord;
 constexpr Number kDearest = 2 * kLongestInMyersLanes + 1;
-
-// Functions of three words, which compilers do not reliably make one instruction.
-#if PAIRALIGN_VECTOR_BYTES == 64
-#define PAIRALIGN_LOGIC(name, formula)                                                  \
-  PAIRALIGN_INLINE Bits name(Bits x, Bits y, Bits z) {                                  \
-    constexpr int a = 0xF0, b = 0xCC, c = 0xAA, kTable = (formula) & 0xFF;              \
-    return (Bits)_mm512_ternarylogic_epi32((__m512i)x, (__m512i)y, (__m512i)z, kTable); \
-  }
-#else
-#define PAIRALIGN_LOGIC(name, formula) \
-  PAIRALIGN_INLINE Bits name(Bits a, Bits b, Bits c) { return formula; }
-#endif
-PAIRALIGN_LOGIC(or_neither, a | ~(b | c))
-PAIRALIGN_LOGIC(or_differs, a | (b ^ c))
-PAIRALIGN_LOGIC(and_differs, a&(b ^ c))
-#undef PAIRALIGN_LOGIC
 
 PAIRALIGN_INLINE Numbers number(Index value) { return splat(static_cast<Number>(value)); }
 
@@ -58,9 +42,9 @@ PAIRALIGN_INLINE Bits first_rows(Numbers rows, Index word) {
 #endif
 }
 
-// The number of bits in a, less the number in b.
-PAIRALIGN_INLINE Numbers surplus(Bits a, Bits b) {
-  b = ~b;
+// How much the cost goes up over the rows of each lane's column that are set in `rows`.
+PAIRALIGN_INLINE Numbers rise_over(MyersColumn<Bits> column, Bits rows) {
+  Bits a = column.pv & rows, b = ~(column.mv & rows);
   a -= a >> 1 & 0x5555, b -= b >> 1 & 0x5555;
   Bits sum = (a & 0x3333) + (a >> 2 & 0x3333) + (b & 0x3333) + (b >> 2 & 0x3333);
   sum = (sum & 0x0F0F) + (sum >> 4 & 0x0F0F);
@@ -83,11 +67,11 @@ struct Ends {
 // One vector of targets, against one query for all or a query for each.
 class MyersLanes {
   struct State {
-    Bits rises, falls;
+    MyersColumn<Bits> column;
     Bits inside, last;  // The rows that the target has, and its last one.
   };
   struct Trace {
-    Bits rises, level_or_grows;
+    Bits pv, d0_or_ph;
   };
   struct Band {
     Index lowest, highest, words;
@@ -243,23 +227,17 @@ class MyersLanes {
   }
 
   // The global costs of kTogether queries of one length. Each alone would wait for its last column.
-  // As in myers_words.cpp, `stayed` is the complement of `grew`.
   [[gnu::noinline]] void in_one_word(const Placed* queries, Numbers* costs) {
     const Index columns = queries->letters.length;
-    Bits rises[kTogether], falls[kTogether] = {};
-    PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) rises[k] = ~Bits{};
+    MyersColumn<Bits> column[kTogether];
     for (Index j = 0; j < columns; ++j) {
       PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) {
-        const Bits starts = matches_[queries[k].letters.codes[j]] | falls[k];
-        const Bits level = as_is(or_differs(starts, (starts & rises[k]) + rises[k], rises[k]));
-        const Bits stays = (level | rises[k]) & ~falls[k], shrinks = rises[k] & level;
-        const Bits stayed = stays + stays;
-        rises[k] = (shrinks + shrinks) | (stayed & ~level), falls[k] = level & ~stayed;
+        column[k].advance(matches_[queries[k].letters.codes[j]], {});
       }
     }
-    const Bits inside = states_[0].inside;
-    PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) costs[k] =
-        number(columns) + surplus(rises[k] & inside, falls[k] & inside);
+    PAIRALIGN_UNROLL for (int k = 0; k < kTogether; ++k) {
+      costs[k] = number(columns) + rise_over(column[k], states_[0].inside);
+    }
     filled_ += kTogether * columns;
   }
 
@@ -287,8 +265,7 @@ class MyersLanes {
     const Numbers free_rows = free_.target_start ? rows_ - kept : Numbers{};
     free_columns_ = free_.query_start ? columns_ - kept : Numbers{};
     for (Index w = 0; w < words_; ++w) {
-      states_[w].rises = free_.target_start ? ~first_rows(free_rows, w) : ~Bits{};
-      states_[w].falls = Bits{};
+      states_[w].column = {free_.target_start ? ~first_rows(free_rows, w) : ~Bits{}, Bits{}};
     }
     last_row_ = rows_ - free_rows;
     row_end_ = {last_row_, rows_, Numbers{}};
@@ -300,8 +277,7 @@ class MyersLanes {
       const Numbers column = min(columns_, number(done)), rows = rows_ - columns_ + column;
       Numbers cost = column;
       for (Index w = 0; w < std::min(words_, (done - band_.lowest) / kBits + 1); ++w) {
-        const Bits above = first_rows(rows, w);
-        cost += surplus(states_[w].rises & above, states_[w].falls & above);
+        cost += rise_over(states_[w].column, first_rows(rows, w));
       }
       if (all_set(max(cost, rows_ - columns_) > number(most)))
         return {number(kDearest), rows_, columns_};
@@ -310,8 +286,7 @@ class MyersLanes {
     if (free_.target_end) return best_end();
     if (free_.query_end) return row_end_;
     Numbers cost = columns_ - free_columns_;
-    for (Index w = 0; w < words_; ++w)
-      cost += surplus(states_[w].rises & states_[w].inside, states_[w].falls & states_[w].inside);
+    for (Index w = 0; w < words_; ++w) cost += rise_over(states_[w].column, states_[w].inside);
     return {cost, rows_, columns_};
   }
 
@@ -344,34 +319,28 @@ class MyersLanes {
       const Bits lacks_first = kQueries == kOwn ? lacks[0] : Bits{};
       const Bits lacks_second = kQueries == kOwn ? lacks[1] : Bits{};
       Trace* const trace = kTrace ? trace_ + (j - 1) * stride_ : nullptr;
-      Bits grew = (Bits)(free_columns - column) >> (kBits - 1), shrank{};
-      Bits last_grows{}, last_shrinks{};
+      MyersCarry<Bits> carry{top_bit((Bits)(column - 1 - free_columns)), Bits{}};
+      Bits last_ph{}, last_mh{};
       for (Index w = first; w < end; ++w) {
         Bits match;
         if constexpr (kQueries == kOwn) {
           const Bits* bits = target_bits + w * planes;
-          match = and_differs(bits[0] ^ lacks_first, bits[1], lacks_second);
-          for (int plane = 2; plane < planes; ++plane)
-            match = and_differs(match, bits[plane], lacks[plane]);
+          match = as_is(bits[0] ^ lacks_first) & (bits[1] ^ lacks_second);
+          for (int plane = 2; plane < planes; ++plane) match &= bits[plane] ^ lacks[plane];
         } else {
           match = column_matches[w];
         }
-        const Bits rises = states[w].rises, falls = states[w].falls;
-        const Bits starts = match | falls | shrank;
-        const Bits level = or_differs(starts, (starts & rises) + rises, rises);
-        const Bits grows = or_neither(falls, level, rises), shrinks = rises & level;
-        const Bits grows_above = (grows + grows) | grew;
-        const Bits rise = or_neither((shrinks + shrinks) | shrank, level, grows_above);
-        const Bits fall = grows_above & level;
-        grew = grows >> (kBits - 1), shrank = shrinks >> (kBits - 1);
-        states[w].rises = kQueries != kOwn ? rise : column > columns ? rises : rise;
-        states[w].falls = kQueries != kOwn ? fall : column > columns ? falls : fall;
-        if (kTrace) trace[w - first] = {rise, gap_first ? grows : level};
-        if (kRowEnds)
-          last_grows |= grows & states[w].last, last_shrinks |= shrinks & states[w].last;
+        MyersColumn<Bits> next = states[w].column;
+        const MyersStep<Bits> step = next.advance(match, carry);
+        carry = step.carry();
+        auto& [pv, mv] = states[w].column;
+        pv = kQueries != kOwn ? next.pv : column > columns ? pv : next.pv;
+        mv = kQueries != kOwn ? next.mv : column > columns ? mv : next.mv;
+        if (kTrace) trace[w - first] = {next.pv, gap_first ? ~step.not_ph : step.d0};
+        if (kRowEnds) last_ph |= ~step.not_ph & states[w].last, last_mh |= step.mh & states[w].last;
       }
       if constexpr (kRowEnds) {
-        last_row_ += (Numbers)(last_grows == 0) - (Numbers)(last_shrinks == 0);
+        last_row_ += (Numbers)(last_ph == 0) - (Numbers)(last_mh == 0);
         const Numbers cost = column > columns ? row_end_.cost : last_row_;
         const Numbers earlier = j <= kept ? number(kDearest) : row_end_.cost;
         row_end_.j = cost < earlier ? column : row_end_.j;
@@ -387,10 +356,10 @@ class MyersLanes {
     Numbers cost = columns_ - free_columns_, row{};
     Ends end{cost, row, columns_};
     for (Index w = 0; w < words_; ++w) {
-      Bits rises = states_[w].rises & states_[w].inside,
-           falls = states_[w].falls & states_[w].inside;
-      for (Index i = w * kBits + 1; i <= (w + 1) * kBits; ++i, rises >>= 1, falls >>= 1) {
-        cost += (Numbers)(rises & 1) - (Numbers)(falls & 1), row += 1;
+      Bits pv = states_[w].column.pv & states_[w].inside,
+           mv = states_[w].column.mv & states_[w].inside;
+      for (Index i = w * kBits + 1; i <= (w + 1) * kBits; ++i, pv >>= 1, mv >>= 1) {
+        cost += (Numbers)(pv & 1) - (Numbers)(mv & 1), row += 1;
         if (i == kept) end.cost = number(kDearest);
         end.i = cost < end.cost ? row : end.i;
         end.cost = min(cost, end.cost);
@@ -424,8 +393,8 @@ class MyersLanes {
     for (traceback.skip_matches(); traceback.i > 0 && traceback.j > 0; traceback.skip_matches()) {
       const std::size_t row = traceback.i - 1, column = traceback.j - 1;
       const Trace& bits = trace_[column * stride_ + row / kBits - band_.first_word(traceback.j)];
-      traceback.take_unit_step(bits.rises[lane] >> row % kBits & 1,
-                               bits.level_or_grows[lane] >> row % kBits & 1);
+      traceback.take_unit_step(bits.pv[lane] >> row % kBits & 1,
+                               bits.d0_or_ph[lane] >> row % kBits & 1);
     }
     return traceback.finish();
   }

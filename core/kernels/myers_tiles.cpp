@@ -1,40 +1,10 @@
-// Tiles for unit costs, 64 rows to a word (Myers, 1999, in the form that Hyyrö gave it).
-//
-// Recurrence. In costs, neighbouring cells differ by -1, 0 or +1, and a cell exceeds the one
-// diagonally before by 0 or 1. A word `rises` has a bit for each row that costs one more than the
-// row above, and `falls` for one less; `grows` and `shrinks` say the same of the column before.
-//
-//     level   = rows whose cell equals its diagonal: a match, a fall, or the end of a run of
-//               rises that began at such a row, which is the carry chain of an addition
-//     grows   = falls | ~(level | rises)         shrinks = rises & level
-//     rises'  = shrinks | ~(level | grows)       falls'  = grows & level     (both a row down)
-//
-// No overflow: there are only bits.
-//
-// Tie rule. A pair explains a cell if it matches or the cell is not level; a deletion if the cell
-// rises; an insertion if it grows. Those three words are recorded.
+// Tiles for unit costs, 64 rows to a word. myers.hpp has the recurrence and the tie rule.
+#include "kernels/myers.hpp"
 #include "kernels/staggered.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
 namespace {
-
-// The low bit of each of eight bytes, as one byte.
-std::uint64_t low_bits(const Code* bytes, int shift) {
-  std::uint64_t eight;
-  std::memcpy(&eight, bytes, sizeof eight);
-  return ((eight >> shift) & 0x0101010101010101) * 0x0102040810204080 >> 56;
-}
-
-// a | ~(b | c), which compilers do not reliably make one instruction.
-PAIRALIGN_INLINE Vector<std::uint64_t> or_neither(Vector<std::uint64_t> a, Vector<std::uint64_t> b,
-                                                  Vector<std::uint64_t> c) {
-#if PAIRALIGN_VECTOR_BYTES == 64
-  return (Vector<std::uint64_t>)_mm512_ternarylogic_epi64((__m512i)a, (__m512i)b, (__m512i)c, 0xF1);
-#else
-  return a | ~(b | c);
-#endif
-}
 
 // A Rule for staggered.hpp. Letters are compared a bit at a time, and a code has kPlanes bits.
 template <int kPlanes>
@@ -44,9 +14,9 @@ class MyersTiles {
   using Stored = std::uint8_t;
   using V = Vector<T>;
   static constexpr int kWidth = kLanes<T>, kSlots = kVectorBytes == 64 ? 1 : 2, kRowsPerSlot = 64;
-  static constexpr int kDown = 2;   // grows and shrinks of the row above, as 0 or 1
-  static constexpr int kRight = 2;  // rises, falls
-  static constexpr int kKept = 3;   // level, rises, grows
+  static constexpr int kDown = 2;   // A MyersCarry
+  static constexpr int kRight = 2;  // Pv, Mv
+  static constexpr int kKept = 3;   // D0, Pv, not Ph
 
   struct Shared {
     Shared(const ScaledScoring& scoring, const Pair& pair)
@@ -70,22 +40,21 @@ class MyersTiles {
     for (int first = 0; first < rows; first += 64) {
       const Place<T, kSlots> at(first / 64);
       const int count = std::min(rows - first, 64);
-      T rises = 0, falls = 0;
+      T pv = 0, mv = 0;
       if (left[first] - left[first + count] == count * shared_.unit) {
-        rises = ~T{0};  // The usual edge, a gap.
+        pv = ~T{0};  // The usual edge, a gap.
       } else {
         for (int row = 0; row < count; ++row) {
-          rises |= T{left[first + row + 1] < left[first + row]} << row;
-          falls |= T{left[first + row + 1] > left[first + row]} << row;
+          pv |= T{left[first + row + 1] < left[first + row]} << row;
+          mv |= T{left[first + row + 1] > left[first + row]} << row;
         }
       }
-      right[at.slot][0][at.lane] = rises;
-      right[at.slot][1][at.lane] = falls;
+      right[at.slot][0][at.lane] = pv;
+      right[at.slot][1][at.lane] = mv;
       last_row_[at.slot][at.lane] = count - 1;
       for (int plane = 0; plane < kPlanes; ++plane) {
-        T bits = 0;
-        for (int row = 0; row < 64; row += 8) bits |= low_bits(target + first + row, plane) << row;
-        target_[at.slot][plane][at.lane] = bits;
+        const auto bit = static_cast<Code>(1 << plane);
+        target_[at.slot][plane][at.lane] = places_of(bit, target + first, bit);
       }
     }
   }
@@ -108,16 +77,12 @@ class MyersTiles {
     PAIRALIGN_INLINE void cell(int slot, V* down, V* right, V* keep) {
       V equal = target[slot][0] ^ lacks[0];
       PAIRALIGN_UNROLL for (int k = 1; k < kPlanes; ++k) equal &= target[slot][k] ^ lacks[k];
-      const V rises = right[0], falls = right[1];
-      const V seeds = equal | down[1];
-      const V level = as_is((((seeds & rises) + rises) ^ rises) | as_is(seeds | falls));
-      const V grows = or_neither(falls, level, rises), shrinks = rises & level;
-      const V grew = (grows + grows) | down[0], shrank = (shrinks + shrinks) | down[1];
-      right[0] = or_neither(shrank, level, grew);
-      right[1] = grew & level;
-      down[0] = kSomeIdle ? (grows >> last_row[slot]) & 1 : grows >> 63;
-      down[1] = kSomeIdle ? (shrinks >> last_row[slot]) & 1 : shrinks >> 63;
-      keep[0] = level, keep[1] = right[0], keep[2] = grows;
+      MyersColumn<V> own{right[0], right[1]};
+      const MyersStep<V> step = own.advance(equal, {down[0], down[1]});
+      right[0] = own.pv, right[1] = own.mv;
+      down[0] = kSomeIdle ? (step.not_ph >> last_row[slot]) & 1 : top_bit(step.not_ph);
+      down[1] = kSomeIdle ? (step.mh >> last_row[slot]) & 1 : top_bit(step.mh);
+      keep[0] = step.d0, keep[1] = own.pv, keep[2] = step.not_ph;
     }
 
     V target[kSlots][kPlanes], lacks[kPlanes], last_row[kSlots];
@@ -129,7 +94,7 @@ class MyersTiles {
     Cell(const MyersTiles&, const T* words, unsigned bit) : kept(words), row(bit) {}
     bool paired(Score pair) const { return pair == 0 || !(kept[0] >> row & 1); }
     unsigned deleted() const { return kept[kWidth] >> row & 1; }
-    unsigned inserted() const { return kept[2 * kWidth] >> row & 1; }
+    unsigned inserted() const { return ~kept[2 * kWidth] >> row & 1; }
     unsigned opens_down() const { return 1; }
     unsigned opens_right() const { return 1; }
 
@@ -143,13 +108,14 @@ class MyersTiles {
 
   static void encode(const Shared&, Stored* const* row, Index from, Index count,
                      const Score* best) {
-    Stored *grows = row[0] + from + 1, *shrinks = row[1] + from + 1;
-    for (Index j = 0; j < count; ++j) grows[j] = best[j + 1] < best[j];
-    for (Index j = 0; j < count; ++j) shrinks[j] = best[j + 1] > best[j];
+    Stored *not_ph = row[0] + from + 1, *mh = row[1] + from + 1;
+    for (Index j = 0; j < count; ++j) not_ph[j] = best[j + 1] >= best[j];
+    for (Index j = 0; j < count; ++j) mh[j] = best[j + 1] > best[j];
   }
 
   static Score rise(const Shared& shared, const Stored* const* row, Index from, Index to) {
-    return shared.unit * (sum(row[1] + from + 1, to - from) - sum(row[0] + from + 1, to - from));
+    return shared.unit *
+           (sum(row[0] + from + 1, to - from) + sum(row[1] + from + 1, to - from) - (to - from));
   }
 
   static Score deletion(const Shared& shared, const Stored* const*, Index, int) {

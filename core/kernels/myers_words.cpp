@@ -2,15 +2,11 @@
 // up. Each letter of the other sequence gives a line of the table. For a longer pair, one word
 // slides down a band: a fixed one that proves its answer, or one that follows the cheapest cells.
 //
-// Recurrence. That of myers_tiles.cpp, with "row" read as a place in the words and "column" as a
-// line. It keeps `stays`, the complement of `grows`, which shortens the chain from line to line.
-//
-// No overflow: there are only bits.
-//
-// Tie rule. As for bit vectors. The end is the first best cell by row and then column.
+// Recurrence. That of myers.hpp, with "row" read as a place in the words and "column" as a line.
+// The end is the first best cell by row and then column.
 #include "kernels/myers_words.hpp"
 
-#include "kernels/vectors.hpp"
+#include "kernels/myers.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -24,23 +20,8 @@ Word places_before(Index count, int number) {
   return own <= 0 ? 0 : own >= kLettersPerWord ? ~Word{0} : (Word{1} << own) - 1;
 }
 
-// Which of the next 64 letters equal `letter`.
-PAIRALIGN_INLINE Word places_of(Code letter, const Code* letters) {
-  Word places = 0;
-  PAIRALIGN_UNROLL for (int k = 0; k < kLettersPerWord; k += kVectorBytes) {
-    places |= equal_bits(load(letters + k), splat(letter)) << k;
-  }
-  return places;
-}
-
-// Keeps the compiler from merging the operations before and after into a longer chain.
-Word kept_apart(Word word) {
-  asm("" : "+r"(word));
-  return word;
-}
-
 struct Recorded {
-  Word level, rises, stays;
+  Word d0, pv, not_ph;
 };
 static_assert(sizeof(Recorded) == kBytesPerRecordedWord);
 
@@ -64,39 +45,29 @@ class Line {
  public:
   // The first `free` letters in the words may hang over at no cost.
   PAIRALIGN_INLINE explicit Line(Index free) {
-    PAIRALIGN_UNROLL for (int w = 0; w < kWords; ++w) rises[w] = ~places_before(free, w),
-                                                      falls[w] = 0;
+    PAIRALIGN_UNROLL for (int w = 0; w < kWords; ++w) words[w].pv = ~places_before(free, w);
   }
 
-  // Moves on a line, whose edge costs one more unless `is_free`.
-  PAIRALIGN_INLINE void advance(const Word* places, bool is_free, Recorded* recorded) {
-    Word stayed_above = is_free, shrank_above = 0;
+  // Moves on a line, whose edge costs one more unless `is_free`. Gives the last word's step.
+  PAIRALIGN_INLINE MyersStep<Word> advance(const Word* places, bool is_free, Recorded* recorded) {
+    MyersStep<Word> step{};
     PAIRALIGN_UNROLL for (int w = 0; w < kWords; ++w) {
-      const Word seeds = places[w] | shrank_above, carried = seeds & rises[w];
-      const Word sum = carried + rises[w], even = places[w] | falls[w];
-      stays = (sum | kept_apart(rises[w] | seeds)) & ~falls[w];
-      shrinks = (rises[w] & ~sum) | carried;
-      const Word level = (sum ^ rises[w]) | seeds | falls[w];
-      const Word stayed = 2 * stays + stayed_above, shrank = 2 * shrinks + shrank_above;
-      rises[w] = shrank | (stayed & ~even);
-      falls[w] = even & ~stayed;
-      stayed_above = stays >> 63, shrank_above = shrinks >> 63;
-      recorded[w] = {level, rises[w], stays};
+      step = words[w].advance(places[w], w ? step.carry() : MyersCarry<Word>{is_free, 0});
+      recorded[w] = {step.d0, words[w].pv, step.not_ph};
     }
+    return step;
   }
 
   // The cost at a place, less that at the edge.
   PAIRALIGN_INLINE Index rise_to(Index place) const {
     Index rise = 0;
     PAIRALIGN_UNROLL for (int w = 0; w < kWords; ++w) {
-      const Word before = places_before(place, w);
-      rise += __builtin_popcountll(rises[w] & before) - __builtin_popcountll(falls[w] & before);
+      rise += rise_over(words[w], places_before(place, w));
     }
     return rise;
   }
 
-  Word rises[kWords], falls[kWords];
-  Word stays = 0, shrinks = 0;  // Of the last word.
+  MyersColumn<Word> words[kWords];
 };
 
 template <int kWords>
@@ -112,8 +83,8 @@ Index distance(Letters held, Letters other, int alphabet) {
 Index distance(const Pair& pair) {
   const Index shorter = std::min(pair.rows, pair.columns);
   const Index start = matching(pair.target, pair.query);
-  const Index end = std::min(matching_backwards(pair.target + pair.rows, pair.query + pair.columns),
-                             shorter - start);
+  const Index end =
+      count_matches<true>(pair.target + pair.rows, pair.query + pair.columns, shorter - start);
   Letters held{pair.target + start, pair.rows - start - end};
   Letters other{pair.query + start, pair.columns - start - end};
   if (start + end == shorter) return held.length + other.length;
@@ -145,8 +116,8 @@ void fill(Table& table, int alphabet) {
   Recorded* recorded = table.recorded;
   for (Index k = 0; k < other.length; ++k, recorded += stride) {
     if (k >= other.length - free.query_end) end.offer(score, held.length, k);
-    line.advance(places.of[other.codes[k]], k < free.query_start, recorded);
-    score += Score(line.stays >> last_bit & 1) + Score(line.shrinks >> last_bit & 1) - 1;
+    const auto step = line.advance(places.of[other.codes[k]], k < free.query_start, recorded);
+    score += Score(step.not_ph >> last_bit & 1) + Score(step.mh >> last_bit & 1) - 1;
   }
   table.at_last_place = end;
   for (Index place = held.length - free.target_end; place <= held.length; ++place)
@@ -155,9 +126,9 @@ void fill(Table& table, int alphabet) {
 }
 
 struct Cell {
-  bool paired(Score pair) const { return pair == 0 || !(words.level >> bit & 1); }
-  unsigned deleted() const { return (by_target ? words.rises : ~words.stays) >> bit & 1; }
-  unsigned inserted() const { return (by_target ? ~words.stays : words.rises) >> bit & 1; }
+  bool paired(Score pair) const { return pair == 0 || !(words.d0 >> bit & 1); }
+  unsigned deleted() const { return (by_target ? words.pv : ~words.not_ph) >> bit & 1; }
+  unsigned inserted() const { return (by_target ? ~words.not_ph : words.pv) >> bit & 1; }
   unsigned opens_down() const { return 1; }
   unsigned opens_right() const { return 1; }
   const Recorded& words;
@@ -224,11 +195,9 @@ class Window {
 
   // By fewer than 64 rows.
   PAIRALIGN_INLINE void move_down(Index rows) {
-    const Word left_behind = (Word{1} << rows) - 1;
-    at_top_ += __builtin_popcountll(line_.rises[0] & left_behind) -
-               __builtin_popcountll(line_.falls[0] & left_behind);
-    line_.rises[0] = ~(~line_.rises[0] >> rows);
-    line_.falls[0] >>= rows;
+    MyersColumn<Word>& word = line_.words[0];
+    at_top_ += rise_over(word, (Word{1} << rows) - 1);
+    word = {~(~word.pv >> rows), word.mv >> rows};
     top_ += rows;
   }
 

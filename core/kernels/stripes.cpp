@@ -21,7 +21,6 @@
 #include "kernels/stripes.hpp"
 
 #include <limits>
-#include <stdexcept>
 
 #include "kernels/interleave.hpp"
 
@@ -370,46 +369,6 @@ class Stripes {
 };
 
 template <class T>
-void trace_back(const ScaledScoring& scoring, const Options& options, const Pair& pair,
-                Stripes<T>& table, Score score, Traceback& traceback) {
-  // Takes the shortest gap that explains the cell, if any does.
-  const auto try_gap = [&](char move) {
-    const Index down = move == 'D', right = move == 'I';
-    for (Index length = 1; length <= (down ? traceback.i : traceback.j); ++length) {
-      const Score from = table.at(traceback.i - down * length, traceback.j - right * length);
-      // A longer gap would pass through this cell, which must then score enough itself.
-      if (from - length * scoring.gaps[0].extend < score) break;
-      if (from - scoring.gap_cost(length) != score) continue;
-      score = from;
-      traceback.take(move, length);
-      return true;
-    }
-    return false;
-  };
-  const bool local = options.boundary.is_local();
-  // As in Traceback::skip_matches.
-  const bool matches_explain = !scoring.has_matrix() && scoring.match >= 0 && !options.gap_first;
-  while (local ? score > 0 : traceback.i > 0 && traceback.j > 0) {
-    if (options.gap_first && (try_gap('D') || try_gap('I'))) continue;
-    const Code target = pair.target[traceback.i - 1], query = pair.query[traceback.j - 1];
-    if (matches_explain && target == query) {
-      Index length = matching_backwards(pair.target + traceback.i, pair.query + traceback.j);
-      if (local && length * scoring.match > score) length = score / scoring.match;
-      score -= length * scoring.match;
-      traceback.take('=', length);
-      continue;
-    }
-    const Score before = score - scoring.pair_at(target, query, traceback.j - 1);
-    if (table.at(traceback.i - 1, traceback.j - 1) == before) {
-      score = before;
-      traceback.take(scoring.is_match(target, query) ? '=' : 'X', 1);
-    } else if (!try_gap('D') && !try_gap('I')) {
-      throw std::logic_error("pairalign: no move explains a cell of the stripes");
-    }
-  }
-}
-
-template <class T>
 [[gnu::noinline]] std::optional<Path> run(const ScaledScoring& scoring, const Options& options,
                                           const Pair& pair, bool trace, bool unbounded,
                                           Progress& progress) {
@@ -428,7 +387,8 @@ template <class T>
   if (end.score != kOverflow && end.score < options.min_score) return Path{};
   if (end.score == kOverflow || !trace) return Path{end.score, {}};
   Traceback traceback(scoring, options, pair, end);
-  trace_back(scoring, options, pair, table, end.score, traceback);
+  traceback.by_scores(scoring, end.score,
+                      [&](Index i, Index j, Score score) { return table.at(i, j) >= score; });
   return traceback.finish();
 }
 

@@ -15,6 +15,11 @@
 #include <arm_neon.h>
 #endif
 
+// Files outside kernels/ are compiled once, for the baseline.
+#if !defined(PAIRALIGN_VECTOR_BYTES)
+#define PAIRALIGN_VECTOR_BYTES 16
+#endif
+
 #if PAIRALIGN_VECTOR_BYTES == 64
 #define PAIRALIGN_LEVEL avx512
 #define PAIRALIGN_FEATURES "avx2,bmi,bmi2,avx512f,avx512bw,avx512vl,avx512dq"
@@ -104,11 +109,15 @@ PAIRALIGN_INLINE V min(V a, V b) {
 // lengthen the chain that the next cell waits for.
 template <class V>
 PAIRALIGN_INLINE V as_is(V vector) {
+  if constexpr (std::is_integral_v<V>) {
+    asm("" : "+r"(vector));
+  } else {
 #if defined(__x86_64__)
-  asm("" : "+v"(vector));
+    asm("" : "+v"(vector));
 #elif defined(__aarch64__)
-  asm("" : "+w"(vector));
+    asm("" : "+w"(vector));
 #endif
+  }
   return vector;
 }
 
@@ -242,16 +251,6 @@ PAIRALIGN_INLINE std::int64_t matching(const std::uint8_t* target, const std::ui
   for (std::int64_t length = 0;; length += kVectorBytes) {
     const std::uint64_t differ = equal_bits(load(target + length), load(query + length)) ^ kAll;
     if (differ) return length + __builtin_ctzll(differ);
-  }
-}
-
-// The same for the letters just before.
-PAIRALIGN_INLINE std::int64_t matching_backwards(const std::uint8_t* target,
-                                                 const std::uint8_t* query) {
-  constexpr std::uint64_t kAll = ~std::uint64_t{0} >> (64 - kVectorBytes);
-  for (std::int64_t length = kVectorBytes;; length += kVectorBytes) {
-    const std::uint64_t differ = equal_bits(load(target - length), load(query - length)) ^ kAll;
-    if (differ) return length - 64 + __builtin_clzll(differ);
   }
 }
 

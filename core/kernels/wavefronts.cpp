@@ -18,7 +18,6 @@
 // Tie rule. The usual traceback follows how each front was reached, which breaks ties its own way.
 // For a path this one keeps every front, and asks them the tie rule's question: does that cell cost
 // at most s?
-#include <stdexcept>
 #include <utility>
 
 #include "kernels/vectors.hpp"
@@ -98,29 +97,6 @@ class Wavefronts {
       if (letters > best.letters) best = {k, letters};
     }
     return best;
-  }
-
-  void trace_back(Traceback& traceback, bool gap_first) const {
-    Score s = cost_;
-    const auto try_gap = [&](char move) {
-      const Index length = shortest_gap(s, traceback.i, traceback.j, move == 'D');
-      s -= costs_.gap_cost(length);
-      traceback.take(move, length);
-      return length > 0;
-    };
-    while (traceback.i > 0 && traceback.j > 0) {
-      if (gap_first && (try_gap('D') || try_gap('I'))) continue;
-      const Code *target = pair_.target + traceback.i, *query = pair_.query + traceback.j;
-      if (target[-1] == query[-1]) {
-        // A match always explains its cell, since cost never falls along a diagonal.
-        traceback.take('=', gap_first ? 1 : matching_backwards(target, query));
-      } else if (within(s - costs_.mismatch, traceback.i - 1, traceback.j - 1)) {
-        s -= costs_.mismatch;
-        traceback.take('X', 1);
-      } else if (!try_gap('D') && !try_gap('I')) {
-        throw std::logic_error("pairalign: no move explains a cell of the wavefronts");
-      }
-    }
   }
 
  private:
@@ -206,17 +182,6 @@ class Wavefronts {
         out[k] = static_cast<Row>(row + matching(target + row, query + row + k));
       }
     }
-  }
-
-  // The length of the shortest deletion or insertion that explains cost s at (i, j), or 0.
-  Index shortest_gap(Score s, Index i, Index j, bool deletion) const {
-    for (Index length = 1; length <= (deletion ? i : j); ++length) {
-      const Index from_i = deletion ? i - length : i, from_j = deletion ? j : j - length;
-      // A longer gap would pass through this cell, which must then be cheap enough itself.
-      if (!within(s - length * costs_.gaps[0].extend, from_i, from_j)) break;
-      if (within(s - costs_.gap_cost(length), from_i, from_j)) return length;
-    }
-    return 0;
   }
 
   // May write up to a vector more.
@@ -317,7 +282,8 @@ std::optional<Path> run(const ScaledScoring& scoring, const Options& options, co
   if (end.score < options.min_score) return Path{};
   if (!trace) return Path{end.score, {}};
   Traceback traceback(scoring, options, pair, end);
-  fronts.trace_back(traceback, options.gap_first);
+  traceback.by_scores(costs, -fronts.cost(),
+                      [&](Index i, Index j, Score score) { return fronts.within(-score, i, j); });
   return traceback.finish();
 }
 

@@ -25,6 +25,9 @@ struct Costs {
   Score mismatch = 0;
   Gap gaps[2];
 
+  // For the traceback, which takes a cost as a negative score.
+  static constexpr Score match = 0;
+  Score pair_at(Code target, Code query, Index) const { return target == query ? 0 : -mismatch; }
   Score gap_cost(Index length) const { return cheaper_gap(gaps, length); }
   Score dearest_step() const { return std::max(mismatch, gaps[0].open + gaps[0].extend); }
 };

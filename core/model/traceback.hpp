@@ -1,9 +1,10 @@
 // The tie rule's traceback through the table, and the path that it leaves.
 #pragma once
 
-#include <cstring>
+#include <stdexcept>
 #include <utility>
 
+#include "model/matches.hpp"
 #include "model/path.hpp"
 #include "model/problem.hpp"
 
@@ -27,24 +28,6 @@ struct StepOntoBorder {
   char move = 0;        // 'M', 'D' or 'I'; 0 at a start, or in the first row or column.
   unsigned pieces = 0;  // Those that explain a gap.
 };
-
-inline std::uint64_t eight_letters(const Code* letters) {
-  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-  std::uint64_t eight;
-  std::memcpy(&eight, letters, sizeof eight);
-  return eight;
-}
-
-// The number of letters just before `target` and `query` that are equal, up to `most`.
-inline Index matching_before(const Code* target, const Code* query, Index most) {
-  Index length = 0;
-  for (; length + 8 <= most; length += 8) {
-    const auto differ = eight_letters(target - length - 8) ^ eight_letters(query - length - 8);
-    if (differ) return length + __builtin_clzll(differ) / 8;
-  }
-  while (length < most && target[-length - 1] == query[-length - 1]) ++length;
-  return length;
-}
 
 // A traceback can stop at the edge of one tile, even inside a gap, and go on in the next.
 class Traceback {
@@ -96,15 +79,7 @@ class Traceback {
 
   // Steps back over a run of matches without looking at the table. No cell is more than a match
   // above its diagonal, so a match always explains its cell, and a pair is the first choice.
-  [[gnu::always_inline]] void skip_matches() {
-    if (!matches_explain_ || gap_) return;
-    Index length = matching_before(target_.codes + i, query_.codes + j, std::min(i, j));
-    // Where a path may start anywhere, it starts at the first cell that is as low as can be.
-    if (score_ - length * scoring_.match < at_start_)
-      length = (score_ - at_start_) / scoring_.match;
-    score_ -= length * scoring_.match;
-    take('=', length);
-  }
+  [[gnu::always_inline]] void skip_matches() { skip_matches(scoring_.match); }
 
   // Steps back until it finishes, or reaches row `top` or column `left`. `cells.at(i, j)` answers:
   //   paired(score)                  does a pair with this score explain it?
@@ -139,10 +114,47 @@ class Traceback {
     }
   }
 
-  // One step under unit costs, after `skip_matches`. The cell `rises` if it costs more than the one
-  // above. `other` is whether it is level with its diagonal, or under gap-first whether it grows.
-  [[gnu::always_inline]] void take_unit_step(unsigned rises, unsigned other) {
-    const char move = (options_.gap_first ? "XIDD" : "XIXD")[2 * rises + other];
+  // Steps back to the start, where `reaches(i, j, score)` tells only whether a cell scores at least
+  // so much. `scores` is the scoring, or its Costs, and by them the cell reached has `score`.
+  template <class Scores, class Reaches>
+  [[gnu::always_inline]] void by_scores(const Scores& scores, Score score, Reaches reaches) {
+    // Takes the shortest gap that explains the cell, if any does.
+    const auto try_gap = [&](Index down, Index right) {
+      for (Index length = 1; length <= (down ? i : j); ++length) {
+        const Index row = i - down * length, column = j - right * length;
+        // A longer gap would pass through this cell, which must then score enough itself.
+        if (!reaches(row, column, score_ + length * scores.gaps[0].extend)) break;
+        if (!reaches(row, column, score_ + scores.gap_cost(length))) continue;
+        score_ += scores.gap_cost(length);
+        take(down ? 'D' : 'I', length);
+        return true;
+      }
+      return false;
+    };
+    const bool is_unit = matches_explain_ && scoring_.is_unit();
+    score_ = score;
+    for (skip_matches(scores.match); !finished(); skip_matches(scores.match)) {
+      if (is_unit) {  // The same choice with no branch, since each is as likely as another.
+        score_ += scores.gaps[0].extend;
+        take_unit_step(reaches(i - 1, j, score_), !reaches(i - 1, j - 1, score_));
+        continue;
+      }
+      if (options_.gap_first && (try_gap(1, 0) || try_gap(0, 1))) continue;
+      const Code target = target_.codes[i - 1], query = query_.codes[j - 1];
+      const Score before = score_ - scores.pair_at(target, query, j - 1);
+      if (reaches(i - 1, j - 1, before)) {
+        score_ = before;
+        take(scoring_.is_match(target, query) ? '=' : 'X', 1);
+      } else if (!try_gap(1, 0) && !try_gap(0, 1)) {
+        throw std::logic_error("pairalign: no move explains a cell");
+      }
+    }
+  }
+
+  // One step under unit costs, after `skip_matches`. Takes the cell's bits of Myers's Pv, and of D0
+  // or under gap-first Ph.
+  [[gnu::always_inline]] void take_unit_step(unsigned pv, unsigned d0_or_ph) {
+    const char move = (options_.gap_first ? "XIDD" : "XIXD")[2 * pv + d0_or_ph];
     const bool matches =
         options_.gap_first && move == 'X' && target_.codes[i - 1] == query_.codes[j - 1];
     take(matches ? '=' : move, 1);
@@ -174,6 +186,15 @@ class Traceback {
   }
 
  private:
+  [[gnu::always_inline]] void skip_matches(Score match) {
+    if (!matches_explain_ || gap_) return;
+    Index length = count_matches<true>(target_.codes + i, query_.codes + j, std::min(i, j));
+    // Where a path may start anywhere, it starts at the first cell that is as low as can be.
+    if (score_ - length * match < at_start_) length = (score_ - at_start_) / match;
+    score_ -= length * match;
+    take('=', length);
+  }
+
   void close_gap() {
     score_ += scoring_.gap_cost(gap_length_);
     gap_ = 0;

@@ -11,10 +11,7 @@
 #include <cstring>
 #include <string_view>
 
-#if defined(__SSE2__)
-#include <emmintrin.h>
-#endif
-
+#include "kernels/vectors.hpp"
 #include "python/bindings.hpp"
 
 namespace nb = nanobind;
@@ -23,7 +20,6 @@ namespace pairalign {
 namespace {
 
 using Byte = unsigned char;
-using Bytes = Byte __attribute__((vector_size(16)));
 
 // Kinds of byte. Each takes one byte or a vector.
 constexpr auto is_letter = [](auto c) { return decltype(c)((c | 32) - 'a') < 26; };
@@ -36,17 +32,9 @@ constexpr auto is_title = [](auto c) { return is_visible(c) | is_blank(c) | (c =
 template <class Kind>
 [[gnu::always_inline]] inline const Byte* skip(Kind kind, const Byte* at, const Byte* end) {
   for (; end - at >= 16; at += 16) {
-    Bytes bytes;
-    std::memcpy(&bytes, at, 16);
-    const auto fits = kind(bytes);
-#if defined(__SSE2__)
-    const int others = _mm_movemask_epi8(__m128i(fits)) ^ 0xffff;
-    if (others) return at + __builtin_ctz(others);
-#else
-    std::uint64_t halves[2];
-    std::memcpy(halves, &fits, 16);
-    if (~(halves[0] & halves[1])) break;
-#endif
+    const auto fits = kind(baseline::load(at));
+    if (const auto others = baseline::equal_bits(fits, decltype(fits){}))
+      return at + __builtin_ctzll(others);
   }
   while (at < end && kind(*at)) ++at;
   return at;

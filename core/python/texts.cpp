@@ -95,9 +95,8 @@ nb::object unpack(nb::handle packed) {
     const Letters next = texts[k];
     if (!known.empty() && 0 < next.length && next.length <= 8 &&
         texts.end_of_data() - next.codes >= 8) {
-      std::uint64_t word;
-      std::memcpy(&word, next.codes, 8);
-      word &= ~std::uint64_t{0} >> 8 * (8 - next.length);
+      const std::uint64_t word =
+          eight_letters(next.codes) & ~std::uint64_t{0} >> 8 * (8 - next.length);
       Known& slot = known[word * 0x9E3779B97F4A7C15 >> (64 - kSlotBits)];
       const bool is_known = slot.word == word && slot.length == next.length;
       string = is_known ? Py_NewRef(slot.string) : decoded(next);
@@ -186,13 +185,10 @@ nb::object hashes(nb::handle packed, std::uint64_t seed) {
   loop_over(texts.weight(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
       const auto [first, length] = texts[k];
-      std::uint64_t state = mixed(mixed(seed + 1) + length), word;
+      std::uint64_t state = mixed(mixed(seed + 1) + length), word = 0;
       Index at = 0;
-      for (; at + 8 <= length; at += 8) {
-        std::memcpy(&word, first + at, 8);
-        state = mixed(state ^ word);
-      }
-      for (word = 0; at < length; ++at) word = word << 8 | first[at];
+      for (; at + 8 <= length; at += 8) state = mixed(state ^ eight_letters(first + at));
+      for (; at < length; ++at) word = word << 8 | first[at];
       found[k] = mixed(mixed(mixed(state ^ word)));
     }
   });

@@ -16,28 +16,17 @@ namespace {
 constexpr Index kCellsPerReport = 1 << 20;
 constexpr std::int32_t kUnreached = std::numeric_limits<std::int32_t>::min() / 2;
 
-// Advances 64 rows by a letter. `carry` is how D changed in the row above them; returns the same
-// for their last row.
-inline int advance(std::uint64_t& up, std::uint64_t& down, std::uint64_t matches, int carry) {
-  const std::uint64_t along = matches | down, fell = carry < 0, rose = carry > 0;
-  matches |= fell;
-  const std::uint64_t across = (((matches & up) + up) ^ up) | matches;
-  std::uint64_t rises = down | ~(across | up), falls = up & across;
-  const int change = static_cast<int>(rises >> 63) - static_cast<int>(falls >> 63);
-  rises = rises << 1 | rose, falls = falls << 1 | fell;
-  up = falls | ~(along | rises);
-  down = rises & along;
-  return change;
-}
+// A site may start anywhere.
+constexpr baseline::MyersCarry<std::uint64_t> kFirstRow{1, 0};
 
 }  // namespace
 
 class LocalMinima::OneWord {
  public:
   explicit OneWord(const Pattern& pattern)
-      : bits_(pattern.bits(0)), word_{~std::uint64_t{0} << pattern.padding, 0, pattern.length} {}
+      : bits_(pattern.bits(0)), word_{{~std::uint64_t{0} << pattern.padding}, pattern.length} {}
 
-  Index next(Code code) { return word_.distance += advance(word_.up, word_.down, bits_[code], 0); }
+  Index next(Code code) { return word_.advance(bits_[code], kFirstRow), word_.distance; }
   const Word& word() const { return word_; }
 
  private:
@@ -55,21 +44,19 @@ class LocalMinima::ManyWords {
         last_(std::min((owner.limit_ + pattern_.padding) / 64, pattern_.words - 1)) {
     owner.words_.resize(pattern_.words);
     words_ = owner.words_.data();
-    for (Index w = 0; w <= last_; ++w)
-      words_[w] = {~std::uint64_t{0}, 0, 64 * (w + 1) - pattern_.padding};
-    words_[0].up <<= pattern_.padding;
+    for (Index w = 0; w <= last_; ++w) words_[w] = {{}, 64 * (w + 1) - pattern_.padding};
+    words_[0].column.pv <<= pattern_.padding;
   }
 
   Index next(Code code) {
     const Index limit = owner_.limit_;
     if (last_ + 1 < pattern_.words && words_[last_].distance <= limit) {
-      words_[last_ + 1] = {~std::uint64_t{0}, 0, words_[last_].distance + 64};
+      words_[last_ + 1] = {{}, words_[last_].distance + 64};
       ++last_;
     }
     const std::uint64_t* const bits = pattern_.bits(code);
-    int carry = 0;
-    for (Index w = 0; w <= last_; ++w)
-      words_[w].distance += carry = advance(words_[w].up, words_[w].down, bits[w], carry);
+    Carry carry = kFirstRow;
+    for (Index w = 0; w <= last_; ++w) carry = words_[w].advance(bits[w], carry);
     owner_.count(64 * last_);
     while (last_ > 0 && words_[last_].distance >= limit + 64) --last_;
     return last_ + 1 == pattern_.words ? words_[last_].distance : limit + 1;
@@ -208,9 +195,8 @@ Index LocalMinima::trace(Index end, Index distance) {
   }
   count((end - start) * length);
   return trace_back(end, distance, [&](Index i, Index j, Index s) {
-    const Word& word = words_[i - start];
     const std::uint64_t rows = j == 0 ? 0 : ~std::uint64_t{0} >> (length - j);
-    return __builtin_popcountll(word.up & rows) - __builtin_popcountll(word.down & rows) <= s;
+    return rise_over(words_[i - start].column, rows) <= s;
   });
 }
 

@@ -1,6 +1,7 @@
 // The sites of one pattern among a range of ends. engines/sites/reference.py defines them.
 #pragma once
 
+#include "kernels/myers.hpp"
 #include "runtime/progress.hpp"
 #include "sites/pattern.hpp"
 
@@ -17,9 +18,15 @@ class LocalMinima {
   void find(const Target& target, const Pattern& pattern, Index first, Index last);
 
  private:
+  using Carry = baseline::MyersCarry<std::uint64_t>;
   struct Word {
-    std::uint64_t up, down;
-    Index distance;
+    Carry advance(std::uint64_t matches, Carry above) {
+      const Carry below = column.advance(matches, above).carry();
+      distance += 1 - static_cast<Index>(below.not_ph + below.mh);
+      return below;
+    }
+    baseline::MyersColumn<std::uint64_t> column;
+    Index distance;  // In its last row.
   };
   class OneWord;
   class ManyWords;
