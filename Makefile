@@ -5,7 +5,8 @@ CORE := $(wildcard core/*/*.?pp)
 CASES ?= 1000000
 SEED ?= $(shell date +%s)000000
 
-.PHONY: demo test lint platforms sanitize sanitize-quick fuzz fuzz-tests mutants bench sweep clean
+.PHONY: demo test lint platforms sanitize sanitize-quick fuzz fuzz-tests mutants bench sweep \
+	regret rates clean
 
 demo: .venv/built
 	$(BIN)/pairalign compare examples/plasmid.gb examples/colonies.fa
@@ -70,6 +71,12 @@ bench: .venv/built .venv/peers
 
 sweep: .venv/built .venv/peers
 	$(BIN)/python -m benchmarks.sweep --output docs/images/sweep.png $(ONLY)
+
+regret: .venv/built
+	$(BIN)/python -m benchmarks.regret $(ONLY)
+
+rates: .venv/built
+	$(BIN)/python -m benchmarks.rates
 
 clean:
 	rm -rf .venv build dist

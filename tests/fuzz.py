@@ -52,6 +52,9 @@ def suited_kernels(cases):
     plain, local = boundary.is_plain, boundary.starts_anywhere
     unit = plain and not local and scaled.match == 0 and scaled.gaps == ((0, -scaled.mismatch),)
     costs = plain and not any(boundary.free_ends) and scaled.matrix is None
+    in_target = (
+        plain and scaled.matrix is None and not scaled.match and not any(boundary.free_ends[2:])
+    )
     weights = {
         "full": 0,
         "index": 0,
@@ -61,8 +64,8 @@ def suited_kernels(cases):
         "myers-lanes": 3 * unit,
         "myers-band": 4 * (unit and costs),
         "myers-blocks": 4 * (unit and costs),
-        "wavefronts": 2 * costs,
-        "hand-over": 2 * costs,
+        "wavefronts": 2 * (costs or in_target),
+        "hand-over": 2 * (costs or in_target),
         "shared-ends": 2 * (costs and cases.options["ties"] == "left"),
         "small-wavefronts": 3 * (costs and cases.options["ties"] == "left"),
         "search-lanes": 5 * (plain and local and cases.is_grid),

@@ -82,11 +82,11 @@ def inputs(cell: Cell, divergence: float) -> Pairs:
         count = min(count, MOST_CALLS * (3 if many else 1))
     if (cell.scoring, cell.mode) == ("two-piece", "global") and rows != columns:
         count = min(count, 4)  # WFA2 takes a hundred times longer than the table.
-    return _sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence)
+    return sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence)
 
 
 @cache
-def _sequences(
+def sequences(
     job: str, count: int, rows: int, columns: int, protein: bool, divergence: float
 ) -> Pairs:
     rng = np.random.default_rng([rows, columns])

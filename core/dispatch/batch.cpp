@@ -1,7 +1,7 @@
 // For a batch, in order:
 //
 //   1. In global mode, the letters that a pair shares at its ends are set aside. That settles many.
-//   2. Wavefronts try the middles, small ones first, for as long as they mostly succeed at once.
+//   2. Small wavefronts, then the shortcuts of one pair, try the rest while they beat lanes.
 //   3. Lanes take the rest, sorted by size: local scores in 8 bits; then in the band that would
 //      have done for most of the group before; then in the band that the first score proves.
 //   4. Pairs that would hold up their group, or that lanes cannot take, go one by one.
@@ -18,8 +18,6 @@ namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
-// Up to these lengths, lanes in a narrow band are quicker than even a few wavefronts.
-constexpr Index kShortForWavefronts = 250, kShortForUnitWavefronts = 1500;
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
 
@@ -108,6 +106,7 @@ class Batch {
   struct Shape {
     Index rows = 0, columns = 0, lowest = 0, highest = 0;
     Index width() const { return std::min(columns, highest - lowest + 1); }
+    Extent extent() const { return {rows, columns, highest - lowest + 1}; }
   };
 
  public:
@@ -125,6 +124,7 @@ class Batch {
         unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
         by_query_(scoring_.has_matrix() && runs_share(jobs_, &Job::query)),
         proof_(scoring_, local_),
+        cycles_(aligner, scoring_, trace),
         progress_(progress) {
     group_.alphabet = alphabet;
   }
@@ -167,8 +167,6 @@ class Batch {
     // The middle of a pair would need a min_score of its own.
     const bool aligns_middles = scoring_.match == 0 || options_.min_score == kRejected;
     const bool tries_small = scoring_.pieces == 1 && options_.force != Force::kSharedEnds;
-    const bool tries_wavefronts = !forced_ && options_.boundary.is_global() && scoring_.costs.unit;
-    const Index too_short = !trims ? 0 : unit_ ? kShortForUnitWavefronts : kShortForWavefronts;
     const Index longest = longest_in_lanes();
     Queue queue;
     queue.reserve(jobs_.size());
@@ -189,7 +187,7 @@ class Batch {
       const auto [shorter, longer] = std::minmax(job.target.length, job.query.length);
       if (shorter == 0 || longer > longest) {
         run_alone(k);
-      } else if (!tries_wavefronts || longer <= too_short || !try_wavefronts(k)) {
+      } else if (forced_ || !try_shortcuts(k)) {
         queue.push_back(k);
       }
     }
@@ -210,21 +208,33 @@ class Batch {
     }
   }
 
+  // What a similar pair would take of its group's time.
+  double share_of_lanes(std::uint32_t k) const {
+    const Index rows = jobs_[k].target.length, columns = jobs_[k].query.length;
+    const bool has_band = local_ || options_.boundary.is_global();
+    const Index band =
+        has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns;
+    return cycles_.in_lanes({rows, columns, band});
+  }
+  static Index first_margin(Index columns) { return 8 + columns / 32; }  // For pairs 5% apart.
+
   bool try_small_wavefronts(std::uint32_t k) {
     if (!forced_ && small_backoff_.skips()) return false;
     if (!small_) small_ = std::make_unique<SmallWavefronts>(scoring_, options_);
     const auto [target, query] = jobs_[k];
-    // As many cells as take the time of a pair's share of the lanes, by `make sweep`.
-    const Index most_cells = trace_ ? 200 + target.length / 2 : 20 + target.length / 4;
-    const bool solved = small_->solve(target, query, most_cells, trace_, paths_[k]);
+    const Score most_cost =
+        forced_ ? SmallWavefronts::kMostCost
+                : cycles_.cost_reached(Kernel::kSmallWavefronts, {target.length, query.length},
+                                       share_of_lanes(k));
+    const bool solved = small_->solve(target, query, most_cost, trace_, paths_[k]);
     if (solved) finish(k);
     return small_backoff_.note(solved);
   }
 
-  bool try_wavefronts(std::uint32_t k) {
+  bool try_shortcuts(std::uint32_t k) {
     if (backoff_.skips()) return false;
-    auto path = solve_if_nearly_identical(aligner_, Pair(jobs_[k].target, jobs_[k].query, options_),
-                                          trace_, progress_);
+    auto path = solve_within(share_of_lanes(k), aligner_,
+                             Pair(jobs_[k].target, jobs_[k].query, options_), trace_, progress_);
     if (path) paths_[k] = std::move(*path), finish(k);
     return backoff_.note(path.has_value());
   }
@@ -293,8 +303,9 @@ class Batch {
 
   Shape shape_of(const std::uint32_t* members, std::size_t count, Round round) const {
     constexpr Index kForcedMargin = 2;
-    const Index first_guess = 8 + jobs_[*members].query.length / 32;  // For pairs 5% apart.
-    const Index guess = forced_ ? kForcedMargin : margin_ < 0 ? first_guess : margin_;
+    const Index guess = forced_       ? kForcedMargin
+                        : margin_ < 0 ? first_margin(jobs_[*members].query.length)
+                                      : margin_;
     Shape shape;
     for (const std::uint32_t* k = members; k != members + count; ++k) {
       const Index rows = jobs_[*k].target.length, columns = jobs_[*k].query.length;
@@ -325,10 +336,7 @@ class Batch {
                  : shape.rows * shape.width() * std::max(bytes / 8, 4) * (3 * scoring_.pieces - 1);
   }
 
-  double cycles_for(Shape shape) const {
-    if (unit_) return cycles_in_myers_lanes(shape.rows, shape.columns, words_of(shape));
-    return cycles_in_lanes(aligner_, scoring_, shape.rows, shape.width(), trace_, by_query_);
-  }
+  double cycles_for(Shape shape) const { return cycles_(cycles_.lanes(by_query_), shape.extent()); }
 
   // How many of the first, and largest, jobs would cost the others more than they save.
   std::size_t better_alone(const std::uint32_t* members, std::size_t count, Shape shape) const {
@@ -427,6 +435,7 @@ class Batch {
   std::vector<SharedEnds> ends_;
   const bool trace_, local_, forced_, unit_, by_query_;
   const BandProof proof_;
+  const Cycles cycles_;
   Progress& progress_;
   LaneGroup group_;
   LaneScratch scratch_;

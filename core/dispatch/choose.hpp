@@ -16,9 +16,9 @@ struct Aligner {
 // Aligns one pair; without `trace`, only the score is set.
 Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress);
 
-// The same, but only if wavefronts are done sooner than lanes would be.
-std::optional<Path> solve_if_nearly_identical(const Aligner& aligner, const Pair& pair, bool trace,
-                                              Progress& progress);
+// The same, but only if a shortcut for similar pairs should take less than so many cycles.
+std::optional<Path> solve_within(double cycles, const Aligner& aligner, const Pair& pair,
+                                 bool trace, Progress& progress);
 
 // Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,

@@ -1,6 +1,7 @@
 // Every target against every query. Unit costs and local scores have kernels that need no list of
 // pairs, with whichever side is quicker in the lanes. What they cannot take becomes a batch.
 #include "dispatch/batch.hpp"
+#include "dispatch/cycles.hpp"
 #include "dispatch/ranks.hpp"
 
 namespace pairalign {
@@ -50,33 +51,33 @@ class Grid {
   Plan plan(const Side& targets, const Side& queries) const {
     const std::size_t lanes = aligner_.level.vector_bytes / (unit_ ? 2 : 1);
     const auto count = static_cast<double>(queries.size());
-    const auto columns = static_cast<double>(letters_in(queries));
-    // In cycles, as `make sweep` measures them.
-    constexpr double kPerSearchedCell = 5.5, kPerSearchedRow = 150, kPerWord = 8,
-                     kToPrepareWord = 200;
-    const double to_read_word = aligner_.options.boundary.free_ends.target_end ? 80 : 15;
+    const Index all_columns = letters_in(queries), columns = all_columns / queries.size();
+    const Cycles cycles(aligner_, scoring_, false);
     Index letters = letters_in(targets);
     const auto in_lanes = [&](std::size_t first) {
       if (first == targets.size()) return 0.;
       if (searches_) {
         const Index rows = std::max<Index>(targets[first].letters.length, letters / lanes);
-        return static_cast<double>(rows) * (kPerSearchedCell * columns + kPerSearchedRow);
+        return cycles(Kernel::kSearchLanes, {rows, all_columns});
       }
-      Index words = 0;
+      double sum = 0;
       for (std::size_t t = first; t < targets.size(); t += lanes)
-        words += (targets[t].letters.length + kRowsPerLaneWord - 1) / kRowsPerLaneWord;
-      return static_cast<double>(words) *
-             (kPerWord * columns + to_read_word * count + kToPrepareWord);
+        sum += cycles(Kernel::kMyersGrid,
+                      {targets[t].letters.length, columns, static_cast<Index>(queries.size())});
+      return sum;
     };
     Plan best{0, in_lanes(0)};
+    // In a list, they go one by one or in groups as large as the first.
+    const double group = cycles(cycles.lanes(true), {targets[0].letters.length, columns});
     double alone = 0;
     for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
       const Index rows = targets[k].letters.length;
       letters -= rows;
-      alone += count *
-               cycles_alone(aligner_, scoring_, rows, static_cast<Index>(columns / count), false);
-      if (const double cycles = alone + in_lanes(k + 1); cycles < best.cycles)
-        best = {k + 1, cycles};
+      alone += count * cycles_alone(aligner_, scoring_, rows, columns, false);
+      const double groups =
+          std::ceil(count * static_cast<double>(2 * (k + 1)) / aligner_.level.vector_bytes);
+      const double listed = std::min(alone, groups * group);
+      if (const double all = listed + in_lanes(k + 1); all < best.cycles) best = {k + 1, all};
     }
     return best;
   }
@@ -114,8 +115,9 @@ class Grid {
     while (next != queries.end() && (forced_ || 2 * overflows <= tried)) {
       const auto first = next;
       Index letters = next++->letters.length;
-      while (next != queries.end() && (letters += next->letters.length) <= kMostSearchedLetters)
-        ++next;
+      // The first few of many queries show whether 8 bits are worth trying.
+      const auto last = tried || queries.size() < 8 ? queries.end() : first + queries.size() / 8;
+      while (next != last && (letters += next->letters.length) <= kMostSearchedLetters) ++next;
       aligner_.level.search_lanes(scoring_, aligner_.options, part(targets, &*first, next - first),
                                   scratch_, progress_);
       for (auto query = first; query != next; ++query, tried += targets.size()) {

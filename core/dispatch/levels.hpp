@@ -7,7 +7,7 @@
 #include "kernels/myers_filter.hpp"
 #include "kernels/myers_words.hpp"
 #include "kernels/stripes.hpp"
-#include "kernels/wavefront_budget.hpp"
+#include "kernels/wavefronts.hpp"
 #include "tiled/tiler.hpp"
 
 namespace pairalign {

@@ -13,26 +13,28 @@ SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& op
     if (reach > kMostReach) break;
     reach_[last_cost_ = cost] = reach;
   }
+  for (int cost = -1; cost <= kMostCost; ++cost)
+    best_[cost + 1] =
+        cost < 0 || scoring.costs.is_possible(cost) ? front(kBest, cost) : best_[cost];
   for (auto& kind : fronts_) {
     for (auto& rows : kind) std::fill(std::begin(rows), std::end(rows), kNowhere);
   }
 }
 
-bool SmallWavefronts::solve(Letters target, Letters query, Index most_cells, bool trace,
+bool SmallWavefronts::solve(Letters target, Letters query, Score most_cost, bool trace,
                             Path& path) {
   if (std::abs(query.length - target.length) > reach_[last_cost_] ||
       std::max(target.length, query.length) > kLongest)
     return false;
-  const Score cost = scoring_.is_linear() ? advance<false>(target, query, most_cells)
-                                          : advance<true>(target, query, most_cells);
+  const Score cost = scoring_.is_linear() ? advance<false>(target, query, most_cost)
+                                          : advance<true>(target, query, most_cost);
   if (cost < 0) return false;
   path.score = (scoring_.match * (target.length + query.length) - scoring_.costs.unit * cost) / 2;
   if (trace) {
     Traceback traceback(scoring_, options_, target, query,
                         {path.score, target.length, query.length});
-    traceback.by_scores(scoring_.costs, -cost, [&](Index i, Index j, Score score) {
-      return front(kBest, -score)[j - i] >= i;
-    });
+    traceback.by_scores(scoring_.costs, -cost,
+                        [&](Index i, Index j, Score score) { return best(-score)[j - i] >= i; });
     path = traceback.finish();
   }
   return true;
@@ -40,25 +42,25 @@ bool SmallWavefronts::solve(Letters target, Letters query, Index most_cells, boo
 
 // The cost of the last cell, or -1.
 template <bool kAffine>
-Score SmallWavefronts::advance(Letters target, Letters query, Index most_cells) {
+Score SmallWavefronts::advance(Letters target, Letters query, Score most_cost) {
   using Rows = Vector<Row>;
   const Costs& costs = scoring_.costs;
   const Gap gap = costs.gaps[0];
   const Index rows = target.length, columns = query.length;
   const Rows last_row = splat(static_cast<Row>(rows));
-  front(kBest, 0)[0] =
-      static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));
+  best(0)[0] = static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));
   Score s = 0;
   Index cells = 0;
-  while (std::abs(columns - rows) > reach_[s] || front(kBest, s)[columns - rows] < rows) {
-    if (s == last_cost_ || cells > most_cells) return filled_ += cells, -1;
+  while (std::abs(columns - rows) > reach_[s] || best(s)[columns - rows] < rows) {
+    if (s == last_cost_ || s >= most_cost) return filled_ += cells, -1;
     const Index reach = reach_[++s];
+    if (!costs.is_possible(s)) continue;
     cells += 2 * reach + 1;
-    const Row *previous = front(kBest, s - 1), *mismatched = front(kBest, s - costs.mismatch);
-    const Row* opened = front(kBest, s - gap.open - gap.extend);
+    const Row *previous = best(s - 1), *mismatched = best(s - costs.mismatch);
+    const Row* opened = best(s - gap.open - gap.extend);
     const Row *inserting = front(kInserted, s - gap.extend),
               *deleting = front(kDeleted, s - gap.extend);
-    Row *out = front(kBest, s), *inserted = front(kInserted, s), *deleted = front(kDeleted, s);
+    Row *out = best(s), *inserted = front(kInserted, s), *deleted = front(kDeleted, s);
     for (Index k = -reach; k <= reach; k += kRowsAtOnce) {
       Rows right = load(opened + k - 1), down = load(opened + k + 1) + 1;
       if constexpr (kAffine) {

@@ -17,17 +17,17 @@ namespace pairalign {
 
 class SmallWavefronts {
  public:
-  static constexpr Index kLongest = 30000;
+  static constexpr Index kLongest = 30000, kMostCost = 63;
 
   SmallWavefronts(const ScaledScoring& scoring, const Options& options);
 
-  // Fills no more than `most_cells`, and tells whether that was enough.
-  bool solve(Letters target, Letters query, Index most_cells, bool trace, Path& path);
+  // Goes no further than `most_cost`, and tells whether that was enough.
+  bool solve(Letters target, Letters query, Score most_cost, bool trace, Path& path);
   Index cells_filled() const { return filled_; }
 
  private:
   using Row = std::int16_t;
-  static constexpr int kMostCost = 63, kMostReach = 31;  // A front's diagonals fit a word's bits.
+  static constexpr int kMostReach = 31;  // A front's diagonals fit a word's bits.
   static constexpr int kRowsAtOnce = 8;
   static constexpr Row kNowhere = -kLongest;
   enum Kind { kBest, kInserted, kDeleted };
@@ -36,13 +36,15 @@ class SmallWavefronts {
   Row* front(Kind kind, Score cost) {
     return fronts_[kind][std::max<Score>(cost + 1, 0)] + kMostReach + 1;
   }
+  Row* best(Score cost) { return best_[std::max<Score>(cost + 1, 0)]; }
   template <bool kAffine>
-  Score advance(Letters target, Letters query, Index most_cells);
+  Score advance(Letters target, Letters query, Score most_cost);
 
   const ScaledScoring& scoring_;
   const Options& options_;
   int last_cost_ = 0;
   int reach_[kMostCost + 1];  // The longest gap that each cost pays for.
+  Row* best_[kMostCost + 2];  // A cost that no path has shares the front before it.
   Index filled_ = 0;
   Row fronts_[3][kMostCost + 2][2 * kMostReach + 2 + kRowsAtOnce];
 };

@@ -41,7 +41,7 @@ double cycles_for_table(const Aligner& aligner, Index rows, Index columns, bool 
   } else if (is_grid && scoring.is_unit() && rows <= kLongestInMyersLanes) {
     share /= kUnitGridGain;
   }
-  return std::min(alone, share * cycles_in_lanes(aligner, scoring, rows, columns, false, false));
+  return std::min(alone, share * Cycles(aligner, scoring, false)(Kernel::kLanes, {rows, columns}));
 }
 
 struct Target {

@@ -216,9 +216,9 @@ class Window {
   Line<1> line_;
   Index top_ = 0, at_top_ = 0;
 };
-static_assert(kMyersBand == kLettersPerWord - Window::kStep);
+static_assert(kBandDiagonals == kLettersPerWord - Window::kStep);
 
-// The window covers the diagonals from `highest` - kMyersBand to `highest`.
+// The window covers the diagonals from `highest` - kBandDiagonals to `highest`.
 struct BandCells {
   Index top_at(Index column) const {
     return std::max<Index>((column & -Window::kStep) - highest, 0);
@@ -233,8 +233,9 @@ struct BandCells {
 }  // namespace
 
 std::optional<Path> myers_band(const ScaledScoring& scoring, const Options& options,
-                               const Pair& pair, bool trace, Progress& progress) {
-  const Index excess = pair.columns - pair.rows, margin = (kMyersBand - std::abs(excess)) / 2;
+                               const Pair& pair, bool trace, std::optional<Index>& edits,
+                               Progress& progress) {
+  const Index excess = pair.columns - pair.rows, margin = (kBandDiagonals - std::abs(excess)) / 2;
   // A path that leaves the band goes one diagonal past the margin and comes back, so it costs more
   // than this. A best path within it therefore has all its ties in the band too.
   const Index most = std::abs(excess) + 2 * margin + 1;
@@ -242,13 +243,15 @@ std::optional<Path> myers_band(const ScaledScoring& scoring, const Options& opti
   const BandCells cells{recorded.data(), std::max<Index>(excess, 0) + margin};
   Window window(pair);
   Index from = 0, cost = 0;
-  // Cost never falls along the last cell's diagonal.
-  for (; from < pair.columns && cost <= most; from += Window::kStep) {
+  // Cost never falls along the last cell's diagonal. Late on, it is still worth having as a bound.
+  for (; from < pair.columns && (cost <= most || cost * pair.columns <= 2 * most * from);
+       from += Window::kStep) {
     window.move_down(cells.top_at(from) - window.top());
     window.advance(from, &recorded[trace * from], trace);
     cost = window.cost(std::max<Index>(std::min(from + Window::kStep, pair.columns) - excess, 0));
   }
   progress.add_cells("myers band", from * kLettersPerWord);
+  if (from >= pair.columns) edits = cost;
   if (cost > most) return std::nullopt;
   const End end{cost * scoring.mismatch, pair.rows, pair.columns};
   if (end.score < options.min_score) return Path{};

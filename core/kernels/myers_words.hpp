@@ -26,10 +26,11 @@ using RunMyersWords = Path(const ScaledScoring&, const Options&, const Pair&, bo
                            Progress&);
 
 // For unit costs in global mode, with no empty sequence and lengths that differ by at most
-// kMyersBand. There is no answer unless the distance is about as small as that.
-constexpr Index kMyersBand = 56;
+// kBandDiagonals. There is no answer unless the distance is about as small as that. If it is
+// a little larger, `edits` gets those of the best alignment in the band.
+constexpr Index kBandDiagonals = 56;
 using RunMyersBand = std::optional<Path>(const ScaledScoring&, const Options&, const Pair&,
-                                         bool trace, Progress&);
+                                         bool trace, std::optional<Index>& edits, Progress&);
 
 // The edits of some global alignment, usually a best one. Nothing if a gap is too long to follow.
 // With fewer `columns` than the pair has, it aligns only those, and ends in any row.

@@ -1,5 +1,6 @@
-// Wavefronts for nearly identical pairs in global mode (Marco-Sola et al., 2021). The work grows
-// with the square of the cost, and hardly at all with the length.
+// Wavefronts for nearly identical pairs (Marco-Sola et al., 2021). In global mode the work grows
+// with the square of the cost, and hardly at all with the length. Where the target's start is free,
+// the first front has a diagonal for each place at which a path may start.
 //
 // Recurrence. With a free match, cost never falls along a diagonal k = j - i. So it is enough to
 // know front[s][k], the last row of diagonal k that costs at most s:
@@ -9,8 +10,8 @@
 //     front[s][k]    = max(front[s - 1][k], front[s - mismatch][k] + 1, inserted, deleted),
 //                      then on over any matching letters
 //
-// Pruning. Under a ceiling on the cost, a diagonal is dropped once the gap from it to the last cell
-// would pass the ceiling. What is kept depends only on what is kept, so it stays exact. A tight
+// Pruning. Under a ceiling on the cost, a diagonal is dropped once the gap from it to the nearest
+// end would pass the ceiling. What is kept depends only on what is kept, so it stays exact. A tight
 // ceiling halves the work. It comes from a probe: a narrow run that follows the leading diagonal.
 //
 // No overflow. Rows are below 2^30, and kNowhere rises by at most one for each unit of cost.
@@ -21,7 +22,7 @@
 #include <utility>
 
 #include "kernels/vectors.hpp"
-#include "kernels/wavefront_budget.hpp"
+#include "kernels/wavefronts.hpp"
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
@@ -43,36 +44,46 @@ class Wavefronts {
         keeps_all_(keeps_all),
         margin_((costs_.dearest_step() / costs_.gaps[0].extend + 2) + kWidth),
         widest_(std::min(most_cost / costs_.gaps[0].extend, std::max(pair.rows, pair.columns))),
+        leftmost_(widest_ + std::clamp<Index>(pair.rows - pair.columns, 0, pair.free.target_start)),
         behind_(costs_.dearest_step()),
         fronts_(behind_ + most_cost + 1),
-        gap_width_(2 * (widest_ + 1) + kWidth),
+        gap_width_(leftmost_ + widest_ + 2 + kWidth),
         gap_count_(kPieces ? 2 * gap_width_ * (ring(0) + (kPieces - 1) * ring(1)) : 0),
-        gaps_(gap_count_ + kWidth) {
+        gaps_(gap_count_ + nowhere_count() + kWidth) {
     use_block(first_block_, std::size(first_block_));
     // Costs below zero reach nowhere.
-    Row* nowhere = take(2 * margin_) + margin_;
-    fill_nowhere(nowhere - margin_, 3 * margin_);
+    const Row* nowhere = &gaps_[gap_count_ + nowhere_count() - margin_];
     for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0, 0};
-    fill_nowhere(gaps_.data(), gap_count_);
+    fill_nowhere(gaps_.data(), gap_count_ + nowhere_count());
   }
 
-  // Adds the front for the next cost, on the diagonals up to `radius` from `centre`, and tells how
-  // many those are. Neither end may move out by more than a diagonal for each extension's cost.
-  Index advance(Index centre, Index radius) {
+  // Adds the front for the next cost, on the diagonals from `low` to `high`, and tells how many it
+  // has. Neither end may move out by more than a diagonal for each extension's cost.
+  Index advance(Index low, Index high) {
     const Score s = ++cost_;
     while (costs_.gap_cost(reach_ + 1) <= s) ++reach_;
-    const Index lowest = -std::min(reach_, pair_.rows), highest = std::min(reach_, pair_.columns);
-    const Index low = std::clamp(centre - radius, lowest, highest),
-                high = std::clamp(centre + radius, lowest, highest);
+    const Index lowest = -std::min({reach_ + pair_.free.target_start, pair_.rows, leftmost_});
+    const Index highest = std::min(reach_, pair_.columns);
+    low = std::clamp(low, lowest, highest), high = std::clamp(high, lowest, highest);
     Row* const out = take(high - low + 1) - low;
     front(s) = {out, static_cast<Row>(low), static_cast<Row>(high)};
-    if (s == 0) {
+    if (s > 0) {
+      fill(s, front(s - 1).rows, out, low, high);
+    } else if (low == 0) {
       out[0] = static_cast<Row>(matching(pair_.target, pair_.query));
     } else {
-      fill(s, out, low, high);
+      for (Index k = low; k <= high; k += kWidth)
+        store(out + k, static_cast<Row>(-k) - lane_numbers<Row>());
+      fill(s, out, out, low, high);
     }
     fill_nowhere(out + high + 1, margin_);
     return high - low + 1;
+  }
+
+  // Passes over the next cost, which no path has.
+  void repeat() {
+    ++cost_, front(cost_) = front(cost_ - 1);
+    for (int p = 0; p < kPieces; ++p) turn_ring(p);
   }
 
   Score cost() const { return cost_; }
@@ -83,7 +94,21 @@ class Wavefronts {
   bool within(Score s, Index i, Index j) const {
     return s >= 0 && j - i >= front(s).low && j - i <= front(s).high && front(s).rows[j - i] >= i;
   }
-  bool finished() const { return within(cost_, pair_.rows, pair_.columns); }
+
+  // The first row in which the last front has reached a permitted end, if it has.
+  std::optional<Index> end_row() const {
+    const Front& last = front(cost_);
+    const Index corner = pair_.columns - pair_.rows, low = std::max<Index>(last.low, corner);
+    const Index high = std::min<Index>(last.high, corner + pair_.free.target_end);
+    for (Index k = high; k >= low; --k) {
+      for (; k - low >= kWidth; k -= kWidth) {
+        const V left = static_cast<Row>(pair_.columns - (k - kWidth + 1)) - lane_numbers<Row>();
+        if (equal_bits(load(last.rows + k - kWidth + 1), left)) break;
+      }
+      if (last.rows[k] + k == pair_.columns) return last.rows[k];
+    }
+    return std::nullopt;
+  }
 
   // The diagonal on which the last front has used the most letters of both sequences together.
   struct Leader {
@@ -93,7 +118,8 @@ class Wavefronts {
     const Front& last = front(cost_);
     Leader best{0, 0};
     for (Index k = last.low; k <= last.high; ++k) {
-      const Index letters = 2 * Index{last.rows[k]} + k;
+      const Index letters =
+          2 * Index{last.rows[k]} + k + std::clamp<Index>(k, -pair_.free.target_start, 0);
       if (letters > best.letters) best = {k, letters};
     }
     return best;
@@ -108,24 +134,26 @@ class Wavefronts {
     Buffer<Row> rows;
     Score last_cost = 0;  // Of the last front in it.
   };
+  Index nowhere_count() const { return 2 * margin_ + (pair_.free.target_start ? leftmost_ : 0); }
   Front& front(Score s) const { return fronts_[s + behind_]; }
 
   // Gap fronts are needed again only one extension later, so each piece has a ring of them.
   Index ring(int piece) const { return costs_.gaps[piece].extend + 1; }
+  void turn_ring(int p) { slot_[p] = slot_[p] + 1 == ring(p) ? 0 : slot_[p] + 1; }
   Row* gap_front(int piece, Index slot) const {
-    return &gaps_[2 * gap_width_ * (piece * ring(0) + slot) + widest_ + 1];
+    return &gaps_[2 * gap_width_ * (piece * ring(0) + slot) + leftmost_ + 1];
   }
 
-  PAIRALIGN_INLINE void fill(Score s, Row* out, Index low, Index high) {
+  void fill(Score s, const Row* previous, Row* out, Index low, Index high) {
     constexpr int kSources = kPieces ? kPieces : 1;
-    const Row *previous = front(s - 1).rows, *mismatched = front(s - costs_.mismatch).rows;
+    const Row* mismatched = front(s - costs_.mismatch).rows;
     const Row *opened[kSources], *extended[kSources] = {};
     Row* fresh[kSources] = {};
     PAIRALIGN_UNROLL for (int p = 0; p < kSources; ++p) {
       opened[p] = front(s - costs_.gaps[p].open - costs_.gaps[p].extend).rows;
       if constexpr (kPieces > 0) {
         fresh[p] = gap_front(p, slot_[p]);
-        slot_[p] = slot_[p] + 1 == ring(p) ? 0 : slot_[p] + 1;
+        turn_ring(p);
         extended[p] = gap_front(p, slot_[p]);
       }
     }
@@ -219,7 +247,7 @@ class Wavefronts {
   const Costs costs_;
   const Pair& pair_;
   const bool keeps_all_;  // Otherwise a front lasts only while later ones are made from it.
-  const Index margin_, widest_;
+  const Index margin_, widest_, leftmost_;  // No diagonal is further right, or left.
   const Score behind_;
   SmallBuffer<Front, 256> fronts_;
   const Index gap_width_, gap_count_;
@@ -242,8 +270,8 @@ template <int kPieces>
   Wavefronts<kPieces> fronts(scoring, pair, most_cost, false);
   for (Index centre = 0;;) {
     for (Score step = 0; step < extend; ++step) {
-      progress.add_cells("wavefronts", fronts.advance(centre, radius));
-      if (fronts.finished()) return fronts.cost();
+      progress.add_cells("wavefronts", fronts.advance(centre - radius, centre + radius));
+      if (fronts.end_row()) return fronts.cost();
       if (fronts.cost() == most_cost) return std::nullopt;
     }
     centre = std::clamp(fronts.leader().diagonal, centre - 1, centre + 1);
@@ -261,24 +289,34 @@ std::optional<Path> run(const ScaledScoring& scoring, const Options& options, co
   Wavefronts<kPieces> fronts(scoring, pair, budget.most_cost, trace);
   WavefrontForecast forecast(costs, budget);
   const auto share_done = [&] {
-    return static_cast<double>(fronts.leader().letters + 1) / static_cast<double>(letters);
+    return static_cast<double>(fronts.leader().letters + 1) /
+           static_cast<double>(pair.free.none() ? letters : 2 * pair.columns);
   };
   const auto run_probe = [&](Index radius) {
-    return probe<kPieces>(scoring, pair, budget.most_cost, radius, progress);
+    return pair.free.none() ? probe<kPieces>(scoring, pair, budget.most_cost, radius, progress)
+                            : std::nullopt;
   };
-  do {
+  const Index corner = pair.columns - pair.rows;
+  std::optional<Index> end_row;
+  for (Index cells = 0; !end_row;) {
     const Score cost = fronts.cost();
     if (cost >= most_wanted) return Path{};
-    if (forecast.should_give_up(cost, fronts.long_matches(), share_done, run_probe))
+    if (forecast.should_give_up(cost, cells, fronts.long_matches(), share_done, run_probe))
       return std::nullopt;
+    if (!costs.is_possible(cost + 1)) {
+      fronts.repeat();
+      continue;
+    }
     // Division is much quicker in 32 bits.
     const auto spare = static_cast<std::uint32_t>(std::min(forecast.ceiling(), most_wanted) - cost);
     const auto extend = static_cast<std::uint32_t>(costs.gaps[0].extend);
     const Index radius = extend > 1 ? spare / extend : spare;
-    progress.add_cells("wavefronts", fronts.advance(pair.columns - pair.rows, radius));
-  } while (!fronts.finished());
+    const Index width = fronts.advance(corner - radius, corner + pair.free.target_end + radius);
+    progress.add_cells("wavefronts", width), cells += width;
+    end_row = fronts.end_row();
+  }
 
-  const End end{(perfect - costs.unit * fronts.cost()) / 2, pair.rows, pair.columns};
+  const End end{(perfect - costs.unit * fronts.cost()) / 2, *end_row, pair.columns};
   if (end.score < options.min_score) return Path{};
   if (!trace) return Path{end.score, {}};
   Traceback traceback(scoring, options, pair, end);

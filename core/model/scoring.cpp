@@ -19,6 +19,14 @@ Costs as_costs(const ScaledScoring& scoring) {
   if (scoring.has_matrix() || costs.mismatch <= 0 || costs.gaps[0].extend <= 0) return {};
   costs.mismatch /= costs.unit;
   for (Gap& gap : costs.gaps) gap = {gap.open / costs.unit, gap.extend / costs.unit};
+  std::uint64_t possible = 1;
+  const auto bit = [](Score cost) { return cost < 64 ? std::uint64_t{1} << cost : 0; };
+  std::uint64_t steps = bit(costs.mismatch);
+  for (const Gap gap : costs.gaps) {
+    for (Score cost = gap.open + gap.extend; cost < 64; cost += gap.extend) steps |= bit(cost);
+  }
+  for (int cost = 0; cost < 64; ++cost) possible |= (possible >> cost & 1) * (steps << cost);
+  costs.impossible = ~possible;
   return costs.dearest_step() <= kDearestStep ? costs : Costs{};
 }
 

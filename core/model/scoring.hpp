@@ -24,7 +24,10 @@ struct Costs {
   Score unit = 0;  // 0 if the scores have no such form with small, positive costs.
   Score mismatch = 0;
   Gap gaps[2];
+  // A bit for each cost below 64 that no path has. Its wavefront is the same as the one before.
+  std::uint64_t impossible = 0;
 
+  bool is_possible(Score cost) const { return cost >= 64 || !(impossible >> cost & 1); }
   // For the traceback, which takes a cost as a negative score.
   static constexpr Score match = 0;
   Score pair_at(Code target, Code query, Index) const { return target == query ? 0 : -mismatch; }

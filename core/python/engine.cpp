@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "dispatch/cycles.hpp"
 #include "dispatch/strands.hpp"
 #include "index/chains.hpp"
 #include "index/place.hpp"
@@ -208,6 +209,14 @@ void bind_engine(nb::module_& module) {
              return to_scores(run_pairs(self, targets, queries, pairs, false, monitor));
            })
       .def("score_grid", run_grid)
+      // For benchmarks/rates.py: the terms of one row of the table of cycles.
+      .def("work_of",
+           [](const Aligner& self, int kernel, bool trace, Index rows, Index columns, Index band) {
+             require(0 <= kernel && kernel < static_cast<int>(std::size(kRates)), "no such kernel");
+             const Terms work = Cycles(self, self.scorings.whole(), trace)
+                                    .work_of(Kernel{kernel}, {rows, columns, band});
+             return nb::make_tuple(work.start, work.letters, work.lines, work.steps);
+           })
       .def("has_windows", has_windows);
   nb::class_<Indexes>(module, "Indexes")
       .def(nb::init<>())

@@ -32,6 +32,9 @@ class Aligner:
     def score_grid(
         self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int, /
     ) -> None: ...
+    def work_of(
+        self, kernel: int, trace: bool, rows: int, columns: int, band: int, /
+    ) -> tuple[float, float, float, float]: ...
     def has_windows(self) -> bool: ...
 
 class Indexes:

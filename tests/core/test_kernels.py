@@ -109,7 +109,7 @@ def similar(rate, length=3000):
     [
         ("auto", "dna", 0.002, {"wavefronts"}),
         ("auto", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
-        ("auto", "edit", 0.3, {"wavefronts", "myers band", "myers blocks"}),
+        ("auto", "edit", 0.3, {"myers band", "myers blocks"}),
         ("wavefronts", "dna", 0.3, {"wavefronts"}),
         ("hand-over", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
         ("myers-tiles", "edit", 0.002, {"myers tiles"}),
@@ -160,8 +160,8 @@ def test_wavefronts_under_a_probed_ceiling(level, gap, scoring, rate):
     codes = [Encoder(scoring).encode(letters, "sequence") for letters in (target, query)]
     found = NativeEngine(task, level).align(*codes, tally)
     assert found == NativeEngine(task, kernel="band").align(*codes, QUIET)
-    # Under unit costs a sliding word is the probe.
-    assert set(tally.cells) == {"wavefronts", *["myers band"] * scoring.is_costs}
+    # Under unit costs a sliding word may be the probe, if the level makes that quicker.
+    assert set(tally.cells) in ({"wavefronts"}, {"wavefronts", *["myers band"] * scoring.is_costs})
     if abs(gap) < 100:
         unpruned = found[0] ** 2
         assert tally.cells["wavefronts"] < 0.65 * unpruned

@@ -145,6 +145,22 @@ def test_stripes_leave_a_gap_of_the_second_piece_to_tiles(mode, long_opening):
         assert any("tiles" in name for name in ran) == (4 + 3 * gap >= long_opening + gap)
 
 
+@pytest.mark.parametrize("ties", TIE_RULES)
+@pytest.mark.parametrize(
+    "scoring", [EDIT, pa.Scoring(0, -4, 6, 2), pa.Scoring(0, -4, 6, 2, gap_open2=9, gap_extend2=1)]
+)
+def test_wavefronts_start_and_end_anywhere_in_the_target(scoring, ties):
+    """Two letters give many ties, and a query may be longer than what is left of the target."""
+    rng = random.Random(ties)
+    for _ in range(60):
+        target = random_letters(rng, rng.choice([1, 5, 17, 40, 150]), rng.choice(["AC", "ACGT"]))
+        first, last = sorted(rng.choices(range(len(target) + 1), k=2))
+        before, after = (random_letters(rng, rng.choice([0, 0, 3])) for _ in range(2))
+        query = before + mutated(rng, target[first:last], rng.choice([0, 0.1])) + after or "A"
+        ran = kernels_run(target, query, scoring, "wavefronts", mode="infix", ties=ties)
+        assert ran == {"wavefronts"}
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
 def test_wavefronts_for_a_score_let_old_fronts_go():
     program = r"""

@@ -1,4 +1,4 @@
-// Whether wavefronts should go on, and under what ceiling. No guess here can change an answer.
+// What wavefronts take, and whether they should go on. No guess here can change an answer.
 #pragma once
 
 #include <optional>
@@ -7,6 +7,13 @@
 #include "runtime/progress.hpp"
 
 namespace pairalign {
+
+// A match bonus can be folded into the costs only if every letter is aligned.
+inline bool suits_wavefronts(const ScaledScoring& scoring, const Boundary& boundary) {
+  const Overhangs& free = boundary.free_ends;
+  return scoring.costs.unit && boundary.is_plain() && !boundary.is_local() &&
+         (free.none() || (scoring.match == 0 && !free.query_start && !free.query_end));
+}
 
 // When wavefronts should give up, in the units of Costs.
 struct WavefrontBudget {
@@ -34,10 +41,10 @@ class WavefrontForecast {
 
   Score ceiling() const { return ceiling_; }
 
-  // Asked after each front. `share_done()` is the share of the letters used so far, and
-  // `probe(radius)` the cost of some alignment under the ceiling, if it finds one.
+  // Asked after each front, with the cells so far. `share_done()` is the share of the letters used
+  // so far, and `probe(radius)` the cost of some alignment under the ceiling, if it finds one.
   template <class Share, class Probe>
-  bool should_give_up(Score cost, Index long_matches, Share share_done, Probe probe) {
+  bool should_give_up(Score cost, Index cells, Index long_matches, Share share_done, Probe probe) {
     const Score most = budget_.most_cost;
     if (cost == ceiling_) return true;
     if (!budget_.break_even) {
@@ -45,7 +52,8 @@ class WavefrontForecast {
       return false;
     }
     // In repeats, following long matches is most of the work.
-    if (long_matches > 2 * most + most * most / (kCellsPerLongMatch * extend_)) return true;
+    if (long_matches > 2 * most + std::max(most * most / extend_, cells) / kCellsPerLongMatch)
+      return true;
     if (sure_ || (cost != time_to_probe_ && cost != next_forecast_)) return false;
 
     const double forecast = static_cast<double>(cost - ignored_cost_) / share_done();
