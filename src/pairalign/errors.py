@@ -1,7 +1,10 @@
-"""The one error and the one warning that pairalign raises, and help in wording them."""
+"""The one error that pairalign raises, the one way to tell the user, and help in wording them."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
 from numbers import Real
+from typing import Literal
 
 
 class InputError(ValueError):
@@ -50,6 +53,26 @@ class InputError(ValueError):
 
 class PairalignWarning(UserWarning):
     """The work goes on, but the user should know something about it."""
+
+
+listeners: list[Callable[[str, str], None]] = []
+"""Each is given every note and hint, with its kind. The command line adds its printer."""
+
+
+def tell(message: str, kind: Literal["note", "hint", "warning"] = "note") -> None:
+    """Say what was chosen for the user, what may have been meant instead, or what is amiss.
+
+    A warning passes through Python's filters, and is all that a caller of the library gets.
+    """
+    if kind == "warning":
+        warnings.warn(message, PairalignWarning, stacklevel=3)
+    else:
+        for listener in listeners:
+            listener(message, kind)
+
+
+hint = partial(tell, kind="hint")
+warn = partial(tell, kind="warning")
 
 
 def unknown(kind: str, name: object, known: Iterable[str], remedy: str = "") -> InputError:

@@ -1,8 +1,6 @@
 """How long work reports back to its caller."""
 
-import warnings
-
-from pairalign.errors import PairalignWarning
+from pairalign.errors import warn
 
 _HOUR = 3600
 
@@ -59,12 +57,10 @@ class Forecast(BlockMonitor):
     def update(self, done: float, total: float) -> None:
         if total > _HOUR * self._speed and not self._warned:
             self._warned = True
-            warnings.warn(
+            warn(
                 f"this pair needs up to {total:.1e} cells, which may take about "
                 f"{total / self._speed / _HOUR:,.0f} h. To give up early on a distant pair, "
-                "set a minimum score or a maximum distance",
-                PairalignWarning,
-                stacklevel=2,
+                "set a minimum score or a maximum distance"
             )
         self._monitor.update(done, total)
 

@@ -1,10 +1,9 @@
 """Oligonucleotides as order sheets write them, with modifications, linkages and sugars."""
 
 import re
-import warnings
 from typing import NamedTuple
 
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.sequences import first_non_nucleotide, is_mostly_bases
 
 LONGEST_OLIGO = 1000
@@ -91,7 +90,7 @@ def read_oligo(text: str) -> Oligo | None:
 def as_bases(text: str, name: str) -> str:
     """A sequence that was typed, less any notation, of which the user is warned."""
     if oligo := read_oligo(text):
-        warnings.warn(oligo.remark(name), PairalignWarning, stacklevel=2)
+        warn(oligo.remark(name))
         return oligo.bases
     if cause := unread_modification(text):
         raise InputError(f"{name} {cause}")

@@ -16,7 +16,7 @@ import click
 
 from pairalign import __version__
 from pairalign.cli.group import Group
-from pairalign.errors import InputError
+from pairalign.errors import InputError, listeners
 from pairalign.files.escape import printable
 
 COMMANDS = (
@@ -32,6 +32,8 @@ COMMANDS = (
     "info",
 )
 """Each is the function of that name in the module of that name."""
+
+_FORMS = {"note": "{}", "hint": "Hint: {}.", "warning": "Warning: {}", "error": "Error: {}"}
 
 _INTERNAL_ERROR = 70
 """EX_SOFTWARE, so that scripts can tell our fault from the data's."""
@@ -54,7 +56,7 @@ class _Commands(Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         # The reader has all that it wants. Click would call that a failure.
-        with suppress(BrokenPipeError):
+        with _printing(), suppress(BrokenPipeError):
             return super().invoke(ctx)
 
 
@@ -79,8 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
         sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     try:
-        with _signals_unwind(), _rare_collections(), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _tell("Warning", message)
+        with _signals_unwind(), _rare_collections():
             status = _run(arguments)
     finally:
         _flush_or_discard()
@@ -153,12 +154,24 @@ def _flush_or_discard() -> None:
 
 
 def _fail(message: object) -> int:
-    _tell("Error", message)
+    _print(message, "error")
     return 1
 
 
-def _tell(kind: str, message: object) -> None:
-    click.echo(f"{kind}: {_harmless(str(message))}", err=True)
+@contextmanager
+def _printing() -> Iterator[None]:
+    """All that the user is told goes to standard error."""
+    listeners.append(_print)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _print(message, "warning")
+            yield
+    finally:
+        listeners.remove(_print)
+
+
+def _print(message: object, kind: str) -> None:
+    click.echo(_FORMS[kind].format(_harmless(str(message))), err=True)
 
 
 def _harmless(message: str) -> str:

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
-import click
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +15,7 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.misplaced import Prober, on_other_strand
 from pairalign.compiled import HAS_CORE
+from pairalign.errors import hint
 from pairalign.files.escape import clipped
 from pairalign.packed import Sequences
 from pairalign.sequences import Record, describe, guess_alphabet, letters_of
@@ -34,11 +34,6 @@ _CHANCE = 0.05
 _QUERIES_LOOKED_AT = 200
 
 _COMPARE = "`pairalign compare`"
-
-
-def hint(text: str) -> None:
-    """Print a hint."""
-    click.echo(f"Hint: {text}.", err=True)
 
 
 class AlignHints:

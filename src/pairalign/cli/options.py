@@ -1,6 +1,5 @@
 """The options that commands share, and the aligner that they describe."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import Field, fields
 from typing import Any
@@ -11,7 +10,7 @@ from pairalign.aligner import Aligner
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.flags import Command, Name
 from pairalign.cli.scoring import EMBOSS_PRESETS, SCORING_FLAGS, ScoringChoices
-from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.errors import InputError, unknown, warn
 from pairalign.modes import ENDS, FreeEnds
 from pairalign.options import Options
 from pairalign.sequences import Record
@@ -85,12 +84,12 @@ class Choices(ScoringChoices):
                 f"under costs nothing is gained, so the best {what} is empty; "
                 "use --mode infix, or a scoring that rewards matches"
             )
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
         if aligner.scoring.end_gap_open is not None and aligner.options.mode == "semiglobal":
             message = (
                 "all ends are free in semiglobal mode, whatever their price; add --mode global"
             )
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
         self.announce(kind, aligner.scoring)
         return aligner
 

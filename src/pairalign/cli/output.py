@@ -9,7 +9,7 @@ import click
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.flags import Command, Name
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import Source
 from pairalign.files.escape import clipped
 from pairalign.files.output import format_suffix
@@ -76,10 +76,9 @@ class Output:
                 "blast6 needs the E-values of `pairalign search`; tsv has its first ten columns"
             )
         if self.format == "tsv" and format_suffix(path or "") == ".m8":
-            click.echo(
+            tell(
                 f"Note: {clipped(path or '', 200)} gets tsv, whose columns 11 and 12 are score "
-                "and strand; for BLAST's E-value and bit score, use `search --format blast6`.",
-                err=True,
+                "and strand; for BLAST's E-value and bit score, use `search --format blast6`."
             )
         self._cigar_m = click.get_current_context().meta.get("cigar_m", False)
         if self._cigar_m and self.format not in ("sam", "paf"):

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import click
 
+from pairalign.errors import tell
 from pairalign.monitor import Monitor
 
 _PATIENCE = 0.5
@@ -47,10 +48,10 @@ class Progress(Monitor):
         self.clear()
         if self._verbose and kind is None:
             for kernel, cells in self._cells.items():
-                click.echo(f"{kernel}: {cells:,} cells", err=True)
+                tell(f"{kernel}: {cells:,} cells")
             if self._queries:
-                click.echo(f"index: {self._proven:,} of {self._queries:,} queries proven", err=True)
-            click.echo(f"{time.monotonic() - self._began:.3f} s in all", err=True)
+                tell(f"index: {self._proven:,} of {self._queries:,} queries proven")
+            tell(f"{time.monotonic() - self._began:.3f} s in all")
 
     def clear(self) -> None:
         """Take the bar off the screen until the next update."""

@@ -1,6 +1,5 @@
 """The flags of the scoring, and the `Scoring` that they describe."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +9,7 @@ import click
 
 from pairalign.cli.alphabet import Alphabet, Stated
 from pairalign.cli.flags import Name, flag, flags_of, number
-from pairalign.cli.hints import hint
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, hint, tell, warn
 from pairalign.matrices import Matrix, is_built_in, load_matrix, looks_like_path
 from pairalign.matrices.profile import Profile
 from pairalign.scoring import PRESETS, Scoring
@@ -134,17 +132,17 @@ class ScoringChoices:
             if kind.is_sure or self.iupac or self._matrix is not None:
                 remedy = "leave it out" if self.iupac else "use --preset protein"
                 raise InputError(f"{problem}; {remedy}")
-            warnings.warn(problem, PairalignWarning, stacklevel=2)
+            warn(problem)
         if stated == "protein" and kind.name == "dna":
             message = f"the sequences look like DNA, but {chosen} scores them as protein"
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
 
     def announce(self, kind: Alphabet, scoring: Scoring) -> None:
         """Say on standard error whatever was chosen for the user."""
         if self._detects_kind():
             how = "Detected" if kind.witness else "Assuming"
             name = "protein" if kind.name == "protein" else "DNA"
-            click.echo(f"{how} {name}; scoring with {scoring}.", err=True)
+            tell(f"{how} {name}; scoring with {scoring}.")
         if kind.rna_among_dna and not scoring.u_is_t and scoring.matrix is None:
             hint(
                 f"{kind.rna_among_dna} has U where another sequence has T, and this scoring "
@@ -158,7 +156,7 @@ class ScoringChoices:
                 f"for linear gaps use --gap {scoring.gap_extend}"
             )
         elif self.gap_extend is None and self._matrix is not None and self._matrix.gaps:
-            click.echo(f"Gaps cost {scoring.gap_formula}, as {self._matrix.name} says.", err=True)
+            tell(f"Gaps cost {scoring.gap_formula}, as {self._matrix.name} says.")
 
     @cached_property
     def _matrix(self) -> Matrix | None:

@@ -1,7 +1,6 @@
 """What `explain` and `course` share: sequences as arguments, and lines as output."""
 
 import os
-import warnings
 from collections.abc import Iterable
 
 import click
@@ -9,7 +8,7 @@ import click
 from pairalign.cli.inputs import Input
 from pairalign.cli.output import wants_color
 from pairalign.cli.typed import typed
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.sequences import Record
 
 
@@ -24,7 +23,7 @@ def sequence_from(argument: str, role: str) -> Record:
     if is_typed(argument):
         if os.path.isfile(argument):
             message = f"taking {argument} as letters; to read the file, write ./{argument}"
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
         return typed(argument, role)
     if argument != "-" and not os.path.lexists(argument) and not {".", os.sep} & set(argument):
         odd = next(c for c in argument if not (c.isalpha() or c.isspace() or c == "*"))

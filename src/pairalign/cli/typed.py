@@ -2,9 +2,7 @@
 
 import io
 
-import click
-
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
 from pairalign.formats.reader import read
 from pairalign.oligos import as_bases
@@ -26,7 +24,7 @@ def typed(text: str, role: str) -> Record:
     if any(len(line.split()) > 1 for line in text.splitlines()):
         dropped.append("its blanks")
     if dropped:
-        click.echo(f"Left out of {name}: {' and '.join(dropped)}.", err=True)
+        tell(f"Left out of {name}: {' and '.join(dropped)}.")
     return Record(role, "", "".join(kept))
 
 

@@ -1,13 +1,12 @@
 """Engines turn encoded sequences into paths. All give the same answer."""
 
-import warnings
 from dataclasses import replace
 from functools import cache
 
 from pairalign import compiled
 from pairalign.engines.base import Engine
 from pairalign.engines.reference import NumpyEngine
-from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.errors import InputError, unknown, warn
 from pairalign.options import ENGINES, Task
 
 NO_CORE = (
@@ -35,7 +34,7 @@ def uses_core(name: str) -> bool:
 @cache
 def _warn_of_missing_core() -> None:
     message = f"using the NumPy engine, which is exact but hundreds of times slower: {NO_CORE}."
-    warnings.warn(message, PairalignWarning, stacklevel=2)
+    warn(message)
 
 
 def make_engine(name: str, task: Task) -> Engine:

@@ -4,14 +4,13 @@ import codecs
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from pairalign import limits
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.files import bytestream
 from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
 from pairalign.files.compression import DamagedError, compression_of
@@ -86,6 +85,10 @@ class TextFile:
     def error(self, line: int, cause: str) -> InputError:
         """The error to raise for a fault in this file."""
         return InputError(f"{self.name}, line {line}: {printable(cause)}")
+
+    def warn(self, line: int, message: str) -> None:
+        """Tell of something on a line that is read nonetheless."""
+        warn(str(self.error(line, message)))
 
     def lines(self) -> Iterator[str]:
         """Every line, blank ones too, without its line end."""
@@ -233,7 +236,7 @@ def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
             f"{name}, line {text.foreign_line}: some text is not UTF-8, and is read as "
             "Windows-1252; if it is in another script, save the file as UTF-8"
         )
-        warnings.warn(message, PairalignWarning, stacklevel=2)
+        warn(message)
 
 
 def _is_direct(file: Any) -> bool:

@@ -1,6 +1,5 @@
 """Writing an all-against-all matrix: labelled TSV, PHYLIP, NumPy's `.npy`, or a list of pairs."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.errors import PairalignWarning
+from pairalign.errors import warn
 from pairalign.files.escape import cell, clipped, word
 from pairalign.files.output import format_by_ending
 from pairalign.packed.texts import Texts, table_rows
@@ -34,7 +33,7 @@ def _write_phylip(file: IO[bytes], values: NDArray[Any], names: Sequence[str]) -
     """The square form. Names are never cut short, so it is strict PHYLIP if they fit ten bytes."""
     labels = list(map(word, names))
     for problem in _refusals(labels):
-        warnings.warn(problem, PairalignWarning, stacklevel=2)
+        warn(problem)
     file.write(f"{len(labels):5}\n".encode())
     for label, row in zip(labels, values, strict=True):
         file.write(label.encode().ljust(_PHYLIP_NAME) + f"{_numbers(row, ' ')}\n".encode())

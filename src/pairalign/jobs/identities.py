@@ -1,6 +1,5 @@
 """The identities of all against all, block by block, and the pairs that are alike enough."""
 
-import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.errors import PairalignWarning, check_share, unknown
+from pairalign.errors import check_share, unknown, warn
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
@@ -120,7 +119,7 @@ def identities(
             f"for {short:,} of the pairs the identity covers less than half of the shorter "
             "sequence, so it says little about the whole"
         )
-        warnings.warn(message, PairalignWarning, stacklevel=2)
+        warn(message)
 
 
 def is_symmetric(aligner: Aligner, sequences: Sequences) -> bool:

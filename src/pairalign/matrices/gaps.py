@@ -4,10 +4,9 @@ All three charge open + k * extend, as pairalign does.
 """
 
 import re
-import warnings
 
 from pairalign.decimals import thousandths
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 
 _SETTING = re.compile(r"(?:^|[,;\s])(gap_open_penalty|gap_extend_penalty|O|E)\s*=\s*(\S*)", re.I)
@@ -36,7 +35,7 @@ class GapCosts:
         for key, value in settings:
             self._note(number, key, value.rstrip(",;"))
         if not settings and _OTHER_WORDING.match(text):
-            self._warn(
+            self._file.warn(
                 number,
                 "these gap costs are not used, as programs differ in what they mean; "
                 "write 'gap_open_penalty = N' and 'gap_extend_penalty = N', or make it a # comment",
@@ -68,7 +67,6 @@ class GapCosts:
             return
         if key[0] != "-":
             raise self._file.error(number, f"the cost of {name} a gap is given twice; keep one")
-        self._warn(number, f"{key} {text} is not used, as insertions and deletions cost the same")
-
-    def _warn(self, number: int, problem: str) -> None:
-        warnings.warn(str(self._file.error(number, problem)), PairalignWarning, stacklevel=2)
+        self._file.warn(
+            number, f"{key} {text} is not used, as insertions and deletions cost the same"
+        )

@@ -5,7 +5,6 @@ import pickle
 import pkgutil
 import time
 import uuid
-import warnings
 from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
@@ -27,7 +26,7 @@ from distributed import (
 from distributed.comm.addressing import get_address_host_port
 
 import pairalign
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.monitor import Monitor
 from pairalign.parallel.scheduler import HEARTBEAT, Block, Executor, Outcome, Pending, Work
 
@@ -160,7 +159,7 @@ class Cluster(Executor):
         if not self._threads and not self._warned:
             self._warned = True
             message = "the scheduler has no workers; waiting for one. Start some with `dask worker`"
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
 
 
 async def _fetch(future: "Future[Any]") -> Any:

@@ -1,13 +1,12 @@
 """`Scoring`: what a pair of letters earns and what a gap costs."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cache, cached_property
 from string import ascii_uppercase
 from typing import Any
 
 from pairalign.decimals import plain, thousandths
-from pairalign.errors import InputError, PairalignWarning, unknown
+from pairalign.errors import InputError, unknown, warn
 from pairalign.matrices import NEVER, Matrix, MatrixSource, load_matrix
 from pairalign.modes import ENDS, Clipped, Mode
 from pairalign.scoring.ends import EndCosts, as_cost, check_opening, end_costs, for_each_end
@@ -114,7 +113,7 @@ class Scoring:
                 f"{loaded.name} has pairs that score minus infinity, which is rounded to {NEVER}; "
                 "with gaps this dear, such a pair may be aligned"
             )
-            warnings.warn(message, PairalignWarning, stacklevel=2)
+            warn(message)
 
     @classmethod
     def costs(

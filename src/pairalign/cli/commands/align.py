@@ -1,7 +1,6 @@
 """`pairalign align`."""
 
 import os
-import warnings
 from contextlib import closing
 from itertools import chain
 from typing import Any
@@ -21,7 +20,7 @@ from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.cli.typed import typed
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, tell, warn
 from pairalign.parallel.threads import Pool
 
 _EXAMPLES = f"""The columns of tsv are {TSV_COLUMNS}.
@@ -94,9 +93,7 @@ def align(
         if top and work.aligner.options.mode != "local":
             raise click.UsageError("--top finds local alignments, so it cannot take another mode")
         if scheduler:
-            warnings.warn(
-                "one pair runs on this machine, not the cluster", PairalignWarning, stacklevel=1
-            )
+            warn("one pair runs on this machine, not the cluster")
         results = work.run(top, plot, files, verbose, hints)
     elif plot or top:
         raise click.UsageError(
@@ -108,7 +105,7 @@ def align(
     with closing(results):
         out.write(results, inputs=files, targets=work.references, pool=pool)
     if work.note:
-        click.echo(work.note, err=True)
+        tell(work.note)
     hints.show()
 
 

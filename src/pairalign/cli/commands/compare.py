@@ -15,7 +15,6 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name
-from pairalign.cli.hints import hint
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import output_option
 from pairalign.cli.plot import check_plot, picture_format
@@ -29,7 +28,7 @@ from pairalign.comparison.proteins import Protein
 from pairalign.comparison.reference import Reference, as_reference
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.writers import FORMATS, write
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, PairalignWarning, hint
 from pairalign.files.output import format_by_ending, open_output
 from pairalign.packed import Sequences
 from pairalign.scoring import PRESETS

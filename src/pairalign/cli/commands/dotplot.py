@@ -10,7 +10,7 @@ from pairalign.cli.flags import Count
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.plot import picture_format
 from pairalign.cli.typed import typed
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.files.escape import printable
 from pairalign.files.output import open_output
 from pairalign.jobs.shared_words import LONGEST_WORD, make_axes, shared_words, suitable_word_size
@@ -72,10 +72,10 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: i
 
         save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)), file, format)
     words = f"words of {size} letter{'s' * (size > 1)}"
-    click.echo(f"Wrote {printable(output)}, with {words}.", err=True)
+    tell(f"Wrote {printable(output)}, with {words}.")
     if not grid.counts.any():
         remedy = "; try a smaller --word-size" if size > 1 else ""
-        click.echo(f"The sequences share no {words}{remedy}.", err=True)
+        tell(f"The sequences share no {words}{remedy}.")
 
 
 def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:

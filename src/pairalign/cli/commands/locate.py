@@ -16,7 +16,7 @@ from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.site_search import SiteSearch
 from pairalign.cli.typed import typed
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
 from pairalign.files.output import format_suffix, open_output
 from pairalign.formats import sites as site_formats
@@ -107,9 +107,7 @@ def locate(
     except InputError as error:
         raise _about_patterns(error, words) from None
     if kind != "dna" and not alphabet:
-        click.echo(
-            f"Searching as {kind}, which {clipped(targets.name, 200)} seems to be.", err=True
-        )
+        tell(f"Searching as {kind}, which {clipped(targets.name, 200)} seems to be.")
     search = SiteSearch(targets, wanted, best)
     inputs = [file, patterns or file]
     with (
@@ -128,7 +126,7 @@ def locate(
             with open_output(output, inputs=inputs) as text:
                 write_pieces(text, pieces)
     for note in search.notes():
-        click.echo(note, err=True)
+        tell(note)
 
 
 def _table(results: Iterable[tuple[AlignmentBatch, list[Texts]]], best: bool) -> Iterator[bytes]:

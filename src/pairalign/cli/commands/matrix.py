@@ -12,13 +12,13 @@ from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Name, Share
-from pairalign.cli.hints import hint, hint_at_matrix, hint_at_strands
+from pairalign.cli.hints import hint_at_matrix, hint_at_strands
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import output_option
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
-from pairalign.errors import InputError
+from pairalign.errors import InputError, hint, tell
 from pairalign.files.escape import clipped
 from pairalign.files.output import open_output
 from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for, write_pairs
@@ -108,7 +108,7 @@ def matrix(
     quantity = "identity without end gaps" if measure == "inner-identity" else measure
     if measure == "distance" and not aligner.scoring.is_costs:
         quantity = "distance (1 - identity)"
-        click.echo("The distance is 1 - identity.", err=True)
+        tell("The distance is 1 - identity.")
     # Open the outputs before the work, so that a bad path fails early.
     with open_output(output, inputs=inputs, binary=True) as table:
         if format == "npy" and table.isatty():

@@ -14,7 +14,7 @@ from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.jobs import overlaps as job
 from pairalign.jobs.overlaps.kmers import LONGEST_KMER
 from pairalign.jobs.overlaps.verify import Criteria
@@ -118,7 +118,7 @@ def overlap(
                     progress.clear()
                 count += len(found)
                 yield found
-        click.echo(_summary(count, source, min_length), err=True)
+        tell(_summary(count, source, min_length))
 
     with closing(results()) as stream:
         out.write(stream, inputs=[reads, *choices.files])

@@ -14,7 +14,7 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count
-from pairalign.cli.hints import hint, hint_at_bias, hint_at_chance, hint_at_top
+from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, aligner_options, usage_error
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -22,7 +22,7 @@ from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.runs import threshold_of
 from pairalign.compiled import HAS_CORE
-from pairalign.errors import InputError
+from pairalign.errors import InputError, hint, tell
 from pairalign.files.escape import clipped
 from pairalign.formats.writers import TRANSLATED_FORMATS, no_translated_hits
 from pairalign.jobs import search as job
@@ -111,7 +111,7 @@ def search(
         role, target_kind, query_kind = _translated_side(choices, target_file, query_file)
         aligner = _aligner(choices, query_kind if role == "target" else target_kind)
         dna = target_file if role == "target" else query_file
-        click.echo(f"Translating {clipped(dna.name, 200)} in six frames.", err=True)
+        tell(f"Translating {clipped(dna.name, 200)} in six frames.")
     else:
         role = ""
         target_kind = query_kind = choices.kind(chain(target_file.places(), query_file.places()))
@@ -143,13 +143,13 @@ def search(
                 monitor=progress,
             )
         if out.is_terminal and out.format == "tsv" and any(found):
-            click.echo(f"Columns: {TSV_COLUMNS}.", err=True)
+            tell(f"Columns: {TSV_COLUMNS}.")
         for query, hits in zip(held, found, strict=True):
             yield from hits[:top] or (named(query, "query"),)
 
     out.write(results(), inputs=[database, queries, *choices.files])
     if missed := found.count([]):
-        click.echo(f"No hit for {missed:,} of {len(found):,} queries.", err=True)
+        tell(f"No hit for {missed:,} of {len(found):,} queries.")
     if cut_off := sum(len(hits) > top for hits in found):
         hint_at_top(top, threshold, cut_off)
     # Without the core, fitting the statistics just for a hint would take too long.
@@ -201,7 +201,7 @@ def _check_statistics(
     if (needs or shows) and (reason := why_no_statistics(setup_of(aligner), queries, translation)):
         if needs:
             raise click.UsageError(f"{needs} cannot be used: {reason}")
-        click.echo(f"No E-values: {reason}.", err=True)
+        tell(f"No E-values: {reason}.")
 
 
 def _translated_side(

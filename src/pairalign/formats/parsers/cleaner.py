@@ -1,11 +1,10 @@
 """The rules for the text of a sequence: what is dropped, what is refused, and what is prose."""
 
 import re
-import warnings
 from collections import Counter
 
 from pairalign import limits
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.common import is_content, is_letters, shortened
 from pairalign.oligos import read_oligo, unread_modification
@@ -49,19 +48,13 @@ class Cleaner:
     """Reduces the sequence lines of one file to letters and `*`, or says why it cannot."""
 
     def __init__(self, file: TextFile) -> None:
-        self._file = file
+        self.file = file
         self._warned_of_gaps = self._warned_of_dots = False
         self._counts: Counter[str] = Counter()
 
     def error(self, number: int, name: str, cause: str) -> InputError:
         """The error for a fault in the record called `name`."""
-        return self._file.error(number, f"record {shortened(name)} {cause}")
-
-    def warn(self, number: int, message: str) -> None:
-        """Tell of something on a line that is read nonetheless."""
-        warnings.warn(
-            f"{self._file.name}, line {number}: {message}", PairalignWarning, stacklevel=2
-        )
+        return self.file.error(number, f"record {shortened(name)} {cause}")
 
     def warn_no_sequence(self, number: int, name: str, text: str) -> None:
         """Tell of a record that has only `text`, and is left empty. Few are named."""
@@ -72,7 +65,7 @@ class Cleaner:
     def _warn_of_few(self, kind: str, number: int, message: str) -> None:
         self._counts[kind] += 1
         if (count := self._counts[kind]) <= _MOST_NAMED:
-            self.warn(number, message + "; any more such go unlisted" * (count == _MOST_NAMED))
+            self.file.warn(number, message + "; any more such go unlisted" * (count == _MOST_NAMED))
 
     def oligo(self, text: str, number: int, name: str) -> str:
         """The bases, if a record's whole text is in an order sheet's notation; else the text."""
@@ -123,7 +116,7 @@ class Cleaner:
                 "; a '.' may also be a stop or an unknown letter: "
                 "if so, write * for a stop, N for a base or X for an amino acid"
             )
-            self.warn(
+            self.file.warn(
                 number,
                 f"dropping the gap marks '-', '.' and '/' from record {shortened(name)} "
                 f"and any later ones{doubt if has_first_dot else ''}",

@@ -147,7 +147,7 @@ class _Entry:
         may_lack_end = count < self._length and count % _FULL_LINE == 0
         if count != self._source_length and (may_lack_end or not self._is_numbered_in_order()):
             raise self.error(f"{fault}: lines are missing or damaged")
-        self._cleaner.warn(
+        self._cleaner.file.warn(
             self._start, f"record {shortened(self.name)} {fault}; it looks whole, and is read"
         )
 

@@ -79,7 +79,7 @@ def parse(
         raise file.error(first_rows[0].line, str(error)) from None
     cleaner = Cleaner(file)
     if layout.name is not None and layout.other_names:
-        cleaner.warn(
+        file.warn(
             first_rows[0].line,
             f"taking the names from column {layout.label(layout.name)}; for "
             f"{' or '.join(map(layout.label, layout.other_names))}, use {columns.option('name')}",

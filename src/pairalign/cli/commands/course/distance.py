@@ -11,7 +11,7 @@ from pairalign.course import effort, pipe, timing
 from pairalign.course.edit_distance import Opt, listing, solve, trace
 from pairalign.course.inputs import about, read_pair
 from pairalign.engines import NO_CORE, has_core
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import source_name
 from pairalign.files.output import open_output
 
@@ -81,7 +81,7 @@ def plot(files: tuple[str, ...], output: str, max_seconds: float) -> None:
     format = picture_format(output)
     pairs = [_read(file) for file in files] or timing.made_up_pairs()
     if not has_core():
-        click.echo(f"There will be no curve for the vector core: {NO_CORE}.", err=True)
+        tell(f"There will be no curve for the vector core: {NO_CORE}.")
     with open_output(output, inputs=files, binary=True) as file:
         timings: list[timing.Timing] = []
         for found in timing.measure(pairs, max_seconds):
