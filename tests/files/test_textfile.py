@@ -12,6 +12,7 @@ import threading
 import zipfile
 
 import pytest
+from commandline import invoke
 from xopen import xopen
 
 import pairalign as pa
@@ -64,10 +65,10 @@ def test_windows_1252_even_after_utf_8():
 @pytest.mark.parametrize(
     ("name", "encoding"), [("образец", "cp1251"), ("δείγμα", "cp1253"), ("样品", "gbk")]
 )
-def test_another_code_page_gets_one_warning(name, encoding):
-    with pytest.warns(pa.PairalignWarning, match="line 2: .* read as Windows-1252") as told:
-        lines_of(f"a\n{name}\n".encode(encoding) * 50_000)
-    assert len(told) == 1
+def test_a_command_tells_once_of_another_code_page(name, encoding):
+    data = f">a\nACGT\n>{name}\nACGT\n".encode(encoding) * 10_000
+    told = invoke("locate", "-", "ACG", stdin=data).stderr
+    assert told.count("Windows-1252") == told.count("line 3: text that is not UTF-8") == 1
 
 
 def test_byte_order_marks_of_joined_files_vanish():

@@ -1,10 +1,9 @@
 """What must wait for the end of a job of any length, kept in the temporary folder."""
 
-import io
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise
-from typing import IO
+from tempfile import SpooledTemporaryFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,17 +22,12 @@ class Spool:
     """Bytes that are written, and then read back."""
 
     def __init__(self) -> None:
-        self._file: IO[bytes] = io.BytesIO()
+        self._file = SpooledTemporaryFile(_MOST_HELD)  # noqa: SIM115
         self.size = 0
 
     def write(self, data: bytes) -> None:
         """Add to the end. Nothing may have been read yet."""
         try:
-            if self.size <= _MOST_HELD < self.size + len(data):
-                from tempfile import TemporaryFile
-
-                held, self._file = self.read(0, self.size), TemporaryFile()  # noqa: SIM115
-                self._file.write(held)
             self._file.write(data)
             self._file.flush()
         except OSError as error:
@@ -44,10 +38,6 @@ class Spool:
         """A stretch of what was written."""
         self._file.seek(start)
         return self._file.read(stop - start)
-
-    def pieces(self) -> Iterator[bytes]:
-        """All of it."""
-        return (self.read(start, start + _MOST_HELD) for start in range(0, self.size, _MOST_HELD))
 
     def lines(self) -> Iterator[bytes]:
         """All of it, cut only at the ends of lines."""

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from pairalign import limits
-from pairalign.errors import InputError, warn
+from pairalign.errors import InputError, tell, warn
 from pairalign.files import bytestream
 from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
 from pairalign.files.compression import DamagedError, compression_of
@@ -29,10 +29,7 @@ _INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]")
 """Byte-order marks, also within joined files, what web pages hide in text, and DOS's end mark."""
 
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
-_NOT_WESTERN = re.compile(
-    "(?=[^\0-\x7f]{0,2}[\udc80-\udcff])[^\0-\x7f\udca0]{3,20}|[\udc81\udc8d\udc8f\udc90\udc9d]"
-)
-"""Other scripts are all high bytes, where accents come one or two at a time; and 1252's holes."""
+_AS_1252 = "text that is not UTF-8 is read as Windows-1252; for another script, save it as UTF-8."
 _BINARY = "there is a zero byte, so the file is binary or damaged; give a plain text file"
 _BLOCKS_IN_PIECE = 64
 """Blocks are small, so that one odd record sends few others to a parser in Python."""
@@ -63,8 +60,7 @@ class TextFile:
         """The number of the line at `offset`."""
         self.is_all_read = False
         """Whether `data` reaches to the end of the file."""
-        self.foreign_line = 0
-        """The first line so far that is not UTF-8, and does not look like Windows-1252 either."""
+        self._is_utf8 = True
         self._file = file
         self._pieces = pieces
         self._fault = ""
@@ -159,13 +155,19 @@ class TextFile:
             end += 1
         self.offset = min(end + 1, len(data))
         lines = data[start : self.offset]
-        if not self.foreign_line and not lines.isascii():
-            text = lines.decode("utf-8", "surrogateescape")
-            if found := _NOT_WESTERN.search(text):
-                self.foreign_line = self.line + len(re.findall("\r\n?|\n", text[: found.start()]))
+        if self._is_utf8 and not lines.isascii():
+            self._tell_if_not_utf8(lines)
         block = Block(self.line, _text(lines))
         self.line += block.text.count("\n") + 1
         return block
+
+    def _tell_if_not_utf8(self, lines: bytes) -> None:
+        try:
+            lines.decode()
+        except UnicodeDecodeError as error:
+            self._is_utf8 = False
+            line = self.line + len(lines[: error.start + 1].splitlines()) - 1
+            tell(str(self.error(line, _AS_1252)))
 
     def _first_line_end(self, header_marks: tuple[str, ...]) -> int:
         """Read until `data` has a whole line, and give the place of its line end."""
@@ -231,12 +233,6 @@ def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
         except MemoryError as error:
             error.add_note(f"{name}, line {text.line}: {held} is too large to hold")
             raise
-    if text.foreign_line:
-        message = (
-            f"{name}, line {text.foreign_line}: some text is not UTF-8, and is read as "
-            "Windows-1252; if it is in another script, save the file as UTF-8"
-        )
-        warn(message)
 
 
 def _is_direct(file: Any) -> bool:

@@ -46,7 +46,7 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
                     spool.write(lines)
                     references.add(targets)
                 yield from references.header()
-                yield from spool.pieces()
+                yield from spool.lines()
 
 
 def _lines(references: References, m: bool, queries: Queries) -> tuple[bytes, Listing | None]:
