@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pairalign.errors import InputError, warn
-from pairalign.sequences import first_non_nucleotide, is_mostly_bases
+from pairalign.sequences import first_non_nucleotide, judge_alphabet
 
 LONGEST_OLIGO = 1000
 """Characters. Nothing longer is synthesised in one piece."""
@@ -82,7 +82,12 @@ def read_oligo(text: str) -> Oligo | None:
             marks = dict.fromkeys(re.findall(_SUGAR, rest))
             notation += [f"the {mark} of {_SUGARS[mark]}" for mark in marks]
             rest = bare
-    if notation and rest and first_non_nucleotide(rest) is None and is_mostly_bases(rest):
+    if (
+        notation
+        and rest
+        and first_non_nucleotide(rest) is None
+        and judge_alphabet(rest).is_mostly_bases
+    ):
         return Oligo(rest, list(dict.fromkeys(notation)))
     return None
 

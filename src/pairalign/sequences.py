@@ -58,7 +58,7 @@ _NUCLEOTIDE_BYTES = (NUCLEOTIDES + NUCLEOTIDES.lower()).encode()
 _MARKS = b"-./ 0123456789Xx"
 _BASES = b"ACGTUNacgtun"
 ALPHABET_SAMPLE = 10_000
-"""The letters of a sequence that `guess_alphabet` looks at."""
+"""The letters of a sequence that `judge_alphabet` looks at."""
 _MOST_CODES = 0.25
 """The largest share of DNA that may be ambiguity codes."""
 _MOST_FOREIGN = 0.1
@@ -201,29 +201,37 @@ def first_non_nucleotide(letters: str) -> int | None:
     return letters.index(others[0]) if others else None
 
 
-def guess_alphabet(letters: str) -> Literal["dna", "protein"] | None:
-    """Tell nucleotides from amino acids by the first letters; None if they could be either.
+class Judgement(NamedTuple):
+    """What a sequence seems to be."""
+
+    name: Literal["dna", "protein"] | None
+    """None if it could be either."""
+    bases: float
+    """The share of A, C, G, T, U and N."""
+    has_only_codes: bool
+    """Whether every letter is a nucleotide code."""
+
+    @property
+    def is_mostly_bases(self) -> bool:
+        """As even the most degenerate primer is."""
+        return self.bases >= 0.5
+
+
+def judge_alphabet(letters: str) -> Judgement:
+    """Tell nucleotides from amino acids by the first letters.
 
     Nearly every nucleotide code is an amino acid too, so the share of plain bases decides.
     X stands for an unknown letter in both, and is left out. I is inosine among mostly bases.
     """
-    sample = _sample(letters)
+    sample = letters[:ALPHABET_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
     others = sample.translate(None, _BASES)
     foreign = others.translate(None, _NUCLEOTIDE_BYTES)
+    bases = (len(sample) - len(others)) / len(sample) if sample else 1
+    found = Judgement(None, bases, not foreign)
     if len(others) <= (_MOST_FOREIGN if foreign else _MOST_CODES) * len(sample):
-        return "dna" if sample.strip(b"Nn") else None
-    isoleucine = b"I" in others.upper() and not is_mostly_bases(letters)
-    return "protein" if foreign or isoleucine else None
-
-
-def is_mostly_bases(letters: str) -> bool:
-    """Whether A, C, G, T, U and N make up at least half, as in even the most degenerate primer."""
-    sample = _sample(letters)
-    return 2 * len(sample.translate(None, _BASES)) <= len(sample)
-
-
-def _sample(letters: str) -> bytes:
-    return letters[:ALPHABET_SAMPLE].encode("ascii", "replace").translate(None, _MARKS)
+        return found._replace(name="dna") if sample.strip(b"Nn") else found
+    has_isoleucine = b"I" in others.upper() and not found.is_mostly_bases
+    return found._replace(name="protein") if foreign or has_isoleucine else found
 
 
 def is_rna(letters: str, partner: str = "") -> bool:

@@ -13,7 +13,7 @@ import pairalign as pa
 from pairalign import Record
 from pairalign.alignment.plot import draw, sliding_identity
 from pairalign.alignment.text import percent
-from pairalign.sequences import guess_alphabet, reverse_complement
+from pairalign.sequences import judge_alphabet, reverse_complement
 
 
 def made(target, query, cigar):
@@ -201,5 +201,5 @@ class TestPlot:
         ("MKV", None),
     ],
 )
-def test_guess_alphabet(letters, kind):
-    assert guess_alphabet(letters) == kind
+def test_judge_alphabet(letters, kind):
+    assert judge_alphabet(letters).name == kind

@@ -9,14 +9,7 @@ from numpy.typing import NDArray
 
 from pairalign.errors import InputError
 from pairalign.packed import Packed, Texts
-from pairalign.sequences import (
-    ALPHABET_SAMPLE,
-    Record,
-    first_non_nucleotide,
-    guess_alphabet,
-    is_mostly_bases,
-    is_rna,
-)
+from pairalign.sequences import ALPHABET_SAMPLE, Record, is_rna, judge_alphabet
 
 Stated: TypeAlias = Literal["dna", "protein", "any"] | None
 """The alphabet of the scoring that the user chose; None if they left it to the sequences."""
@@ -53,15 +46,14 @@ class Alphabet:
     def of(cls, sample: Iterable[tuple[str, Record]], stated: Stated = None) -> "Alphabet":
         """Judge by records and their places, refusing a mixture. Short ones go along."""
         sample = list(sample)
-        shown = [cls._shown_by(place, record, stated) for place, record in sample]
+        shown = [cls._shown_by(r.sequence, stated, _mention(place, r)) for place, r in sample]
         if known := [kind for kind in shown if kind.name]:
             kind = max(known, key=cls._weight)
         elif stated in ("dna", "protein"):
             kind = cls(stated, "", stated)
         else:
-            has_bases = any(is_mostly_bases(r.sequence) for _, r in sample if r.sequence)
-            has_letters = any(record.sequence for _, record in sample)
-            kind = cls("protein" if has_letters and not has_bases else None, "", stated)
+            mostly = [judge_alphabet(r.sequence).is_mostly_bases for _, r in sample if r.sequence]
+            kind = cls("protein" if mostly and not any(mostly) else None, "", stated)
         for place, record in sample:
             kind.check(place, record)
         bases = [each for each, found in zip(sample, shown, strict=True) if found.name == "dna"]
@@ -110,38 +102,26 @@ class Alphabet:
         raise InputError(problem)
 
     @classmethod
-    def _shown_by(cls, place: str, record: Record, stated: Stated) -> "Alphabet":
-        letters = record.sequence
-        name = guess_alphabet(letters)
-        if stated == "dna" and name == "protein" and _may_be_nucleotides(letters):
-            name = None
-        is_sure = _is_surely_protein(letters) or (name == "dna" and _is_surely_dna(letters, stated))
-        return cls(name, _mention(place, record), stated, is_sure)
+    def _shown_by(cls, letters: str, stated: Stated, witness: str = "") -> "Alphabet":
+        found = judge_alphabet(letters)
+        name, may_be_dna = found.name, found.has_only_codes or found.is_mostly_bases
+        if name == "dna":
+            least = _SURELY_DNA_REGARDLESS if stated == "protein" else _SURELY_DNA
+            bases = set(letters[:ALPHABET_SAMPLE].upper()).intersection("ACGTU")
+            return cls(name, witness, stated, len(letters) >= least and len(bases) > 2)
+        is_sure = len(letters) >= _SURELY_PROTEIN and not may_be_dna
+        return cls(None if stated == "dna" and may_be_dna else name, witness, stated, is_sure)
 
     def _weight(self) -> tuple[bool, bool]:
         """Protein decides, as short runs of bases may be peptides; but doubt yields to a choice."""
         return self.is_sure and self.stated is not None, self.name == "protein"
 
     def _clashes(self, letters: str) -> bool:
+        other = self._shown_by(letters, self.stated)
+        is_protein = other.name == "protein" and (other.is_sure or not self.stated)
         if self.stated and not self.is_sure and self.stated != self.name:
-            return self.stated == "dna" and _is_surely_protein(letters)
-        if self.name == "protein":
-            return guess_alphabet(letters) == "dna" and _is_surely_dna(letters, self.stated)
-        return _is_surely_protein(letters) if self.stated else guess_alphabet(letters) == "protein"
-
-
-def _is_surely_dna(letters: str, stated: Stated) -> bool:
-    least = _SURELY_DNA_REGARDLESS if stated == "protein" else _SURELY_DNA
-    bases = set(letters[:ALPHABET_SAMPLE].upper()).intersection("ACGTU")
-    return len(letters) >= least and len(bases) > 2
-
-
-def _may_be_nucleotides(letters: str) -> bool:
-    return first_non_nucleotide(letters[:ALPHABET_SAMPLE]) is None or is_mostly_bases(letters)
-
-
-def _is_surely_protein(letters: str) -> bool:
-    return len(letters) >= _SURELY_PROTEIN and not _may_be_nucleotides(letters)
+            return self.stated == "dna" and is_protein
+        return other.name == "dna" and other.is_sure if self.name == "protein" else is_protein
 
 
 def _at_an_end(letters: Texts, wanted: bytes) -> NDArray[np.bool_]:

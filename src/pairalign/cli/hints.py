@@ -18,7 +18,7 @@ from pairalign.compiled import HAS_CORE
 from pairalign.errors import hint
 from pairalign.files.escape import clipped
 from pairalign.packed import Sequences
-from pairalign.sequences import Record, describe, guess_alphabet, letters_of
+from pairalign.sequences import Record, describe, judge_alphabet, letters_of
 
 _HANDFUL, _SMALL_SHARE = 20, 0.2
 """Fewer columns than this, and this share of the shorter sequence, are what chance gives."""
@@ -103,7 +103,11 @@ class AlignHints:
         for found in batch.take(rows):
             changes = [each.target_letters + each.query_letters for each in found.differences()]
             ns = sum("N" in letters.upper() for letters in changes)
-            if ns >= _FEWEST_NS and 2 * ns > len(changes) and guess_alphabet(found.target) == "dna":
+            if (
+                ns >= _FEWEST_NS
+                and 2 * ns > len(changes)
+                and judge_alphabet(found.target).name == "dna"
+            ):
                 return (
                     f"{ns:,} of the {len(changes):,} differences of "
                     f"{_name(found.query_record, 'query')} are Ns, which are unknown letters; "
@@ -129,7 +133,7 @@ def _unaligned(batch: AlignmentBatch) -> str:
         return (
             f"{_name(query, 'query')} has {int(left[row]):,} of its {len(letters_of(query)):,} "
             "letters unaligned, and no difference there is listed; use --mode infix or global"
-        ) + f", or {_COMPARE}" * (guess_alphabet(letters_of(query)) == "dna")
+        ) + f", or {_COMPARE}" * (judge_alphabet(letters_of(query)).name == "dna")
     return ""
 
 

@@ -16,7 +16,7 @@ from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.compiled import HAS_CORE
 from pairalign.packed import Sequences
-from pairalign.sequences import Record, first_non_nucleotide, guess_alphabet, letters_of
+from pairalign.sequences import Record, first_non_nucleotide, judge_alphabet, letters_of
 
 _PIECES, _PIECE = 8, 100
 _MOST_EDITS = 0.3
@@ -110,7 +110,7 @@ def _starts(last: int) -> list[int]:
 
 
 def _is_dna(letters: str) -> bool:
-    return guess_alphabet(letters) == "dna" and first_non_nucleotide(letters) is None
+    return judge_alphabet(letters).name == "dna" and first_non_nucleotide(letters) is None
 
 
 def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float) -> list[bool]:

@@ -16,7 +16,7 @@ from pairalign.monitor import Monitor
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, as_sequences
 from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike, guess_alphabet, letters_of
+from pairalign.sequences import SequenceLike, judge_alphabet, letters_of
 from pairalign.translation import check_genetic_code
 
 _SAMPLE = 20
@@ -89,7 +89,7 @@ def translation_for(
             raise InputError(message, option="genetic_code", others=("translate",))
         return None
     if translate is True:
-        kinds = {guess_alphabet(letters_of(query)) for query in queries.take(slice(_SAMPLE))}
+        kinds = {judge_alphabet(letters_of(query)).name for query in queries.take(slice(_SAMPLE))}
         translate = "query" if "dna" in kinds and "protein" not in kinds else "target"
     if translate not in ("query", "target"):
         message = f"translate must be True, 'query' or 'target', not {translate!r}"
@@ -104,7 +104,7 @@ def _unless_dna(targets: Iterable[SequenceLike]) -> Any:
     chunks: Any = (chunk for _, chunk in as_chunks(targets, "target"))
     head = list(islice(chunks, 1))
     sample = [letters_of(target) for chunk in head for target in chunk.take(slice(_SAMPLE))]
-    if {guess_alphabet(letters) for letters in sample} == {"dna"}:
+    if {judge_alphabet(letters).name for letters in sample} == {"dna"}:
         raise InputError(
             "translate needs protein on one side, but targets and queries both look like DNA; "
             "if one side is protein, name the other: translate='query' or translate='target'",

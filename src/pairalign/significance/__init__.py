@@ -8,7 +8,7 @@ import numpy as np
 
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
-from pairalign.sequences import guess_alphabet
+from pairalign.sequences import judge_alphabet
 from pairalign.significance.background import DNA, PROTEIN, Background, Floats, ungapped_lambda
 from pairalign.significance.composition import Composition
 from pairalign.significance.database import Database
@@ -31,7 +31,9 @@ that this marks.
 
 def background_for(scoring: Scoring, query: str) -> Background:
     """A matrix tells what it is for. Under match and mismatch, a query does."""
-    is_protein = scoring.matrix.is_protein if scoring.matrix else guess_alphabet(query) == "protein"
+    is_protein = (
+        scoring.matrix.is_protein if scoring.matrix else judge_alphabet(query).name == "protein"
+    )
     return PROTEIN if is_protein else DNA
 
 

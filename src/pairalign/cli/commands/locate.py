@@ -28,7 +28,7 @@ from pairalign.jobs.locate.patterns import Patterns
 from pairalign.modes import STRANDS
 from pairalign.packed import Sequences, Texts
 from pairalign.packed.listed import Listed
-from pairalign.sequences import Record, guess_alphabet, is_mostly_bases
+from pairalign.sequences import Record, judge_alphabet
 
 _EXAMPLES = """The table's positions count from 1 and include the end. Its matched letters read
 along the pattern's strand.
@@ -156,7 +156,8 @@ def _alphabet_of(targets: Input) -> str:
     sample = "".join(record.sequence[:_SAMPLE_LETTERS] for record in targets.sample)
     if targets.file.format == "text" or not sample.isascii():
         return "text"
-    return guess_alphabet(sample) or ("dna" if is_mostly_bases(sample) else "protein")
+    found = judge_alphabet(sample)
+    return found.name or ("dna" if found.is_mostly_bases else "protein")
 
 
 def _queries(words: Sequence[str], path: str | None, alphabet: str) -> Sequences:

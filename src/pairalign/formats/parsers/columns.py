@@ -9,6 +9,7 @@ from pairalign.errors import InputError
 from pairalign.formats.parsers.cleaner import says_no_sequence
 from pairalign.formats.parsers.common import shortened
 from pairalign.oligos import read_oligo, without_ends
+from pairalign.sequences import judge_alphabet
 
 Choice: TypeAlias = str | int | None
 """A column's heading, or its number from 1."""
@@ -62,9 +63,10 @@ def is_bases(cell: str, least: int = 4) -> bool:
     """Whether a cell has nucleotide codes, with more plain bases than a word would have."""
     cell = oligo.bases if (oligo := read_oligo(cell)) else cell
     letters = re.sub(r"[\s*-]", "", without_ends(cell)[:200]).upper()
-    if len(letters) < least or letters.strip("ACGTUNRYSWKMBDHVI"):
+    if len(letters) < least or not letters.isalpha() or "X" in letters:
         return False
-    return sum(map(letters.count, "ACGTUN")) >= len(letters) * (0.5 if len(letters) > 11 else 0.8)
+    found = judge_alphabet(letters)
+    return found.has_only_codes and found.bases >= (0.5 if len(letters) > 11 else 0.8)
 
 
 def is_sequence(cell: str) -> bool:
