@@ -1,6 +1,7 @@
 """The options that commands share, and the aligner that they describe."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import Field, fields
 from typing import Any
 
@@ -74,10 +75,8 @@ class Choices(ScoringChoices):
         given = self._options | {"mode": self._mode()}
         options: dict[str, Any] = defaults | {k: v for k, v in given.items() if v is not None}
         self.check_fit(kind)  # Outside the `try`, as a broken file is not bad usage.
-        try:
+        with as_usage():
             aligner = Aligner(self.scoring(kind), **options)
-        except InputError as error:
-            raise usage_error(error) from None
         if aligner.scoring.is_costs and aligner.options.mode in ("local", "extend"):
             what = "local alignment" if aligner.options.mode == "local" else "extension"
             message = (
@@ -103,6 +102,15 @@ class Choices(ScoringChoices):
             if end not in _ENDS:
                 raise click.UsageError(str(unknown("end", end, _ENDS)))
         return FreeEnds(**{end.replace("-", "_"): True for end in ends})
+
+
+@contextmanager
+def as_usage() -> Iterator[None]:
+    """Take what the library refuses in this block for bad usage."""
+    try:
+        yield
+    except InputError as error:
+        raise usage_error(error) from None
 
 
 def usage_error(error: InputError) -> click.UsageError:

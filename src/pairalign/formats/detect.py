@@ -1,9 +1,10 @@
 """Telling a sequence file's format from its first bytes and lines."""
 
 import re
+from collections.abc import Iterator
 
 from pairalign.files.textfile import Block, TextFile
-from pairalign.formats.parsers.common import FLAT_FILE_START, Line, is_content
+from pairalign.formats.parsers.common import FLAT_FILE_START, Line, first_few, is_content
 
 BINARY_STARTS = {"abi": b"ABIF\x00", "scf": b".scf\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
 _OTHER_FORMATS = {
@@ -32,7 +33,6 @@ _MOST_TITLE_LINES = 100
 _MOST_COMMENT_SIZE = 1 << 24
 """Comments above a table are kept, since its rows may start with `;` or `#` too."""
 _SAMPLE_LINES = 200
-_SAMPLE_SIZE = 1 << 20
 
 
 def detect(file: TextFile) -> str:
@@ -73,19 +73,17 @@ def detect(file: TextFile) -> str:
 def first_lines(file: TextFile) -> list[Line]:
     """Enough of the next lines that are not blank to judge a layout by. They stay in the file."""
     blocks: list[Block] = []
-    lines: list[Line] = []
-    size = 0
-    while size <= _MOST_COMMENT_SIZE and (block := file.next_block()):
-        blocks.append(block)
-        for number, line in enumerate(block.text.split("\n"), block.first_line):
-            size += len(line) + 1
-            if line.strip():
-                lines.append((number, line))
-                if len(lines) >= (3 if size > _SAMPLE_SIZE else _SAMPLE_LINES):
-                    _put_back(file, blocks)
-                    return lines
+
+    def lines() -> Iterator[Line]:
+        size = 0
+        while size <= _MOST_COMMENT_SIZE and (block := file.next_block()):
+            blocks.append(block)
+            size += len(block.text) + 1
+            yield from enumerate(block.text.split("\n"), block.first_line)
+
+    sample = first_few((line for line in lines() if line[1].strip()), _SAMPLE_LINES)
     _put_back(file, blocks)
-    return lines
+    return sample
 
 
 def _put_back(file: TextFile, blocks: list[Block]) -> None:

@@ -14,11 +14,11 @@ from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Name, Share
 from pairalign.cli.hints import hint_at_matrix, hint_at_strands
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import output_option
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
-from pairalign.errors import InputError, hint, tell
+from pairalign.errors import hint, tell
 from pairalign.files.escape import clipped
 from pairalign.files.output import open_output
 from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for, write_pairs
@@ -81,7 +81,9 @@ def matrix(
 
     The result is a square table in the order of FILE, with targets as rows and queries as columns.
     """
-    choices, format = Choices(**options), _format(format, output)
+    choices = Choices(**options)
+    with as_usage():
+        format = format or matrix_format_for(output)
     check_plot(plot, output)
     if order and not plot:
         raise click.UsageError("--order arranges the heat map; add --plot FILE")
@@ -125,13 +127,6 @@ def matrix(
         MATRIX_FORMATS[format].write(table, values, names)
     if "identity" in quantity and measure != "inner-identity":  # The job has warned of that one.
         hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
-
-
-def _format(format: str | None, output: str | None) -> str:
-    try:
-        return format or matrix_format_for(output)
-    except InputError as error:
-        raise usage_error(error) from None
 
 
 def _measure_for_pairs(measure: str | None, format: str, plot: str | None) -> str:

@@ -11,7 +11,7 @@ from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name, Share
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError, tell
@@ -100,10 +100,8 @@ def overlap(
     if kind.name == "protein":
         raise InputError(f"{kind.witness} looks like protein, but overlaps are for DNA and RNA")
     aligner = choices.aligner(kind, mode="semiglobal", strand="both")
-    try:
+    with as_usage():
         job.check_aligner(aligner)
-    except InputError as error:
-        raise usage_error(error) from None
 
     def results() -> Generator[AlignmentBatch, None, None]:
         progress, count = Progress("Overlapping", "pairs", verbose=verbose), 0

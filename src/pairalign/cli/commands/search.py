@@ -16,7 +16,7 @@ from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count
 from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option
@@ -162,15 +162,13 @@ def search(
 def _check_usage(
     choices: Choices, out: Output, evalue: float | None, translate: bool, genetic_code: int
 ) -> None:
-    try:
+    with as_usage():
         if evalue is not None:
             job.check_evalue(evalue)
         if translate:
             check_genetic_code(genetic_code)
         if translate and out.format not in TRANSLATED_FORMATS:
             raise no_translated_hits(out.format)
-    except InputError as error:
-        raise usage_error(error) from None
     if genetic_code != 1 and not translate:
         raise click.UsageError("--genetic-code has no use without --translate")
     if translate and choices.pssm:
@@ -192,10 +190,8 @@ def _check_statistics(
     aligner: Aligner, queries: Sequences, role: str, code: int, format: str, evalue: float | None
 ) -> None:
     """Where no E-values apply, say why; and do not start if they are needed."""
-    try:
+    with as_usage():
         translation = job.translation_for(aligner, queries, role or False, code)
-    except InputError as error:
-        raise usage_error(error) from None
     needs = "--evalue" if evalue else "--format blast6" if format == "blast6" else ""
     shows = format in _SHOW_BIAS and aligner.options.mode == "local"
     if (needs or shows) and (reason := why_no_statistics(setup_of(aligner), queries, translation)):

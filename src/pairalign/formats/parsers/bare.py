@@ -6,11 +6,10 @@ from itertools import chain, pairwise
 
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.cleaner import Cleaner
-from pairalign.formats.parsers.common import Found, Line, content_lines
+from pairalign.formats.parsers.common import Found, Line, content_lines, first_few
 from pairalign.sequences import Record
 
 _SAMPLE_LINES = 100
-_SAMPLE_SIZE = 1 << 20
 _USUAL_WIDTHS = (50, 60, 70, 80)
 _LONGER_THAN_PRIMERS = 40
 _NUMBERED = re.compile(r"([0-9]{1,18})\s+\S")
@@ -24,7 +23,7 @@ def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
     """
     cleaner, count = Cleaner(file), 0
     lines = _without_headers(file, content_lines(file))
-    sample = _sample(lines)
+    sample = first_few(lines, _SAMPLE_LINES)
     if sample and _NUMBERED.match(sample[0][1]):
         yield from _numbered(file, chain(sample, lines))
         return
@@ -56,17 +55,6 @@ def _without_headers(file: TextFile, lines: Iterable[Line]) -> Iterator[Line]:
                 "give it a header, or start it with '#' if it is a comment",
             )
         yield number, line
-
-
-def _sample(lines: Iterator[Line]) -> list[Line]:
-    """Enough of the first lines to judge the layout by."""
-    sample, size = [], 0
-    for line in lines:
-        sample.append(line)
-        size += len(line[1])
-        if len(sample) >= (3 if size > _SAMPLE_SIZE else _SAMPLE_LINES):
-            break
-    return sample
 
 
 def _words(lines: Iterable[Line], count: int = 0) -> Iterator[tuple[str, int, str]]:

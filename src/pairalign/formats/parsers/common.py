@@ -1,7 +1,7 @@
 """What the parsers share: their result, and the rules for headers and comments."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from pairalign.files.escape import clipped
@@ -14,6 +14,7 @@ Line: TypeAlias = tuple[int, str]
 COMMENT_MARKS = (";", "#", "!")
 FLAT_FILE_START = r"LOCUS(?:\s{2,}\S|\s.*\d +(?:bp|aa)\b)|ID\s{3}\S.*;"
 
+_SAMPLE_SIZE = 1 << 20
 _FRAMESHIFT = re.compile(r"![!.-]*(?:[A-Z][A-Z*!.-]*|[acgtn][acgtn!.-]*)")
 """Aligners of coding sequences mark a frameshift with `!`, which may fall at a line's start."""
 
@@ -58,6 +59,17 @@ def content_lines(file: TextFile) -> Iterator[Line]:
             for number, line in enumerate(block.text.split("\n"), block.first_line):
                 if is_content(line):
                     yield number, line.strip()
+
+
+def first_few(lines: Iterable[Line], most: int) -> list[Line]:
+    """Enough of the first lines to judge a layout by: fewer if they are very long."""
+    sample, size = [], 0
+    for line in lines:
+        sample.append(line)
+        size += len(line[1])
+        if len(sample) >= (3 if size > _SAMPLE_SIZE else most):
+            break
+    return sample
 
 
 def library_fault(error: Exception) -> str:

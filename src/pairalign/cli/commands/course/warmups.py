@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import click
 
 from pairalign.cli.flags import Name
-from pairalign.cli.options import usage_error
+from pairalign.cli.options import as_usage
 from pairalign.cli.teaching import print_lines
 from pairalign.course import numbers
 from pairalign.course import tourist as grids
-from pairalign.errors import InputError
 
 
 def _number_command(name: str, methods: Mapping[str, numbers.Method], text: str) -> click.Command:
@@ -28,13 +27,11 @@ def _number_command(name: str, methods: Mapping[str, numbers.Method], text: str)
     def command(n: int, method: str | None, compare: bool) -> None:
         if method and compare:
             raise click.UsageError("--compare runs every method, so leave out --method")
-        try:
+        with as_usage():
             if compare:
                 print_lines(numbers.comparison(methods, n))
             else:
                 click.echo(numbers.digits(numbers.compute(methods, n, method)))
-        except InputError as error:
-            raise usage_error(error) from None
 
     return command
 
