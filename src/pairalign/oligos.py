@@ -12,6 +12,7 @@ LONGEST_OLIGO = 1000
 _FEWEST_WITH_STARS = 8
 """Fewer bases than this, with a `*` between them, may well be a peptide with a stop."""
 
+_PLAIN = re.compile(r"[ACGTUNacgtun\s.-]*+|[A-Z\s]*+")
 _ENDS = re.compile(r"^5\s*['\u2019\u2032`][\s-]*|(?<![\s-])[\s-]*3\s*['\u2019\u2032`]$")
 _LABEL = (
     r"(?i:(?:[356]-?){0,2}(?:FAM|HEX|TET|JOE|VIC|NED|ROX|TAM(?:RA)?|TxRd|TexRd|FITC|Flc|ZEN|TAO"
@@ -53,10 +54,12 @@ def without_ends(text: str) -> str:
 
 def read_oligo(text: str) -> Oligo | None:
     """None unless the text is bases in a vendor's notation, all of which is understood."""
-    if len(text) > LONGEST_OLIGO:
+    if len(text) > LONGEST_OLIGO or _PLAIN.fullmatch(text):
         return None
     text = without_ends("".join(text.split()))
-    if text.isalpha() and (text.isupper() or not re.search(_SUGAR, text)):
+    if text.replace("-", "").isalpha() and not re.search(
+        f"{_SUGAR}|-[ACGTUacgtu]{{4}}|[ACGTUacgtu]{{4}}-", text
+    ):
         return None
     notation: list[str] = []
 

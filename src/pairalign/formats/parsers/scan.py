@@ -22,7 +22,8 @@ def plain_records(file: TextFile, *, fastq: bool) -> Iterator[Packed]:
     longest = min(limits.MAX_SEQUENCE_LENGTH, limits.MAX_LINE_LENGTH)
     rules = fastq, limits.MAX_HEADER_LENGTH, longest, STAND_INS
     keep_freed_memory()
-    while HAS_CORE and (fastq or not _has_oligos_next(file)):
+    last_sampled = -1 if fastq else file.line + 2 * _SAMPLE_RECORDS
+    while HAS_CORE and not (file.line <= last_sampled and _has_oligos_next(file)):
         columns, letters, file.offset, file.line, wants_more = core.scan(
             file.data, file.offset, file.line, file.is_all_read, *rules
         )
