@@ -1,4 +1,4 @@
-"""Translating DNA in all six frames."""
+"""Genetic codes, and translating DNA in one frame or in all six."""
 
 from functools import cache
 from itertools import product
@@ -33,6 +33,33 @@ def check_genetic_code(code: object) -> int:
             option="genetic_code",
         )
     return number
+
+
+class GeneticCode(dict[str, str]):
+    """The amino acid of each codon. A stop is `*`, and a codon that may mean several things X."""
+
+    def __init__(self, number: int) -> None:
+        from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
+
+        self._number = number
+        self.starts: list[str] = tables[number].start_codons
+        self.stops: list[str] = tables[number].stop_codons
+        """Under a few codes these are amino acids too, except at a gene's end."""
+
+    @staticmethod
+    @cache
+    def of(number: int) -> "GeneticCode":
+        """The code that has NCBI's number."""
+        return GeneticCode(number)
+
+    def __missing__(self, codon: str) -> str:
+        a, b, c = codon.encode().translate(_MASKS)
+        self[codon] = chr(_codons(self._number)[a << 8 | b << 4 | c])
+        return self[codon]
+
+    def translate(self, bases: str) -> str:
+        """The amino acid of each whole codon."""
+        return "".join([self[bases[k : k + 3]] for k in range(0, len(bases) - 2, 3)])
 
 
 def six_frames(dna: Texts, code: int) -> Texts:

@@ -3,14 +3,11 @@
 import io
 import pickle
 import random
-import re
 import warnings
 
 import pytest
 from Bio import SeqIO
-from Bio.Seq import Seq
-from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
-from Bio.SeqRecord import SeqRecord
+from genes import annotated, applied, protein_edit, to_stop, translated
 from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
@@ -28,17 +25,6 @@ def one(reference, sample, **options):
 
 def rows(reference, sample, **options):
     return [change[:6] for change in one(reference, sample, **options).changes]
-
-
-def annotated(letters, *features, circular=False):
-    """Each feature is a kind, its qualifiers, and its parts."""
-    record = SeqRecord(Seq(letters), "reference")
-    record.annotations["topology"] = "circular" if circular else "linear"
-    for kind, qualifiers, *parts in features:
-        places = [SimpleLocation(*part) for part in parts]
-        location = CompoundLocation(places) if places[1:] else places[0]
-        record.features.append(SeqFeature(location, kind, qualifiers=qualifiers))
-    return record
 
 
 @pytest.mark.parametrize(
@@ -308,18 +294,6 @@ def planted(rng, circle):
     return sorted(edits)
 
 
-def applied(effect, protein):
-    """The protein that a name describes."""
-    first, start, last, end, rest = re.fullmatch(r"(\D)(\d+)(?:_(\D)(\d+))?(.*)", effect).groups()
-    start, end = int(start) - 1, int(end or start)
-    assert (protein[start], protein[end - 1]) == (first, last or first)
-    old = protein[start:end]
-    new = {"=": old, "del": "", "dup": 2 * old}.get(rest, rest.removeprefix("delins"))
-    return (
-        protein[:start] + (old[0] + rest[3:] + old[1] if rest[:3] == "ins" else new) + protein[end:]
-    )
-
-
 @pytest.mark.parametrize(("name", "format"), [("pBAD30.gb", "gb"), ("pFA-KanMX4.dna", "snapgene")])
 def test_planted_changes_come_back(name, format):
     path = shared(f"data/plasmids/{name}")
@@ -340,19 +314,20 @@ def test_planted_changes_come_back(name, format):
     genes = [feature for feature in record.features if feature.type == "CDS"]
     for edits, found in zip(plans, pa.compare(path, samples), strict=True):
         assert [(*change.span, change.observed) for change in found.changes] == edits
-        for (start, end, new), change in zip(edits, found.changes, strict=True):
-            for gene in genes:
-                first, last = int(gene.location.start), int(gene.location.end)
-                if not first + 20 < start < last - 30:
-                    continue
-                [effect] = filter(None, change.protein_changes)
-                texts = circle[first:last], circle[first:start] + new + circle[end:last]
-                if (len(new) - (end - start)) % 3:
-                    assert effect == "frameshift"
-                    continue
-                turn = str if gene.location.strand > 0 else reverse_complement
-                before, after = (str(Seq(turn(text)).translate()) for text in texts)
-                assert applied(effect, before).split("*")[0] == after.split("*")[0]
+        for gene in genes:
+            first, last = int(gene.location.start), int(gene.location.end)
+            inside = [(a - first, b - first, new) for a, b, new in edits if first < a < last]
+            if not inside or inside[0][0] < 20 or inside[-1][0] > last - first - 30:
+                continue
+            turn = str if gene.location.strand > 0 else reverse_complement
+            before = translated(turn(circle[first:last]))
+            after = turn(applied(inside, circle[first:last]))
+            rows = [change for change in found.changes if first < change.span[0] < last]
+            names = [n for c in rows for some in c.protein_changes if some for n in some.split(";")]
+            assert "frameshift" in names or not len(after) % 3
+            if "frameshift" not in names:
+                rebuilt = applied([protein_edit(name, before) for name in names], before)
+                assert to_stop(rebuilt) == translated(after)
 
 
 def test_the_rows_account_for_every_letter_of_crowded_repeats():

@@ -35,6 +35,7 @@ def compare(
     *,
     annotation: Source | None = None,
     circular: bool | None = None,
+    genetic_code: int | None = None,
     min_quality: int = MIN_QUALITY,
     scoring: Scoring | str | None = None,
     threads: int | None = None,
@@ -45,10 +46,11 @@ def compare(
     """Find what changed in each sample, on whichever strand it is. Results come in order.
 
     `reference` is a file or a sequence; a GenBank, EMBL or SnapGene file, or a `SeqRecord`, brings
-    its features and says whether it is circular. `annotation` (GFF3, or any of those files) and
-    `circular` override it. `samples` are sequences or files, which are read as results are asked
-    for. Letters with a quality below `min_quality` are missing, and poor ends are trimmed.
-    A sample that cannot be compared gets a warning, and a result whose `refusal` says why.
+    its features and says whether it is circular. `annotation` (GFF3, GTF or any of those files),
+    `circular` and `genetic_code` override it. `samples` are sequences or files, which are read as
+    results are asked for. Letters with a quality below `min_quality` are missing, and poor ends
+    are trimmed. A sample that cannot be compared gets a warning, and a result whose `refusal`
+    says why.
 
     >>> [found] = compare("ACGTTGCAAGCTTCAGGATCCGTA", ["ACGTTGCAAGCTTCTTCAGGATCCGTA"])
     >>> [(change.kind, change.position, change.change) for change in found.changes]
@@ -57,7 +59,7 @@ def compare(
     min_quality = whole_number("min_quality", min_quality, 0)
     aligner = Aligner(scoring or USUAL_SCORING, threads=threads, engine=engine)
     check_scoring(aligner.scoring)
-    held = as_reference(reference, annotation, circular, min_quality)
+    held = as_reference(reference, annotation, circular, min_quality, genetic_code)
     return compare_chunks(held, _chunks(samples), aligner, min_quality, client, monitor)
 
 

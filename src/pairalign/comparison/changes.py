@@ -1,25 +1,16 @@
-"""`Change`, and the naming of a sample's events as changes."""
+"""`Change`: one row of a comparison."""
 
-from collections import defaultdict
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
-from pairalign.comparison.layout import AT_END, Event, Layout
-from pairalign.comparison.proteins import Protein
-from pairalign.comparison.reference import Reference
+from pairalign.released import consequences_named
 
 MUTATIONS = ("substitution", "insertion", "deletion")
 """The kinds that say the sample differs. The others say where there is no telling."""
 
-_TRANSLATED = (*MUTATIONS, "mixed")
 
-
-class Change(NamedTuple):
-    """One row of a comparison. Positions count from 1 along the reference, and include the end.
-
-    Letters are on the reference's strand. Those that it lacks follow `position`.
-    """
-
+class _Columns(NamedTuple):
     kind: str
     """`substitution`, `insertion`, `deletion`, `mixed`, `missing`, `uncovered`, `unaligned` or
     `unrelated`."""
@@ -36,6 +27,35 @@ class Change(NamedTuple):
     """The lowest Phred quality of the letters, or of those on either side of a deletion."""
     doubt: str | None = None
     """Why a gap should not be trusted."""
+
+
+class Change(_Columns):
+    """One row of a comparison. Positions count from 1 along the reference, and include the end.
+
+    Letters are on the reference's strand. Those that it lacks follow `position`. It unpacks to the
+    ten fields from `kind` to `doubt`; the others are only attributes.
+    """
+
+    cancelling: tuple[int, int] | None = None
+    """If it lies among gaps that cancel in a gene, the slice of the reference that they span."""
+
+    @cached_property
+    def consequences(self) -> tuple[tuple[str, ...], ...]:
+        """For each feature its terms from the Sequence Ontology, the gravest first."""
+        return tuple(map(consequences_named, self.protein_changes))  # Unless they were given.
+
+    def effects(self) -> Iterator[tuple[str, str | None, tuple[str, ...]]]:
+        """Each feature with its protein change and its consequences."""
+        return zip(self.features, self.protein_changes, self.consequences, strict=True)
+
+    def having(self, **attributes: Any) -> Self:
+        """Set attributes that are no fields."""
+        vars(self).update(attributes)
+        return self
+
+    def _replace(self, /, **fields: Any) -> Self:
+        replaced = super()._replace(**fields)
+        return replaced if "protein_changes" in fields else replaced.having(**vars(self))
 
     @property
     def feature(self) -> str | None:
@@ -54,88 +74,3 @@ class Change(NamedTuple):
         """The reference letters that it concerns, as the bounds of a slice."""
         start, end = self.position or 0, self.end or 0
         return (start, end) if self.observed and not self.reference else (max(start - 1, 0), end)
-
-
-class Namer:
-    """Gives events their names, features and effects, for one reference."""
-
-    def __init__(self, reference: Reference) -> None:
-        self._reference = reference
-        self._protein = cache(lambda index: Protein(reference, reference.features[index]))
-
-    def changes(self, layout: Layout) -> list[Change]:
-        """The rows for one sample, in the reference's order."""
-        reference, events = self._reference, layout.events
-        rows = [
-            (index, start, end, self._features(start, end))
-            for index, event in enumerate(events)
-            for start, end in (
-                reference.spans(*event[:2]) if event.end > len(reference) else [event[:2]]
-            )
-        ]
-        touching: dict[int, dict[int, None]] = defaultdict(dict)
-        for index, _, _, features in rows:
-            if events[index].kind in _TRANSLATED and events[index].doubt != AT_END:
-                for feature in features:
-                    if reference.features[feature].code:
-                        touching[feature][index] = None
-        columns = layout.columns.tobytes().decode()
-        effects = {
-            feature: self._protein(feature).effects(events, list(which), columns)
-            for feature, which in touching.items()
-        }
-        changes = []
-        for index, start, end, features in sorted(rows, key=lambda row: row[1:3]):
-            event = events[index]
-            found = [
-                (reference.features[k].name, effects[k].get(index) if k in effects else None)
-                for k in features
-            ]
-            if found[1:]:  # A gene and its CDS often share a name.
-                coding = {name for name, effect in found if effect}
-                found = [pair for pair in dict.fromkeys(found) if pair[1] or pair[0] not in coding]
-            names, protein_changes = zip(*found, strict=True) if found else ((), ())
-            is_named = event.kind in _TRANSLATED
-            changes.append(
-                Change(
-                    event.kind,
-                    start + (start < end),
-                    end,
-                    reference.sequence[start:end] if is_named or event.observed else "",
-                    event.observed,
-                    self._hgvs(event) if is_named else None,
-                    names,
-                    protein_changes,
-                    event.quality,
-                    event.doubt,
-                )
-            )
-        return changes
-
-    def _features(self, start: int, end: int) -> list[int]:
-        """Letters that the reference lacks are in a feature that has both their neighbours."""
-        reference = self._reference
-        if start < end:
-            return reference.features_in(start, end)
-        after = start % len(reference) if reference.circular else start
-        following = reference.features_in(after, after + 1)
-        return [index for index in reference.features_in(start - 1, start) if index in following]
-
-    def _hgvs(self, event: Event) -> str:
-        start, end, letters = event.start + event.slide, event.end + event.slide, event.observed
-        if event.kind == "deletion":
-            return f"{self._range(start, end)}del"
-        if event.kind != "insertion":
-            return f"{end}{self._reference.sequence[start]}>{letters}"
-        turn, size = event.slide % len(letters), len(letters)
-        letters = letters[turn:] + letters[:turn]
-        room = len(self._reference) if self._reference.circular else start
-        if size <= room and self._reference.letters(start - size, start) == letters:
-            return f"{self._range(start - size, start)}dup"
-        return f"{self._range(start - 1, start + 1)}ins{letters}"
-
-    def _range(self, start: int, end: int) -> str:
-        first, last = start + 1, end
-        if self._reference.circular:
-            first, last = ((place - 1) % len(self._reference) + 1 for place in (first, last))
-        return f"{first}_{last}" if end - start > 1 else f"{first}"

@@ -4,14 +4,17 @@ The optimal alignment pairs what letters it can there, and so lists many changes
 happened. The text and the plot show such a crowd as one replacement, and the tables warn of it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.consequences import ALTERED, gravest_first
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.reference import Reference
 from pairalign.scoring.scaled import gap_cost
 
-REPLACEMENT = "replacement"
+REPLACEMENT, CANCELLING = "replacement", "cancelling"
+_FOLDED = (*MUTATIONS, "mixed", "missing")
 
 _USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
@@ -40,32 +43,52 @@ def crowds(changes: Sequence[Change]) -> Iterator[slice]:
 
 
 def folded(reference: Reference, changes: Sequence[Change]) -> list[Change]:
-    """The changes, with a `REPLACEMENT` in the place of each crowd."""
+    """The changes, with one in the place of each crowd, and of each group of gaps that cancel."""
     shown = list(changes)
     for crowd in reversed(list(crowds(changes))):
-        shown[crowd] = [_replacement(reference.sequence, changes[crowd])]
+        whole = _replacement(reference.sequence, changes[crowd], REPLACEMENT)
+        names = tuple("altered" if effect else None for effect in whole.protein_changes)
+        consequences = tuple((ALTERED,) * bool(name) for name in names)
+        shown[crowd] = [whole._replace(protein_changes=names).having(consequences=consequences)]
+    for group in reversed(list(_cancelling(shown))):
+        shown[group] = [_replacement(reference.sequence, shown[group], CANCELLING)]
     return shown
 
 
-def _replacement(target: str, crowd: Sequence[Change]) -> Change:
-    first = reached = crowd[0].span[0]
+def _cancelling(changes: Sequence[Change]) -> Iterator[slice]:
+    first = 0
+    while first < len(changes):
+        last, end = first + 1, (changes[first].cancelling or (0, -1))[1]
+        while last < len(changes) and changes[last].span[1] <= end:
+            end = max(end, (changes[last].cancelling or (0, 0))[1])
+            last += 1
+        if last - first > 1 and all(c.kind in _FOLDED for c in changes[first:last]):
+            yield slice(first, last)
+        first = last
+
+
+def _replacement(target: str, changes: Sequence[Change], kind: str) -> Change:
+    first = reached = changes[0].span[0]
     parts = []
-    effects: dict[str, str | None] = {}
-    for change in crowd:
+    for change in changes:
         start, end = change.span
         unknown = "N" * (end - start) * (change.kind == "missing")
         parts += [target[reached:start], change.observed or unknown]
         reached = end
-        for name, effect in zip(change.features, change.protein_changes, strict=True):
-            effects[name] = "altered" if effect else effects.get(name)
     letters = "".join(parts)
-    return Change(
-        REPLACEMENT,
-        first + 1,
-        reached,
-        target[first:reached],
-        letters,
-        f"{first + 1}_{reached}delins{letters}",
-        tuple(effects),
-        tuple(effects.values()),
+    name = f"{first + 1}" + f"_{reached}" * (reached > first + 1) + f"delins{letters}"
+    return with_effects_of(
+        Change(kind, first + 1, reached, target[first:reached], letters, name), changes
     )
+
+
+def with_effects_of(change: Change, parts: Sequence[Change]) -> Change:
+    """A change that stands for several, with all their features and protein changes."""
+    names: dict[str, dict[str, None]] = defaultdict(dict)
+    terms: dict[str, list[str]] = defaultdict(list)
+    for feature, effect, consequences in (each for part in parts for each in part.effects()):
+        names[feature].update({effect: None} if effect else {})
+        terms[feature] += consequences
+    effects = tuple(";".join(some) or None for some in names.values())
+    change = change._replace(features=tuple(names), protein_changes=effects)
+    return change.having(consequences=tuple(map(gravest_first, terms.values())))

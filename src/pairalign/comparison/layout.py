@@ -140,7 +140,7 @@ class Layout:
     def _deletion(self, gap: Gap) -> Event:
         reference, size = self._reference, gap.deleted
         row = gap.target % len(reference)
-        slide = self._slide(row + size, reference.letters(row, row + size))
+        slide = reference.slide(row + size, reference.letters(row, row + size))
         steps = len(reference) - row
         if steps < size and steps <= slide:
             # It need not cross the origin, if the sample shares the letters that it moves over.
@@ -162,7 +162,7 @@ class Layout:
             row = (row - 1) % len(reference) + 1
         quality = self._least(self._qualities, gap.query, gap.query + gap.inserted)
         doubt = AT_END if is_at_end else None
-        return Event(row, row, "insertion", letters, quality, doubt, self._slide(row, letters))
+        return Event(row, row, "insertion", letters, quality, doubt, reference.slide(row, letters))
 
     def _insertion_across_ends(self) -> list[Event]:
         """The first and last gaps as one insertion, if the sample was cut open inside one."""
@@ -184,7 +184,7 @@ class Layout:
         quality = None
         if self._qualities is not None:
             quality = int(min(*self._qualities[gaps[-1].query :], *self._qualities[:stop]))
-        return [Event(row, row, "insertion", letters, quality, None, self._slide(row, letters))]
+        return [Event(row, row, "insertion", letters, quality, None, reference.slide(row, letters))]
 
     def _leftmost(self, row: int, letters: str, gaps: tuple[Gap, ...]) -> tuple[int, str]:
         """Move an insertion left round a circle, up to a gap or a letter that differs."""
@@ -198,19 +198,8 @@ class Layout:
             row, letters = row - 1, letters[-1] + letters[:-1]
         return row, letters
 
-    def _slide(self, after: int, moved: str) -> int:
-        letters, length = self._reference.sequence, len(self._reference)
-        most = length - len(moved) if self._reference.circular else length - after
-        steps = 0
-        while steps < most and letters[(after + steps) % length] == moved[steps % len(moved)]:
-            steps += 1
-        return steps
-
     def _is_blind(self, start: int, end: int) -> bool:
-        if not self._reference.circular:
-            start, end = max(start, 0), min(end, len(self._reference))
-        spans = self._reference.spans(start, min(end, start + len(self._reference)))
-        return any(self._blind[a:b].any() for a, b in spans)
+        return any(self._blind[a:b].any() for a, b in self._reference.within(start, end))
 
     def _second_peaks(self) -> list[Event]:
         """A trace's mixed calls were aligned as N, so that they force no gap and no clip."""

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from pairalign.comparison.changes import MUTATIONS, Change
-from pairalign.comparison.crowds import REPLACEMENT, folded
-from pairalign.comparison.effects import severity
+from pairalign.comparison.consequences import severity
+from pairalign.comparison.crowds import CANCELLING, REPLACEMENT, folded
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
 from pairalign.files.escape import clipped
@@ -50,7 +50,10 @@ class Track(NamedTuple):
     @classmethod
     def of(cls, comparison: Comparison) -> "Track":
         """Leave out the sample's letters."""
-        changes = folded(comparison.reference, comparison.changes)
+        changes = [
+            change._replace(kind="substitution") if change.kind == CANCELLING else change
+            for change in folded(comparison.reference, comparison.changes)
+        ]
         return cls(comparison.name, comparison.covered, changes)
 
 
@@ -117,7 +120,7 @@ def _lanes(reference: Reference, tracks: Sequence[Track]) -> tuple[list[list[_Pl
     if len(features) > _FEW_FEATURES:
         ranks = [(f.name not in changed, -size) for f, size in zip(features, sizes, strict=True)]
     for index in sorted(range(len(features)), key=ranks.__getitem__):
-        name, kind, parts, code, _ = features[index]
+        name, kind, parts, code = features[index][:4]
         if not code and name in products and kind in ("gene", "mRNA", "exon", "transcript"):
             continue
         start, end, _ = max(parts, key=lambda part: part.end - part.start)
@@ -146,7 +149,7 @@ def _draw_features(axes: Axes, reference: Reference, lanes: list[list[_Placed]])
     axes.set_axis_off()
     for y, lane in enumerate(lanes):
         for placed in lane:
-            name, _, parts, code, _ = reference.features[placed.feature]
+            name, _, parts, code = reference.features[placed.feature][:4]
             for number, (start, end, strand) in enumerate(parts, 1):
                 tail, tip = (start + 0.5, end + 0.5)[::strand]
                 head = min(len(reference) / 130, end - start) * (number == len(parts))
@@ -172,7 +175,7 @@ def _draw_samples(
         bars[_READ] += [(first - 1, last, y) for first, last in track.covered]
         for change in track.changes:
             start, end = change.span
-            colour = colours[severity(change)] if change.kind in MUTATIONS else _MIXED
+            colour = colours[severity(change.consequences)] if change.kind in MUTATIONS else _MIXED
             if change.kind == "missing":
                 bars[_MISSING].append((start, end, y))
             elif change.kind == REPLACEMENT:
@@ -229,9 +232,9 @@ def _label(axes: Axes, reference: Reference, track: Track, y: float) -> None:
     per_letter = len(reference) / _WIDTH * _LETTER * 7.5
     named = [c for c in track.changes if c.change or c.kind == "unaligned"]
     tiers: list[list[tuple[float, float]]] = [[], []]
-    for change in sorted(named, key=lambda change: -severity(change)):
-        pairs = zip(change.features, change.protein_changes, strict=True)
-        effect = next((f"{clipped(name, 12)} {effect}" for name, effect in pairs if effect), None)
+    for change in sorted(named, key=lambda change: -severity(change.consequences)):
+        effects = (f"{clipped(name, 12)} {found}" for name, found, _ in change.effects() if found)
+        effect = next(effects, None)
         text = clipped(effect or change.change or f"{len(change.observed):,} unaligned", 30)
         if change.kind == REPLACEMENT:
             text = f"{len(change.reference):,} replaced by {len(change.observed):,}"

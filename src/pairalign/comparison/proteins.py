@@ -1,210 +1,147 @@
-"""What changes to a coding feature do to its protein, in HGVS's one-letter form."""
+"""How a sample's protein differs from the reference's, and HGVS's one-letter names for that."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
-from itertools import product
 from typing import NamedTuple
 
-from pairalign.comparison.layout import Event
+from pairalign.aligner import Aligner
+from pairalign.comparison import consequences as terms
+from pairalign.comparison.genes import Gene
 from pairalign.comparison.letters import shared_start
-from pairalign.comparison.reference import Reference
-from pairalign.formats.annotation import Feature
-from pairalign.sequences import BASES_OF, reverse_complement
-
-FRAMESHIFT = "frameshift"
 
 
-class _Code(dict[str, str]):
-    """The amino acid of each codon. An ambiguous one is X, unless all its readings agree."""
+class ProteinChange(NamedTuple):
+    """The amino acids from `first` up to `last`, which count from 0, become `new`."""
 
-    def __init__(self, number: int) -> None:
-        from Bio.Data.CodonTable import unambiguous_dna_by_id
-
-        table = unambiguous_dna_by_id[number]
-        super().__init__(dict.fromkeys(table.stop_codons, "*") | table.forward_table)
-        self.starts: list[str] = table.start_codons
-
-    def __missing__(self, codon: str) -> str:
-        options = {self["".join(plain)] for plain in product(*(BASES_OF[base] for base in codon))}
-        self[codon] = options.pop() if len(options) == 1 else "X"
-        return self[codon]
-
-    def translate(self, bases: str) -> str:
-        return "".join([self[bases[k : k + 3]] for k in range(0, len(bases) - 2, 3)])
+    first: int
+    last: int
+    new: str
+    causes: tuple[str, ...] = ()
+    """Consequences that the amino acids do not show. With these, what is new may be unknown."""
+    is_duplication: bool = False
 
 
-_code = cache(_Code)
+def to_stop(acids: str) -> str:
+    """Up to the first stop, and with it."""
+    return "".join(acids.partition("*")[:2])
 
 
-class _Edit(NamedTuple):
-    """An event within a feature, whose letters count from its first whole codon."""
+def replacement(gene: Gene, first: int, last: int, new: str) -> ProteinChange:
+    """Some codons' new amino acids as one change, without those that stay at either end."""
+    old = gene.acids[first:last]
+    if old == new or len(old) == len(new) == 1:
+        return ProteinChange(first, last, new)
+    same = shared_start(old, new)
+    if first + same == gene.length and gene.has_stop:  # All that is new follows the stop.
+        return ProteinChange(gene.length - 1, gene.length, "*")
+    old, new, first = old[same:], new[same:], first + same
+    same = shared_start(old[::-1], new[::-1])
+    return ProteinChange(first, last - same, new[: len(new) - same])
 
-    start: int
-    end: int
-    inserted: str
-    growth: int
-    event: int
+
+def differences(gene: Gene, first: int, last: int, new: str) -> list[ProteinChange]:
+    """The same from the two peptides' alignment. The codons may run on into the flanks.
+
+    Amino acids that are inserted between two mature peptides go to the first.
+    """
+    found: list[ProteinChange] = []
+    old, at, used = gene.peptide(first, last), first, 0
+    end = gene.length + gene.continues
+    for length, operation in _aligned(old, new):
+        for size in [length] if operation == "I" else [1] * length:
+            stop, letters = at + (operation != "I"), new[used : used + size * (operation != "D")]
+            is_inside = 0 <= at < gene.length if stop > at else 0 < at < end or at == first == 0
+            if is_inside and operation != "=":
+                change = ProteinChange(at, stop, letters)
+                if found and found[-1].last == at:
+                    before = found.pop()
+                    change = ProteinChange(before.first, stop, before.new + letters)
+                found.append(change)
+            at, used = stop, used + len(letters)
+    first, last = max(first, 0), min(last, gene.length)
+    silent = [ProteinChange(first, last, gene.acids[first:last])] * (first < last)
+    return [replacement(gene, *change[:3]) for change in found] or silent
 
 
-class Protein:
-    """The translation of one feature."""
+def _aligned(old: str, new: str) -> list[tuple[int, str]]:
+    found = _aligner().align(old, new)
+    assert found is not None
+    return list(found.operations)
 
-    def __init__(self, reference: Reference, feature: Feature) -> None:
-        self._reference, self._parts, self._phase = reference, feature.parts, feature.phase
-        self._code = _code(feature.code or 1)
-        self._size = sum(end - start for start, end, _ in feature.parts) - feature.phase
-        bases = self._read(reference.sequence, 0, self._size)
-        # Some genes start at another codon than ATG, which is then read as methionine too.
-        self._has_rare_start = not feature.phase and bases[:3] in set(self._code.starts) - {"ATG"}
-        self._acids = self._translate(bases, 0)
 
-    @property
-    def early_stop(self) -> int | None:
-        """The first amino acid before the last that is a stop in the reference, from 1."""
-        return self._acids[:-1].rstrip("*").find("*") + 1 or None
+@cache
+def _aligner() -> Aligner:
+    return Aligner("protein", threads=1)
 
-    def effects(self, events: Sequence[Event], which: list[int], columns: str) -> dict[int, str]:
-        """The effect of each of some events, if it has one. Those in one codon share theirs."""
-        effects, edits = {}, []
-        for index in which:
-            event = events[index]
-            offsets = self._offsets(event, 0)
-            if not offsets or (event.slide and not self._offsets(event, event.slide)):
-                continue  # A gap that may as well lie outside leaves the feature as it is.
-            start, end = min(span[0] for span in offsets), max(span[1] for span in offsets)
-            inside = sum(b - a for a, b in offsets)
-            if event.kind == "insertion":
-                forward = self._strand_at(start) > 0
-                letters = event.observed if forward else reverse_complement(event.observed)
-                edits.append(_Edit(start, end, letters, len(letters), index))
-            elif event.kind != "deletion":
-                edits.append(_Edit(start, end, "", 0, index))
-            elif inside >= event.end - event.start:
-                edits.append(_Edit(start, end, "", -inside, index))
-            elif start // 3 < len(self._acids):
-                effects[index] = self._cut_off(start, end)
-        for first, last, group in _by_codons(edits):
-            if last <= len(self._acids):
-                effect = self._effect(first, last, group, columns)
-                effects.update((edit.event, effect) for edit in group)
-        return effects
 
-    def _offsets(self, event: Event, shift: int) -> list[tuple[int, int]]:
-        """The stretches of the feature that an event lies on, if moved right by `shift`."""
-        start, end = event.start + shift, event.end + shift
-        if start < end:
-            return self._overlaps(start, end)
-        if not self._reference.circular and not 0 < start < len(self._reference):
-            return []
-        sides = product(self._overlaps(start - 1, start), self._overlaps(start, start + 1))
-        return [(max(a, b),) * 2 for (a, _), (b, _) in sides if abs(a - b) == 1][:1]
-
-    def _overlaps(self, start: int, end: int) -> list[tuple[int, int]]:
-        found = []
-        for left, right in self._reference.spans(start, end):
-            offset = -self._phase
-            for first, last, strand in self._parts:
-                if first < right and left < last:
-                    a, b = max(left, first), min(right, last)
-                    a, b = (a - first, b - first) if strand > 0 else (last - b, last - a)
-                    if offset + b > 0:
-                        found.append((max(offset + a, 0), offset + b))
-                offset += last - first
-        return found
-
-    def _strand_at(self, offset: int) -> int:
-        offset += self._phase
-        for first, last, strand in self._parts:
-            if (offset := offset - (last - first)) < 0:
-                return strand
-        return self._parts[-1].strand
-
-    def _read(self, columns: str, start: int, end: int) -> str:
-        """What lies under a stretch of the feature, in the direction in which it is read."""
-        letters, offset = "", -self._phase
-        for first, last, strand in self._parts:
-            a, b = max(start - offset, 0), min(end - offset, last - first)
-            if a < b and strand > 0:
-                letters += columns[first + a : first + b]
-            elif a < b:
-                letters += reverse_complement(columns[last - b : last - a])
-            offset += last - first
-        return letters
-
-    def _translate(self, bases: str, first: int) -> str:
-        acids = self._code.translate(bases)
-        if first == 0 and self._has_rare_start and bases[:3] in self._code.starts:
-            return "M" + acids[1:]
-        return acids
-
-    def _effect(self, first: int, last: int, group: list[_Edit], columns: str) -> str:
-        if sum(edit.growth for edit in group) % 3:
-            return FRAMESHIFT
-        bases = self._read(columns, 3 * first, 3 * last)
-        for edit in reversed(group):
-            bases = (
-                bases[: edit.start - 3 * first] + edit.inserted + bases[edit.start - 3 * first :]
-            )
-        bases = bases.replace("-", "")
-        if len(bases) % 3:  # A deletion from outside the feature reaches into these codons.
-            return f"{self._name(first)}?"
-        return self._describe(first, last, self._translate(bases, first))
-
-    def _cut_off(self, start: int, end: int) -> str:
-        """A deletion that takes an end of the feature, or of one of its exons."""
-        if end < self._size:
-            return f"{self._name(start // 3)}?"
-        return f"{self._range(start // 3, len(self._acids))}del"
-
-    def _describe(self, first: int, last: int, new: str) -> str:
-        """Name the replacement of the amino acids from `first` to `last`."""
-        acids = self._acids
-        if acids[first:last] == new:
-            return f"{self._range(first, last)}="
-        if last - first == len(new) == 1:
-            return f"{self._name(first)}{new}"
-        same = shared_start(acids[first:last], new)
-        first, new = first + same, new[same:]
-        if "*" in acids[first - same : first] and first == len(acids):
-            return f"{self._name(first - 1)}="  # All that is new follows the stop.
-        same = shared_start(acids[first:last][::-1], new[::-1])
-        last, new = last - same, new[: len(new) - same]
-        if not new:
-            while last < len(acids) and acids[first] == acids[last]:
+def rightmost(gene: Gene, changes: list[ProteinChange]) -> list[ProteinChange]:
+    """A gene's changes, with each gap as far right as HGVS wants it and its neighbours allow."""
+    acids, moved, limit = gene.acids, [], gene.length
+    for index in reversed(range(len(changes))):
+        first, last, new, causes, _ = changes[index]
+        if not causes and not new:
+            while last < limit and acids[first] == acids[last]:
                 first, last = first + 1, last + 1
-            return f"{self._range(first, last)}del"
-        if first == last:
-            while first < len(acids) - 1 and acids[first] == new[0] != "*":
+        elif not causes and first == last:
+            while first < min(limit, gene.length - 1) and acids[first] == new[0] != "*":
                 first, last, new = first + 1, last + 1, new[1:] + new[0]
-        new = "".join(new.partition("*")[:2])
-        if first < len(acids) and (new == "*" or last - first == len(new) == 1):
-            return f"{self._name(first)}{new}"
-        if first < last:
-            return f"{self._range(first, last)}delins{new}"
-        if acids[:first].endswith(new):
-            return f"{self._range(first - len(new), first)}dup"
-        if not 0 < first < len(acids):
-            return f"{self._name(max(first - 1, 0))}?"
-        return f"{self._range(first - 1, first + 1)}ins{new}"
-
-    def _name(self, index: int) -> str:
-        return f"{self._acids[index]}{index + 1}"
-
-    def _range(self, first: int, last: int) -> str:
-        return self._name(first) + (f"_{self._name(last - 1)}" if last - first > 1 else "")
+        limit = first - (first == last)  # Two insertions in one place would have no order.
+        moved.append(ProteinChange(first, last, to_stop(new), causes))
+    moved.reverse()
+    reached = 0
+    for index, (first, last, new, causes, _) in enumerate(moved):
+        if first == last and not causes and acids.endswith(new, reached, first):
+            moved[index] = moved[index]._replace(is_duplication=True)
+        reached = last
+    return moved
 
 
-def _by_codons(edits: list[_Edit]) -> Iterator[tuple[int, int, list[_Edit]]]:
-    """The edits in groups that share codons, each with its range of codons."""
-    group: list[_Edit] = []
-    first = last = 0
-    for edit in sorted(edits):
-        if group and edit.start // 3 >= last:
-            yield first, last, group
-            group = []
-        if not group:
-            first = last = edit.start // 3
-        last = max(last, -(-edit.end // 3))
-        group.append(edit)
-    if group:
-        yield first, last, group
+def consequences(gene: Gene, change: ProteinChange) -> Iterator[str]:
+    """The Sequence Ontology's terms for one change."""
+    first, last, new, causes, _ = change
+    old, at_start = gene.acids[first:last], gene.has_start and first == 0 < last
+    if causes:
+        yield from causes
+    elif old == new:
+        kept = terms.STOP_RETAINED if old.endswith("*") else terms.SYNONYMOUS
+        yield terms.START_RETAINED if at_start else kept
+    elif len(old) == len(new) and all(b in (a, "X") for a, b in zip(old, new, strict=True)):
+        yield terms.UNCERTAIN
+    elif at_start and not new.startswith("M"):
+        yield terms.START_LOST
+    elif ("*" in old) != ("*" in new):
+        yield terms.STOP_GAINED if "*" in new else terms.STOP_LOST
+    elif len(old) == len(new):
+        yield terms.MISSENSE
+    else:
+        yield terms.INSERTION if len(new) > len(old) else terms.DELETION
+
+
+def hgvs(gene: Gene, change: ProteinChange) -> str:
+    """The name of one change."""
+    acids, (first, last, new, causes, is_duplication) = gene.acids, change
+
+    def span(start: int, end: int) -> str:
+        return f"{acids[start]}{start + 1}" + f"_{acids[end - 1]}{end}" * (end - start > 1)
+
+    if terms.FRAMESHIFT in causes:
+        return "frameshift"
+    if causes and first == last:
+        return "splice"
+    if causes and (new or last < gene.length):
+        return f"{span(first, first + 1)}?"
+    if acids[first:last] == new:
+        return f"{span(first, last)}="
+    if not new:
+        return f"{span(first, last)}del"
+    if first < len(acids) and (new == "*" or last - first == len(new) == 1):
+        return f"{span(first, first + 1)}{new}"
+    if first < last:
+        return f"{span(first, last)}delins{new}"
+    if is_duplication:
+        return f"{span(first - len(new), first)}dup"
+    if first == 0:  # HGVS has no insertion before the first amino acid, or after the last.
+        return f"{span(0, 1)}delins{new}{acids[0]}"
+    if first == len(acids):
+        return f"{span(first - 1, first)}delins{acids[-1]}{new}"
+    return f"{span(first - 1, first + 1)}ins{new}"

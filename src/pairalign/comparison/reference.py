@@ -3,7 +3,6 @@
 import io
 import os
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
+from pairalign.comparison.intervals import Intervals
 from pairalign.comparison.letters import masked, tidied
 from pairalign.comparison.peaks import masked_by_peaks
 from pairalign.errors import InputError, PairalignWarning
@@ -19,11 +19,10 @@ from pairalign.formats.annotation import Annotation, Feature, read_annotation
 from pairalign.formats.annotation.entries import from_seq_record
 from pairalign.formats.reader import SequenceFile
 from pairalign.sequences import Record, as_sequence, class_names, named
+from pairalign.translation import check_genetic_code
 
-_ANNOTATED = ("genbank", "embl", "snapgene")
+_ANNOTATED = ("genbank", "embl", "snapgene", "gff")
 _PLAIN_LETTERS = "ACGTUNacgtun-"
-_BIN = 256
-"""Letters in each stretch of the reference that has its own list of features."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,24 +66,29 @@ class Reference:
         """The letters of such a stretch."""
         return "".join(self.sequence[a:b] for a, b in self.spans(start, end))
 
+    def within(self, start: int, end: int) -> list[tuple[int, int]]:
+        """As `spans`, for a stretch that may run past the ends of a line or round a circle."""
+        if not self.circular:
+            start, end = max(start, 0), min(end, len(self))
+        return self.spans(start, min(end, start + len(self))) if start < end else []
+
+    def slide(self, after: int, moved: str) -> int:
+        """How much further right a gap of these letters, which ends at `after`, could lie."""
+        letters, length = self.sequence, len(self)
+        most = length - len(moved) if self.circular else length - after
+        steps = 0
+        while steps < most and letters[(after + steps) % length] == moved[steps % len(moved)]:
+            steps += 1
+        return steps
+
     def features_in(self, start: int, end: int) -> list[int]:
         """The indices of the features that overlap a stretch which does not cross the origin."""
-        found = {
-            index
-            for number in range(start // _BIN, (end - 1) // _BIN + 1)
-            for first, last, index in self._bins.get(number, ())
-            if first < end and start < last
-        }
-        return sorted(found)
+        return self._parts.overlapping(start, end)
 
     @cached_property
-    def _bins(self) -> dict[int, list[tuple[int, int, int]]]:
-        bins = defaultdict(list)
-        for index, feature in enumerate(self.features):
-            for start, end, _ in feature.parts:
-                for number in range(start // _BIN, (end - 1) // _BIN + 1):
-                    bins[number].append((start, end, index))
-        return dict(bins)
+    def _parts(self) -> Intervals:
+        numbered = enumerate(self.features)
+        return Intervals((start, end, k) for k, each in numbered for start, end, _ in each.parts)
 
 
 def is_file(value: object) -> bool:
@@ -108,6 +112,7 @@ def as_reference(
     annotation: Source | None,
     circular: bool | None,
     min_quality: int,
+    genetic_code: int | None = None,
     reader: Callable[[Source], SequenceFile] = SequenceFile,
 ) -> Reference:
     """The reference that a file or a sequence gives. The other arguments override it."""
@@ -130,8 +135,11 @@ def as_reference(
     if circular is None and notes.circular:
         circular = True
     if annotation is not None:
-        notes = read_annotation(annotation, record.id, len(letters), circular)
+        notes = read_annotation(annotation, record.id, letters, circular)
     features = sorted(notes.features, key=lambda feature: min(feature.parts))
+    if genetic_code is not None:
+        code = check_genetic_code(genetic_code)
+        features = [each._replace(code=each.code and code) for each in features]
     shape = notes.circular if circular is None else bool(circular)
     return Reference(record.id, letters, shape, tuple(features), record.quality is not None)
 
@@ -158,8 +166,8 @@ def _read(
     notes = Annotation(circular=shapes is not None and bool(shapes[0]))
     if with_features and file.format in _ANNOTATED:
         try:
-            own = read_annotation(again(), record.id, len(record.sequence), None)
-            notes = notes._replace(features=own.features)
+            own = read_annotation(again(), record.id, record.sequence.upper(), None)
+            notes = Annotation(own.features, notes.circular or own.circular)
         except InputError as error:
             warnings.warn(f"{error}; going on without features", PairalignWarning, stacklevel=2)
     return record, notes, f"{name}: "

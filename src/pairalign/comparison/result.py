@@ -10,6 +10,7 @@ from pairalign.alignment import Alignment
 from pairalign.comparison.changes import Change
 from pairalign.comparison.letters import as_array
 from pairalign.comparison.peaks import Reading
+from pairalign.comparison.naming import Namer
 from pairalign.comparison.placement import CLIP_PRICE, Placement
 from pairalign.comparison.reference import Reference
 from pairalign.modes import Clipped, FreeEnds
@@ -84,6 +85,11 @@ class Comparison:
             blank = "-" if change.kind == "deletion" else "N"
             columns[start:end] = change.observed[: end - start].ljust(end - start, blank).encode()
         return columns.decode()
+
+    @property
+    def proteins(self) -> list[tuple[str, str]]:
+        """The name of each coding feature, and the sample's translation of it. X is unknown."""
+        return list(Namer.of(self.reference).proteins(self.changes, self.in_columns))
 
     @cached_property
     def alignment(self) -> Alignment | None:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from pairalign.aligner import Aligner
 from pairalign.comparison.chance import Chance
-from pairalign.comparison.changes import Change, Namer
+from pairalign.comparison.changes import Change
 from pairalign.comparison.layout import Layout
 from pairalign.comparison.letters import phred
+from pairalign.comparison.naming import Namer
 from pairalign.comparison.placement import Placement, Placer
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.samples import Sample
@@ -92,7 +93,7 @@ class Work:
         if self._tools is None:
             shape = reference.sequence, reference.circular
             placer = Placer(*shape, self._aligner, self._turns.given_up)
-            self._tools = placer, Chance(*shape), Namer(reference)
+            self._tools = placer, Chance(*shape), Namer.of(reference)
         placer, chance, namer = self._tools
         if query.strip("N"):
             found = placer.place(query, monitor)
@@ -105,5 +106,6 @@ class Work:
             is_same = is_same and query == reference.letters(found.target_start, found.target_end)
             if is_same or chance.is_related(found, query):
                 layout = Layout(reference, found, query, qualities, sample.trace)
-                return Finding(found, namer.changes(layout))
+                columns = layout.columns.tobytes().decode()
+                return Finding(found, namer.changes(layout.events, columns))
         return Finding(None, [Change("unrelated")])

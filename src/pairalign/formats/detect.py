@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from pairalign.errors import InputError
 from pairalign.files.textfile import Block, TextFile
 from pairalign.formats.parsers.common import FLAT_FILE_START, Line, first_few, is_content
 
@@ -29,6 +30,8 @@ _LIKE_SEQUENCE = (
 _MARKED_ROW = r'[>@].*[,;\t]\s*"?(?:[A-Z]{12,}|[acgtn]{12,})"?\s*(?:[,;\t]|$)'
 """A row of a table whose names were copied from FASTA, marks and all."""
 
+_GFF_LINE = r"##gff-version|(?:[^\t]++\t){3}[0-9]++\t[0-9]++\t[^\t]++\t[-+.?]\t[012.]\t"
+
 _MOST_TITLE_LINES = 100
 _MOST_COMMENT_SIZE = 1 << 24
 """Comments above a table are kept, since its rows may start with `;` or `#` too."""
@@ -49,6 +52,9 @@ def detect(file: TextFile) -> str:
         for index, line in enumerate(map(str.strip, lines)):
             if line:
                 _refuse_other_formats(file, block.first_line + index, line)
+            if re.match(_GFF_LINE, line[:1000]):
+                file.put_back(Block(block.first_line + index, "\n".join(lines[index:])))
+                return _skip_to_fasta(file)
             if not is_content(line):
                 continue
             if format_found := _format_of(line):
@@ -68,6 +74,19 @@ def detect(file: TextFile) -> str:
             seen, size = [], 0
     _put_back(file, seen)
     return "bare"
+
+
+def _skip_to_fasta(file: TextFile) -> str:
+    """A GFF3 file may end with its sequences."""
+    while block := file.next_block():
+        if header := re.search(r"(?m)^>", block.text):
+            number = block.first_line + block.text.count("\n", 0, header.start())
+            file.put_back(Block(number, block.text[header.start() :]))
+            return "gff"
+    raise InputError(
+        f"{file.name} is GFF with no ##FASTA section, so it has features but no sequences; "
+        "`compare` takes it as --annotation"
+    )
 
 
 def first_lines(file: TextFile) -> list[Line]:

@@ -55,7 +55,7 @@ class SequenceFile:
         """`pair` says that two sequences are expected, so two bare lines are not one wrapped."""
         self.name = bytestream.source_name(source)
         self.format: str | None = None
-        """After a batch: fasta, fastq, genbank, embl, swiss, abi, scf, snapgene, table or bare."""
+        """After a batch: what `formats.detect` calls it, such as fasta, genbank or abi."""
         self.share_read: float | None = None
         """How much of the file the batches so far cover, from 0 to 1; None for a pipe."""
         self._source, self._pair = source, pair
@@ -72,7 +72,7 @@ class SequenceFile:
         """Each parser is imported only for its own files, to keep start-up short."""
         self.format = detect(file)
         match self.format:
-            case "fasta":
+            case "fasta" | "gff":
                 from pairalign.formats.parsers import fasta
 
                 return fasta.parse(file)

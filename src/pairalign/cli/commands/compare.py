@@ -24,7 +24,7 @@ from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
 from pairalign.comparison.crowds import REPLACEMENT, crowds
 from pairalign.comparison.layout import NEAR_END, RUNS_ON
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
-from pairalign.comparison.proteins import Protein
+from pairalign.comparison.naming import Namer
 from pairalign.comparison.reference import Reference, as_reference
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.writers import FORMATS, write
@@ -32,6 +32,7 @@ from pairalign.errors import InputError, PairalignWarning, hint
 from pairalign.files.output import format_by_ending, open_output
 from pairalign.packed import Sequences
 from pairalign.scoring import PRESETS
+from pairalign.translation import check_genetic_code
 
 _EXAMPLES = """\b
 Examples:
@@ -79,12 +80,18 @@ _PROBLEMS = {
 @click.option(
     "--annotation",
     metavar="FILE",
-    help="Features as GFF3, GenBank, EMBL or SnapGene, instead of the reference's own.",
+    help="Features as GFF3, GTF, GenBank, EMBL or SnapGene, instead of the reference's own.",
 )
 @click.option(
     "--circular/--linear",
     default=None,
     help="The reference's shape. Default: as its file says, else linear.",
+)
+@click.option(
+    "--genetic-code",
+    type=int,
+    metavar="N",
+    help="NCBI's number for the code of every gene. Default: as the annotation says, else 1.",
 )
 @click.option(
     "--min-quality",
@@ -116,6 +123,7 @@ def compare(
     samples: tuple[str, ...],
     annotation: str | None,
     circular: bool | None,
+    genetic_code: int | None,
     min_quality: int,
     output: str | None,
     format: str | None,
@@ -137,14 +145,14 @@ def compare(
     if inputs.count("-") > 1:
         raise click.UsageError("standard input can be only one of the files")
     check_plot(plot, output)
-    aligner = _aligner(choices)
+    aligner = _aligner(choices, genetic_code)
     files = _Files(samples)
     with ExitStack() as stack:
         # The picture is finished last, so that it is not left behind if the table fails.
         picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else Path(reference)
-        held = as_reference(source, annotation, circular, min_quality, next_file)
+        held = as_reference(source, annotation, circular, min_quality, genetic_code, next_file)
         _check_proteins(held)
         progress = stack.enter_context(
             Progress("Comparing", "samples", verbose=verbose, total=files.expected)
@@ -226,10 +234,12 @@ def _format_of(path: str | None) -> str:
         raise usage_error(error) from None
 
 
-def _aligner(choices: Choices) -> Aligner:
+def _aligner(choices: Choices, genetic_code: int | None) -> Aligner:
     aligner = choices.aligner(Alphabet.of([], "dna"))
     try:
         check_scoring(aligner.scoring)
+        if genetic_code is not None:
+            check_genetic_code(genetic_code)
     except InputError as error:
         raise usage_error(error) from None
     return aligner
@@ -237,8 +247,7 @@ def _aligner(choices: Choices) -> Aligner:
 
 def _check_proteins(reference: Reference) -> None:
     """A wrong frame, code or intron in the annotation would make its protein changes wrong."""
-    coding = (feature for feature in reference.features if feature.code)
-    stops = [(f.name, stop) for f in coding if (stop := Protein(reference, f).early_stop)]
+    stops = [(gene.name, gene.early_stop) for gene in Namer.of(reference).genes if gene.early_stop]
     if stops:
         others = f" (so do {len(stops) - 1:,} more)" if stops[1:] else ""
         hint(

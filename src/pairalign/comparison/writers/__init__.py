@@ -13,6 +13,7 @@ FORMATS = {
     "json": ".json .jsonl .ndjson",
     "vcf": ".vcf",
     "fasta": ".fa .fasta .afa .fas .fna",
+    "proteins": ".faa",
 }
 """Each format, with the file name endings that choose it."""
 

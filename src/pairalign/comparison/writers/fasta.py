@@ -12,7 +12,11 @@ _WIDTH = 60
 def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
     """An unrelated or refused sample is all N."""
     for comparison in comparisons:
-        row = comparison.in_columns
-        lines = [row[column : column + _WIDTH] for column in range(0, len(row), _WIDTH)]
         note = f" not compared: {printable(comparison.refusal)}" if comparison.refusal else ""
-        yield "\n".join([f">{word(comparison.name)}{note}", *lines, ""])
+        yield entry(comparison.name, comparison.in_columns, note)
+
+
+def entry(name: str, letters: str, note: str = "") -> str:
+    """One record."""
+    lines = [letters[column : column + _WIDTH] for column in range(0, len(letters), _WIDTH)]
+    return "\n".join([f">{word(name)}{note}", *lines, ""])

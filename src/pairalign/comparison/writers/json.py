@@ -22,6 +22,6 @@ def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[
             "called": comparison.called,
             "trimmed": comparison.trimmed,
             **({"refusal": comparison.refusal} if comparison.refusal else {}),
-            "changes": [change._asdict() for change in comparison.changes],
+            "changes": [c._asdict() | {"consequences": c.consequences} for c in comparison.changes],
         }
         yield json.dumps(fields) + "\n"

@@ -3,11 +3,10 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain
 
 from pairalign.comparison.changes import MUTATIONS, Change
-from pairalign.comparison.crowds import REPLACEMENT, folded
-from pairalign.comparison.effects import consequence, severity
+from pairalign.comparison.consequences import meaning, severity
+from pairalign.comparison.crowds import CANCELLING, REPLACEMENT, folded, with_effects_of
 from pairalign.comparison.layout import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
@@ -18,8 +17,8 @@ _MOST_LETTERS = 12
 """A longer insertion is shown by its length."""
 
 _GROUPS = ("identical", "unchanged where read", "changed", "unclear", "unrelated", "not compared")
-_CHANGES = (*MUTATIONS, REPLACEMENT)
-_MOST_FEATURES = 4
+_CHANGES = (*MUTATIONS, REPLACEMENT, CANCELLING)
+_MOST_FEATURES, _LONGEST_EFFECT = 4, 120
 _ELSEWHERE = "occur elsewhere in the reference"
 _FEWEST_TELLING = 20
 """About the matches in a row that it takes to beat chance."""
@@ -58,17 +57,12 @@ def report(comparison: Comparison) -> str:
 
 
 def _shown(comparison: Comparison) -> list[Change]:
-    """A crowd of changes is one line, and so is a deletion across the origin."""
+    """A dense region is one line, and so are gaps that cancel, and a deletion across the origin."""
     changes = folded(comparison.reference, comparison.changes)
     if changes[1:] and changes[0].kind == "deletion" and changes[0].change == changes[-1].change:
         start, end = changes.pop(0), changes[-1]
-        features = (zip(each.features, each.protein_changes, strict=True) for each in (end, start))
-        effects = dict(chain(*features))
-        changes[-1] = end._replace(
-            reference=end.reference + start.reference,
-            features=tuple(effects),
-            protein_changes=tuple(effects.values()),
-        )
+        whole = end._replace(reference=end.reference + start.reference)
+        changes[-1] = with_effects_of(whole, [end, start])
     return changes
 
 
@@ -93,7 +87,7 @@ def _verdict(comparison: Comparison, changes: list[Change]) -> str:
         text += f" in the {_share(comparison.called, length)} of the reference that was read"
     elif not mutations and any(change.kind == "unaligned" for change in changes):
         text += " where it aligns"
-    if altering := sum(severity(change) > 0 for change in mutations):
+    if altering := sum(severity(change.consequences) > 0 for change in mutations):
         subject = f"{altering:,}" if len(mutations) > 1 else "it"
         text += f"; {subject} alter{'s' * (altering == 1)} a protein"
     elif mutations and any(feature.code for feature in comparison.reference.features):
@@ -211,7 +205,7 @@ def _row(change: Change) -> tuple[str, str, str]:
         what = f"{'duplication' if where.endswith('dup') else what} of {new:,}"
     elif change.kind == "deletion":
         what = f"deletion of {size:,}"
-    elif change.kind == REPLACEMENT:
+    elif change.kind in (REPLACEMENT, CANCELLING):
         what = f"{size:,} replaced by {new:,}"
     elif start == end:
         where = f"after {end}" if end else "before 1"
@@ -226,15 +220,14 @@ def _row(change: Change) -> tuple[str, str, str]:
 
 
 def _features(change: Change) -> list[str]:
-    pairs = list(zip(change.features, change.protein_changes, strict=True))
-    notes = []
-    for name, effect in pairs:
-        if effect:
-            meaning = consequence(effect)
-            notes.append(
-                f"{clipped(name, 40)} {effect}" + f" ({meaning})" * (meaning not in effect)
-            )
-    others = [clipped(name, 40) for name, effect in pairs if not effect]
+    notes, others = [], []
+    for name, effect, terms in change.effects():
+        if not effect:
+            others.append(clipped(name, 40))
+            continue
+        words, effect = meaning(terms), clipped(effect.replace(";", " "), _LONGEST_EFFECT)
+        said = words if effect in words else f"{effect} ({words})" if words else effect
+        notes.append(f"{clipped(name, 40)} {said}")
     if len(others) > _MOST_FEATURES:
         others[_MOST_FEATURES - 1 :] = [f"{len(others) - _MOST_FEATURES + 1:,} more features"]
     return [*notes, f"in {', '.join(others)}"] if others else notes

@@ -1,6 +1,5 @@
-"""The features of a sequence, from GenBank, EMBL, SnapGene or GFF3."""
+"""The features of a sequence, from GenBank, EMBL, SnapGene, GFF3 or GTF."""
 
-import io
 import re
 from itertools import chain, islice
 
@@ -16,17 +15,17 @@ __all__ = ["Annotation", "Feature", "Part", "read_annotation"]
 _MOST_TITLE_LINES = 100
 
 
-def read_annotation(source: Source, name: str, length: int, circular: bool | None) -> Annotation:
-    """What a file says of the sequence of that name and length. Its content tells its format."""
+def read_annotation(source: Source, name: str, letters: str, circular: bool | None) -> Annotation:
+    """What a file says of the sequence that has this name. Its content tells its format."""
     with open_text(source) as file:
         file.read_more()
         if file.data.startswith(BINARY_STARTS["snapgene"]):
-            content = io.BytesIO(file.rest(limits.MAX_SEQUENCE_LENGTH))
-            return entries.from_snapgene(content, file.name, length)
+            content = file.rest(limits.MAX_SEQUENCE_LENGTH)
+            return entries.from_snapgene(content, file.name, len(letters))
         lines = ((number, line) for number, line in file.numbered_lines() if line.strip())
         first = list(islice(lines, _MOST_TITLE_LINES + 1))
         for index, (_, line) in enumerate(first):
             if re.match(FLAT_FILE_START, line.strip()):
                 rest = (text for _, text in chain(first[index + 1 :], lines))
-                return entries.from_flat_file(line.strip(), rest, file.name, length)
-        return gff.parse(chain(first, lines), file.name, name, length, circular)
+                return entries.from_flat_file(line.strip(), rest, file.name, len(letters))
+        return gff.parse(chain(first, lines), file.name, name, letters, circular)

@@ -3,21 +3,27 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import dropwhile, takewhile
 from typing import IO, Any
+from xml.etree import ElementTree
 
 from pairalign.errors import InputError, PairalignWarning
 from pairalign.formats.annotation.features import (
+    PEPTIDES,
     Annotation,
     Feature,
     Part,
+    finished,
     genetic_code,
     name_among,
+    other_names,
+    recoded,
 )
 from pairalign.formats.parsers.common import library_fault
 
 _STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +bp\b", re.IGNORECASE)
+_SNAPGENE_FEATURES = 10
 _ENTRY = """\
 LOCUS       unnamed          {length:>11} bp    DNA     circular UNK 01-JAN-1980
 FEATURES             Location/Qualifiers
@@ -45,10 +51,16 @@ def from_flat_file(first: str, lines: Iterable[str], place: str, length: int) ->
     return Annotation(from_seq_record(record, place, length).features, is_circular)
 
 
-def from_snapgene(file: IO[bytes], place: str, length: int) -> Annotation:
+def from_snapgene(data: bytes, place: str, length: int) -> Annotation:
     """The annotation of a SnapGene file."""
-    record = _parse(file, "snapgene", place)
+    record = _parse(io.BytesIO(data), "snapgene", place)
     _check_length(len(record), length, place)
+    drawn = (feature for feature in record.features if feature.type != "primer_bind")
+    elements = (each for each in _snapgene_features(data) if each.get("type") != "primer_bind")
+    for feature, element in zip(drawn, elements, strict=False):
+        # SnapGene translates by this, which Biopython skips. A codon_start beside it may be stale.
+        if frame := element.get("readingFrame"):
+            feature.qualifiers["codon_start"] = [frame.lstrip("-")]
     for feature in record.features:
         # Biopython gives a segment across the origin in the plus strand's order on either strand.
         parts = feature.location.parts
@@ -57,6 +69,16 @@ def from_snapgene(file: IO[bytes], place: str, length: int) -> Annotation:
             if first.strand == -1 and first.end == length and second.start == 0:
                 parts[index : index + 2] = second, first
     return from_seq_record(record, place, length)
+
+
+def _snapgene_features(data: bytes) -> Iterator[ElementTree.Element]:
+    """Of a file that Biopython has read. Each packet is a kind, a size of four bytes, and data."""
+    at = 0
+    while at < len(data):
+        kind, start = data[at], at + 5
+        at = start + int.from_bytes(data[at + 1 : start])
+        if kind == _SNAPGENE_FEATURES:
+            yield from ElementTree.fromstring(data[start:at].decode()).iter("Feature")
 
 
 def from_seq_record(record: Any, place: str, length: int) -> Annotation:
@@ -69,20 +91,34 @@ def from_seq_record(record: Any, place: str, length: int) -> Annotation:
         name = name_among(values) or feature.type
         if (parts := _parts(feature.location, length)) is None:
             lost.append(name)
-        elif feature.type != "CDS" or values.keys() & {"pseudo", "pseudogene"}:
-            features.append(Feature(name, feature.type, parts))
-        else:
-            where = f"{place}, feature {name!r}"
-            if (start := values.get("codon_start", "1")) not in ("1", "2", "3"):
-                raise InputError(f"{where}: codon_start must be 1, 2 or 3, not {start!r}")
-            code = genetic_code(values.get("transl_table", "1"), where)
-            features.append(Feature(name, "CDS", parts, code, int(start) - 1))
+        elif parts:
+            found = Feature(name, feature.type, parts)
+            if feature.type in ("CDS", *PEPTIDES) and not values.keys() & {"pseudo", "pseudogene"}:
+                found = _translated(found, feature, values, f"{place}, feature {name!r}")
+            features.append((found, other_names(values)))
     if lost:
         more = f" and {len(lost) - 1:,} more" if lost[1:] else ""
         message = f"{place}: left out feature {lost[0]!r}{more}, with no place on this sequence"
         warnings.warn(message, PairalignWarning, stacklevel=2)
-    is_circular = record.annotations.get("topology") == "circular"
-    return Annotation(tuple(feature for feature in features if feature.parts), is_circular)
+    return Annotation(finished(features), record.annotations.get("topology") == "circular")
+
+
+def _translated(found: Feature, feature: Any, values: dict[str, str], place: str) -> Feature:
+    if (start := values.get("codon_start", "1")) not in ("1", "2", "3"):
+        raise InputError(f"{place}: codon_start must be 1, 2 or 3, not {start!r}")
+    first, last = feature.location.parts[0], feature.location.parts[-1]
+    ends = (
+        first.end if first.strand == -1 else first.start,
+        last.start if last.strand == -1 else last.end,
+    )
+    head, tail = (str(end).startswith(("<", ">")) for end in ends)
+    exceptions = "".join("".join(feature.qualifiers.get("transl_except", ())).split())
+    return found._replace(
+        code=genetic_code(values.get("transl_table", "1"), place),
+        phase=int(start) - 1,
+        partial=(head, tail),
+        recoded=recoded(exceptions, place),
+    )
 
 
 def _first(value: object) -> str:

@@ -1,27 +1,40 @@
-"""GFF3, and the looser files that go by its name."""
+"""GFF3, GTF, and the looser files that go by their names."""
 
 import re
+import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from pairalign.errors import InputError
+from pairalign.errors import InputError, PairalignWarning
 from pairalign.files.escape import clipped
 from pairalign.formats.annotation.features import (
+    PEPTIDES,
     Annotation,
     Feature,
     Part,
+    finished,
     genetic_code,
     name_among,
+    other_names,
+    recoded,
 )
+from pairalign.sequences import reverse_complement
+from pairalign.translation import GeneticCode
 
 _WHOLE = ("region", "source", "chromosome", "contig", "databank_entry")
 """Kinds of line that describe the sequence itself."""
 
 _TRANSCRIPTS = ("mRNA", "transcript")
+_BIOTYPES = ("gene_biotype", "biotype", "gene_type")
+_OF_A_PROTEIN = ("protein_id", "product", "gene")
+"""Attributes in which the lines of one protein do not differ."""
 _KEYS = {key.lower(): key for key in ("ID", "Name", "Parent", "Is_circular")}
-_ATTRIBUTE = re.compile(r'\s*([^\s=;]+)(?:\s*=\s*|\s+)(?:"([^"]*)"|([^;]*))')
-"""GFF3's `key=value`, or GTF's `key "value"`."""
+_ATTRIBUTE = re.compile(r'([^\s=;]++)(?:\s*+=\s*+|\s++)?(?:"([^"]*+)"|([^;]*+))')
+"""GFF3's `key=value`, or GTF's `key "value"`. It cannot fail part way, so its time is linear."""
+_SEQUENCE_REGION = re.compile(r"##sequence-region\s++(\S++)\s++1\s++([0-9]{1,18})$")
 
 
 class _Line(NamedTuple):
@@ -31,38 +44,45 @@ class _Line(NamedTuple):
     part: Part
     phase: int
     values: dict[str, str]
+    parent: str
+    """A line with several parents is given once for each. In GTF it is the transcript."""
+
+
+class _Stated(NamedTuple):
+    """The length that a file gives to a sequence."""
+
+    place: str
+    sequence: str
+    length: int
 
 
 def parse(
-    text: Iterable[tuple[int, str]], file: str, name: str, length: int, circular: bool | None
+    text: Iterable[tuple[int, str]], file: str, name: str, letters: str, circular: bool | None
 ) -> Annotation:
     """The annotation of one sequence, from numbered lines. `circular` overrides the file."""
-    lines = _about(list(_lines(text, file)), file, name)
+    found = list(_lines(iter(text), file))
+    lines = _about([line for line in found if isinstance(line, _Line)], file, name)
+    stated = [line for line in found if isinstance(line, _Stated)]
+    _check_lengths(stated, lines, len(letters))
     if circular is None:
         circular = any(line.values.get("Is_circular", "").lower() == "true" for line in lines)
-    by_id = {line.values["ID"]: line for line in lines if "ID" in line.values}
-    translated = "CDS" if any(line.kind == "CDS" for line in lines) else "gene"
-    groups: dict[object, list[_Line]] = {}
+    lines = [
+        line
+        for line in lines
+        if line.kind not in _WHOLE or line.part.end - line.part.start < len(letters)
+    ]
     for line in lines:
-        if line.kind not in _WHOLE or line.part.end - line.part.start < length:
-            _check_fit(line, length, circular)
-            groups.setdefault((line.kind, _identity(line, by_id)), []).append(line)
-    features = []
-    for group in groups.values():
-        first, *_ = ordered = _in_reading_order(group, length if circular else None)
-        parts = tuple(part for line in ordered for part in _wrapped(line.part, length))
-        code = None
-        if first.kind == translated and first.values.get("pseudo") != "true":
-            code = genetic_code(first.values.get("transl_table", "1"), first.place)
-        features.append(Feature(_name(first, by_id), first.kind, parts, code, first.phase))
-    return Annotation(tuple(features), circular)
+        _check_fit(line, len(letters), circular)
+    return Annotation(finished(_Genes(lines, letters, circular).features()), circular)
 
 
-def _lines(text: Iterable[tuple[int, str]], file: str) -> Iterator[_Line]:
+def _lines(text: Iterator[tuple[int, str]], file: str) -> Iterator[_Line | _Stated]:
     for number, raw in text:
         line, place = raw.strip(), f"{file}, line {number}"
         if line.startswith(("##FASTA", ">")):
             return
+        if region := _SEQUENCE_REGION.match(line):
+            yield _Stated(place, unquote(region[1]), int(region[2]))
         if line.startswith(("#", '"#')):
             continue
         fields = line.split("\t", 8) if line.count("\t") >= 7 else line.split(None, 8)
@@ -82,13 +102,18 @@ def _lines(text: Iterable[tuple[int, str]], file: str) -> Iterator[_Line]:
             raise InputError(f"{place}: the strand must be +, - or ., not {clipped(strand, 20)!r}")
         if phase not in ("0", "1", "2", "."):
             raise InputError(f"{place}: the phase must be 0, 1, 2 or ., not {clipped(phase, 20)!r}")
-        values = {
-            _KEYS.get(key.lower(), key.lower()): unquote((quoted or bare).strip())
-            for key, quoted, bare in _ATTRIBUTE.findall("".join(rest))
-        }
+        given = defaultdict(list)
+        for key, quoted, bare in _ATTRIBUTE.findall("".join(rest)):
+            given[_KEYS.get(key.lower(), key.lower())].append((quoted or bare).strip())
+        values = {key: unquote(all[-1]) for key, all in given.items()}
+        values["tag"] = ",".join(given["tag"])
         kind = {"cds": "CDS", "gene": "gene"}.get(kind.lower(), kind)
         part = Part(int(start) - 1, int(end), -1 if strand == "-" else 1)
-        yield _Line(place, unquote(sequence), kind, part, int(phase.replace(".", "0")), values)
+        parents = ",".join(given["Parent"]) or values.get("transcript_id", "")
+        for parent in dict.fromkeys(map(unquote, parents.split(","))):
+            yield _Line(
+                place, unquote(sequence), kind, part, int(phase.replace(".", "0")), values, parent
+            )
 
 
 def _unquoted(field: str) -> str:
@@ -110,6 +135,26 @@ def _about(lines: list[_Line], file: str, name: str) -> list[_Line]:
     return [line for line in lines if len(names) == 1 or line.sequence in (name, ".")]
 
 
+def _check_lengths(stated: list[_Stated], lines: list[_Line], length: int) -> None:
+    """Features that happen to fit may still be those of another sequence."""
+    names = {line.sequence for line in lines}
+    own = [each for each in stated if each.sequence in names or not stated[1:]]
+    own += [
+        _Stated(line.place, line.sequence, line.part.end)
+        for line in lines
+        if line.kind in _WHOLE
+        and line.part.start == 0
+        and (line.part.end > length or line.values.get("gbkey") == "Src")
+    ]
+    for place, _, other in [each for each in own if each.length != length][:1]:
+        warnings.warn(
+            f"{place}: this describes a sequence of {other:,} letters, but the reference has "
+            f"{length:,}; if it is another one, features and protein changes will be wrong",
+            PairalignWarning,
+            stacklevel=2,
+        )
+
+
 def _check_fit(line: _Line, length: int, circular: bool) -> None:
     start, end, _ = line.part
     if end > length and not (circular and start < 2 * length and end - start <= length):
@@ -119,34 +164,140 @@ def _check_fit(line: _Line, length: int, circular: bool) -> None:
         )
 
 
-def _identity(line: _Line, by_id: dict[str, _Line]) -> str:
-    """What the lines of one feature share. A transcript has one protein; a gene may have more."""
-    own, parent = line.values.get("ID"), line.values.get("Parent")
-    if line.kind != "CDS":
-        return own or line.place
-    if parent in by_id and by_id[parent].kind in _TRANSCRIPTS:
-        return parent
-    return own or parent or line.values.get("transcript_id") or line.place
+class _Genes:
+    """Puts lines together as features."""
+
+    def __init__(self, lines: list[_Line], letters: str, circular: bool) -> None:
+        self._lines, self._letters, self._circular = lines, letters, circular
+        self._by_id = {line.values["ID"]: line for line in lines if "ID" in line.values}
+        self._children: dict[tuple[str, str], list[_Line]] = defaultdict(list)
+        for line in lines:
+            self._children[line.kind.lower(), line.parent].append(line)
+        self._has_cds = any(line.kind == "CDS" for line in lines)
+        self._parents = {line.parent for line in lines if line.parent} | {
+            line.values["gene_id"]
+            for line in lines
+            if line.kind != "gene" and "gene_id" in line.values
+        }
+
+    def features(self) -> Iterator[tuple[Feature, list[str]]]:
+        """Each with the other names that it could go by."""
+        groups: dict[object, dict[str, _Line]] = defaultdict(dict)
+        for line in self._lines:
+            groups[line.kind, self._identity(line)].setdefault(line.place, line)
+        for group in groups.values():
+            ordered = self._in_reading_order(group.values())
+            for lines in self._proteins(ordered) if ordered[0].kind == "CDS" else [ordered]:
+                yield self._feature(lines)
+
+    def _identity(self, line: _Line) -> str:
+        """What the lines of one feature share. Many files give each exon's CDS an ID of its own."""
+        own, parent = line.values.get("ID"), self._by_id.get(line.parent)
+        if line.kind != "CDS":
+            return own or line.place
+        if parent and parent.kind in _TRANSCRIPTS:
+            return line.parent
+        return own or line.parent or line.place
+
+    def _in_reading_order(self, lines: Iterable[_Line]) -> list[_Line]:
+        group = sorted(lines, key=lambda line: line.part)
+        numbers = [line.values.get("part", "").partition("/")[0] for line in group]
+        if all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
+            return [group[k] for k in sorted(range(len(group)), key=lambda k: int(numbers[k]))]
+        ends = group[0].part.start, group[-1].part.end
+        if group[1:] and self._circular and ends == (0, len(self._letters)):
+            # It crosses the origin, so it starts after its widest gap.
+            gaps = [b.part.start - a.part.end for a, b in pairwise(group)]
+            first = gaps.index(max(gaps)) + 1
+            group = group[first:] + group[:first]
+        return group[:: group[0].part.strand]
+
+    def _proteins(self, lines: list[_Line]) -> list[list[_Line]]:
+        """A transcript's CDS lines. It may be an operon's, or have several start codons."""
+        by_id = defaultdict(list)
+        for line in lines:
+            by_id[line.values.get("ID", line.place)].append(line)
+        proteins: list[list[_Line]] = []
+        for piece in by_id.values():
+            if proteins and self._goes_on(proteins[-1][-1], piece):
+                proteins[-1] += piece
+            else:
+                proteins.append(piece)
+        return proteins
+
+    def _goes_on(self, last: _Line, piece: list[_Line]) -> bool:
+        """Whether the lines of one ID are the next exon of a protein."""
+        (start, end, strand), first = last.part, piece[0]
+        shared = min(end, first.part.end) - max(start, first.part.start)
+        if piece[1:] or shared > 2:  # A ribosome may slip back by a letter or two.
+            return False
+        if any(last.values.get(key) != first.values.get(key) for key in _OF_A_PROTEIN):
+            return False
+        codon = self._letters[end - 3 : end]
+        if strand < 0:
+            codon = reverse_complement(self._letters[start : start + 3])
+        is_whole = not (end - start - last.phase) % 3 and not first.phase and "ID" in last.values
+        return not (is_whole and codon in GeneticCode.of(_code(last)).stops)
+
+    def _feature(self, lines: list[_Line]) -> tuple[Feature, list[str]]:
+        first, family = lines[0], [lines[0]]
+        while len(family) < 3 and (parent := self._by_id.get(family[-1].parent)):
+            family.append(parent)
+        ids = [name for key in ("ID", "gene_id") if (name := first.values.get(key))]
+        name = next(filter(None, [*(name_among(m.values) for m in family), *ids]), first.kind)
+        names = [other for member in family for other in other_names(member.values)]
+        feature = Feature(name, first.kind, self._parts(lines), phase=first.phase)
+        if self._is_translated(family):
+            feature = self._translated(feature, lines)
+        return feature, [*names, *filter(None, [first.parent]), *ids]
+
+    def _parts(self, lines: list[_Line]) -> tuple[Part, ...]:
+        return tuple(part for line in lines for part in _wrapped(line.part, len(self._letters)))
+
+    def _is_translated(self, family: list[_Line]) -> bool:
+        """A file with no CDS may mean its genes as such, unless it says more of them."""
+        kind, values = family[0].kind, family[0].values
+        if any(m.values.get("pseudo") == "true" or "pseudogen" in m.kind for m in family):
+            return False
+        if kind != "gene" or self._has_cds:
+            return kind in ("CDS", *PEPTIDES)
+        is_bare = self._parents.isdisjoint([values.get("ID"), values.get("gene_id")])
+        return is_bare and all(values.get(key) in (None, "protein_coding") for key in _BIOTYPES)
+
+    def _translated(self, feature: Feature, lines: list[_Line]) -> Feature:
+        first, last = lines[0], lines[-1]
+        stops, selenocysteines = (
+            self._children.get((kind, first.parent), []) if first.parent else []
+            for kind in ("stop_codon", "selenocysteine")
+        )
+        # GTF, and GFF3 that was made from it, leave the stop codon out of the CDS.
+        start, end, strand = last.part
+        beyond = [s for s in stops if (s.part.start >= end if strand > 0 else s.part.end <= start)]
+        parts = list(feature.parts)
+        if sum(stop.part.end - stop.part.start for stop in beyond) <= 3 and first.kind == "CDS":
+            parts += self._parts(sorted(beyond, key=lambda line: line.part)[::strand])
+        exceptions = dict.fromkeys(line.values.get("transl_except", "") for line in lines)
+        codons = recoded("".join(exceptions), first.place)
+        return feature._replace(
+            parts=tuple(parts),
+            code=_code(first),
+            partial=(_is_partial(first, "start", 1), _is_partial(last, "end", -1)),
+            recoded=(*codons, *((line.part.start, "U") for line in selenocysteines)),
+        )
 
 
-def _name(line: _Line, by_id: dict[str, _Line]) -> str:
-    """Its own name, or else its parent's or grandparent's."""
-    family = [line]
-    while len(family) < 3 and (parent := by_id.get(family[-1].values.get("Parent", ""))):
-        family.append(parent)
-    names = [name_among(member.values) for member in family]
-    return next(
-        filter(None, [*names, line.values.get("ID"), line.values.get("gene_id")]), line.kind
+def _code(line: _Line) -> int:
+    return genetic_code(line.values.get("transl_table", "1"), line.place)
+
+
+def _is_partial(line: _Line, end: str, side: int) -> bool:
+    """As NCBI, Prodigal and Ensembl say it. `side` is 1 at the gene's start, and -1 at its end."""
+    is_left = side == line.part.strand
+    return (
+        ("start_range" if is_left else "end_range") in line.values
+        or line.values.get("partial") in ("11", "10" if is_left else "01")
+        or f"cds_{end}_NF" in line.values["tag"]
     )
-
-
-def _in_reading_order(group: list[_Line], circle: int | None) -> list[_Line]:
-    group = sorted(group, key=lambda line: line.part)
-    if group[1:] and group[0].part.start == 0 and group[-1].part.end == circle:
-        # It crosses the origin, so it starts after its widest gap.
-        first = max(range(1, len(group)), key=lambda k: group[k].part.start - group[k - 1].part.end)
-        group = group[first:] + group[:first]
-    return group[:: group[0].part.strand]
 
 
 def _wrapped(part: Part, length: int) -> list[Part]:

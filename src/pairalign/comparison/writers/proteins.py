@@ -1,0 +1,23 @@
+"""FASTA of each sample's translation of each gene."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers.fasta import entry
+from pairalign.errors import InputError
+
+
+def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+    """A record is named `sample|gene`. Genes that share a name are numbered from the second."""
+    if not any(feature.code for feature in reference.features):
+        raise InputError(
+            f"the reference {reference.name!r} has no coding features, so there are no proteins "
+            "to write; give its annotation"
+        )
+    for comparison in comparisons:
+        seen: Counter[str] = Counter()
+        for gene, acids in comparison.proteins:
+            seen[gene] += 1
+            yield entry(f"{comparison.name}|{gene}" + f"_{seen[gene]}" * (seen[gene] > 1), acids)
