@@ -39,7 +39,7 @@ define sanitized
 endef
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FOR_MEMORY = tests/core tests/aligner tests/alignment tests/packed tests/scoring \
-	tests/analysis/test_top_local.py tests/engines/test_sites.py tests/formats/test_fuzz_parsers.py
+	tests/aligner/test_top_local.py tests/engines/test_sites.py tests/formats/test_fuzz_parsers.py
 FOR_RACES = tests/core/test_threads.py tests/core/test_models.py::test_threads_share_one_pair \
 	tests/aligner/test_references.py tests/jobs/test_stream.py
 

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import pairalign as pa
 from benchmarks.inputs import real
-from pairalign.significance.background import DNA, PROTEIN
-from pairalign.significance.published import published
+from pairalign.aligner.significance.background import DNA, PROTEIN
+from pairalign.aligner.significance.published import published
 
 QUERIES = 100
 

@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pairalign as pa
+from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
 from pairalign.jobs.overlaps.candidates import find_candidates
 from pairalign.jobs.overlaps.kmers import Sampling
 from pairalign.packed.listed import Listed
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import reverse_complement
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "reads"

@@ -1,8 +1,8 @@
 import pytest
 from commandline import invoke
 
+from pairalign.engines.parallel import blocks
 from pairalign.packed import intake
-from pairalign.parallel import blocks
 
 
 @pytest.fixture

@@ -65,6 +65,13 @@ def test_shell_examples(page):
 def test_docstring_examples():
     modules = [pairalign, *map(importlib.import_module, MODULES)]
     results = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
+    # A stored class gives `pairalign` as its module, so the search of its own passes it by.
+    for home in {pairalign._HOMES[name] for name in pairalign._HOMES}:
+        names = vars(importlib.import_module(f"pairalign.{home}"))
+        for name in (name for name in pairalign._HOMES if pairalign._HOMES[name] == home):
+            if names[name].__module__ == "pairalign":
+                tests = doctest.DocTestFinder().find(names[name], module=False, globs=dict(names))
+                results += [doctest.DocTestRunner(optionflags=FLAGS).run(test) for test in tests]
     assert sum(result.attempted for result in results) > 10
     assert not sum(result.failed for result in results)
 

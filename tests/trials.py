@@ -12,10 +12,10 @@ from kernel_cases import KERNELS, QUIET
 import pairalign as pa
 from pairalign.alignment import path_of
 from pairalign.engines.native import NativeEngine, levels
+from pairalign.engines.parallel import blocks
 from pairalign.engines.reference import NumpyEngine
 from pairalign.limits import REJECTED
 from pairalign.packed import intake
-from pairalign.parallel import blocks
 from pairalign.sequences import letters_of
 
 CORE_CALLS = ["align", "score", "align_pairs", "score_pairs", "score_grid"]

@@ -8,14 +8,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pairalign import released  # noqa: F401  Makes released paths importable.
+
 if TYPE_CHECKING:
     from pairalign.aligner import Aligner, align, score
+    from pairalign.aligner.columns import Column, ScoredRows, score_rows
+    from pairalign.aligner.optima import count_optimal, optimal_alignments
+    from pairalign.aligner.tables import Candidate, ScoreTable, table
+    from pairalign.aligner.top_local import top_local
     from pairalign.alignment import Alignment, Hit
     from pairalign.alignment.batch import AlignmentBatch
-    from pairalign.analysis.columns import Column, ScoredRows, score_rows
-    from pairalign.analysis.optima import count_optimal, optimal_alignments
-    from pairalign.analysis.tables import Candidate, ScoreTable, table
-    from pairalign.analysis.top_local import top_local
     from pairalign.comparison import compare
     from pairalign.comparison.changes import Change
     from pairalign.comparison.result import Comparison
@@ -74,10 +76,10 @@ __all__ = [
 
 _HOMES = {
     "AlignmentBatch": "alignment.batch",
-    "ScoredRows": "analysis.columns",
-    "Column": "analysis.columns",
-    "ScoreTable": "analysis.tables",
-    "Candidate": "analysis.tables",
+    "ScoredRows": "aligner.columns",
+    "Column": "aligner.columns",
+    "ScoreTable": "aligner.tables",
+    "Candidate": "aligner.tables",
     "Aligner": "aligner",
     "Alignment": "alignment",
     "FreeEnds": "modes",
@@ -93,20 +95,41 @@ _HOMES = {
     "Change": "comparison.changes",
     "Comparison": "comparison.result",
     "compare": "comparison",
-    "count_optimal": "analysis.optima",
+    "count_optimal": "aligner.optima",
     "locate": "jobs.locate",
     "matrix": "jobs.matrix",
-    "optimal_alignments": "analysis.optima",
+    "optimal_alignments": "aligner.optima",
     "overlap": "jobs.overlaps",
     "read": "formats.reader",
     "score": "aligner",
-    "score_rows": "analysis.columns",
+    "score_rows": "aligner.columns",
     "search": "jobs.search",
     "SimilarPair": "jobs.identities",
     "similar_pairs": "jobs.identities",
-    "table": "analysis.tables",
-    "top_local": "analysis.top_local",
+    "table": "aligner.tables",
+    "top_local": "aligner.top_local",
     "write": "formats.writers",
+    # Not public, but named by pickles, and so here for good.
+    "Boundary": "modes",
+    "Difference": "differences",
+    "Feature": "formats.annotation.features",
+    "Gap": "comparison.placement",
+    "ItemAlignment": "alignment.items",
+    "Listed": "packed.listed",
+    "Matrix": "matrices",
+    "Options": "options",
+    "Packed": "packed",
+    "Part": "formats.annotation.features",
+    "Placement": "comparison.placement",
+    "ProfileScoring": "scoring.profile",
+    "Reading": "comparison.peaks",
+    "Reference": "comparison.reference",
+    "ScaledScoring": "scoring.scaled",
+    "Table": "engines.reference.table",
+    "Texts": "packed.texts",
+    "Trace": "packed.trace",
+    "TranslatedHit": "alignment.translated",
+    "_restored": "alignment.paths",
 }
 """The module of each name, imported on first use: the command starts sooner, and is ready for
 Ctrl-C before NumPy loads."""
@@ -120,4 +143,4 @@ if not TYPE_CHECKING:  # Or type checkers would accept any misspelt name.
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_HOMES})
+        return sorted({*globals(), *__all__})

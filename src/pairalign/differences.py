@@ -2,7 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from pairalign.released import stored
 
+
+@stored
 class Difference(NamedTuple):
     """One substituted letter, or one whole gap.
 

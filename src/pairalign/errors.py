@@ -6,7 +6,10 @@ from functools import partial
 from numbers import Real
 from typing import Literal
 
+from pairalign.released import stored
 
+
+@stored
 class InputError(ValueError):
     """A sequence, file or option that cannot be used. The message names cause and remedy.
 
@@ -51,6 +54,7 @@ class InputError(ValueError):
         return " ".join(words)
 
 
+@stored
 class PairalignWarning(UserWarning):
     """The work goes on, but the user should know something about it."""
 

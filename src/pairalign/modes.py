@@ -4,8 +4,10 @@ from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple, TypeAlias
 
 from pairalign.errors import InputError, unknown
+from pairalign.released import stored
 
 
+@stored
 @dataclass(frozen=True, kw_only=True)
 class FreeEnds:
     """The ends at which a sequence's own letters may stay unaligned at no cost.
@@ -82,6 +84,7 @@ EndGaps: TypeAlias = tuple[Gap | None, ...]
 NO_END_GAPS: EndGaps = (None,) * 4
 
 
+@stored
 class Boundary(NamedTuple):
     """A mode as the engines see it. They differ in nothing else.
 

@@ -1,6 +1,7 @@
 """How long work reports back to its caller."""
 
 from pairalign.errors import warn
+from pairalign.released import stored
 
 _HOUR = 3600
 
@@ -8,6 +9,7 @@ PROVEN, UNPROVEN = "proven queries", "unproven queries"
 """Counts that the core gives to `ran` like cells. An executor gives them to `proved` instead."""
 
 
+@stored
 class Monitor:
     """Subclass this and pass it as `monitor=` to follow an alignment or a batch."""
 

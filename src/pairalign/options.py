@@ -21,6 +21,7 @@ from pairalign.modes import (
     as_mode,
     mode_name,
 )
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import ScaledScoring
 
@@ -36,6 +37,7 @@ def _option(default: object, text: str, takes: type | Iterable[str], metavar: st
     return field(default=default, metadata={"help": text, "takes": takes, "metavar": metavar})
 
 
+@stored
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How to align. Each field is a keyword of `Aligner` and of every job, and a flag."""

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, cast
 
 from pairalign.errors import InputError
+from pairalign.released import stored
 
 
+@stored
 class Record(NamedTuple):
     """A named sequence. `description` is the header after the id; `quality` is Phred+33."""
 

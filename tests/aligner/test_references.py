@@ -11,9 +11,9 @@ from support import Tally, mutated, random_letters
 
 import pairalign as pa
 from pairalign.aligner import references
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.threads import Threads
 from pairalign.packed import intake
-from pairalign.parallel import blocks
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import reverse_complement
 
 RNG = random.Random(0)

@@ -11,7 +11,7 @@ from support import Tally, mutated, random_letters
 
 import pairalign as pa
 from pairalign.engines.native import NativeEngine
-from pairalign.parallel.threads import Threads
+from pairalign.engines.parallel.threads import Threads
 
 MANY = ["ACGT"] * 300
 CALLS = {

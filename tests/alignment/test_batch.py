@@ -9,7 +9,7 @@ import pytest
 from support import mutated, random_letters
 
 import pairalign as pa
-from pairalign.formats.writers import FORMATS
+from pairalign.formats.writers.register import ALIGNMENTS
 from pairalign.sequences import reverse_complement
 
 NUMBERS = [
@@ -69,7 +69,7 @@ def test_columns_are_the_fields_of_single_alignments(aligner, either_loops, tiny
         batch[len(batch)]
 
 
-@pytest.mark.parametrize("format", sorted(FORMATS.keys() - {"blast6"}))
+@pytest.mark.parametrize("format", sorted(ALIGNMENTS.formats.keys() - {"blast6"}))
 def test_a_batch_is_written_as_its_alignments_are(format, either_loops):
     targets, queries = reads(12)
     targets = [pa.Record(f"t{k}", "", letters) for k, letters in enumerate(targets)]

@@ -14,7 +14,7 @@ from support import HAEMOGLOBINS, mutated, random_letters, shared
 
 import pairalign as pa
 from pairalign.engines import has_core
-from pairalign.formats.writers import FORMATS
+from pairalign.formats.writers.register import ALIGNMENTS
 from pairalign.sequences import reverse_complement
 
 PROTEIN = "MKVLEAGIFPQELLSDW"
@@ -110,10 +110,10 @@ class TestOnePair:
         expected = pa.align(*pair, scoring, **options)
         assert found == {name: getattr(expected, name) for name in found}
 
-    @pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
+    @pytest.mark.parametrize("format", [name for name in ALIGNMENTS.formats if name != "blast6"])
     def test_each_format_by_option_and_by_name(self, format):
         pair = "--seq", "GATTACA", "GATCA"
-        name = "out" + FORMATS[format].suffixes.split()[0]
+        name = "out" + ALIGNMENTS.formats[format].suffixes.split()[0]
         assert invoke("align", *pair, "-o", name).stdout == ""
         pa.write(pa.align(*pair[1:]), "expected", format)
         assert invoke("align", *pair, "-f", format).stdout == Path("expected").read_text()

@@ -7,7 +7,7 @@ import pytest
 from commandline import invoke
 from support import HAEMOGLOBINS, random_letters, shared
 
-from pairalign.plots import saving
+from pairalign.jobs.plots import saving
 from pairalign.sequences import reverse_complement
 
 

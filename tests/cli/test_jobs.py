@@ -19,8 +19,9 @@ from support import HAEMOGLOBINS, ROOT, random_letters, run, shared
 import pairalign as pa
 from pairalign.cli import pairalign as command
 from pairalign.cli.progress import _status
-from pairalign.formats.score_matrix import MATRIX_FORMATS
-from pairalign.plots.heatmap import heat_map
+from pairalign.formats.writers import Context, write_as
+from pairalign.formats.writers.register import MATRIX
+from pairalign.jobs.plots.heatmap import heat_map
 from pairalign.sequences import reverse_complement
 
 FAMILY, READS = ROOT / "examples" / "family.fa", ROOT / "examples" / "long-reads.fa"
@@ -127,7 +128,7 @@ def test_costs_give_distances_and_odd_names_stay_text(tmp_path):
 def test_large_and_decimal_scores_are_written_exactly():
     file = io.BytesIO()
     values = np.array([[123456789012.345, -0.001], [999999999999999, 2 / 3]])
-    MATRIX_FORMATS["tsv"].write(file, values, ["nan", "b"])
+    write_as(MATRIX, "tsv", values, file, Context(names=["nan", "b"]))
     assert file.getvalue().splitlines()[1:] == [
         b"nan\t123456789012.345\t-0.001",
         b"b\t999999999999999\t0.666667",
@@ -136,7 +137,7 @@ def test_large_and_decimal_scores_are_written_exactly():
 
 def test_phylip_warns_of_duplicate_names():
     with pytest.warns(pa.PairalignWarning, match="2 sequences are named 'a'"):
-        MATRIX_FORMATS["phylip"].write(io.BytesIO(), np.zeros((2, 2)), ["a", "a"])
+        write_as(MATRIX, "phylip", np.zeros((2, 2)), io.BytesIO(), Context(names=["a", "a"]))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from site_cases import edited
 from support import HAEMOGLOBINS, random_letters, shared
 
 import pairalign as pa
-from pairalign.formats.writers import FORMATS
+from pairalign.formats.writers.register import ALIGNMENTS
 from pairalign.jobs.locate import scan
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.packed.listed import Listed
@@ -50,7 +50,9 @@ def test_bed_cuts_a_site_at_the_origin(tmp_path):
     )
 
 
-@pytest.mark.parametrize("format", ["table", "bed", *sorted(FORMATS.keys() - {"blast6"})])
+@pytest.mark.parametrize(
+    "format", ["table", "bed", *sorted(ALIGNMENTS.formats.keys() - {"blast6"})]
+)
 def test_every_format(format):
     arguments = "locate", "-", "-k", 1, "--circular", "-f", format
     shown = invoke(*arguments, "GATTACA", stdin=CIRCLE).stdout

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import pairalign as pa
-from pairalign.formats.score_matrix import MATRIX_FORMATS
+from pairalign.formats.writers import Context, write_as
+from pairalign.formats.writers.register import MATRIX
 
 
 def written(names):
-    MATRIX_FORMATS["phylip"].write(file := io.BytesIO(), np.zeros((len(names),) * 2), names)
+    values = np.zeros((len(names),) * 2)
+    write_as(MATRIX, "phylip", values, file := io.BytesIO(), Context(names=names))
     return [line.split()[0] for line in file.getvalue().decode().splitlines()[1:]]
 
 

@@ -14,7 +14,7 @@ from support import HAEMOGLOBINS, mutated, random_letters
 
 import pairalign as pa
 from pairalign import Record
-from pairalign.formats.writers import FORMATS
+from pairalign.formats.writers.register import ALIGNMENTS
 from pairalign.sequences import reverse_complement
 
 NEEDLE = pa.Scoring(matrix="BLOSUM62", gap_open=9.5, gap_extend=0.5)
@@ -300,7 +300,7 @@ class TestSam:
                 written(results, "sam", **options)
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
+@pytest.mark.parametrize("format", [name for name in ALIGNMENTS.formats if name != "blast6"])
 def test_names_stay_text(format):
     def text_for(name):
         pair = Record(name, name, "GATTACA"), Record(name, name, "GATCACA")
@@ -316,7 +316,7 @@ def test_names_stay_text(format):
             assert not any(re.match(r"[=+@-].", cell) for cell in row)
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
+@pytest.mark.parametrize("format", [name for name in ALIGNMENTS.formats if name != "blast6"])
 def test_empty_alignments_and_none_do_not_disturb_the_rest(format):
     found = pa.align("GATTACA", "GATCA")
     assert written([None, found, None], format) == written(found, format)
@@ -326,7 +326,7 @@ def test_empty_alignments_and_none_do_not_disturb_the_rest(format):
     )
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if name != "blast6"])
+@pytest.mark.parametrize("format", [name for name in ALIGNMENTS.formats if name != "blast6"])
 def test_text_comes_before_the_alignments_end(format):
     file, target = io.StringIO(), Record("t", "", "GATTACA")
 

@@ -7,12 +7,12 @@ from support import mutated, random_letters, rescored, shared
 
 import pairalign as pa
 from pairalign.alignment.paths import Paths
+from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.overlaps import NOISY_READS, kmers
 from pairalign.jobs.overlaps.candidates import find_candidates
 from pairalign.jobs.overlaps.ends import poor_ends
 from pairalign.jobs.overlaps.kmers import Index, Sampling
 from pairalign.packed.listed import Listed
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import reverse_complement
 
 

@@ -12,12 +12,13 @@ from pairalign.aligner.setup import Setup
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
 from pairalign.compiled import HAS_CORE, core
+from pairalign.engines.parallel.threads import Threads
 from pairalign.errors import whole_number
 from pairalign.matrices.profile import Profile
 from pairalign.monitor import Monitor
 from pairalign.options import Options
 from pairalign.packed.listed import Listed
-from pairalign.parallel.threads import Threads
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.scoring.profile import ProfileScoring
 from pairalign.sequences import Record, SequenceLike, as_sequence
@@ -40,6 +41,7 @@ OneSequence: TypeAlias = SequenceLike | Sequence[Hashable]
 """Letters, or for one pair under a stated scoring a list of any items."""
 
 
+@stored
 class Aligner:
     """A scoring and options, ready for any number of pairs. Picklable and thread-safe.
 

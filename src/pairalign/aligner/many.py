@@ -12,14 +12,14 @@ from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.batch import AlignmentBatch, side_by_side
 from pairalign.alignment.paths import Paths
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.threads import Threads
 from pairalign.errors import InputError
 from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences, is_single
 from pairalign.packed.listed import Listed
-from pairalign.parallel import blocks
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import as_sequence
 
 Result = TypeVar("Result")

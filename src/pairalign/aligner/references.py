@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.aligner.setup import Setup
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.listed import Listed
-from pairalign.parallel import blocks
-from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import Record, letters_of
 
 SHORTEST = 2_000

@@ -11,22 +11,22 @@ import numpy as np
 
 from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
+from pairalign.aligner.significance import Statistics, background_for, parameters_for
+from pairalign.aligner.significance.background import PROTEIN, Background
 from pairalign.aligner.translating import TranslatingWork, Translation
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.translated import TranslatedHit
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError
 from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_chunks
 from pairalign.packed.listed import Listed, joined
-from pairalign.parallel import blocks
-from pairalign.parallel.scheduler import Executor
+from pairalign.scoring.translation import FRAMES
 from pairalign.sequences import Record, letters_of
-from pairalign.significance import Statistics, background_for, parameters_for
-from pairalign.significance.background import PROTEIN, Background
-from pairalign.translation import FRAMES
 
 
 class _Leaders(NamedTuple):

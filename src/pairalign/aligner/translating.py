@@ -13,8 +13,8 @@ from pairalign.errors import InputError
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Packed, Sequences
 from pairalign.scoring.scaled import NO_CODE
+from pairalign.scoring.translation import FRAMES, six_frames
 from pairalign.sequences import Record, describe, letters_of
-from pairalign.translation import FRAMES, six_frames
 
 
 class Translation(NamedTuple):

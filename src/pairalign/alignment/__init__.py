@@ -10,6 +10,7 @@ from pairalign.alignment.wildcards import wild_columns
 from pairalign.decimals import unscale
 from pairalign.differences import Difference
 from pairalign.modes import ModeLike
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record, letters_of, named, reverse_complement
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = ["Alignment", "Hit", "Path", "aligned_strand", "path_of"]
 
 
+@stored
 class Alignment:
     """An optimal alignment. It is immutable, hashable and picklable.
 
@@ -290,6 +292,7 @@ Significance: TypeAlias = tuple[float | None, float | None, bool | None]
 """A hit's `bit_score`, `evalue` and `biased`."""
 
 
+@stored
 class Hit(Alignment):
     """An alignment found by a search, with its target's place in the database and its statistics.
 

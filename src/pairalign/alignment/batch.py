@@ -16,6 +16,7 @@ from pairalign.modes import ModeLike
 from pairalign.packed import Indices, Sequences, Texts, Which
 from pairalign.packed.listed import Listed, joined
 from pairalign.packed.texts import byte_classes, join_rows, narrowed
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.sequences import COMPLEMENT_BYTES, Record, named
 
@@ -34,6 +35,7 @@ _WIDE, _HAS_T = 1, 2
 _CLASSES = byte_classes(bytes(range(128, 256)), b"Tt")
 
 
+@stored
 class AlignmentBatch:
     """The alignments of many pairs. Each field of `Alignment` is an array with a row for each.
 

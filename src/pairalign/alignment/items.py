@@ -9,6 +9,7 @@ from unicodedata import combining, east_asian_width
 from pairalign.alignment import Alignment
 from pairalign.errors import InputError
 from pairalign.files.escape import printable
+from pairalign.released import stored
 
 _WIDTH = 80
 _MARKS = {"=": "|", "X": ".", "I": " ", "D": " "}
@@ -16,6 +17,7 @@ _LONGEST_WORD = 30
 """With any item longer than this, each column gets a line of its own, as in a diff."""
 
 
+@stored
 class ItemAlignment(Alignment):
     """The sequences and the rows are lists. In a row, None stands for a gap.
 

@@ -17,6 +17,7 @@ from pairalign.compiled import HAS_CORE, core
 from pairalign.limits import REJECTED
 from pairalign.packed import Indices, Texts, Which
 from pairalign.packed.texts import narrowed
+from pairalign.released import stored
 
 OPERATIONS = "=XID"
 
@@ -145,6 +146,7 @@ class Paths:
         return _restored, (scores, self.found, narrowed(self.spans), self.reverse, self.runs)
 
 
+@stored
 def _restored(
     scores: NDArray[Any],
     found: NDArray[np.bool_],

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pairalign.alignment import Alignment, Chance, Hit, Significance
 from pairalign.differences import Difference
+from pairalign.released import stored
 from pairalign.sequences import Record, letters_of, named
 
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@stored
 class TranslatedHit(Hit):
     """On the side of the DNA, the sequence is as given and the positions count its nucleotides.
 

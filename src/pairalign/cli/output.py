@@ -1,21 +1,21 @@
-"""`-o` and `--format`, for the commands that write alignments."""
+"""`-o` and `--format`, for every command that writes results."""
 
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import click
 
-from pairalign.alignment import Alignment
-from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.flags import Command, Name
+from pairalign.engines.parallel.threads import Pool
 from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import Source
 from pairalign.files.escape import clipped
-from pairalign.files.output import format_suffix
-from pairalign.formats.writers import FORMATS, Context, format_for, write_in
-from pairalign.parallel.threads import Pool
-from pairalign.sequences import Record, SequenceLike
+from pairalign.files.output import format_suffix, open_output
+from pairalign.formats.writers import Context, write_as
+from pairalign.formats.writers.register import ALIGNMENTS, Kind, format_for
+from pairalign.sequences import SequenceLike
 
 TSV_COLUMNS = (
     "query, target, % identity, length, mismatches, gaps, query start and end, "
@@ -39,43 +39,42 @@ _cigar_option = click.option(
 
 
 def output_options(
-    default: str = "text", own: Sequence[str] = (), *, has_hits: bool = False
+    kind: Kind = ALIGNMENTS, default: str | None = None, *, has_hits: bool = False
 ) -> Callable[[Command], Command]:
-    """Add `-o` and `--format`. The command passes them on as `Output(output, format, default)`.
-
-    `own` are formats that the command writes by itself. Only hits can be written as blast6.
-    """
+    """Add `-o` and `--format`, which the command passes on to `Output`. Only hits have blast6."""
     format_option = click.option(
         "-f",
         "--format",
-        type=Name([*own, *FORMATS], unlisted=[] if has_hits else ["blast6"]),
-        help=f"Default: by the ending of the -o file, else {default}.",
+        type=Name(list(kind.formats), unlisted=[] if has_hits else ["blast6"]),
+        help=f"Default: by the ending of the -o file, else {default or next(iter(kind.formats))}.",
     )
-    return lambda command: output_option(format_option(_cigar_option(command)))
+    if "sam" in kind.formats:
+        return lambda command: output_option(format_option(_cigar_option(command)))
+    return lambda command: output_option(format_option(command))
 
 
 class Output:
-    """Where a command's alignments go, and in which format."""
+    """Where a command's results go, and in which format."""
 
     def __init__(
         self,
         path: str | None,
         format: str | None,
-        default: str = "text",
-        own: Sequence[str] = (),
+        kind: Kind = ALIGNMENTS,
+        default: str | None = None,
         *,
         has_hits: bool = False,
     ) -> None:
-        self.path = path
+        self.path, self._kind = path, kind
         try:
-            self.format = format if format and format in own else format_for(path, format, default)
+            self.format = format_for(kind, path, format, default)
         except InputError as error:
             raise click.UsageError(str(error)) from None
         if self.format == "blast6" and not has_hits:
             raise click.UsageError(
                 "blast6 needs the E-values of `pairalign search`; tsv has its first ten columns"
             )
-        if self.format == "tsv" and format_suffix(path or "") == ".m8":
+        if self.format == "tsv" and "blast6" in kind.formats and format_suffix(path or "") == ".m8":
             tell(
                 f"Note: {clipped(path or '', 200)} gets tsv, whose columns 11 and 12 are score "
                 "and strand; for BLAST's E-value and bit score, use `search --format blast6`."
@@ -91,16 +90,18 @@ class Output:
 
     def write(
         self,
-        results: Iterable[Alignment | AlignmentBatch | Record | None],
+        results: Iterable[Any],
         *,
         inputs: Iterable[Source] = (),
         targets: Iterable[SequenceLike] | None = None,
         pool: Pool | None = None,
+        names: Sequence[str] = (),
     ) -> None:
         """As `pairalign.write` does. The destination is checked before any result is asked for."""
         color = self.path in (None, "-") and wants_color()
-        context = Context(targets, color, self._cigar_m, pool)
-        write_in(self.format, context, results, self.path, inputs)
+        context = Context(targets, color, self._cigar_m, pool, names)
+        with open_output(self.path, inputs=inputs) as file:
+            write_as(self._kind, self.format, results, file, context)
 
 
 def wants_color() -> bool:

@@ -36,7 +36,7 @@ def open_plot(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Sequence[A
 
     def plot(alignments: Sequence[Alignment]) -> None:
         from pairalign.alignment.plot import draw
-        from pairalign.plots.saving import save
+        from pairalign.jobs.plots.saving import save
 
         save(draw(alignments), file, format)
 

@@ -12,10 +12,10 @@ from pairalign.cli.hints import AlignHints, hint_at_top
 from pairalign.cli.inputs import Input
 from pairalign.cli.plot import open_plot
 from pairalign.cli.progress import Progress
+from pairalign.engines.parallel.threads import Pool
 from pairalign.errors import InputError
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream
-from pairalign.parallel.threads import Pool
 from pairalign.sequences import Record
 
 Results: TypeAlias = Generator[Alignment | AlignmentBatch | Record, None, None]

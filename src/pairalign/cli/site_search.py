@@ -9,14 +9,14 @@ import numpy as np
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.inputs import Input
 from pairalign.cli.progress import Progress
+from pairalign.engines.parallel.threads import Threads
 from pairalign.files.escape import clipped
-from pairalign.formats import sites as site_formats
+from pairalign.formats.writers.sites import names_by_row
 from pairalign.jobs.locate.best import best_sites
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.scan import find_sites
 from pairalign.options import thread_count
 from pairalign.packed import Packed, Texts
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import Record, named
 
 _ROWS_AT_ONCE = 1 << 15
@@ -46,7 +46,7 @@ class SiteSearch:
                         found=len(sites.starts), tied=len(np.unique(rows)), repeated=repeated
                     )
                     names = patterns.given.take(tied).labels("ids") or Texts.of([])
-                    more = [site_formats.names_by_row(len(sites.starts), rows, names)]
+                    more = [names_by_row(len(sites.starts), rows, names)]
                 if is_terminal:
                     progress.clear()
                 batch = patterns.batch(targets, sites)

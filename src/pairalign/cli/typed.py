@@ -4,8 +4,8 @@ import io
 
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
+from pairalign.formats.oligos import as_bases
 from pairalign.formats.reader import read
-from pairalign.oligos import as_bases
 from pairalign.sequences import Record
 
 _NUMBERS_SHOWN = 3

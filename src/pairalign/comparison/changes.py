@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from pairalign.released import consequences_named
+from pairalign.comparison.stored import consequences_named
+from pairalign.released import stored
 
 MUTATIONS = ("substitution", "insertion", "deletion")
 """The kinds that say the sample differs. The others say where there is no telling."""
@@ -29,6 +30,7 @@ class _Columns(NamedTuple):
     """Why a gap should not be trusted."""
 
 
+@stored
 class Change(_Columns):
     """One row of a comparison. Positions count from 1 along the reference, and include the end.
 

@@ -15,8 +15,8 @@ from pairalign.comparison.consequences import SPLICE_ACCEPTOR, SPLICE_DONOR
 from pairalign.comparison.intervals import Intervals
 from pairalign.comparison.reference import Reference
 from pairalign.formats.annotation import Feature, Part
+from pairalign.scoring.translation import GeneticCode
 from pairalign.sequences import reverse_complement
-from pairalign.translation import GeneticCode
 
 FLANK = 60
 """Letters. Gaps that only the alignment has made lie far closer together than this."""

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pairalign.comparison.letters import UNKNOWN, as_array, best_stretch
 from pairalign.packed.trace import BASES, Trace
+from pairalign.released import stored
 from pairalign.sequences import Record
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -51,6 +52,7 @@ _CROWDED, _CROWD_REACH = 4, 5
 """A call is not trusted with so many poor ones within so many calls of it."""
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Reading(Trace):
     """The trace of a trimmed sample. Calls count from 0, in the direction of the read."""

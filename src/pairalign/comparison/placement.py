@@ -22,6 +22,7 @@ from pairalign.errors import PairalignWarning
 from pairalign.matrices import Matrix
 from pairalign.modes import Clipped, FreeEnds
 from pairalign.monitor import Monitor
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import gap_cost
 from pairalign.sequences import reverse_complement
@@ -42,6 +43,7 @@ _BLANK = "X"
 """A target letter that scores 0 against any."""
 
 
+@stored
 class Gap(NamedTuple):
     """Letters of one sequence that have no partner, and the cell at which they start."""
 
@@ -51,6 +53,7 @@ class Gap(NamedTuple):
     inserted: int
 
 
+@stored
 class Placement(NamedTuple):
     """An alignment, or a stretch of one. The query is on the strand that was aligned.
 

@@ -18,13 +18,15 @@ from pairalign.files.bytestream import Source, open_source, source_name
 from pairalign.formats.annotation import Annotation, Feature, read_annotation
 from pairalign.formats.annotation.entries import from_seq_record
 from pairalign.formats.reader import SequenceFile
+from pairalign.released import stored
+from pairalign.scoring.translation import check_genetic_code
 from pairalign.sequences import Record, as_sequence, class_names, named
-from pairalign.translation import check_genetic_code
 
 _ANNOTATED = ("genbank", "embl", "snapgene", "gff")
 _PLAIN_LETTERS = "ACGTUNacgtun-"
 
 
+@stored
 @dataclass(frozen=True, repr=False)
 class Reference:
     """A reference. Its letters are upper-case DNA, with N for any of low quality."""

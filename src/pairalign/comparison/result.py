@@ -9,17 +9,19 @@ import numpy as np
 from pairalign.alignment import Alignment
 from pairalign.comparison.changes import Change
 from pairalign.comparison.letters import as_array
-from pairalign.comparison.peaks import Reading
 from pairalign.comparison.naming import Namer
+from pairalign.comparison.peaks import Reading
 from pairalign.comparison.placement import CLIP_PRICE, Placement
 from pairalign.comparison.reference import Reference
 from pairalign.modes import Clipped, FreeEnds
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record, reverse_complement
 
 _MODE = Clipped(free=FreeEnds(target_start=True, target_end=True), start=CLIP_PRICE, end=CLIP_PRICE)
 
 
+@stored
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """One sample against the reference. `print()` gives a verdict, and then the changes."""

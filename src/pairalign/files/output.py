@@ -7,7 +7,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any, TypeAlias
 
@@ -92,18 +92,6 @@ def format_suffix(path: str | os.PathLike[str]) -> str:
     """The ending that names a file's format, in lower case: `.sam` for `reads.SAM.gz`."""
     stem, suffix = os.path.splitext(os.fsdecode(path).lower())
     return os.path.splitext(stem)[1] if suffix in _COMPRESSED_SUFFIXES else suffix
-
-
-def format_by_ending(
-    path: str | None, endings: Mapping[str, str], refused: Mapping[str, str], what: str
-) -> str | None:
-    """The format that has the path's ending among its own. `refused` maps endings to advice."""
-    suffix = format_suffix(path or "")
-    refused = {".csv .xlsx": "write .tsv, which spreadsheets open too", **refused}
-    for some, advice in refused.items():
-        if suffix in some.split():
-            raise InputError(f"{what} is not written as {suffix}: {advice}")
-    return next((format for format, some in endings.items() if suffix in some.split()), None)
 
 
 def _status(file: Source) -> os.stat_result | None:

@@ -6,10 +6,10 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeAlias
 
 from pairalign.aligner import Aligner, setup_of
+from pairalign.engines.parallel.scheduler import Executor
+from pairalign.engines.parallel.threads import Pool, Threads
 from pairalign.errors import InputError
 from pairalign.monitor import Monitor
-from pairalign.parallel.scheduler import Executor
-from pairalign.parallel.threads import Pool, Threads
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -31,7 +31,7 @@ def open_executor(
             "running on a cluster needs Dask, which is not installed; "
             'in pairalign\'s source folder run: pip install ".[cluster]"'
         )
-    from pairalign.parallel.dask import Cluster, connect
+    from pairalign.engines.parallel.dask import Cluster, connect
 
     with connect(client) as connected:
         yield Cluster(connected, monitor)

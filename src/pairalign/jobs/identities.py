@@ -11,19 +11,21 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import check_share, unknown, warn
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences
 from pairalign.packed.texts import byte_classes
-from pairalign.parallel import blocks
-from pairalign.parallel.scheduler import Executor
+from pairalign.released import stored
 from pairalign.sequences import SequenceLike
 
 IDENTITIES = ("identity", "inner-identity")
 
 
+@stored
 class SimilarPair(NamedTuple):
     """Two sequences, by their positions from 0. The identity is a share of so many `columns`."""
 

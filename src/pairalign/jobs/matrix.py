@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.aligner.many import unscaled
 from pairalign.aligner.work import Block, Work
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError, unknown
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.jobs.identities import IDENTITIES, identities, is_symmetric
@@ -17,8 +19,6 @@ from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences
-from pairalign.parallel import blocks
-from pairalign.parallel.scheduler import Executor
 from pairalign.sequences import SequenceLike
 
 Results: TypeAlias = Generator[tuple[Any, NDArray[Any]], None, None]

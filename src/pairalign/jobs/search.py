@@ -16,8 +16,8 @@ from pairalign.monitor import Monitor
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, as_sequences
 from pairalign.scoring import Scoring
+from pairalign.scoring.translation import check_genetic_code
 from pairalign.sequences import SequenceLike, judge_alphabet, letters_of
-from pairalign.translation import check_genetic_code
 
 _SAMPLE = 20
 """The sequences of each side that tell DNA from protein."""

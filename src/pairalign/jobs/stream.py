@@ -12,12 +12,12 @@ from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch, side_by_side
+from pairalign.engines.parallel import blocks
 from pairalign.errors import InputError
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
 from pairalign.packed import Sequences
 from pairalign.packed.intake import as_chunks, as_sequences
-from pairalign.parallel import blocks
 from pairalign.sequences import SequenceLike, describe
 
 Alignments: TypeAlias = Generator[Alignment | NoneIfRejected, None, None]

@@ -7,12 +7,14 @@ from typing import Any, TypeAlias
 
 from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, unknown
+from pairalign.released import stored
 from pairalign.sequences import NUCLEOTIDES, class_names, is_symbol
 
 NEVER = -1000
 """Stands for minus infinity. It is exact while an insertion and a deletion together cost less."""
 
 
+@stored
 @dataclass(frozen=True)
 class Matrix:
     """`rows[i][j]` scores target letter `letters[i]` against query letter `letters[j]`.

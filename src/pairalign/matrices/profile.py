@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SCORE_TERM
+from pairalign.released import stored
 from pairalign.sequences import is_symbol
 
 
+@stored
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Profile:
     """A position-specific query, for `align`, `score` and `search`.

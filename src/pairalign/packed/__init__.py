@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pairalign.compiled import core
 from pairalign.packed.texts import Indices, Texts, byte_classes
+from pairalign.released import stored
 from pairalign.sequences import NUCLEOTIDES, Record, first_non_nucleotide, letters_of
 
 __all__ = ["Indices", "Packed", "Sequences", "Texts"]
@@ -84,6 +85,7 @@ class Sequences(ABC):
         return iter(self.tolist())
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Packed(Sequences):
     """Sequences as columns. Each column that is not None has an entry for every sequence."""

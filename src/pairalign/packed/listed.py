@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from pairalign.compiled import HAS_CORE, core
 from pairalign.packed import Indices, Label, Packed, Sequences, Texts, Which
+from pairalign.released import stored
 from pairalign.sequences import Record, letters_of
 
 _FIELDS = {"ids": 0, "descriptions": 1, "qualities": 3}
 
 
+@stored
 class Listed(Sequences):
     """They are encoded where they lie, and results share them. Nothing may change the list."""
 

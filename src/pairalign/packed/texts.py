@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.compiled import HAS_CORE, core
+from pairalign.released import stored
 from pairalign.sequences import Record
 
 Indices: TypeAlias = NDArray[np.int64]
@@ -21,6 +22,7 @@ Indices: TypeAlias = NDArray[np.int64]
 _ERRORS = "surrogatepass"
 
 
+@stored
 class Texts:
     """String k is `data[starts[k]:ends[k]]`, in UTF-8. The spans may have gaps, and may repeat.
 

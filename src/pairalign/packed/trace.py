@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.released import stored
+
 BASES = "ACGT"
 """The order of a trace's channels."""
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Trace:
     """Both arrays are empty if the file has calls, but no peaks that go with them."""

@@ -9,12 +9,14 @@ from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, unknown, warn
 from pairalign.matrices import NEVER, Matrix, MatrixSource, load_matrix
 from pairalign.modes import ENDS, Clipped, Mode
+from pairalign.released import stored
 from pairalign.scoring.ends import EndCosts, as_cost, check_opening, end_costs, for_each_end
 from pairalign.scoring.scaled import SYMBOLS, ScaledScoring, build_scaled
 
 PRESETS = ("dna", "protein", "edit", "distance", "transitions")
 
 
+@stored
 @dataclass(frozen=True, init=False, repr=False)
 class Scoring:
     """Scores to maximise. A gap of k letters costs `gap_open + k * gap_extend`.

@@ -8,11 +8,13 @@ import numpy as np
 
 from pairalign.matrices import Matrix
 from pairalign.matrices.profile import Profile
+from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import SYMBOLS, ScaledScoring, matrix_rows
 from pairalign.sequences import Record
 
 
+@stored
 @dataclass(frozen=True, init=False, repr=False)
 class ProfileScoring(Scoring):
     """The gaps and wildcards of another scoring, with a profile's scores for the pairs.

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pairalign.matrices import Matrix
 from pairalign.modes import NO_END_GAPS, EndGaps, Gap
+from pairalign.released import stored
 from pairalign.sequences import BASES_OF
 
 NO_CODE = 255
@@ -24,6 +25,7 @@ SPARE_CODES = range(len(SYMBOLS), 250)
 """Codes lent to letters outside ASCII."""
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class ScaledScoring:
     """Every score here is the user's score times `scale`."""

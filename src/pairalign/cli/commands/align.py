@@ -20,8 +20,8 @@ from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import verbose_option
 from pairalign.cli.runs import ManyPairs, OnePair
 from pairalign.cli.typed import typed
+from pairalign.engines.parallel.threads import Pool
 from pairalign.errors import InputError, tell, warn
-from pairalign.parallel.threads import Pool
 
 _EXAMPLES = f"""The columns of tsv are {TSV_COLUMNS}.
 

@@ -16,7 +16,7 @@ from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.options import Choices, aligner_options, usage_error
-from pairalign.cli.output import output_option
+from pairalign.cli.output import Output, output_options
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
@@ -27,12 +27,13 @@ from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.naming import Namer
 from pairalign.comparison.reference import Reference, as_reference
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.writers import FORMATS, write
 from pairalign.errors import InputError, PairalignWarning, hint
-from pairalign.files.output import format_by_ending, open_output
+from pairalign.files.output import open_output
+from pairalign.formats.writers import write_as
+from pairalign.formats.writers.register import COMPARISONS
 from pairalign.packed import Sequences
 from pairalign.scoring import PRESETS
-from pairalign.translation import check_genetic_code
+from pairalign.scoring.translation import check_genetic_code
 
 _EXAMPLES = """\b
 Examples:
@@ -44,11 +45,6 @@ Examples:
 _UNUSED = (
     "mode free_ends min_overlap ties strand min_score max_distance end_gap_open end_gap_extend"
 )
-_NOT_WRITTEN = {
-    ".png .svg .pdf": "pictures come from --plot",
-    ".sam .bam .paf": "alignments come from `pairalign align`",
-    ".bcf .html .gb .gff": "choose .txt, .tsv, .json, .vcf or .fasta",
-}
 _CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
 _LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
 _DOUBTED = {
@@ -100,13 +96,7 @@ _PROBLEMS = {
     metavar="Q",
     help=f"In traces and FASTQ, letters below this count as missing. Default: {MIN_QUALITY}.",
 )
-@output_option
-@click.option(
-    "-f",
-    "--format",
-    type=Name(list(FORMATS)),
-    help="Default: by the ending of the -o file, else text.",
-)
+@output_options(COMPARISONS)
 @click.option("--plot", metavar="FILE", help="Draw the samples along the reference: PNG, SVG, PDF.")
 @column_flags(files=2)
 @click.option(
@@ -140,7 +130,10 @@ def compare(
 
     The default scoring is match 2, mismatch -4, gaps min(4 + 2k, 24 + k), and 0 for N.
     """
-    choices, format = Choices(**options, usual=USUAL_SCORING), format or _format_of(output)
+    choices, format = (
+        Choices(**options, usual=USUAL_SCORING),
+        Output(output, format, COMPARISONS).format,
+    )
     inputs = [reference, *samples, *filter(None, [annotation]), *choices.files]
     if inputs.count("-") > 1:
         raise click.UsageError("standard input can be only one of the files")
@@ -168,7 +161,7 @@ def compare(
         if plot and picture:
             _write_and_draw(held, found, file, format, picture, picture_format(plot))
         else:
-            write(held, found, file, format)
+            write_as(COMPARISONS, format, found, file)
     if refused:
         others = f" and {len(refused) - 1:,} more" if refused[1:] else ""
         raise InputError(f"{refused[0]!r}{others} could not be compared; the others were")
@@ -190,7 +183,7 @@ def _write_and_draw(
     kind: str,
 ) -> None:
     from pairalign.comparison.plot import Track, draw
-    from pairalign.plots.saving import save
+    from pairalign.jobs.plots.saving import save
 
     def noted(comparison: Comparison) -> Comparison:
         tracks.append(Track.of(comparison))
@@ -199,7 +192,7 @@ def _write_and_draw(
     tracks: list[Track] = []
     found = map(noted, found)
     with suppress(BrokenPipeError):
-        write(reference, found, file, format)
+        write_as(COMPARISONS, format, found, file)
         file.flush()
     deque(found, 0)  # The picture is still wanted when a pipe has closed early.
     save(draw(reference, tracks), picture, kind)
@@ -225,13 +218,6 @@ class _Files:
     def expected(self) -> float:
         """About how many samples there are, or 0 if there is no telling."""
         return self._count / self._share if self._share else 0
-
-
-def _format_of(path: str | None) -> str:
-    try:
-        return format_by_ending(path, FORMATS, _NOT_WRITTEN, "a comparison") or "text"
-    except InputError as error:
-        raise usage_error(error) from None
 
 
 def _aligner(choices: Choices, genetic_code: int | None) -> Aligner:

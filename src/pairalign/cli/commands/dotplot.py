@@ -67,8 +67,8 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: i
         size = word_size or suitable_word_size(across, up, is_dna)
         grid = shared_words(across, up, size, is_dna)
 
-        from pairalign.plots.dotplot import Side, dot_plot
-        from pairalign.plots.saving import save
+        from pairalign.jobs.plots.dotplot import Side, dot_plot
+        from pairalign.jobs.plots.saving import save
 
         save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)), file, format)
     words = f"words of {size} letter{'s' * (size > 1)}"

@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from pairalign.aligner import Aligner
-from pairalign.analysis.columns import ScoredRows, score_rows
-from pairalign.analysis.optima import count_optimal, optimal_alignments
-from pairalign.analysis.tables import DIRECTIONS, table
+from pairalign.aligner.columns import ScoredRows, score_rows
+from pairalign.aligner.optima import count_optimal, optimal_alignments
+from pairalign.aligner.tables import DIRECTIONS, table
 from pairalign.cli.columns import column_flags
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import check_one_pipe
@@ -19,12 +19,12 @@ from pairalign.cli.options import Choices, aligner_options
 from pairalign.cli.plot import PICTURE_FORMATS, picture_format
 from pairalign.cli.progress import Progress
 from pairalign.cli.teaching import is_typed, print_lines, sequence_from
-from pairalign.course.inputs import read_pair
 from pairalign.errors import InputError
-from pairalign.explain import page, text
-from pairalign.explain.explanation import Explanation
 from pairalign.files.output import open_output
 from pairalign.sequences import Record
+from pairalign.teaching.course.inputs import read_pair
+from pairalign.teaching.explain import page, text
+from pairalign.teaching.explain.explanation import Explanation
 
 _EXAMPLES = """\b
 Examples:
@@ -102,8 +102,8 @@ def explain(
         if format == "html":
             file.write(page.page(explained).encode())
         else:
-            from pairalign.explain.figure import draw_table
-            from pairalign.plots.saving import save
+            from pairalign.jobs.plots.saving import save
+            from pairalign.teaching.explain.figure import draw_table
 
             save(draw_table(explained), file, format)
 

@@ -1,14 +1,13 @@
 """`pairalign locate`."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
 
 import click
 
-from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import Input, check_one_pipe
@@ -18,15 +17,13 @@ from pairalign.cli.site_search import SiteSearch
 from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
-from pairalign.files.output import format_suffix, open_output
-from pairalign.formats import sites as site_formats
 from pairalign.formats.prose import SequencesOrText, as_seen
-from pairalign.formats.writers import write_pieces
+from pairalign.formats.writers.register import SITES
 from pairalign.jobs.locate.alphabets import ALPHABETS
 from pairalign.jobs.locate.best import with_primaries
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.modes import STRANDS
-from pairalign.packed import Sequences, Texts
+from pairalign.packed import Sequences
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, judge_alphabet
 
@@ -41,8 +38,6 @@ Examples:
   pairalign locate proteome.faa HHHHHH -k 1 --no-indels
 """
 
-_OWN_FORMATS = "table", "bed"
-_OWN_SUFFIXES = {".bed": "bed", ".tsv": "table", ".tab": "table", ".txt": "table"}
 _SAMPLE_LETTERS = 500
 
 
@@ -67,7 +62,7 @@ _SAMPLE_LETTERS = 500
     default=None,
     help="Whether to search across each record's origin. Default: as the file says, else linear.",
 )
-@output_options("table", _OWN_FORMATS)
+@output_options(SITES)
 @column_flags(files=2)
 @click.option(
     "--threads", type=Count(), metavar="N", help="Default: all the cores that may be used."
@@ -93,8 +88,7 @@ def locate(
     FILE may be a genome, any number of reads, proteins or plain text; - is standard input.
     DNA is searched on both strands, and a pattern may hold IUPAC codes.
     """
-    format = format or _OWN_SUFFIXES.get(format_suffix(output or ""))
-    out = Output(output, format, "table", _OWN_FORMATS)
+    out = Output(output, format, SITES)
     check_one_pipe(file, patterns)
     _check_words(file, words, patterns, alphabet)
     targets = Input(next_file(file, reader=partial(SequencesOrText, is_text=alphabet == "text")))
@@ -117,22 +111,12 @@ def locate(
         batches = (batch for batch, _ in results)
         if out.format in ("sam", "paf"):
             out.write(chain(with_primaries(batches, len(queries)), search.missed()), inputs=inputs)
-        elif out.format not in _OWN_FORMATS:
-            out.write(batches, inputs=inputs)
+        elif out.format == "table":
+            out.write(results, inputs=inputs, names=["tied_with"] * best)
         else:
-            pieces = (
-                _table(results, best) if out.format == "table" else map(site_formats.bed, batches)
-            )
-            with open_output(output, inputs=inputs) as text:
-                write_pieces(text, pieces)
+            out.write(batches, inputs=inputs)
     for note in search.notes():
         tell(note)
-
-
-def _table(results: Iterable[tuple[AlignmentBatch, list[Texts]]], best: bool) -> Iterator[bytes]:
-    yield "\t".join([*site_formats.COLUMNS, *["tied_with"] * best]).encode() + b"\n"
-    for batch, more in results:
-        yield site_formats.table(batch, *more)
 
 
 def _check_words(

@@ -14,14 +14,15 @@ from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Name, Share
 from pairalign.cli.hints import hint_at_matrix, hint_at_strands
 from pairalign.cli.inputs import Input
-from pairalign.cli.options import Choices, aligner_options, as_usage
-from pairalign.cli.output import output_option
+from pairalign.cli.options import Choices, aligner_options
+from pairalign.cli.output import Output, output_options
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import hint, tell
 from pairalign.files.escape import clipped
 from pairalign.files.output import open_output
-from pairalign.formats.score_matrix import MATRIX_FORMATS, matrix_format_for, write_pairs
+from pairalign.formats.writers import Context, write_as
+from pairalign.formats.writers.register import MATRIX, SIMILAR_PAIRS
 from pairalign.jobs import matrix as job
 from pairalign.jobs.identities import IDENTITIES, Measured, is_symmetric, similar_blocks
 from pairalign.packed import Sequences
@@ -50,13 +51,7 @@ Examples:
     metavar="SHARE",
     help="List the pairs at least this alike, from 0 to 1, instead of the square table.",
 )
-@output_option
-@click.option(
-    "-f",
-    "--format",
-    type=Name(list(MATRIX_FORMATS)),
-    help="Default: by the ending of the -o file (.phy, .npy), else tsv.",
-)
+@output_options(MATRIX)
 @click.option("--plot", metavar="FILE", help="Draw a heat map too (PNG, SVG, PDF).")
 @click.option(
     "--order", type=Name(["file", "likeness"]), help="Of the heat map's rows. Default: file."
@@ -81,9 +76,7 @@ def matrix(
 
     The result is a square table in the order of FILE, with targets as rows and queries as columns.
     """
-    choices = Choices(**options)
-    with as_usage():
-        format = format or matrix_format_for(output)
+    choices, format = Choices(**options), Output(output, format, MATRIX).format
     check_plot(plot, output)
     if order and not plot:
         raise click.UsageError("--order arranges the heat map; add --plot FILE")
@@ -103,7 +96,8 @@ def matrix(
         progress = Progress("Comparing", "pairs", verbose=verbose)
         parts = similar_blocks(aligner, records, measure, min_identity, scheduler, progress)
         with open_output(output, inputs=inputs, binary=True) as table, progress, closing(parts):
-            write_pairs(table, _making_way(parts, progress) if table.isatty() else parts, names)
+            shown = _making_way(parts, progress) if table.isatty() else parts
+            write_as(SIMILAR_PAIRS, format, shown, table, Context(names=names))
         return
     if format == "phylip":
         _check_for_phylip(aligner, records, measure)
@@ -124,7 +118,7 @@ def matrix(
             if plot and picture:
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
                 _draw(picture, picture_format(plot), values, names, title, quantity, order)
-        MATRIX_FORMATS[format].write(table, values, names)
+        write_as(MATRIX, format, values, table, Context(names=names))
     if "identity" in quantity and measure != "inner-identity":  # The job has warned of that one.
         hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
 
@@ -191,8 +185,8 @@ def _draw(
     quantity: str,
     order: str | None,
 ) -> None:
-    from pairalign.plots.heatmap import heat_map
-    from pairalign.plots.saving import save
+    from pairalign.jobs.plots.heatmap import heat_map
+    from pairalign.jobs.plots.saving import save
 
     is_distance = quantity.startswith("distance")
     save(

@@ -60,7 +60,7 @@ Examples:
     help=f"Length of the filter's k-mers, up to {LONGEST_KMER}. "
     "Default: from 11 up, with the size of the input.",
 )
-@output_options("paf")
+@output_options(default="paf")
 @click.option(
     "--preset",
     type=Name(PRESETS),
@@ -92,7 +92,7 @@ def overlap(
     Shared k-mers choose the pairs and the region, which is then aligned exactly. That filter can
     miss overlaps that are short and noisy, or that lie in a repeat; --exhaustive does without it.
     """
-    out = Output(output, format, "paf")
+    out = Output(output, format, default="paf")
     if exhaustive and k is not None:
         raise click.UsageError("-k is for the filter, which --exhaustive does without")
     choices, source = Choices(**options, usual=job.NOISY_READS), Input(reads)

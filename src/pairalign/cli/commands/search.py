@@ -27,8 +27,8 @@ from pairalign.files.escape import clipped
 from pairalign.formats.writers import TRANSLATED_FORMATS, no_translated_hits
 from pairalign.jobs import search as job
 from pairalign.packed import Sequences
+from pairalign.scoring.translation import check_genetic_code
 from pairalign.sequences import Record, named
-from pairalign.translation import check_genetic_code
 
 _SHOW_BIAS = ("text", "json")
 """The formats that give each hit's E-value, and mark those that are biased."""
@@ -76,7 +76,7 @@ Examples:
     help="NCBI's number for the code of --translate, such as 2 for vertebrate mitochondria. "
     "Default: 1.",
 )
-@output_options("tsv", has_hits=True)
+@output_options(default="tsv", has_hits=True)
 @aligner_options()
 @column_flags(files=2)
 @scheduler_option
@@ -99,7 +99,7 @@ def search(
     Every query is scored exactly against every sequence of DATABASE, which may be of any size.
     By default the mode is local (infix for a preset of costs), and DNA is tried on both strands.
     """
-    choices, out = Choices(**options), Output(output, format, "tsv", has_hits=True)
+    choices, out = Choices(**options), Output(output, format, default="tsv", has_hits=True)
     if (queries := query_path(queries, choices.pssm)) is None:
         raise click.UsageError(
             "give a file of QUERIES after the DATABASE, or a profile with --pssm"

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
 from pairalign.files.escape import printable, word
+from pairalign.formats.writers import Context
 
 _WIDTH = 60
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """An unrelated or refused sample is all N."""
     for comparison in comparisons:
         note = f" not compared: {printable(comparison.refusal)}" if comparison.refusal else ""

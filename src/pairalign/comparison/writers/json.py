@@ -3,13 +3,15 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import with_reference
 from pairalign.comparison.writers.text import verdict
+from pairalign.formats.writers import Context
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """An identical sample has its line too."""
+    reference, comparisons = with_reference(comparisons)
     for comparison in comparisons:
         fields = {
             "sample": comparison.name,

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import with_reference
 from pairalign.comparison.writers.fasta import entry
 from pairalign.errors import InputError
+from pairalign.formats.writers import Context
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """A record is named `sample|gene`. Genes that share a name are numbered from the second."""
+    reference, comparisons = with_reference(comparisons)
     if not any(feature.code for feature in reference.features):
         raise InputError(
             f"the reference {reference.name!r} has no coding features, so there are no proteins "

@@ -10,7 +10,9 @@ from pairalign.comparison.crowds import CANCELLING, REPLACEMENT, folded, with_ef
 from pairalign.comparison.layout import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import with_reference
 from pairalign.files.escape import clipped, printable
+from pairalign.formats.writers import Context
 from pairalign.sequences import reverse_complement
 
 _MOST_LETTERS = 12
@@ -27,8 +29,9 @@ _LEAST_DISTANT, _DISTANT_SHARE = 20, 0.05
 """So many changes, at this share of the letters, are called out as a distant sample."""
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """Several samples end with a count of each verdict."""
+    reference, comparisons = with_reference(comparisons)
     yield f"Reference {printable(str(reference))}\n"
     tally: Counter[str] = Counter()
     for comparison in comparisons:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
 from pairalign.files.escape import cell, spaced_cell
+from pairalign.formats.writers import Context
 
 _HEADING = "sample kind position reference observed change feature protein_change quality end"
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """`.` stands for none."""
     yield _HEADING.replace(" ", "\t") + "\n"
     for comparison in comparisons:

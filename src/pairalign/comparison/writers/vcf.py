@@ -11,9 +11,10 @@ import numpy as np
 from pairalign import __version__
 from pairalign.comparison.changes import MUTATIONS
 from pairalign.comparison.letters import shared_start
-from pairalign.comparison.reference import Reference
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import with_reference
 from pairalign.files.escape import cell, printable
+from pairalign.formats.writers import Context
 
 _NOT_IN_CONTIG = re.compile(r"^[*=#@+-]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]")
 _CODE = re.compile("[^ACGT]")
@@ -28,8 +29,9 @@ class _Edit(NamedTuple):
     letters: str
 
 
-def render(reference: Reference, comparisons: Iterable[Comparison]) -> Iterator[str]:
+def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """A sample is 0 only where it is known to have all of a record's REF."""
+    reference, comparisons = with_reference(comparisons)
     names: list[str] = []
     refusals = ""
     records: dict[tuple[int, int], dict[str, array[int]]] = defaultdict(dict)

@@ -22,6 +22,7 @@ from pairalign.limits import MAX_TABLE_CELLS
 from pairalign.modes import Boundary, Gap
 from pairalign.monitor import Monitor
 from pairalign.options import Task
+from pairalign.released import stored
 from pairalign.scoring.scaled import ScaledScoring, gap_cost
 
 IMPOSSIBLE = -(2**61)
@@ -43,6 +44,7 @@ class Row(NamedTuple):
     """[piece, j]: the best score that ends in a deletion."""
 
 
+@stored
 class Table:
     """The table of best scores of the prefixes of two encoded sequences."""
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pairalign.errors import InputError
 from pairalign.files.escape import clipped
+from pairalign.released import stored
 
 NAME_KEYS = ("gene", "label", "gene_name", "Name", "product", "locus_tag")
 """The first of these that a feature has is its name."""
@@ -20,6 +21,7 @@ _OF_A_GENE = re.compile(r"(?i).*(gene|rna|transcript|exon|intron|utr|_codon)|sel
 _EXCEPTION = re.compile(r"pos:([^,]{1,200}(?:,[^,a]{1,200}){0,2}),\s{0,9}aa:\s{0,9}(\w{1,9})")
 
 
+@stored
 class Part(NamedTuple):
     """An unbroken stretch of a feature. Positions count from 0 and exclude the end."""
 
@@ -29,6 +31,7 @@ class Part(NamedTuple):
     """1 or -1."""
 
 
+@stored
 class Feature(NamedTuple):
     """A named region, whose parts are in the order in which it is read."""
 

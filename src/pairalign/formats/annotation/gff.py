@@ -21,8 +21,8 @@ from pairalign.formats.annotation.features import (
     other_names,
     recoded,
 )
+from pairalign.scoring.translation import GeneticCode
 from pairalign.sequences import reverse_complement
-from pairalign.translation import GeneticCode
 
 _WHOLE = ("region", "source", "chromosome", "contig", "databank_entry")
 """Kinds of line that describe the sequence itself."""

@@ -6,8 +6,8 @@ from collections import Counter
 from pairalign import limits
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
+from pairalign.formats.oligos import read_oligo, unread_modification
 from pairalign.formats.parsers.common import is_content, is_letters, shortened
-from pairalign.oligos import read_oligo, unread_modification
 from pairalign.sequences import first_non_nucleotide
 
 GAP_MARKS = "-./"

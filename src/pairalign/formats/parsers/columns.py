@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from pairalign.errors import InputError
+from pairalign.formats.oligos import read_oligo, without_ends
 from pairalign.formats.parsers.cleaner import says_no_sequence
 from pairalign.formats.parsers.common import shortened
-from pairalign.oligos import read_oligo, without_ends
 from pairalign.sequences import judge_alphabet
 
 Choice: TypeAlias = str | int | None

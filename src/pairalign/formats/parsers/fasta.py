@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from pairalign.files.textfile import Block, TextFile
+from pairalign.formats.oligos import LONGEST_OLIGO
 from pairalign.formats.parsers.cleaner import OPENING, Cleaner, says_no_sequence
 from pairalign.formats.parsers.common import Found, split_header
 from pairalign.formats.parsers.scan import plain_records
-from pairalign.oligos import LONGEST_OLIGO
 from pairalign.packed import Packed
 from pairalign.sequences import Record
 

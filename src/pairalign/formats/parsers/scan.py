@@ -7,8 +7,8 @@ from itertools import islice
 from pairalign import limits
 from pairalign.compiled import HAS_CORE, core
 from pairalign.files.textfile import TextFile
+from pairalign.formats.oligos import read_oligo
 from pairalign.formats.parsers.cleaner import STAND_INS
-from pairalign.oligos import read_oligo
 from pairalign.packed import Indices, Packed, Texts
 from pairalign.packed.texts import keep_freed_memory
 

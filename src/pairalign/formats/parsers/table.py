@@ -9,11 +9,11 @@ from itertools import chain
 from pairalign import limits
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
+from pairalign.formats.oligos import without_ends
 from pairalign.formats.parsers import columns
 from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.columns import Choice, Layout, Row
 from pairalign.formats.parsers.common import Found, Line, is_content, shortened
-from pairalign.oligos import without_ends
 from pairalign.sequences import Record
 
 _SEPARATORS = "\t,;"

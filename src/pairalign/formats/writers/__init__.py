@@ -1,80 +1,54 @@
-"""Writing alignments. To add a format, write a module with a `render` and list it in `FORMATS`.
-
-`render(results, context)` yields the text in pieces, as `str` or UTF-8, as the results arrive.
-"""
+"""Writing results, in the formats that `register` lists."""
 
 import io
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from importlib import import_module
-from itertools import groupby
-from typing import IO, Any, NamedTuple, TypeVar
+from itertools import chain, groupby, islice
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.translated import TranslatedHit
-from pairalign.errors import InputError, unknown
+from pairalign.engines.parallel.threads import Pool, Threads
+from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
-from pairalign.files.output import Destination, format_by_ending, open_output
+from pairalign.files.output import Destination, open_output
 from pairalign.formats.writers.batches import as_alignments, as_batches
-from pairalign.parallel.threads import Pool, Threads
-from pairalign.sequences import Record, SequenceLike
+from pairalign.formats.writers.register import ALIGNMENTS, COMPARISONS, Kind, format_for
+from pairalign.sequences import Record, SequenceLike, class_names
 
+if TYPE_CHECKING:
+    from pairalign.comparison.result import Comparison
+
+Result: TypeAlias = "Alignment | AlignmentBatch | Record | Comparison"
 Item = TypeVar("Item")
 Text = TypeVar("Text")
 
+_SINGLE_RESULTS = {
+    f"pairalign.{name}" for name in ("Alignment", "AlignmentBatch", "Record", "Comparison")
+}
 _WORTH_FLUSHING = 1 << 14
 """Bytes."""
 _WORTH_A_THREAD = 256
 """Rows."""
 
 
-class Format(NamedTuple):
-    """An output format, rendered by the module of the same name."""
-
-    suffixes: str
-    """The file name endings that choose it."""
-    takes_batches: bool = False
-    """Whether `render` joins columns of `AlignmentBatch`es, or lays out each `Alignment`."""
-    shows_unaligned: bool = False
-    """Whether its batches keep the pairs that have no alignment."""
-
-
-FORMATS = {
-    "text": Format(".txt"),
-    "json": Format(".json .jsonl .ndjson", takes_batches=True),
-    "tsv": Format(".tsv .tab .m8", takes_batches=True),
-    "blast6": Format(".blast6 .b6 .outfmt6", takes_batches=True),
-    "fasta": Format(".fa .fasta .afa .fas .fna .faa"),
-    "pair": Format(".pair .needle .water"),
-    "sam": Format(".sam", takes_batches=True, shows_unaligned=True),
-    "paf": Format(".paf", takes_batches=True),
-    "differences": Format(".differences .diff"),
-}
-
 TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
 """Those in which an amino acid can stand for three letters of a sequence."""
 
-_NOT_WRITTEN = {
-    ".bam .cram": "write SAM, and convert it with `samtools sort -o`",
-    ".vcf": "variants come from `pairalign compare`, or from the differences format",
-    ".html": "a page to step through comes from `pairalign explain`",
-    ".fastq .fq .gb .gbk .embl": "choose .sam, .fasta or .txt",
-    ".clustal .maf .nex .phy .sto": "write .fasta, which converts to it",
-    ".png .svg .pdf": "pictures come from --plot or Alignment.plot",
-}
-"""Names that promise a format which text would not be."""
-
 
 class Context(NamedTuple):
-    """What a format may need besides the alignments."""
+    """What a format may need besides the results."""
 
     targets: Iterable[SequenceLike] | None = None
     color: bool = False
     cigar_m: bool = False
     pool: Pool | None = None
     """The threads of the job whose results these are."""
+    names: Sequence[str] = ()
+    """Those of a matrix's sequences, or of a table's further columns."""
 
     def map(
         self, lay_out: Callable[[Item], Text], items: Iterable[Item], rows: Callable[[Item], int]
@@ -88,23 +62,11 @@ class Context(NamedTuple):
                 yield from (text for _, text in results)
 
 
-def format_for(destination: Destination, format: str | None = None, default: str = "text") -> str:
-    """The format asked for, else the one that the destination's name suggests, else `default`."""
-    if format is not None:
-        if format not in FORMATS:
-            raise unknown("format", format, FORMATS)
-        return format
-    name: object = destination
-    if not isinstance(name, str | os.PathLike):
-        name = getattr(name, "name", None)
-    if not isinstance(name, str | os.PathLike):
-        return default
-    endings = {each: known.suffixes for each, known in FORMATS.items()}
-    return format_by_ending(os.fsdecode(name), endings, _NOT_WRITTEN, "an alignment") or default
+PLAIN = Context()
 
 
 def write(
-    alignments: Alignment | AlignmentBatch | Iterable[Alignment | AlignmentBatch | Record | None],
+    alignments: "Result | Iterable[Result | None]",
     destination: Destination = None,
     format: str | None = None,
     *,
@@ -121,6 +83,8 @@ def write(
     SAM shows as unmapped. `color` adds terminal colours to `text`, and `cigar_m` makes SAM and PAF
     write `M` for both `=` and `X`.
 
+    The results of `compare` are written as that command writes them, in its formats.
+
     For SAM, keep each query's alignments together; the best becomes its primary line. The header
     lists `targets`. Without them it lists the targets that occur, so the text comes at the end.
 
@@ -131,31 +95,36 @@ def write(
     >query
     GAT--CA
     """
-    format = format_for(destination, format)
-    write_in(format, Context(targets, color, cigar_m), alignments, destination, inputs)
-
-
-def write_in(
-    format: str,
-    context: Context,
-    alignments: object,
-    destination: Destination,
-    inputs: Iterable[Source],
-) -> None:
-    """What `write` does, once its options are gathered."""
-    render = import_module(f"{__name__}.{format}").render
-    if alignments is None or isinstance(alignments, Alignment | AlignmentBatch | Record):
-        alignments = [alignments]
+    if alignments is None or class_names(alignments) & _SINGLE_RESULTS:
+        alignments = [alignments]  # type: ignore[list-item]
     if isinstance(alignments, str) or not isinstance(alignments, Iterable):
         raise InputError(f"expected alignments first, not a {type(alignments).__name__}")
-    if format not in TRANSLATED_FORMATS:
-        alignments = _untranslated(alignments, format)
-    _, takes_batches, shows_unaligned = FORMATS[format]
-    results = (
-        as_batches(alignments, shows_unaligned) if takes_batches else as_alignments(alignments)
-    )
-    with open_output(destination, inputs=inputs) as file, closing(render(results, context)) as text:
-        write_pieces(file, text)
+    # The destination is checked before any result is asked for.
+    with open_output(destination, inputs=inputs) as file:
+        first = list(islice(results := iter(alignments), 1))
+        is_comparison = any("pairalign.Comparison" in class_names(each) for each in first)
+        kind = COMPARISONS if is_comparison else ALIGNMENTS
+        format = format_for(kind, destination, format)
+        write_as(kind, format, chain(first, results), file, Context(targets, color, cigar_m))
+
+
+def write_as(
+    kind: Kind, format: str, results: Iterable[Any], file: IO[Any], context: Context = PLAIN
+) -> None:
+    """Write results of one kind to an open file, as soon as the format allows."""
+    writer, _, takes = kind.formats[format]
+    module, _, function = writer.partition(":")
+    render = getattr(import_module(f"pairalign.{module}"), function or "render")
+    if takes != "results":
+        if format not in TRANSLATED_FORMATS:
+            results = _untranslated(results, format)
+        is_whole = takes == "whole batches"
+        results = as_alignments(results) if takes == "alignments" else as_batches(results, is_whole)
+    with closing(render(results, context)) as pieces:
+        if isinstance(file, io.BufferedIOBase | io.RawIOBase):
+            file.writelines(pieces)
+        else:
+            _write_text(file, pieces)
 
 
 def _untranslated(results: Iterable[Any], format: str) -> Iterator[Any]:
@@ -172,7 +141,7 @@ def no_translated_hits(format: str) -> InputError:
     )
 
 
-def write_pieces(file: IO[str], pieces: Iterable[str | bytes]) -> None:
+def _write_text(file: IO[str], pieces: Iterable[str | bytes]) -> None:
     """Write text that comes as `str` or UTF-8. ASCII goes past the file's encoder where it can."""
     is_plain = os.linesep == "\n" and str(getattr(file, "encoding", "")).lower() == "utf-8"
     direct = file.buffer if is_plain and type(file) is io.TextIOWrapper else None

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.items import ItemAlignment, only_for_letters
+from pairalign.engines.parallel.blocks import MOST_TRACED
 from pairalign.errors import InputError
 from pairalign.packed import Label, Texts
-from pairalign.parallel.blocks import MOST_TRACED
 from pairalign.sequences import Record
 
 Queries: TypeAlias = tuple[AlignmentBatch, NDArray[np.int64]]

@@ -4,12 +4,12 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 
 from pairalign.alignment import Alignment
+from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.scan import find_sites
 from pairalign.monitor import Monitor
 from pairalign.options import thread_count
 from pairalign.packed.intake import as_chunks, as_sequences, is_single
-from pairalign.parallel.threads import Threads
 from pairalign.sequences import SequenceLike
 
 

@@ -7,10 +7,10 @@ from pairalign.alignment.paths import Paths
 from pairalign.engines.sites import Sites, SiteTask
 from pairalign.errors import InputError, unknown, whole_number
 from pairalign.files.escape import clipped
+from pairalign.formats.oligos import as_bases
 from pairalign.jobs.locate.alphabets import make_alphabet
 from pairalign.limits import MAX_PATTERN_LENGTH, MAX_SITE_DISTANCE
 from pairalign.modes import STRANDS
-from pairalign.oligos import as_bases
 from pairalign.packed import Sequences, Texts
 from pairalign.packed.listed import Listed
 from pairalign.scoring.scaled import NO_CODE

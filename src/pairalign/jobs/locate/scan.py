@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pairalign.engines import uses_core
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
 from pairalign.errors import InputError
 from pairalign.jobs.locate.best import contenders
@@ -16,7 +17,6 @@ from pairalign.jobs.locate.patterns import Patterns
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Packed, Sequences, Texts
-from pairalign.parallel.scheduler import Executor
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import describe, letters_of
 

@@ -10,6 +10,8 @@ import numpy as np
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter, grid
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError, check_share, whole_number
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.jobs.overlaps.candidates import Candidates, find_candidates
@@ -21,8 +23,6 @@ from pairalign.packed import Indices, Packed, Sequences
 from pairalign.packed.intake import as_chunks, as_sequences
 from pairalign.packed.listed import Listed
 from pairalign.packed.texts import join_rows
-from pairalign.parallel.blocks import MOST_TRACED, Cutter, grid
-from pairalign.parallel.scheduler import Executor
 from pairalign.scoring import Scoring
 from pairalign.sequences import SequenceLike, named
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.jobs.overlaps.kmers import Hits, Index, Sampling
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
-from pairalign.parallel.blocks import MOST_TRACED, Cutter
-from pairalign.parallel.scheduler import Executor
 
 _DRIFT = 150
 """Hits belong together if their diagonals are linked by steps no larger than this."""

@@ -6,12 +6,12 @@ import click
 
 from pairalign.cli.flags import Count
 from pairalign.cli.teaching import print_lines, sequence_from
-from pairalign.course import least as least_exercise
-from pairalign.course import overlap as overlap_exercise
-from pairalign.course import scores
-from pairalign.explain.explanation import one_of
-from pairalign.explain.text import MOVES_KEY, grid_lines, move_marks, row_lines
 from pairalign.sequences import Record
+from pairalign.teaching.course import least as least_exercise
+from pairalign.teaching.course import overlap as overlap_exercise
+from pairalign.teaching.course import scores
+from pairalign.teaching.explain.explanation import one_of
+from pairalign.teaching.explain.text import MOVES_KEY, grid_lines, move_marks, row_lines
 
 
 @click.command()

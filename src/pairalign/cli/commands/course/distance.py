@@ -6,14 +6,14 @@ from collections.abc import Callable
 import click
 
 from pairalign.cli.plot import picture_format
-from pairalign.course import edit_distance as methods
-from pairalign.course import effort, pipe, timing
-from pairalign.course.edit_distance import Opt, listing, solve, trace
-from pairalign.course.inputs import about, read_pair
 from pairalign.engines import NO_CORE, has_core
 from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import source_name
 from pairalign.files.output import open_output
+from pairalign.teaching.course import edit_distance as methods
+from pairalign.teaching.course import effort, pipe, timing
+from pairalign.teaching.course.edit_distance import Opt, listing, solve, trace
+from pairalign.teaching.course.inputs import about, read_pair
 
 _source = click.argument("source", metavar="IN")
 _piped = click.argument("source", metavar="[IN]", default="-")
@@ -94,8 +94,8 @@ def plot(files: tuple[str, ...], output: str, max_seconds: float) -> None:
                 f"no method would finish within {max_seconds:g} s; "
                 "give shorter sequences, or raise --max-seconds"
             )
-        from pairalign.course.timing_plot import draw_timings
-        from pairalign.plots.saving import save
+        from pairalign.jobs.plots.saving import save
+        from pairalign.teaching.course.timing_plot import draw_timings
 
         save(draw_timings(timings, timing.METHODS), file, format)
 

@@ -7,8 +7,8 @@ import click
 from pairalign.cli.flags import Name
 from pairalign.cli.options import as_usage
 from pairalign.cli.teaching import print_lines
-from pairalign.course import numbers
-from pairalign.course import tourist as grids
+from pairalign.teaching.course import numbers
+from pairalign.teaching.course import tourist as grids
 
 
 def _number_command(name: str, methods: Mapping[str, numbers.Method], text: str) -> click.Command:

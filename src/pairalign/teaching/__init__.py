@@ -1,0 +1,1 @@
+"""For a classroom: the table explained, and the textbook programs."""
