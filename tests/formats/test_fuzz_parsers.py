@@ -286,7 +286,7 @@ def test_traces_and_snapgene_files(tmp_path):
 
 def test_annotations(tmp_path):
     def read(path):
-        return read_annotation(path, "ref", len(GENE), None)
+        return read_annotation(path, "ref", GENE, None)
 
     for data, found in accepted(ANNOTATED_FILES + GFF_FILES, read, tmp_path / "damaged"):
         for feature in found.features:
