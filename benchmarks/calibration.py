@@ -6,8 +6,12 @@ and the count is then as low.
 """
 
 import random
+import shutil
 import statistics
+import subprocess
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pairalign as pa
 from benchmarks.inputs import real
@@ -15,6 +19,7 @@ from pairalign.aligner.significance.background import DNA, PROTEIN
 from pairalign.aligner.significance.published import published
 
 QUERIES = 100
+SIGNIFICANT = 0.001
 
 PROTEIN_SCORINGS = [
     pa.Scoring.preset("protein"),
@@ -68,6 +73,36 @@ def translated_row(name: str, dna: list[str], proteome: list[str], proteins: lis
     return f"| {name} | {' | '.join(cells)} |"
 
 
+def composition(proteome: list[str], proteins: list[str]) -> Iterator[str]:
+    """Reversed proteins keep their local composition, but have no relatives."""
+    sets = {"reversed": [letters[::-1] for letters in proteins], "real": proteins}
+    ours, theirs = {}, {}
+    for name, queries in sets.items():
+        found = pa.search(proteome, queries, "protein", top=500, evalue=SIGNIFICANT)
+        ours[name] = {(k, hit.target_index) for k, hits in enumerate(found) for hit in hits}
+        theirs[name] = blastp_pairs(proteome, queries)
+    false = [len({query for query, _ in pairs["reversed"]}) for pairs in (ours, theirs)]
+    yield (
+        f"Of {len(proteins)} reversed proteins, {false[0]} have a hit with E at most "
+        f"{SIGNIFICANT}; with blastp, {false[1]}."
+    )
+    kept, total = len(ours["real"] & theirs["real"]), len(theirs["real"])
+    yield f"Unreversed, {kept:,} of blastp's {total:,} such hits are ours too: {kept / total:.1%}."
+
+
+def blastp_pairs(targets: list[str], queries: list[str]) -> set[tuple[int, int]]:
+    with TemporaryDirectory() as folder:
+        database, asked = Path(folder, "targets"), Path(folder, "queries")
+        for path, sequences in (database, targets), (asked, queries):
+            path.write_text("".join(f">s{k}\n{letters}\n" for k, letters in enumerate(sequences)))
+        subprocess.check_output(["makeblastdb", "-dbtype", "prot", "-in", database])
+        options = "-evalue", str(SIGNIFICANT), "-outfmt", "6 qseqid sseqid"
+        rows = subprocess.check_output(["blastp", "-db", database, "-query", asked, *options])
+    return {
+        (int(query[1:]), int(target[1:])) for query, target in map(bytes.split, rows.splitlines())
+    }
+
+
 def main() -> None:
     print("| Database | Scoring | λ and K | Whole queries | Their first 25 letters |")
     print("|---|---|---|---|---|")
@@ -85,6 +120,8 @@ def main() -> None:
     found = pa.search(proteome, short[:QUERIES], "protein", evalue=1e-5)
     marks = [hit.biased for hits in found for hit in hits]
     print(f"\nUnshuffled, {sum(marks)} of the {len(marks)} hits with E at most 1e-5 are biased.")
+    if shutil.which("blastp"):
+        print(*composition(proteome, real("proteins/uniprot500.fa")), sep="\n")
 
 
 if __name__ == "__main__":

@@ -12,11 +12,11 @@ from pathlib import Path
 import click
 import numpy as np
 from commandline import invoke
+from pairalign.study.columns import Column, ScoredRows
+from pairalign.study.tables import Candidate, ScoreTable
 
 import pairalign as pa
 from pairalign.cli import pairalign as root_command
-from pairalign.study.columns import Column, ScoredRows
-from pairalign.study.tables import Candidate, ScoreTable
 
 INPUTS = Path(__file__).parent / "inputs"
 RECORDED = Path(__file__).parent / "recorded"

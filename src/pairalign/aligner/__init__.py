@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pairalign.aligner import items, many
 from pairalign.aligner import search as searching
+from pairalign.aligner.disjoint import check_hits_per_target
 from pairalign.aligner.setup import Setup
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
@@ -170,6 +171,7 @@ class Aligner:
         query: SequenceLike | Profile,
         top: int = 10,
         *,
+        hits_per_target: int = 1,
         monitor: Monitor | None = None,
     ) -> list[Hit]:
         """The `top` best alignments of one query: best first, and earlier targets first on a tie.
@@ -178,11 +180,16 @@ class Aligner:
         """
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
-            return aligner.search(targets, consensus, top, monitor=monitor)
+            return aligner.search(
+                targets, consensus, top, hits_per_target=hits_per_target, monitor=monitor
+            )
         top = whole_number("top", top, 1)
         queries = Listed([as_sequence(query, "query")], "query")
         executor = Threads(self._setup.task.threads, monitor)
-        return searching.search(self._setup, executor, targets, queries, top)[0]
+        most = check_hits_per_target(hits_per_target, self._setup)
+        return searching.search(self._setup, executor, targets, queries, top, hits_per_target=most)[
+            0
+        ]
 
 
 def setup_of(aligner: Aligner) -> Setup:

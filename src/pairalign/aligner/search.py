@@ -3,19 +3,21 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, count, islice, repeat
 from operator import length_hint
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from pairalign.aligner import references
+from pairalign.aligner.disjoint import DisjointHits
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.significance import Statistics, background_for, parameters_for
 from pairalign.aligner.significance.background import PROTEIN, Background
 from pairalign.aligner.translating import TranslatingWork, Translation
 from pairalign.aligner.work import HELD, Block, Work
-from pairalign.alignment import Alignment, Hit
+from pairalign.alignment import Alignment, Hit, path_of
+from pairalign.alignment.paths import Paths
 from pairalign.alignment.translated import TranslatedHit
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
@@ -35,15 +37,20 @@ class _Leaders(NamedTuple):
     queries: Indices
     targets: Indices
     scores: Indices
+    ties: Indices
+    """For a query's first pair, how many more with its score were left out; for the rest 0."""
 
     @classmethod
     def best_of(cls, parts: list[Self], top: int) -> Self:
         """The `top` best of each query, sorted by query and then by rank."""
         pooled = cls._make(map(np.concatenate, zip(*parts, strict=True)))
         order = np.lexsort((pooled.targets, -pooled.scores, pooled.queries))
-        queries = pooled.queries[order]
-        ranks = np.arange(len(order)) - np.searchsorted(queries, queries)
-        return cls._make(column[order[ranks < top]] for column in pooled)
+        queries, targets, scores, ties = (column[order] for column in pooled)
+        firsts = np.searchsorted(queries, queries)
+        is_kept = np.arange(len(order)) - firsts < top
+        ties = np.bincount(firsts, (scores == scores[firsts]) * (ties + ~is_kept), len(order))
+        columns = queries, targets, scores, ties.astype(np.int64)
+        return cls._make(column[is_kept] for column in columns)
 
 
 def search(
@@ -55,8 +62,9 @@ def search(
     *,
     evalue: float | None = None,
     translation: Translation | None = None,
+    hits_per_target: int = 1,
 ) -> list[list[Hit]]:
-    """For each query, its `top` best hits. An empty alignment is no hit."""
+    """For each query, the hits in its `top` best targets. An empty alignment is no hit."""
     top = min(top, 2**62)
     chunks = as_chunks(database, "target")
     hits: list[list[Hit]] = [[] for _ in range(len(queries))]
@@ -85,15 +93,25 @@ def search(
     shared = not translation and references.are_shared_in(setup, targets, queries, rows)
     runs = references.cut(blocks.Cutter(executor, blocks.total_cells(*lengths)), *lengths, shared)
     parts = (Block(HELD, HELD, rows[run], shared=shared) for run in runs)
-    ranked = zip(best.queries.tolist(), best.targets.tolist(), strict=True)
+    ranked = list(zip(best.queries.tolist(), best.targets.tolist(), strict=True))
+    ties = np.bincount(best.queries, best.ties, len(queries)).astype(np.int64).tolist()
     chance = statistics or (None, None, None)
-    with closing(_traced(executor, work, parts)) as traced:
-        for (found, frame), (query, index) in zip(traced, ranked, strict=True):
+    traced = _traced(executor, work, parts)
+    if hits_per_target > 1:
+        least = np.full(len(queries), REJECTED + 1)
+        if statistics and evalue is not None:
+            least[:] = [statistics.least_score(evalue, letters_of(query)) for query in queries]
+        disjoint = DisjointHits(setup, executor, (targets, queries), rows, translation)
+        traced = _wrapped(executor, work, rows, disjoint.find(hits_per_target, least[best.queries]))
+    with closing(traced):
+        for row, found, frame in traced:
+            query, index = ranked[row]
             if translation is None:
                 hit = Hit(found, index, chance)
             else:
                 dna = queries[query] if translation.side else kept[index]
                 hit = TranslatedHit(found, index, chance, translation.role, dna, frame)
+            hit._ties_left_out = ties[query] if path_of(found).score == best.scores[row] else 0
             if found.cigar and (evalue is None or (hit.evalue or 0) <= evalue):
                 hits[query].append(hit)
     return hits
@@ -140,23 +158,36 @@ def _noted(
 
 def _traced(
     executor: Executor, work: Work, parts: Iterator[Block]
-) -> Generator[tuple[Alignment, int], None, None]:
-    """The alignment of each row, and its frame or 0."""
+) -> Generator[tuple[int, Alignment, int], None, None]:
+    """The number of each row, its alignment, and its frame or 0."""
     trace: Any = work.trace if isinstance(work, TranslatingWork) else work.align
+    numbers = count()
     with closing(executor.map(trace, parts)) as results:
         for block, found in results:
-            if isinstance(work, TranslatingWork):
-                traced = list(
-                    zip(
-                        work.alignments(block, *found),
-                        np.take(FRAMES, found[1]).tolist(),
-                        strict=True,
-                    )
-                )
-            else:
-                traced = [(alignment, 0) for alignment in work.batch(block, found)]
-            executor.done += len(traced)
-            yield from traced
+            paths, frames = found if isinstance(work, TranslatingWork) else (found, None)
+            executor.done += len(paths)
+            for alignment, frame in _alignments(work, block, paths, frames):
+                yield next(numbers), alignment, frame
+
+
+def _wrapped(
+    executor: Executor, work: Work, rows: Indices, hits: Iterator[tuple[Indices, Paths, Indices]]
+) -> Generator[tuple[int, Alignment, int], None, None]:
+    """The same, for the several hits of each row."""
+    before = executor.done
+    for numbers, paths, frames in hits:
+        found = _alignments(work, Block(HELD, HELD, rows[numbers]), paths, frames)
+        for number, (alignment, frame) in zip(numbers.tolist(), found, strict=True):
+            executor.done = before + number + 1
+            yield number, alignment, frame
+
+
+def _alignments(
+    work: Work, block: Block, paths: Paths, frames: Any
+) -> Iterator[tuple[Alignment, int]]:
+    if not isinstance(work, TranslatingWork):
+        return zip(work.batch(block, paths), repeat(0))
+    return zip(work.alignments(block, paths, frames), np.take(FRAMES, frames).tolist(), strict=True)
 
 
 def _score_all(
@@ -168,7 +199,7 @@ def _score_all(
 ) -> tuple[_Leaders, dict[int, str | Record]]:
     """The leaders, and their targets by index, as the database cannot be read again."""
     none = np.empty(0, np.int64)
-    parts, kept = [_Leaders(none, none, none)], dict[int, str | Record]()
+    parts, kept = [_Leaders(none, none, none, none)], dict[int, str | Record]()
     for own, grids in _stages(executor, work, chunks, queries):
         with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
             for block, leaders in results:
@@ -226,5 +257,6 @@ def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Lea
     if len(scores) > top:
         floor = np.maximum(np.partition(scores, -top, axis=0)[-top], floor)
     targets, queries = np.nonzero(scores >= floor)
-    found = _Leaders(block.first[1] + queries, block.first[0] + targets, scores[targets, queries])
+    pairs = block.first[1] + queries, block.first[0] + targets
+    found = _Leaders(*pairs, scores[targets, queries], np.zeros_like(targets))
     return _Leaders.best_of([found], top)

@@ -1,6 +1,5 @@
 """`Alignment`: the result of aligning two sequences."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from pairalign.alignment.cigar import count, gapped, operations
@@ -282,10 +281,8 @@ class Chance(Protocol):
     """The statistics of a search, which work a hit's values out when they are asked for."""
 
     def bit_score(self, score: float) -> float | None: ...
-    def evalue(self, score: float, query: str) -> float | None: ...
-    def is_biased(
-        self, score: float, query: str, aligned: Callable[[], tuple[str, str]]
-    ) -> bool | None: ...
+    def evalue(self, score: float, query: str, aligned: tuple[str, str]) -> float | None: ...
+    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None: ...
 
 
 Significance: TypeAlias = tuple[float | None, float | None, bool | None]
@@ -299,7 +296,7 @@ class Hit(Alignment):
     The statistics are None outside local mode, and under a scoring to which none apply.
     """
 
-    __slots__ = ("_chance", "_target_index")
+    __slots__ = ("_chance", "_target_index", "_ties_left_out")
 
     def __init__(
         self,
@@ -310,6 +307,7 @@ class Hit(Alignment):
         super().__init__(*alignment._state())
         self._target_index = target_index
         self._chance = chance
+        self._ties_left_out = 0
 
     @property
     def bit_score(self) -> float | None:
@@ -322,21 +320,32 @@ class Hit(Alignment):
         """How many hits at least this good chance alone would give the query in this database."""
         if isinstance(self._chance, tuple):
             return self._chance[1]
-        return self._chance.evalue(self.score, letters_of(self._query))
+        return self._chance.evalue(self.score, letters_of(self._query), self._letters())
 
     @property
     def biased(self) -> bool | None:
-        """Whether the aligned letters are so lopsided a mix that `evalue` is far too small."""
+        """Whether the aligned letters are so lopsided a mix that the score may be chance."""
         if isinstance(self._chance, tuple):
             return self._chance[2]
-        return self._chance.is_biased(
-            self.score, letters_of(self._query), lambda: (self.aligned_target, self.aligned_query)
-        )
+        return self._chance.is_biased(self.score, letters_of(self._query), self._letters())
+
+    @property
+    def ties_left_out(self) -> int:
+        """If this is a query's best score, how many more targets have it that `top` left out."""
+        return self._ties_left_out
 
     @property
     def target_index(self) -> int:
         """The target's position among the targets searched, from 0."""
         return self._target_index
+
+    def _letters(self) -> tuple[str, str]:
+        """The aligned letters of the target and of the query."""
+        path, target = self._path, letters_of(self._target)
+        query = letters_of(self._query)
+        if self._strand == "-":
+            query = reverse_complement(query)
+        return target[path.target_start : path.target_end], query[path.query_start : path.query_end]
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Hit) and self._target_index != other._target_index:
@@ -347,4 +356,5 @@ class Hit(Alignment):
 
     def __reduce__(self) -> tuple[Any, ...]:
         significance = self.bit_score, self.evalue, self.biased
-        return Hit, (Alignment(*self._state()), self._target_index, significance)
+        arguments = Alignment(*self._state()), self._target_index, significance
+        return Hit, arguments, (None, {"_ties_left_out": self._ties_left_out})

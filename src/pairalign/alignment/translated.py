@@ -128,4 +128,5 @@ class TranslatedHit(Hit):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored pickles call the constructor with these arguments, so their order is fixed.
-        return TranslatedHit, (*super().__reduce__()[1], self._translated, self._dna, self._frame)
+        _, arguments, state = super().__reduce__()
+        return TranslatedHit, (*arguments, self._translated, self._dna, self._frame), state

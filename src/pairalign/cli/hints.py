@@ -4,7 +4,7 @@ None changes standard output or the exit status, and each is given at most once.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -198,14 +198,34 @@ def hint_at_top(top: int, threshold: str, queries: int = 0) -> None:
     hint(f"--top {top} cut off hits that meet {threshold}{whose}; raise --top to see them")
 
 
+def hint_at_ties(top: int, found: Sequence[list[Hit]]) -> None:
+    """`--top` chose among targets that tie for best."""
+    if tied := [hits[0] for hits in found if hits and hits[0].ties_left_out]:
+        first, most = tied[0], top + max(hit.ties_left_out for hit in tied)
+        others = f", and some tie for {len(tied) - 1:,} more of the queries" * (len(tied) > 1)
+        hint(
+            f"{top + first.ties_left_out:,} targets tie for the best hit of "
+            f"{_name(first.query_record, 'query')}{others}; --top {top} keeps only the earliest, "
+            f"and --top {most} shows them all"
+        )
+
+
 def hint_at_chance(found: Sequence[list[Hit]]) -> None:
-    """For a format with no E-values: say so if even a query's best hit may be chance."""
+    """For a format with no E-values: say so if a query's best hit, or a copy, may be chance."""
     for hits in filter(None, found[:_QUERIES_LOOKED_AT]):
         if (evalue := hits[0].evalue) is not None and evalue > _CHANCE:
             hint(
                 f"even the best hit of {_name(hits[0].query_record, 'query')} may be chance "
                 f"(E-value {evalue:.2g}); --evalue 0.001 drops such hits, and --format blast6 "
                 "shows their E-values"
+            )
+            return
+    for before, hit in (pair for hits in found[:_QUERIES_LOOKED_AT] for pair in pairwise(hits)):
+        if hit.target_index == before.target_index and (hit.evalue or 0) > _CHANCE:
+            hint(
+                f"not every hit of {_name(hit.query_record, 'query')} on "
+                f"{_name(hit.target_record, 'target')} is a copy: one may be chance (E-value "
+                f"{hit.evalue:.2g}); --evalue 0.001 drops such hits"
             )
             return
 

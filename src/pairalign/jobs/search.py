@@ -7,6 +7,7 @@ from typing import Any
 
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of, with_query
 from pairalign.aligner import search as searching
+from pairalign.aligner.disjoint import check_hits_per_target
 from pairalign.aligner.translating import Translation
 from pairalign.alignment import Hit
 from pairalign.errors import InputError, whole_number
@@ -29,6 +30,7 @@ def search(
     scoring: ScoringLike = None,
     *,
     top: int = 10,
+    hits_per_target: int = 1,
     evalue: float | None = None,
     translate: bool | str = False,
     genetic_code: int = 1,
@@ -41,6 +43,9 @@ def search(
     `targets` is the database. It is read once, as a stream, and only the best hits so far are
     kept. The default mode is `local`, or `infix` where the scoring is costs. `align_stream`
     explains the other arguments. A `Profile` must be the only query.
+
+    With `hits_per_target`, each of the `top` targets gives up to that many hits, which share no
+    letters of it and come together, best first.
 
     Local hits have an `evalue`, and `evalue` here drops those above it. With `translate`, DNA
     meets protein in six frames, under NCBI's `genetic_code` of that number, and the default
@@ -55,6 +60,7 @@ def search(
     if "mode" not in options and not isinstance(scoring, Aligner):
         aligner = aligner.replace(mode=default_mode(aligner.scoring))
     top = whole_number("top", top, 1)
+    hits_per_target = check_hits_per_target(hits_per_target, setup_of(aligner))
     if isinstance(queries, Profile):
         queries = [queries]
     if isinstance(queries, list | tuple) and len(queries) == 1:
@@ -68,7 +74,14 @@ def search(
         check_evalue(evalue)
     with open_executor(aligner, client, monitor) as executor:
         return searching.search(
-            setup_of(aligner), executor, targets, held, top, evalue=evalue, translation=translation
+            setup_of(aligner),
+            executor,
+            targets,
+            held,
+            top,
+            evalue=evalue,
+            translation=translation,
+            hits_per_target=hits_per_target,
         )
 
 

@@ -15,6 +15,7 @@ from support import HAEMOGLOBINS, ROOT, fuzz_seeds, random_letters, shared
 
 import pairalign as pa
 from pairalign.aligner.significance.background import PROTEIN
+from pairalign.compiled import HAS_CORE
 
 FAMILY = ROOT / "examples" / "family.fa"
 ALPHA, BETA = pa.read(HAEMOGLOBINS)
@@ -127,6 +128,31 @@ def test_biased_composition_is_marked(run, scoring):
     marks = {hit.target_index: hit.biased for hit in hits}
     assert marks[0] is True
     assert marks[len(targets) - 1] is False
+
+
+def test_a_hits_own_letters_raise_its_evalue_but_leave_its_scores():
+    rng = random.Random(3)
+    gene, flank, *others = proteins(rng, 200, 600)
+    runs = ["".join(rng.choices("KKEEDS", k=60)) for _ in "12"]
+    targets = [flank + runs[0], gene[100:118], *others]
+    [[biased, plain]] = pa.search(targets, [gene + runs[1]], "protein", top=2)
+    assert (biased.target_index, biased.biased, plain.biased) == (0, True, False)
+    assert biased.bit_score == pytest.approx((0.267 * biased.score - math.log(0.041)) / math.log(2))
+    assert plain.evalue < 0.001 < biased.evalue
+    assert pa.search(targets, [gene + runs[1]], "protein", evalue=0.001) == [[plain]]
+
+
+def test_a_long_true_hit_of_low_complexity_still_stands():
+    collagen = "".join("GP" + random.Random(k).choice("PAPS") for k in range(100))
+    [[hit]] = pa.search([collagen], [collagen], "protein", evalue=1e-30)
+    assert hit.biased
+
+
+@pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
+def test_reversed_proteins_seldom_have_a_significant_hit():
+    proteome = pa.read(shared("data/proteins/proteome2100.faa.gz"))
+    queries = [record.sequence[::-1] for record in pa.read(shared("data/proteins/uniprot500.fa"))]
+    assert sum(map(bool, pa.search(proteome, queries, "protein", evalue=0.001))) <= 5
 
 
 @pytest.mark.skipif(not shutil.which("blastp"), reason="needs BLAST")

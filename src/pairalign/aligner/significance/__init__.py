@@ -1,7 +1,6 @@
 """Is it chance? Bit scores and E-values for the hits of a local search."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -20,12 +19,18 @@ from pairalign.aligner.significance.parameters import Parameters
 from pairalign.aligner.significance.published import published
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
+from pairalign.scoring.translation import FRAMES
 from pairalign.sequences import judge_alphabet
 
 _GROWS = "under this scoring even unrelated sequences score more the longer they are"
 
 _LEAST_WORTH = 0.5
-"""The most that a whole query is discounted for its letters, so that its true hits still stand."""
+"""The most that a score is discounted for its letters, so that long, true hits still stand."""
+
+_ORDINARY_PROTEIN, _ORDINARY_FRAME, _ORDINARY_DNA = 7 / 8, 0.8, 0.7
+"""A hit's own letters discount its score only if they make it worth less than this. Relatives
+share their letters, which alone takes off a little, and the short hits that chance gives in DNA
+are often lopsided. `benchmarks.calibration` measures the effect on false and true hits."""
 
 _INFLATION = 1000
 _DOUBTFUL = 0.01
@@ -70,6 +75,9 @@ class Statistics:
 
     def __init__(self, scoring: Scoring, background: Background, tries: int) -> None:
         self._scoring, self._background, self._tries = scoring, background, tries
+        self._ordinary = _ORDINARY_FRAME if tries == len(FRAMES) else _ORDINARY_PROTEIN
+        if background == DNA:
+            self._ordinary = _ORDINARY_DNA
         self.database = Database()
         """The search adds the targets to this as it reads them."""
         self._rooms: dict[int, float] = {}
@@ -85,26 +93,41 @@ class Statistics:
         """A score in bits."""
         return None if self.parameters is None else self.parameters.bits(score)
 
-    def evalue(self, score: float, query: str) -> float | None:
-        """How many hits at least this good the query would have, if its letters were shuffled."""
+    def evalue(self, score: float, query: str, aligned: tuple[str, str]) -> float | None:
+        """How many hits this good chance would give, among letters such as the aligned ones."""
         if (parameters := self.parameters) is None:
             return None
-        if query not in self._spaces:
-            self._spaces[query] = self._space(query, parameters)
-        return float(self._spaces[query] * 2 ** -parameters.bits(score))
+        shuffled = self._if_shuffled(score, query, parameters)
+        mixes = [self._composition.mix(letters) for letters in aligned]
+        if not self._composition.is_worth_less(*mixes, bound=self._ordinary):
+            return shuffled
+        worth = max(self._composition.worth(*mixes), _LEAST_WORTH)
+        return max(shuffled, self._room(len(query)) * 2 ** -parameters.bits(worth * score))
 
-    def is_biased(
-        self, score: float, query: str, aligned: Callable[[], tuple[str, str]]
-    ) -> bool | None:
+    def least_score(self, evalue: float, query: str) -> int:
+        """No lower scaled score can have so small an E-value."""
+        parameters = self.parameters
+        assert parameters is not None
+        score = (
+            math.log(parameters.k * self._room(len(query))) - math.log(evalue)
+        ) / parameters.lambda_
+        return math.floor(max(score, 0) * self._scoring.scaled.scale)
+
+    def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
         """Whether the letters of the aligned target and query plainly inflate their score."""
-        if (evalue := self.evalue(score, query)) is None or (parameters := self.parameters) is None:
+        if (parameters := self.parameters) is None:
             return None
-        if evalue > 1:
+        if (evalue := self._if_shuffled(score, query, parameters)) > 1:
             return False  # It is plainly chance as it stands.
         chances = parameters.k * self._room(len(query)) / max(_INFLATION * evalue, _DOUBTFUL)
         least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)
-        target_mix, query_mix = map(self._composition.mix, aligned())
-        return self._composition.is_worth_less(target_mix, query_mix, least)
+        return self._composition.is_worth_less(*map(self._composition.mix, aligned), bound=least)
+
+    def _if_shuffled(self, score: float, query: str, parameters: Parameters) -> float:
+        """How many hits at least this good the query would have, if its letters were shuffled."""
+        if query not in self._spaces:
+            self._spaces[query] = self._space(query, parameters)
+        return float(self._spaces[query] * 2 ** -parameters.bits(score))
 
     def _space(self, query: str, parameters: Parameters) -> float:
         """The room, enlarged as far as the query's and the database's letters favour chance."""

@@ -38,7 +38,7 @@ class Composition:
         """What a point of score is worth between two mixes, from 0 to the background's 1."""
         return ungapped_lambda(*self._pairs(target, query), most=self._usual) / self._usual
 
-    def is_worth_less(self, target: Floats, query: Floats, bound: float) -> bool:
+    def is_worth_less(self, target: Floats, query: Floats, *, bound: float) -> bool:
         """Whether `worth` is below a bound. This needs no search for the root."""
         scores, chances = self._pairs(target, query)
         return bound > 0 and bool((chances * np.exp(bound * self._usual * scores)).sum() > 1)

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any
 
 import click
 
 from pairalign.aligner import Aligner, setup_of
+from pairalign.aligner.disjoint import check_hits_per_target
 from pairalign.aligner.search import why_no_statistics
 from pairalign.alignment import Alignment, Hit
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count
-from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_top
+from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_ties, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -41,6 +43,7 @@ Examples:
   pairalign search proteome.faa.gz queries.fa --top 5
   pairalign search proteome.faa.gz queries.fa --top 1 --format text
   pairalign search proteome.faa.gz queries.fa --evalue 0.001 --format blast6
+  pairalign search genome.fa gene.fa --hits-per-target 20 --evalue 1e-10
   pairalign search proteome.faa.gz contigs.fa --translate
   pairalign search proteome.faa.gz --pssm family.pssm --wildcard '*BJOUXZ'
 """
@@ -55,7 +58,14 @@ Examples:
     type=Count(),
     default=10,
     metavar="N",
-    help="Hits to keep for each query. Default: 10.",
+    help="Targets to keep for each query. Default: 10.",
+)
+@click.option(
+    "--hits-per-target",
+    type=Count(),
+    default=1,
+    metavar="N",
+    help="Hits in one target that share no letters of it, as for a gene's copies. Default: 1.",
 )
 @click.option(
     "--evalue",
@@ -85,6 +95,7 @@ def search(
     database: str,
     queries: str | None,
     top: int,
+    hits_per_target: int,
     evalue: float | None,
     translate: bool,
     genetic_code: int,
@@ -119,11 +130,14 @@ def search(
         aligner = _aligner(choices, query_kind)
         if choices.pssm and query_kind.name != "protein":
             hint("a profile meets only the forward strand; search the reverse complement too")
+    with as_usage():
+        check_hits_per_target(hits_per_target, setup_of(aligner))
     threshold = " and ".join(
         filter(None, [threshold_of(aligner), f"--evalue {evalue:g}" if evalue else ""])
     )
 
     found: list[list[Hit]] = []
+    shown: list[list[Hit]] = []
 
     def results() -> Iterator[Alignment | Record]:
         held = query_file.held(query_kind)
@@ -136,27 +150,40 @@ def search(
                 held,
                 aligner,
                 top=top + bool(threshold),  # One more tells whether --top ended the list.
+                hits_per_target=hits_per_target,
                 evalue=evalue,
                 translate=role or False,
                 genetic_code=genetic_code,
                 client=scheduler,
                 monitor=progress,
             )
+        shown[:] = (_in_first_targets(hits, top) for hits in found)
         if out.is_terminal and out.format == "tsv" and any(found):
             tell(f"Columns: {TSV_COLUMNS}.")
-        for query, hits in zip(held, found, strict=True):
-            yield from hits[:top] or (named(query, "query"),)
+        for query, hits in zip(held, shown, strict=True):
+            yield from hits or (named(query, "query"),)
 
     out.write(results(), inputs=[database, queries, *choices.files])
     if missed := found.count([]):
         tell(f"No hit for {missed:,} of {len(found):,} queries.")
-    if cut_off := sum(len(hits) > top for hits in found):
+    if cut_off := sum(len(hits) > len(some) for hits, some in zip(found, shown, strict=True)):
         hint_at_top(top, threshold, cut_off)
+    hint_at_ties(top, shown)
     # Without the core, fitting the statistics just for a hint would take too long.
     if out.format not in _SHOW_BIAS and (HAS_CORE or evalue or out.format == "blast6"):
         if not threshold and out.format != "blast6":
             hint_at_chance(found)
-        hint_at_bias(hits[:top] for hits in found)
+        hint_at_bias(shown)
+
+
+def _in_first_targets(hits: list[Hit], top: int) -> list[Hit]:
+    """Less the one target that was searched for beyond `top`, which may be one more tie."""
+    groups = [list(group) for _, group in groupby(hits, attrgetter("target_index"))]
+    kept = list(chain.from_iterable(groups[:top]))
+    if len(groups) > top:
+        for hit in kept:
+            hit._ties_left_out += hit.score == groups[top][0].score == hits[0].score
+    return kept
 
 
 def _check_usage(

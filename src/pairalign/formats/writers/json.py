@@ -15,8 +15,8 @@ from pairalign.packed.texts import Field, join_rows
 _ESCAPED = bytes(not 32 <= byte <= 126 or byte in b'"\\' for byte in range(256))
 _POSITIONS = "target_start", "target_end", "query_start", "query_end"
 _OWN_KEYS: dict[type, tuple[str, ...]] = {
-    Hit: ("evalue", "bit_score", "biased"),
-    TranslatedHit: ("evalue", "bit_score", "biased", "translated", "frame"),
+    Hit: ("evalue", "bit_score", "biased", "ties_left_out"),
+    TranslatedHit: ("evalue", "bit_score", "biased", "ties_left_out", "translated", "frame"),
 }
 _COUNTS = "length", "matches", "mismatches", "insertions", "deletions", "gaps", "gap_opens"
 
