@@ -61,10 +61,17 @@ def family(count: int, length: int, divergence: float) -> list[str]:
 
 def sampled_reads(genome: str, count: int, length: int, divergence: float) -> list[str]:
     """Stretches of a genome of plain bases, each changed as in `similar_pairs`."""
+    return [read for _, read in placed_reads(genome, count, length, divergence)]
+
+
+def placed_reads(genome: str, count: int, length: int, divergence: float) -> list[tuple[int, str]]:
+    """The same, each with its start."""
     rng = np.random.default_rng([length, round(divergence * 1000)])
     codes = np.searchsorted(_BASES, np.frombuffer(genome.encode(), np.uint8))
     starts = rng.integers(len(genome) - length + 1, size=count)
-    return [_text(_mutated(codes[start : start + length], divergence, rng)) for start in starts]
+    return [
+        (at, _text(_mutated(codes[at : at + length], divergence, rng))) for at in starts.tolist()
+    ]
 
 
 def _mutated(codes: np.ndarray, divergence: float, rng: np.random.Generator) -> np.ndarray:

@@ -18,13 +18,13 @@ from pairalign.limits import REJECTED
 from pairalign.packed import intake
 from pairalign.sequences import letters_of
 
-CORE_CALLS = ["align", "score", "align_pairs", "score_pairs", "score_grid"]
+CORE_CALLS = ["align", "score", "align_pairs", "score_pairs", "score_grid", "place"]
 LIBRARY_CALLS = [
     f"Aligner.{name}"
     for name in ("align", "score", "items", "align_batch", "score_many", "score_matrix", "search")
 ]
 PAIR_CALLS = {"align", "score", "Aligner.align", "Aligner.score", "Aligner.items"}
-_FOR_GRIDS = {"score_grid", "Aligner.score_matrix", "Aligner.search"}
+_FOR_GRIDS = {"score_grid", "place", "Aligner.score_matrix", "Aligner.search"}
 _NONE = None, False
 
 
@@ -81,8 +81,8 @@ def check(cases, expected, trial, monitor=QUIET):
             found = _from_the_library(cases, trial, monitor)
     if trial.call == "Aligner.search":
         expected = _best_hits(cases, expected, trial.top)
-    elif trial.call == "score_grid" and trial.top:
-        expected = _allowing_dismissals(cases, expected, found, trial.top)
+    elif trial.call == "place":
+        expected = _best_targets(cases, expected, found, trial.top)
     require_same(cases, expected, found, trial)
 
 
@@ -123,16 +123,27 @@ def _from_the_core(cases, trial, monitor):
         return _listed(engine.align_pairs(*cases.encoded, cases.pairs, monitor))
     if trial.call == "score_pairs":
         return engine.score_pairs(*cases.encoded, cases.pairs, monitor).tolist()
+    if trial.call == "place":
+        return _placed(cases, engine.place(*cases.encoded, max(trial.top, 1), monitor))
     scores = np.full((len(cases.targets), len(cases.queries)), -REJECTED)
-    engine.score_grid(*cases.encoded, scores, monitor, trial.top)
+    engine.score_grid(*cases.encoded, scores, monitor)
     return scores.ravel().tolist()
 
 
-def _allowing_dismissals(cases, expected, found, top):
-    """A target outside a query's top may be rejected."""
-    exact, given = (np.reshape(scores, (len(cases.targets), -1)) for scores in (expected, found))
-    outside = exact < np.sort(exact, axis=0)[-min(top, len(exact))]
-    return np.where(outside & (given == REJECTED), REJECTED, exact).ravel().tolist()
+def _placed(cases, placed):
+    """For each pair its path and strand, `_NONE` if it is not among the best, or None if left."""
+    found = dict(zip(map(tuple, placed.rows.tolist()), _listed(placed.paths), strict=True))
+    return [None if q in placed.left else found.get((t, q), _NONE) for t, q in cases.pairs.tolist()]
+
+
+def _best_targets(cases, expected, found, top):
+    """What `_placed` should give."""
+    scores = np.reshape([p.score if p else REJECTED for p, _ in expected], (len(cases.targets), -1))
+    ranks = np.argsort(np.argsort(-scores, axis=0, kind="stable"), axis=0).ravel()
+    rows = zip(
+        expected, found, (ranks < max(top, 1)) | (scores == scores.max(0)).ravel(), strict=True
+    )
+    return [given and (right if is_top else _NONE) for right, given, is_top in rows]
 
 
 @contextmanager

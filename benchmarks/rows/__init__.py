@@ -23,6 +23,7 @@ _FIRST = [
     "long",
     "patterns",
     "reads",
+    "real_reads",
 ]
 
 

@@ -1,25 +1,35 @@
-// The better of a query's two strands. The first wins a tie. Long targets that many queries share
-// go to index/, where one strand's score can dismiss the other.
+// The better of a query's two strands. The first wins a tie. Long targets go to index/, where the
+// strand with the better chain is aligned first, and its score dismisses the other.
 #pragma once
 
-#include "dispatch/batch.hpp"
 #include "index/indexes.hpp"
+#include "index/place.hpp"
 
 namespace pairalign {
 
 struct BestStrands {
   std::vector<Path> paths;
   std::vector<char> is_second;
+  std::vector<char> is_unproven;  // Empty if all are proven.
 };
 
 // `second` has the jobs of `first` with the queries' other strands, or is empty.
 BestStrands solve_strands(const Aligner& aligner, Indexes& indexes, std::vector<Job> first,
                           std::vector<Job> second, int alphabet, bool trace, Progress& progress);
 
-// The same for score_grid. Unless `top` is 0, a score may be rejected if the query has that many
-// higher ones.
-void score_strands(const Aligner& aligner, Indexes& indexes, const std::vector<Letters>& targets,
-                   const std::vector<Letters>& first, const std::vector<Letters>& second,
-                   int alphabet, Score* scores, Index stride, Index top, Progress& progress);
+// All against all. `second` has the other strands of `first`, or is empty.
+struct Crossed {
+  std::vector<Letters> targets, first, second;
+  int alphabet;
+};
+
+// The better strand's score, as score_grid gives them.
+void score_strands(const Aligner& aligner, Indexes& indexes, const Crossed& grid, Score* scores,
+                   Index stride, Progress& progress);
+
+// The alignments of each query in its `top` best targets, where one index of them all finds those.
+// Any more that tie with the best come too.
+Placements place_in_best(const Aligner& aligner, Indexes& indexes, const Crossed& grid, Index top,
+                         Progress& progress);
 
 }  // namespace pairalign

@@ -1,28 +1,65 @@
 // Cuts one long, similar pair at anchors: pairs of letters that every optimal alignment has. Only
 // the small tables between them are filled, so the work grows with the length, not its square.
 //
-// The candidates are the first pairs of letters of a chain of hits (chain.hpp). Aligning the
-// stretches between them gives a real alignment A, with a known loss (loss.hpp) on each stretch.
+// The candidates are the first pairs of letters of the seeds that lie on a chain. Aligning the
+// stretches between them gives a real alignment A, with a known penalty on each stretch.
 //
 // Suppose that an optimal alignment B lacks candidate x. Let a be the last candidate before x that
-// B has, or the start, and b the first after x, or the end. Between them B loses no more than A, or
-// it would gain by following A there. But B has none of the chain's hits there, so it spoils every
-// clean piece: one with no hit off the chain. It loses the price c for each, but for one piece for
-// each ambiguous letter of the target, and for what is forgiven at an end. So x is an anchor if,
-// for every a before it and b after it, that is strictly more than A loses from a to b. Both sides
-// are sums along the chain, so one pass each way tests all a and b.
-//
-// Tie rule. A move explains a cell just when it lies on an optimal alignment, and those are all the
-// ways to join optimal alignments of the stretches between anchors. So the rule makes the same
-// choices in each stretch as in the full table.
+// B has, or the start, and b the first after x, or the end. Between them B has no more penalty than
+// A, or it would gain by following A there. But B has none of the chain's seeds there, so it breaks
+// every clean seed: one with no occurrence off the chain. Each is charged (penalties.hpp), less the
+// allowance for ambiguous letters and what is forgiven at an end. So x is an anchor if, for every a
+// before it and b after it, that is strictly more than A's penalty from a to b. Both sides are sums
+// along the chain, so one pass each way tests all a and b.
 #pragma once
 
-#include "dispatch/choose.hpp"
+#include "index/chains.hpp"
+#include "index/cut_pair.hpp"
 
 namespace pairalign {
 
 // What `solve` would give, or nothing if anchors do not cut the table down.
 std::optional<Path> solve_between_anchors(const Aligner& aligner, const Pair& pair, bool trace,
                                           Progress& progress);
+
+// One long pair, and the best chain of its query in an index of its target alone.
+class ChainedPair {
+ public:
+  ChainedPair(const Aligner& aligner, Job job, const KmerIndex& index, int alphabet,
+              Progress& progress);
+
+  // The optimal alignment, if anchors cut the table down, and to at most so many cells. Like
+  // `along`, it takes no notice of min_score.
+  std::optional<Path> between_anchors(double most_cells, bool trace) const;
+
+  // The best alignment through the chain's longest matches, or none if there is no chain. It is a
+  // guess, and a tight lower bound, for a time that grows only with the length.
+  Path along(bool trace) const;
+
+ private:
+  // A seed on the chain, with the number of clean seeds before it and up to it.
+  struct Candidate {
+    Cut cut;
+    Index clean_before, clean_through;
+  };
+  struct Candidates {
+    std::vector<Candidate> all;
+    Index seeds = 0, clean = 0;
+    Stretch span;  // Of the seeds.
+  };
+
+  Candidates find_candidates() const;
+  bool is_promising(const Candidates& candidates) const;
+  std::vector<Index> anchors_and_end(const Candidates& candidates, const CutPair& cut_pair,
+                                     const std::vector<Between>& steps) const;
+
+  const Aligner& aligner_;
+  const Job job_;
+  const KmerIndex& index_;
+  const int alphabet_, k_;
+  const Penalties penalties_;
+  Progress& progress_;
+  std::vector<Match> matches_;
+};
 
 }  // namespace pairalign

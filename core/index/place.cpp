@@ -1,388 +1,497 @@
 #include "index/place.hpp"
 
-#include <limits>
-#include "dispatch/cycles.hpp"
+#include <cmath>
+#include <map>
 
-#include "index/hits.hpp"
+#include "index/occurrences.hpp"
 #include "index/windows.hpp"
 
 namespace pairalign {
 namespace {
 
-// The most of a full table's time that pieces and weak guesses may waste.
-constexpr double kProofShare = 0.08;
-// Measured on reads of 150 letters, in targets of 30,000 to 5 million.
-constexpr double kCyclesPerRound = 300, kCyclesPerLetter = 8, kCyclesPerEntry = 25;
-// How many times quicker than plain lanes a grid's own kernels are.
-constexpr double kLocalGridGain = 2.5, kUnitGridGain = 9;
-constexpr double kUnlimited = std::numeric_limits<double>::infinity();
-// For one round of one job, which bounds its memory and the wait for Ctrl-C.
-constexpr double kMostEntries = 1 << 23;
-constexpr int kShortestPiece = 3;
+// The budget under Options::heuristic, in cells for each letter of the query. In any case a guess
+// with more is not filled whole.
+constexpr Index kBudget = 2000;
+
+// The rest affect only speed. Times are in cells, as the rows of benchmarks/rows/reads.py measure.
+constexpr double kCellsPerRound = 2000, kCellsPerLookUp = 250, kCellsPerEntry = 50;
+constexpr double kCellsPerWindow = 4000;
+constexpr double kProofShare = 0.08;     // The most of a full table's time that seeds may waste.
+constexpr double kUnitGain = 6;          // How many times quicker cells are under unit costs.
+constexpr Index kMostEntries = 1 << 23;  // In a round. It bounds memory and the wait for Ctrl-C.
 constexpr Index kShortestTarget = 1000;
-// Enough to fill the lanes many times, and few enough to stay in the cache.
-constexpr Index kJobsAtOnce = 1024;
+constexpr Index kLettersAtOnce = 1 << 16;  // Enough to fill the lanes often, and stay in the cache.
+constexpr std::size_t kWindowsAtOnce = 1 << 14;
+constexpr std::size_t kMostTraced = 2;  // More windows of one query are scored first.
+constexpr int kShortestSeed = 3;
+
+// How much shorter than usual the seeds of each round are, and their errors, cheapest first.
+constexpr std::pair<int, int> kRounds[] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {0, 1}, {1, 1},
+                                           {2, 1}, {3, 1}, {4, 1}, {4, 0}, {5, 0}, {6, 0}};
+constexpr int kHeuristicRounds[] = {0, 2};
 
 bool is_forced(const Aligner& aligner) { return aligner.options.force == Force::kIndex; }
 
-double cycles_for_round(Index columns, Index entries) {
-  return kCyclesPerRound + kCyclesPerLetter * static_cast<double>(columns) +
-         kCyclesPerEntry * static_cast<double>(entries);
+bool is_heuristic(const Aligner& aligner, const Placing& placing) {
+  return aligner.options.heuristic && placing.trace;
 }
 
-// A table's time, alone or as its share of a group in lanes.
-double cycles_for_table(const Aligner& aligner, Index rows, Index columns, bool is_grid) {
-  const ScaledScoring& scoring = aligner.scorings.for_alphabet(4);
-  const double alone = cycles_alone(aligner, scoring, rows, columns, false);
-  if (rows > kLongestInLanes) return alone;
-  double share = 2. / aligner.level.vector_bytes;
-  if (is_grid && aligner.options.boundary.is_local()) {
-    share /= kLocalGridGain;
-  } else if (is_grid && scoring.is_unit() && rows <= kLongestInMyersLanes) {
-    share /= kUnitGridGain;
-  }
-  return std::min(alone, share * Cycles(aligner, scoring, false)(Kernel::kLanes, {rows, columns}));
+double time_for(const Aligner& aligner, Index rows, Index columns) {
+  const double cells = static_cast<double>(rows) * static_cast<double>(columns);
+  return kCellsPerWindow + (aligner.scorings.for_alphabet(4).is_unit() ? cells / kUnitGain : cells);
 }
-
-struct Target {
-  double cycles = 0;
-  const KmerIndex* index = nullptr;
-  std::optional<LossBound> bound;
-};
-
-// The state of one job's proof.
-struct Proof {
-  Index job;
-  const Target* target;
-  bool is_open, has_hits;
-  Score perfect, tried_floor;
-  double spare_cycles, window_cycles;
-  Stretch guess, next_guess;
-  Path guessed;  // In next_guess.
-  Cluster cluster;
-  Hits hits;
-  std::vector<Stretch> windows;  // The best that are proven so far.
-};
 
 class Placer {
  public:
-  Placer(const Aligner& aligner, const std::vector<Job>& jobs, std::vector<const Target*> targets,
-         Rivals rivals, bool trace, Progress& progress)
+  Placer(const Aligner& aligner, const std::vector<Query>& queries, const Placing& placing,
+         Progress& progress)
       : aligner_(aligner),
-        jobs_(jobs),
-        targets_(std::move(targets)),
-        rivals_(rivals),
-        per_query_(rivals.strands * rivals.targets),
+        queries_(queries),
+        placing_(placing),
+        is_heuristic_(is_heuristic(aligner, placing)),
+        has_windows_(has_windows(aligner)),
         progress_(progress),
-        filler_(aligner, trace, progress),
-        paths_(jobs.size()),
-        floors_(jobs.size(), aligner.options.min_score) {}
+        filler_(aligner, progress) {
+    found_.verdicts.resize(queries.size(), Placements::kProven);
+    found_.best.reserve(queries.size());
+  }
 
-  std::vector<Path> run() {
-    const auto count = static_cast<Index>(jobs_.size());
-    for (Index k = 0; k < count; ++k) {
-      if (!targets_[k]) filler_.add(jobs_[k], whole(k), floors_[k], paths_[k]);
+  Placements run() {
+    const auto count = static_cast<Index>(queries_.size());
+    for (Index first = 0, last = 0; first < count; first = last) {
+      guesses_.clear(), penalties_.clear();
+      for (Index letters = 0; last < count && letters < kLettersAtOnce; ++last) {
+        guess(last);
+        letters += queries_[last].strands[0].length + 1;
+      }
+      fill_guesses();
+      Window* next = guesses_.data();
+      for (Index query = first; query < last; ++query) {
+        Window* const own = next;
+        while (next != guesses_.data() + guesses_.size() && next->query == query) ++next;
+        prove(query, {own, next});
+        if (query + 1 == last || windows_.size() > kWindowsAtOnce) finish();
+      }
     }
-    filler_.run();
-    const Index step = std::max<Index>(kJobsAtOnce / per_query_, 1) * per_query_;
-    for (Index first = 0; first < count; first += step)
-      settle(first, std::min(first + step, count));
-    for (Index k = 0; k < count; ++k) {
-      if (paths_[k].score < floors_[k]) paths_[k] = {};
-    }
-    for (const Index k : unplaced_) paths_[k].score = kUnplaced;
-    return std::move(paths_);
+    progress_.add_cells(kProvenQueries, without_tables_);
+    progress_.add_cells(kUnprovenQueries, whole_tables_);
+    return std::move(found_);
   }
 
  private:
-  using Proofs = std::vector<Proof*>;
+  // Those of one query.
+  struct Windows {
+    Window *first, *last;
+    Window* begin() const { return first; }
+    Window* end() const { return last; }
+  };
+  // One strand of one query, and what the proof has to go by.
+  struct Strand {
+    const KmerIndex& index;
+    const Penalties& penalties;
+    Index query;
+    int number;
+    Letters letters;
+    Score lower_bound;
+    Windows guesses;
+  };
+  // A query whose windows are still to be filled.
+  struct Pending {
+    Windows guesses;
+    std::size_t first_window, last_window;
+    Score lower_bound;
+  };
 
-  Stretch whole(Index job) const { return {0, jobs_[job].target.length}; }
-  bool is_whole(const Proof* proof) const {
-    return !proof->windows.empty() && proof->windows[0].holds(whole(proof->job));
+  const Penalties& penalties_of(const KmerIndex& index) {
+    return penalties_
+        .try_emplace(&index, aligner_.scorings.whole(), given_boundary(aligner_.options), index,
+                     placing_.alphabet)
+        .first->second;
   }
-  Index query_of(const Proof* proof) const { return proof->job / per_query_; }
 
-  void settle(Index first, Index last) {
-    proofs_.resize(std::max<std::size_t>(proofs_.size(), last - first));
-    Proofs all;
-    for (Index k = first; k < last; ++k) {
-      if (targets_[k]) all.push_back(begin_proof(proofs_[k - first], k));
-      if (k % per_query_ == 0) raise_floors(k / per_query_);
-    }
-    Proofs open = all;
-    for (round_ = 0; !open.empty(); ++round_) {
-      each_query(open, [&](auto from, auto to) { look_up_and_guess(from, to); });
-      fill(open);
-      for (Proof* proof : open) {
-        if (proof->is_open) prove(*proof);
+  Index top_in(const KmerIndex& index) const { return std::min(placing_.top, index.records()); }
+
+  // Asks for a window round the best chain in each of the best records.
+  void guess(Index number) {
+    const Query& query = queries_[number];
+    const KmerIndex& index = *query.index;
+    const Index columns = query.strands[0].length, top = top_in(index);
+    // A long query needs few seeds to be found. Every seed is tried only if those find nothing.
+    const int k = index.usual_k(),
+              sparse = k * static_cast<int>(std::min<Index>(1 + columns / 8192, 4));
+    std::size_t forward = 0;
+    chains_.clear();
+    for (const int stride : {sparse, 1}) {
+      for (int strand = 0; strand < placing_.strands; ++strand) {
+        if (strand && top == 1 && forward && 2 * chains_[0].score > columns + k) break;
+        chainer_.find(index, {0, index.length()}, query.strands[strand],
+                      {k, stride, top > 1 ? 2 * top + 10 : 0},
+                      top > 1 ? KmerIndex::kMostLetters : 1, chains_, progress_);
+        if (!strand) forward = chains_.size();
       }
-      fill(open);
-      open.erase(std::remove_if(open.begin(), open.end(), [](Proof* p) { return !p->is_open; }),
-                 open.end());
+      if (!chains_.empty()) break;
     }
-    Index proven = 0, unproven = 0;
-    each_query(all, [&](auto from, auto to) {
-      ++(std::any_of(from, to, [&](const Proof* proof) { return is_whole(proof); }) ? unproven
-                                                                                    : proven);
+    order_.resize(chains_.size());
+    for (std::size_t place = 0; place < order_.size(); ++place) order_[place] = place;
+    std::sort(order_.begin(), order_.end(), [&](std::size_t a, std::size_t b) {
+      return std::pair(chains_[a].score, b) > std::pair(chains_[b].score, a);
     });
-    progress_.add_cells(kProvenQueries, proven);
-    progress_.add_cells(kUnprovenQueries, unproven);
-  }
-
-  template <class Visit>
-  void each_query(Proofs& proofs, Visit visit) {
-    for (auto from = proofs.begin(), to = from; from != proofs.end(); from = to) {
-      const Index end = (query_of(*from) + 1) * per_query_;
-      while (to != proofs.end() && (*to)->job < end) ++to;
-      visit(from, to);
+    const auto first = static_cast<Index>(guesses_.size());
+    for (const std::size_t place : order_) {
+      const Chain& chain = chains_[place];
+      if (static_cast<Index>(guesses_.size()) - first == top) break;
+      if (std::any_of(guesses_.begin() + first, guesses_.end(),
+                      [&](const Window& other) { return other.record == chain.record; }))
+        continue;
+      const int strand = place >= forward;
+      guesses_.push_back({number,
+                          chain.record,
+                          strand,
+                          {index.record(chain.record), query.strands[strand]},
+                          window_round(chain, index, columns)});
     }
+    // Too few guesses give no lower bound.
+    if (!is_heuristic_ && static_cast<Index>(guesses_.size()) - first < top)
+      guesses_.erase(guesses_.begin() + first, guesses_.end());
   }
 
-  Proof* begin_proof(Proof& proof, Index job) {
-    proof.job = job, proof.target = targets_[job];
-    proof.is_open = true;
-    proof.perfect = proof.target->bound->perfect(jobs_[job].query);
-    proof.guess = proof.next_guess = {};
-    proof.windows.assign(1, whole(job));
-    const double table = cycles_for(proof, whole(job));
-    // Each window has a traceback of its own. A test wants any proof, however dear.
-    proof.window_cycles = is_forced(aligner_) ? kUnlimited : table / 2;
-    proof.spare_cycles = is_forced(aligner_) ? kUnlimited : kProofShare * table;
-    return &proof;
+  // The window that would be proven if the chain told the penalty. Most of a record is all of it.
+  Stretch window_round(const Chain& chain, const KmerIndex& index, Index columns) {
+    const Index rows = index.record(chain.record).length;
+    Index lowest = rows, highest = -columns, unmatched = columns;
+    for (const auto [i, j, length] : chain.matches)
+      lowest = std::min(lowest, i - j), highest = std::max(highest, i - j), unmatched -= length;
+    const Penalties& penalties = penalties_of(index);
+    const Index edits = static_cast<Index>(chain.matches.size()) + 2 * unmatched / index.usual_k();
+    const Index slack = std::min(penalties.most_drift(edits * penalties.usual_edit()), columns);
+    const Stretch window{std::max<Index>(lowest - slack, 0),
+                         std::min(highest + columns + slack, rows)};
+    return has_windows_ && 2 * window.length() < rows ? window : Stretch{0, rows};
   }
 
-  double cycles_for(const Proof& proof, Stretch window) const {
-    return cycles_for_table(aligner_, window.length(), jobs_[proof.job].query.length,
-                            rivals_.is_grid && window.holds(whole(proof.job)));
-  }
-
-  int piece_length(const Proof& proof) const { return proof.target->index->usual_k() - round_; }
-
-  bool look_up(Proof& proof, double cycles) {
-    const int length = piece_length(proof);
-    const Letters query = jobs_[proof.job].query;
-    if (length < kShortestPiece || proof.target->bound->price(length) <= 0) return false;
-    if (round_ > 0) progress_.poll();
-    const double entries =
-        std::min((cycles - cycles_for_round(query.length, 0)) / kCyclesPerEntry, kMostEntries);
-    return proof.has_hits = proof.hits.find(*proof.target->index, query, length, entries, scratch_);
-  }
-
-  // For the open jobs of one query.
-  void look_up_and_guess(Proofs::iterator from, Proofs::iterator to) {
-    candidates_.clear();
-    for (; from != to; ++from) {
-      Proof& proof = **from;
-      const Index columns = jobs_[proof.job].query.length;
-      if (!look_up(proof, proof.spare_cycles)) {
-        close(proof);
+  void fill_guesses() {
+    chosen_.clear();
+    for (Window& guess : guesses_) {
+      if (guess.letters.length() <= kBudget) {
+        chosen_.push_back(&guess);
         continue;
       }
-      proof.spare_cycles -= cycles_for_round(columns, proof.hits.entries_read());
-      proof.tried_floor = kRejected;
-      prove(proof);
-      if (proof.is_open) {
-        proof.cluster = proof.hits.best_cluster(kClusterSlack + columns / kClusterShare, scratch_);
-        // Only a pair's better strand is tried.
-        if (candidates_.empty() ||
-            candidates_.back()->job / rivals_.strands != proof.job / rivals_.strands) {
-          candidates_.push_back(&proof);
-        } else if (has_more_pieces(&proof, candidates_.back())) {
-          candidates_.back() = &proof;
-        }
+      const double most_cells =
+          is_heuristic_ ? static_cast<double>(kBudget * guess.job.query.length) : HUGE_VAL;
+      filler_.follow_chain(guess, *queries_[guess.query].index, placing_.alphabet, most_cells,
+                           placing_.trace, is_heuristic_);
+    }
+    filler_.fill(chosen_, placing_.trace);
+  }
+
+  // The least score that matters. Under a budget, records that have no chain do not.
+  Score lower_bound_from(Windows guesses) const {
+    Score lowest = -kRejected;
+    for (const Window& guess : guesses) lowest = std::min(lowest, guess.path.score);
+    return std::max(guesses.first == guesses.last ? kRejected : lowest, aligner_.options.min_score);
+  }
+
+  // Asks for the windows that could hold an alignment that matters, and are not filled yet.
+  void prove(Index number, Windows guesses) {
+    const Query& query = queries_[number];
+    const KmerIndex& index = *query.index;
+    const Score lower_bound = lower_bound_from(guesses);
+    const std::size_t first = windows_.size();
+    // The caller has a lower bound for each record, and quicker kernels for many short ones.
+    const bool may_leave = placing_.has_grid && !is_heuristic_ &&
+                           ((lower_bound == kRejected && index.records() > 1) ||
+                            (query.strands[0].length < kLongQuery &&
+                             index.length() <= kLongestInLanes * index.records()));
+    bool is_confined = true;
+    for (int strand = 0; strand < placing_.strands; ++strand) {
+      const Strand own{
+          index, penalties_of(index), number, strand, query.strands[strand], lower_bound, guesses};
+      if (confine(own)) continue;
+      is_confined = false;
+      if (is_heuristic_ || may_leave) break;
+      add_windows(own, {{0, index.length()}});
+    }
+    without_tables_ += is_confined || is_heuristic_;
+    // One that a search leaves is counted when it meets each record.
+    whole_tables_ += !is_confined && !is_heuristic_ && !(may_leave && placing_.trace);
+    if (!is_confined && (is_heuristic_ || may_leave)) {
+      windows_.erase(windows_.begin() + first, windows_.end());
+      found_.verdicts[number] = may_leave ? Placements::kLeft : Placements::kUnproven;
+      if (may_leave) return;
+    } else {
+      for (Window& guess : guesses) {
+        if (!guess.is_optimal) guess.path = {};
       }
-      release_if_many(proof);
     }
-    const auto tried = candidates_.begin() + std::min<Index>(rivals_.top, candidates_.size());
-    std::partial_sort(candidates_.begin(), tried, candidates_.end(), has_more_pieces);
-    std::for_each(candidates_.begin(), tried, [&](Proof* proof) { guess(*proof); });
+    pending_.push_back({guesses, first, windows_.size(),
+                        is_confined || !is_heuristic_ ? lower_bound : aligner_.options.min_score});
   }
 
-  static bool has_more_pieces(const Proof* a, const Proof* b) {
-    return a->cluster.pieces > b->cluster.pieces;
-  }
-
-  static void release_if_many(Proof& proof) {
-    if (!proof.hits.are_many()) return;
-    proof.hits.release();
-    proof.has_hits = false;
-  }
-
-  // Asks for the window that would be proven if the cluster's spoiled pieces told the whole loss.
-  void guess(Proof& proof) {
-    const Cluster& cluster = proof.cluster;
-    const Index columns = jobs_[proof.job].query.length, rows = whole(proof.job).to;
-    const auto widened = [&](Index slack) {
-      return Stretch{std::max<Index>(cluster.lowest - slack, 0),
-                     std::min(cluster.highest + columns + slack, rows)};
-    };
-    if (cluster.pieces == 0 || widened(0).length() <= 0 || proof.guess.holds(widened(0))) return;
-    const LossBound& bound = *proof.target->bound;
-    const Index spoiled = proof.hits.pieces() - cluster.pieces;
-    // Some pieces have two edits, and some edits fall outside the pieces.
-    const Index edits = spoiled + spoiled / 3 + 2;
-    const Stretch window = widened(std::min(bound.most_drift(edits * bound.usual_edit()), columns));
-    const bool is_long = round_ == 0 && cluster.pieces >= kManyPieces;
-    if ((is_long ? kLongSureShare : kSureShare) * cluster.pieces < proof.hits.pieces()) {
-      const double cycles = cycles_for(proof, window);
-      if (cycles > proof.spare_cycles) return;
-      proof.spare_cycles -= cycles;
-    }
-    proof.next_guess = window;
-    proof.guessed = {};
-    filler_.add(jobs_[proof.job], window, floors_[proof.job], proof.guessed);
-  }
-
-  // Narrows the job's windows by its floor, and closes it if another round could not pay.
-  void prove(Proof& proof) {
-    const Score floor = floors_[proof.job];
-    if (floor <= proof.tried_floor) return;
-    proof.tried_floor = floor;
-    if (floor > proof.perfect) {
-      proof.windows.clear();
-      return close(proof);
-    }
-    const LossBound& bound = *proof.target->bound;
-    const Score loss = proof.perfect - floor;
-    if (bound.most_spoiled(loss, piece_length(proof)) >= proof.hits.pieces()) return;
-    if (!proof.has_hits) look_up(proof, kUnlimited);
-    proof.hits.confine(bound, loss, windows_, scratch_);
-    release_if_many(proof);
-    double cycles = 0;
-    for (const Stretch window : windows_) cycles += cycles_for(proof, window);
-    // Windows that shorter pieces hardly thin out are true repeats.
-    const bool are_repeats = 2 * cycles > proof.window_cycles && cycles < proof.spare_cycles;
-    if (cycles < proof.window_cycles) proof.windows.swap(windows_), proof.window_cycles = cycles;
-    const Index columns = jobs_[proof.job].query.length;
-    const double next_round = cycles_for_round(columns, 4 * proof.hits.entries_read());
-    if (are_repeats || is_forced(aligner_) || is_within_guess(proof) ||
-        cycles < next_round + cycles_for(proof, {0, 3 * columns}))
-      close(proof);
-  }
-
-  static bool is_within_guess(const Proof& proof) {
-    return proof.windows.empty() ||
-           proof.guess.holds({proof.windows.front().from, proof.windows.back().to});
-  }
-
-  void close(Proof& proof) {
-    proof.is_open = false;
-    if (is_within_guess(proof)) return;
-    if (rivals_.is_grid && is_whole(&proof) && jobs_[proof.job].query.length < kLongQuery)
-      return unplaced_.push_back(proof.job);
-    paths_[proof.job] = {};
-    for (const Stretch window : proof.windows)
-      filler_.add(jobs_[proof.job], window, floors_[proof.job], paths_[proof.job]);
-  }
-
-  // Fills the windows that were asked for, and learns from them.
-  void fill(Proofs& proofs) {
-    filler_.run();
-    each_query(proofs, [&](auto from, auto to) {
-      const Index query = query_of(*from);
-      for (; from != to; ++from) {
-        Proof& proof = **from;
-        Path& path = paths_[proof.job];
-        // A guess under the floor may not be its window's best, but then neither matters.
-        if (proof.next_guess.length() > 0 && proof.guessed.score >= path.score)
-          path = std::move(proof.guessed), proof.guess = proof.next_guess;
-        proof.next_guess = {};
+  // Calls visit(record, letters) for what these stretches of the index leave to be filled.
+  template <class Visit>
+  void each_window(const Strand& strand, const std::vector<Stretch>& stretches, Visit visit) const {
+    const KmerIndex& index = strand.index;
+    Index previous = -1;
+    for (const Stretch stretch : stretches) {
+      const bool is_all = stretch.length() == index.length();  // Empty records too.
+      const Index last = is_all ? index.records() - 1 : index.record_at(stretch.to - 1);
+      for (Index record = is_all ? 0 : index.record_at(stretch.from); record <= last; ++record) {
+        const auto [from, to] = index.place_of(record);
+        Stretch letters{std::max(stretch.from, from) - from, std::min(stretch.to, to) - from};
+        if (!has_windows_) letters = {0, to - from};
+        const auto is_filled = [&](const Window& guess) {
+          return guess.is_optimal && guess.record == record && guess.strand == strand.number &&
+                 guess.letters.holds(letters);
+        };
+        if ((has_windows_ || record != previous) &&
+            std::none_of(strand.guesses.begin(), strand.guesses.end(), is_filled))
+          visit(record, letters);
+        previous = record;
       }
-      raise_floors(query);
+    }
+  }
+
+  void add_windows(const Strand& strand, const std::vector<Stretch>& stretches) {
+    each_window(strand, stretches, [&](Index record, Stretch letters) {
+      windows_.push_back({strand.query,
+                          record,
+                          strand.number,
+                          {strand.index.record(record), strand.letters},
+                          letters,
+                          strand.lower_bound});
     });
   }
 
-  void raise_floors(Index query) {
-    const Index first = query * per_query_, last = first + per_query_;
-    scores_.clear();
-    for (Index pair = first; pair < last; pair += rivals_.strands) {
-      Score best = kRejected;
-      for (Index k = pair; k < pair + rivals_.strands; ++k) best = std::max(best, paths_[k].score);
-      for (Index k = pair; k < pair + rivals_.strands; ++k) floors_[k] = std::max(floors_[k], best);
-      if (rivals_.top < rivals_.targets) scores_.push_back(best);
-    }
-    if (scores_.empty()) return;
-    const auto last_kept = scores_.end() - rivals_.top;
-    std::nth_element(scores_.begin(), last_kept, scores_.end());
-    for (Index k = first; k < last; ++k) floors_[k] = std::max(floors_[k], *last_kept);
+  // Adds the strand's windows, unless seeds cannot narrow them enough.
+  bool confine(const Strand& strand) {
+    const Letters query = strand.letters;
+    const auto is_all = [&](const Window& guess) {
+      return guess.is_optimal && guess.strand == strand.number && guess.is_whole();
+    };
+    if (strand.index.records() == 1 &&
+        std::any_of(strand.guesses.begin(), strand.guesses.end(), is_all))
+      return true;
+    if (strand.lower_bound == kRejected) return false;
+    const Score penalty = strand.penalties.perfect(query) - strand.lower_bound;
+    if (penalty < 0) return true;
+    if (!(is_heuristic_ ? confine_in_budget(strand, penalty) : confine_in_time(strand, penalty)))
+      return false;
+    add_windows(strand, best_stretches_);
+    return true;
   }
 
-  // A guess takes hits as one cluster if they are within a few diagonals, plus one for so many
-  // letters of the query. It is no waste if it has hits from one piece in kSureShare.
-  static constexpr Index kClusterSlack = 4, kClusterShare = 16, kSureShare = 3;
-  // Many of the longest pieces are no chance either, and their floor narrows even a whole table.
-  static constexpr Index kManyPieces = 30, kLongSureShare = 10;
+  // The most that the seeds of a round could be charged, beyond the penalty.
+  static Score margin(const Strand& strand, Seeding seeding, Score penalty) {
+    if (seeding.k < kShortestSeed + seeding.errors ||
+        (seeding.errors && strand.penalties.has_ambiguous()))
+      return 0;
+    const Index seeds = std::min(strand.letters.length / seeding.k, seeding.most);
+    return seeds * strand.penalties.charge(seeding.k, seeding.errors) - penalty;
+  }
+
+  bool confine_in_budget(const Strand& strand, Score penalty) {
+    for (const int shorter : kHeuristicRounds) {
+      const Seeding seeding{strand.index.usual_k() - shorter};
+      if (margin(strand, seeding, penalty) <= 0) continue;
+      const Letters query = strand.letters;
+      if (occurrences_.look_up(strand.index, strand.penalties, query, seeding) > kMostEntries ||
+          !occurrences_.confine(penalty, best_stretches_))
+        continue;
+      Index rows = 0;
+      each_window(strand, best_stretches_, [&](Index, Stretch own) { rows += own.length(); });
+      if (rows <= kBudget) return true;
+    }
+    return false;
+  }
+
+  // Round by round, for as long as another could pay.
+  bool confine_in_time(const Strand& strand, Score penalty) {
+    const KmerIndex& index = strand.index;
+    const Letters query = strand.letters;
+    const double table = time_for(aligner_, index.length(), query.length);
+    const bool forced = is_forced(aligner_);
+    // A test wants any proof, however dear.
+    double spare = forced ? HUGE_VAL : kProofShare * table, best = forced ? HUGE_VAL : table / 2;
+    bool is_confined = false;
+    const auto attempt = [&](Seeding seeding) {
+      const Score saving = margin(strand, seeding, penalty);
+      if (saving <= 0) return true;
+      const int k = seeding.k;
+      const auto seeds = static_cast<double>(std::min(query.length / k, seeding.most));
+      const double look_ups = seeds * (seeding.errors ? 6 * k : 1);
+      const double time =
+          kCellsPerRound +
+          look_ups * (kCellsPerLookUp +
+                      kCellsPerEntry * index.chance_occurrences(std::min(k, index.usual_k() - 2)));
+      if (is_confined && (forced || best < time + time_for(aligner_, query.length, query.length)))
+        return false;
+      if (time > spare || (!forced && is_too_common(strand, seeding, penalty, saving))) return true;
+      if (time > 100 * kCellsPerRound) progress_.poll();
+      const Index entries = occurrences_.look_up(index, strand.penalties, query, seeding);
+      const double taken = kCellsPerRound + kCellsPerLookUp * look_ups +
+                           kCellsPerEntry * static_cast<double>(entries);
+      if (taken > spare || entries > kMostEntries) return false;
+      spare -= taken;
+      if (!occurrences_.confine(penalty, stretches_)) return true;
+      double left = 0;
+      each_window(strand, stretches_, [&](Index, Stretch own) {
+        left += time_for(aligner_, own.length(), query.length);
+      });
+      // Windows that better seeds hardly thin out are true repeats.
+      const bool are_repeats = is_confined && 2 * left > best && left < spare;
+      if (left < best) best = left, is_confined = true, best_stretches_.swap(stretches_);
+      return !are_repeats && left > 0;
+    };
+    // A small penalty needs only a few seeds.
+    const int usual = index.usual_k();
+    const Index few = 4 + 3 * penalty / std::max<Score>(2 * strand.penalties.charge(usual), 1);
+    bool goes_on = 4 * few * usual > 3 * query.length || forced || attempt({usual, 0, few});
+    for (const auto& [shorter, errors] : kRounds)
+      goes_on = goes_on && attempt({usual - shorter, errors});
+    return is_confined;
+  }
+
+  // Whether chance would save as much as is needed in most places.
+  bool is_too_common(const Strand& strand, Seeding seeding, Score penalty, Score needed) const {
+    const KmerIndex& index = strand.index;
+    const auto charge = static_cast<double>(strand.penalties.charge(seeding.k, seeding.errors));
+    const auto rows = static_cast<double>(index.length());
+    const double drift =
+        std::min(static_cast<double>(strand.penalties.most_drift(penalty) + 1), rows);
+    // With an error, the 3k substitutions save about half a charge each, and gaps add to that.
+    const double exact = index.chance_occurrences(seeding.k) * drift / rows;
+    const double each = std::min(exact * (seeding.errors ? 2 * seeding.k : 1), 1.);
+    return static_cast<double>(needed) <
+           charge * each * static_cast<double>(strand.letters.length / seeding.k);
+  }
+
+  // Whether `a` goes before `b` of the same record. The tie rule takes the earliest end.
+  bool is_better(const Window& a, const Window& b, bool are_traced) const {
+    const auto rank = [&](const Window& window) {
+      const Path& path = window.path;
+      const bool back = aligner_.options.backwards;
+      return std::tuple(path.score, -window.strand,
+                        !are_traced ? (back ? window.letters.from : -window.letters.from)
+                        : back      ? path.target_start
+                                    : -path.target_end,
+                        !are_traced ? 0
+                        : back      ? path.query_start
+                                    : -path.query_end);
+    };
+    return rank(a) > rank(b);
+  }
+
+  // Leaves in `ranked_` the best of each record, of the best records and any that tie with the first.
+  void rank(Score lower_bound, bool are_traced) {
+    const auto falls_short = [&](const Window* window) {
+      return window->path.score == kRejected || window->path.score < lower_bound;
+    };
+    ranked_.erase(std::remove_if(ranked_.begin(), ranked_.end(), falls_short), ranked_.end());
+    if (ranked_.size() < 2) return;
+    std::stable_sort(ranked_.begin(), ranked_.end(), [&](const Window* a, const Window* b) {
+      return a->record != b->record ? a->record < b->record : is_better(*a, *b, are_traced);
+    });
+    const auto is_same = [](const Window* a, const Window* b) { return a->record == b->record; };
+    ranked_.erase(std::unique(ranked_.begin(), ranked_.end(), is_same), ranked_.end());
+    std::stable_sort(ranked_.begin(), ranked_.end(), [](const Window* a, const Window* b) {
+      return a->path.score > b->path.score;
+    });
+    while (static_cast<Index>(ranked_.size()) > placing_.top &&
+           ranked_.back()->path.score < ranked_[0]->path.score)
+      ranked_.pop_back();
+  }
+
+  // Fills the windows that were asked for, and gives each pending query its answer.
+  void finish() {
+    const auto is_scored_first = [&](const Pending& query) {
+      return !placing_.trace || query.last_window - query.first_window > kMostTraced;
+    };
+    const auto add = [&](const Pending& query, std::vector<Window*>& list) {
+      for (std::size_t k = query.first_window; k < query.last_window; ++k)
+        list.push_back(&windows_[k]);
+    };
+    chosen_.clear();
+    for (const Pending& query : pending_) {
+      if (is_scored_first(query)) add(query, chosen_);
+    }
+    filler_.fill(chosen_, false);
+    chosen_.clear();
+    for (const Pending& query : pending_) {
+      if (!placing_.trace) break;
+      ranked_.clear();
+      add(query, ranked_);
+      if (is_scored_first(query)) rank(query.lower_bound, false);
+      chosen_.insert(chosen_.end(), ranked_.begin(), ranked_.end());
+      for (std::size_t k = query.first_window; k < query.last_window; ++k) windows_[k].path = {};
+    }
+    filler_.fill(chosen_, true);
+    for (const Pending& query : pending_) {
+      // A guess that ends as a window's alignment does may have lacked the room for its start.
+      ranked_.clear();
+      add(query, ranked_);
+      for (Window& guess : query.guesses) ranked_.push_back(&guess);
+      rank(query.lower_bound, placing_.trace);
+      for (Window* window : ranked_) {
+        found_.best.push_back(
+            {window->query, window->record, window->strand == 1, std::move(window->path)});
+      }
+    }
+    pending_.clear(), windows_.clear();
+  }
 
   const Aligner& aligner_;
-  const std::vector<Job>& jobs_;
-  const std::vector<const Target*> targets_;  // Null for a job with no index.
-  const Rivals rivals_;
-  const Index per_query_;
+  const std::vector<Query>& queries_;
+  const Placing placing_;
+  const bool is_heuristic_, has_windows_;
   Progress& progress_;
   WindowFiller filler_;
-  std::vector<Path> paths_;
-  std::vector<Score> floors_;
-  std::vector<Index> unplaced_;
-  std::vector<Proof> proofs_;
-  int round_ = 0;
+  std::map<const KmerIndex*, Penalties> penalties_;
+  std::vector<Window> guesses_, windows_;
+  std::vector<Pending> pending_;
+  Placements found_;
+  Index without_tables_ = 0, whole_tables_ = 0;
   // Scratch space.
-  Hits::Scratch scratch_;
-  Proofs candidates_;
-  std::vector<Stretch> windows_;
-  std::vector<Score> scores_;
+  Chainer chainer_;
+  Occurrences occurrences_;
+  std::vector<Chain> chains_;
+  std::vector<std::size_t> order_;
+  std::vector<Stretch> stretches_, best_stretches_;
+  std::vector<Window*> chosen_, ranked_;
 };
 
 }  // namespace
 
+bool has_seeds(const Aligner& aligner) {
+  const Options& options = aligner.options;
+  return (is_forced(aligner) || options.force == Force::kAuto || options.heuristic) &&
+         Penalties::covers(aligner.scorings.whole(), options.boundary);
+}
+
 // The target's ends must be free, and long gaps dear.
 bool has_windows(const Aligner& aligner) {
-  const ScaledScoring& scoring = aligner.scorings.whole();
-  const Boundary& boundary = aligner.options.boundary;
-  return (is_forced(aligner) || aligner.options.force == Force::kAuto) &&
-         LossBound::covers(scoring, boundary) && scoring.gaps[0].extend > 0 &&
-         (boundary.is_local() ||
-          (boundary.free_ends.target_start && boundary.free_ends.target_end));
+  const Overhangs& free = aligner.options.boundary.free_ends;
+  return has_seeds(aligner) && aligner.scorings.whole().gaps[0].extend > 0 && free.target_start &&
+         free.target_end;
 }
 
-double cycles_to_save(const Aligner& aligner, Index rows, Index columns, bool is_grid) {
+double cells_to_save(const Aligner& aligner, const Placing& placing, Index rows, Index columns) {
   if (!rows || !columns) return 0;
-  if (is_forced(aligner)) return kUnlimited;
-  if (rows < std::max(3 * columns, kShortestTarget)) return 0;
-  const double table = cycles_for_table(aligner, rows, columns, is_grid);
-  return kProofShare * table > 2 * cycles_for_round(columns, columns / 4) ? table : 0;
+  if (is_heuristic(aligner, placing) && rows > kBudget) return HUGE_VAL;
+  if (is_heuristic(aligner, placing)) return 0;
+  if (is_forced(aligner)) return HUGE_VAL;
+  if (rows < kShortestTarget) return 0;
+  const double table = time_for(aligner, rows, columns);
+  // Between sequences of like length, an index can only dismiss a strand.
+  if (rows < 3 * columns || !has_windows(aligner))
+    return placing.strands > 1 && columns >= kShortestTarget ? table : 0;
+  const double round = kCellsPerRound + 50 * static_cast<double>(columns);
+  return kProofShare * table > round ? placing.strands * table : 0;
 }
 
-std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
-                                       const std::vector<Job>& jobs, Rivals rivals, int alphabet,
-                                       bool trace, Progress& progress) {
-  aligner.scorings.check(alphabet);
-  std::map<std::pair<const Code*, Index>, Target> known;
-  std::vector<const Target*> targets(jobs.size());
-  for (std::size_t k = 0; k < jobs.size(); ++k) {
-    const auto [target, query] = jobs[k];
-    if (const double cycles = cycles_to_save(aligner, target.length, query.length, rivals.is_grid);
-        cycles > 0) {
-      Target& entry = known[{target.codes, target.length}];
-      entry.cycles += cycles;
-      targets[k] = &entry;
-    }
-  }
-  for (auto& [letters, target] : known) {
-    target.index = indexes.ask({{letters.first, letters.second}}, 4 * target.cycles, progress);
-    if (target.index && !target.index->is_dna()) target.index = nullptr;
-    if (!target.index) continue;
-    target.bound.emplace(aligner.scorings.whole(), aligner.options.boundary, *target.index,
-                         alphabet);
-  }
-  double cells[2] = {};
-  for (std::size_t k = 0; k < jobs.size(); ++k) {
-    if (targets[k] && !targets[k]->index) targets[k] = nullptr;
-    cells[targets[k] != nullptr] +=
-        static_cast<double>(jobs[k].target.length * jobs[k].query.length);
-  }
-  if (cells[1] <= (is_forced(aligner) ? 0 : cells[0])) return std::nullopt;
-  return Placer(aligner, jobs, std::move(targets), rivals, trace, progress).run();
+Placements place(const Aligner& aligner, const std::vector<Query>& queries, const Placing& placing,
+                 Progress& progress) {
+  aligner.scorings.check(placing.alphabet);
+  return Placer(aligner, queries, placing, progress).run();
 }
 
 }  // namespace pairalign

@@ -1,47 +1,62 @@
-// Places queries in long targets that they share, filling only the windows that could hold the
-// optimum. It is a proof, not a filter: each answer is the full table's, ties and all.
+// Places queries in an index of one or many records, filling only the windows that could hold what
+// matters: the better strand, in each of the best few records.
 //
-// The floor of a job is the least score that still matters: `min_score`, or the score of a real
-// alignment of that job or of a rival. Round by round, with pieces one letter shorter each time:
+//   1. Chain the seeds of each strand (chains.hpp), and align a window round the best chain. That
+//      is a guess, whose score is a lower bound.
+//   2. Find the windows outside which every alignment scores strictly less (occurrences.hpp). Seeds
+//      that are shorter, or may have an error, allow for more penalty and take longer.
+//   3. Fill those windows (windows.hpp). Usually the guess has done so.
 //
-//   1. Look up the pieces of each query that is not yet settled (hits.hpp).
-//   2. Fill a window round the best cluster of hits. That is a guess, and only raises the floor.
-//   3. Find the windows outside which every alignment scores strictly less than the floor
-//      (loss.hpp). If they are few, fill them (windows.hpp); usually the guess has done so.
+// It is a proof, not a filter: each answer is the full table's, ties and all. A query that has
+// spent a small share of its table's time takes the best windows that it has, at worst whole
+// records.
 //
-// Shorter pieces allow for more loss, and have four times the hits. A job that has spent a small
-// share of its full table's time takes the best windows that it has, at worst the whole target.
+// Under Options::heuristic a query whose windows would pass its budget keeps its guess instead.
+// That must be the same everywhere, and engines/seeding/place.py is the twin that defines it.
 #pragma once
 
 #include "dispatch/batch.hpp"
-#include "index/indexes.hpp"
+#include "index/kmer_index.hpp"
 
 namespace pairalign {
 
-// How jobs compete. A pair is `strands` jobs in a row, of which only the best matters. A query is
-// `targets` pairs in a row, of which only the `top` best matter.
-struct Rivals {
-  Index strands = 1, targets = 1, top = 1;
-  // The jobs are a grid's, whose own kernels are the quickest way to a short query's whole table.
-  // So such a job is left to the caller, with the score kUnplaced.
-  bool is_grid = false;
+struct Query {
+  const KmerIndex* index;
+  Letters strands[2];
 };
 
-constexpr Score kUnplaced = kRejected - 2;
+struct Placing {
+  int strands = 1, alphabet = 0;
+  Index top = 1;
+  bool trace = false;
+  // A short query that needs whole tables of short records is left to the caller, who has a grid.
+  bool has_grid = false;
+};
+
+struct Placement {
+  Index query, record;
+  bool is_second;  // The first strand wins a tie.
+  Path path;
+};
+
+struct Placements {
+  enum Verdict : char { kProven, kUnproven, kLeft };
+  std::vector<Placement> best;  // By query, then best first, and earlier records first on a tie.
+  std::vector<Verdict> verdicts;
+};
 
 // Names in the tally of Progress, which count the queries that had an index.
 constexpr char kProvenQueries[] = "proven queries", kUnprovenQueries[] = "unproven queries";
 
-// Whether the mode and the scoring let an index spare most of a table.
+// Whether seeds can dismiss a strand or a record under this mode and scoring; and most of a record.
+bool has_seeds(const Aligner& aligner);
 bool has_windows(const Aligner& aligner);
 
-// If so, the cycles that it could save on a target and a query of these lengths, or 0.
-double cycles_to_save(const Aligner& aligner, Index rows, Index columns, bool is_grid);
+// If it has seeds, the cells that an index could save on a target and a query, or 0. Where the
+// answer may depend on having one, that is infinite.
+double cells_to_save(const Aligner& aligner, const Placing& placing, Index rows, Index columns);
 
-// What solve_batch would give, except that a job which does not matter may be rejected. One that
-// ties with a job which matters, matters. It gives nothing unless most cells have an index.
-std::optional<std::vector<Path>> place(const Aligner& aligner, Indexes& indexes,
-                                       const std::vector<Job>& jobs, Rivals rivals, int alphabet,
-                                       bool trace, Progress& progress);
+Placements place(const Aligner& aligner, const std::vector<Query>& queries, const Placing& placing,
+                 Progress& progress);
 
 }  // namespace pairalign

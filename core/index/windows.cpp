@@ -2,58 +2,67 @@
 
 namespace pairalign {
 
-WindowFiller::WindowFiller(const Aligner& aligner, bool trace, Progress& progress)
-    : options_(aligner.options), aligner_(aligner), trace_(trace), progress_(progress) {
+WindowFiller::WindowFiller(const Aligner& aligner, Progress& progress)
+    : options_(aligner.options), aligner_(aligner), progress_(progress) {
   aligner_.options.force = Force::kAuto;
 }
 
-void WindowFiller::add(const Job& job, Stretch window, Score floor, Path& best) {
-  bool at_start = window.from == 0, at_end = window.to == job.target.length;
+int WindowFiller::overhangs(const Window& window) const {
+  bool at_start = window.letters.from == 0, at_end = window.letters.to == window.job.target.length;
   if (options_.backwards) std::swap(at_start, at_end);
-  const Overhangs& free = options_.boundary.free_ends;
-  requests_.push_back({{{job.target.codes + window.from, window.length()}, job.query},
-                       window.from,
-                       floor,
-                       &best,
-                       (at_start && free.query_start) + 2 * (at_end && free.query_end)});
+  const Boundary& boundary = options_.boundary;
+  return (boundary.free_ends.query_start && (at_start || boundary.starts_freely())) +
+         2 * (boundary.free_ends.query_end && (at_end || boundary.ends_freely()));
 }
 
-void WindowFiller::run() {
-  std::vector<Path> paths(requests_.size());
-  for (int ends = 0; ends < 4; ++ends) run(ends, paths);
-  for (std::size_t k = 0; k < paths.size(); ++k) {
-    Path &path = paths[k], &best = *requests_[k].best;
-    if (path.score == kRejected || path.score < best.score) continue;
-    if (path.score == best.score && !options_.backwards) continue;
-    path.target_start += requests_[k].offset, path.target_end += requests_[k].offset;
-    best = std::move(path);
-  }
-  requests_.clear();
+void WindowFiller::allow_overhangs(int ends) {
+  aligner_.options.boundary.free_ends.query_start = ends & 1;
+  aligner_.options.boundary.free_ends.query_end = ends >> 1;
 }
 
-void WindowFiller::run(int ends, std::vector<Path>& paths) {
+void WindowFiller::keep(Window& window, Path path) const {
+  path.target_start += window.letters.from, path.target_end += window.letters.from;
+  window.path = std::move(path);
+}
+
+void WindowFiller::fill(const std::vector<Window*>& windows, bool trace) {
   Options& options = aligner_.options;
-  options.boundary.free_ends.query_start = ends & 1;
-  options.boundary.free_ends.query_end = ends >> 1;
-  std::vector<Job> jobs;
-  std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < requests_.size(); ++k) {
-    const Request& request = requests_[k];
-    if (request.ends != ends) continue;
-    if (request.job.query.length >= kLongQuery && request.floor > options_.min_score) {
-      options.min_score = request.floor;
-      const Pair pair(request.job.target, request.job.query, options);
-      paths[k] = solve(aligner_, pair, trace_, progress_);
+  std::vector<Window*> batches[4];
+  for (Window* window : windows) {
+    const auto [target, query] = window->own_job();
+    if (window->lower_bound > options_.min_score &&
+        (query.length >= kLongQuery || target.length > kLongestInLanes)) {
+      allow_overhangs(overhangs(*window));
+      options.min_score = window->lower_bound;
+      keep(*window, solve(aligner_, Pair(target, query, options), trace, progress_));
     } else {
-      jobs.push_back(request.job);
-      places.push_back(k);
+      batches[overhangs(*window)].push_back(window);
     }
   }
-  if (jobs.empty()) return;
   options.min_score = options_.min_score;
-  const int alphabet = alphabet_of(jobs);
-  std::vector<Path> found = solve_batch(aligner_, std::move(jobs), alphabet, trace_, progress_);
-  for (std::size_t k = 0; k < found.size(); ++k) paths[places[k]] = std::move(found[k]);
+  for (int ends = 0; ends < 4; ++ends) {
+    if (batches[ends].empty()) continue;
+    allow_overhangs(ends);
+    std::vector<Job> jobs;
+    jobs.reserve(batches[ends].size());
+    for (const Window* window : batches[ends]) jobs.push_back(window->own_job());
+    const int alphabet = alphabet_of(jobs);
+    std::vector<Path> paths = solve_batch(aligner_, std::move(jobs), alphabet, trace, progress_);
+    for (std::size_t k = 0; k < paths.size(); ++k) keep(*batches[ends][k], std::move(paths[k]));
+  }
+}
+
+// A window's own index has shorter seeds than the whole's, which find more and prove more.
+void WindowFiller::follow_chain(Window& window, const KmerIndex& index, int alphabet,
+                                double most_cells, bool trace, bool trace_guess) {
+  const Job job = window.own_job();
+  std::optional<KmerIndex> own;
+  if (job.target.length < index.length()) own.emplace(std::vector{job.target}, progress_);
+  allow_overhangs(overhangs(window));
+  const ChainedPair pair(aligner_, job, own ? *own : index, alphabet, progress_);
+  std::optional<Path> path = pair.between_anchors(most_cells, trace);
+  window.is_optimal = path.has_value();
+  keep(window, path ? std::move(*path) : pair.along(trace_guess));
 }
 
 }  // namespace pairalign

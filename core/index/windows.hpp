@@ -3,43 +3,51 @@
 // A window's table holds just those alignments of the full table that lie inside it: a query may
 // hang over only an end that is the target's own. So no cell comes out higher than in the full
 // table. If the alignment that the tie rule picks lies inside, its cells keep their scores, no
-// earlier end or preferred move appears, and the window gives that very alignment. Of windows
-// that tie, the rule picks the first, or the last if it reads the sequences backwards.
+// earlier end or preferred move appears, and the window gives that very alignment.
 #pragma once
 
-#include "dispatch/batch.hpp"
-#include "index/kmer_index.hpp"
+#include "index/anchors.hpp"
 
 namespace pairalign {
 
-// A query this long gains more from a band under its own floor than from sharing lanes.
+// A query this long gains more from a band under its own lower bound than from sharing lanes.
 constexpr Index kLongQuery = 1500;
+
+// Some letters of one record, for one strand of one query.
+struct Window {
+  Index query, record;
+  int strand;
+  Job job;  // With the whole record.
+  Stretch letters;
+  Score lower_bound = kRejected;  // An alignment that scores less may be passed over.
+  Path path{};                    // Its positions are the record's.
+  bool is_optimal = true;         // Whether that is the window's best.
+
+  bool is_whole() const { return letters.length() == job.target.length; }
+  Job own_job() const { return {{job.target.codes + letters.from, letters.length()}, job.query}; }
+};
 
 class WindowFiller {
  public:
-  WindowFiller(const Aligner& aligner, bool trace, Progress& progress);
+  WindowFiller(const Aligner& aligner, Progress& progress);
 
-  // Asks that `best` be replaced by the window's alignment if that is better. One that scores
-  // under `floor` may be passed over. The windows of one job must come in order.
-  void add(const Job& job, Stretch window, Score floor, Path& best);
-  // Fills the windows that have been added.
-  void run();
+  // Gives each window its best alignment.
+  void fill(const std::vector<Window*>& windows, bool trace);
+
+  // Gives a long window its best alignment if anchors leave at most so many cells, and otherwise
+  // one along its chain. `index` has the window's record.
+  void follow_chain(Window& window, const KmerIndex& index, int alphabet, double most_cells,
+                    bool trace, bool trace_guess);
 
  private:
-  struct Request {
-    Job job;  // Its target is the window.
-    Index offset;
-    Score floor;
-    Path* best;
-    int ends;  // Which ends the query may hang over: 1 for the start, 2 for the end.
-  };
-  void run(int ends, std::vector<Path>& paths);
+  // Which ends the query may hang over, as the kernels see them: 1 for the start, 2 for the end.
+  int overhangs(const Window& window) const;
+  void allow_overhangs(int ends);
+  void keep(Window& window, Path path) const;
 
   const Options& options_;
   Aligner aligner_;
-  const bool trace_;
   Progress& progress_;
-  std::vector<Request> requests_;
 };
 
 }  // namespace pairalign

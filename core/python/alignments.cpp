@@ -23,14 +23,15 @@ nb::object instance_of(nb::handle type, Py_ssize_t items) {
 }
 
 // Set once, and kept until the process ends.
-nb::handle path_type;
+nb::handle path_type, unproven_path_type;
 
 template <class Span>
-nb::object make_path(Score score, const Run* first, const Run* last, Span span) {
-  require(path_type.is_valid(), "use_path_type was not called");
+nb::object make_path(Score score, const Run* first, const Run* last, Span span,
+                     bool is_unproven = false) {
+  require(path_type.is_valid(), "use_path_types was not called");
   const SmallBuffer<char, 1024> text((last - first) * kMostRunText);
   const Index length = write_cigar(first, last, text.data()) - text.data();
-  nb::object path = instance_of(path_type, 6);
+  nb::object path = instance_of(is_unproven ? unproven_path_type : path_type, 6);
 #if PY_VERSION_HEX >= 0x030E0000
   // A tuple now caches its hash, and would take the zero of fresh memory for one.
   reinterpret_cast<PyTupleObject*>(path.ptr())->ob_hash = -1;
@@ -67,11 +68,12 @@ class Builder {
   nb::list many(const nb::list& targets, const nb::list& queries, nb::handle paths) const {
     const Column<Score> scores(nb::getattr(paths, "scores"));
     const Column<std::int32_t, 4> spans(nb::getattr(paths, "spans"));
-    const Column<bool> reverse(nb::getattr(paths, "reverse"));
+    const Column<bool> reverse(nb::getattr(paths, "reverse")),
+        unproven(nb::getattr(paths, "unproven"));
     const Texts runs(nb::getattr(paths, "runs"));
     const Index count = scores.size();
-    for (const Index size :
-         {Index(targets.size()), Index(queries.size()), spans.size(), reverse.size()})
+    for (const Index size : {Index(targets.size()), Index(queries.size()), spans.size(),
+                             reverse.size(), unproven.size()})
       require(size == count, "a column has the wrong length");
     nb::list made;
     for (Index k = 0; k < count; ++k) {
@@ -80,7 +82,8 @@ class Builder {
         continue;
       }
       const auto [first, last] = RunsOf(runs[k]);
-      const auto path = make_path(scores(k), first, last, [&](int part) { return spans(k, part); });
+      const auto path =
+          make_path(scores(k), first, last, [&](int part) { return spans(k, part); }, unproven(k));
       made.append(one(PyList_GET_ITEM(targets.ptr(), k), PyList_GET_ITEM(queries.ptr(), k), path,
                       reverse(k)));
     }
@@ -186,10 +189,12 @@ nb::object to_python(const Path& path) {
 }
 
 void bind_alignments(nb::module_& module) {
-  module.def("use_path_type", [](nb::type_object type) {
-    require(PyType_IsSubtype(reinterpret_cast<PyTypeObject*>(type.ptr()), &PyTuple_Type),
-            "a path is a named tuple");
-    path_type = type.release();
+  module.def("use_path_types", [](nb::type_object proven, nb::type_object unproven) {
+    for (const nb::handle type : {proven, unproven}) {
+      require(PyType_IsSubtype(reinterpret_cast<PyTypeObject*>(type.ptr()), &PyTuple_Type),
+              "a path is a named tuple");
+    }
+    path_type = proven.release(), unproven_path_type = unproven.release();
   });
   nb::class_<Builder>(module, "Builder")
       .def(nb::init<nb::type_object, nb::object, nb::object, nb::object>())

@@ -5,7 +5,6 @@
 #include "dispatch/cycles.hpp"
 #include "dispatch/strands.hpp"
 #include "index/chains.hpp"
-#include "index/place.hpp"
 #include "python/columns.hpp"
 #include "python/task.hpp"
 
@@ -96,7 +95,8 @@ nb::object to_columns(const BestStrands& found) {
   for (const Path& path : found.paths) all_runs += path.runs.size();
   Output<Score> scores(count);
   Output<std::int32_t> spans(4 * count);
-  Output<bool> second(count);
+  Output<bool> second(count), unproven(found.is_unproven.size());
+  std::copy(found.is_unproven.begin(), found.is_unproven.end(), unproven.data());
   Output<Run> runs(all_runs);
   Output<Index> bounds(count + 1);
   loop_over(count * sizeof(Path), [&] {
@@ -113,7 +113,8 @@ nb::object to_columns(const BestStrands& found) {
       bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
     }
   });
-  return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done());
+  return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done(),
+                        unproven.done());
 }
 
 nb::object to_scores(const BestStrands& found) {
@@ -122,26 +123,54 @@ nb::object to_scores(const BestStrands& found) {
   return scores.done();
 }
 
+Crossed crossed(const Aligner& aligner, const Encoded& targets, const Encoded& queries) {
+  const auto listed = [&](const Texts& texts) {
+    std::vector<Letters> sequences(texts.size());
+    for (Index k = 0; k < texts.size(); ++k) sequences[k] = long_enough(aligner, texts[k]);
+    return sequences;
+  };
+  return {listed(targets.on(0)), listed(queries.on(0)),
+          queries.strands > 1 ? listed(queries.on(1)) : std::vector<Letters>(),
+          std::max(targets.alphabet, queries.alphabet)};
+}
+
 void run_grid(const Aligner& aligner, nb::handle all_targets, nb::handle all_queries,
-              nb::handle table, nb::handle monitor, Index top) {
+              nb::handle table, nb::handle monitor) {
   const Encoded targets(all_targets), queries(all_queries);
   const Borrowed out(table, PyBUF_STRIDES | PyBUF_WRITABLE);
   constexpr Index kBytes = sizeof(Score);
   require(out->ndim == 2 && out->itemsize == kBytes && out->shape[0] == targets.size() &&
               out->shape[1] == queries.size() && (out->shape[1] < 2 || out->strides[1] == kBytes),
           "the scores need a row for each target");
-  const auto listed = [&](const Texts& texts) {
-    std::vector<Letters> sequences(texts.size());
-    for (Index k = 0; k < texts.size(); ++k) sequences[k] = long_enough(aligner, texts[k]);
-    return sequences;
-  };
   with_progress(monitor, aligner.threads, [&](Progress& progress) {
-    score_strands(aligner, targets.indexes, listed(targets.on(0)), listed(queries.on(0)),
-                  queries.strands > 1 ? listed(queries.on(1)) : std::vector<Letters>(),
-                  std::max(targets.alphabet, queries.alphabet), static_cast<Score*>(out->buf),
-                  out->strides[0] / kBytes, top, progress);
+    score_strands(aligner, targets.indexes, crossed(aligner, targets, queries),
+                  static_cast<Score*>(out->buf), out->strides[0] / kBytes, progress);
     return true;
   });
+}
+
+// The fields of `Placed`: a target and a query for each path, the paths, and the queries left.
+nb::object run_place(const Aligner& aligner, nb::handle all_targets, nb::handle all_queries,
+                     Index top, nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  require(top > 0, "top must be positive");
+  std::vector<Index> rows, left;
+  BestStrands best;
+  with_progress(monitor, aligner.threads, [&](Progress& progress) {
+    Placements placed =
+        place_in_best(aligner, targets.indexes, crossed(aligner, targets, queries), top, progress);
+    for (Placement& found : placed.best) {
+      rows.insert(rows.end(), {found.record, found.query});
+      best.paths.push_back(std::move(found.path));
+      best.is_second.push_back(found.is_second);
+      best.is_unproven.push_back(placed.verdicts[found.query] == Placements::kUnproven);
+    }
+    for (Index q = 0; q < queries.size(); ++q) {
+      if (placed.verdicts[q] == Placements::kLeft) left.push_back(q);
+    }
+    return true;
+  });
+  return nb::make_tuple(array_of(std::move(rows)), to_columns(best), array_of(std::move(left)));
 }
 
 // The rows of `Chains`: five numbers for each chain, and three for each match.
@@ -217,6 +246,8 @@ void bind_engine(nb::module_& module) {
                                     .work_of(Kernel{kernel}, {rows, columns, band});
              return nb::make_tuple(work.start, work.letters, work.lines, work.steps);
            })
+      .def("place", run_place)
+      .def("has_seeds", has_seeds)
       .def("has_windows", has_windows);
   nb::class_<Indexes>(module, "Indexes")
       .def(nb::init<>())

@@ -72,6 +72,7 @@ inline Options read_options(nb::handle task) {
   const nb::object ties = nb::getattr(task, "ties");
   options.backwards = ties.not_equal(nb::str("left"));
   options.gap_first = ties.equal(nb::str("gap-first"));
+  options.heuristic = field<bool>(task, "heuristic");
   options.min_score = field<Score>(task, "min_score");
   options.max_memory = field<Index>(task, "max_memory");
 

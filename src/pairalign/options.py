@@ -61,6 +61,12 @@ class Options:
     max_distance: float | None = _option(
         None, "With a preset of costs, skip pairs that cost more.", float
     )
+    heuristic: bool = _option(
+        False,
+        "For noisy or foreign DNA: where a proof would be slow, give the best alignment along "
+        "the seeds, or none, and mark it as unproven.",
+        bool,
+    )
     threads: int | None = _option(None, "Default: all the cores that may be used.", int)
     max_memory: int | str = _option(
         DEFAULT_MAX_MEMORY, "Most that one traceback may store. Default: 1G.", str, "SIZE"
@@ -91,6 +97,9 @@ class Options:
                 f"proteins have no reverse strand, and the scoring ({scoring}) is for proteins; "
                 "align the forward strand only"
             )
+        if self.heuristic not in (True, False):
+            message = f"heuristic must be True or False, not {self.heuristic!r}"
+            raise InputError(message, option="heuristic")
         min_overlap = 0
         if self.min_overlap is not None:
             min_overlap = whole_number("min_overlap", self.min_overlap, 0)
@@ -109,6 +118,9 @@ class Options:
             min_score=self._threshold(scoring),
             max_memory=min(parse_size(self.max_memory), _HUGE),
             threads=thread_count(self.threads),
+            heuristic=bool(self.heuristic)
+            and self.ties != "least"
+            and not _is_for_protein(scoring),
         )
 
     def _threshold(self, scoring: Scoring) -> int:
@@ -151,6 +163,7 @@ class Task:
     """Scaled, or `REJECTED` if every pair qualifies."""
     max_memory: int
     threads: int
+    heuristic: bool = False
 
     @cached_property
     def boundary(self) -> Boundary:

@@ -17,10 +17,11 @@ from kernel_cases import (
     similar_pair,
 )
 from support import ALL_MODES, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
+from trials import Trial, check
 
 import pairalign as pa
 from pairalign.engines.encoding import Encoder
-from pairalign.engines.native import NativeEngine
+from pairalign.engines.native import NativeEngine, levels
 from pairalign.engines.reference import NumpyEngine
 from pairalign.limits import REJECTED
 from pairalign.monitor import PROVEN, UNPROVEN
@@ -70,18 +71,16 @@ def test_reads_are_placed_as_by_numpy():
         assert placed(NativeEngine(task, kernel="index"), *sides) == expected, seed
 
 
-def test_only_targets_outside_the_top_are_dismissed():
-    dismissed = 0
-    for seed in fuzz_seeds(40):
-        task, targets, queries = random_case(seed)
-        exact, found = np.empty((2, len(targets), len(queries)), np.int64)
-        NativeEngine(task, kernel="full").score_grid(targets, queries, exact, QUIET)
-        for top in range(len(targets) + 1):
-            NativeEngine(task, kernel="index").score_grid(targets, queries, found, QUIET, top)
-            outside = exact < np.sort(exact, axis=0)[-top]
-            assert ((found == exact) | (outside & (found == REJECTED))).all(), seed
-            dismissed += int((found == REJECTED).sum())
-    assert dismissed
+def test_one_index_of_many_records_gives_the_best_of_them():
+    count = 0
+    for seed in fuzz_seeds(60):
+        cases = Cases.reads(random.Random(seed), 48, 0)
+        expected = placed(NativeEngine(cases.task(), kernel="full"), *cases.encoded)
+        for top in range(1, len(cases.targets) + 1):
+            tally = Tally()
+            check(cases, expected, Trial("place", levels()[-1], "index", top=top), tally)
+            count += tally.cells[PROVEN] * (len(cases.targets) > 1)
+    assert count > 50
 
 
 RNG = random.Random(0)
@@ -178,12 +177,12 @@ def test_ambiguous_letters_that_spoil_pieces_for_nothing():
         (pa.Scoring(2, -3, 5, 2, end_gap_open=0, end_gap_extend=1), {"mode": "infix"}),
     ],
 )
-def test_what_the_proof_does_not_cover_is_declined(scoring, options):
+def test_what_has_no_windows_is_filled_whole(scoring, options):
     task, tally = Options(**options).task(scoring), Tally()
     sides = encoded(scoring, [LEFT + READ + RIGHT], [READ])
     found = placed(NativeEngine(task, kernel="index"), *sides, tally)
     assert found == placed(NativeEngine(task, kernel="full"), *sides)
-    assert not tally.cells[PROVEN]
+    assert not NativeEngine(task).has_windows or not tally.cells[PROVEN]
 
 
 def test_an_index_takes_at_most_seven_bytes_a_letter():

@@ -48,7 +48,7 @@ class Aligner:
 
     `scoring` is a `Scoring`, a preset's name or another aligner. None means `dna`, and refuses
     proteins. The keywords are `mode`, `ties`, `strand`, `min_overlap`, `min_score`,
-    `max_distance`, `max_memory`, `threads` and `engine`; the manual explains each.
+    `max_distance`, `heuristic`, `max_memory`, `threads` and `engine`; the manual explains each.
     A pair that falls short of `min_score` or `max_distance` gives None, or NaN in an array.
 
     >>> Aligner("edit").align("kitten", "sitting").cigar

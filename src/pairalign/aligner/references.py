@@ -1,7 +1,7 @@
 """Which targets are references: long, and met by enough queries to repay an index at once.
 
 The core would find that out too, but only after some blocks had filled whole tables. Nothing here
-can change an answer.
+can change a proven answer.
 """
 
 from collections.abc import Iterator
@@ -89,15 +89,13 @@ def next_group(
     A query's best target can dismiss only those that are held with it.
     """
     group, letters, count = [], 0, 0
-    if setup.engine.has_windows and query_lengths.sum() >= _LEAST_QUERY_LETTERS:
+    is_heuristic = setup.task.heuristic
+    if is_heuristic or (setup.engine.has_windows and query_lengths.sum() >= _LEAST_QUERY_LETTERS):
         for first, chunk in chunks:
             group.append((first, chunk))
             letters, count = letters + int(chunk.lengths.sum()), count + len(chunk)
-            if (
-                letters >= MOST_HELD_LETTERS
-                or count >= _MOST_HELD
-                or letters < SHORTEST * (count - _FEW)
-            ):
+            is_no_reference = count >= _MOST_HELD or letters < SHORTEST * (count - _FEW)
+            if letters >= MOST_HELD_LETTERS or (is_no_reference and not is_heuristic):
                 break
     return group
 

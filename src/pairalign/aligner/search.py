@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain, count, islice, repeat
+from itertools import chain, islice, repeat
 from operator import length_hint
 from typing import Any, NamedTuple, Self
 
@@ -39,18 +39,30 @@ class _Leaders(NamedTuple):
     scores: Indices
     ties: Indices
     """For a query's first pair, how many more with its score were left out; for the rest 0."""
+    paths: Paths
+    """For those that seeds have placed. The others are traced last, if they still lead."""
+
+    @classmethod
+    def of(cls, rows: Indices, scores: Indices, paths: Paths | None = None) -> Self:
+        """From the (target index, query index) of each pair."""
+        zeros = np.zeros(len(scores), np.int64)
+        return cls(rows[:, 1], rows[:, 0], scores, zeros, paths or _NO_PATH.take(zeros))
 
     @classmethod
     def best_of(cls, parts: list[Self], top: int) -> Self:
         """The `top` best of each query, sorted by query and then by rank."""
-        pooled = cls._make(map(np.concatenate, zip(*parts, strict=True)))
-        order = np.lexsort((pooled.targets, -pooled.scores, pooled.queries))
+        *columns, paths = zip(*parts, strict=True)
+        pooled = list(map(np.concatenate, columns))
+        order = np.lexsort((pooled[1], -pooled[2], pooled[0]))
         queries, targets, scores, ties = (column[order] for column in pooled)
         firsts = np.searchsorted(queries, queries)
         is_kept = np.arange(len(order)) - firsts < top
         ties = np.bincount(firsts, (scores == scores[firsts]) * (ties + ~is_kept), len(order))
-        columns = queries, targets, scores, ties.astype(np.int64)
-        return cls._make(column[is_kept] for column in columns)
+        kept = (column[is_kept] for column in (queries, targets, scores, ties.astype(np.int64)))
+        return cls._make((*kept, Paths.joined(paths).take(order[is_kept])))
+
+
+_NO_PATH = Paths.of([None])
 
 
 def search(
@@ -85,18 +97,12 @@ def search(
 
     indices, places = np.unique(best.targets, return_inverse=True)
     targets = Listed([kept[index] for index in indices.tolist()], "target")
-    work, rows = (
-        _work(setup, targets, queries, translation),
-        np.column_stack((places, best.queries)),
-    )
-    lengths = targets.lengths[places], queries.lengths[best.queries]
-    shared = not translation and references.are_shared_in(setup, targets, queries, rows)
-    runs = references.cut(blocks.Cutter(executor, blocks.total_cells(*lengths)), *lengths, shared)
-    parts = (Block(HELD, HELD, rows[run], shared=shared) for run in runs)
+    setup, rows = setup.exact(), np.column_stack((places, best.queries))
+    work = _work(setup, targets, queries, translation)
     ranked = list(zip(best.queries.tolist(), best.targets.tolist(), strict=True))
     ties = np.bincount(best.queries, best.ties, len(queries)).astype(np.int64).tolist()
     chance = statistics or (None, None, None)
-    traced = _traced(executor, work, parts)
+    traced = _traced(executor, work, rows, best.paths)
     if hits_per_target > 1:
         least = np.full(len(queries), REJECTED + 1)
         if statistics and evalue is not None:
@@ -157,17 +163,29 @@ def _noted(
 
 
 def _traced(
-    executor: Executor, work: Work, parts: Iterator[Block]
+    executor: Executor, work: Work, rows: Indices, placed: Paths
 ) -> Generator[tuple[int, Alignment, int], None, None]:
-    """The number of each row, its alignment, and its frame or 0."""
+    """The number of each row, its alignment, and its frame or 0. Some have their paths already."""
+    left = rows[~placed.found]
+    targets, queries = work.sides(Block(HELD, HELD))
+    lengths = targets.lengths[left[:, 0]], queries.lengths[left[:, 1]]
     trace: Any = work.trace if isinstance(work, TranslatingWork) else work.align
-    numbers = count()
-    with closing(executor.map(trace, parts)) as results:
-        for block, found in results:
-            paths, frames = found if isinstance(work, TranslatingWork) else (found, None)
-            executor.done += len(paths)
-            for alignment, frame in _alignments(work, block, paths, frames):
-                yield next(numbers), alignment, frame
+    shared = type(work) is Work and references.are_shared_in(work.setup, targets, queries, left)
+    runs = references.cut(blocks.Cutter(executor, blocks.total_cells(*lengths)), *lengths, shared)
+    executor.done += len(rows) - len(left)
+
+    def trace_left() -> Generator[tuple[Alignment, int], None, None]:
+        parts = (Block(HELD, HELD, left[run], shared=shared) for run in runs)
+        with closing(executor.map(trace, parts)) as results:
+            for block, found in results:
+                paths, frames = found if isinstance(work, TranslatingWork) else (found, None)
+                executor.done += len(paths)
+                yield from _alignments(work, block, paths, frames)
+
+    with closing(trace_left()) as traced:
+        for number, found in enumerate(work.batch(Block(HELD, HELD, rows), placed)):
+            yield (number, found, 0) if found is not None else (number, *next(traced))
+        next(traced, None)  # For its last report.
 
 
 def _wrapped(
@@ -198,8 +216,8 @@ def _score_all(
     top: int,
 ) -> tuple[_Leaders, dict[int, str | Record]]:
     """The leaders, and their targets by index, as the database cannot be read again."""
-    none = np.empty(0, np.int64)
-    parts, kept = [_Leaders(none, none, none, none)], dict[int, str | Record]()
+    none = np.empty((0, 2), np.int64)
+    parts, kept = [_Leaders.of(none, none[:, 0])], dict[int, str | Record]()
     for own, grids in _stages(executor, work, chunks, queries):
         with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
             for block, leaders in results:
@@ -225,10 +243,13 @@ def _stages(
 ) -> Iterator[tuple[Work, Iterator[Block]]]:
     """References are held, so that all blocks share their indexes. The rest streams past."""
     # Blocks of held targets differ only in their queries, so those must be enough to share out.
-    if len(queries) >= 4 * executor.slots and not isinstance(work, TranslatingWork):
+    is_heuristic = work.setup.task.heuristic
+    if (is_heuristic or len(queries) >= 4 * executor.slots) and not isinstance(
+        work, TranslatingWork
+    ):
         while group := references.next_group(work.setup, chunks, queries.lengths):
             lengths = np.concatenate([chunk.lengths for _, chunk in group])
-            if not references.are_shared(work.setup, lengths, queries.lengths):
+            if not is_heuristic and not references.are_shared(work.setup, lengths, queries.lengths):
                 chunks = chain(group, chunks)
                 break
             held = joined([chunk for _, chunk in group], "target")
@@ -252,11 +273,21 @@ def _blocks(
 
 
 def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Leaders:
-    scores = work.score_grid(block._replace(top=top), monitor)
-    floor = REJECTED + 1
-    if len(scores) > top:
-        floor = np.maximum(np.partition(scores, -top, axis=0)[-top], floor)
-    targets, queries = np.nonzero(scores >= floor)
-    pairs = block.first[1] + queries, block.first[0] + targets
-    found = _Leaders(*pairs, scores[targets, queries], np.zeros_like(targets))
-    return _Leaders.best_of([found], top)
+    """By one index of all the targets where that pays, and otherwise from a grid of scores."""
+    some, run = work.sides(block)
+    parts, left = [], np.arange(len(run))
+    if type(work) is Work and (
+        block.shared or references.are_shared(work.setup, some.lengths, run.lengths)
+    ):
+        rows, paths, left = work.place(block, top, monitor)
+        parts.append(_Leaders.of(rows + block.first, paths.scores, paths))
+        if 0 < len(left) < len(run):
+            block = block._replace(queries=run.take(left))
+    if len(left):
+        scores, least = work.score_grid(block, monitor), REJECTED + 1
+        if len(scores) > top:
+            least = np.maximum(np.partition(scores, -top, axis=0)[-top], least)
+        targets, queries = np.nonzero(scores >= least)
+        rows = np.column_stack((targets, left[queries]))
+        parts.append(_Leaders.of(rows + block.first, scores[targets, queries]))
+    return _Leaders.best_of(parts, top)

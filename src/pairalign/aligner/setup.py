@@ -63,12 +63,17 @@ class Setup:
     def __reduce__(self) -> tuple[Any, ...]:
         return Setup, self.arguments
 
+    def exact(self) -> "Setup":
+        """The same, with no budget for proofs."""
+        scoring, options = self.arguments
+        return Setup(scoring, options | {"heuristic": False}) if self.task.heuristic else self
+
     def fast_path(self) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
         """The core's own `align` and `score`, for ASCII `str` and `Record` on the forward strand.
 
         For anything else, and for anything wrong, they answer False: only Python words errors.
         """
-        if self.engine.core is None or self.strands != "+":
+        if self.engine.core is None or self.strands != "+" or self.task.heuristic:
             return _decline, _decline
         wrap = builder(self.scoring, self.mode)
         fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
@@ -90,8 +95,7 @@ class Setup:
     def score(self, target: object, query: object, monitor: Monitor | None) -> float | None:
         """The same, for the score alone."""
         codes, strands = self.encode(as_sequence(target, "target"), as_sequence(query, "query"))
-        forecast = self.forecast(monitor)
-        best = max(self.engine.score(codes, strand, forecast) for strand in strands)
+        best = self.engine.best_score(codes, strands, self.forecast(monitor))
         return None if best == REJECTED else unscale(best, self.task.scaled.scale)
 
     def forecast(self, monitor: Monitor | None) -> Monitor:

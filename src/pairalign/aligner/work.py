@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pairalign.aligner.setup import Setup
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.paths import Paths
+from pairalign.engines.base import Placed
 from pairalign.engines.encoding import Encoded, Encoder, tells_u_from_t
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
@@ -33,8 +34,6 @@ class Block(NamedTuple):
     """The index in the caller's input of this block's first target and query."""
     shared: bool = False
     """Whether the job as a whole is known to repay an index of each long target."""
-    top: int = 0
-    """If given, only this many of each query's best scores in a grid need be exact."""
 
 
 class Work:
@@ -57,6 +56,17 @@ class Work:
     def align(self, block: Block, monitor: Monitor) -> Paths:
         """The path of each row."""
         paths = self.setup.engine.align_pairs(*self._encoded(block), self.setup.forecast(monitor))
+        return self._on_strand(paths)
+
+    def place(self, block: Block, top: int, monitor: Monitor) -> Placed:
+        """The paths of each query in its `top` best targets, where seeds find those."""
+        targets, queries, rows = self._encoded(block)
+        if rows is not None:
+            return Placed.none(len(self.sides(block)[1]))
+        placed = self.setup.engine.place(targets, queries, top, self.setup.forecast(monitor))
+        return placed._replace(paths=self._on_strand(placed.paths))
+
+    def _on_strand(self, paths: Paths) -> Paths:
         return replace(paths, reverse=paths.found) if self.setup.strands == "-" else paths
 
     def score(self, block: Block, monitor: Monitor) -> Indices:
@@ -70,7 +80,7 @@ class Work:
         targets, queries, rows = self._encoded(block)
         engine, forecast = self.setup.engine, self.setup.forecast(monitor)
         if rows is None:
-            engine.score_grid(targets, queries, scores, forecast, block.top)
+            engine.score_grid(targets, queries, scores, forecast)
         else:
             scores[:] = engine.score_pairs(targets, queries, rows, forecast).reshape(shape)
         return scores

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from pairalign.alignment.cigar import count, gapped, operations
 from pairalign.alignment.differences import find_differences
-from pairalign.alignment.paths import Path
+from pairalign.alignment.paths import Path, UnprovenPath
 from pairalign.alignment.wildcards import wild_columns
 from pairalign.decimals import unscale
 from pairalign.differences import Difference
@@ -22,7 +22,7 @@ __all__ = ["Alignment", "Hit", "Path", "aligned_strand", "path_of"]
 
 @stored
 class Alignment:
-    """An optimal alignment. It is immutable, hashable and picklable.
+    """An alignment, optimal if it is `proven`. It is immutable, hashable and picklable.
 
     Positions count from 0 and exclude the end. Letters that hang over for free lie outside
     them and are not in the CIGAR. On strand `-` the query's reverse complement was aligned:
@@ -43,10 +43,13 @@ class Alignment:
         scoring: Scoring,
         mode: ModeLike,
         strand: str = "+",
+        proven: bool = True,
     ) -> None:
         self._target = target
         self._query = query
-        self._path = path if type(path) is Path else Path._make(path)
+        self._path = (
+            path if isinstance(path, Path) else (Path if proven else UnprovenPath)._make(path)
+        )
         self._scoring = scoring
         self._scale = scoring.scaled.scale
         self._mode = mode
@@ -106,6 +109,11 @@ class Alignment:
     def strand(self) -> str:
         """`+`, or `-` if the query's reverse complement was aligned."""
         return self._strand
+
+    @property
+    def proven(self) -> bool:
+        """Whether it is known to be optimal, as it always is without `heuristic`."""
+        return not isinstance(self._path, UnprovenPath)
 
     @property
     def scoring(self) -> Scoring:
@@ -245,7 +253,8 @@ class Alignment:
         return 1, 1 if self._strand == "+" else -1
 
     def _state(self) -> tuple[Any, ...]:
-        return self._target, self._query, tuple(self._path), self._scoring, self._mode, self._strand
+        state = self._target, self._query, tuple(self._path), self._scoring, self._mode
+        return (*state, self._strand) if self.proven else (*state, self._strand, False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored pickles call the constructor with these arguments, so their order is fixed.
@@ -262,7 +271,8 @@ class Alignment:
         return (
             f"<Alignment score={self.score} cigar={cigar!r} "
             f"target={self.target_start}:{self.target_end} "
-            f"query={self.query_start}:{self.query_end} strand={self.strand}>"
+            f"query={self.query_start}:{self.query_end} strand={self.strand}"
+            f"{'' if self.proven else ' unproven'}>"
         )
 
 

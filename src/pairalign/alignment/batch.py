@@ -22,7 +22,7 @@ from pairalign.sequences import COMPLEMENT_BYTES, Record, named
 
 Vector: TypeAlias = NDArray[Any]
 NoneIfRejected: TypeAlias = Any
-"""None, but only under `min_score` or `max_distance`: other callers need not test for it."""
+"""None, but only under `min_score`, `max_distance` or `heuristic`: others need not test for it."""
 
 _AT_ONCE = 4096
 """Alignments that iterating makes ahead."""
@@ -105,6 +105,11 @@ class AlignmentBatch:
     def found(self) -> NDArray[np.bool_]:
         """Which pairs have an alignment."""
         return _frozen(self.paths.found)
+
+    @cached_property
+    def proven(self) -> NDArray[np.bool_]:
+        """Which results are known to be the exact ones, as all are without `heuristic`."""
+        return _frozen(~self.paths.unproven)
 
     @cached_property
     def score(self) -> Vector:
@@ -203,7 +208,7 @@ class AlignmentBatch:
         """The fields by name, for a data frame. It has ids for named sequences only."""
         sides = ("target_id", self.targets), ("query_id", self.queries)
         names = [name for name, side in sides if side.labels("ids") is not None] + _COLUMNS.split()
-        names += ["wildcards"] * bool(self.scoring.wildcard)
+        names += ["wildcards"] * bool(self.scoring.wildcard) + ["proven"] * (not self.proven.all())
         columns = {name: getattr(self, name) for name in names} | {"strand": self.strand.tolist()}
         return {name: column for name, column in columns.items() if column is not None}
 

@@ -33,8 +33,14 @@ class Path(NamedTuple):
     query_end: int
 
 
+class UnprovenPath(Path):
+    """A real alignment, which may not be the best."""
+
+    __slots__ = ()
+
+
 if HAS_CORE:
-    core.use_path_type(Path)
+    core.use_path_types(Path, UnprovenPath)
 
 _NONE = Path(REJECTED, "", 0, 0, 0, 0)
 
@@ -50,6 +56,8 @@ class Paths:
     """Where the query's reverse complement was aligned."""
     runs: Texts
     """The runs of each CIGAR, in 32 bits: the length above two bits that index `OPERATIONS`."""
+    unproven: NDArray[np.bool_]
+    """Where a better alignment may exist, or any at all."""
 
     @classmethod
     def of(cls, paths: Sequence[Path | None], reverse: Sequence[bool] | None = None) -> "Paths":
@@ -60,11 +68,18 @@ class Paths:
             np.array(spans, np.int32).T[1:],
             np.zeros(len(paths), bool) if reverse is None else np.array(reverse, bool),
             _parsed(cigars[1:]),
+            np.array([isinstance(path, UnprovenPath) for path in paths], bool),
         )
 
     @classmethod
     def from_core(
-        cls, scores: bytes, spans: bytes, reverse: bytes, runs: bytes, bounds: bytes
+        cls,
+        scores: bytes,
+        spans: bytes,
+        reverse: bytes,
+        runs: bytes,
+        bounds: bytes,
+        unproven: bytes,
     ) -> "Paths":
         """View the core's columns."""
         return cls(
@@ -72,6 +87,7 @@ class Paths:
             np.frombuffer(spans, np.int32).reshape(-1, 4),
             np.frombuffer(reverse, np.bool_),
             Texts.between(runs, bounds),
+            np.frombuffer(unproven or bytes(len(reverse)), np.bool_),
         )
 
     @classmethod
@@ -84,6 +100,7 @@ class Paths:
             np.concatenate([part.spans for part in parts]),
             np.concatenate([part.reverse for part in parts]),
             Texts.joined([part.runs for part in parts]),
+            np.concatenate([part.unproven for part in parts]),
         )
 
     @property
@@ -95,13 +112,20 @@ class Paths:
         return len(self.scores)
 
     def __iter__(self) -> Iterator[Path | None]:
-        paths = map(Path, self.scores.tolist(), self.cigars().tolist(), *self.spans.T.tolist())
-        return (None if path.score == REJECTED else path for path in paths)
+        rows = zip(
+            self.scores.tolist(), self.cigars().tolist(), *self.spans.T.tolist(), strict=True
+        )
+        for row, unproven in zip(rows, self.unproven.tolist(), strict=True):
+            yield None if row[0] == REJECTED else (UnprovenPath if unproven else Path)._make(row)
 
     def take(self, which: Which) -> "Paths":
         """Some of the rows."""
         return Paths(
-            self.scores[which], self.spans[which], self.reverse[which], self.runs.take(which)
+            self.scores[which],
+            self.spans[which],
+            self.reverse[which],
+            self.runs.take(which),
+            self.unproven[which],
         )
 
     def spread(self, present: NDArray[np.bool_]) -> "Paths":
@@ -143,7 +167,8 @@ class Paths:
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored batches call this, so its name and arguments are fixed.
         scores = narrowed(self.scores * self.found)
-        return _restored, (scores, self.found, narrowed(self.spans), self.reverse, self.runs)
+        columns = scores, self.found, narrowed(self.spans), self.reverse, self.runs
+        return _restored, (*columns, self.unproven) if self.unproven.any() else columns
 
 
 @stored
@@ -153,9 +178,11 @@ def _restored(
     spans: NDArray[Any],
     reverse: NDArray[np.bool_],
     runs: Texts,
+    unproven: NDArray[np.bool_] | None = None,
 ) -> Paths:
     widened = np.where(found, scores.astype(np.int64), REJECTED)
-    return Paths(widened, spans.astype(np.int32), reverse, runs)
+    unproven = np.zeros(len(found), bool) if unproven is None else unproven
+    return Paths(widened, spans.astype(np.int32), reverse, runs, unproven)
 
 
 def _parsed(cigars: Sequence[str]) -> Texts:

@@ -66,13 +66,14 @@ def summary(alignment: Alignment, rows: Rows) -> list[tuple[str, str]]:
     if known < length:
         columns.append(f"wildcards {share(length - known, length)}")
     mode = alignment.mode if isinstance(alignment.mode, str) else "chosen free ends"
+    proof = "" if alignment.proven else ", not proven optimal"
     label, value = (
         ("Distance", alignment.distance) if scoring.is_costs else ("Score", alignment.score)
     )
     return [
         ("Target", _describe(alignment.target_record, rows.target)),
         ("Query", _describe(alignment.query_record, rows.query)),
-        (label, f"{value} ({mode}; {clipped(str(scoring), 100)})"),
+        (label, f"{value} ({mode}{proof}; {clipped(str(scoring), 100)})"),
         ("Identity", ", ".join(columns) if length else "none, as the alignment is empty"),
         *_significance(alignment),
     ]

@@ -22,6 +22,8 @@ _ENDS = [end.replace("_", "-") for end in ENDS]
 def _flag(option: Field[Any]) -> Callable[[Any], Any]:
     """The flag that a field of `Options` declares."""
     takes, name = option.metadata["takes"], "--" + option.name.replace("_", "-")
+    if takes is bool:
+        return click.option(name, is_flag=True, default=None, help=option.metadata["help"])
     if isinstance(takes, type):
         metavar = option.metadata["metavar"]
         return click.option(name, type=takes, metavar=metavar, help=option.metadata["help"])
@@ -41,7 +43,7 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def aligner_options(*, without: Iterable[str] = ()) -> Callable[[Command], Command]:
+def aligner_options(*, without: Iterable[str] = ("heuristic",)) -> Callable[[Command], Command]:
     """Add the shared options. The command passes them on as `Choices(**options)`."""
     kept = [option for name, option in _OPTIONS.items() if name not in without]
 

@@ -99,7 +99,8 @@ class Output:
     ) -> None:
         """As `pairalign.write` does. The destination is checked before any result is asked for."""
         color = self.path in (None, "-") and wants_color()
-        context = Context(targets, color, self._cigar_m, pool, names)
+        heuristic = bool(click.get_current_context().params.get("heuristic"))
+        context = Context(targets, color, self._cigar_m, pool, names, heuristic)
         with open_output(self.path, inputs=inputs) as file:
             write_as(self._kind, self.format, results, file, context)
 

@@ -8,11 +8,14 @@ from typing import Any, Self
 
 import click
 
-from pairalign.errors import tell
+from pairalign.errors import hint, tell
 from pairalign.monitor import Monitor
 
 _PATIENCE = 0.5
 """Seconds before the bar appears, so that quick work shows none and never imports Rich."""
+
+_SLOW_CELLS, _SLOW_SHARE = 1e10, 1 / 200
+"""About a second of whole tables. One takes as long as hundreds of proofs."""
 
 verbose_option = click.option(
     "-v", "--verbose", is_flag=True, help="Say which kernels ran, and on how many cells."
@@ -23,7 +26,8 @@ class Progress(Monitor):
     """A bar with rate and time left on standard error, if that is a terminal.
 
     Use it as a context manager. A `total` of 0 means that the total is unknown. A job cannot
-    know the length of a stream, so `total` here may give an estimate to use instead.
+    know the length of a stream, so `total` here may give an estimate to use instead. With
+    `is_exact`, it says early if `--heuristic` would spare most of the time.
     """
 
     def __init__(
@@ -32,9 +36,11 @@ class Progress(Monitor):
         unit: str,
         *,
         verbose: bool = False,
+        is_exact: bool = False,
         total: Callable[[], float] | None = None,
     ) -> None:
         self._label, self._unit, self._verbose, self._estimate = label, unit, verbose, total
+        self._may_hint = is_exact
         self._wanted = sys.stderr.isatty()
         self._began = self._counting_since = time.monotonic()
         self._cells: Counter[str] = Counter()
@@ -50,7 +56,7 @@ class Progress(Monitor):
             for kernel, cells in self._cells.items():
                 tell(f"{kernel}: {cells:,} cells")
             if self._queries:
-                tell(f"index: {self._proven:,} of {self._queries:,} queries proven")
+                tell(f"index: {self._proven:,} of {self._queries:,} queries needed no whole table")
             tell(f"{time.monotonic() - self._began:.3f} s in all")
 
     def clear(self) -> None:
@@ -76,6 +82,19 @@ class Progress(Monitor):
 
     def ran(self, kernel: str, cells: int) -> None:
         self._cells[kernel] += cells
+        slow = self._queries - self._proven
+        if (
+            self._may_hint
+            and slow > _SLOW_SHARE * self._queries
+            and self._cells.total() > _SLOW_CELLS
+        ):
+            self._may_hint = False
+            self.clear()
+            hint(
+                f"{slow:,} of {self._queries:,} queries so far were too noisy or foreign to prove "
+                "from seeds, and their whole tables take most of the time; with --heuristic they "
+                "get the best alignment along their seeds, marked as unproven"
+            )
 
     def proved(self, proven: int, queries: int) -> None:
         self._proven, self._queries = self._proven + proven, self._queries + queries

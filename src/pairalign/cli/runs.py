@@ -13,7 +13,7 @@ from pairalign.cli.inputs import Input
 from pairalign.cli.plot import open_plot
 from pairalign.cli.progress import Progress
 from pairalign.engines.parallel.threads import Pool
-from pairalign.errors import InputError
+from pairalign.errors import InputError, tell
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream
 from pairalign.sequences import Record
@@ -63,6 +63,8 @@ class OnePair:
         if not found:
             self.note = f"No alignment: {self._why_none()}."
             yield self.query
+        elif not found[0].proven:
+            self.note = "This alignment follows its seeds, and is not proven optimal."
         yield from found
 
     def _align(self, top: int | None, progress: Progress) -> list[Alignment]:
@@ -77,6 +79,9 @@ class OnePair:
 
     def _why_none(self) -> str:
         threshold = threshold_of(self.aligner)
+        if self.aligner.options.heuristic:
+            that = f" that meets {threshold}" if threshold else ""
+            return f"--heuristic found none{that}; leave it out for the exact answer"
         return f"the pair does not meet {threshold}" if threshold else "nothing scores above zero"
 
 
@@ -103,8 +108,13 @@ class ManyPairs:
 
         held = self.references
         each = 1 if held is None else len(held)
+        heuristic = self.aligner.options.heuristic
         progress = Progress(
-            "Aligning", "pairs", verbose=verbose, total=lambda: self.query_file.expected * each
+            "Aligning",
+            "pairs",
+            verbose=verbose,
+            is_exact=not heuristic,
+            total=lambda: self.query_file.expected * each,
         )
         batches = align_batches(
             self.targets,
@@ -114,17 +124,29 @@ class ManyPairs:
             client=client,
             monitor=progress,
         )
-        skipped = 0
+        skipped = guessed = unplaced = 0
         with progress, closing(batches):
             for batch in batches:
                 if on_terminal:
                     progress.clear()
-                skipped += len(batch) - int(batch.found.sum())
+                skipped += int((batch.proven & ~batch.found).sum())
+                guessed += int((~batch.proven & batch.found).sum())
+                unplaced += int((~batch.proven & ~batch.found).sum())
                 hints.see(batch)
                 yield batch
+        total = self.query_file.count * each
+        if heuristic:
+            tell(count_proven(total - guessed - unplaced, guessed, unplaced))
         if skipped:
-            total = self.query_file.count * each
             self.note = f"{skipped:,} of {total:,} pairs did not meet {threshold_of(self.aligner)}."
+
+
+def count_proven(proven: int, guessed: int, unplaced: int) -> str:
+    """What `--heuristic` gave."""
+    parts = [f"{proven:,} of {proven + guessed + unplaced:,} results are proven optimal"]
+    parts += [f"{guessed:,} follow their seeds, unproven"] * bool(guessed)
+    parts += [f"for {unplaced:,} the seeds gave no alignment"] * bool(unplaced)
+    return "; ".join(parts) + "."
 
 
 def threshold_of(aligner: Aligner) -> str:

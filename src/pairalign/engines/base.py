@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,27 @@ from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 from pairalign.packed import Indices
+
+_LONG = 1000
+"""Letters in a target, from which on seeds may spare one pair a strand."""
+
+
+class Placed(NamedTuple):
+    """The best targets of some queries: by query, best first, and earlier ones first on a tie.
+
+    All that tie with the best are there, however many were asked for.
+    """
+
+    rows: Indices
+    """The (target index, query index) of each path."""
+    paths: Paths
+    left: Indices
+    """The other queries, for which a grid is quicker."""
+
+    @classmethod
+    def none(cls, queries: int) -> "Placed":
+        """Leaving so many queries."""
+        return cls(np.empty((0, 2), np.int64), Paths.of([]), np.arange(queries))
 
 
 class Engine(ABC):
@@ -40,6 +61,22 @@ class Engine(ABC):
         self, target: bytes, strands: Sequence[bytes], monitor: Monitor
     ) -> tuple[Path | None, bool]:
         """The better alignment of one or two strands, and whether it is the second's."""
+        if self.task.heuristic or (len(strands) > 1 and len(target) >= _LONG):
+            sides = Encoded.of_bytes([target]), Encoded.of_bytes(strands)
+            paths = self.align_pairs(*sides, np.zeros((1, 2), np.int64), monitor)
+            return next(iter(paths)), bool(paths.reverse[0])
+        return self._better(target, strands, monitor)
+
+    def best_score(self, target: bytes, strands: Sequence[bytes], monitor: Monitor) -> int:
+        """The better score of one or two strands."""
+        if len(strands) > 1 and len(target) >= _LONG:
+            sides = Encoded.of_bytes([target]), Encoded.of_bytes(strands)
+            return int(self.score_pairs(*sides, np.zeros((1, 2), np.int64), monitor)[0])
+        return max(self.score(target, query, monitor) for query in strands)
+
+    def _better(
+        self, target: bytes, strands: Sequence[bytes], monitor: Monitor
+    ) -> tuple[Path | None, bool]:
         first, *others = (self.align(target, query, monitor) for query in strands)
         if others and others[0] and (first is None or others[0][0] > first[0]):
             return others[0], True
@@ -49,7 +86,7 @@ class Engine(ABC):
         self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
     ) -> Paths:
         """`best` for each (target index, query index) row. `reverse` marks the second strand."""
-        found = [self.best(targets[t], queries.each_strand(q), monitor) for t, q in pairs]
+        found = [self._better(targets[t], queries.each_strand(q), monitor) for t, q in pairs]
         return Paths.of([path for path, _ in found], [second for _, second in found])
 
     def score_pairs(
@@ -63,14 +100,15 @@ class Engine(ABC):
         return np.fromiter(scores, np.int64, len(pairs))
 
     def score_grid(
-        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int = 0
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
     ) -> None:
-        """Fill `scores`, which is indexed [target, query].
-
-        With `top`, a score may be `REJECTED` if the query has that many higher ones.
-        """
+        """Fill `scores`, which is indexed [target, query]."""
         pairs = np.indices(scores.shape).reshape(2, -1).T
         scores[:] = self.score_pairs(targets, queries, pairs, monitor).reshape(scores.shape)
+
+    def place(self, targets: Encoded, queries: Encoded, top: int, monitor: Monitor) -> Placed:
+        """Each query's alignments in its `top` best targets, where one index of all finds them."""
+        return Placed.none(len(queries))
 
     def chains(
         self,

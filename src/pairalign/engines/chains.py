@@ -64,38 +64,83 @@ class Chains(NamedTuple):
         return cls(queries, strands, records, scores, np.append(0, np.cumsum(counts)), triples)
 
 
-class _Index:
+class KmerIndex:
     """The records end to end. Their four commonest letters are digits, and others read as 0."""
 
-    def __init__(self, targets: Encoded) -> None:
-        self.records = [targets[number] for number in range(len(targets))]
-        self.bounds = np.cumsum([0, *map(len, self.records)])
+    def __init__(self, records: list[bytes]) -> None:
+        self.records = records
+        self.bounds = np.cumsum([0, *map(len, records)])
         self.length = int(self.bounds[-1])
-        self._codes = [np.frombuffer(record, np.uint8) for record in self.records]
+        self._codes = [np.frombuffer(record, np.uint8) for record in records]
         runs = np.zeros(256, np.int64)
         for codes in self._codes:
             runs += np.bincount(codes[np.diff(codes, prepend=-1) != 0], minlength=256)
-        ranked = np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)]
-        bases = ranked[:4] if 2 * runs[ranked[:4]].sum() > runs.sum() else ranked
-        self.digits = np.full(256, _NO_DIGIT, np.int64)
-        self.digits[bases] = np.arange(len(bases)) % 4
-        self.usual_k = max(((_USUAL_RARITY * self.length - 1).bit_length() + 1) // 2, 3)
+        self.letters = np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].astype(np.uint8)
+        self.is_dna = bool(2 * runs[self.letters[:4]].sum() > runs.sum())
+        bases = self.letters[:4] if self.is_dna else self.letters
+        self._digits = np.full(256, _NO_DIGIT, np.int64)
+        self._digits[bases] = np.arange(len(bases)) % 4
+        self._is_base = self.is_base(np.frombuffer(b"".join(records), np.uint8))
+        edges = np.diff(self._is_base, prepend=True, append=True)
+        self.other_runs = np.flatnonzero(edges).reshape(-1, 2)
+        """The start and the stop of each run of letters that are not bases."""
+        self.longest_k = 16
+        self.usual_k = self.k_for(_USUAL_RARITY)
         spare_digits = (32 - max(self.length - 1, 0).bit_length()) // 2
         self.longest_k = min(self.usual_k - 2 + spare_digits, 16)
         self._tables: dict[int, tuple[Indices, Indices]] = {}
 
-    def table(self, k: int) -> tuple[Indices, Indices]:
-        """The k-mer at each base, sorted, and its position."""
+    def k_for(self, rarity: int) -> int:
+        """The least k at which one k-mer in so many occurs by chance."""
+        return min(max(((rarity * self.length - 1).bit_length() + 1) // 2, 3), self.longest_k)
+
+    def is_base(self, codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
+        """Which codes k-mers are made of."""
+        return np.not_equal(self._digits[codes], _NO_DIGIT)
+
+    def seeds(self, query: bytes, k: int, stride: int) -> tuple[Indices, Indices]:
+        """The starts of k-mers of bases, at least `stride` apart, and the k-mers."""
+        digits = self._digits[np.frombuffer(query, np.uint8)]
+        others = np.append(0, np.cumsum(digits == _NO_DIGIT))
+        starts: list[int] = []
+        for start in np.flatnonzero(others[k:] == others[:-k]).tolist():
+            if not starts or start >= starts[-1] + stride:
+                starts.append(start)
+        return np.array(starts, np.int64), _kmers(digits, k)[starts]
+
+    def occurrences(self, kmers: Indices, k: int, most: int = 2**62) -> tuple[Indices, Indices]:
+        """For the first `most` of each k-mer: which k-mer it is, and its position."""
+        firsts, counts = self._find(kmers, k)
+        counts = np.minimum(counts, most)
+        places = np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
+        return np.repeat(np.arange(len(kmers)), counts), self._tables[k][1][places]
+
+    def bucket_sizes(self, kmers: Indices, k: int) -> Indices:
+        """The entries that the core reads for each: those that begin with the same few letters."""
+        key = min(k, self.usual_k - 2)
+        return self._find(kmers >> 2 * (k - key), key)[1]
+
+    def _find(self, kmers: Indices, k: int) -> tuple[Indices, Indices]:
+        """Where each begins in the sorted table of the k-mer at every base, and how often."""
         if k not in self._tables:
-            digits = [self.digits[codes] for codes in self._codes]
-            kmers = np.concatenate([np.empty(0, np.int64), *(_kmers(each, k) for each in digits)])
-            positions = np.flatnonzero(np.concatenate([[], *digits]) != _NO_DIGIT)
-            positions = positions[np.argsort(kmers[positions], kind="stable")]
-            self._tables[k] = kmers[positions], positions
-        return self._tables[k]
+            own = [_kmers(self._digits[codes], k) for codes in self._codes]
+            every, positions = np.concatenate([kmers[:0], *own]), np.flatnonzero(self._is_base)
+            positions = positions[np.argsort(every[positions], kind="stable")]
+            self._tables[k] = every[positions], positions
+        firsts = np.searchsorted(self._tables[k][0], kmers)
+        return firsts, np.searchsorted(self._tables[k][0], kmers, "right") - firsts
 
 
-_index_of = lru_cache(maxsize=1)(_Index)
+class Chain(NamedTuple):
+    """One of `Chains`."""
+
+    record: int
+    score: int
+    matches: list[tuple[int, int, int]]
+
+
+index_of = lru_cache(maxsize=4)(lambda *records: KmerIndex(list(records)))
+"""The index of some records, kept for the next block of queries."""
 
 
 def _kmers(digits: NDArray[np.int64], k: int) -> Indices:
@@ -121,44 +166,33 @@ def numpy_chains(
     targets: Encoded, queries: Encoded, sampling: Sampling, monitor: Monitor
 ) -> Chains:
     """What `Engine.chains` gives."""
-    index, rows, matches = _index_of(targets), [], []
+    index, rows, matches = index_of(*map(targets.__getitem__, range(len(targets)))), [], []
     for number in range(len(queries)):
         for strand, query in enumerate(queries.each_strand(number)):
-            chance = (index.length * len(query) | 1).bit_length() // 2 + _ABOVE_CHANCE
-            links = _linked(_matches(index, query, sampling))
-            for record, score, own in _collected(links, sampling.least_score or chance):
+            for record, score, own in find_chains(index, query, sampling):
                 rows.append((number, strand, record, score, len(own)))
                 matches += own
         monitor.update(number, len(queries))
     return Chains.of(rows, matches)
 
 
-def _occurrences(index: _Index, query: bytes, sampling: Sampling) -> Iterator[list[int]]:
-    """The record, the position in it and the position in the query."""
-    k = max(sampling.k, index.usual_k)
-    known, digits = min(k, index.longest_k), index.digits[np.frombuffer(query, np.uint8)]
-    others = np.append(0, np.cumsum(digits == _NO_DIGIT))
-    starts, due = [], 0
-    for start in np.flatnonzero(others[known:] == others[:-known]).tolist():
-        if start >= due:
-            starts.append(start)
-            due = start + (sampling.stride or k)
-    kmers, positions = index.table(known)
-    seeds = _kmers(digits, known)[starts]
-    firsts, lasts = np.searchsorted(kmers, seeds), np.searchsorted(kmers, seeds, "right")
-    counts = np.minimum(lasts - firsts, sampling.most_occurrences or _MOST_OCCURRENCES)
-    found = positions[
-        np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
-    ]
-    records = np.searchsorted(index.bounds, found, "right") - 1
-    columns = records, found - index.bounds[records], np.repeat(np.array(starts, int), counts)
-    yield from np.column_stack(columns).tolist()
+def find_chains(index: KmerIndex, query: bytes, sampling: Sampling) -> list[Chain]:
+    """Those of one strand, best first."""
+    chance = (index.length * len(query) | 1).bit_length() // 2 + _ABOVE_CHANCE
+    return _collected(_linked(_matches(index, query, sampling)), sampling.least_score or chance)
 
 
-def _matches(index: _Index, query: bytes, sampling: Sampling) -> Iterator[_Link]:
+def _matches(index: KmerIndex, query: bytes, sampling: Sampling) -> Iterator[_Link]:
     """A match for each occurrence that is in none so far."""
+    k = max(sampling.k, index.usual_k)
+    known, most = min(k, index.longest_k), sampling.most_occurrences or _MOST_OCCURRENCES
+    starts, kmers = index.seeds(query, known, sampling.stride or k)
+    seeds, found = index.occurrences(kmers, known, most)
+    records = np.searchsorted(index.bounds, found, "right") - 1
     ends: dict[tuple[int, int], int] = {}
-    for record, i, j in _occurrences(index, query, sampling):
+    for record, i, j in np.column_stack(
+        (records, found - index.bounds[records], starts[seeds])
+    ).tolist():
         if ends.get((record, i - j), 0) > j:
             continue
         target, after, before = index.records[record], 0, 0
@@ -166,7 +200,7 @@ def _matches(index: _Index, query: bytes, sampling: Sampling) -> Iterator[_Link]
             after < min(len(target) - i, len(query) - j) and target[i + after] == query[j + after]
         ):
             after += 1
-        if after >= max(sampling.k, index.usual_k):
+        if after >= k:
             while before < min(i, j) and target[i - before - 1] == query[j - before - 1]:
                 before += 1
             ends[record, i - j] = j + after
@@ -200,11 +234,11 @@ def _follow(link: _Link, other: _Link) -> bool:
     return cost <= _CHEAP_STEP and other.before is not None
 
 
-def _collected(links: list[_Link], least: int) -> list[tuple[int, int, list[tuple[int, ...]]]]:
+def _collected(links: list[_Link], least: int) -> list[Chain]:
     """Follow each chain back from its end, until it meets a better one."""
     chains = []
     for last in sorted((link for link in links if link.score >= least), key=lambda x: -x.score):
-        matches: list[tuple[int, ...]] = []
+        matches = []
         link: _Link | None = last
         while link and link.length:
             length, link.length, before = link.length, 0, link.before
@@ -213,5 +247,5 @@ def _collected(links: list[_Link], least: int) -> list[tuple[int, int, list[tupl
             matches.append((link.i - length, link.j - length, length))
             link = before
         if (score := last.score - (link.score if link else 0)) >= least:
-            chains.append((last.record, score, matches[::-1]))
-    return sorted(chains, key=lambda chain: -chain[1])
+            chains.append(Chain(last.record, score, matches[::-1]))
+    return sorted(chains, key=lambda chain: -chain.score)

@@ -52,6 +52,11 @@ class Encoded:
         alphabet = max(int(np.frombuffer(each.data, np.uint8).max()) for each in codes) + 1
         return cls(tuple(each.take(slice(1, -1)) for each in codes), alphabet)
 
+    @classmethod
+    def of_bytes(cls, strands: Sequence[bytes]) -> "Encoded":
+        """One sequence, given the codes of each strand."""
+        return cls.of([Texts.of_bytes([codes])] for codes in strands)
+
     def __len__(self) -> int:
         return len(self.strands[0])
 

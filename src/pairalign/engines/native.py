@@ -8,7 +8,7 @@ import numpy as np
 from pairalign import _core
 from pairalign.alignment import Path
 from pairalign.alignment.paths import Paths
-from pairalign.engines.base import Engine
+from pairalign.engines.base import Engine, Placed
 from pairalign.engines.chains import USUAL_SAMPLING, Chains, Sampling
 from pairalign.engines.encoding import Encoded
 from pairalign.errors import InputError, unknown
@@ -66,9 +66,13 @@ class NativeEngine(Engine):
         return np.frombuffer(self.core.score_pairs(targets, queries, pairs, monitor), np.int64)
 
     def score_grid(
-        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor, top: int = 0
+        self, targets: Encoded, queries: Encoded, scores: Indices, monitor: Monitor
     ) -> None:
-        self.core.score_grid(targets, queries, scores, monitor, top)
+        self.core.score_grid(targets, queries, scores, monitor)
+
+    def place(self, targets: Encoded, queries: Encoded, top: int, monitor: Monitor) -> Placed:
+        rows, columns, left = self.core.place(targets, queries, top, monitor)
+        return Placed(rows.reshape(-1, 2), Paths.from_core(*columns), left)
 
     def chains(
         self,

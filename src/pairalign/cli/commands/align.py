@@ -48,7 +48,7 @@ Examples:
     metavar="K",
     help="One pair's K best local alignments that share no pair of letters, to find repeats.",
 )
-@aligner_options()
+@aligner_options(without=())
 @column_flags(files=2)
 @scheduler_option
 @verbose_option

@@ -105,7 +105,7 @@ _PROBLEMS = {
     metavar="NAME",
     help="A scoring by name, such as dna, in place of the default.",
 )
-@aligner_options(without=["preset", *_UNUSED.split()])
+@aligner_options(without=["preset", "heuristic", *_UNUSED.split()])
 @scheduler_option
 @verbose_option
 def compare(

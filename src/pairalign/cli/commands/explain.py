@@ -62,7 +62,7 @@ _USUAL_OPTIMA = 4
     help=f"Print up to N optimal alignments. Default: {_USUAL_OPTIMA}, or 1 for a large table.",
 )
 @click.option("--whole", is_flag=True, help="Print all of a large table, and not only a corner.")
-@aligner_options(without=("min_score", "max_distance", "threads"))
+@aligner_options(without=("min_score", "max_distance", "heuristic", "threads"))
 @column_flags(files=2)
 def explain(
     x: str | None,

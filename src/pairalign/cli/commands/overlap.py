@@ -67,7 +67,7 @@ Examples:
     metavar="NAME",
     help=f"Choose dna for accurate reads. Default: none, but {job.NOISY_READS}.",
 )
-@aligner_options(without=["preset", *_UNUSED.split()])
+@aligner_options(without=["preset", "heuristic", *_UNUSED.split()])
 @column_flags(files=1)
 @scheduler_option
 @verbose_option

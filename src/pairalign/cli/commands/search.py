@@ -22,7 +22,7 @@ from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
 from pairalign.cli.profiles import pssm_option, query_input, query_path
 from pairalign.cli.progress import Progress, verbose_option
-from pairalign.cli.runs import threshold_of
+from pairalign.cli.runs import count_proven, threshold_of
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import InputError, hint, tell
 from pairalign.files.escape import clipped
@@ -87,7 +87,7 @@ Examples:
     "Default: 1.",
 )
 @output_options(default="tsv", has_hits=True)
-@aligner_options()
+@aligner_options(without=())
 @column_flags(files=2)
 @scheduler_option
 @verbose_option
@@ -143,7 +143,11 @@ def search(
         held = query_file.held(query_kind)
         _check_statistics(aligner, held, role, genetic_code, out.format, evalue)
         with Progress(
-            "Searching", "pairs", verbose=verbose, total=lambda: target_file.expected * len(held)
+            "Searching",
+            "pairs",
+            verbose=verbose,
+            is_exact=not choices.heuristic,
+            total=lambda: target_file.expected * len(held),
         ) as progress:
             found[:] = job.search(
                 target_file.records(target_kind),
@@ -164,6 +168,9 @@ def search(
             yield from hits or (named(query, "query"),)
 
     out.write(results(), inputs=[database, queries, *choices.files])
+    if choices.heuristic:
+        proven = [hit.proven for hits in found for hit in hits[:top]]
+        tell(count_proven(sum(proven), proven.count(False), 0))
     if missed := found.count([]):
         tell(f"No hit for {missed:,} of {len(found):,} queries.")
     if cut_off := sum(len(hits) > len(some) for hits, some in zip(found, shown, strict=True)):

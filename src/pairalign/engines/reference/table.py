@@ -72,11 +72,19 @@ class Table:
         }
 
     @classmethod
-    def of(cls, task: Task, target: bytes, query: bytes, backwards: bool = False) -> Self:
+    def of(
+        cls,
+        task: Task,
+        target: bytes,
+        query: bytes,
+        backwards: bool = False,
+        boundary: Boundary | None = None,
+    ) -> Self:
         """The table of a task's prefixes, or with `backwards` of the reversed sequences."""
+        boundary = boundary or task.boundary
         if backwards:
-            return cls(target[::-1], query[::-1], task.scaled.mirrored(), task.boundary.mirrored())
-        return cls(target, query, task.scaled, task.boundary)
+            return cls(target[::-1], query[::-1], task.scaled.mirrored(), boundary.mirrored())
+        return cls(target, query, task.scaled, boundary)
 
     def _edges(
         self, start: Gap | None, end: Gap | None, last: int, length: int

@@ -49,6 +49,8 @@ class Context(NamedTuple):
     """The threads of the job whose results these are."""
     names: Sequence[str] = ()
     """Those of a matrix's sequences, or of a table's further columns."""
+    heuristic: bool = False
+    """Whether to mark the rows that are proven. Those that are not are always marked."""
 
     def map(
         self, lay_out: Callable[[Item], Text], items: Iterable[Item], rows: Callable[[Item], int]

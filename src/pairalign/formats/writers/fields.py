@@ -33,6 +33,18 @@ def either(condition: NDArray[np.bool_], then: str, otherwise: str) -> Texts:
     return Texts.of([otherwise, then]).take(condition.astype(np.intp))
 
 
+def proofs(batch: AlignmentBatch, marks_all: bool, yes: str, no: str) -> Texts | str:
+    """What ends each row, by whether it is proven."""
+    if not marks_all and batch.proven.all():
+        return ""
+    return either(batch.proven, yes * marks_all, no)
+
+
+def proof_tags(batch: AlignmentBatch, marks_all: bool) -> Texts | str:
+    """The same as a tag of SAM or PAF, with the tab before it."""
+    return proofs(batch, marks_all, "\tpv:i:1", "\tpv:i:0")
+
+
 def scores(batch: AlignmentBatch, spell: Callable[[Any], str] = str, field: str = "score") -> Texts:
     """Each score, or distance. Alignments that came as objects may differ in their scorings."""
     if batch.given is not None:

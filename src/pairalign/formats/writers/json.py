@@ -1,6 +1,7 @@
 """JSON Lines: one object a line, keyed by `Alignment`'s field names."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from json import dumps
 from json.encoder import encode_basestring_ascii
 
@@ -8,7 +9,7 @@ from pairalign.alignment import Hit
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.translated import TranslatedHit
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.fields import either, places, scores
+from pairalign.formats.writers.fields import either, places, proofs, scores
 from pairalign.packed import Texts
 from pairalign.packed.texts import Field, join_rows
 
@@ -23,10 +24,10 @@ _COUNTS = "length", "matches", "mismatches", "insertions", "deletions", "gaps", 
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """The keys are fixed, so the lines are joined from columns."""
-    yield from context.map(_lines, batches, len)
+    yield from context.map(partial(_lines, context), batches, len)
 
 
-def _lines(batch: AlignmentBatch) -> bytes:
+def _lines(context: Context, batch: AlignmentBatch) -> bytes:
     (top, bottom), at = batch.aligned_rows(), places(batch)
     values: dict[str, Field] = {
         "target_id": _quoted(batch.ids("target")),
@@ -43,7 +44,8 @@ def _lines(batch: AlignmentBatch) -> bytes:
         "aligned_query": _quoted(bottom),
     }
     pairs = [(f'{", " if k else "{"}"{key}": ', v) for k, (key, v) in enumerate(values.items())]
-    return join_rows(len(batch), *pairs, _of_hits(batch), "}\n").data
+    proven = proofs(batch, context.heuristic, ', "proven": true', ', "proven": false')
+    return join_rows(len(batch), *pairs, _of_hits(batch), proven, "}\n").data
 
 
 def _of_hits(batch: AlignmentBatch) -> Field:

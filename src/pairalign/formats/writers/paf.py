@@ -9,7 +9,7 @@ from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.batches import Queries, by_query, count_rows
 from pairalign.formats.writers.circles import crosses_origin, cut_at_origins
-from pairalign.formats.writers.fields import cells, either, ranked, score_tag, scores
+from pairalign.formats.writers.fields import cells, either, proof_tags, ranked, score_tag, scores
 from pairalign.packed.texts import table_rows
 
 
@@ -43,5 +43,5 @@ def _lines(context: Context, queries: Queries) -> bytes:
         ("NM:i:", batch.length - batch.matches),
         scores(batch, score_tag),
         either(primary, "tp:A:P", "tp:A:S"),
-        ("cg:Z:", batch.paths.cigars(m=context.cigar_m)),
+        ("cg:Z:", batch.paths.cigars(m=context.cigar_m), proof_tags(batch, context.heuristic)),
     ).data

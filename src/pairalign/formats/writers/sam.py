@@ -12,7 +12,7 @@ from pairalign.errors import InputError
 from pairalign.files.spool import Spool
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.batches import Queries, by_query, count_rows
-from pairalign.formats.writers.fields import ranked, score_tag, scores
+from pairalign.formats.writers.fields import proof_tags, ranked, score_tag, scores
 from pairalign.formats.writers.sam_header import Listing, References, query_names
 from pairalign.packed import Indices, Sequences, Texts
 from pairalign.packed.texts import table_rows
@@ -34,7 +34,7 @@ _NO_QUALITY = bytes(not 33 <= byte <= 126 for byte in range(256))
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """A query that has no alignment, or none that pairs any letters, is unmapped."""
     with closing(References(context.targets)) as references:
-        lay_out = partial(_lines, references, context.cigar_m)
+        lay_out = partial(_lines, references, context)
         with closing(context.map(lay_out, by_query(batches), count_rows)) as parts:
             if context.targets is not None:
                 yield from references.header()
@@ -49,7 +49,9 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
                 yield from spool.lines()
 
 
-def _lines(references: References, m: bool, queries: Queries) -> tuple[bytes, Listing | None]:
+def _lines(
+    references: References, context: Context, queries: Queries
+) -> tuple[bytes, Listing | None]:
     """The text, and the targets that the header has to list for it."""
     batch, numbers = queries
     pairs_letters = batch.paths.counts()[:2].sum(axis=0) > 0
@@ -57,7 +59,7 @@ def _lines(references: References, m: bool, queries: Queries) -> tuple[bytes, Li
     order, leads = ranked(mapped, numbers[pairs_letters])
     mapped = mapped if leads.all() else mapped.take(order)
     names, listing = references.names(mapped)
-    lines = _mapped(mapped, leads, names, m)
+    lines = _mapped(mapped, leads, names, context)
     if len(mapped) == len(batch):
         return lines.data, listing
     firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
@@ -74,7 +76,9 @@ def _unmapped(batch: AlignmentBatch) -> Texts:
     return table_rows(names, _UNMAPPED, "*\t0\t0\t*\t*\t0\t0", letters, qualities)
 
 
-def _mapped(batch: AlignmentBatch, leads: NDArray[np.bool_], references: Texts, m: bool) -> Texts:
+def _mapped(
+    batch: AlignmentBatch, leads: NDArray[np.bool_], references: Texts, context: Context
+) -> Texts:
     queries, reverse = batch.side("query"), batch.paths.reverse
     letters, qualities, has_codes = _stored(queries)
     letters = letters.replaced(
@@ -88,12 +92,12 @@ def _mapped(batch: AlignmentBatch, leads: NDArray[np.bool_], references: Texts, 
         references,
         batch.target_start + 1,
         "255",
-        (_clips(before), batch.paths.cigars(m=m), _clips(after)),
+        (_clips(before), batch.paths.cigars(m=context.cigar_m), _clips(after)),
         "*\t0\t0",
         letters,
         qualities,
         ("NM:i:", _edits(batch, has_codes)),
-        scores(batch, score_tag),
+        (scores(batch, score_tag), proof_tags(batch, context.heuristic)),
     )
 
 

@@ -62,7 +62,13 @@ class Patterns:
         spans = sites.starts, sites.ends, np.zeros_like(queries), self.given.lengths[queries]
         runs = Texts.end_to_end(sites.runs.tobytes(), 4 * sites.run_counts)
         reverse = self.reverse[sites.patterns]
-        paths = Paths(-sites.distances, np.column_stack(spans).astype(np.int32), reverse, runs)
+        paths = Paths(
+            -sites.distances,
+            np.column_stack(spans).astype(np.int32),
+            reverse,
+            runs,
+            np.zeros_like(reverse),
+        )
         pairs = np.column_stack((sites.targets, queries))
         return AlignmentBatch(targets, self.given, pairs, paths, self.alphabet.scoring, "infix")
 

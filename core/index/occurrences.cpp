@@ -1,0 +1,224 @@
+#include "index/occurrences.hpp"
+
+namespace pairalign {
+namespace {
+
+// For the usual k, whose usual bucket is at most 6. Each letter less allows four times more.
+constexpr Index kLargestBucket = 128, kBucketPerRecord = 4;
+constexpr Index kFewToSort = 48;
+constexpr std::size_t kAhead = 12;  // Variants, whose entries the cache is asked for early.
+
+// Joins the windows that meet, and cuts them to the index.
+void tidy(std::vector<Stretch>& windows, Index length) {
+  std::sort(windows.begin(), windows.end(), [](Stretch a, Stretch b) { return a.from < b.from; });
+  std::size_t kept = 0;
+  for (Stretch window : windows) {
+    window = {std::max<Index>(window.from, 0), std::min(window.to, length)};
+    if (window.length() <= 0) continue;
+    if (kept > 0 && window.from <= windows[kept - 1].to) {
+      windows[kept - 1].to = std::max(windows[kept - 1].to, window.to);
+    } else {
+      windows[kept++] = window;
+    }
+  }
+  windows.resize(kept);
+}
+
+}  // namespace
+
+Index Occurrences::look_up(const KmerIndex& index, const Penalties& penalties, Letters query,
+                           Seeding seeding) {
+  index_ = &index, penalties_ = &penalties, query_ = query, k_ = seeding.k;
+  variants_.clear();
+  // Letters to spare at each end leave less to forgive.
+  const Index spare = query.length % k_ / 2;
+  const Letters used{query.codes + spare, std::min(query.length - spare, seeding.most * k_)};
+  index.each_seed(used, k_, k_, [&](Index start, KmerIndex::Kmer kmer) {
+    index.prefetch(kmer, k_);
+    variants_.push_back({kmer, k_, static_cast<std::uint64_t>(spare + start), {}});
+  });
+
+  // Any set of seeds serves a proof, so those whose buckets are many times the usual are left out.
+  const Index largest = std::max(kLargestBucket, kBucketPerRecord * index.records())
+                        << 2 * (index.usual_k() - k_);
+  Stretch span{query.length, 0};
+  seeds_ = entries_ = 0;
+  for (Variant seed : variants_) {
+    seed.bucket = index.bucket(seed.kmer, k_);
+    if (seed.bucket.size() > largest) continue;
+    fetch_early(seed.bucket.first);
+    const auto start = static_cast<Index>(seed.tag);
+    span = {std::min(span.from, start), start + k_};
+    seed.tag = static_cast<std::uint64_t>((query.length - start) << 32 | seeds_ * kKinds);
+    entries_ += seed.bucket.size();
+    variants_[seeds_++] = seed;
+  }
+  variants_.resize(seeds_);
+
+  const Score charge = penalties.charge(k_, seeding.errors);
+  const auto [at_start, at_end] = penalties.forgiven(charge, query, span);
+  all_charges_ = seeds_ * charge - at_start - at_end;
+  const Penalties::Errors& errors = penalties.errors();
+  const auto saving = [&](Score penalty) { return std::max<Score>(charge - penalty, 0); };
+  savings_[kExact] = charge;
+  savings_[kAtEdge] = saving(errors.at_edge);
+  savings_[kSubstituted] = saving(errors.substitution);
+  savings_[kGapped] = saving(errors.deletion);  // An insertion has no less a penalty.
+  if (!seeding.errors) return entries_;
+
+  for (Index seed = 0; seed < seeds_; ++seed) add_variants(seed);
+  for (std::size_t number = seeds_; number < variants_.size(); ++number) {
+    if (number + kAhead < variants_.size())
+      index.prefetch(variants_[number + kAhead].kmer, variants_[number + kAhead].k);
+    Variant& variant = variants_[number];
+    entries_ += (variant.bucket = index.bucket(variant.kmer, variant.k)).size();
+  }
+  return entries_;
+}
+
+// What the target can have where the seed has one error. The index reads any other letter as a
+// base, but begins no k-mer with one; so an error at an edge is found by the rest of the seed.
+void Occurrences::add_variants(std::size_t seed) {
+  const std::uint64_t kmer = variants_[seed].kmer, tag = variants_[seed].tag;
+  const auto add = [&](Kind kind, std::uint64_t digits, int k, std::uint64_t skipped = 0) {
+    if (!savings_[kind]) return;
+    if (k > index_->longest_k()) digits >>= 2, --k;
+    variants_.push_back(
+        {static_cast<KmerIndex::Kmer>(digits), k, tag - (skipped << 32) + kind, {}});
+  };
+  const auto last = [&](int bits) { return kmer & ((std::uint64_t{1} << bits) - 1); };
+  add(kAtEdge, last(2 * k_ - 2), k_ - 1, 1);
+  add(kAtEdge, kmer >> 2, k_ - 1);
+  const bool inserts = penalties_->errors().insertion < savings_[kExact];
+  for (int bits = 2; bits < 2 * k_; bits += 2) {
+    // The seed's letters up to one, and those after it. In a run of one letter, gaps are all alike.
+    const std::uint64_t head = kmer >> bits, tail = last(bits);
+    const bool is_first = bits == 2 * k_ - 2;
+    for (std::uint64_t digit = 0; digit < 4; ++digit) {
+      if (is_first || digit != (head & 3)) add(kGapped, (head << 2 | digit) << bits | tail, k_ + 1);
+      if (!is_first && digit) add(kSubstituted, kmer ^ digit << bits, k_);
+    }
+    if (inserts && !is_first) add(kGapped, head >> 2 << bits | tail, k_ - 1);
+  }
+}
+
+void Occurrences::read_entries() {
+  found_.reserve(entries_ + 1);
+  std::uint64_t* next = found_.data();
+  const KmerIndex& index = *index_;
+  for (std::size_t number = 0; number < variants_.size(); ++number) {
+    if (number + kAhead < variants_.size()) fetch_early(variants_[number + kAhead].bucket.first);
+    const auto [kmer, k, tag, bucket] = variants_[number];
+    for (const std::uint32_t* entry = bucket.first; entry != bucket.last; ++entry) {
+      *next = (static_cast<std::uint64_t>(index.position(*entry)) << 32) + tag;
+      next += index.is_occurrence(*entry, kmer, k);
+    }
+  }
+  count_ = next - found_.data();
+}
+
+// Drops most occurrences that cannot be among enough, which spares sorting them. Diagonals are put
+// in bins, and savings are rounded up to sixteenths of a charge.
+void Occurrences::keep_dense(Index drift, Score needed) {
+  const auto sixteenths = [charge = savings_[kExact]](Score saving) {
+    return (16 * saving + charge - 1) / charge;
+  };
+  std::uint32_t weights[kKinds];
+  std::transform(savings_, savings_ + kKinds, weights, sixteenths);
+  const Index diagonals = index_->length() + query_.length, least = sixteenths(needed);
+  int shift = 0;
+  while (Index{8} << shift < drift || diagonals >> shift > 2 * count_) ++shift;
+  const Index reach = (drift + (Index{1} << shift) - 1) >> shift;  // From a range's first bin.
+  const Index bin_count = (diagonals >> shift) + 1;
+  bins_.assign(bin_count + reach, 0);
+  std::uint32_t* const bins = bins_.data();
+  std::uint64_t* const found = found_.data();
+  for (Index k = 0; k < count_; ++k) bins[found[k] >> 32 >> shift] += weights[found[k] % kKinds];
+
+  // Each bin comes to say whether it is in a range that has enough.
+  Index sum = 0, kept_until = -1;
+  for (Index bin = 0; bin < reach; ++bin) sum += bins[bin];
+  for (Index bin = 0; bin < bin_count; ++bin) {
+    sum += bins[bin + reach];
+    if (sum >= least) kept_until = bin + reach;
+    sum -= std::exchange(bins[bin], bin <= kept_until);
+  }
+  Index kept = 0;
+  for (Index k = 0; k < count_; ++k) {
+    const std::uint64_t occurrence = found[kept] = found[k];
+    kept += bins[occurrence >> 32 >> shift];
+  }
+  count_ = kept;
+}
+
+// Gives the allowance that is granted everywhere, and adds windows for the alignments of at most
+// `span` target letters that could meet more. Any below `needed` is sound.
+Score Occurrences::allow_for_ambiguous(Score needed, Index span,
+                                       std::vector<Stretch>& windows) const {
+  const std::vector<Stretch>& runs = index_->other_runs();
+  const auto allowance = [&](Stretch run) { return penalties_->allowance(run.length(), k_); };
+  const Score half = (needed - 1) / 2;  // It leaves both kinds of window rare.
+  Score met = 0, granted = 0;
+  for (auto first = runs.begin(), next = first; first != runs.end(); met -= allowance(*first++)) {
+    // One that begins in run `first` can reach the runs before `next`.
+    while (next != runs.end() && next->from + 1 - (first->to - 1) <= span)
+      met += allowance(*next++);
+    if (met > half) {
+      windows.push_back({first->from + 1 - span, first->to - 1 + span});
+    } else {
+      granted = std::max(granted, met);
+    }
+  }
+  return granted;
+}
+
+// The most that a seed saves by its occurrences in the range.
+Score Occurrences::saving(std::uint32_t seed) const {
+  Score most = 0;
+  for (int kind = 0; kind < kKinds; ++kind)
+    most = std::max(most, in_range_[seed * kKinds + kind] ? savings_[kind] : 0);
+  return most;
+}
+
+bool Occurrences::confine(Score penalty, std::vector<Stretch>& windows) {
+  Score needed = all_charges_ - penalty;
+  if (needed < 1) return false;
+  const Index drift = penalties_->most_drift(penalty);
+  windows.clear();
+  if (penalties_->has_ambiguous())
+    needed -= allow_for_ambiguous(needed, query_.length + drift, windows);
+  read_entries();
+  if (count_ * savings_[kExact] < needed) count_ = 0;
+  if (count_ > kFewToSort) keep_dense(drift, needed);
+  const std::uint64_t* const end = found_.data() + count_;
+  std::sort(found_.data(), found_.data() + count_);
+
+  in_range_.assign(count_ ? seeds_ * kKinds : 0, 0);
+  Score saved = 0;
+  const auto count = [&](std::uint64_t found, int change) {
+    const auto place = static_cast<std::uint32_t>(found);
+    saved -= saving(place / kKinds);
+    in_range_[place] += change;
+    saved += saving(place / kKinds);
+  };
+  Stretch* open = nullptr;
+  for (const std::uint64_t *first = found_.data(), *next = first; first != end;
+       count(*first++, -1)) {
+    while (saved < needed && next != end) count(*next++, 1);
+    if (saved < needed) break;
+    // An alignment whose lowest occurrence is `first` has one at least as high as the last counted.
+    const Index lowest = diagonal(*first), high = diagonal(next[-1]);
+    if (high - lowest > drift) continue;
+    // So it starts at most `drift` before the one, and ends at most that far past the other.
+    const Stretch window{high - drift, lowest + query_.length + drift};
+    if (open && window.from <= open->to) {
+      open->to = window.to;
+    } else {
+      open = &windows.emplace_back(window);
+    }
+  }
+  tidy(windows, index_->length());
+  return true;
+}
+
+}  // namespace pairalign
