@@ -58,6 +58,7 @@ def suited_kernels(cases):
     weights = {
         "full": 0,
         "index": 0,
+        "inexact-seeds": 0,
         "band": 1,
         "myers-tiles": 2 * unit,
         "myers-words": 2 * unit,
@@ -151,6 +152,12 @@ def alignments(make, count, longest, rng, tally):
     return len(expected)
 
 
+def heuristic(rng, tally):
+    cases = Cases.noisy(rng, 12, rng.choice([150, 150, 2500]))
+    trials.check_heuristic(cases, rng.choice(levels()), rng.choice([1, 1, 2, 5]))
+    return len(cases.pairs)
+
+
 def sites(rng, tally):
     """Here the search with no filter stands for the full table."""
     alphabet, letters = rng.choice(
@@ -214,6 +221,8 @@ ROUNDS = [
     _kind(Cases.wide, 2, 700),
     *[_kind(Cases.reads, 72, 0)] * 2,
     _kind(Cases.reads, 90, 2500),
+    _kind(Cases.noisy, 12, 150),
+    ("heuristic", heuristic),
     *[_kind(Cases.anchored, 100, 0)] * 2,
     ("sites", sites),
     ("top local", top_local),

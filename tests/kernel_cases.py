@@ -47,6 +47,7 @@ SCORINGS = [
     pa.Scoring.preset("transitions"),
     pa.Scoring(1, -9, gap=1),
 ]
+SEEDED = "index", "inexact-seeds"
 OTHER_BASE = str.maketrans("ACGT", "CATG")
 
 
@@ -284,6 +285,45 @@ def read_of(rng, target):
     return reverse_complement(read) if rng.random() < 0.3 else read
 
 
+def noisy_read(rng, targets, length):
+    """Up to a fifth of it is errors. It may be foreign, or have a stretch that is, or a run of N."""
+
+    def stretch():
+        target = rng.choice(targets)
+        start = rng.randint(-20, max(len(target) - length // 2, 0))
+        return target[max(start, 0) : start + rng.randint(length // 2, 2 * length)]
+
+    read, size = stretch(), rng.choice([length // 10, length])
+    at, junk = rng.randint(0, len(read)), random_letters(rng, size)
+    kinds = [
+        *[read] * 4,
+        junk,
+        junk + read,
+        read + junk,
+        read + stretch(),
+        read[:at] + junk + read[at + size :],
+        read[:at] + "N" * size + read[at + size :],
+        read[:at] + read[at + size // 2 :],
+        junk[: rng.randint(1, 5)] * (length // 3),
+    ]
+    read = mutated(rng, rng.choice(kinds), rng.choice([0, 0.01, 0.04, 0.08, 0.2]))
+    return reverse_complement(read) if rng.random() < 0.3 else read
+
+
+def clipped(rng, free=ALL_FREE_ENDS):
+    start, end = (rng.choice([None, 0, 1, 3, 20]) for _ in "ab")
+    return Clipped(free=rng.choice(free), start=start, end=end)
+
+
+def options_for_reads(rng, scoring):
+    """Mostly the target's ends are free, so that it has windows."""
+    free = [mode for mode in ALL_FREE_ENDS if mode.target_start and mode.target_end]
+    modes = ["local", "local", "infix", rng.choice(free), rng.choice(ALL_MODES)]
+    modes += [clipped(rng, free)] * (scoring.end_gap_open is None)
+    strand = rng.choice(["forward", "both"])
+    return {"mode": rng.choice(modes), "ties": rng.choice(TIE_RULES), "strand": strand}
+
+
 def similar_pair(rng):
     """Short, so that pieces are short too, and rival alignments often come close."""
     letters = rng.choice(["ACGT", "ACGT", "ACG", "AC"])
@@ -395,16 +435,43 @@ class Cases:
         if scoring.u_is_t and rng.random() < 0.2:
             targets = [target.replace("T", "U") for target in targets]
             queries[::2] = [query.replace("T", "U") for query in queries[::2]]
-        modes = [mode for mode in ALL_FREE_ENDS if mode.target_start and mode.target_end]
-        options = {"mode": rng.choice(["local", "infix", *modes]), "ties": rng.choice(TIE_RULES)}
-        options["strand"] = rng.choice(["forward", "both"])
-        return cls(scoring, options, targets, queries, all_pairs(targets, queries), ("index",))
+        return cls(
+            scoring,
+            options_for_reads(rng, scoring),
+            targets,
+            queries,
+            all_pairs(targets, queries),
+            SEEDED,
+        )
+
+    @classmethod
+    def noisy(cls, rng, count, longest):
+        """Noisy, foreign, chimeric and repetitive reads, in records that share a repeat."""
+        scoring, repeat = rng.choice([DNA, *SCORINGS]), random_letters(rng, longest // 2)
+
+        def part():
+            unique = random_letters(rng, rng.choice([longest, 2200]))
+            return rng.choice([unique, unique, genome(rng), mutated(rng, repeat, 0.02)])
+
+        targets = [
+            "".join(part() for _ in range(rng.randint(1, 5))) for _ in range(rng.choice([1, 2, 4]))
+        ]
+        queries = [noisy_read(rng, targets, longest) for _ in range(max(count // len(targets), 2))]
+        return cls(
+            scoring,
+            options_for_reads(rng, scoring),
+            targets,
+            queries,
+            all_pairs(targets, queries),
+            SEEDED,
+        )
 
     @classmethod
     def anchored(cls, rng, count, longest):
         """Pairs in which rival alignments come close to those through the anchors."""
         scoring = rng.choice([*SCORINGS, EDIT, pa.Scoring(1, -1, gap=1), pa.Scoring(1, -2, 2, 0)])
         mode = rng.choice(["global", "infix"] if scoring.is_costs else ["local", *ALL_MODES[::3]])
+        mode = clipped(rng) if rng.random() < 0.25 and not scoring.is_costs else mode
         options = {"mode": rng.choice([mode, "global"]), "ties": rng.choice(TIE_RULES)}
         sequences = [letters for _ in range(count // 2) for letters in similar_pair(rng)]
         pairs = np.array([(k, k ^ 1) for k in range(len(sequences))])

@@ -11,9 +11,11 @@ from kernel_cases import KERNELS, QUIET
 
 import pairalign as pa
 from pairalign.alignment import path_of
+from pairalign.alignment.cigar import operations
 from pairalign.engines.native import NativeEngine, levels
 from pairalign.engines.parallel import blocks
 from pairalign.engines.reference import NumpyEngine
+from pairalign.engines.reference.table import Row, Table
 from pairalign.limits import REJECTED
 from pairalign.packed import intake
 from pairalign.sequences import letters_of
@@ -96,6 +98,52 @@ def check_everything(cases, expected, kernels=KERNELS):
                 for call in CORE_CALLS if kernel == "auto" else CORE_CALLS[2:]:
                     if applies(call, cases):
                         check(cases, expected, Trial(call, level, kernel, min_score, 1, memory))
+
+
+def by_heuristic(engine, cases, top):
+    """The path, the strand and the doubt of each pair; and of each query's best targets."""
+    paths, placed = (
+        engine.align_pairs(*cases.encoded, cases.pairs, QUIET),
+        engine.place(*cases.encoded, top, QUIET),
+    )
+    pairs = cases.pairs.tolist() + placed.rows.tolist()
+    found, unproven = (
+        _listed(paths) + _listed(placed.paths),
+        [*paths.unproven, *placed.paths.unproven],
+    )
+    return list(zip(pairs, found, unproven, strict=True))
+
+
+def check_heuristic(cases, level, top):
+    """What is proven is the full table's. The rest are real alignments. Gives them all."""
+    expected = by_full_table(cases)
+    results = by_heuristic(NativeEngine(cases.task(heuristic=True), level), cases, top)
+    for (t, q), (path, is_reverse), is_unproven in results:
+        best, strands = expected[t * len(cases.queries) + q], cases.encoded[1].each_strand(q)
+        if not is_unproven:
+            assert (path, is_reverse) == best, (cases, t, q)
+        elif path:
+            real = _score_of(cases.task(), cases.encoded[0][t], strands[is_reverse], path)
+            assert path.score == real <= best[0].score, (cases, t, q)
+    return results
+
+
+def _score_of(task, target, query, path):
+    """Worked out from the CIGAR and the boundary."""
+    table = Table.of(task, target, query)
+    _, cigar, i, last_i, j, last_j = path
+    score = int(table.start_scores(i)[table.starts(i).index(j)])
+    for length, move in operations(cigar):
+        pairs = list(zip(target[i : i + length], query[j : j + length], strict=False))
+        if move in "=X":
+            assert {task.scaled.is_match(*pair) for pair in pairs} == {move == "="}
+            score += int(task.scaled.pair_scores(*np.transpose(pairs)).sum())
+        else:
+            score -= task.scaled.gap_cost(length)
+        i, j = i + length * (move != "I"), j + length * (move != "D")
+    assert (i, j) == (last_i, last_j)
+    row = Row(i, np.full(len(query) + 1, score), None)
+    return int(table.end_scores(row)[table.ends(i).index(j)])
 
 
 def require_same(cases, expected, found, source, rows=slice(None)):

@@ -30,7 +30,9 @@ constexpr std::pair<int, int> kRounds[] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {0, 1
                                            {2, 1}, {3, 1}, {4, 1}, {4, 0}, {5, 0}, {6, 0}};
 constexpr int kHeuristicRounds[] = {0, 2};
 
-bool is_forced(const Aligner& aligner) { return aligner.options.force == Force::kIndex; }
+bool is_forced(const Aligner& aligner) {
+  return aligner.options.force == Force::kIndex || aligner.options.force == Force::kInexactSeeds;
+}
 
 bool is_heuristic(const Aligner& aligner, const Placing& placing) {
   return aligner.options.heuristic && placing.trace;
@@ -315,7 +317,7 @@ class Placer {
     bool is_confined = false;
     const auto attempt = [&](Seeding seeding) {
       const Score saving = margin(strand, seeding, penalty);
-      if (saving <= 0) return true;
+      if (saving <= 0 || (aligner_.options.force == Force::kInexactSeeds && !seeding.errors)) return true;
       const int k = seeding.k;
       const auto seeds = static_cast<double>(std::min(query.length / k, seeding.most));
       const double look_ups = seeds * (seeding.errors ? 6 * k : 1);

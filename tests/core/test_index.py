@@ -12,8 +12,10 @@ from kernel_cases import (
     IUPAC,
     QUIET,
     SCORINGS,
+    SEEDED,
     Cases,
     changed,
+    clipped,
     similar_pair,
 )
 from support import ALL_MODES, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
@@ -24,13 +26,14 @@ from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine, levels
 from pairalign.engines.reference import NumpyEngine
 from pairalign.limits import REJECTED
+from pairalign.modes import MODES, Clipped
 from pairalign.monitor import PROVEN, UNPROVEN
 from pairalign.options import Options
 
 
-def task_of(scoring, mode, ties="left", floor=REJECTED):
+def task_of(scoring, mode, ties="left", least=REJECTED):
     task = Options(mode=mode, ties=ties, threads=1).task(scoring)
-    return dataclasses.replace(task, min_score=floor)
+    return dataclasses.replace(task, min_score=least)
 
 
 def encoded(scoring, targets, queries, strands="+"):
@@ -55,10 +58,11 @@ def test_reads_of_every_kind_are_placed_as_by_the_full_table():
     for seed in fuzz_seeds(120):
         task, *sides = random_case(seed)
         expected = placed(NativeEngine(task, kernel="full"), *sides)
-        assert placed(NativeEngine(task, kernel="index"), *sides, tally) == expected, seed
-        floor = sorted(path.score for path, _ in expected)[-len(sides[1]) // 2]
-        task = dataclasses.replace(task, min_score=floor)
-        wanted = [found if found[0].score >= floor else (None, False) for found in expected]
+        for kernel in SEEDED:
+            assert placed(NativeEngine(task, kernel=kernel), *sides, tally) == expected, seed
+        least = sorted(path.score for path, _ in expected)[-len(sides[1]) // 2]
+        task = dataclasses.replace(task, min_score=least)
+        wanted = [found if found[0].score >= least else (None, False) for found in expected]
         assert placed(NativeEngine(task, kernel="index"), *sides) == wanted, seed
     assert tally.cells[PROVEN] > tally.cells[UNPROVEN] / 4 > 0
 
@@ -85,36 +89,36 @@ def test_one_index_of_many_records_gives_the_best_of_them():
 
 RNG = random.Random(0)
 LEFT, READ, RIGHT = (random_letters(RNG, length) for length in (300, 60, 300))
-PIECE = 6
-"""The first length of piece, for a target of 342 to 1,365 letters."""
+SEED = 6
+"""The first length of seed, for a target of 342 to 1,365 letters."""
 
 
-def check_at_its_own_score(scoring, mode, copy, query=READ, ends=(LEFT, RIGHT)):
-    """With the optimum as the floor, a bound that is too tight by one loses it."""
+def check_at_its_own_score(scoring, mode, copy, query=READ, ends=(LEFT, RIGHT), kernel="index"):
+    """With the optimum as the lower bound, a bound that is too tight by one loses it."""
     sides = encoded(scoring, [copy.join(ends)], [query])
     for ties in "left", "right":
         expected = placed(NativeEngine(task_of(scoring, mode, ties), kernel="full"), *sides)
         task, tally = task_of(scoring, mode, ties, expected[0][0].score), Tally()
-        assert placed(NativeEngine(task, kernel="index"), *sides, tally) == expected, (copy, query)
+        assert placed(NativeEngine(task, kernel=kernel), *sides, tally) == expected, (copy, query)
     return tally.cells[PROVEN]
 
 
 @pytest.mark.parametrize(("scoring", "mode"), [(DNA, "infix"), (EDIT, "infix"), (DNA, "local")])
-def test_a_mismatch_in_as_many_pieces_as_the_loss_allows(scoring, mode):
-    for step, count in itertools.product([PIECE, PIECE - 1], range(10)):
+def test_a_mismatch_in_as_many_seeds_as_the_penalty_allows(scoring, mode):
+    for step, count in itertools.product([SEED, SEED - 1], range(10)):
         copy = changed(READ, range(3, 3 + count * step, step))
         assert check_at_its_own_score(scoring, mode, copy)
 
 
-def test_just_enough_hits_among_very_many():
+def test_just_enough_occurrences_among_very_many():
     query, ends = "ACACACAGAGAG" + READ[12:], ("AC" * 70 + LEFT, RIGHT + "AG" * 70)
     for count in range(8):
-        copy = changed(query, range(3, 3 + count * PIECE, PIECE))
+        copy = changed(query, range(3, 3 + count * SEED, SEED))
         assert check_at_its_own_score(EDIT, "infix", copy, query, ends)
 
 
 @pytest.mark.parametrize("scoring", [DNA, EDIT, SCORINGS[4], SCORINGS[5], SCORINGS[7]], ids=str)
-def test_one_gap_as_long_as_the_loss_allows(scoring):
+def test_one_gap_as_long_as_the_penalty_allows(scoring):
     proven = 0
     for at, length in itertools.product([3, 5, 11, 12, 30, 49, 55, 57], range(1, 12)):
         longer = READ[:at] + RIGHT[-length:] + READ[at:]
@@ -123,7 +127,7 @@ def test_one_gap_as_long_as_the_loss_allows(scoring):
     assert proven > 100
 
 
-def test_insertions_that_spoil_two_pieces_each():
+def test_insertions_that_break_two_seeds_each():
     scoring = pa.Scoring(0, -9, 6, 1)
     for count in range(1, 5):
         cut = {k for pair in range(count) for k in (5 + 12 * pair, 6 + 12 * pair)}
@@ -133,37 +137,87 @@ def test_insertions_that_spoil_two_pieces_each():
 
 def test_an_overhang_that_costs_less_than_a_mismatch():
     for start, end, count in itertools.product([0, 1, 7], [0, 1, 7], range(4)):
-        inner = changed(READ, range(15, 15 + count * PIECE, PIECE))
-        clipped = changed(inner, [*range(start), *range(60 - end, 60)])
-        assert check_at_its_own_score(DNA, "local", clipped)
+        inner = changed(READ, range(15, 15 + count * SEED, SEED))
+        cut_off = changed(inner, [*range(start), *range(60 - end, 60)])
+        assert check_at_its_own_score(DNA, "local", cut_off)
         if start and not end:
             assert check_at_its_own_score(DNA, "semiglobal", inner[start:], ends=("", RIGHT))
         if end and not start:
             assert check_at_its_own_score(DNA, "semiglobal", inner[:-end], ends=(LEFT, ""))
 
 
-def test_whole_pieces_that_hang_over_for_less_than_a_mismatch():
+def test_whole_seeds_that_hang_over_for_less_than_a_mismatch():
     for start, end in itertools.product([0, 1, 7, 13], repeat=2):
-        clipped = changed(READ, [*range(start), *range(60 - end, 60)])
-        assert check_at_its_own_score(pa.Scoring(1, -20, 20, 1), "local", clipped)
+        cut_off = changed(READ, [*range(start), *range(60 - end, 60)])
+        assert check_at_its_own_score(pa.Scoring(1, -20, 20, 1), "local", cut_off)
 
 
-def test_wildcards_that_spoil_pieces_for_just_less_than_a_mismatch():
+def test_wildcards_that_break_seeds_for_just_less_than_a_mismatch():
     scoring = pa.Scoring(2, -1, 5, 2, wildcard="N")
-    for count, offset in itertools.product(range(1, 6), range(PIECE)):
-        copy = changed(READ, range(offset, count * PIECE, PIECE), "N")
+    for count, offset in itertools.product(range(1, 6), range(SEED)):
+        copy = changed(READ, range(offset, count * SEED, SEED), "N")
         assert check_at_its_own_score(scoring, "infix", copy)
 
 
-def test_ambiguous_letters_that_spoil_pieces_for_nothing():
-    # Another letter reads as the commonest base, so try each place in the piece.
-    for count, offset in itertools.product(range(1, 11), range(PIECE)):
-        places = range(offset, count * PIECE, PIECE)
+def test_ambiguous_letters_that_break_seeds_for_nothing():
+    # Another letter reads as the commonest base, so try each place in the seed.
+    for count, offset in itertools.product(range(1, 11), range(SEED)):
+        places = range(offset, count * SEED, SEED)
         assert check_at_its_own_score(IUPAC, "infix", changed(READ, places, "N"))
     for before, after in itertools.product(range(4), repeat=2):
         copy = changed(READ, [*range(before), *range(60 - after, 60)], "N")
-        spoiled = changed(copy, range(8, 8 + 7 * PIECE, PIECE))
-        assert check_at_its_own_score(pa.Scoring(2, -3, 50, 2, iupac=True), "infix", spoiled)
+        broken = changed(copy, range(8, 8 + 7 * SEED, SEED))
+        assert check_at_its_own_score(pa.Scoring(2, -3, 50, 2, iupac=True), "infix", broken)
+
+
+def test_a_clip_that_costs_less_than_a_mismatch():
+    """Seeds leave two of 64 letters to spare at each end."""
+    scoring, query = pa.Scoring(1, -5, 9, 2), RIGHT[-2:] + READ + LEFT[:2]
+    for penalty, start, end in itertools.product([1, 2], [0, 3], [0, 3]):
+        mode = Clipped(free=MODES["infix"], start=penalty, end=penalty)
+        copy = changed(query, [*range(start), *range(64 - end, 64)])
+        for count in range(3):
+            broken = changed(copy, range(20, 20 + count * SEED, SEED))
+            assert check_at_its_own_score(scoring, mode, broken, query)
+
+
+def test_runs_of_wildcards_that_break_seeds_for_little():
+    for scoring in pa.Scoring(1, -9, 9, 2, wildcard="N"), IUPAC:
+        for start, length in itertools.product(range(6, 12), [2, 7, 8, 14, 20]):
+            copy = changed(READ, range(start, start + length), "N")
+            assert check_at_its_own_score(scoring, "infix", copy)
+
+
+def edited(letters, at, edit):
+    """What the target has, where the query has one substitution, or a gap of so many letters."""
+    if edit == 0:
+        return changed(letters, [at])
+    if edit < 0:
+        return letters[:at] + letters[at - edit :]
+    return letters[:at] + changed(letters[at], [0]) * edit + letters[at:]
+
+
+@pytest.mark.parametrize(
+    "scoring", [DNA, EDIT, pa.Scoring(0, -9, 6, 1), pa.Scoring(0, -2, 4, 3)], ids=str
+)
+def test_one_error_or_two_in_every_seed(scoring):
+    """Only seeds with an error are left to find the query by."""
+    proven = 0
+    for edit, at, worse in itertools.product([0, 1, -1], range(SEED), [None, 0, 2, -2]):
+        seeds = [READ[start : start + SEED] for start in range(0, 60, SEED)]
+        copies = [edited(seed, at, edit) for seed in seeds]
+        if worse is not None:
+            copies[4] = edited(seeds[4], 2, worse) if worse else changed(seeds[4], [1, 3])
+        proven += check_at_its_own_score(scoring, "infix", "".join(copies), kernel="inexact-seeds")
+    assert proven > 5
+
+
+def test_insertions_across_seeds_that_may_have_an_error():
+    scoring = pa.Scoring(0, -20, 10, 1)
+    for own, count in itertools.product([1, 2], range(1, 5)):
+        cut = {6 + 12 * pair + k for pair in range(count) for k in range(-own, own)}
+        copy = "".join(letter for k, letter in enumerate(READ) if k not in cut)
+        assert check_at_its_own_score(scoring, "infix", copy, kernel="inexact-seeds")
 
 
 @pytest.mark.parametrize(
@@ -199,6 +253,8 @@ def test_a_pair_cut_at_anchors_aligns_as_by_the_full_table():
         rng = random.Random(seed)
         scoring = rng.choice([*SCORINGS, EDIT, pa.Scoring(1, -1, gap=1), pa.Scoring(1, -2, 2, 0)])
         task = task_of(scoring, rng.choice(["local", rng.choice(ALL_MODES)]), rng.choice(TIE_RULES))
+        if seed % 4 == 0:
+            task = task_of(scoring, clipped(rng), task.ties)
         if scoring.is_costs:
             task = task_of(scoring, rng.choice(["global", "infix"]), task.ties)
         full, cutting = (NativeEngine(task, kernel=name) for name in ("full", "anchors"))
@@ -227,12 +283,12 @@ def test_no_anchor_lies_in_an_end_that_is_better_clipped():
 
 
 def test_no_anchor_lies_in_an_end_that_ties_with_its_clip():
-    """Clipping two pieces and one more letter loses as much as the gap that would save them."""
-    for piece in range(4, 9):
-        ends, rest = READ[: 3 * piece], LEFT[: 12 * piece]
-        pair = ends + changed(ends[-piece], [0]) + ends[1 - piece :] + rest, ends + rest
+    """Clipping two seeds and one more letter loses as much as the gap that would save them."""
+    for seed in range(4, 9):
+        ends, rest = READ[: 3 * seed], LEFT[: 12 * seed]
+        pair = ends + changed(ends[-seed], [0]) + ends[1 - seed :] + rest, ends + rest
         for target, query in pair, (pair[0][::-1], pair[1][::-1]):
-            check_anchors(pa.Scoring(1, -20, 2 * piece + 1, 0), "local", target, query)
+            check_anchors(pa.Scoring(1, -20, 2 * seed + 1, 0), "local", target, query)
 
 
 def test_no_anchor_lies_in_one_of_two_copies():
@@ -259,7 +315,7 @@ def test_a_long_pair_fills_few_cells(mode):
     query = mutated(rng, target[:2000] + target[2100:], 0.03)
     codes = [Encoder(DNA).encode(letters, "") for letters in (target, query)]
     expected, tally = NativeEngine(task_of(DNA, mode), kernel="full").align(*codes, QUIET), Tally()
-    for floor, wanted in (expected.score, expected), (expected.score + 1, None):
-        assert NativeEngine(task_of(DNA, mode, floor=floor)).align(*codes, tally) == wanted
+    for least, wanted in (expected.score, expected), (expected.score + 1, None):
+        assert NativeEngine(task_of(DNA, mode, least=least)).align(*codes, tally) == wanted
     assert tally.cells["anchors"] > 400
     assert sum(tally.cells.values()) < len(target) * len(query) / 5

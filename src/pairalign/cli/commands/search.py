@@ -169,7 +169,7 @@ def search(
 
     out.write(results(), inputs=[database, queries, *choices.files])
     if choices.heuristic:
-        proven = [hit.proven for hits in found for hit in hits[:top]]
+        proven = [hit.proven for hits in shown for hit in hits]
         tell(count_proven(sum(proven), proven.count(False), 0))
     if missed := found.count([]):
         tell(f"No hit for {missed:,} of {len(found):,} queries.")
