@@ -1,7 +1,7 @@
 """Sites by brute force, straight from their definition, and inputs that make them hard."""
 
 from functools import cache
-from itertools import groupby, islice, pairwise
+from itertools import groupby, islice, pairwise, product
 
 import numpy as np
 from support import mutated, random_letters
@@ -68,6 +68,45 @@ def brute_sites(target, query, limit, indels=True, circular=False, same=includes
     return sorted(sites)
 
 
+def brute_anchored(target, query, limit, indels, circular, pam="", pam_before="", exact_end=0):
+    """The (start, end, distance) of each site on the forward strand, by trying every stretch."""
+    size, length = len(target), len(query)
+    turns = 3 * (length + len(pam + pam_before)) // size + 1 if circular and size else 0
+    text, origin = target * (2 * turns + 1), turns * size
+    loose = query[: max(length - exact_end, 0)]
+    after = query[len(loose) :] + pam
+
+    def has(letters, at):
+        return 0 <= at <= len(text) - len(letters) and all(map(includes, letters, text[at:]))
+
+    @cache
+    def edits(start, stop, j):
+        if start == stop or not j:
+            return stop - start + j
+        pair = edits(start, stop - 1, j - 1) + (not includes(loose[j - 1], text[stop - 1]))
+        if not indels:
+            return pair
+        return min(pair, edits(start, stop - 1, j) + 1, edits(start, stop, j - 1) + 1)
+
+    best = {}
+    for start, excess in product(range(len(text) + 1), range(-limit, limit + 1) if indels else [0]):
+        stop = start + len(loose) + excess
+        if start <= stop and has(pam_before, start - len(pam_before)) and has(after, stop):
+            site = edits(start, stop, len(loose)), abs(excess), excess, start
+            anchor = stop if after else start
+            best[anchor] = min(best.get(anchor, site), site)
+    sites = []
+    for anchor, (distance, off, excess, start) in best.items():
+        is_shadowed = indels and any(
+            other[:2] < (distance, off) and distance - other[0] >= abs(at - anchor) - 1
+            for at, other in best.items()
+        )
+        fits = length + excess + len(pam + pam_before) <= size
+        if distance <= limit and not is_shadowed and fits and origin <= start < origin + size:
+            sites.append((start - origin, start - origin + length + excess, distance))
+    return sorted(sites)
+
+
 def edited(rng, letters, count, alphabet="ACGT"):
     """A copy with that many edits, which may cancel."""
     for _ in range(count):
@@ -102,8 +141,8 @@ def found_sites(engine, targets, circular=False, cuts=(), monitor=QUIET):
     return sorted((*row[:5], "".join(islice(runs, row[5]))) for row in rows)
 
 
-def site_task(queries, limit, indels=True, strand="forward", alphabet="dna"):
-    return Patterns(Listed(queries, "query"), limit, strand, indels, alphabet).task
+def site_task(queries, limit, indels=True, strand="forward", alphabet="dna", **ends):
+    return Patterns(Listed(queries, "query"), limit, strand, indels, alphabet, **ends).task
 
 
 def plans(task):

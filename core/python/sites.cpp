@@ -1,6 +1,7 @@
 // pairalign._core.SiteFinder.
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "python/bindings.hpp"
@@ -14,16 +15,19 @@ namespace {
 template <class T, int kDimensions = 1>
 using Array = nb::ndarray<const T, nb::ndim<kDimensions>, nb::c_contig, nb::device::cpu>;
 using Plan = std::vector<std::array<Index, 3>>;  // Each seed's start, length and limit.
+using FixedFields = std::tuple<Index, Index, Index, Index, bool>;
 
 void construct(SiteFinder* self, const std::string& level, const nb::bytes& codes,
                const Array<bool, 2>& same, const std::vector<nb::bytes>& queries,
-               const std::vector<Plan>& plans, Index limit, bool indels) {
+               const std::vector<FixedFields>& fixed, const std::vector<Plan>& plans, Index limit,
+               bool indels) {
   const auto found = std::find_if(levels().begin(), levels().end(),
                                   [&](const Level& usable) { return usable.name == level; });
   require(found != levels().end(), "no such level");
   const int alphabet = static_cast<int>(same.shape(0));
   require(alphabet > 0 && same.shape(1) == same.shape(0), "`same` is not square");
-  require(codes.size() == 256 && plans.size() == queries.size(), "sizes do not agree");
+  require(codes.size() == 256 && plans.size() == queries.size() && fixed.size() == queries.size(),
+          "sizes do not agree");
   SiteFinder finder{*found, {}, {}, limit, indels};
   std::memcpy(finder.codes.data(), codes.c_str(), 256);
   for (const Code code : finder.codes) require(code < alphabet || code == kNoCode, "no such code");
@@ -31,6 +35,11 @@ void construct(SiteFinder* self, const std::string& level, const nb::bytes& code
     const Letters query = letters_of(queries[k]);
     require(0 <= limit && limit < query.length && query.alphabet() <= alphabet, "a bad query");
     Pattern& pattern = finder.patterns.emplace_back(query, same.data(), alphabet);
+    const auto [lead, trail, before, after, from_start] = fixed[k];
+    require(0 <= before && before <= lead && 0 <= after && after <= trail &&
+                lead + trail <= query.length && before + after + limit < query.length,
+            "bad fixed letters");
+    pattern.fixed = {lead, trail, before, after, from_start};
     for (const auto& [start, length, edits] : plans[k]) {
       require(0 < length && length <= PatternSeed::kLongest && 0 <= edits && edits < length &&
                   0 <= start && start <= query.length - length,
@@ -67,10 +76,34 @@ nb::object find(const SiteFinder& finder, nb::handle data, const Array<Index>& s
   return nb::make_tuple(columns, nb::bytes(sites.runs.data(), sites.runs.size() * sizeof(Run)));
 }
 
+// One text's sites as (start, pattern, end, Path), which sort into their order. Making columns
+// would take longer than searching a short text.
+nb::object find_paths(const SiteFinder& finder, nb::handle text, bool circular) {
+  const Letters letters = ascii_of(text.ptr(), nb::handle());
+  if (!letters.codes) return nb::none();
+  const std::vector<TargetPart> parts{{letters, circular, 0, letters.length}};
+  Sites sites;
+  const auto work = [&](Progress& progress) { return finder.find(parts, sites, progress); };
+  if (!with_progress(nb::handle(), work)) return nb::none();
+  nb::list rows;
+  const Run* run = sites.runs.data();
+  for (std::size_t k = 0; k < sites.starts.size(); ++k) {
+    const Pattern& pattern = finder.patterns[sites.patterns[k]];
+    const Index length = pattern.length - pattern.fixed.before - pattern.fixed.after;
+    Path path{-sites.distances[k], {}, sites.starts[k], sites.ends[k], 0, length};
+    for (Index n = 0; n < sites.run_counts[k]; ++n) path.runs.push_back(*run++);
+    rows.append(nb::make_tuple(sites.starts[k], sites.patterns[k], sites.ends[k], to_python(path)));
+  }
+  return rows;
+}
+
 }  // namespace
 
 void bind_sites(nb::module_& module) {
-  nb::class_<SiteFinder>(module, "SiteFinder").def("__init__", construct).def("find", find);
+  nb::class_<SiteFinder>(module, "SiteFinder")
+      .def("__init__", construct)
+      .def("find", find)
+      .def("find_paths", find_paths);
 }
 
 }  // namespace pairalign

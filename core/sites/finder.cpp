@@ -3,6 +3,7 @@
 #include "sites/finder.hpp"
 
 #include "runtime/buffer.hpp"
+#include "sites/anchored.hpp"
 #include "sites/local_minima.hpp"
 
 namespace pairalign {
@@ -28,7 +29,8 @@ class Search {
         parts_(parts),
         sites_(sites),
         progress_(progress),
-        minima_(finder.limit, finder.indels, sites, progress) {
+        minima_(finder.limit, finder.indels, sites, progress),
+        anchored_(finder.limit, finder.indels, sites, progress) {
     for (const Pattern& pattern : finder.patterns) {
       reach_ = std::max(reach_, pattern.length + finder.limit);
       for (const PatternSeed& seed : pattern.seeds)
@@ -122,9 +124,14 @@ class Search {
                                  [](const Segment& one, Index end) { return one.stop < end; });
       for (auto in = segment; in != segments_.end() && in->start < last; ++in) {
         const TargetPart& part = parts_[in->part];
-        minima_.find({part.bytes, part.circular, safe_codes_}, pattern,
-                     std::max(first, in->start + 1) + in->shift,
-                     std::min(last, in->stop) + in->shift);
+        const Target target{part.bytes, part.circular, safe_codes_};
+        const Index from = std::max(first, in->start + 1) + in->shift;
+        const Index to = std::min(last, in->stop) + in->shift;
+        if (pattern.is_anchored()) {
+          anchored_.find(target, pattern, from, to);
+        } else {
+          minima_.find(target, pattern, from, to);
+        }
         sites_.targets.resize(sites_.starts.size(), in->part);
       }
     }
@@ -135,6 +142,7 @@ class Search {
   Sites& sites_;
   Progress& progress_;
   LocalMinima minima_;
+  AnchoredSites anchored_;
   Code safe_codes_[256];
   Index reach_ = 0, room_ = 0, size_ = 0;
   Index next_part_ = 0, done_ = 0;

@@ -1,5 +1,5 @@
-// Every site of many patterns in many targets: the filter picks ends, and LocalMinima examines
-// them.
+// Every site of many patterns in many targets: the filter picks ends, and LocalMinima or
+// AnchoredSites examines them.
 #pragma once
 
 #include "dispatch/levels.hpp"

@@ -126,7 +126,7 @@ void LocalMinima::choose(Index first, Index last, Index distance) {
     fewest = gaps, best_start = start, best_end = end;
     best_runs_.swap(runs_);
   }
-  add(best_start, best_end, distance, best_runs_);
+  sites_.add(*target_, *pattern_, best_start, best_end, distance, best_runs_);
 }
 
 // The mismatches of the query laid with no gap before `end`, or most + 1 if there are more.
@@ -146,9 +146,9 @@ void LocalMinima::add_gapless(Index end, Index distance) {
     runs_.push_back(make_run('=', pattern_->length));
   } else {
     for (Index j = pattern_->length - 1; j >= 0; --j)
-      push(pattern_->matches(j, (*target_)[start + j]) ? '=' : 'X');
+      push_move(runs_, pattern_->matches(j, (*target_)[start + j]) ? '=' : 'X');
   }
-  add(start, end, distance, runs_);
+  sites_.add(*target_, *pattern_, start, end, distance, runs_);
 }
 
 // Front s has the diagonals within distance - s of the end's, as no others can lead there. Each
@@ -212,7 +212,7 @@ Index LocalMinima::trace_back(Index i, Index distance, IsWithin is_within) {
              : is_within(i - 1, j, distance - 1)         ? 'D'
                                                          : 'I';
     }
-    push(move);
+    push_move(runs_, move);
     i -= move != 'I', j -= move != 'D', distance -= move != '=';
   }
   return i;
@@ -222,22 +222,6 @@ Index LocalMinima::trace_back(Index i, Index distance, IsWithin is_within) {
 Index LocalMinima::earliest(Index end) const {
   const Index start = end - pattern_->length - limit_;
   return target_->has_position(start) ? start : 0;
-}
-
-void LocalMinima::push(char operation) {
-  if (runs_.empty() || operation_of(runs_.back()) != operation)
-    runs_.push_back(make_run(operation, 0));
-  runs_.back() += make_run('=', 1);
-}
-
-void LocalMinima::add(Index start, Index end, Index distance, const std::vector<Run>& backwards) {
-  if (end - start > target_->bytes.length) return;  // It would use a circle's letter twice.
-  const Index first = target_->circular ? target_->wrapped(start) : start;
-  sites_.starts.push_back(first);
-  sites_.ends.push_back(first + end - start);
-  sites_.distances.push_back(distance);
-  sites_.run_counts.push_back(backwards.size());
-  sites_.runs.insert(sites_.runs.end(), backwards.rbegin(), backwards.rend());
 }
 
 void LocalMinima::count(Index cells) {

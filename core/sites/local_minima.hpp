@@ -41,8 +41,6 @@ class LocalMinima {
   Index trace_back(Index i, Index distance, IsWithin is_within);
   Index earliest(Index end) const;
   void fill_fronts(Index end, Index distance);
-  void push(char operation);
-  void add(Index start, Index end, Index distance, const std::vector<Run>& backwards);
   void count(Index cells);
 
   Index limit_;

@@ -9,6 +9,13 @@
 
 namespace pairalign {
 
+// The letters at a pattern's ends that must match, with no gap among them. `Fixed` in
+// engines/sites/__init__.py explains the fields.
+struct Fixed {
+  Index lead = 0, trail = 0, before = 0, after = 0;
+  bool from_start = false;
+};
+
 // One query on one strand, as the bit vectors of the letters that match each code of a target.
 class Pattern {
  public:
@@ -48,7 +55,10 @@ class Pattern {
     seeds.push_back(seed);
   }
 
+  bool is_anchored() const { return fixed.lead + fixed.trail > 0; }
+
   Index length, words, padding;
+  Fixed fixed;
   // Every site holds one of these within its limit. With none, every end is examined.
   std::vector<PatternSeed> seeds;
 
@@ -69,10 +79,36 @@ struct Target {
   }
   Index wrapped(Index i) const { return (i % bytes.length + bytes.length) % bytes.length; }
   bool has_position(Index i) const { return circular || i >= 0; }
+  bool has_stretch(Index start, Index end) const {
+    return circular || (start >= 0 && end <= bytes.length);
+  }
 };
+
+inline void push_move(std::vector<Run>& runs, char operation) {
+  if (runs.empty() || operation_of(runs.back()) != operation)
+    runs.push_back(make_run(operation, 0));
+  runs.back() += make_run('=', 1);
+}
 
 // Sites as columns, in the order in which they were found.
 struct Sites {
+  // Takes an alignment of the whole pattern, last run first, and leaves out any PAM.
+  void add(const Target& target, const Pattern& pattern, Index start, Index end, Index distance,
+           std::vector<Run>& backwards) {
+    if (end - start > target.bytes.length) return;  // It would use a circle's letter twice.
+    start += pattern.fixed.before, end -= pattern.fixed.after;
+    backwards.back() -= make_run('=', pattern.fixed.before);
+    backwards.front() -= make_run('=', pattern.fixed.after);
+    const auto first_run = backwards.rbegin() + (length_of(backwards.back()) == 0);
+    const auto past_runs = backwards.rend() - (length_of(backwards.front()) == 0);
+    const Index first = target.circular ? target.wrapped(start) : start;
+    starts.push_back(first);
+    ends.push_back(first + end - start);
+    distances.push_back(distance);
+    run_counts.push_back(past_runs - first_run);
+    runs.insert(runs.end(), first_run, past_runs);
+  }
+
   std::vector<Index> targets, patterns, starts, ends, distances, run_counts;
   std::vector<Run> runs;
 };

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pairalign.aligner.top_local import top_local
     from pairalign.alignment import Alignment, Hit
     from pairalign.alignment.batch import AlignmentBatch
+    from pairalign.alignment.product import Product
     from pairalign.comparison import compare
     from pairalign.comparison.changes import Change
     from pairalign.comparison.result import Comparison
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from pairalign.formats.reader import read
     from pairalign.formats.writers import write
     from pairalign.jobs.identities import SimilarPair, similar_pairs
-    from pairalign.jobs.locate import locate
+    from pairalign.jobs.locate import locate, products
     from pairalign.jobs.matrix import matrix
     from pairalign.jobs.overlaps import overlap
     from pairalign.jobs.search import search
@@ -50,6 +51,7 @@ __all__ = [
     "InputError",
     "Monitor",
     "PairalignWarning",
+    "Product",
     "Profile",
     "Record",
     "ScoreTable",
@@ -64,6 +66,7 @@ __all__ = [
     "matrix",
     "optimal_alignments",
     "overlap",
+    "products",
     "read",
     "score",
     "score_rows",
@@ -87,6 +90,7 @@ _HOMES = {
     "InputError": "errors",
     "Monitor": "monitor",
     "PairalignWarning": "errors",
+    "Product": "alignment.product",
     "Profile": "matrices.profile",
     "Record": "sequences",
     "Scoring": "scoring",
@@ -100,6 +104,7 @@ _HOMES = {
     "matrix": "jobs.matrix",
     "optimal_alignments": "aligner.optima",
     "overlap": "jobs.overlaps",
+    "products": "jobs.locate",
     "read": "formats.reader",
     "score": "aligner",
     "score_rows": "aligner.columns",

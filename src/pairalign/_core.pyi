@@ -109,6 +109,7 @@ class SiteFinder:
         codes: bytes,
         same: NDArray[np.bool_],
         patterns: list[bytes],
+        fixed: Sequence[tuple[int, int, int, int, bool]],
         plans: Sequence[Sequence[tuple[int, int, int]]],
         limit: int,
         indels: bool,
@@ -125,3 +126,6 @@ class SiteFinder:
         monitor: Monitor,
         /,
     ) -> tuple[list[NDArray[np.int64]], bytes] | None: ...
+    def find_paths(
+        self, text: str, circular: bool, /
+    ) -> list[tuple[int, int, int, Path]] | None: ...

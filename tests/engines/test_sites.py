@@ -14,6 +14,7 @@ from pairalign.engines.sites import Stretch
 from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.engines.sites.reference import NumpySiteEngine
 from pairalign.packed import Texts
+from pairalign.sequences import reverse_complement
 
 LEVELS = core.levels() if HAS_CORE else []
 needs_core = pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
@@ -142,6 +143,34 @@ def test_a_site_that_has_used_up_its_edits_before_the_next_word(limit):
     target = "T" * (70 + limit) + query[limit:]
     for engine in engines(site_task([query], limit)):
         assert [site[2:5] for site in found_sites(engine, [target])] == [(70, 262, limit)]
+
+
+ENDS = [
+    {"pam": "NGG"},
+    {"pam_before": "TV"},
+    {"exact_end": 1},
+    {"pam": "N", "pam_before": "R", "exact_end": 2},
+    {"pam_before": "N", "exact_end": 99},
+]
+
+
+@needs_core
+@pytest.mark.parametrize("seed", fuzz_seeds(1))
+@pytest.mark.parametrize("ends", ENDS, ids=str)
+def test_anchored_sites_under_every_filter_and_cut(ends, seed):
+    rng = random.Random(f"{ends} {seed}")
+    for _ in range(12):
+        query = random_letters(rng, rng.choice([2, 5, 8, 20, 70]), rng.choice(["AAG", "ACGT"]))
+        limit, circular = rng.randint(1, min(len(query) - 1, 4)), rng.random() < 0.3
+        whole = "TA" + query + "AGG"
+        copies = [whole, reverse_complement(whole)]
+        targets = ["".join(planted(rng, copy, limit, rng.choice([3, 60])) for copy in copies)]
+        task = site_task([query], limit, rng.random() < 0.8, "both", **ends)
+        expected = found_sites(NumpySiteEngine(task), targets, circular)
+        for plan in [None, *plans(task)]:
+            engine = NativeSiteEngine(task, rng.choice(LEVELS), plan)
+            cuts = range(rng.randint(1, 3), len(targets[0]), rng.choice([1, 17, 999]))
+            assert found_sites(engine, targets, circular, cuts) == expected, (query, targets)
 
 
 def test_a_byte_with_no_code_is_reported():

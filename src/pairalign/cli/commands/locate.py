@@ -5,23 +5,28 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import click
 
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import Input, check_one_pipe
+from pairalign.cli.options import as_usage
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
-from pairalign.cli.site_search import SiteSearch
+from pairalign.cli.site_search import ProductSearch, SiteSearch
 from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
 from pairalign.formats.prose import SequencesOrText, as_seen
-from pairalign.formats.writers.register import SITES
+from pairalign.formats.writers.register import PRODUCTS, SITES
 from pairalign.jobs.locate.alphabets import ALPHABETS
 from pairalign.jobs.locate.best import with_primaries
+from pairalign.jobs.locate.pairing import DEFAULT_MAX_PRODUCT
 from pairalign.jobs.locate.patterns import Patterns
+from pairalign.jobs.locate.region import Region
+from pairalign.jobs.locate.scan import Scope
 from pairalign.modes import STRANDS
 from pairalign.packed import Sequences
 from pairalign.packed.listed import Listed
@@ -33,8 +38,9 @@ along the pattern's strand.
 \b
 Examples:
   pairalign locate genome.gb.gz GTGYCAGCMGCCGCGGTAA GGACTACNVGGGTWTCTAAT
-  pairalign locate genome.fa --patterns guides.csv -k 3 -o sites.bed
-  pairalign locate reads.fq.gz --patterns barcodes.fa -k 2 --best
+  pairalign locate genome.fa --patterns guides.csv -k 3 --pam NGG -o sites.bed
+  pairalign locate reads.fq.gz --patterns barcodes.fa -k 2 --best --region 1:12
+  pairalign locate plasmid.gb --patterns primers.csv --anneal 18 --products
   pairalign locate proteome.faa HHHHHH -k 1 --no-indels
 """
 
@@ -55,6 +61,37 @@ _SAMPLE_LETTERS = 500
 )
 @click.option("--no-indels", is_flag=True, help="Count mismatches only.")
 @click.option("--best", is_flag=True, help="Keep each record's best pattern and site; name ties.")
+@click.option(
+    "--region",
+    metavar="FIRST:LAST",
+    help="Search only these letters of each record, from 1. -30:-1 is the last 30.",
+)
+@click.option("--pam", metavar="BASES", help="What must follow a site, with no edits, such as NGG.")
+@click.option("--pam-before", metavar="BASES", help="What must precede it, such as TTTV.")
+@click.option(
+    "--exact-end",
+    type=Count(0),
+    default=0,
+    metavar="N",
+    help="A pattern's last N letters must match.",
+)
+@click.option(
+    "--anneal",
+    type=Count(),
+    metavar="N",
+    help="Only the last N letters need a site; the rest is a tail.",
+)
+@click.option(
+    "--products",
+    is_flag=True,
+    help=f"List what the patterns amplify, as primers. Formats: {', '.join(PRODUCTS.formats)}.",
+)
+@click.option(
+    "--max-product",
+    type=Count(),
+    metavar="N",
+    help=f"The most letters of a record that a product spans. Default: {DEFAULT_MAX_PRODUCT}.",
+)
 @click.option("--strand", type=Name(list(STRANDS)), default="both", help="For DNA. Default: both.")
 @click.option("--alphabet", type=Name(ALPHABETS), help="Default: by the file.")
 @click.option(
@@ -75,6 +112,9 @@ def locate(
     max_distance: int,
     no_indels: bool,
     best: bool,
+    region: str | None,
+    products: bool,
+    max_product: int | None,
     strand: str,
     alphabet: str | None,
     circular: bool | None,
@@ -82,41 +122,73 @@ def locate(
     format: str | None,
     threads: int | None,
     verbose: bool,
+    **ends: Any,
 ) -> None:
     """List every site of a primer, guide, barcode or motif.
 
     FILE may be a genome, any number of reads, proteins or plain text; - is standard input.
     DNA is searched on both strands, and a pattern may hold IUPAC codes.
     """
-    out = Output(output, format, SITES)
+    _check_products(products, max_product, best, format, ends)
+    out = Output(output, format, PRODUCTS if products else SITES)
+    with as_usage():
+        scope = Scope(circular, None if region is None else Region.of(region))
     check_one_pipe(file, patterns)
     _check_words(file, words, patterns, alphabet)
     targets = Input(next_file(file, reader=partial(SequencesOrText, is_text=alphabet == "text")))
     kind = alphabet or _alphabet_of(targets)
     if kind != "dna" and out.format == "sam":
         raise InputError(f"SAM holds only nucleotides, not {kind}; choose another format")
+    if kind != "dna" and products:
+        raise InputError(f"--products is for DNA, but {targets.name} is searched as {kind}")
     queries = _queries(words, patterns, kind)
     try:
-        wanted = Patterns(queries, max_distance, strand, not no_indels, kind)
+        wanted = Patterns(
+            queries, max_distance, "both" if products else strand, not no_indels, kind, **ends
+        )
     except InputError as error:
         raise _about_patterns(error, words) from None
     if kind != "dna" and not alphabet:
         tell(f"Searching as {kind}, which {clipped(targets.name, 200)} seems to be.")
-    search = SiteSearch(targets, wanted, best)
-    inputs = [file, patterns or file]
+    search: SiteSearch | ProductSearch
+    if products:
+        search = ProductSearch(targets, wanted, scope, max_product or DEFAULT_MAX_PRODUCT, strand)
+    else:
+        search = SiteSearch(targets, wanted, scope, best)
+    write = partial(out.write, inputs=[file, patterns or file])
     with (
         Progress("Searching", "letters", verbose=verbose, total=search.expected) as progress,
-        closing(search.run(circular, threads, progress, out.is_terminal)) as results,
+        closing(search.run(threads, progress, out.is_terminal)) as results,
     ):
-        batches = (batch for batch, _ in results)
-        if out.format in ("sam", "paf"):
-            out.write(chain(with_primaries(batches, len(queries)), search.missed()), inputs=inputs)
+        batches = (result[0] for result in results)
+        if isinstance(search, ProductSearch):
+            write(results)
+        elif out.format in ("sam", "paf"):
+            write(chain(with_primaries(batches, len(queries)), search.missed()))
         elif out.format == "table":
-            out.write(results, inputs=inputs, names=["tied_with"] * best)
+            write(results, names=search.columns)
         else:
-            out.write(batches, inputs=inputs)
-    for note in search.notes():
-        tell(note)
+            write(batches)
+    search.report()
+
+
+def _check_products(
+    products: bool, max_product: int | None, best: bool, format: str | None, ends: dict[str, Any]
+) -> None:
+    if not products:
+        if max_product:
+            raise click.UsageError("--max-product has no use without --products")
+        return
+    for flag, value in (
+        ("--best", best),
+        ("--pam", ends["pam"]),
+        ("--pam-before", ends["pam_before"]),
+    ):
+        if value:
+            raise click.UsageError(f"--products pairs every site of primers; leave out {flag}")
+    if format and format not in PRODUCTS.formats:
+        known = ", ".join(PRODUCTS.formats)
+        raise click.UsageError(f"products are not written as {format}; choose from {known}")
 
 
 def _check_words(

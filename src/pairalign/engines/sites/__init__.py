@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +11,30 @@ from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Texts
 
 
-@dataclass(frozen=True, eq=False)
-class SiteTask:
+class Fixed(NamedTuple):
+    """The letters at the ends of a pattern that must match, with no gap among them."""
+
+    lead: int = 0
+    trail: int = 0
+    before: int = 0
+    after: int = 0
+    """How many of each are a PAM, which is left out of the site."""
+    from_start: bool = False
+    """Whether the anchor, at each place of which there is at most one site, is the start."""
+
+
+class SiteTask(NamedTuple):
     """What to look for."""
 
     patterns: list[bytes]
-    """The codes of each query, on each strand that is searched."""
+    """The codes of each query, on each strand that is searched, with any PAM."""
+    fixed: list[Fixed]
     codes: bytes
     """For each byte of a target, its code or `NO_CODE`. Both cases of a letter have one code."""
     same: NDArray[np.bool_]
     """[query code, target code]: whether they match."""
-    chances: NDArray[np.float64]
-    """For each query code, about how often the core's filter matches it with a random letter."""
+    information: bytes
+    """For each query code, about how much its match in the core's filter tells, in quarter bits."""
     limit: int
     indels: bool
 
@@ -32,7 +43,7 @@ class Stretch(NamedTuple):
     """Consecutive targets, from letter `start` of the first up to letter `stop` of the last.
 
     Stretches that cover a target between them give each of its sites once. None that a stretch
-    gives ends before its start, unless the target is a circle.
+    gives ends, with its PAM, before its start, unless the target is a circle.
     """
 
     letters: Texts | str

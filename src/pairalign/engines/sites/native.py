@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairalign.alignment import Path
 from pairalign.compiled import core
 from pairalign.engines.native import current_level
 from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
@@ -40,15 +41,16 @@ class NativeSiteEngine(SiteEngine):
         self, task: SiteTask, level: str | None = None, plans: list[list[Seed]] | None = None
     ) -> None:
         if plans is None:
-            bits = np.rint(-4 * np.log2(task.chances)).astype(np.uint8).tobytes().ljust(256, b"\0")
             plans = [
-                _plan(codes.translate(bits), task.limit, task.indels) for codes in task.patterns
+                _plan(codes.translate(task.information), task.limit, task.indels)
+                for codes in task.patterns
             ]
         self._core = core.SiteFinder(
             level or current_level(),
             task.codes,
             task.same,
             task.patterns,
+            task.fixed,
             plans,
             task.limit,
             task.indels,
@@ -63,6 +65,10 @@ class NativeSiteEngine(SiteEngine):
         data = letters if isinstance(letters, str) else letters.data
         found = self._core.find(data, starts, ends, circular, start, stop, monitor)
         return found and Sites._make([*found[0], np.frombuffer(found[1], np.uint32)])
+
+    def find_paths(self, text: str, circular: bool) -> list[tuple[int, int, int, Path]] | None:
+        """The start, pattern, end and path of each site. None unless the text is plain."""
+        return self._core.find_paths(text, circular)
 
 
 def cut(information: bytes, limit: int, count: int, longest: int) -> list[Seed]:

@@ -8,8 +8,14 @@ is a site.
 
 A circle has no ends: it is searched as if it went on for ever, and a site that is longer than the
 circle is dropped. If d never changes on it, that is one local minimum.
+
+A pattern with fixed letters is anchored at one end. Each place where that end can lie has one best
+stretch: the fewest edits, then the length nearest the pattern's, then the shorter. That is a site,
+unless a better one n places away has at least n - 1 edits fewer. Its loose letters have their
+`left` alignment.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, islice
 from typing import TypeAlias
@@ -39,7 +45,7 @@ class NumpySiteEngine(SiteEngine):
             if NO_CODE in codes:
                 return None
             for number, pattern in enumerate(self._task.patterns):
-                pair = _Pair(self._task, codes, bool(stretch.circular[index]), pattern, monitor)
+                pair = _Pair(self._task, codes, bool(stretch.circular[index]), number, monitor)
                 for start, moves in pair.sites():
                     own = [len(list(run)) << 2 | "=XID".index(m) for m, run in groupby(moves)]
                     end, distance = start + _span(moves), len(moves) - moves.count("=")
@@ -54,9 +60,10 @@ class _Pair:
     """One target and one pattern."""
 
     def __init__(
-        self, task: SiteTask, target: bytes, circular: bool, pattern: bytes, monitor: Monitor
+        self, task: SiteTask, target: bytes, circular: bool, number: int, monitor: Monitor
     ) -> None:
         self._task, self._monitor = task, monitor
+        pattern, self._fixed = task.patterns[number], task.fixed[number]
         self._size, self._circular = len(target), circular
         self._differs = ~task.same[np.frombuffer(pattern, np.uint8)]
         """[query position, target code]"""
@@ -64,15 +71,18 @@ class _Pair:
         self._origin = 0
         if circular and target:
             # Room for an alignment before the origin, and for a minimum to run on after a turn.
-            self._origin = len(pattern) + task.limit
-            places = np.arange(-self._origin, 2 * len(target) + 1)
+            self._origin = len(pattern) + 4 * task.limit + 1
+            places = np.arange(-self._origin, 2 * len(target) + self._origin)
             self._target = self._target[places % len(target)]
 
     def sites(self) -> Iterator[tuple[int, str]]:
         """The start of each site, and its alignment as an operation for each column."""
-        for end, moves in self._local_minima() if self._task.indels else self._gapless():
+        lead, trail, before, after, _ = self._fixed
+        with_gaps = self._anchored if lead or trail else self._local_minima
+        for end, moves in with_gaps() if self._task.indels else self._gapless():
             if _span(moves) <= self._size:
-                yield (end - _span(moves) - self._origin) % self._size, moves
+                start = end - _span(moves) + before - self._origin
+                yield start % self._size, moves[before : len(moves) - after]
 
     def _gapless(self) -> Iterator[tuple[int, str]]:
         length = len(self._differs)
@@ -84,7 +94,55 @@ class _Pair:
             self._monitor.update(0, 0)
         for start in (first + np.flatnonzero(mismatches <= self._task.limit)).tolist():
             wrong = self._differs[np.arange(length), self._target[start : start + length]]
-            yield start + length, "".join("=X"[column] for column in wrong.tolist())
+            if not (wrong[: self._fixed.lead].any() or wrong[length - self._fixed.trail :].any()):
+                yield start + length, "".join("=X"[column] for column in wrong.tolist())
+
+    def _anchored(self) -> Iterator[tuple[int, str]]:
+        lead, trail, *_, from_start = self._fixed
+        length, limit = len(self._differs), self._task.limit
+        # Only the ends of plain alignments within the limit can be those of a stretch.
+        options: defaultdict[int, list[tuple[int, int, int, int, str]]] = defaultdict(list)
+        for end in np.flatnonzero(self._distances() <= limit).tolist():
+            for start in range(max(end - length - limit, 0), end - length + limit + 1):
+                if end - start < lead + trail or not self._has_fixed(start, end):
+                    continue
+                moves = "=" * lead + self._global_path(start + lead, end - trail) + "=" * trail
+                if (distance := len(moves) - moves.count("=")) <= limit:
+                    rank = distance, abs(end - start - length), end - start
+                    options[start if from_start else end].append((*rank, end, moves))
+        best = {anchor: min(own) for anchor, own in options.items()}
+        for anchor, (distance, excess, _, end, moves) in best.items():
+            near = range(anchor - distance - 1, anchor + distance + 2)
+            is_shadowed = any(
+                best[other][:2] < (distance, excess)
+                and best[other][0] + abs(other - anchor) <= distance + 1
+                for other in near
+                if other in best
+            )
+            if not is_shadowed and self._origin < end <= self._origin + self._size:
+                yield end, moves
+
+    def _has_fixed(self, start: int, end: int) -> bool:
+        lead, trail = np.arange(self._fixed.lead), np.arange(-self._fixed.trail, 0)
+        letters = self._target[np.concatenate((start + lead, end + trail))]
+        return not self._differs[np.concatenate((lead, trail)), letters].any()
+
+    def _global_path(self, start: int, end: int) -> str:
+        """The `left` alignment of the loose letters with a whole stretch."""
+        self._monitor.update(0, 0)
+        loose = self._differs[self._fixed.lead : len(self._differs) - self._fixed.trail]
+        wrong = loose[:, self._target[start:end]].astype(np.int64)
+        table = [np.arange(end - start + 1)]
+        for row in wrong:
+            table.append(_with_deletions(np.minimum(table[-1] + 1, _shifted(table[-1][:-1] + row))))
+        moves, i, j = [], end - start, len(loose)
+        while i or j:
+            if i and j and table[j][i] == table[j - 1][i - 1] + wrong[j - 1, i - 1]:
+                moves.append("=X"[wrong[j - 1, i - 1]])
+            else:
+                moves.append("D" if i and table[j][i] == table[j][i - 1] + 1 else "I")
+            i, j = i - (moves[-1] != "I"), j - (moves[-1] != "D")
+        return "".join(reversed(moves))
 
     def _local_minima(self) -> Iterator[tuple[int, str]]:
         d = np.append(np.minimum(self._distances(), self._task.limit + 1), _FAR)

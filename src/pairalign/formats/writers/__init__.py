@@ -16,19 +16,22 @@ from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, open_output
 from pairalign.formats.writers.batches import as_alignments, as_batches
-from pairalign.formats.writers.register import ALIGNMENTS, COMPARISONS, Kind, format_for
+from pairalign.formats.writers.register import ALIGNMENTS, COMPARISONS, PRODUCTS, Kind, format_for
 from pairalign.sequences import Record, SequenceLike, class_names
 
 if TYPE_CHECKING:
+    from pairalign.alignment.product import Product
     from pairalign.comparison.result import Comparison
 
-Result: TypeAlias = "Alignment | AlignmentBatch | Record | Comparison"
+Result: TypeAlias = "Alignment | AlignmentBatch | Record | Comparison | Product"
 Item = TypeVar("Item")
 Text = TypeVar("Text")
 
 _SINGLE_RESULTS = {
-    f"pairalign.{name}" for name in ("Alignment", "AlignmentBatch", "Record", "Comparison")
+    f"pairalign.{name}"
+    for name in ("Alignment", "AlignmentBatch", "Record", "Comparison", "Product")
 }
+_KINDS = {"pairalign.Comparison": COMPARISONS, "pairalign.Product": PRODUCTS}
 _WORTH_FLUSHING = 1 << 14
 """Bytes."""
 _WORTH_A_THREAD = 256
@@ -85,7 +88,7 @@ def write(
     SAM shows as unmapped. `color` adds terminal colours to `text`, and `cigar_m` makes SAM and PAF
     write `M` for both `=` and `X`.
 
-    The results of `compare` are written as that command writes them, in its formats.
+    The results of `compare` and `products` are written as the commands do, in their formats.
 
     For SAM, keep each query's alignments together; the best becomes its primary line. The header
     lists `targets`. Without them it lists the targets that occur, so the text comes at the end.
@@ -104,8 +107,8 @@ def write(
     # The destination is checked before any result is asked for.
     with open_output(destination, inputs=inputs) as file:
         first = list(islice(results := iter(alignments), 1))
-        is_comparison = any("pairalign.Comparison" in class_names(each) for each in first)
-        kind = COMPARISONS if is_comparison else ALIGNMENTS
+        names = class_names(first[0]) if first else ()
+        kind = next((_KINDS[name] for name in names if name in _KINDS), ALIGNMENTS)
         format = format_for(kind, destination, format)
         write_as(kind, format, chain(first, results), file, Context(targets, color, cigar_m))
 

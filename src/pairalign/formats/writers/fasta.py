@@ -29,5 +29,10 @@ def _entry(record: Record, row: str, start: int, end: int, is_reverse: bool) -> 
         words.append(f"[{start + 1}-{end}]" if end > start else "[no letters aligned]")
     if is_reverse:
         words.append("[reverse strand]")
-    lines = [row[column : column + _WIDTH] for column in range(0, len(row), _WIDTH)]
-    return "\n".join([">" + " ".join(filter(None, words)), *lines, ""])
+    return wrapped(">" + " ".join(filter(None, words)), row)
+
+
+def wrapped(header: str, letters: str) -> str:
+    """One entry's lines."""
+    lines = [letters[column : column + _WIDTH] for column in range(0, len(letters), _WIDTH)]
+    return "\n".join([header, *lines, ""])

@@ -64,6 +64,16 @@ SITES = ALIGNMENTS._replace(
         **ALIGNMENTS.formats,
     }
 )
+PRODUCTS = Kind(
+    "a product",
+    {
+        "table": Format(_HERE + "products:table", ".tsv .tab .txt"),
+        "bed": Format(_HERE + "products:bed", ".bed"),
+        "fasta": Format(_HERE + "products:fasta", ".fa .fasta .fas .fna"),
+        "json": Format(_HERE + "products:json", ".json .jsonl .ndjson"),
+    },
+    {".sam .bam .paf .fastq .fq .gb .gbk .png .svg .pdf": "choose .tsv, .bed, .fasta or .json"},
+)
 MATRIX = Kind(
     "a matrix",
     {

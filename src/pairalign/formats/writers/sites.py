@@ -1,6 +1,7 @@
 """The two formats that only sites have: a table with a heading, and BED."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def table(sites: Iterable[tuple[AlignmentBatch, list[Texts]]], context: Context)
 
 def bed(sites: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """Six columns, with the edits for a score. A site across an origin is two rows."""
-    yield from map(_bed_rows, sites)
+    for batch in sites:
+        span = batch.target_start, batch.target_end
+        yield bed_rows(batch, *span, batch.ids("query"), -batch.paths.scores)
 
 
 def _table_rows(sites: AlignmentBatch, *more: Texts) -> bytes:
@@ -57,22 +60,36 @@ def names_by_row(count: int, rows: Indices, names: Texts) -> Texts:
     return column.replaced(is_empty, Texts.repeated(".", int(is_empty.sum())))
 
 
-def _bed_rows(sites: AlignmentBatch) -> bytes:
+def bed_rows(
+    sites: AlignmentBatch, starts: Indices, ends: Indices, labels: Texts, edits: Indices
+) -> bytes:
+    """Stretches of these sites' targets, on their strands, in a row for each turn of a circle."""
     sizes = sites.side("target").lengths
-    rows = np.repeat(np.arange(len(sites)), 1 + (sites.target_end > sizes))
-    is_rest = np.diff(rows, prepend=-1) == 0
-    ends, sizes = sites.target_end[rows], sizes[rows]
+    rows = np.repeat(np.arange(len(sites)), -(-ends // sizes))
+    passed = (np.arange(len(rows)) - np.searchsorted(rows, rows)) * sizes[rows]
     names = cells(sites.ids("target"))
     for keyword in _BED_KEYWORDS:
         names = names.mended(names.equals(Texts.repeated(keyword, len(names))), "'{}".format)
     return table_rows(
         names.take(rows),
-        np.where(is_rest, 0, sites.target_start[rows]),
-        np.where(is_rest, ends - sizes, np.minimum(ends, sizes)),
-        cells(sites.ids("query")).take(rows),
-        -sites.paths.scores[rows],
+        np.maximum(starts[rows] - passed, 0),
+        np.minimum(ends[rows] - passed, sizes[rows]),
+        cells(labels).take(rows),
+        edits[rows],
         either(sites.paths.reverse[rows], "-", "+"),
     ).data
+
+
+def beside(sites: AlignmentBatch, count: int) -> Texts:
+    """The letters that follow each site along its strand, or if `count` is negative precede it."""
+    spans, is_after = sites.paths.spans.copy(), sites.paths.reverse != (count > 0)
+    starts = (
+        np.where(is_after, spans[:, 1], spans[:, 0] - abs(count)) % sites.side("target").lengths
+    )
+    spans[:, 0], spans[:, 1] = starts, starts + abs(count)
+    flanks = sites.take(slice(None))
+    flanks.paths = replace(sites.paths, spans=spans)
+    return _matched(flanks)
 
 
 def _matched(sites: AlignmentBatch) -> Texts:

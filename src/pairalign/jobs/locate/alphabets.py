@@ -35,7 +35,7 @@ class Alphabet:
 
     codes: bytes
     same: NDArray[np.bool_]
-    chances: NDArray[np.float64]
+    information: bytes
     """As in `SiteTask`."""
     scoring: Scoring
     expected: str
@@ -71,7 +71,7 @@ class _Nucleotides(Alphabet):
         self.codes = _table(code_of, NO_CODE)
         masks = np.array([sum(1 << code_of[base] for base in bases) for bases in _BASES.values()])
         self.same = masks[:, None] & masks == masks
-        self.chances = self.same[:, :4].mean(axis=1)
+        self.information = _information(self.same[:, :4].mean(axis=1))
         self.scoring = Scoring.costs(iupac=True)
 
 
@@ -97,7 +97,7 @@ class _Literal(Alphabet):
         code_of = dict.fromkeys(allowed or "", 0) | dict(zip(sorted(used), free, strict=False))
         self.codes = _table(code_of, 0 if self._is_text else NO_CODE)
         self.same = np.eye(max(code_of.values(), default=0) + 1, dtype=np.bool_)
-        self.chances = np.full(len(self.same), 1 / _CLASSES)
+        self.information = _information(np.full(len(self.same), 1 / _CLASSES))
         self.scoring = Scoring.preset("edit")
         self.expected = "an amino acid"
 
@@ -127,6 +127,10 @@ def _table(code_of: dict[str, int], others: int) -> bytes:
     for letter, code in code_of.items():
         table[ord(letter)] = table[ord(letter.lower() if letter.isascii() else letter)] = code
     return bytes(table)
+
+
+def _information(chances: NDArray[np.float64]) -> bytes:
+    return bytes(np.rint(-4 * np.log2(chances)).astype(np.uint8)).ljust(256, b"\0")
 
 
 _nucleotides = cache(_Nucleotides)
