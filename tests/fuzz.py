@@ -59,6 +59,7 @@ def suited_kernels(cases):
         "full": 0,
         "index": 0,
         "inexact-seeds": 0,
+        "filter": 1,
         "band": 1,
         "myers-tiles": 2 * unit,
         "myers-words": 2 * unit,

@@ -47,7 +47,7 @@ SCORINGS = [
     pa.Scoring.preset("transitions"),
     pa.Scoring(1, -9, gap=1),
 ]
-SEEDED = "index", "inexact-seeds"
+SEEDED = "index", "inexact-seeds", "filter"
 OTHER_BASE = str.maketrans("ACGT", "CATG")
 
 

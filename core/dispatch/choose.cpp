@@ -139,6 +139,8 @@ class Chooser {
     if (!slides || pair_.columns > kLongestInMyersBand || !is_auto_) {
       if (auto path = by_wavefronts([&] { return budget_beside(plan); })) return std::move(*path);
     }
+    if (is_auto_ && is_worth_pruning(aligner_, pair_))
+      return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_);
     if (plan.kernel == Kernel::kMyersWords)
       return level_.myers_words(scoring_, options_, pair_, trace_, progress_);
     while (plan.kernel != cycles_.tiles() && !needs_threads(plan.cycles)) {

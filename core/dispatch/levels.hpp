@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes.hpp"
+#include "kernels/local_scan.hpp"
 #include "kernels/members.hpp"
 #include "kernels/myers_blocks.hpp"
 #include "kernels/myers_filter.hpp"
@@ -30,6 +31,7 @@ namespace pairalign {
   X(RunMyersLanes, myers_lanes)   \
   X(RunLaneGrid, myers_grid)      \
   X(RunLaneGrid, search_lanes)    \
+  X(RunLocalScan, local_scan)     \
   X(RunLanes, lanes)
 
 struct Level {

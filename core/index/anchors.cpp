@@ -33,10 +33,8 @@ ChainedPair::ChainedPair(const Aligner& aligner, Job job, const KmerIndex& index
                  alphabet),
       progress_(progress) {
   std::vector<Chain> chains;
-  if (index.is_dna()) {
-    Chainer().find(index, {0, index.length()}, job.query, {k_, k_, kMostOccurrences, 1}, 1, chains,
-                   progress);
-  }
+  Chainer().find(index, {0, index.length()}, job.query, {k_, k_, kMostOccurrences, 1}, 1, chains,
+                 progress);
   if (!chains.empty()) matches_ = std::move(chains[0].matches);
 }
 
@@ -109,7 +107,7 @@ std::vector<Index> ChainedPair::anchors_and_end(const Candidates& candidates,
 }
 
 std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) const {
-  if (matches_.empty()) return std::nullopt;
+  if (matches_.empty() || !index_.is_dna()) return std::nullopt;
   const Candidates candidates = find_candidates();
   if (!is_promising(candidates)) return std::nullopt;
   CutPair cut_pair(aligner_, job_, penalties_, alphabet_, trace, progress_);
@@ -202,13 +200,7 @@ std::optional<Path> solve_between_anchors(const Aligner& aligner, const Pair& pa
   auto path =
       ChainedPair(onwards, job, index, pair.alphabet, progress).between_anchors(HUGE_VAL, trace);
   if (path && path->score < aligner.options.min_score) return Path{};
-  if (path && aligner.options.backwards) {
-    std::reverse(path->runs.begin(), path->runs.end());
-    path->target_start =
-        pair.rows - std::exchange(path->target_end, pair.rows - path->target_start);
-    path->query_start =
-        pair.columns - std::exchange(path->query_end, pair.columns - path->query_start);
-  }
+  if (path && aligner.options.backwards) path->mirror(pair.rows, pair.columns);
   return path;
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "dispatch/long_filter.hpp"
 #include "index/occurrences.hpp"
 #include "index/windows.hpp"
 
@@ -31,7 +32,8 @@ constexpr std::pair<int, int> kRounds[] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {0, 1
 constexpr int kHeuristicRounds[] = {0, 2};
 
 bool is_forced(const Aligner& aligner) {
-  return aligner.options.force == Force::kIndex || aligner.options.force == Force::kInexactSeeds;
+  return aligner.options.force == Force::kIndex || aligner.options.force == Force::kInexactSeeds ||
+         aligner.options.force == Force::kFilter;
 }
 
 bool is_heuristic(const Aligner& aligner, const Placing& placing) {
@@ -181,7 +183,7 @@ class Placer {
       const double most_cells =
           is_heuristic_ ? static_cast<double>(kBudget * guess.job.query.length) : HUGE_VAL;
       filler_.follow_chain(guess, *queries_[guess.query].index, placing_.alphabet, most_cells,
-                           placing_.trace, is_heuristic_);
+                           placing_.trace, true);
     }
     filler_.fill(chosen_, placing_.trace);
   }
@@ -208,6 +210,10 @@ class Placer {
     for (int strand = 0; strand < placing_.strands; ++strand) {
       const Strand own{
           index, penalties_of(index), number, strand, query.strands[strand], lower_bound, guesses};
+      if (is_long_and_noisy(own)) {
+        is_confined &= filter(own);
+        continue;
+      }
       if (confine(own)) continue;
       is_confined = false;
       if (is_heuristic_ || may_leave) break;
@@ -264,6 +270,46 @@ class Placer {
     });
   }
 
+  // Anchors settle the guess of a long query that has few errors, and then a few seeds will do.
+  bool is_long_and_noisy(const Strand& strand) const {
+    const auto is_settled = [](const Window& guess) {
+      return guess.is_optimal && (guess.letters.length() > kBudget || guess.is_whole());
+    };
+    if (is_forced(aligner_)) return !is_heuristic_ && aligner_.options.force == Force::kFilter;
+    return !is_heuristic_ && strand.letters.length >= kShortestFiltered &&
+           std::none_of(strand.guesses.begin(), strand.guesses.end(), is_settled);
+  }
+
+  // Adds the windows of such a query, and tells whether any letters or cells were ruled out.
+  bool filter(const Strand& strand) {
+    const KmerIndex& index = strand.index;
+    Guide guide;
+    for (const Window& guess : strand.guesses) {
+      if (!guide.path && guess.strand == strand.number && guess.path.runs.size())
+        guide = {&guess.path, guess.record};
+    }
+    const Filtered found = filter_long(aligner_, index, strand.letters, placing_.alphabet,
+                                       strand.lower_bound, guide, placing_.top == 1, progress_);
+    // It read the sequences forwards. And with no lower bound to speak of, a window needs a guide.
+    const bool serves = (has_windows_ || index.records() == 1) && !aligner_.options.backwards &&
+                        (found.seeds || found.lower_bound == strand.lower_bound);
+    if (!serves) {
+      stretches_.clear();
+      for (const Filtered::Window& window : found.windows) stretches_.push_back(window.letters);
+      add_windows(strand, stretches_);
+    }
+    for (std::size_t k = 0; serves && k < found.windows.size(); ++k) {
+      const std::size_t first = windows_.size();
+      add_windows(strand, {found.windows[k].letters});
+      for (auto window = windows_.begin() + first; window != windows_.end(); ++window) {
+        const Index from = index.place_of(window->record).from + window->letters.from;
+        if (found.rows() < index.length() || found.seeds)
+          window->pruning = found.pruning(found.windows[k], from);
+      }
+    }
+    return found.seeds || found.rows() < index.length();
+  }
+
   // Adds the strand's windows, unless seeds cannot narrow them enough.
   bool confine(const Strand& strand) {
     const Letters query = strand.letters;
@@ -317,7 +363,8 @@ class Placer {
     bool is_confined = false;
     const auto attempt = [&](Seeding seeding) {
       const Score saving = margin(strand, seeding, penalty);
-      if (saving <= 0 || (aligner_.options.force == Force::kInexactSeeds && !seeding.errors)) return true;
+      if (saving <= 0 || (aligner_.options.force == Force::kInexactSeeds && !seeding.errors))
+        return true;
       const int k = seeding.k;
       const auto seeds = static_cast<double>(std::min(query.length / k, seeding.most));
       const double look_ups = seeds * (seeding.errors ? 6 * k : 1);
@@ -383,7 +430,8 @@ class Placer {
     return rank(a) > rank(b);
   }
 
-  // Leaves in `ranked_` the best of each record, of the best records and any that tie with the first.
+  // Leaves in `ranked_` the best of each record, of the best records and any that tie with the
+  // first.
   void rank(Score lower_bound, bool are_traced) {
     const auto falls_short = [&](const Window* window) {
       return window->path.score == kRejected || window->path.score < lower_bound;

@@ -1,5 +1,7 @@
 #include "index/windows.hpp"
 
+#include "dispatch/in_tiles.hpp"
+
 namespace pairalign {
 
 WindowFiller::WindowFiller(const Aligner& aligner, Progress& progress)
@@ -30,11 +32,14 @@ void WindowFiller::fill(const std::vector<Window*>& windows, bool trace) {
   std::vector<Window*> batches[4];
   for (Window* window : windows) {
     const auto [target, query] = window->own_job();
-    if (window->lower_bound > options_.min_score &&
-        (query.length >= kLongQuery || target.length > kLongestInLanes)) {
+    if (window->pruning || (window->lower_bound > options_.min_score &&
+                            (query.length >= kLongQuery || target.length > kLongestInLanes))) {
       allow_overhangs(overhangs(*window));
       options.min_score = window->lower_bound;
-      keep(*window, solve(aligner_, Pair(target, query, options), trace, progress_));
+      const Pair pair(target, query, options);
+      keep(*window, window->pruning
+                        ? solve_pruned(aligner_, pair, *window->pruning, trace, progress_)
+                        : solve(aligner_, pair, trace, progress_));
     } else {
       batches[overhangs(*window)].push_back(window);
     }

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "index/anchors.hpp"
+#include "tiled/band.hpp"
 
 namespace pairalign {
 
@@ -19,9 +20,10 @@ struct Window {
   int strand;
   Job job;  // With the whole record.
   Stretch letters;
-  Score lower_bound = kRejected;  // An alignment that scores less may be passed over.
-  Path path{};                    // Its positions are the record's.
-  bool is_optimal = true;         // Whether that is the window's best.
+  Score lower_bound = kRejected;     // An alignment that scores less may be passed over.
+  Path path{};                       // Its positions are the record's.
+  bool is_optimal = true;            // Whether that is the window's best.
+  std::optional<Pruning> pruning{};  // If it has been through long_filter.hpp.
 
   bool is_whole() const { return letters.length() == job.target.length; }
   Job own_job() const { return {{job.target.codes + letters.from, letters.length()}, job.query}; }

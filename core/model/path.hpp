@@ -3,6 +3,7 @@
 
 #include <cstring>
 #include <memory>
+#include <utility>
 
 #include "model/types.hpp"
 
@@ -63,6 +64,13 @@ struct Path {
   Score score = kRejected;
   Runs runs;
   Index target_start = 0, target_end = 0, query_start = 0, query_end = 0;
+
+  // Makes it the path of both sequences reversed.
+  void mirror(Index rows, Index columns) {
+    std::reverse(runs.begin(), runs.end());
+    target_start = rows - std::exchange(target_end, rows - target_start);
+    query_start = columns - std::exchange(query_end, columns - query_start);
+  }
 };
 
 // Cells too narrow for a pair's score give this one, and the pair is tried again in wider ones.

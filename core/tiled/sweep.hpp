@@ -1,6 +1,7 @@
 // Moves a frontier down the table, through given columns, on one thread or several.
 #pragma once
 
+#include "runtime/progress.hpp"
 #include "runtime/thread_team.hpp"
 #include "tiled/band.hpp"
 

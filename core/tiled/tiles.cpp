@@ -60,74 +60,65 @@ Tiles::Tiles(const ScaledScoring& scoring, const Options& options, const Pair& p
       tiler_(tiler),
       progress_(progress),
       sweeper_(scoring, options, pair, tiler, progress),
-      losses_(scoring, pair) {}
+      gains_(scoring, pair) {}
 
-Score Tiles::follow(const Corridor& corridor) {
-  const auto next_columns = [&](const Frontier& frontier, Index rows) {
-    std::optional<Columns> columns = corridor.columns(frontier.i, rows);
-    if (columns) {
-      columns->from = std::clamp(columns->from, frontier.columns.from, frontier.columns.to);
-      columns->to = std::max(columns->to, columns->from);
-    }
-    return columns;
-  };
-  return find_end(next_columns, nullptr).score;
-}
-
-// A gap with its own price counts as free, which can only raise the band's bound.
-Goal Tiles::goal_at_the_end(Score floor, const Seeds* seeds) const {
-  const Boundary& boundary = options_.boundary;
-  return {pair_.rows,
-          pair_.columns,
-          boundary.end_gaps.target_end ? pair_.rows : pair_.free.target_end,
-          boundary.end_gaps.query_end ? pair_.columns : pair_.free.query_end,
-          floor,
-          seeds,
+// A gap with its own penalty counts as free, which can only raise the band's bound.
+static Goal goal_at_the_end(const Boundary& boundary, const Pair& pair, Score lower_bound,
+                            const Pruning& pruning) {
+  return {pair.rows,
+          pair.columns,
+          boundary.end_gaps.target_end ? pair.rows : pair.free.target_end,
+          boundary.end_gaps.query_end ? pair.columns : pair.free.query_end,
+          lower_bound,
+          pruning,
           boundary.ends_anywhere ? std::optional(boundary.end_penalty) : std::nullopt};
 }
 
-Path Tiles::solve(Score floor, const Seeds* seeds, bool trace) {
+double Tiles::area(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+                   Score lower_bound) {
+  const Goal goal = goal_at_the_end(options.boundary, pair, lower_bound, {});
+  return Band(scoring, options, pair, Gains(scoring, pair), goal).area();
+}
+
+Path Tiles::solve(Score lower_bound, const Pruning& pruning, bool trace) {
   if (trace) {
     if (auto small = sweeper_.solve_small()) return std::move(*small);
   }
-  const Band band(scoring_, options_, pair_, losses_, goal_at_the_end(floor, seeds));
+  const Band band(scoring_, options_, pair_, gains_,
+                  goal_at_the_end(options_.boundary, pair_, lower_bound, pruning));
   progress_.expect(band.area());
-  const auto next_columns = [&](const Frontier& frontier, Index rows) {
-    return band.next(tiler_, frontier, rows);
-  };
   Checkpoints checkpoints(options_.max_memory);
-  End end = find_end(next_columns, trace ? &checkpoints : nullptr);
+  End end = find_end(band, trace ? &checkpoints : nullptr);
   Path path;
-  path.score = end.score == kOverflow || end.score >= floor ? end.score : kRejected;
+  path.score = end.score == kOverflow || end.score >= lower_bound ? end.score : kRejected;
   if (!trace || path.score <= kRejected) return path;
 
-  const Score price = end.j == kSomeColumn ? options_.boundary.end_penalty : 0;
+  const Score penalty = end.j == kSomeColumn ? options_.boundary.end_penalty : 0;
   if (end.j == kSomeColumn) {
     // The pass found the row. Filling it again shows the column.
     End cell{0, 0, 0};
     if (end.i > 0) {
       Frontier frontier = restore(checkpoints.above(end.i), pair_.columns);
-      descend(frontier, {end.i, pair_.columns, 0, pair_.columns, end.score + price}, end.i,
+      descend(frontier, {end.i, pair_.columns, 0, pair_.columns, end.score + penalty}, end.i,
               nullptr);
       offer_last_row(frontier, 0, cell);
     }
     end.j = cell.j;
   }
   Traceback traceback(scoring_, options_, pair_, end);
-  traceback.refund(price);
-  if (rim_) traceback.leave_border(rim_->step());
+  traceback.refund(penalty);
+  if (border_) traceback.leave_border(border_->step());
   if (!traceback.finished()) traceback.skip_matches();
   if (!traceback.finished()) trace_back(checkpoints, traceback);
   return traceback.finish();
 }
 
-// Fills the table up to a row and a column, or until `next_columns` has none. `take_rows(top)` may
+// Fills the table up to a row and a column, or until the band ends. `take_rows(top)` may
 // read `ends`, which has the last column if that was filled in or below row `first_wanted`. False
 // if the cells were too narrow.
-template <class NextColumns, class TakeRows>
+template <class TakeRows>
 bool Tiles::pass(Frontier& frontier, Index last_row, Index last_column, Index first_wanted,
-                 RowEnds& ends, NextColumns next_columns, Checkpoints* checkpoints,
-                 TakeRows take_rows) {
+                 RowEnds& ends, const Band& band, Checkpoints* checkpoints, TakeRows take_rows) {
   frontier = sweeper_.first_row(last_column);
   if (last_row == 0) sweeper_.fit(frontier, {0, last_column});  // No strip will come to widen it.
   while (frontier.i < last_row) {
@@ -135,10 +126,10 @@ bool Tiles::pass(Frontier& frontier, Index last_row, Index last_column, Index fi
     const Index top = frontier.i;
     const Index rows = std::min(sweeper_.rows_at_once(frontier.columns.to - frontier.columns.from),
                                 last_row - top);
-    const std::optional<Columns> columns = next_columns(frontier, rows);
+    const std::optional<Columns> columns = band.next(tiler_, frontier, rows);
     if (!columns) break;
     ends.wants_last = columns->to >= last_column && top + rows >= first_wanted;
-    ends.wants_insertions = ends.wants_last && rim_;
+    ends.wants_insertions = ends.wants_last && border_;
     sweeper_.advance(frontier, {columns->from, std::min(columns->to, last_column)}, rows, &ends);
     for (const Score record : ends.record) {
       if (record > tiler_.ceiling) return false;
@@ -149,10 +140,9 @@ bool Tiles::pass(Frontier& frontier, Index last_row, Index last_column, Index fi
 }
 
 // The best permitted end among the cells filled.
-template <class NextColumns>
-End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
+End Tiles::find_end(const Band& band, Checkpoints* checkpoints) {
   const Boundary& boundary = options_.boundary;
-  if (Rim::is_needed(boundary)) return find_end_on_rim(next_columns, checkpoints);
+  if (Border::is_needed(boundary)) return find_end_on_border(band, checkpoints);
   const Index last_row = pair_.rows, last_column = pair_.columns;
   // The rows whose last cell is a free end. The last row's ends are offered afterwards, in the
   // order of their columns; and where any cell is a free end, the rows' records say it all.
@@ -173,26 +163,23 @@ End Tiles::find_end(NextColumns next_columns, Checkpoints* checkpoints) {
         end.offer(ends.last[i - top], i, last_column);
     }
   };
-  if (!pass(frontier, last_row, last_column, first_end, ends, next_columns, checkpoints,
-            offer_rows))
+  if (!pass(frontier, last_row, last_column, first_end, ends, band, checkpoints, offer_rows))
     return {kOverflow};
   if (frontier.i == last_row && !boundary.ends_freely())
     offer_last_row(frontier, last_column - pair_.free.query_end, end);
   return end;
 }
 
-template <class NextColumns>
-End Tiles::find_end_on_rim(NextColumns next_columns, Checkpoints* checkpoints) {
-  Rim& rim = rim_.emplace(scoring_, options_, pair_);
+End Tiles::find_end_on_border(const Band& band, Checkpoints* checkpoints) {
+  Border& border = border_.emplace(scoring_, options_, pair_);
   RowEnds ends;
   Frontier frontier;
   const auto take_rows = [&](Index top) {
-    if (ends.wants_last) rim.take_rows(top, ends);
+    if (ends.wants_last) border.take_rows(top, ends);
   };
-  if (!pass(frontier, pair_.rows - 1, pair_.columns - 1, 0, ends, next_columns, checkpoints,
-            take_rows))
+  if (!pass(frontier, pair_.rows - 1, pair_.columns - 1, 0, ends, band, checkpoints, take_rows))
     return {kOverflow};
-  return rim.finish(tiler_, frontier.i == pair_.rows - 1 ? &frontier : nullptr, progress_);
+  return border.finish(tiler_, frontier.i == pair_.rows - 1 ? &frontier : nullptr, progress_);
 }
 
 void Tiles::offer_last_row(const Frontier& frontier, Index first, End& end) const {
@@ -215,7 +202,7 @@ Frontier Tiles::restore(const Checkpoint& checkpoint, Index last_column) {
 }
 
 Columns Tiles::columns_towards(const Goal& goal, const Frontier& frontier, Index rows) const {
-  const auto columns = Band(scoring_, options_, pair_, losses_, goal).next(tiler_, frontier, rows);
+  const auto columns = Band(scoring_, options_, pair_, gains_, goal).next(tiler_, frontier, rows);
   if (!columns) throw std::logic_error("pairalign: the proven band lost a path that exists");
   return *columns;
 }

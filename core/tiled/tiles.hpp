@@ -1,8 +1,7 @@
 // Aligns one pair with a tile kernel: a pass down the table, then the traceback in bounded memory.
 #pragma once
 
-#include "tiled/corridor.hpp"
-#include "tiled/rim.hpp"
+#include "tiled/border.hpp"
 #include "tiled/sweep.hpp"
 
 namespace pairalign {
@@ -12,11 +11,13 @@ class Tiles {
   Tiles(const ScaledScoring& scoring, const Options& options, const Pair& pair, Tiler& tiler,
         Progress& progress);
 
-  // The score of the best alignment inside the corridor: a floor for `solve`. Or kOverflow.
-  Score follow(const Corridor& corridor);
+  // Roughly how many cells `solve` would fill with no seeds.
+  static double area(const ScaledScoring& scoring, const Options& options, const Pair& pair,
+                     Score lower_bound);
 
-  // The answer, if it scores at least `floor`. Its score is kOverflow if the cells are too narrow.
-  Path solve(Score floor, const Seeds* seeds, bool trace);
+  // The answer, if it scores at least `lower_bound`. Its score is kOverflow if the cells are too
+  // narrow.
+  Path solve(Score lower_bound, const Pruning& pruning, bool trace);
 
  private:
   class Checkpoints;
@@ -25,14 +26,11 @@ class Tiles {
     std::vector<char> row;
   };
 
-  template <class NextColumns, class TakeRows>
+  template <class TakeRows>
   bool pass(Frontier& frontier, Index last_row, Index last_column, Index first_wanted,
-            RowEnds& ends, NextColumns next_columns, Checkpoints* checkpoints, TakeRows take_rows);
-  template <class NextColumns>
-  End find_end(NextColumns next_columns, Checkpoints* checkpoints);
-  template <class NextColumns>
-  End find_end_on_rim(NextColumns next_columns, Checkpoints* checkpoints);
-  Goal goal_at_the_end(Score floor, const Seeds* seeds) const;
+            RowEnds& ends, const Band& band, Checkpoints* checkpoints, TakeRows take_rows);
+  End find_end(const Band& band, Checkpoints* checkpoints);
+  End find_end_on_border(const Band& band, Checkpoints* checkpoints);
   void offer_last_row(const Frontier& frontier, Index first, End& end) const;
   Frontier restore(const Checkpoint& checkpoint, Index last_column);
   Columns columns_towards(const Goal& goal, const Frontier& frontier, Index rows) const;
@@ -45,8 +43,8 @@ class Tiles {
   Tiler& tiler_;
   Progress& progress_;
   Sweeper sweeper_;
-  Losses losses_;
-  std::optional<Rim> rim_;
+  Gains gains_;
+  std::optional<Border> border_;
 };
 
 }  // namespace pairalign

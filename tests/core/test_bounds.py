@@ -61,7 +61,7 @@ def test_seeds_count_each_edit_once():
 
 
 @pytest.mark.parametrize(("opening", "extend"), [(0, 0), (1, 0), (0, 1), (3, 2)])
-def test_the_rim_after_any_overhang(opening, extend):
+def test_the_border_after_any_overhang(opening, extend):
     for scoring in LINEAR, pa.Scoring(2, -3, 1, 2):
         penalised = changed_scoring(scoring, end_gap_open=opening, end_gap_extend=extend)
         pairs = [(LETTERS[:n], LETTERS[:n] + "W" * 70) for n in (1, 2, 31, 32, 33, 34, 65)]
@@ -70,7 +70,7 @@ def test_the_rim_after_any_overhang(opening, extend):
             check_tightly(penalised, pairs, "band", by=by_numpy, ties=ties)
 
 
-def test_the_rim_where_a_tie_begins_a_block():
+def test_the_border_where_a_tie_begins_a_block():
     """The first copy steps on by a gap, and the second, which the tie rule picks, by a match."""
     target = LETTERS[:33]
     query = "W" * 32 + target[:32] + "W" * 32 + target[:9] + "W" + target[10:] + "W" * 40
@@ -78,7 +78,7 @@ def test_the_rim_where_a_tie_begins_a_block():
     check_tightly(scoring, [(target, query)], "full", by=by_numpy)
 
 
-def test_the_rim_where_a_match_ties_in_the_last_column():
+def test_the_border_where_a_match_ties_in_the_last_column():
     """As in the last row, but the copies are in the target, and the tie rule picks the second."""
     query, scoring = LETTERS[:33], pa.Scoring(1, -1, 0, 1, end_gap_open=1, end_gap_extend=0)
     copies = "W" * 32 + query[:32] + "W" * 32 + query[:9] + "W" + query[10:]

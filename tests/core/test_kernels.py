@@ -72,7 +72,7 @@ def test_differences_at_the_limit_of_their_integers(level, bits, mode):
         for scoring in highest, lowest:
             for kernel in "full", "band":
                 ran = both_engines(target, query, scoring, kernel, level, mode=mode)
-                assert list(ran) == [f"{bits * (1 + past)}-bit tiles"]
+                assert set(ran) - {"guide"} == {f"{bits * (1 + past)}-bit tiles"}
 
 
 @pytest.mark.parametrize("level", levels())
@@ -108,12 +108,12 @@ def similar(rate, length=3000):
     ("kernel", "preset", "rate", "names"),
     [
         ("auto", "dna", 0.002, {"wavefronts"}),
-        ("auto", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
+        ("auto", "dna", 0.3, {"wavefronts", "guide", "8-bit tiles"}),
         ("auto", "edit", 0.3, {"myers band", "myers blocks"}),
         ("wavefronts", "dna", 0.3, {"wavefronts"}),
-        ("hand-over", "dna", 0.3, {"wavefronts", "8-bit tiles"}),
-        ("myers-tiles", "edit", 0.002, {"myers tiles"}),
-        ("band", "edit", 0.002, {"8-bit linear tiles"}),
+        ("hand-over", "dna", 0.3, {"wavefronts", "guide", "8-bit tiles"}),
+        ("myers-tiles", "edit", 0.002, {"guide", "myers tiles"}),
+        ("band", "edit", 0.002, {"guide", "8-bit linear tiles"}),
         ("full", "dna", 0.002, {"8-bit tiles"}),
     ],
 )

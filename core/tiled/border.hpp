@@ -1,7 +1,7 @@
-// The last row and the last column of the table, for when a gap along them has its own price.
+// The last row and the last column of the table, for when a gap along them has its own penalty.
 //
-// A path that steps onto the rim stays on it. So the tiles fill the table without it, and the rim
-// is worked out here from the row and the column next to it. No cell is stored: each carries
+// A path that steps onto the border stays on it. So the tiles fill the table without it, and the
+// border is worked out here from the row and the column next to it. No cell is stored: each carries
 // forward the place at which the tie rule's traceback from it would step off. A cell is passed over
 // if stepping on there is strictly worse than some path that is known.
 #pragma once
@@ -10,16 +10,16 @@
 
 namespace pairalign {
 
-class Rim {
+class Border {
  public:
   static bool is_needed(const Boundary& boundary) {
     return boundary.end_gaps.target_end || boundary.end_gaps.query_end;
   }
 
   // Neither sequence may be empty.
-  Rim(const ScaledScoring& scoring, const Options& options, const Pair& pair);
+  Border(const ScaledScoring& scoring, const Options& options, const Pair& pair);
 
-  // Takes the rows from `top` on, whose last filled column is next to the rim. Rows that never
+  // Takes the rows from `top` on, whose last filled column is next to the border. Rows that never
   // come, and columns that the frontier lacks, are taken to be out of reach.
   void take_rows(Index top, const RowEnds& rows);
   // Takes the row above the last, if that was reached, and gives the best permitted end.
@@ -29,7 +29,7 @@ class Rim {
   const StepOntoBorder& step() const { return end_step_; }
 
  private:
-  // A score, and how the traceback from there leaves the rim.
+  // A score, and how the traceback from there leaves the border.
   struct Way {
     Score score = kRejected;
     StepOntoBorder step;

@@ -1,4 +1,4 @@
-#include "tiled/rim.hpp"
+#include "tiled/border.hpp"
 
 #include <utility>
 
@@ -11,36 +11,36 @@ constexpr Index kColumnsPerPoll = kBlock << 15;
 
 }  // namespace
 
-Rim::Line::Line(const ScaledScoring& scoring, const EndGap& own, Index first)
+Border::Line::Line(const ScaledScoring& scoring, const EndGap& own, Index first)
     : first_end(first), gaps_{own.value_or(scoring.gaps[0]), own.value_or(scoring.gaps[1])} {}
 
 // Of two gaps that are as good, the shorter.
-inline Rim::Way Rim::Line::gap(Index place) const {
+inline Border::Way Border::Line::gap(Index place) const {
   const int p = std::pair(score(1, place), opened_[1]) > std::pair(score(0, place), opened_[0]);
   return {score(p, place), from_[p].step};
 }
 
-inline void Rim::Line::leave(Index place, const Way& cell) {
+inline void Border::Line::leave(Index place, const Way& cell) {
   for (int p = 0; p < 2; ++p) {
     if (cell.score - gaps_[p].open >= score(p, place)) from_[p] = cell, opened_[p] = place;
   }
   next = place + 1;
 }
 
-inline Rim::Way Rim::by_pair(Index i, Index j, Score diagonal) const {
+inline Border::Way Border::by_pair(Index i, Index j, Score diagonal) const {
   const Score score = diagonal + scoring_.pair_at(pair_.target[i - 1], pair_.query[j - 1], j - 1);
   return {score, {i, j, score, 'M'}};
 }
 
-inline Rim::Way Rim::by_gap(Index i, Index j, char move, const Score (&by_piece)[2]) const {
+inline Border::Way Border::by_gap(Index i, Index j, char move, const Score (&by_piece)[2]) const {
   const Score score = std::max(by_piece[0], by_piece[1]);
   const unsigned pieces = unsigned{by_piece[0] == score} | unsigned{by_piece[1] == score} << 1;
   return {score, {i, j, score, move, pieces}};
 }
 
 // Chooses among the ways into a cell as the tie rule does, and offers the cell if it is an end.
-inline Rim::Way Rim::settle(Index i, Index j, const Way& pair, const Way& deletion,
-                            const Way& insertion) {
+inline Border::Way Border::settle(Index i, Index j, const Way& pair, const Way& deletion,
+                                  const Way& insertion) {
   const Way& gap = insertion.score > deletion.score ? insertion : deletion;
   Way best = pair.score >= gap.score + options_.gap_first ? pair : gap;
   const Score fresh = -options_.boundary.start_penalty;
@@ -50,7 +50,7 @@ inline Rim::Way Rim::settle(Index i, Index j, const Way& pair, const Way& deleti
   return best;
 }
 
-Rim::Rim(const ScaledScoring& scoring, const Options& options, const Pair& pair)
+Border::Border(const ScaledScoring& scoring, const Options& options, const Pair& pair)
     : scoring_(scoring),
       options_(options),
       pair_(pair),
@@ -60,7 +60,7 @@ Rim::Rim(const ScaledScoring& scoring, const Options& options, const Pair& pair)
   column_.leave(0, settle(0, pair.columns, {}, {}, {edge, {0, pair.columns, edge}}));
 }
 
-void Rim::settle_on(Line& line, Index place, Score diagonal, const Score (&across)[2]) {
+void Border::settle_on(Line& line, Index place, Score diagonal, const Score (&across)[2]) {
   const bool is_column = &line == &column_;
   const Index i = is_column ? place : pair_.rows, j = is_column ? pair_.columns : place;
   const Way along = line.gap(place), onto = by_gap(i, j, is_column ? 'I' : 'D', across);
@@ -70,7 +70,7 @@ void Rim::settle_on(Line& line, Index place, Score diagonal, const Score (&acros
 
 // Of the cells before `stop` onto which no path steps, only the first end can matter, as a gap
 // gains nothing by going on. Unless paths may start there.
-void Rim::pass_over(Line& line, Index stop) {
+void Border::pass_over(Line& line, Index stop) {
   if (options_.boundary.starts_anywhere) {
     while (line.next < stop) settle_on(line, line.next, kRejected, kNoGap);
   } else if (line.next <= line.first_end && line.first_end < stop) {
@@ -79,11 +79,11 @@ void Rim::pass_over(Line& line, Index stop) {
 }
 
 // `highest` is the most that a path can have on stepping onto this cell.
-inline bool Rim::may_matter(const Line& line, Index place, Score highest) const {
+inline bool Border::may_matter(const Line& line, Index place, Score highest) const {
   return highest - line.rest(place) >= known_;
 }
 
-void Rim::take_rows(Index top, const RowEnds& rows) {
+void Border::take_rows(Index top, const RowEnds& rows) {
   const auto count = static_cast<Index>(rows.last.size()) - 1;
   for (Index k = count - 1; k >= 0; k -= kBlock)
     known_ = std::max(known_, rows.insertion[0][k] - column_.rest(top + k + 1));
@@ -99,7 +99,7 @@ void Rim::take_rows(Index top, const RowEnds& rows) {
   }
 }
 
-void Rim::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& progress) {
+void Border::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& progress) {
   const auto [from, to] = frontier.columns;
   Score above = frontier.corner;
   for (Index j = from + kBlock; j <= to; j += kBlock) {
@@ -114,8 +114,8 @@ void Rim::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& 
   for (Index first = from; first < to; first += kBlock) {
     const Index last = std::min(first + kBlock, to);
     const Score at_last = above + tiler.rise(first, last);
-    // As in Band::is_dead, no cell of a block is much above its last, and a step onto the rim earns
-    // at most a pair. Row 0 may be otherwise.
+    // As in Band::is_dead, no cell of a block is much above its last, and a step onto the border
+    // earns at most a pair. Row 0 may be otherwise.
     const Gap gap = scoring_.gaps[0];
     const Score highest =
         at_last + 2 * gap.open + kBlock * gap.extend + std::max<Score>(scoring_.best_pair, 0);
@@ -135,7 +135,7 @@ void Rim::take_last_row(const Tiler& tiler, const Frontier& frontier, Progress& 
   }
 }
 
-End Rim::finish(const Tiler& tiler, const Frontier* frontier, Progress& progress) {
+End Border::finish(const Tiler& tiler, const Frontier* frontier, Progress& progress) {
   const Index i = pair_.rows, j = pair_.columns;
   pass_over(column_, i);
   const Score edge = score_in_first_column(scoring_, options_.boundary, pair_, i);

@@ -1,0 +1,42 @@
+// Where an alignment of a long query can start and still reach a lower bound, and what its rest can
+// score.
+//
+// The seed heuristic (tiled/seeds.hpp) rules out most diagonals. Where the query is too noisy for
+// that, seeds bound only its letters from some column on, and kernels/local_scan.cpp scans those
+// before. An alignment either scores kHighScore on them, which the scan sees, or needs more from
+// the rest than seeds leave to chance. The noisier the query, the more columns are scanned. For a
+// foreign one that is all, and its windows are those with the best scores.
+#pragma once
+
+#include "dispatch/choose.hpp"
+#include "tiled/band.hpp"
+#include "tiled/seeds.hpp"
+
+namespace pairalign {
+
+constexpr Index kShortestFiltered = 500;  // Of a query.
+
+struct Filtered {
+  struct Window {
+    Stretch letters, starts;
+  };
+  std::vector<Window> windows;  // In order, and apart.
+  std::shared_ptr<const Seeds> seeds;
+  Score lower_bound;  // Raised, if `only_best` and the scan found better.
+
+  Index rows() const;
+  // For the table of some letters of a window, which begin at `from` in the index.
+  Pruning pruning(const Window& window, Index from) const {
+    return {seeds, window.starts.from - from, std::max<Index>(window.starts.to - 1 - from, 0)};
+  }
+};
+
+// Each record's optimum lies in a window if it reaches the lower bound; with `only_best`, just the
+// best of all. Where the mode has no windows, it lies in a record that a window touches.
+Filtered filter_long(const Aligner& aligner, const KmerIndex& index, Letters query, int alphabet,
+                     Score lower_bound, Guide guide, bool only_best, Progress& progress);
+
+// Of tiles.
+double cycles_per_cell(const Aligner& aligner, const ScaledScoring& scoring);
+
+}  // namespace pairalign
