@@ -105,7 +105,8 @@ class Scan {
     for (Index j = from; j < to; ++j) {
       const V* const scores = scores_[query[j]] + top;
       Edge above = columns[j];
-      V diagonal = std::exchange(corner, above.best);
+      V diagonal = corner;
+      corner = above.best;
       PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
         V undeleted = plus(diagonal, scores[r]);
         if (!kStarts) undeleted = diagonal == 0 ? V{} : undeleted;
@@ -118,7 +119,7 @@ class Scan {
           left[r].gap[p] = max(minus(left[r].gap[p], extend[p]), opened);
           above.gap[p] = max(minus(above.gap[p], extend[p]), opened);
         }
-        diagonal = std::exchange(left[r].best, above.best);
+        diagonal = left[r].best, left[r].best = above.best;
         record = as_is(max(record, undeleted));
       }
       columns[j] = above;
