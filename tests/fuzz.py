@@ -18,20 +18,24 @@ import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import trials
-from kernel_cases import AMINO_ACIDS, KERNELS, QUIET, Cases
+from kernel_cases import AMINO_ACIDS, EDIT, KERNELS, QUIET, Cases, random_model, random_pair
 from site_cases import found_sites, plans, planted, site_task
 from support import random_letters
 from trials import CORE_CALLS, LIBRARY_CALLS, PAIR_CALLS, Trial, Usage
 
-from pairalign.engines.native import levels
+from pairalign.engines.native import NativeEngine, levels
+from pairalign.engines.reference import NumpyEngine
 from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.engines.sites.reference import NumpySiteEngine
 from pairalign.engines.top_local import core_paths, numpy_paths
 from pairalign.limits import REJECTED
-from pairalign.options import usable_cores
+from pairalign.options import Options, usable_cores
+from pairalign.scoring.cells import ArrayCells
 
 TRIALS = 4
 """For each round."""
@@ -112,6 +116,8 @@ def models_of(cases):
         "IUPAC codes": scoring.iupac,
         "decimals": scaled.scale > 1,
         "two gap pieces": len(scaled.gaps) > 1,
+        "uneven gaps": scaled.is_uneven,
+        "gaps by position": scaled.gaps_by_position is not None,
         "wildcard": scoring.wildcard,
         "profile": scaled.by_position is not None,
         "end gaps": any(boundary.end_gaps),
@@ -187,15 +193,43 @@ def sites(rng, tally):
 
 def top_local(rng, tally):
     """This kernel has no plainer twin in the core, so NumPy checks every case."""
-    while (cases := Cases.batch(rng, 1, 40)).options["mode"] != "local" or (
-        cases.scoring.scaled.by_position is not None
-    ):
+    while (cases := Cases.batch(rng, 1, 40)).options["mode"] != "local":
         pass
     target, (query, *_) = cases.codes(0)
     expected = list(itertools.islice(numpy_paths(target, query, cases.task(), QUIET), 4))
     for side in 0, 1, 2, 7, 16:
         paths = core_paths(target, query, cases.task(), usage := Usage(), side)
         assert list(itertools.islice(paths, 4)) == expected, (cases, target, query, side)
+        note(tally, usage)
+    tally["total", "by NumPy too"] += 1
+    return 1
+
+
+def wide_codes(rng, tally):
+    """Lists with codes of 32 bits, as equal items, or with a score for each cell."""
+    scoring, _, options = random_model(rng)
+    while scoring.scaled.matrix is not None:
+        scoring, _, options = random_model(rng)
+    if rng.random() < 0.3:
+        scoring, options = EDIT, {}
+    task = Options(**options | {"strand": "forward"}).task(scoring)
+    items = "".join(map(chr, range(0x4E00, 0x4E00 + rng.choice([2, 300, 40_000]))))
+    pair = random_pair(rng, items, rng.choice([20, 140, 400]), task.min_overlap)
+    codes = [np.array([ord(item) - 0x4E00 for item in side], np.uint32) for side in pair]
+    if rng.random() < 0.4:
+        most, least = task.scaled.match, task.scaled.mismatch
+        values = np.random.default_rng(rng.getrandbits(32)).integers(
+            least, most + 1, [len(side) for side in pair]
+        )
+        task = replace(task, scaled=replace(task.scaled, by_cell=ArrayCells(values, 1, 1, None)))
+    expected = NumpyEngine(task).align(*codes, QUIET)
+    for kernel in "auto", "auto", "band", "full":
+        least = rng.choice([REJECTED, expected.score, expected.score + 1])
+        tried = replace(task, min_score=least, max_memory=rng.choice([1, 20_000, 2**30]))
+        engine, usage = NativeEngine(tried, rng.choice(levels()), kernel), Usage()
+        found = engine.align(*codes, usage), engine.score(*codes, usage)
+        wanted = (expected, expected.score) if least <= expected.score else (None, REJECTED)
+        assert found == wanted, (scoring, options, kernel, pair)
         note(tally, usage)
     tally["total", "by NumPy too"] += 1
     return 1
@@ -227,6 +261,7 @@ ROUNDS = [
     *[_kind(Cases.anchored, 100, 0)] * 2,
     ("sites", sites),
     ("top local", top_local),
+    ("wide codes", wide_codes),
 ]
 """A round's kind comes from its seed, so any run of this many seeds has them all."""
 

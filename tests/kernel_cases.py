@@ -96,8 +96,21 @@ def scoring_at_a_limit(rng):
 
 
 def changed_scoring(scoring, **changes):
-    given = {name: value for name, value in scoring.__getstate__().items() if name != "is_costs"}
-    return pa.Scoring(**given | changes)
+    return scoring.replace(**changes)
+
+
+def with_uneven_gaps(rng, scoring):
+    """Gaps that differ only by the letter can be restated as even ones. Others cannot."""
+    most = min(2 * max(scoring.gap_open, scoring.gap_extend, 1), 10**9)
+    kinds = [[rng.randint(0, int(most)) for _ in "oe"] for _ in "id"]
+    chance = rng.random()
+    if chance < 0.5:
+        kinds[0][0] = kinds[1][0] = scoring.gap_open
+    elif chance < 0.65 and scoring.gap_open2 is None:
+        kinds[0][0] = -rng.randint(0, kinds[0][1])
+    return scoring.replace(
+        **dict(zip(rng.sample(["insertion", "deletion"], 2), kinds, strict=True))
+    )
 
 
 def with_end_gaps(rng, scoring):
@@ -106,7 +119,7 @@ def with_end_gaps(rng, scoring):
     for name, usual in ("end_gap_open", scoring.gap_open), ("end_gap_extend", scoring.gap_extend):
         costs = [None, 0, usual // 2, usual, *[usual + 1, 3 * usual] * rng.randrange(2)]
         penalties[name] = [cost and min(cost, 10**9) for cost in rng.choices(costs, k=4)]
-    return changed_scoring(scoring, **penalties)
+    return scoring.replace(**penalties)
 
 
 def random_profile(rng, scoring, consensus, alphabet):
@@ -118,7 +131,12 @@ def random_profile(rng, scoring, consensus, alphabet):
     )
     scores = scoring.scaled.pair_scores(columns, rows[:, None])
     scores = scores + np.random.default_rng(rng.getrandbits(32)).integers(-2, 3, scores.shape)
-    profile = pa.Profile(scores.clip(-(10**9), 10**9), letters, consensus=consensus)
+    gaps = {
+        name: [rng.randint(0, min(int(2 * getattr(scoring, name)) + 2, 10**9)) for _ in consensus]
+        for name in ("gap_open", "gap_extend")
+        if scoring.gap_open2 is None and rng.random() < 0.3
+    }
+    profile = pa.Profile(scores.clip(-(10**9), 10**9), letters, consensus=consensus, **gaps)
     return ProfileScoring(profile, scoring)
 
 
@@ -152,10 +170,12 @@ def random_model(rng):
     if scoring.scaled.matrix is None and rng.random() < 0.02:
         alphabet = ITEMS
     elif rng.random() < 0.08:
-        scoring = changed_scoring(scoring, wildcard="N")
+        scoring = scoring.replace(wildcard="N")
+    if rng.random() < 0.15:
+        scoring = with_uneven_gaps(rng, scoring)
     kind = rng.random()
     if kind < 0.06:
-        penalties = [None, 0, 1, min(3 * scoring.gap_cost(2), 10**9), 20]
+        penalties = [None, 0, 1, min(3 * scoring.gap_cost(2, "deletion"), 10**9), 20]
         start, end = rng.choices(penalties, k=2)
         mode = Clipped(free=rng.choice(ALL_FREE_ENDS), start=start, end=end)
     elif kind < 0.1:
@@ -286,7 +306,7 @@ def read_of(rng, target):
 
 
 def noisy_read(rng, targets, length):
-    """Up to a fifth of it is errors. It may be foreign, or have a stretch that is, or a run of N."""
+    """Up to a fifth is errors. It may be foreign, or have a stretch that is, or a run of N."""
 
     def stretch():
         target = rng.choice(targets)

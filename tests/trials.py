@@ -142,7 +142,7 @@ def _score_of(task, target, query, path):
             score -= task.scaled.gap_cost(length)
         i, j = i + length * (move != "I"), j + length * (move != "D")
     assert (i, j) == (last_i, last_j)
-    row = Row(i, np.full(len(query) + 1, score), None)
+    row = Row(i, np.full(len(query) + 1, score), None, None, None)
     return int(table.end_scores(row)[table.ends(i).index(j)])
 
 

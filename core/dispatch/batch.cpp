@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "dispatch/cycles.hpp"
+#include "dispatch/general.hpp"
 #include "dispatch/ranks.hpp"
 #include "dispatch/shared_ends.hpp"
 #include "dispatch/small_wavefronts.hpp"
@@ -475,6 +476,8 @@ Aligner exchanged(const Aligner& aligner) {
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
                               bool trace, Progress& progress, bool high_scores) {
   aligner.scorings.check(alphabet);
+  if (aligner.scorings.whole().is_general(alphabet))
+    return solve_general(aligner, std::move(jobs), alphabet, trace, progress);
   const bool may_turn = !trace && !aligner.scorings.whole().is_profile();
   if (may_turn && aligner.options.backwards)
     return solve_batch(forwards(aligner), std::move(jobs), alphabet, trace, progress, high_scores);

@@ -9,6 +9,7 @@
 #include "dispatch/choose.hpp"
 
 #include "dispatch/cycles.hpp"
+#include "dispatch/general.hpp"
 #include "dispatch/in_tiles.hpp"
 #include "index/anchors.hpp"
 
@@ -334,6 +335,7 @@ class Chooser {
 
 Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress) {
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
+  if (scoring.uneven) return solve_general(aligner, pair, trace, progress);
   // One word is done in less time than it takes to weigh the kernels.
   if (aligner.options.force == Force::kAuto &&
       std::max(pair.rows, pair.columns) <= kLettersPerWord &&

@@ -2,6 +2,7 @@
 // pairs, with whichever side is quicker in the lanes. What they cannot take becomes a batch.
 #include "dispatch/batch.hpp"
 #include "dispatch/cycles.hpp"
+#include "dispatch/general.hpp"
 #include "dispatch/ranks.hpp"
 
 namespace pairalign {
@@ -180,6 +181,8 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
                 const std::vector<Letters>& all_queries, int alphabet, Score* scores, Index stride,
                 Progress& progress) {
   aligner.scorings.check(alphabet);
+  if (aligner.scorings.whole().is_general(alphabet))
+    return score_general(aligner, all_targets, all_queries, alphabet, scores, stride, progress);
   if (aligner.options.backwards && !aligner.scorings.whole().is_profile())
     return score_grid(forwards(aligner), all_targets, all_queries, alphabet, scores, stride,
                       progress);

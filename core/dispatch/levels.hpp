@@ -7,6 +7,7 @@
 #include "kernels/myers_blocks.hpp"
 #include "kernels/myers_filter.hpp"
 #include "kernels/myers_words.hpp"
+#include "kernels/prefix_scan.hpp"
 #include "kernels/stripes.hpp"
 #include "kernels/wavefronts.hpp"
 #include "tiled/tiler.hpp"
@@ -26,6 +27,8 @@ namespace pairalign {
   X(RunMyersBand, myers_band)     \
   X(RunMyersBound, myers_bound)   \
   X(RunMyersBlocks, myers_blocks) \
+  X(RunMyersItems, myers_items)   \
+  X(RunPrefixScan, prefix_scan)   \
   X(RunStripes, stripes)          \
   X(RunWavefronts, wavefronts)    \
   X(RunMyersLanes, myers_lanes)   \

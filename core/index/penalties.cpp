@@ -13,7 +13,7 @@ bool Penalties::covers(const ScaledScoring& scoring, const Boundary& boundary) {
   const bool may_hang_over = boundary.starts_anywhere || boundary.ends_anywhere ||
                              boundary.free_ends.query_start || boundary.free_ends.query_end;
   return boundary.end_gaps.none() && boundary.min_overlap == 0 && !scoring.is_profile() &&
-         (!may_hang_over || scoring.best_pair > 0);
+         !scoring.uneven && (!may_hang_over || scoring.best_pair > 0);
 }
 
 Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,

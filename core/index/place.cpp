@@ -514,6 +514,7 @@ class Placer {
 bool has_seeds(const Aligner& aligner) {
   const Options& options = aligner.options;
   return (is_forced(aligner) || options.force == Force::kAuto || options.heuristic) &&
+         !aligner.scorings.whole().is_text &&
          Penalties::covers(aligner.scorings.whole(), options.boundary);
 }
 

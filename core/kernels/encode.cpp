@@ -25,16 +25,19 @@ int encode(Letters bytes, const Code* table, Code* codes) {
     for (Index k = from; k < to; ++k) largest = std::max(largest, codes[k] = table[bytes.codes[k]]);
     return largest;
   };
-  // Both cases of a letter have one code, so the 26 from 'a' on serve for either.
+  // Where both cases of a letter have one code, the 26 from 'a' on serve for either. Otherwise
+  // vectors take only the case of the first byte.
+  const Code fold = std::memcmp(&table[Code{'a'}], &table[Code{'A'}], 26) ? 0 : 0x20;
+  const Code first = 'A' | (fold || !bytes.length ? 0x20 : bytes.codes[0] & 0x20);
   // This copy can stay in registers, since no code that is stored could overwrite it.
   std::int8_t letters[32];
-  std::memcpy(letters, &table[Code{'a'}], sizeof letters);
+  std::memcpy(letters, &table[first], sizeof letters);
   const auto all_letters = [](V index) { return !any_above(index, splat<Code>(25)); };
   if (bytes.length < kVectorBytes) {
 #if PAIRALIGN_VECTOR_BYTES == 64
     const __mmask64 used = _bzhi_u64(~std::uint64_t{0}, bytes.length);
     const V index =
-        ((V)_mm512_mask_loadu_epi8(_mm512_set1_epi8('a'), used, bytes.codes) | 0x20) - 'a';
+        ((V)_mm512_mask_loadu_epi8(_mm512_set1_epi8(first), used, bytes.codes) | fold) - first;
     if (all_letters(index)) {
       const auto found =
           _mm512_maskz_mov_epi8(used, (__m512i)look_up(letters, (Vector<std::int8_t>)index));
@@ -49,7 +52,7 @@ int encode(Letters bytes, const Code* table, Code* codes) {
       PAIRALIGN_UNROLL for (int lane = 0; lane < kVectorBytes / 8; ++lane) {
         eights[lane] = eight_letters(bytes.codes + place(lane));
       }
-      if (const V index = ((V)eights | 0x20) - 'a'; all_letters(index)) {
+      if (const V index = ((V)eights | fold) - first; all_letters(index)) {
         eights = (Vector<std::uint64_t>)look_up(letters, (Vector<std::int8_t>)index);
         PAIRALIGN_UNROLL for (int lane = 0; lane < kVectorBytes / 8; ++lane) {
           const std::uint64_t eight = eights[lane];
@@ -64,7 +67,7 @@ int encode(Letters bytes, const Code* table, Code* codes) {
   V largest{};
   for (Index next = 0; next < bytes.length; next += kVectorBytes) {
     const Index k = std::min(next, bytes.length - kVectorBytes);
-    const V index = (load(bytes.codes + k) | 0x20) - 'a';
+    const V index = (load(bytes.codes + k) | fold) - first;
     if (all_letters(index)) {
       const V found = (V)look_up(letters, (Vector<std::int8_t>)index);
       store(codes + k, found);

@@ -90,6 +90,58 @@ ScaledScoring with_profile(ScaledScoring scoring, std::vector<Score> by_position
   return scoring;
 }
 
+ScaledScoring with_uneven_gaps(ScaledScoring scoring, const std::vector<Gap>& deletion,
+                               const std::vector<Gap>& insertion,
+                               const std::vector<Gap>& by_position, bool backwards) {
+  if (deletion.empty() || deletion.size() > 2 || insertion.size() != deletion.size())
+    throw std::invalid_argument("the core needs as many pieces for each kind of gap");
+  UnevenGaps gaps{static_cast<int>(deletion.size()),
+                  {deletion.front(), deletion.back()},
+                  {insertion.front(), insertion.back()},
+                  {}};
+  const std::size_t positions = by_position.size() / 2;
+  Score before = 0;  // The extensions of the positions before a column.
+  for (std::size_t j = 0; positions && j <= positions; ++j) {
+    const Gap next = j < positions ? by_position[2 * j + 1] : Gap{};
+    gaps.by_column.push_back({by_position[j ? 2 * j - 2 : 0], {next.open - before, before}, next});
+    before += next.extend;
+  }
+  if (backwards && positions) {
+    std::reverse(gaps.by_column.begin(), gaps.by_column.end());
+    for (std::size_t j = 0; j <= positions; ++j) {
+      ColumnGaps& column = gaps.by_column[j];
+      column.insertion = {column.insertion.arriving - before, column.insertion.leaving + before};
+      column.next_letter = j < positions ? gaps.by_column[j + 1].next_letter : Gap{};
+    }
+  }
+  scoring.uneven = std::make_shared<UnevenGaps>(std::move(gaps));
+  scoring.costs = {};
+  return scoring;
+}
+
+ScaledScoring rescored(const ScaledScoring& scoring, Score times, Score added, Gap gap) {
+  const auto changed = [&](std::vector<Score> scores) {
+    for (Score& score : scores) score = times * score + added;
+    return scores;
+  };
+  ScaledScoring other;
+  other.gaps[0] = other.gaps[1] = gap;
+  other.letters = scoring.letters, other.same = scoring.same;
+  if (scoring.is_profile()) {
+    other.matrix = scoring.matrix;
+    return with_profile(std::move(other), changed(scoring.by_position));
+  }
+  if (scoring.has_matrix()) {
+    other.matrix = changed(scoring.matrix);
+    find_extremes(other, other.matrix, false);
+    return other;
+  }
+  other.match = other.best_pair = times * scoring.match + added;
+  other.mismatch = other.worst_pair = times * scoring.mismatch + added;
+  other.costs = as_costs(other);
+  return other;
+}
+
 ScaledScoring transposed(ScaledScoring scoring) {
   std::swap(scoring.most_for_target, scoring.most_for_query);
   for (int a = 0; a < scoring.letters; ++a) {
@@ -101,7 +153,7 @@ ScaledScoring transposed(ScaledScoring scoring) {
 }
 
 Scorings::Scorings(ScaledScoring whole) : whole_(std::move(whole)) {
-  if (whole_.letters < 2 || whole_.is_profile()) return;
+  if (whole_.letters < 2 || whole_.is_profile() || whole_.uneven) return;
   const Score match = whole_.pair(0, 0), mismatch = whole_.pair(0, 1);
   if (mismatch > 0 || match < mismatch) return;
   plain_ = make_scoring(match, mismatch, {}, {}, {whole_.gaps[0], whole_.gaps[1]});

@@ -1,6 +1,7 @@
 // What a pair of letters earns and what a gap costs, in whole numbers.
 #pragma once
 
+#include <memory>
 #include <stdexcept>
 #include <vector>
 
@@ -35,6 +36,24 @@ struct Costs {
   Score dearest_step() const { return std::max(mismatch, gaps[0].open + gaps[0].extend); }
 };
 
+// What an insertion that leaves from a column, and one that arrives at it, pay for that.
+struct InsertionTerms {
+  Score leaving = 0, arriving = 0;
+};
+
+struct ColumnGaps {
+  Gap deletion;
+  InsertionTerms insertion;
+  Gap next_letter;  // Of the query, as the start of an insertion.
+};
+
+// Gaps whose cost depends on their kind, or on the position in a profile. Openings may be negative.
+struct UnevenGaps {
+  int pieces = 1;
+  Gap deletion[2], insertion[2];      // With one piece, both alike.
+  std::vector<ColumnGaps> by_column;  // If not empty, these take their place.
+};
+
 struct ScaledScoring {
   Score match = 0, mismatch = 0;  // Used if there is no matrix.
   int letters = 0;                // The side of the matrix, or 0.
@@ -53,13 +72,20 @@ struct ScaledScoring {
   // With a matrix: the best score of each code, or of a profile's position, and at least 0.
   std::vector<Score> most_for_target, most_for_query;
 
+  // If set, `gaps` and `costs` mean nothing, and only dispatch/general.hpp takes the scoring.
+  std::shared_ptr<const UnevenGaps> uneven;
+  bool is_text = false;  // In a batch, codes from kAscii on are then the bytes of UTF-8.
+  static constexpr int kAscii = 128;
+
+  bool is_utf8(int alphabet) const { return is_text && alphabet > kAscii; }
+  bool is_general(int alphabet) const { return uneven || is_utf8(alphabet); }
   bool has_matrix() const { return letters > 0; }
   bool is_profile() const { return !by_position.empty(); }
   const Score* position(Index j) const { return &by_position[j * letters]; }
   bool is_linear() const { return pieces == 1 && gaps[0].open == 0; }
   bool is_unit() const {
     return !has_matrix() && is_linear() && match == 0 && mismatch < 0 &&
-           gaps[0].extend == -mismatch;
+           gaps[0].extend == -mismatch && !uneven;
   }
   Score pair(Code target, Code query) const {
     if (has_matrix()) return matrix[target * letters + query];
@@ -88,6 +114,15 @@ ScaledScoring make_scoring(Score match, Score mismatch,
 
 // A scoring with a matrix, made to score by the query's position instead.
 ScaledScoring with_profile(ScaledScoring scoring, std::vector<Score> by_position);
+
+// With one or two pieces for each kind of gap. `by_position`, if not empty, has the deletion and
+// then the insertion of each position of a profile, in its own order even if read `backwards`.
+ScaledScoring with_uneven_gaps(ScaledScoring scoring, const std::vector<Gap>& deletion,
+                               const std::vector<Gap>& insertion,
+                               const std::vector<Gap>& by_position, bool backwards);
+
+// The scoring with each pair's score multiplied and then added to, and one cost for every gap.
+ScaledScoring rescored(const ScaledScoring& scoring, Score times, Score added, Gap gap);
 
 // The scoring with the parts of target and query exchanged. Not for a profile.
 ScaledScoring transposed(ScaledScoring scoring);

@@ -3,6 +3,7 @@
 #include "dispatch/choose.hpp"
 #include "model/cigar.hpp"
 #include "python/columns.hpp"
+#include "python/items.hpp"
 
 namespace nb = nanobind;
 
@@ -115,7 +116,8 @@ class FastPath {
   nb::object run(PyObject* target, PyObject* query, bool trace) const {
     const Letters first = ascii_of(target, record_), second = ascii_of(query, record_);
     const Index letters = first.length + second.length;
-    if (!first.codes || !second.codes || letters > most_letters_ ||
+    if (!first.codes || !second.codes) return run_items(target, query, trace);
+    if (letters > most_letters_ ||
         std::min(first.length, second.length) < aligner_.options.boundary.min_overlap) {
       return nb::bool_(false);
     }
@@ -135,12 +137,33 @@ class FastPath {
     }();
     if (path.score == kUnscorable) return nb::bool_(false);
     if (path.score == kRejected) return nb::none();
-    if (trace) return builder_.one(target, query, to_python(path), false);
-    if (scale_ == 1) return checked(PyLong_FromLongLong(path.score));
-    return nb::float_(static_cast<double>(path.score) / static_cast<double>(scale_));
+    return trace ? builder_.one(target, query, to_python(path), false) : unscaled(path.score);
   }
 
+  void take_lists(const Builder& builder) { list_builder_ = &builder; }
+
  private:
+  nb::object unscaled(Score score) const {
+    if (scale_ == 1) return checked(PyLong_FromLongLong(score));
+    return nb::float_(static_cast<double>(score) / static_cast<double>(scale_));
+  }
+
+  [[gnu::noinline]] nb::object run_items(PyObject* target, PyObject* query, bool trace) const {
+    if (!list_builder_) return nb::bool_(false);
+    const bool is_text = aligner_.scorings.whole().is_text && PyUnicode_Check(target);
+    // A result keeps copies, made before another thread could change the lists.
+    const auto kept = [&](PyObject* items) {
+      return trace && PyList_CheckExact(items) ? checked(PyList_AsTuple(items)) : nb::borrow(items);
+    };
+    const nb::object first = kept(target), second = kept(query);
+    const std::optional<Path> path = (is_text ? solve_strings : solve_lists)(
+        aligner_, first.ptr(), second.ptr(), most_letters_, trace);
+    if (!path) return nb::bool_(false);
+    if (path->score == kRejected) return nb::none();
+    if (!trace) return unscaled(path->score);
+    return (is_text ? builder_ : *list_builder_).one(first, second, to_python(*path), false);
+  }
+
   // In letters. The shortest pairs do not repay letting go of the GIL, and short ones end before
   // Ctrl-C could matter. The longest might take hours, of which Python warns.
   static constexpr Index kShortestReleased = 1000, kWorthPolling = 24000, kMostLetters = 3000000;
@@ -148,6 +171,7 @@ class FastPath {
 
   const Aligner& aligner_;
   const Builder& builder_;
+  const Builder* list_builder_ = nullptr;
   Index most_letters_;
   Score scale_;
   nb::type_object record_;
@@ -202,6 +226,7 @@ void bind_alignments(nb::module_& module) {
   nb::class_<FastPath>(module, "FastPath")
       .def(nb::init<const Aligner&, const Builder&, const nb::bytes&, Index, nb::type_object>(),
            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def("take_lists", &FastPath::take_lists, nb::keep_alive<1, 2>())
       .def_prop_ro("align", bound<true>)
       .def_prop_ro("score", bound<false>);
 }

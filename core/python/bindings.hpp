@@ -47,6 +47,7 @@ nanobind::object to_python(const Path& path);
 void bind_alignments(nanobind::module_& module);
 void bind_encode(nanobind::module_& module);
 void bind_engine(nanobind::module_& module);
+void bind_items(nanobind::module_& module);
 void bind_paths(nanobind::module_& module);
 void bind_sites(nanobind::module_& module);
 void bind_scan(nanobind::module_& module);

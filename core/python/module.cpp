@@ -9,6 +9,7 @@ NB_MODULE(_core, module) {
   bind_engine(module);
   bind_encode(module);
   bind_alignments(module);
+  bind_items(module);
   bind_paths(module);
   bind_scan(module);
   bind_sites(module);

@@ -55,15 +55,28 @@ std::vector<std::vector<T>> rows_of(nb::handle array) {
   return rows;
 }
 
+inline std::vector<Gap> read_gaps(nb::handle pieces) {
+  std::vector<Gap> gaps;
+  for (const nb::handle piece : pieces)
+    gaps.push_back({nb::cast<Score>(piece[0]), nb::cast<Score>(piece[1])});
+  return gaps;
+}
+
 // From Python's `ScaledScoring`.
 inline ScaledScoring read_scoring(nb::handle scaled, bool backwards) {
-  std::vector<Gap> gaps;
-  for (const nb::handle piece : nb::getattr(scaled, "gaps"))
-    gaps.push_back({nb::cast<Score>(piece[0]), nb::cast<Score>(piece[1])});
-  return read_profile(make_scoring(field<Score>(scaled, "match"), field<Score>(scaled, "mismatch"),
-                                   rows_of<Score>(nb::getattr(scaled, "matrix")),
-                                   rows_of<bool>(nb::getattr(scaled, "same")), gaps),
-                      nb::getattr(scaled, "by_position"), backwards);
+  const std::vector<Gap> gaps = read_gaps(nb::getattr(scaled, "gaps"));
+  const nb::object insertions = nb::getattr(scaled, "insertion_gaps");
+  ScaledScoring scoring =
+      read_profile(make_scoring(field<Score>(scaled, "match"), field<Score>(scaled, "mismatch"),
+                                rows_of<Score>(nb::getattr(scaled, "matrix")),
+                                rows_of<bool>(nb::getattr(scaled, "same")), gaps),
+                   nb::getattr(scaled, "by_position"), backwards);
+  scoring.is_text = field<bool>(scaled, "is_utf8");
+  if (insertions.is_none()) return scoring;
+  std::vector<Gap> by_position;
+  for (const auto& row : rows_of<Score>(nb::getattr(scaled, "gaps_by_position")))
+    by_position.insert(by_position.end(), {{row.at(0), row.at(1)}, {row.at(2), row.at(3)}});
+  return with_uneven_gaps(std::move(scoring), gaps, read_gaps(insertions), by_position, backwards);
 }
 
 // From Python's `Task`. This is the one place where an option enters the core.

@@ -12,6 +12,7 @@ from pairalign import released  # noqa: F401  Makes released paths importable.
 
 if TYPE_CHECKING:
     from pairalign.aligner import Aligner, align, score
+    from pairalign.aligner.arrays import align_scores
     from pairalign.aligner.columns import Column, ScoredRows, score_rows
     from pairalign.aligner.optima import count_optimal, optimal_alignments
     from pairalign.aligner.tables import Candidate, ScoreTable, table
@@ -59,6 +60,7 @@ __all__ = [
     "Scoring",
     "SimilarPair",
     "align",
+    "align_scores",
     "align_stream",
     "compare",
     "count_optimal",
@@ -95,6 +97,7 @@ _HOMES = {
     "Record": "sequences",
     "Scoring": "scoring",
     "align": "aligner",
+    "align_scores": "aligner.arrays",
     "align_stream": "jobs.stream",
     "Change": "comparison.changes",
     "Comparison": "comparison.result",
@@ -115,11 +118,13 @@ _HOMES = {
     "top_local": "aligner.top_local",
     "write": "formats.writers",
     # Not public, but named by pickles, and so here for good.
+    "ArrayScoring": "scoring.cells",
     "Boundary": "modes",
     "Difference": "differences",
     "Feature": "formats.annotation.features",
     "Gap": "comparison.placement",
     "ItemAlignment": "alignment.items",
+    "ItemMatrix": "matrices.array",
     "Listed": "packed.listed",
     "Matrix": "matrices",
     "Options": "options",

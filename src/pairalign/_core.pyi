@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -45,6 +45,19 @@ class Indexes:
     def expect_many_queries(self) -> None: ...
     def bytes(self) -> int: ...
 
+# python/items.cpp
+def solve_wide(
+    aligner: Aligner,
+    target: NDArray[np.uint32],
+    query: NDArray[np.uint32],
+    trace: bool,
+    monitor: Monitor,
+    fill: Callable[[int], None] | None,
+    block: Indices | None,
+    struck: Indices | None,
+    /,
+) -> Path | None: ...
+
 # python/alignments.cpp
 def use_path_types(proven: type[Path], unproven: type[Path], /) -> None: ...
 
@@ -58,6 +71,7 @@ class FastPath:
     def __init__(
         self, aligner: Aligner, builder: Builder, codes: bytes, most_letters: int, record: type, /
     ) -> None: ...
+    def take_lists(self, builder: Builder, /) -> None: ...
     def align(self, target: object, query: object, /) -> Alignment | Literal[False] | None: ...
     def score(self, target: object, query: object, /) -> float | Literal[False] | None: ...
 

@@ -40,6 +40,7 @@ class Clipped:
     end: float | None = None
 
 
+ModeName: TypeAlias = Literal["global", "infix", "overlap", "semiglobal", "local", "extend"]
 ModeLike: TypeAlias = str | FreeEnds | Clipped
 """A mode, or its name."""
 Mode: TypeAlias = FreeEnds | Clipped | Literal["local", "extend"]

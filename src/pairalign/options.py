@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypedDict, get_args
 
 from pairalign.decimals import thousandths
 from pairalign.errors import InputError, unknown, whole_number
@@ -16,8 +16,10 @@ from pairalign.modes import (
     STRANDS,
     TIES,
     Boundary,
+    Clipped,
     FreeEnds,
     Mode,
+    ModeName,
     as_mode,
     mode_name,
 )
@@ -25,7 +27,8 @@ from pairalign.released import stored
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import ScaledScoring
 
-ENGINES = ("auto", "native", "numpy")
+EngineName = Literal["auto", "native", "numpy"]
+ENGINES = get_args(EngineName)
 
 _MAX_THREADS = 1024
 _HUGE = 2**62
@@ -37,12 +40,27 @@ def _option(default: object, text: str, takes: type | Iterable[str], metavar: st
     return field(default=default, metadata={"help": text, "takes": takes, "metavar": metavar})
 
 
+class OptionKeywords(TypedDict, total=False):
+    """The fields of `Options`, for editors and type checkers."""
+
+    mode: ModeName | FreeEnds | Clipped
+    min_overlap: int | None
+    ties: Literal["left", "right", "gap-first", "least"]
+    strand: Literal["forward", "reverse", "both"]
+    min_score: float | None
+    max_distance: float | None
+    heuristic: bool
+    threads: int | None
+    max_memory: int | str
+    engine: EngineName
+
+
 @stored
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How to align. Each field is a keyword of `Aligner` and of every job, and a flag."""
 
-    mode: str | FreeEnds = _option(
+    mode: ModeName | FreeEnds = _option(
         "global",
         "What may stay unaligned for free: nothing (global), the target's ends (infix), the "
         "target's start and the query's end (overlap), any end (semiglobal), anything (local), "
@@ -71,7 +89,7 @@ class Options:
     max_memory: int | str = _option(
         DEFAULT_MAX_MEMORY, "Most that one traceback may store. Default: 1G.", str, "SIZE"
     )
-    engine: str = _option("auto", "The C++ core, or the reference.", ENGINES)
+    engine: EngineName = _option("auto", "The C++ core, or the reference.", ENGINES)
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":

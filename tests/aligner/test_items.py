@@ -5,7 +5,7 @@ import pickle
 import random
 
 import pytest
-from support import ALL_MODES, TIE_RULES, fuzz_seeds, mutated, random_letters
+from support import ALL_MODES, TIE_RULES, Tally, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 
@@ -32,9 +32,13 @@ def test_a_list_of_letters_aligns_as_its_string(seed, monkeypatch):
     query = mutated(rng, target[3:], 0.3)
     options = {"mode": rng.choice([*ALL_MODES, "extend"]), "ties": rng.choice(TIE_RULES)}
     aligner = pa.Aligner(pa.Scoring(1.5, -2, 2, 1), **options)
+    monitor = pa.Monitor() if seed % 3 else None  # With one, Python encodes the items.
     if seed % 2:
-        monkeypatch.setattr("pairalign.engines.items.SPARE_CODES", range(0))
-    expected, found = aligner.align(target, query), aligner.align(list(target), tuple(query))
+        monkeypatch.setattr("pairalign.aligner.items.SPARE_CODES", range(0))
+    expected, found = (
+        aligner.align(target, query),
+        aligner.align(list(target), tuple(query), monitor),
+    )
     assert repr(found) == repr(expected)
     assert "".join(letter or "-" for letter in found.aligned_query) == expected.aligned_query
     assert pickle.loads(pickle.dumps(found)) == found
@@ -59,7 +63,9 @@ def test_long_items_print_as_a_diff_and_stay_text():
         ((["ACGT"], ["ACGT"]), "target is a list.*align_batch"),
         (("ACGT", ["ACGT"], "edit"), "query is a list"),
         ((["a"], ["b", ["c"]], "edit"), "query has a list at position 2, which is not hashable"),
-        ((["A"], ["A"], "protein"), "by match and mismatch alone"),
+        ((["A"], ["A"], pa.Scoring(wildcard="N")), "by match and mismatch alone"),
+        ((["A"], ["A", "CD"], "protein"), "query has 'CD' at position 2.*single letters"),
+        ((["a"], ["z"], pa.Scoring(matrix=[[1]], alphabet=["a "])), "target has 'a' at position 1"),
         ((["A"], ["A"], pa.Aligner("edit", strand="both")), "no reverse strand"),
         ((["A"], ["A"], pa.Aligner("dna", mode="overlap", min_overlap=2)), "has only 1"),
     ],
@@ -77,3 +83,65 @@ def test_what_is_for_letters_says_so():
             call()
     assert found.plot().axes
     assert pa.Aligner("edit").align_batch(["cat"], ["cut"]).cigar == ["1=1X1="]
+
+
+@pytest.mark.parametrize("seed", fuzz_seeds(20))
+def test_long_lists_stay_in_the_core(seed):
+    levenshtein = pytest.importorskip("rapidfuzz.distance").Levenshtein
+    rng = random.Random(seed)
+    kind = rng.choice([str, int, lambda k: (k,), lambda k: str(k).encode()])
+    target = rng.choices(range(10**6, 10**6 + rng.choice([500, 10**5])), k=rng.randint(600, 1500))
+    query = [k if rng.random() < 0.9 else k + 1 for k in target if rng.random() < 0.95]
+    for _ in range(rng.randrange(4)):
+        at, size = rng.randrange(len(query)), rng.randrange(90)
+        query[at : at + size] = rng.choice([[], [0] * 2 * size])
+    lists, tally = [list(map(kind, side)) for side in (target, query)], Tally()
+    aligner, expected = pa.Aligner("edit"), levenshtein.distance(target, query)
+    assert -aligner.score(*lists) == -aligner.score(*lists[::-1], tally) == expected
+    assert aligner.align(*lists, tally) == aligner.align(*lists)
+    assert aligner.align(*lists).distance == expected
+    assert set(tally.cells) == {"myers items", "prefix scan"}
+
+
+@pytest.mark.parametrize("shift", range(14, 40))
+def test_a_shifted_list_leaves_the_band_nothing_to_spare(shift):
+    """Inside any narrower band the best is one dearer, by substitutions."""
+    shared, moved = list(range(600)), [-1] * 400
+    target = [*shared, *[-2] * shift, *moved, -3, *moved, *shared]
+    query = [*shared, *moved, -3, *moved, *[-4] * shift, *shared]
+    levenshtein = pytest.importorskip("rapidfuzz.distance").Levenshtein
+    expected = levenshtein.distance(*([k + 9 for k in side] for side in (target, query)))
+    assert -pa.score(target, query, "edit") == pa.align(target, query, "edit").distance == expected
+
+
+def test_items_with_one_hash_differ():
+    assert hash(-1) == hash(-2)
+    assert pa.align([-1, "a", b"b"], [-2, b"a", b"b"], "edit").cigar == "2X1="
+
+
+@pytest.mark.parametrize("engine", ["native", "numpy"])
+@pytest.mark.parametrize(
+    "letters", ["aA -\n\0", "aé É😀", "".join(map(chr, range(20, 900)))], ids=len
+)
+def test_text_is_rapidfuzzs_in_every_call(engine, letters):
+    levenshtein = pytest.importorskip("rapidfuzz.distance").Levenshtein
+    rng = random.Random(len(letters))
+    targets = [random_letters(rng, size, letters) for size in (0, 1, 9, 70, 500)] + ["plain"]
+    queries = [mutated(rng, target, 0.3, letters) for target in targets]
+    aligner = pa.Aligner("text", engine=engine, ties=rng.choice(TIE_RULES))
+    expected = [[levenshtein.distance(target, query) for query in queries] for target in targets]
+    assert (-aligner.score_matrix(targets, queries)).tolist() == expected
+    for k, found in enumerate(aligner.align_many(targets, queries)):
+        pair = targets[k], queries[k]
+        assert found == aligner.align(*pair) == aligner.align(*pair, pa.Monitor())
+        assert found.cigar == aligner.align(*map(list, pair)).cigar
+        assert found.distance == -aligner.score(*pair) == expected[k][k]
+        assert found.aligned_query.replace("-", "") == pair[1].replace("-", "")
+    assert aligner.search(targets, queries[3], top=1)[0].target_index == 3
+    assert pa.table(targets[2], queries[2], aligner).distances[-1, -1] == expected[2][2]
+
+
+def test_in_text_case_spaces_and_hyphens_count():
+    found = pa.align("New-York City", "new york city", "text")
+    assert (found.distance, found.cigar, found.gaps) == (4, "1X2=2X4=1X3=", 0)
+    assert str(found).splitlines()[0].split()[-1] == "13"

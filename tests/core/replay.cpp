@@ -51,15 +51,33 @@ void print(const Path& path, Score score) {
             << path.query_end << '\n';
 }
 
+std::vector<Gap> read_gaps() {
+  std::vector<Gap> gaps;
+  for (const auto& piece : read_rows<Score>()) gaps.push_back({piece[0], piece[1]});
+  return gaps;
+}
+
 ScaledScoring read_scoring() {
   const auto values = read_list<Score>();
   const auto matrix = read_rows<Score>();
   const auto same = read_rows<bool>();
-  std::vector<Gap> gaps;
-  for (const auto& piece : read_rows<Score>()) gaps.push_back({piece[0], piece[1]});
-  const ScaledScoring scoring = make_scoring(values[0], values[1], matrix, same, gaps);
+  const auto gaps = read_gaps();
+  ScaledScoring scoring = make_scoring(values[0], values[1], matrix, same, gaps);
   const auto by_position = read_list<Score>();
-  return by_position.empty() ? scoring : with_profile(scoring, by_position);
+  if (!by_position.empty()) scoring = with_profile(scoring, by_position);
+  const auto insertions = read_gaps(), gaps_by_position = read_gaps();
+  const bool backwards = read<bool>();
+  if (insertions.empty()) return scoring;
+  return with_uneven_gaps(scoring, gaps, insertions, gaps_by_position, backwards);
+}
+
+// The kernel for codes of any size must give the distance that the others do.
+void check_as_items(const Aligner& aligner, Job job, Score score, Progress& progress) {
+  const std::vector<WideCode> target(job.target.codes, job.target.codes + job.target.length),
+      query(job.query.codes, job.query.codes + job.query.length);
+  const Index distance = aligner.level.myers_items({target.data(), job.target.length},
+                                                   {query.data(), job.query.length}, 256, progress);
+  if (distance * aligner.scorings.whole().mismatch != score) std::cout << "wrong as items\n";
 }
 
 EndGap read_end_gap() {
@@ -118,6 +136,8 @@ void replay_pairs(const Level& level, Progress& progress) {
       for (std::size_t k = 0; k < jobs.size(); ++k) scores[k] = scored.paths[k].score;
     }
     for (std::size_t k = 0; k < jobs.size(); ++k) print(traced.paths[k], scores[k]);
+    if (scorings.whole().is_unit() && options.boundary.is_global())
+      check_as_items(aligner, jobs[0], scores[0], progress);
   }
 }
 

@@ -139,7 +139,6 @@ def test_bad_files(text, message, tmp_path):
         (lambda: pa.align("TANA", TATA), "'N' at position 3, which the profile.*wildcard"),
         (lambda: pa.align(TATA, "TATA"), "the target is a profile"),
         (lambda: pa.align("TATA", TATA, strand="both"), "profile has only"),
-        (lambda: pa.top_local("TATA", TATA), "top_local.*profile"),
         (lambda: pa.score_rows("TATA", TATA), "is a profile"),
         (lambda: pa.Aligner().align_batch(["TATA"], [TATA]), "is a profile"),
         (lambda: pa.align("TATA", "TATAT", pa.align("TATA", TATA).scoring), "belongs to"),

@@ -1,8 +1,8 @@
 """`Aligner`, and the functions `align` and `score` on top of it."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -17,10 +17,10 @@ from pairalign.engines.parallel.threads import Threads
 from pairalign.errors import whole_number
 from pairalign.matrices.profile import Profile
 from pairalign.monitor import Monitor
-from pairalign.options import Options
+from pairalign.options import OptionKeywords, Options
 from pairalign.packed.listed import Listed
 from pairalign.released import stored
-from pairalign.scoring import Scoring
+from pairalign.scoring import PresetName, Scoring
 from pairalign.scoring.profile import ProfileScoring
 from pairalign.sequences import Record, SequenceLike, as_sequence
 
@@ -35,7 +35,7 @@ __all__ = [
     "with_query",
 ]
 
-ScoringLike: TypeAlias = "Aligner | Scoring | str | None"
+ScoringLike: TypeAlias = "Aligner | Scoring | PresetName | str | None"
 """A scoring, a preset's name, or an `Aligner` that brings its scoring and options."""
 
 OneSequence: TypeAlias = SequenceLike | Sequence[Hashable]
@@ -57,12 +57,24 @@ class Aligner:
 
     _setup: Setup
 
-    def __init__(self, scoring: ScoringLike = None, **options: Any) -> None:
+    def __init__(self, scoring: ScoringLike = None, **options: Unpack[OptionKeywords]) -> None:
+        given: dict[str, Any] = {}
         if isinstance(scoring, Aligner):
             scoring, given = scoring._setup.arguments
-            options = given | options
-        self._setup = Setup(scoring, options)
+        self._setup = Setup(scoring, {**given, **options})
         self._fast_align, self._fast_score = self._setup.fast_path()
+
+    @classmethod
+    def from_biopython(cls, aligner: Any, **options: Unpack[OptionKeywords]) -> "Aligner":
+        """An aligner with the mode and all the scores of a `Bio.Align.PairwiseAligner`.
+
+        As there, case counts unless there is a matrix, and end gaps are part of an alignment.
+        """
+        from pairalign.aligner.biopython import scoring_and_mode
+
+        scoring, mode = scoring_and_mode(aligner)
+        given: dict[str, Any] = {"mode": mode, **options}
+        return cls(scoring, **given)
 
     @property
     def scoring(self) -> Scoring:
@@ -74,7 +86,7 @@ class Aligner:
         """The options in use."""
         return self._setup.options
 
-    def replace(self, **options: Any) -> "Aligner":
+    def replace(self, **options: Unpack[OptionKeywords]) -> "Aligner":
         """A copy with some options changed."""
         return Aligner(self, **options)
 
@@ -209,13 +221,13 @@ def _for_profile(aligner: Aligner, profile: Profile) -> tuple[Aligner, Record]:
     return Aligner(scoring, **options), scoring.query
 
 
-def as_aligner(scoring: ScoringLike, options: dict[str, Any], **defaults: Any) -> Aligner:
+def as_aligner(scoring: ScoringLike, options: Mapping[str, Any], **defaults: Any) -> Aligner:
     """The aligner that a call's arguments describe. An `Aligner` is spared the `defaults`."""
     if isinstance(scoring, Aligner):
         if not options:
             return scoring
     elif defaults:
-        options = defaults | options
+        options = {**defaults, **options}
     # Matrices of equal values are equal, but a result prints the name of its own.
     name = scoring.matrix.name if isinstance(scoring, Scoring) and scoring.matrix else ""
     try:
@@ -234,7 +246,10 @@ def _remembered(scoring: ScoringLike, name: str, level: bytes, /, **options: Any
 
 
 def align(
-    target: OneSequence, query: OneSequence | Profile, scoring: ScoringLike = None, **options: Any
+    target: OneSequence,
+    query: OneSequence | Profile,
+    scoring: ScoringLike = None,
+    **options: Unpack[OptionKeywords],
 ) -> Alignment | NoneIfRejected:
     """The optimal alignment of two sequences. The options are those of `Aligner`.
 
@@ -245,7 +260,10 @@ def align(
 
 
 def score(
-    target: OneSequence, query: OneSequence | Profile, scoring: ScoringLike = None, **options: Any
+    target: OneSequence,
+    query: OneSequence | Profile,
+    scoring: ScoringLike = None,
+    **options: Unpack[OptionKeywords],
 ) -> float | NoneIfRejected:
     """The optimal score of two sequences. The options are those of `Aligner`.
 

@@ -3,15 +3,17 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pairalign.aligner import ScoringLike, as_aligner
 from pairalign.aligner.pair import Pair
 from pairalign.decimals import unscale
+from pairalign.engines.reference.table import Insertions, gap_costs, usual_costs
 from pairalign.engines.reference.traceback import cigar_of
 from pairalign.errors import InputError
-from pairalign.modes import FreeEnds, Gap
-from pairalign.options import Task
+from pairalign.modes import Boundary, FreeEnds
 from pairalign.released import stored
-from pairalign.scoring.scaled import gap_cost
 from pairalign.sequences import SequenceLike, as_sequence, letters_of
 
 
@@ -76,25 +78,30 @@ def score_rows(
     options: dict[str, Any] = {} if mode is _GLOBAL else {"mode": mode}
     aligner = as_aligner(scoring, options | {"engine": "numpy", "strand": "forward"})
     pair = Pair(aligner, target, query, None)
-    scaled = pair.task.scaled
-    target_codes, query_codes = iter(pair.target), iter(pair.queries["+"])
+    scaled, table = pair.task.scaled, pair.table()
 
-    operations, scores = [], []
+    operations: list[str] = []
+    scores: list[int] = []
     moves = [
         "I" if a == gap else "D" if b == gap else "M" for a, b in zip(top, bottom, strict=True)
     ]
     runs = [(move, len(list(run))) for move, run in groupby(moves)]
+    usual, i, j = usual_costs(scaled, len(table.query)), 0, 0
     for index, (move, length) in enumerate(runs):
-        gaps = _pieces(pair.task, move, index == 0, index == len(runs) - 1, length)
-        for k in range(length):
-            if move == "M":
-                codes = next(target_codes), next(query_codes)
-                operations.append("=" if scaled.is_match(*codes) else "X")
-                scores.append(int(scaled.pair_scores(*codes)))
-            else:
-                next(target_codes if move == "D" else query_codes)
-                operations.append(move)
-                scores.append(gap_cost(gaps, k) - gap_cost(gaps, k + 1))
+        if move == "M":
+            for row, column in zip(range(i, i + length), range(j, j + length), strict=True):
+                scores += table.pair_scores(row, slice(column, column + 1)).tolist()
+                if scores[-1] == scaled.forbidden:
+                    raise InputError(f"column {len(scores)} is a pair that the matrix forbids")
+                operations += (
+                    "=" if scaled.is_match(table.target[row], table.query[column]) else "X"
+                )
+        else:
+            ends = [0] * (index == 0) + [1] * (index == len(runs) - 1)
+            costs = _gap_costs(table.boundary, usual, move, ends, j, length)
+            scores += (-np.diff(costs, prepend=0)).tolist()
+            operations += move * length
+        i, j = i + length * (move != "I"), j + length * (move != "D")
 
     total, shown = sum(scores), (unscale(score, scaled.scale) for score in scores)
     distance = unscale(-total, scaled.scale) if aligner.scoring.is_costs else None
@@ -114,16 +121,22 @@ def _check_rows(top: str, bottom: str, gap: str) -> None:
             raise InputError(f"column {number} has a gap in both rows; remove that column")
 
 
-def _pieces(task: Task, move: str, first: bool, last: bool, length: int) -> tuple[Gap, ...]:
-    """What prices a run of gap columns, which may be the rows' first, their last, or both."""
-    boundary, usual = task.boundary, task.scaled.gaps
-    start = 0 if move == "D" else 2
-    prices = [
-        ((0, 0),)
-        if boundary.free_ends[end]
-        else (own,)
-        if (own := boundary.end_gaps[end])
-        else usual
-        for end in [start] * first + [start + 1] * last
+def _gap_costs(
+    boundary: Boundary,
+    usual: tuple[NDArray[np.int64], Insertions],
+    move: str,
+    ends: list[int],
+    j: int,
+    length: int,
+) -> NDArray[np.int64]:
+    """What a gap from column `j` has cost after each letter. It may be at the rows' `ends`."""
+    if move == "D":
+        inner = gap_costs(tuple(zip(*usual[0][:, :, j], strict=True)), length)
+    else:
+        inner = usual[1].cost([j], slice(j + 1, j + length + 1))
+    own = [
+        (0, 0) if boundary.free_ends[side] else boundary.end_gaps[side]
+        for side in (end + 2 * (move == "I") for end in ends)
     ]
-    return min(prices, key=lambda gaps: gap_cost(gaps, length), default=usual)
+    choices = [gap_costs((gap,), length) if gap else inner for gap in own]
+    return min(choices, key=lambda costs: costs[-1], default=inner)

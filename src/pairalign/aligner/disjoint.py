@@ -118,7 +118,7 @@ class DisjointHits:
         """The target letters in a best alignment. Its pairs must pay for its deletions."""
         scaled = self._setup.task.scaled
         extend = min(extend for _, extend in scaled.gaps)
-        if not extend or any(scaled.end_gaps):
+        if not extend or any(scaled.end_gaps) or scaled.is_uneven:
             return self._targets.lengths
         scores = scaled.matrix if scaled.by_position is None else scaled.by_position
         best = max(scaled.match, scaled.mismatch) if scores is None else int(scores.max())

@@ -1,5 +1,7 @@
 """One pair of lists of items: validate, encode, run, wrap."""
 
+import reprlib
+from dataclasses import replace
 from typing import Any
 
 from pairalign.aligner.setup import Setup
@@ -7,10 +9,13 @@ from pairalign.alignment.items import ItemAlignment
 from pairalign.decimals import unscale
 from pairalign.engines import make_engine
 from pairalign.engines.base import Engine
-from pairalign.engines.items import encode_items
+from pairalign.engines.items import Codes, encode_items, rows_in
 from pairalign.errors import InputError
 from pairalign.limits import REJECTED
+from pairalign.matrices.array import ItemMatrix
 from pairalign.monitor import Forecast, Monitor, or_quiet
+from pairalign.scoring.cells import ItemCells
+from pairalign.scoring.scaled import SPARE_CODES
 from pairalign.sequences import Record
 
 
@@ -34,8 +39,8 @@ def score(setup: Setup, target: Any, query: Any, monitor: Monitor | None) -> flo
     return None if best == REJECTED else unscale(best, setup.task.scaled.scale)
 
 
-def _encoded(setup: Setup, target: Any, query: Any) -> tuple[Engine, Any, Any]:
-    """The codes, and an engine that takes them. The core's alphabet is one byte."""
+def _encoded(setup: Setup, target: Any, query: Any) -> tuple[Engine, Codes, Codes]:
+    """The codes, and an engine that takes them."""
     role, other = ("target", query) if is_list(target) else ("query", target)
     if setup.arguments[0] is None or not is_list(other):
         raise InputError(
@@ -43,14 +48,37 @@ def _encoded(setup: Setup, target: Any, query: Any) -> tuple[Engine, Any, Any]:
             'to align item by item, give two lists and name a scoring, such as "edit"',
             role=role,
         )
-    if setup.task.scaled.matrix is not None:
+    scoring, scaled = setup.scoring, setup.task.scaled
+    if scoring.wildcard or scoring.iupac or scaled.by_position is not None:
         raise InputError(
-            f"lists of items need a scoring by match and mismatch alone, not {setup.scoring}; "
-            'use "edit", or join letters into a str'
+            "lists of items need a scoring by match and mismatch alone, or by a matrix, "
+            f'not {scoring}; use "edit", or join letters into a str'
         )
     if setup.strands != "+":
         raise InputError("lists of items have no reverse strand; leave strand out", option="strand")
-    codes = encode_items(target, query)
     setup.check_lengths(("the target", len(target)), ("the query", len(query)))
-    engine = setup.engine if isinstance(codes[0], bytes) else make_engine("numpy", setup.task)
-    return engine, codes[0], codes[1]
+    if scoring.matrix is None:
+        # In text, larger codes would be taken for UTF-8.
+        most = 128 if scaled.is_utf8 else SPARE_CODES.stop
+        return setup.engine, *encode_items(target, query, most)
+    if not isinstance(scoring.matrix, ItemMatrix):
+        first, (second,) = setup.encode(_joined(target, "target"), _joined(query, "query"))
+        return setup.engine, first, second
+    codes = rows_in(scoring.matrix, target, "target"), rows_in(scoring.matrix, query, "query")
+    if scaled.by_item is None:
+        return setup.engine, *codes
+    task = replace(setup.task, scaled=replace(scaled, by_cell=ItemCells(scaled.by_item, *codes)))
+    return make_engine(setup.options.engine, task), *codes
+
+
+def _joined(letters: Any, role: str) -> str:
+    for position, letter in enumerate(letters):
+        if not isinstance(letter, str) or len(letter) != 1:
+            raise InputError(
+                f"the {role} has {reprlib.repr(letter)} at position {position + 1}, but the "
+                "matrix scores single letters. For many sequences use Aligner.align_batch; for "
+                "other items, give a matrix with an alphabet of them",
+                role=role,
+                position=position,
+            )
+    return "".join(letters)

@@ -1,7 +1,7 @@
 """`count_optimal` and `optimal_alignments`."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Unpack
 
 from pairalign.aligner import Aligner, ScoringLike, as_aligner
 from pairalign.aligner.pair import Pair
@@ -9,6 +9,7 @@ from pairalign.alignment import Alignment
 from pairalign.engines.reference.moves import BYTES_PER_CELL
 from pairalign.engines.reference.optima import Optima
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.sequences import SequenceLike
 
 
@@ -18,7 +19,7 @@ def count_optimal(
     scoring: ScoringLike = None,
     *,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> int:
     """The exact number of optimal alignments. The options are those of `Aligner`.
 
@@ -44,7 +45,7 @@ def optimal_alignments(
     scoring: ScoringLike = None,
     *,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> Iterator[Alignment]:
     """Each alignment that `count_optimal` counts, made when asked for. The first is `align`'s.
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pairalign.alignment import Alignment, Path
 from pairalign.alignment.batch import builder
+from pairalign.alignment.items import ItemAlignment
 from pairalign.compiled import core
 from pairalign.decimals import unscale
 from pairalign.engines import make_engine
@@ -69,7 +70,7 @@ class Setup:
         return Setup(scoring, options | {"heuristic": False}) if self.task.heuristic else self
 
     def fast_path(self) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
-        """The core's own `align` and `score`, for ASCII `str` and `Record` on the forward strand.
+        """The core's own `align` and `score`, for plain strings and lists on the forward strand.
 
         For anything else, and for anything wrong, they answer False: only Python words errors.
         """
@@ -84,6 +85,9 @@ class Setup:
                 lambda target, query: query is own and fast.align(target, query),
                 lambda target, query: query is own and fast.score(target, query),
             )
+        scaled = self.task.scaled
+        if self.arguments[0] is not None and scaled.matrix is None and scaled.by_item is None:
+            fast.take_lists(core.Builder(ItemAlignment, self.scoring, scaled.scale, self.mode))
         return fast.align, fast.score
 
     def align(self, target: object, query: object, monitor: Monitor | None) -> Alignment | None:

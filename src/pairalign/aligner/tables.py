@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -16,6 +16,7 @@ from pairalign.engines.reference.table import Table, gap_costs
 from pairalign.engines.reference.traceback import cells_of
 from pairalign.errors import InputError, unknown
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.released import stored
 from pairalign.sequences import SequenceLike
 
@@ -92,6 +93,7 @@ class ScoreTable:
         if not (0 <= i < rows and 0 <= j < columns):
             raise InputError(f"cell [{i}, {j}] is outside the table of {rows} by {columns} cells")
         table, scale = self._recurrence, self._recurrence.scaled.scale
+        table.check_gaps_split("a cell's list of candidates")
         scores = self._oriented(self.scores)
         i, j = self._turned(i, j)
 
@@ -107,15 +109,15 @@ class ScoreTable:
         found = []
         if i and j:
             pair = table.pair_scores(i - 1, slice(j - 1, j))
-            found.append(best("pair", scores[i - 1, j - 1 : j], pair))
+            if pair[0] != table.scaled.forbidden:
+                found.append(best("pair", scores[i - 1, j - 1 : j], pair))
         if i:
             found.append(
                 best("deletion", scores[:i, j][::-1], -gap_costs(table.deletion_gaps(j), i))
             )
         if j:
-            found.append(
-                best("insertion", scores[i, :j][::-1], -gap_costs(table.insertion_gaps(i), j))
-            )
+            costs = table.insertion_costs(i).cost(slice(j), [j])
+            found.append(best("insertion", scores[i, :j][::-1], -costs[::-1]))
         if j in table.starts(i):
             start = unscale(int(table.start_scores(i)[j]), scale)
             found.append(Candidate("start", self._turned(i, j), start, start))
@@ -152,9 +154,14 @@ class ScoreTable:
             for size in [length] if operation in "ID" else [1] * length:
                 move, at = cells[at : at + size + 1], at + size
                 i, j = min(self._turned(*move[0]), self._turned(*move[-1]))
-                if operation in "ID":
-                    gaps = table.deletion_gaps(j) if operation == "D" else table.insertion_gaps(i)
-                    yield move, (-np.diff(gap_costs(gaps, size), prepend=0)).tolist()
+                if operation == "D":
+                    costs = gap_costs(table.deletion_gaps(j), size)
+                    yield move, (-np.diff(costs, prepend=0)).tolist()
+                elif operation == "I":
+                    columns = [self._turned(*cell)[1] for cell in move]
+                    ends = [columns[:1], columns[1:]][:: 1 if self.by == "prefixes" else -1]
+                    costs = table.insertion_costs(i).cost(*ends)
+                    yield move, (-np.diff(costs, prepend=0)).tolist()
                 else:
                     yield move, table.pair_scores(i, slice(j, j + 1)).tolist()
 
@@ -183,7 +190,7 @@ def table(
     *,
     by: str = "prefixes",
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> ScoreTable:
     """The table of best scores, by `prefixes` or `suffixes`. The options are those of `Aligner`.
 

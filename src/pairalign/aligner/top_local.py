@@ -4,7 +4,7 @@ from dataclasses import replace
 from heapq import merge
 from itertools import islice, repeat
 from sys import maxsize
-from typing import Any
+from typing import Unpack
 
 from pairalign.aligner import ScoringLike, as_aligner
 from pairalign.aligner.pair import Pair
@@ -13,6 +13,7 @@ from pairalign.engines import uses_core
 from pairalign.engines.top_local import core_paths, numpy_paths
 from pairalign.errors import InputError, whole_number
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.sequences import SequenceLike
 
 
@@ -23,7 +24,7 @@ def top_local(
     *,
     top: int = 10,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> list[Alignment]:
     """The `top` best local alignments that share no aligned pair (Waterman and Eggert).
 
@@ -39,10 +40,6 @@ def top_local(
     if (mode := aligner.options.mode) != "local":
         raise InputError(f"the top alignments are local ones, so the mode cannot be {mode!r}")
     pair = Pair(aligner, target, query, monitor)
-    if pair.task.scaled.by_position is not None:
-        raise InputError(
-            "top_local cannot take a profile; use align for its best alignment", option="top"
-        )
     paths = core_paths if uses_core(aligner.options.engine) else numpy_paths
     task = replace(pair.task, max_memory=pair.task.max_memory // len(pair.queries))
     strands = [

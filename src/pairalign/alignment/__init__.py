@@ -2,9 +2,13 @@
 
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from pairalign.alignment.cigar import count, gapped, operations
 from pairalign.alignment.differences import find_differences
 from pairalign.alignment.paths import Path, UnprovenPath
+from pairalign.alignment.positions import Side, carried
 from pairalign.alignment.wildcards import wild_columns
 from pairalign.decimals import unscale
 from pairalign.differences import Difference
@@ -225,6 +229,28 @@ class Alignment:
         ['3T>C', '8_9delGG']
         """
         return list(find_differences(self))
+
+    def to_query(self, positions: ArrayLike) -> NDArray[np.int64]:
+        """The query's position opposite each of the target's, from 0; -1 at a gap or outside.
+
+        >>> from pairalign import align
+        >>> align("GATTACA", "GATCA").to_query([0, 3, 5]).tolist()
+        [0, -1, 3]
+        """
+        target, query = self._sides()
+        return carried(positions, self.operations, target, query)
+
+    def to_target(self, positions: ArrayLike) -> NDArray[np.int64]:
+        """The reverse. On either strand, the query's positions count along it as it was given."""
+        target, query = self._sides()
+        return carried(positions, self.operations, query, target)
+
+    def _sides(self) -> tuple[Side, Side]:
+        down, across = self._steps()
+        return (
+            Side(self.target_start, self.target_end, down, len(self.target), "I"),
+            Side(self.query_start, self.query_end, across, len(self.query), "D"),
+        )
 
     def to_biopython(self) -> "Bio.Align.Alignment":
         """The same alignment of two `SeqRecord`s, with its `score`."""

@@ -100,7 +100,7 @@ def _marks(alignment: "Alignment", top: str, query: Row) -> str:
 
 def _gains(scoring: Scoring, top: str, query: Row) -> NDArray[np.bool_] | None:
     """Which columns score above zero, if the scoring is a matrix of scores or a profile."""
-    if scoring.matrix is None or scoring.is_costs:
+    if scoring.matrix is None or scoring.is_costs or not scoring.matrix.letters:
         return None
     scaled = scoring.scaled
     above, below = (

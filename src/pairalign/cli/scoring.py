@@ -37,6 +37,17 @@ class _Costs(click.ParamType):  # type: ignore[type-arg]
         return costs[0] if len(costs) == 1 else tuple(costs)
 
 
+class _KindCosts(click.ParamType):  # type: ignore[type-arg]
+    """The cost of each letter, perhaps after that of opening."""
+
+    name = "[OPEN,]EXTEND"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        parts: list[Any] = str(value).split(",")
+        costs = tuple(click.FLOAT.convert(part, param, ctx) for part in parts)
+        return costs[0] if len(costs) == 1 else costs
+
+
 @dataclass(frozen=True)
 class ScoringChoices:
     """What the user gave. A new keyword of `Scoring` and `Scoring.costs` needs only a field."""
@@ -54,6 +65,12 @@ class ScoringChoices:
     gap_extend: float | None = number("Cost of each letter of a gap.")
     gap_open2: float | None = number("A second formula: a gap costs the cheaper of the two.")
     gap_extend2: float | None = number("Cost of each letter in the second formula.")
+    insertion: float | tuple[float, ...] | None = flag(
+        "Costs of a gap of query letters, if not those of any gap.", type=_KindCosts()
+    )
+    deletion: float | tuple[float, ...] | None = flag(
+        "Costs of a gap of target letters.", type=_KindCosts()
+    )
     end_gap_open: float | tuple[float | None, ...] | None = flag(
         "Cost of opening a gap at a sequence's end. Four values are for the target's start and "
         "end, then the query's.",
@@ -61,6 +78,12 @@ class ScoringChoices:
     )
     end_gap_extend: float | tuple[float | None, ...] | None = flag(
         "Cost of each letter of such a gap.", type=_Costs()
+    )
+    end_insertion: float | tuple[float, ...] | None = flag(
+        "Costs of query letters that hang over at either end.", type=_KindCosts()
+    )
+    end_deletion: float | tuple[float, ...] | None = flag(
+        "Costs of target letters that do.", type=_KindCosts()
     )
     wildcard: str | None = flag(
         "Letters, such as N, that score 0 against anything and are no mismatch.", metavar="LETTERS"
@@ -148,7 +171,7 @@ class ScoringChoices:
                 f"{kind.rna_among_dna} has U where another sequence has T, and this scoring "
                 "counts them as different; --iupac reads U as T"
             )
-        if self.gap is not None or self.gap_open is not None:
+        if self.gap is not None or self.gap_open is not None or scoring.insertion:
             return
         if self.gap_extend is not None and scoring.gap_open:
             hint(

@@ -21,6 +21,7 @@ from pairalign.files.bytestream import Source
 from pairalign.formats.reader import SequenceFile
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
+from pairalign.options import EngineName
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, is_single
 from pairalign.scoring import Scoring
@@ -39,7 +40,7 @@ def compare(
     min_quality: int = MIN_QUALITY,
     scoring: Scoring | str | None = None,
     threads: int | None = None,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     client: ClientLike = None,
     monitor: Monitor | None = None,
 ) -> Generator[Comparison, None, None]:

@@ -97,5 +97,10 @@ def check_scoring(scoring: Scoring) -> None:
             "a comparison clips ends that do not fit, so a match must score above zero and random "
             f"letters below it, unlike under this scoring ({scoring}); choose another"
         )
+    if scoring.insertion or scoring.text or (scoring.matrix and not scoring.matrix.letters):
+        raise InputError(
+            "a comparison needs a scoring of letters with one cost for both kinds of gap; "
+            f"leave insertion, deletion, text and alphabet out of this one ({scoring})"
+        )
     if scoring.end_gap_open is not None:
         raise InputError("a comparison has no end gaps; leave their costs out of the scoring")

@@ -10,6 +10,7 @@ from pairalign.alignment import Path
 from pairalign.alignment.paths import Paths
 from pairalign.engines.chains import USUAL_SAMPLING, Chains, Sampling, numpy_chains
 from pairalign.engines.encoding import Encoded
+from pairalign.engines.items import Codes
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 from pairalign.packed import Indices
@@ -50,11 +51,11 @@ class Engine(ABC):
         self.task = task
 
     @abstractmethod
-    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+    def align(self, target: Codes, query: Codes, monitor: Monitor) -> Path | None:
         """The alignment that the tie rule picks, or None if it falls short of `min_score`."""
 
     @abstractmethod
-    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+    def score(self, target: Codes, query: Codes, monitor: Monitor) -> int:
         """The best score, or `REJECTED`."""
 
     def best(

@@ -10,6 +10,7 @@ import numpy as np
 from pairalign.compiled import HAS_CORE, core
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH
+from pairalign.matrices.array import ItemMatrix
 from pairalign.packed import Sequences, Texts, Which
 from pairalign.packed.listed import Listed
 from pairalign.packed.texts import byte_classes, keep_freed_memory
@@ -28,6 +29,7 @@ from pairalign.sequences import (
 _MARGIN = 64
 """Bytes before the first code and after the last, so that kernels can load whole vectors."""
 
+_NOT_ASCII = bytes(range(128, 256))
 _HAS_U = byte_classes(b"Uu")
 _NUCLEOTIDE_BYTES = bytes(
     byte if byte < 128 and chr(byte).upper() in NUCLEOTIDES else NO_CODE for byte in range(256)
@@ -121,6 +123,8 @@ class Encoder:
             letters = reverse_complement(letters, partner)
         if letters.isascii():
             codes = letters.encode().translate(self._table)
+        elif self._scoring.scaled.is_utf8:
+            return letters.encode(errors="surrogatepass").translate(self._table[:128] + _NOT_ASCII)
         else:
             codes = bytes(map(self._code, letters))
         if (position := codes.find(NO_CODE)) >= 0:
@@ -179,6 +183,12 @@ class Encoder:
     def _code(self, letter: str) -> int:
         if letter.isascii():
             return self._table[ord(letter)]
+        if isinstance(matrix := self._scoring.matrix, ItemMatrix):
+            return (
+                matrix.code_of.get(letter, NO_CODE)
+                if len(matrix.items) <= SPARE_CODES.stop
+                else NO_CODE
+            )
         if not letter.isalpha() or self._not_dna or self._scoring.scaled.matrix is not None:
             return NO_CODE
         key = letter.casefold()
@@ -189,6 +199,15 @@ class Encoder:
         return self._borrowed.setdefault(key, SPARE_CODES.start + len(self._borrowed))
 
     def _why(self, letter: str) -> str:
+        if self._scoring.scaled.by_item is not None:
+            return (
+                f", but a matrix of more than {SPARE_CODES.stop} items takes only two lists, "
+                "in align or score"
+            )
+        if isinstance(self._scoring.matrix, ItemMatrix):
+            return ", which the matrix lacks; remove it or add it to the alphabet"
+        if self._scoring.text:
+            return ", but text with a wildcard must be ASCII; remove it or the wildcard"
         if letter == "-":
             return ", which marks a gap; remove the gaps first"
         if letter.isspace() or not letter.isprintable():

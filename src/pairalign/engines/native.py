@@ -11,13 +11,18 @@ from pairalign.alignment.paths import Paths
 from pairalign.engines.base import Engine, Placed
 from pairalign.engines.chains import USUAL_SAMPLING, Chains, Sampling
 from pairalign.engines.encoding import Encoded
+from pairalign.engines.items import Codes, widened
 from pairalign.errors import InputError, unknown
+from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 from pairalign.packed import Indices
 
 _CELLS_PER_SECOND = {"baseline": 4e9, "avx2": 1.4e10, "avx512": 2e10, "neon": 6e9}
 """Roughly, at each level that there is. A long local pair has cells four times as wide."""
+
+_CELLS_IN_BLOCK = 1 << 15
+"""Scores by cell that are rounded at a time, and stay in the cache."""
 
 
 @cache
@@ -45,15 +50,47 @@ class NativeEngine(Engine):
     def __init__(self, task: Task, level: str | None = None, kernel: str = "auto") -> None:
         super().__init__(task)
         level = level or current_level()
-        self.cells_per_second = _CELLS_PER_SECOND[level] / (4 if task.mode == "local" else 1)
+        self.cells_per_second = _CELLS_PER_SECOND[level] / (
+            4 if task.mode == "local" or task.scaled.is_uneven else 1
+        )
         self.core = _core.Aligner(task, level, kernel)
         self.has_windows = self.core.has_windows()
 
-    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
-        return self.core.align(target, query, monitor)
+    def align(self, target: Codes, query: Codes, monitor: Monitor) -> Path | None:
+        target, query = widened(self.task.scaled, target, query)
+        if isinstance(target, bytes):
+            return self.core.align(target, query, monitor)
+        return self.solve_wide(target, query, monitor, trace=True)
 
-    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
-        return self.core.score(target, query, monitor)
+    def score(self, target: Codes, query: Codes, monitor: Monitor) -> int:
+        target, query = widened(self.task.scaled, target, query)
+        if isinstance(target, bytes):
+            return self.core.score(target, query, monitor)
+        path = self.solve_wide(target, query, monitor, trace=False)
+        return path.score if path else REJECTED
+
+    def solve_wide(
+        self,
+        target: Codes,
+        query: Codes,
+        monitor: Monitor,
+        *,
+        trace: bool,
+        struck: Indices | None = None,
+    ) -> Path | None:
+        """For codes of 32 bits. `struck` has pairs to avoid, placed as the table is filled."""
+        scaled = self.task.scaled
+        cells = (scaled if self.task.ties == "left" else scaled.mirrored()).by_cell
+        if cells is None:
+            return _core.solve_wide(self.core, target, query, trace, monitor, None, None, struck)
+        height = max(min(_CELLS_IN_BLOCK // (len(query) + 1), len(target) // 32), 1)
+        block = np.empty((height, len(query)), np.int64)
+
+        def fill(first: int) -> None:
+            rows = cells.rows(first, first + height)
+            block[: len(rows)] = rows
+
+        return _core.solve_wide(self.core, target, query, trace, monitor, fill, block, struck)
 
     def align_pairs(
         self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment import Path
+from pairalign.engines.items import Codes, widened
 from pairalign.engines.reference import NumpyEngine
 from pairalign.engines.reference.table import IMPOSSIBLE, Table
 from pairalign.engines.reference.traceback import best_end, cells_of, mirrored, trace_back
@@ -20,7 +22,7 @@ _CORE_CELLS_PER_SECOND = 1e9
 
 
 def core_paths(
-    target: bytes, query: bytes, task: Task, monitor: Monitor, side: int = 0
+    target: Codes, query: Codes, task: Task, monitor: Monitor, side: int = 0
 ) -> Iterator[Path]:
     """What `numpy_paths` gives, filling again only the tiles that a hit changes.
 
@@ -29,6 +31,14 @@ def core_paths(
     from pairalign import _core
     from pairalign.engines.native import NativeEngine
 
+    target, query = widened(task.scaled, target, query)
+    if (
+        task.scaled.is_uneven
+        or task.scaled.by_position is not None
+        or not isinstance(target, bytes)
+    ):
+        yield from _scanned_paths(target, query, task, monitor)
+        return
     try:
         search = _core.TopLocal(NativeEngine(task).core, target, query, side)
     except _core.BudgetError as least:
@@ -42,7 +52,25 @@ def core_paths(
         yield path
 
 
-def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> Iterator[Path]:
+def _scanned_paths(target: Codes, query: Codes, task: Task, monitor: Monitor) -> Iterator[Path]:
+    """For what tiles do not take, the prefix scan fills the whole table again for each hit."""
+    from pairalign.engines.native import NativeEngine
+
+    engine = NativeEngine(replace(task, min_score=max(task.min_score, 1)))
+    codes = [np.asarray(memoryview(side)).astype(np.uint32) for side in (target, query)]
+    struck, watch = np.empty((0, 2), np.int64), Forecast(monitor, engine.cells_per_second)
+    while path := engine.solve_wide(codes[0], codes[1], watch, trace=True, struck=struck):
+        yield path
+        filled = path if task.ties == "left" else mirrored(path, len(target), len(query))
+        struck = np.concatenate([struck, _pairs_on(filled)])
+
+
+def _pairs_on(path: Path) -> NDArray[np.int64]:
+    cells = cells_of(path)
+    return np.asarray(cells[:-1][np.diff(cells, axis=0).all(axis=1)])
+
+
+def numpy_paths(target: Codes, query: Codes, task: Task, monitor: Monitor) -> Iterator[Path]:
     """The paths that score above zero and reach `min_score`, best first.
 
     This is the definition: strike out the pairs of each hit, and fill the whole table again.
@@ -58,7 +86,7 @@ def numpy_paths(target: bytes, query: bytes, task: Task, monitor: Monitor) -> It
         upwards = table.rows_upwards(table.first_row(), i, room)
         path = trace_back(table, upwards, j, gap_first=task.ties == "gap-first")
         table.strike(path)
-        yield mirrored(path, len(target), len(query)) if backwards else path
+        yield mirrored(path, len(table.target), len(table.query)) if backwards else path
 
 
 class _StruckTable(Table):
@@ -72,11 +100,10 @@ class _StruckTable(Table):
 
     def strike(self, path: Path) -> None:
         """Forbid the pairs on a path. A later path may still cross it in a gap."""
-        cells = cells_of(path)
-        for i, j in cells[:-1][np.diff(cells, axis=0).all(axis=1)].tolist():
+        for i, j in _pairs_on(path).tolist():
             self._struck[i].append(j)
 
     def pair_scores(self, i: int, j: slice) -> NDArray[np.int64]:
-        scores = super().pair_scores(i, slice(None))
+        scores = super().pair_scores(i, slice(None)).copy()
         scores[self._struck.get(i, [])] = IMPOSSIBLE
         return scores[j]

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import check_share, unknown, warn
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences
 from pairalign.packed.texts import byte_classes
@@ -54,7 +55,7 @@ def similar_pairs(
     measure: str = "inner-identity",
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> Iterator[SimilarPair]:
     """Each pair of different sequences with at least `min_identity`, by target and then by query.
 
@@ -127,6 +128,8 @@ def identities(
 def is_symmetric(aligner: Aligner, sequences: Sequences) -> bool:
     """Whether every pair is sure to score the same with target and query swapped."""
     scoring, boundary = aligner.scoring, setup_of(aligner).task.boundary
+    if scoring.insertion != scoring.deletion:
+        return False
     if any(ends[:2] != ends[2:] for ends in (boundary.free_ends, boundary.end_gaps)):
         return False
     if aligner.options.strand != "forward":

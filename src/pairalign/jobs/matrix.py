@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.jobs.identities import IDENTITIES, identities, is_symmetric
 from pairalign.limits import MAX_MATRIX_SEQUENCES
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences
 from pairalign.sequences import SequenceLike
@@ -37,7 +38,7 @@ def matrix(
     measure: str = "score",
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> NDArray[Any]:
     """Every sequence against every other, as a square array indexed [target, query].
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import chain, islice
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of, with_query
 from pairalign.aligner import search as searching
@@ -13,7 +13,9 @@ from pairalign.alignment import Hit
 from pairalign.errors import InputError, whole_number
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.matrices.profile import Profile
+from pairalign.modes import ModeName
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, as_sequences
 from pairalign.scoring import Scoring
@@ -36,7 +38,7 @@ def search(
     genetic_code: int = 1,
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> list[list[Hit]]:
     """For each query, its `top` best alignments: best first, and earlier targets first on a tie.
 
@@ -126,6 +128,6 @@ def _unless_dna(targets: Iterable[SequenceLike]) -> Any:
     return Stream(chain(head, chunks))
 
 
-def default_mode(scoring: Scoring) -> str:
+def default_mode(scoring: Scoring) -> ModeName:
     """Under costs nothing is to be gained, so every local alignment would be empty."""
     return "infix" if scoring.is_costs else "local"

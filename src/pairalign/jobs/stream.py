@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from operator import length_hint
-from typing import Any, TypeAlias
+from typing import TypeAlias, Unpack
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pairalign.engines.parallel import blocks
 from pairalign.errors import InputError
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.packed import Sequences
 from pairalign.packed.intake import as_chunks, as_sequences
 from pairalign.sequences import SequenceLike, describe
@@ -33,7 +34,7 @@ def align_stream(
     paired: bool = False,
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> Alignments:
     """Yield the alignment of each query in turn with every target, or if `paired` with its own.
 

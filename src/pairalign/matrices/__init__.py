@@ -1,9 +1,13 @@
-"""Substitution matrices: by name, from an NCBI-format file, or from a mapping."""
+"""Substitution matrices: by name, from an NCBI-format file, a mapping or an array."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.decimals import plain, thousandths
 from pairalign.errors import InputError, unknown
@@ -12,6 +16,9 @@ from pairalign.sequences import NUCLEOTIDES, class_names, is_symbol
 
 NEVER = -1000
 """Stands for minus infinity. It is exact while an insertion and a deletion together cost less."""
+
+FORBIDDEN = -(2**50)
+"""In a matrix from an array: minus infinity, until the gap costs tell what can stand for it."""
 
 
 @stored
@@ -41,13 +48,19 @@ class Matrix:
         """Whether it has the twenty amino acids."""
         return set(self.letters) >= set("ACDEFGHIKLMNPQRSTVWY")
 
+    def as_array(self) -> NDArray[np.int64]:
+        """The `rows`."""
+        return np.array(self.rows, np.int64)
+
     def negated(self) -> "Matrix":
         """Costs as scores."""
         rows = tuple(tuple(-value for value in row) for row in self.rows)
         return replace(self, rows=rows)
 
 
-MatrixSource: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | Matrix
+MatrixSource: TypeAlias = (
+    str | os.PathLike[str] | Mapping[Any, Any] | NDArray[Any] | Sequence[Sequence[float]] | Matrix
+)
 
 
 def matrix_names() -> list[str]:
@@ -71,8 +84,20 @@ def looks_like_path(name: str) -> bool:
     return name == "-" or os.sep in name or os.path.exists(name)
 
 
-def load_matrix(source: MatrixSource) -> Matrix:
-    """Build a matrix from any accepted source. A built-in name wins over a file's."""
+def load_matrix(
+    source: MatrixSource, alphabet: Iterable[Hashable] | None = None, never: float = -math.inf
+) -> Matrix:
+    """Build a matrix from any accepted source. A built-in name wins over a file's.
+
+    An array needs an `alphabet`, and in it the value `never` forbids a pair.
+    """
+    if alphabet is not None:
+        from pairalign.matrices.array import from_array
+
+        if isinstance(source, str | os.PathLike | Mapping | Matrix):
+            message = "alphabet names the rows of an array; any other matrix has its own letters"
+            raise InputError(message, option="alphabet")
+        return from_array(source, alphabet, never)
     if isinstance(source, Matrix):
         return source
     if isinstance(source, str) and is_built_in(source):
@@ -88,8 +113,11 @@ def load_matrix(source: MatrixSource) -> Matrix:
             "and only the gap costs in the scoring"
         )
     if hasattr(source, "items"):
-        return _from_mapping(source)
-    raise InputError(f"matrix must be a name, a path or a mapping, not {type(source).__name__}")
+        return _from_mapping(source)  # type: ignore[arg-type]
+    raise InputError(
+        f"matrix must be a name, a path or a mapping, not {type(source).__name__}; "
+        "an array needs an alphabet, such as alphabet='ACGT'"
+    )
 
 
 def _built_in(name: str) -> Matrix:

@@ -1,6 +1,7 @@
 """`Profile`: a query with scores of its own at each position."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pairalign.errors import InputError
-from pairalign.limits import MAX_SCORE_TERM
+from pairalign.matrices.array import as_numbers, in_thousandths
 from pairalign.released import stored
 from pairalign.sequences import is_symbol
 
@@ -18,8 +19,12 @@ from pairalign.sequences import is_symbol
 class Profile:
     """A position-specific query, for `align`, `score` and `search`.
 
-    `scores` has a row for each position and a column for each of `letters`. Gaps cost what the
-    scoring says. Alignments show `consensus` as the query: by default each row's best letter.
+    `scores` has a row for each position and a column for each of `letters`. Alignments show
+    `consensus` as the query: by default each row's best letter.
+
+    Gaps cost what the scoring says, unless `gap_open` or `gap_extend` gives a cost for each
+    position. Positions that are left out pay the first one's opening and each one's extension.
+    Target letters between two positions pay the costs of the earlier, and at the start the first's.
 
     >>> Profile([[3, -1, -1, -1], [-2, 1, 2, -2]], "ACGT").consensus
     'AG'
@@ -33,9 +38,21 @@ class Profile:
     """A letter for each position. A target letter that equals it counts as a match."""
     id: str
     """The query's name in results."""
+    # Older pickles lack these, and so get the defaults.
+    gap_open: NDArray[Any] | None = None
+    """A read-only array with the cost at each position, or None for the scoring's."""
+    gap_extend: NDArray[Any] | None = None
+    """Likewise."""
 
     def __init__(
-        self, scores: ArrayLike, letters: str, *, consensus: str | None = None, id: str = "profile"
+        self,
+        scores: ArrayLike,
+        letters: str,
+        *,
+        consensus: str | None = None,
+        id: str = "profile",
+        gap_open: ArrayLike | None = None,
+        gap_extend: ArrayLike | None = None,
     ) -> None:
         letters = _letters(letters)
         rows = _scores(scores, letters)
@@ -44,6 +61,9 @@ class Profile:
         if not isinstance(consensus, str) or len(consensus) != len(rows):
             raise InputError(f"consensus must be a str with a letter for each of {len(rows)} rows")
         vars(self).update(scores=rows, letters=letters, consensus=consensus, id=str(id))
+        for name, costs in ("gap_open", gap_open), ("gap_extend", gap_extend):
+            if costs is not None:
+                vars(self)[name] = _costs(costs, name, len(rows))
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Profile":
@@ -63,7 +83,9 @@ class Profile:
         return len(self.scores)
 
     def _state(self) -> tuple[Any, ...]:
-        return self.letters, self.consensus, self.id, self.scores.tobytes()
+        arrays = self.scores, self.gap_open, self.gap_extend
+        numbers = (None if array is None else array.tobytes() for array in arrays)
+        return self.letters, self.consensus, self.id, *numbers
 
     def __eq__(self, other: object) -> bool:
         return self._state() == other._state() if isinstance(other, Profile) else NotImplemented
@@ -98,19 +120,27 @@ def _scores(given: ArrayLike, letters: str) -> NDArray[Any]:
         raise InputError(
             f"a profile needs {need}, but the scores have shape {scores.shape}{turned}"
         )
-
-    def refuse(wrong: NDArray[np.bool_], remedy: str) -> None:
-        for row, column in np.argwhere(wrong)[:1]:
-            place = f"{letters[column]} at position {row + 1}"
-            raise InputError(f"the profile's score for {place} is {scores[row, column]}; {remedy}")
-
-    refuse(~(abs(scores) <= MAX_SCORE_TERM), f"give a finite number within ±{MAX_SCORE_TERM:,}")
-    rounded = scores.round(3) + 0.0  # No minus zero, so that equal profiles have equal bytes.
-    # Forgive the noise of single precision, but no real fourth place.
-    noise = np.minimum(2e-7 * abs(scores) + 1e-9, 4e-5)
-    refuse(
-        abs(scores - rounded) > noise, "round the scores to three decimal places, which are exact"
+    return _exact(
+        scores,
+        lambda row, column: f"the profile's score for {letters[column]} at position {row + 1}",
     )
-    exact = rounded if (rounded % 1).any() else rounded.astype(np.int64)
+
+
+def _costs(given: ArrayLike, name: str, positions: int) -> NDArray[Any]:
+    need = f"{name} needs one number, or one for each of the profile's {positions} positions"
+    costs = as_numbers(given, need)
+    if costs.shape not in ((), (positions,)):
+        raise InputError(f"{need}, but has shape {costs.shape}", option=name)
+    costs = _exact(np.broadcast_to(costs, positions), lambda k: f"{name} at position {k + 1}")
+    for k in np.flatnonzero(costs < 0)[:1]:
+        problem = f"{name} at position {k + 1} is {costs[k]}, but it is a cost and is subtracted"
+        raise InputError(f"{problem}: give {-costs[k]}", option=name)
+    return costs
+
+
+def _exact(values: NDArray[Any], name: Callable[..., str]) -> NDArray[Any]:
+    """Read-only, and such that equal values have equal bytes."""
+    fine = in_thousandths(values, name)
+    exact = fine / 1000 if (fine % 1000).any() else fine // 1000
     exact.flags.writeable = False
     return exact

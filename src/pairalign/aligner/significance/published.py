@@ -91,7 +91,11 @@ PUBLISHED = {
 def published(scoring: Scoring, background: Background) -> Parameters | None:
     """BLAST's parameters, if it has this scoring of the background's letters."""
     scores = background.pair_scores(scoring)
-    if scoring.gap_open2 is not None or (scores != scores.round()).any():
+    if (
+        scoring.gap_open2 is not None
+        or scoring.scaled.is_uneven
+        or (scores != scores.round()).any()
+    ):
         return None
     for row in PUBLISHED.get(_name(scores, background), "").split(";")[:-1]:
         start, extend, lambda_, k, entropy = map(float, row.split())

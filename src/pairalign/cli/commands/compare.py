@@ -44,6 +44,7 @@ Examples:
 
 _UNUSED = (
     "mode free_ends min_overlap ties strand min_score max_distance end_gap_open end_gap_extend"
+    " insertion deletion end_insertion end_deletion"
 )
 _CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
 _LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}

@@ -20,7 +20,9 @@ from pairalign.jobs.overlaps.kmers import LONGEST_KMER
 from pairalign.jobs.overlaps.verify import Criteria
 from pairalign.scoring import PRESETS
 
-_UNUSED = "mode free_ends min_overlap max_distance end_gap_open end_gap_extend"
+_UNUSED = (
+    "mode free_ends min_overlap max_distance end_gap_open end_gap_extend end_insertion end_deletion"
+)
 _EXAMPLES = """\b
 Examples:
   pairalign overlap nanopore.fastq.gz -o overlaps.paf

@@ -8,6 +8,7 @@ from pairalign.alignment.paths import Path, Paths
 from pairalign.engines.base import Engine, Placed
 from pairalign.engines.chains import index_of
 from pairalign.engines.encoding import Encoded
+from pairalign.engines.items import Codes
 from pairalign.engines.reference import heuristic, penalties
 from pairalign.engines.reference.table import Table
 from pairalign.engines.reference.traceback import best_end, mirrored, trace_back
@@ -22,17 +23,17 @@ class NumpyEngine(Engine):
 
     cells_per_second = 3e7
 
-    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+    def align(self, target: Codes, query: Codes, monitor: Monitor) -> Path | None:
         return self._align(target, query, self.task.boundary, self.task.min_score, monitor)
 
     def _align(
-        self, target: bytes, query: bytes, boundary: Boundary, least: int, monitor: Monitor
+        self, target: Codes, query: Codes, boundary: Boundary, least: int, monitor: Monitor
     ) -> Path | None:
         backwards = self.task.ties != "left"
         table = Table.of(self.task, target, query, backwards, boundary)
         room = table.rows_in(self.task.max_memory)
         rows = table.watched_rows(monitor)
-        stored = list(rows) if len(target) < room else None
+        stored = list(rows) if len(table.target) < room else None
         score, i, j = best_end(table, stored or rows)
         if score < least:
             return None
@@ -40,7 +41,7 @@ class NumpyEngine(Engine):
             reversed(stored[: i + 1]) if stored else table.rows_upwards(table.first_row(), i, room)
         )
         path = trace_back(table, upwards, j, gap_first=self.task.ties == "gap-first")
-        return mirrored(path, len(target), len(query)) if backwards else path
+        return mirrored(path, len(table.target), len(table.query)) if backwards else path
 
     def align_pairs(
         self, targets: Encoded, queries: Encoded, pairs: Indices, monitor: Monitor
@@ -67,7 +68,7 @@ class NumpyEngine(Engine):
     ) -> tuple[Placed, bool]:
         """Also whether all is proven. Only under `heuristic` do seeds matter to this engine."""
 
-        def solve(target: bytes, query: bytes, boundary: Boundary) -> Path:
+        def solve(target: Codes, query: Codes, boundary: Boundary) -> Path:
             path = self._align(target, query, boundary, REJECTED, monitor)
             assert path is not None
             return path
@@ -88,7 +89,7 @@ class NumpyEngine(Engine):
         paths = Paths.of([path for *_, path in found], [w.strand > 0 for _, w, _ in found])
         return Placed(rows, paths, rows[:0, 0]), all(proven for _, proven in results)
 
-    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+    def score(self, target: Codes, query: Codes, monitor: Monitor) -> int:
         table = Table.of(self.task, target, query)
         score = best_end(table, table.watched_rows(monitor))[0]
         return score if score >= self.task.min_score else REJECTED

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from pairalign.alignment import Path
 from pairalign.engines.base import Engine
 from pairalign.engines.encoding import Encoded
+from pairalign.engines.items import Codes
 from pairalign.engines.reference import moves
 from pairalign.engines.reference.moves import BEST, DELETION, INSERTION, PAIR, fill_moves, step
 from pairalign.engines.reference.table import Table
@@ -37,7 +38,7 @@ class LeastEngine(Engine):
         self._scorer = scorer
         self.cells_per_second = scorer.cells_per_second
 
-    def align(self, target: bytes, query: bytes, monitor: Monitor) -> Path | None:
+    def align(self, target: Codes, query: Codes, monitor: Monitor) -> Path | None:
         if self.task.min_score != REJECTED and self.score(target, query, monitor) == REJECTED:
             return None
         table = Table.of(self.task, target, query, backwards=True)
@@ -46,10 +47,11 @@ class LeastEngine(Engine):
         score, flags = fill_moves(table, monitor)
         columns = _least_query(flags)
         walk = _least_target(flags, columns, _completions(flags, columns))
-        path = Path(score, spell(table, walk[::-1], 0, 0), 0, len(target), 0, len(query))
-        return mirrored(path, len(target), len(query))
+        lengths = len(table.target), len(table.query)
+        path = Path(score, spell(table, walk[::-1], 0, 0), 0, lengths[0], 0, lengths[1])
+        return mirrored(path, *lengths)
 
-    def score(self, target: bytes, query: bytes, monitor: Monitor) -> int:
+    def score(self, target: Codes, query: Codes, monitor: Monitor) -> int:
         return self._scorer.score(target, query, monitor)
 
     def score_pairs(

@@ -46,6 +46,7 @@ def step(flags: Bits, states: Bits, move: int) -> Bits:
 
 def fill_moves(table: Table, monitor: Monitor) -> tuple[int, NDArray[np.uint16]]:
     """The optimal score, and the flags of every cell."""
+    table.check_gaps_split("finding every optimal move")
     flags = np.zeros((len(table.target) + 1, len(table.query) + 1), np.uint16)
     score, first_end = IMPOSSIBLE, 0
     above = None
@@ -69,7 +70,7 @@ def _flag_moves(table: Table, above: Row | None, row: Row, flags: NDArray[np.uin
         pair = above.best[:-1] + table.pair_scores(above.i, slice(None))
         _flag(flags[1:], PAIR | PAIR << _OPENED, pair == best[1:])
     insertions = table.insertions(row.i, best)
-    for piece, (opening, extend) in enumerate(table.insertion_gaps(row.i)):
+    for piece, (leaving, arriving) in enumerate(zip(*table.insertion_costs(row.i), strict=True)):
         if above is not None:
             state, deletion = 0b00010 << piece, row.deletion[piece]
             before = deletion + table.deletion_extend[piece]
@@ -78,8 +79,8 @@ def _flag_moves(table: Table, above: Row | None, row: Row, flags: NDArray[np.uin
             _flag(flags, state << _EXTENDED, before == above.deletion[piece])
         state, insertion = 0b01000 << piece, insertions[piece]
         _flag(flags[1:], state, insertion == best[1:])
-        _flag(flags[1:], state << _OPENED, insertion == best[:-1] - (opening + extend))
-        _flag(flags[2:], state << _EXTENDED, insertion[1:] == insertion[:-1] - extend)
+        _flag(flags[1:], state << _OPENED, insertion == best[:-1] - leaving[:-1] - arriving[1:])
+        _flag(flags[2:], state << _EXTENDED, np.diff(insertion + arriving[1:]) == 0)
 
 
 def _flag(flags: NDArray[np.uint16], bits: int, where: NDArray[np.bool_]) -> None:

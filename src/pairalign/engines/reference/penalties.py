@@ -30,6 +30,8 @@ def covers(scaled: ScaledScoring, boundary: Boundary) -> bool:
     """Whether broken seeds can be charged at all."""
     hangs_over = any(cost is not None for cost in _overhangs(boundary))
     is_usual = not any(boundary.end_gaps) and not boundary.min_overlap
+    if scaled.is_uneven or scaled.is_utf8:
+        return False
     return is_usual and scaled.by_position is None and (not hangs_over or _best_pair(scaled) > 0)
 
 

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment import Path
-from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table, gap_costs
+from pairalign.engines.reference.table import IMPOSSIBLE, Row, Table
 from pairalign.scoring.scaled import gap_cost
 
 
@@ -32,37 +31,42 @@ def trace_back(table: Table, upwards: Iterator[Row], j: int, gap_first: bool) ->
     the shortest insertion; or with `gap_first`, deletion, insertion, pair.
     """
     scaled = table.scaled
-    costs_by_length = cache(partial(gap_costs, longest=j))
     row, above = next(upwards), next(upwards, None)
     target_end, query_end = row.i, j
     score = int(table.end_scores(row)[j - table.ends(row.i).start])
     moves: list[str] = []
-    while not (j in table.starts(row.i) and row.best[j] == table.start_scores(row.i)[j]):
-        here = row.best[j]
+    here = row.best[j]
+    while not (j in table.starts(row.i) and here == table.start_scores(row.i)[j]):
         paired = False
         if above is not None and j > 0:
             pair = table.pair_scores(above.i, slice(j - 1, j))[0]
             paired = bool(above.best[j - 1] + pair == here)
         deleted = inserted = False
         if gap_first or not paired:
-            deleted = bool(row.deletion[:, j].max() == here)
-            costs = costs_by_length(table.insertion_gaps(row.i))[:j]
-            lengths = np.flatnonzero(row.best[:j][::-1] - costs == here) + 1
-            inserted = lengths.size > 0
+            barred = moves[-1:] if table.keeps_whole else []
+            deleted = bool(here in row.deletion[:, j]) and "D" not in barred
+            costs = table.insertion_costs(row.i).cost(slice(j), [j])
+            sources = np.flatnonzero(row.before_insertion[:j] - costs == here)
+            inserted = sources.size > 0 and "I" not in barred
 
         if deleted:
             bottom, gaps = row.i, table.deletion_gaps(j)
-            while row.i == bottom or row.best[j] - gap_cost(gaps, bottom - row.i) != here:
+            while (
+                row.i == bottom or row.before_deletion[j] - gap_cost(gaps, bottom - row.i) != here
+            ):
                 assert above is not None
                 row, above = above, next(upwards, None)
                 moves.append("D")
+            here = row.before_deletion[j]
         elif inserted:
-            j -= int(lengths[0])
-            moves += "I" * lengths[0]
+            moves += "I" * (j - sources[-1])
+            j = int(sources[-1])
+            here = row.before_insertion[j]
         else:
             assert above is not None
             row, above, j = above, next(upwards, None), j - 1
             moves.append("=" if scaled.is_match(table.target[row.i], table.query[j]) else "X")
+            here = row.best[j]
     return Path(score, cigar_of(reversed(moves)), row.i, target_end, j, query_end)
 
 

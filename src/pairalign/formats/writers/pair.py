@@ -69,9 +69,7 @@ def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
         "Aligned_sequences: 2",
         f"1: {names[0]}",
         f"2: {names[1]}",
-        f"Matrix: {_matrix_name(scoring)}",
-        f"Gap_penalty: {round(float(scoring.gap_open + scoring.gap_extend), 3)}",
-        f"Extend_penalty: {float(scoring.gap_extend)}",
+        *_scoring_lines(scoring),
         "",
         f"Length: {length}",
         share("Identity:", rows.marks.count(MATCH)),
@@ -82,6 +80,17 @@ def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
         "",
     ]
     return "\n".join([_RULE, *(f"# {line}".rstrip() for line in lines), _RULE, "\n"])
+
+
+def _scoring_lines(scoring: Scoring) -> list[str]:
+    if scoring.insertion or scoring.scaled.gaps_by_position is not None:
+        # Parsers know no other keys, and take only one number for a penalty.
+        return [f"Matrix: {_matrix_name(scoring)}; gaps {scoring.gap_formula}"]
+    return [
+        f"Matrix: {_matrix_name(scoring)}",
+        f"Gap_penalty: {round(float(scoring.gap_open + scoring.gap_extend), 3)}",
+        f"Extend_penalty: {float(scoring.gap_extend)}",
+    ]
 
 
 def _matrix_name(scoring: Scoring) -> str:

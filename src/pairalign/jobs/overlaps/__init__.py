@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from pairalign.jobs.overlaps.kmers import LONGEST_KMER, Sampling
 from pairalign.jobs.overlaps.verify import Criteria, Verdict, Verifier
 from pairalign.jobs.stream import Batches, each_alignment
 from pairalign.monitor import Monitor
+from pairalign.options import OptionKeywords
 from pairalign.packed import Indices, Packed, Sequences
 from pairalign.packed.intake import as_chunks, as_sequences
 from pairalign.packed.listed import Listed
@@ -48,7 +49,7 @@ def overlap(
     k: int | None = None,
     client: ClientLike = None,
     monitor: Monitor | None = None,
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> Overlaps:
     """Yield the overlap of each pair of reads that has one, the earlier read being the target.
 

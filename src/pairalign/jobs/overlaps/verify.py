@@ -1,7 +1,7 @@
 """Aligning pairs of reads exactly, and keeping the alignments that count as overlaps."""
 
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,7 @@ class Verifier:
     def __init__(self, aligner: Aligner, reads: Sequences, criteria: Criteria) -> None:
         self._whole = Work(setup_of(aligner), reads, reads)
         self._reads, self._lengths, self._criteria = reads, reads.lengths, criteria
-        strands = "forward", "reverse"
+        strands: Final = "forward", "reverse"
         self._by_strand = [Work(setup_of(aligner.replace(strand=name))) for name in strands]
         self.strands = [int(strand == "-") for strand in setup_of(aligner).strands]
         """The values of `Candidates.reverse` that are wanted."""

@@ -27,9 +27,9 @@ class Overlap(NamedTuple):
 class _EdgedTable(Table):
     """The library's table, except that no gap runs along row 0 or column 0."""
 
-    def _finish(self, i: int, best: NDArray[np.int64], deletion: NDArray[np.int64]) -> Row:
-        best[0] = deletion[:, 0] = IMPOSSIBLE
-        row = super()._finish(i, best, deletion)
+    def _finish(self, i: int, paired: NDArray[np.int64], deletion: NDArray[np.int64]) -> Row:
+        deletion[:, 0] = IMPOSSIBLE
+        row = super()._finish(i, paired, deletion)
         if i == 0:
             row.best[1:] = IMPOSSIBLE
         return row

@@ -6,6 +6,7 @@ from pairalign.aligner.optima import count_optimal
 from pairalign.aligner.tables import ScoreTable, table
 from pairalign.aligner.top_local import top_local
 from pairalign.alignment import Alignment
+from pairalign.modes import ModeName
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record
 from pairalign.teaching.course.limits import MAX_PRINTED_CELLS, check_cells
@@ -21,7 +22,7 @@ class Solution(NamedTuple):
     alignments: list[Alignment]
 
 
-def solve(x: Record, y: Record, mode: str, top: int | None = None) -> Solution:
+def solve(x: Record, y: Record, mode: ModeName, top: int | None = None) -> Solution:
     """Align in `global` or `local` mode; with `top`, find that many local alignments."""
     remedy = f"use `pairalign align --mode {mode}`, which needs no table"
     check_cells(x.sequence, y.sequence, MAX_PRINTED_CELLS, remedy)
