@@ -1,5 +1,6 @@
 """Whole commands as entrants, and the files and programs that they need."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,12 @@ from zlib import crc32
 from benchmarks.peers import Missing, Run
 
 SCRATCH = Path(__file__).resolve().parents[1] / "build" / "bench"
+
+_ENVIRONMENT = os.environ | {
+    "PYTHONDONTWRITEBYTECODE": "",
+    "PYTHONPYCACHEPREFIX": str(SCRATCH / "bytecode"),
+}
+"""An installed package is not compiled again at every start, whatever this shell asks for."""
 
 Read = Callable[[Path], Iterable]
 """Takes the file that holds a command's standard output, and gives the answers in it."""
@@ -69,7 +76,9 @@ def command(name: str | Path, arguments: Sequence[str], read: Read) -> Run:
     def run(*inputs: object) -> Iterator:
         words = [found, *(word.format(*inputs) for word in arguments)]
         with output.open("wb") as file:
-            done = subprocess.run(words, stdout=file, stderr=subprocess.PIPE, check=False)
+            done = subprocess.run(
+                words, stdout=file, stderr=subprocess.PIPE, check=False, env=_ENVIRONMENT
+            )
         if done.returncode:
             raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr.decode()}")
         return answers()

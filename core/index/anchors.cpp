@@ -11,7 +11,7 @@ constexpr Index kMostOccurrences = 6, kLargestBucket = 128;
 constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
 // CutPair may be cut again. Requiring each to be smaller keeps that from going deep.
 constexpr double kLargestShare = 0.7;
-constexpr Index kSeedsPerPoll = 1 << 16;
+constexpr Index kSeedsPerPoll = 1 << 16, kAhead = 12;
 
 // `along` cuts once in so many letters of the query. Where the chain has nothing for twice kReach
 // letters of both sequences, it looks only that far from each side. Tests on real Nanopore reads
@@ -41,24 +41,29 @@ ChainedPair::ChainedPair(const Aligner& aligner, Job job, const KmerIndex& index
 ChainedPair::Candidates ChainedPair::find_candidates() const {
   Candidates found;
   found.all.reserve(job_.query.length / k_);
-  found.span = {job_.query.length, 0};
+  std::vector<std::pair<Index, KmerIndex::Kmer>> seeds;
+  seeds.reserve(job_.query.length / k_);
+  index_.each_seed(job_.query, k_, k_, [&](Index j, auto kmer) { seeds.emplace_back(j, kmer); });
+  const Index count = found.seeds = static_cast<Index>(seeds.size());
+  found.span = {seeds.front().first, seeds.back().first + k_};
   auto match = matches_.begin();
-  index_.each_seed(job_.query, k_, k_, [&](Index j, KmerIndex::Kmer kmer) {
+  for (Index number = 0; number < count; ++number) {
+    if (number + 2 * kAhead < count) {
+      index_.prefetch(seeds[number + 2 * kAhead].second, k_);
+      fetch_early(index_.bucket(seeds[number + kAhead].second, k_));
+    }
+    const auto [j, kmer] = seeds[number];
     while (match != matches_.end() && match->j + match->length < j + k_) ++match;
     const bool is_on_chain = match != matches_.end() && match->j <= j;
     const KmerIndex::Bucket bucket = index_.bucket(kmer, k_);
-    Index occurrences = kLargestBucket;
-    if (bucket.size() <= kLargestBucket) {
-      occurrences = std::count_if(bucket.first, bucket.last, [&](std::uint32_t entry) {
-        return index_.is_occurrence(entry, kmer, k_);
-      });
-    }
+    Index occurrences = bucket.size() > kLargestBucket ? 2 : 0;
+    if (!occurrences)
+      index_.each_occurrence(bucket, kmer, k_, [&](Index) { return ++occurrences < 2; });
     const Index before = found.clean;
     found.clean += occurrences == is_on_chain;
     if (is_on_chain) found.all.push_back({{match->i + j - match->j, j}, before, found.clean});
-    found.span = {std::min(found.span.from, j), j + k_};
-    if (++found.seeds % kSeedsPerPoll == 0) progress_.poll();
-  });
+    if (number % kSeedsPerPoll == 0) progress_.poll();
+  }
   return found;
 }
 

@@ -10,7 +10,8 @@ constexpr std::int32_t kLookBack = 64;
 // A step of at most this cost is taken without looking further back.
 constexpr Index kCheapStep = 4;
 constexpr Index kAboveChance = 5;
-constexpr std::size_t kSeedsAtOnce = 256;  // The cache fetches their places together.
+constexpr Index kLettersPerPoll = 1 << 16;
+constexpr std::size_t kSeedsAtOnce = 32;  // The cache fetches their places together.
 
 // A change of diagonal costs by its bits, so that a match by chance, which takes two, is not
 // followed; and by its size, as a gap does.
@@ -37,6 +38,8 @@ void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Samplin
                    Index most, std::vector<Chain>& chains, Progress& progress) {
   const int k = std::max(sampling.k, index.usual_k()), known = std::min(k, index.longest_k());
   links_.clear(), open_.clear(), seeds_.clear(), leader_ = -1;
+  is_best_only_ = most == 1, covered_ = -1;
+  Index next_poll = kLettersPerPoll;
   const auto take_seeds = [&] {
     look_up(index, scope, known,
             sampling.most_occurrences ? sampling.most_occurrences : kMostOccurrences);
@@ -45,9 +48,11 @@ void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Samplin
   };
   index.each_seed(query, known, sampling.stride ? sampling.stride : k,
                   [&](Index start, KmerIndex::Kmer kmer) {
+                    if (start <= covered_) return;
                     index.prefetch(kmer, known);
                     seeds_.push_back({start, kmer, {}});
-                    if (seeds_.size() == kSeedsAtOnce) take_seeds(), progress.poll();
+                    if (seeds_.size() == kSeedsAtOnce) take_seeds();
+                    if (start >= next_poll) progress.poll(), next_poll += kLettersPerPoll;
                   });
   take_seeds();
   collect(sampling.least_score ? sampling.least_score : significant_score(index, query.length),
@@ -55,24 +60,24 @@ void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Samplin
 }
 
 void Chainer::look_up(const KmerIndex& index, Stretch scope, int k, Index most) {
-  for (Seed& seed : seeds_) fetch_early((seed.bucket = index.bucket(seed.kmer, k)).first);
+  for (Seed& seed : seeds_) fetch_early(seed.bucket = index.bucket(seed.kmer, k));
   occurrences_.clear();
   for (const auto& [start, kmer, bucket] : seeds_) {
     Index left = most;
-    for (const std::uint32_t* entry = bucket.first; entry != bucket.last && left; ++entry) {
-      const Index at = index.position(*entry);
-      if (!index.is_occurrence(*entry, kmer, k) || !scope.holds({at, at + 1})) continue;
+    index.each_occurrence(bucket, kmer, k, [&, j = start](Index at) {
+      if (!scope.holds({at, at + 1})) return true;
       const Index record = index.record_at(at), i = at - index.place_of(record).from;
       fetch_early(index.record(record).codes + i);
-      occurrences_.push_back({record, i, start});
-      --left;
-    }
+      occurrences_.push_back({record, i, j});
+      return --left > 0;
+    });
   }
 }
 
 // Makes a match of each occurrence that is in none so far.
 void Chainer::extend(const KmerIndex& index, Letters query, int k) {
   for (const Occurrence& found : occurrences_) {
+    if (found.j <= covered_) continue;
     bool is_known = false;
     std::size_t kept = 0;
     for (const std::int32_t number : open_) {
@@ -95,6 +100,8 @@ void Chainer::extend(const KmerIndex& index, Letters query, int k) {
     const auto narrow = [](Index value) { return static_cast<std::int32_t>(value); };
     add({narrow(record), narrow(i + after), narrow(j + after), narrow(before + after),
          narrow(before + after), -1});
+    // A rival to the leader's match is as well found by a seed near its end.
+    if (is_best_only_ && leader_ == open_.back()) covered_ = std::max(covered_, j + after - 2 * k);
   }
 }
 

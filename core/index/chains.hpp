@@ -59,6 +59,8 @@ class Chainer {
   std::vector<Link> links_;
   std::vector<std::int32_t> open_, order_;
   std::int32_t leader_ = -1;
+  bool is_best_only_ = false;
+  Index covered_ = -1;  // Then seeds that start up to here are passed over.
 };
 
 }  // namespace pairalign

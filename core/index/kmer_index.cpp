@@ -35,9 +35,10 @@ KmerIndex::KmerIndex(std::vector<Letters> records, Progress& progress)
   const Index keys = Index{1} << 2 * key_digits_;
   const int spare = spare_bits();
   starts_.reserve(keys + 2);
-  entries_.reserve(indexed_ + 1);
+  entries_.reserve(indexed_ + kAtOnce);
   std::uint32_t *const starts = starts_.data(), *const entries = entries_.data();
   std::fill_n(starts, keys + 2, 0);
+  std::fill_n(entries + indexed_, kAtOnce, 0);
   each_kmer(progress, [&](const Kmer* kmers, const std::uint32_t*, Index count) {
     for (Index k = 0; k < count; ++k) ++starts[(kmers[k] >> spare) + 2];
   });

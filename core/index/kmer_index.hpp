@@ -58,15 +58,19 @@ class KmerIndex {
   std::size_t bytes() const;
 
   // Calls visit(start, kmer) for k-mers of bases in the query, in order, at least `stride` apart.
+  // The letters that strides leave over are shared between the ends.
   template <class Visit>
   void each_seed(Letters query, int k, int stride, Visit visit) const {
     const Kmer mask = ~Kmer{0} >> (32 - 2 * k);
     Kmer kmer = 0;
-    for (Index end = 0, due = k; end < query.length;) {
-      const unsigned next = digit(query.codes[end++]);
-      kmer = kmer << 2 | (next & 3);
-      if (next == kNoDigit) due = std::max(due, end + k);
-      if (end == due) visit(end - k, kmer & mask), due += stride;
+    for (Index start = query.length % stride / 2, end = 0, other = -1; start + k <= query.length;) {
+      for (end = std::max(end, start); end < start + k; ++end) {
+        const unsigned next = digit(query.codes[end]);
+        kmer = kmer << 2 | (next & 3);
+        other = next == kNoDigit ? end : other;
+      }
+      if (other < start) visit(start, kmer & mask);
+      start = other < start ? start + stride : other + 1;
     }
   }
 
@@ -80,16 +84,40 @@ class KmerIndex {
     const Kmer first = key(kmer, k), keys = 1u << 2 * std::max(key_digits_ - k, 0);
     return {&entries_[starts_[first]], &entries_[starts_[first + keys]]};
   }
-  // Whether an entry of the k-mer's bucket is an occurrence.
+  // An entry of the k-mer's bucket is an occurrence if its bits under the first are the second.
+  std::pair<std::uint32_t, std::uint32_t> test_for(Kmer kmer, int k) const {
+    const int unused = 32 - 2 * std::max(k - key_digits_, 0);
+    return {static_cast<std::uint32_t>(~std::uint64_t{0} << unused),
+            static_cast<std::uint32_t>(std::uint64_t{kmer} << unused)};
+  }
   bool is_occurrence(std::uint32_t entry, Kmer kmer, int k) const {
-    const int bits = 2 * std::max(k - key_digits_, 0);
-    return std::uint64_t{entry} >> (32 - bits) == (kmer & ((1u << bits) - 1));
+    const auto [bits, wanted] = test_for(kmer, k);
+    return (entry & bits) == wanted;
+  }
+  // Calls visit(position) for each occurrence in a bucket, for as long as that gives true. Several
+  // entries are tested at once, as a branch on each would often be mispredicted.
+  template <class Visit>
+  void each_occurrence(Bucket bucket, Kmer kmer, int k, Visit visit) const {
+    static constexpr unsigned kBits[kAtOnce] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    const auto [bits, wanted] = test_for(kmer, k);
+    for (Index first = 0; first < bucket.size(); first += kAtOnce) {
+      const std::uint32_t* const entries = bucket.first + first;
+      unsigned found = 0;
+      for (int n = 0; n < kAtOnce; ++n)
+        found |= kBits[n] & -unsigned{(entries[n] & bits) == wanted};
+      found &= (1u << std::min<Index>(bucket.size() - first, kAtOnce)) - 1;
+      for (; found; found &= found - 1) {
+        if (!visit(position(entries[__builtin_ctz(found)]))) return;
+      }
+    }
   }
   Index position(std::uint32_t entry) const { return entry & (~0u >> spare_bits()); }
 
  private:
   // Short reads need short seeds, and can bear a chance occurrence for one in three.
   static constexpr Index kUsualRarity = 3;
+  static constexpr int kAtOnce = 16;  // So many entries can be read from any bucket's start.
 
   int spare_bits() const { return 2 * (longest_k_ - key_digits_); }
   Kmer key(Kmer kmer, int k) const {
@@ -110,5 +138,9 @@ class KmerIndex {
   std::vector<Stretch> other_runs_;
   Buffer<std::uint32_t> starts_, entries_;
 };
+
+inline void fetch_early(KmerIndex::Bucket bucket) {
+  fetch_early(bucket.first), fetch_early(bucket.first + 15);
+}
 
 }  // namespace pairalign

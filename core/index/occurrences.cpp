@@ -5,8 +5,8 @@ namespace {
 
 // For the usual k, whose usual bucket is at most 6. Each letter less allows four times more.
 constexpr Index kLargestBucket = 128, kBucketPerRecord = 4;
-constexpr Index kFewToSort = 48;
-constexpr std::size_t kAhead = 12;  // Variants, whose entries the cache is asked for early.
+constexpr Index kFewToSort = 32;
+constexpr std::size_t kAhead = 24;  // Variants, whose entries the cache is asked for early.
 
 // Joins the windows that meet, and cuts them to the index.
 void tidy(std::vector<Stretch>& windows, Index length) {
@@ -30,12 +30,10 @@ Index Occurrences::look_up(const KmerIndex& index, const Penalties& penalties, L
                            Seeding seeding) {
   index_ = &index, penalties_ = &penalties, query_ = query, k_ = seeding.k;
   variants_.clear();
-  // Letters to spare at each end leave less to forgive.
-  const Index spare = query.length % k_ / 2;
-  const Letters used{query.codes + spare, std::min(query.length - spare, seeding.most * k_)};
+  const Letters used{query.codes, std::min(query.length, seeding.most * k_ + query.length % k_)};
   index.each_seed(used, k_, k_, [&](Index start, KmerIndex::Kmer kmer) {
     index.prefetch(kmer, k_);
-    variants_.push_back({kmer, k_, static_cast<std::uint64_t>(spare + start), {}});
+    variants_.push_back({kmer, k_, static_cast<std::uint64_t>(start), {}});
   });
 
   // Any set of seeds serves a proof, so those whose buckets are many times the usual are left out.
@@ -46,7 +44,7 @@ Index Occurrences::look_up(const KmerIndex& index, const Penalties& penalties, L
   for (Variant seed : variants_) {
     seed.bucket = index.bucket(seed.kmer, k_);
     if (seed.bucket.size() > largest) continue;
-    fetch_early(seed.bucket.first);
+    fetch_early(seed.bucket);
     const auto start = static_cast<Index>(seed.tag);
     span = {std::min(span.from, start), start + k_};
     seed.tag = static_cast<std::uint64_t>((query.length - start) << 32 | seeds_ * kKinds);
@@ -102,16 +100,21 @@ void Occurrences::add_variants(std::size_t seed) {
   }
 }
 
-void Occurrences::read_entries() {
+// But for those on the `ignored` diagonals.
+void Occurrences::read_entries(Stretch ignored) {
+  const std::uint64_t lowest = ignored.from + query_.length,
+                      width = std::max<Index>(ignored.length(), 0);
   found_.reserve(entries_ + 1);
   std::uint64_t* next = found_.data();
   const KmerIndex& index = *index_;
+  const auto positions = static_cast<std::uint32_t>(index.position(~0u));
   for (std::size_t number = 0; number < variants_.size(); ++number) {
-    if (number + kAhead < variants_.size()) fetch_early(variants_[number + kAhead].bucket.first);
+    if (number + kAhead < variants_.size()) fetch_early(variants_[number + kAhead].bucket);
     const auto [kmer, k, tag, bucket] = variants_[number];
+    const auto [spare, wanted] = index.test_for(kmer, k);
     for (const std::uint32_t* entry = bucket.first; entry != bucket.last; ++entry) {
-      *next = (static_cast<std::uint64_t>(index.position(*entry)) << 32) + tag;
-      next += index.is_occurrence(*entry, kmer, k);
+      const std::uint64_t found = *next = (std::uint64_t{*entry & positions} << 32) + tag;
+      next += ((*entry & spare) == wanted) & ((found >> 32) - lowest >= width);
     }
   }
   count_ = next - found_.data();
@@ -172,34 +175,31 @@ Score Occurrences::allow_for_ambiguous(Score needed, Index span,
   return granted;
 }
 
-// The most that a seed saves by its occurrences in the range.
-Score Occurrences::saving(std::uint32_t seed) const {
-  Score most = 0;
-  for (int kind = 0; kind < kKinds; ++kind)
-    most = std::max(most, in_range_[seed * kKinds + kind] ? savings_[kind] : 0);
-  return most;
-}
-
-bool Occurrences::confine(Score penalty, std::vector<Stretch>& windows) {
+bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& windows) {
   Score needed = all_charges_ - penalty;
   if (needed < 1) return false;
   const Index drift = penalties_->most_drift(penalty);
   windows.clear();
   if (penalties_->has_ambiguous())
     needed -= allow_for_ambiguous(needed, query_.length + drift, windows);
-  read_entries();
+  read_entries({filled.from + drift, filled.to - query_.length - drift + 1});
   if (count_ * savings_[kExact] < needed) count_ = 0;
   if (count_ > kFewToSort) keep_dense(drift, needed);
   const std::uint64_t* const end = found_.data() + count_;
   std::sort(found_.data(), found_.data() + count_);
 
-  in_range_.assign(count_ ? seeds_ * kKinds : 0, 0);
+  // A seed saves the most that any kind of its occurrences in the range does.
+  Score most[1 << kKinds] = {};
+  for (int kinds = 1; kinds < 1 << kKinds && count_; ++kinds)
+    most[kinds] = std::max(most[kinds & (kinds - 1)], savings_[__builtin_ctz(kinds)]);
+  in_range_.assign(count_ ? seeds_ : 0, {});
   Score saved = 0;
   const auto count = [&](std::uint64_t found, int change) {
-    const auto place = static_cast<std::uint32_t>(found);
-    saved -= saving(place / kKinds);
-    in_range_[place] += change;
-    saved += saving(place / kKinds);
+    auto& [counts, kinds] = in_range_[static_cast<std::uint32_t>(found) / kKinds];
+    const unsigned kind = found % kKinds;
+    saved -= most[kinds];
+    kinds = (kinds & ~(1u << kind)) | static_cast<unsigned>((counts[kind] += change) > 0) << kind;
+    saved += most[kinds];
   };
   Stretch* open = nullptr;
   for (const std::uint64_t *first = found_.data(), *next = first; first != end;

@@ -27,8 +27,8 @@ class Occurrences {
   Index look_up(const KmerIndex& index, const Penalties& penalties, Letters query, Seeding seeding);
 
   // Sets windows, in order and apart, such that every alignment with at most this penalty lies
-  // inside one. It is false if the seeds are too few to tell.
-  bool confine(Score penalty, std::vector<Stretch>& windows);
+  // inside one, or inside `filled`. It is false if the seeds are too few to tell.
+  bool confine(Score penalty, Stretch filled, std::vector<Stretch>& windows);
 
  private:
   enum Kind { kExact, kAtEdge, kSubstituted, kGapped, kKinds };
@@ -46,10 +46,9 @@ class Occurrences {
   }
 
   void add_variants(std::size_t seed);
-  void read_entries();
+  void read_entries(Stretch ignored);
   void keep_dense(Index drift, Score needed);
   Score allow_for_ambiguous(Score needed, Index span, std::vector<Stretch>& windows) const;
-  Score saving(std::uint32_t seed) const;
 
   const KmerIndex* index_ = nullptr;
   const Penalties* penalties_ = nullptr;
@@ -60,7 +59,13 @@ class Occurrences {
   Index seeds_ = 0, entries_ = 0, count_ = 0;
   std::vector<Variant> variants_;
   Buffer<std::uint64_t> found_;
-  std::vector<std::uint32_t> bins_, in_range_;
+  std::vector<std::uint32_t> bins_;
+  // Of each seed, how many occurrences of each kind are in a range, and a bit for each kind.
+  struct InRange {
+    int counts[kKinds];
+    unsigned kinds;
+  };
+  std::vector<InRange> in_range_;
 };
 
 }  // namespace pairalign

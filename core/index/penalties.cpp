@@ -41,6 +41,7 @@ Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, con
       usual_edit_ = std::max(usual_edit_, penalty);
     }
   }
+  are_alike_ = std::count(gains_.begin(), gains_.begin() + alphabet, gains_[0]) == alphabet;
   // A seed's share of an insertion that goes on into the next seed.
   const auto shared = [&](Index own) { return scoring.gap_cost(2 * own) / 2 + own * least_gain_; };
   const Score substitution = std::min(against_base, against_other_);
@@ -51,6 +52,7 @@ Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, con
 }
 
 Score Penalties::perfect(Letters query) const {
+  if (are_alike_) return query.length * gains_[0];
   Score sum = 0;
   for (Index j = 0; j < query.length; ++j) sum += gains_[query.codes[j]];
   return sum;

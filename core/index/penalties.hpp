@@ -71,6 +71,7 @@ class Penalties {
   const ScaledScoring& scoring_;
   std::array<Score, 256> gains_{};
   std::array<std::optional<Score>, 2> overhangs_;  // The least cost of one at each end, if allowed.
+  bool are_alike_;                                 // The gains.
   Errors errors_;
   Score least_gain_, against_other_, one_error_, two_errors_, usual_edit_;
 };

@@ -12,7 +12,7 @@ namespace {
 
 // The budget under Options::heuristic, in cells for each letter of the query. In any case a guess
 // with more is not filled whole.
-constexpr Index kBudget = 2000;
+constexpr Index kBudget = 2000, kEntriesInBudget = 1 << 19;
 
 // The rest affect only speed. Times are in cells, as the rows of benchmarks/rows/reads.py measure.
 constexpr double kCellsPerRound = 2000, kCellsPerLookUp = 250, kCellsPerEntry = 50;
@@ -20,16 +20,18 @@ constexpr double kCellsPerWindow = 4000;
 constexpr double kProofShare = 0.08;     // The most of a full table's time that seeds may waste.
 constexpr double kUnitGain = 6;          // How many times quicker cells are under unit costs.
 constexpr Index kMostEntries = 1 << 23;  // In a round. It bounds memory and the wait for Ctrl-C.
-constexpr Index kShortestTarget = 1000;
-constexpr Index kLettersAtOnce = 1 << 16;  // Enough to fill the lanes often, and stay in the cache.
+constexpr Index kShortestTarget = 1000, kLongestInCache = 1 << 17;
+constexpr Index kLettersAtOnce = 1 << 15;  // Enough to fill the lanes often, and stay in the cache.
 constexpr std::size_t kWindowsAtOnce = 1 << 14;
 constexpr std::size_t kMostTraced = 2;  // More windows of one query are scored first.
+constexpr Index kQueriesFetched = 8, kCopiesTried = 48;
 constexpr int kShortestSeed = 3;
 
 // How much shorter than usual the seeds of each round are, and their errors, cheapest first.
 constexpr std::pair<int, int> kRounds[] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {0, 1}, {1, 1},
                                            {2, 1}, {3, 1}, {4, 1}, {4, 0}, {5, 0}, {6, 0}};
-constexpr int kHeuristicRounds[] = {0, 2};
+// Under the budget they have no errors, and each round may leave so many rows.
+constexpr std::pair<int, Index> kHeuristicRounds[] = {{0, kBudget / 8}, {2, kBudget}};
 
 bool is_forced(const Aligner& aligner) {
   return aligner.options.force == Force::kIndex || aligner.options.force == Force::kInexactSeeds ||
@@ -65,6 +67,7 @@ class Placer {
     for (Index first = 0, last = 0; first < count; first = last) {
       guesses_.clear(), penalties_.clear();
       for (Index letters = 0; last < count && letters < kLettersAtOnce; ++last) {
+        if (last % kQueriesFetched == 0) fetch_seeds(last, std::min(last + kQueriesFetched, count));
         guess(last);
         letters += queries_[last].strands[0].length + 1;
       }
@@ -115,44 +118,77 @@ class Placer {
 
   Index top_in(const KmerIndex& index) const { return std::min(placing_.top, index.records()); }
 
+  // A short query has too few seeds to keep the memory busy, so the cache is asked for several's.
+  void fetch_seeds(Index first, Index last) {
+    const KmerIndex& index = *queries_[first].index;
+    const int k = index.usual_k();
+    if (index.length() < kLongestInCache) return;
+    kmers_.clear();
+    for (const Query* query = &queries_[first]; query != queries_.data() + last; ++query) {
+      if (query->index != &index || query->strands[0].length >= kLongQuery) continue;
+      for (int strand = 0; strand < placing_.strands; ++strand) {
+        index.each_seed(query->strands[strand], k, k, [&](Index, KmerIndex::Kmer kmer) {
+          index.prefetch(kmer, k);
+          kmers_.push_back(kmer);
+        });
+      }
+    }
+    for (const KmerIndex::Kmer kmer : kmers_) fetch_early(index.bucket(kmer, k));
+  }
+
+  struct Candidate {
+    int strand;
+    Chain chain;
+  };
+
+  // The best few chains of each strand, best first. A chain of most of the first strand will do.
+  void find_candidates(const Query& query, Sampling sampling, Index most) {
+    candidates_.clear();
+    for (int strand = 0; strand < placing_.strands; ++strand) {
+      const Letters letters = query.strands[strand];
+      if (most == 1 && !candidates_.empty() && 4 * candidates_[0].chain.score > 3 * letters.length)
+        break;
+      chains_.clear();
+      chainer_.find(*query.index, {0, query.index->length()}, letters, sampling, most, chains_,
+                    progress_);
+      const auto before = static_cast<Index>(candidates_.size());
+      for (Chain& chain : chains_) candidates_.push_back({strand, std::move(chain)});
+      if (before == 0) continue;
+      std::stable_sort(candidates_.begin(), candidates_.end(),
+                       [](const auto& a, const auto& b) { return a.chain.score > b.chain.score; });
+    }
+  }
+
+  Window window_for(Index number, const Candidate& candidate) {
+    const auto& [index, strands] = queries_[number];
+    const auto& [strand, chain] = candidate;
+    return {number,
+            chain.record,
+            strand,
+            {index->record(chain.record), strands[strand]},
+            window_round(chain, *index, strands[strand].length)};
+  }
+
   // Asks for a window round the best chain in each of the best records.
   void guess(Index number) {
     const Query& query = queries_[number];
     const KmerIndex& index = *query.index;
     const Index columns = query.strands[0].length, top = top_in(index);
-    // A long query needs few seeds to be found. Every seed is tried only if those find nothing.
+    const Index occurrences = top > 1 ? 2 * top + 10 : 0,
+                most = top > 1 ? KmerIndex::kMostLetters : 1;
+    // A few rare seeds find most queries. Where chance could do nearly as well, all are tried.
     const int k = index.usual_k(),
-              sparse = k * static_cast<int>(std::min<Index>(1 + columns / 8192, 4));
-    std::size_t forward = 0;
-    chains_.clear();
-    for (const int stride : {sparse, 1}) {
-      for (int strand = 0; strand < placing_.strands; ++strand) {
-        if (strand && top == 1 && forward && 2 * chains_[0].score > columns + k) break;
-        chainer_.find(index, {0, index.length()}, query.strands[strand],
-                      {k, stride, top > 1 ? 2 * top + 10 : 0},
-                      top > 1 ? KmerIndex::kMostLetters : 1, chains_, progress_);
-        if (!strand) forward = chains_.size();
-      }
-      if (!chains_.empty()) break;
-    }
-    order_.resize(chains_.size());
-    for (std::size_t place = 0; place < order_.size(); ++place) order_[place] = place;
-    std::sort(order_.begin(), order_.end(), [&](std::size_t a, std::size_t b) {
-      return std::pair(chains_[a].score, b) > std::pair(chains_[b].score, a);
-    });
+              stride = k * static_cast<int>(std::min<Index>(1 + columns / 8192, 4));
+    find_candidates(query, {k + 2, stride, occurrences}, most);
+    if (candidates_.empty() ||
+        2 * candidates_[0].chain.score < 3 * significant_score(index, columns))
+      find_candidates(query, {k, 1, occurrences}, most);
     const auto first = static_cast<Index>(guesses_.size());
-    for (const std::size_t place : order_) {
-      const Chain& chain = chains_[place];
+    for (const Candidate& candidate : candidates_) {
+      const auto is_same = [&](const Window& own) { return own.record == candidate.chain.record; };
       if (static_cast<Index>(guesses_.size()) - first == top) break;
-      if (std::any_of(guesses_.begin() + first, guesses_.end(),
-                      [&](const Window& other) { return other.record == chain.record; }))
-        continue;
-      const int strand = place >= forward;
-      guesses_.push_back({number,
-                          chain.record,
-                          strand,
-                          {index.record(chain.record), query.strands[strand]},
-                          window_round(chain, index, columns)});
+      if (std::none_of(guesses_.begin() + first, guesses_.end(), is_same))
+        guesses_.push_back(window_for(number, candidate));
     }
     // Too few guesses give no lower bound.
     if (!is_heuristic_ && static_cast<Index>(guesses_.size()) - first < top)
@@ -195,11 +231,38 @@ class Placer {
     return std::max(guesses.first == guesses.last ? kRejected : lowest, aligner_.options.min_score);
   }
 
+  // A short query whose guess is too poor for the usual seeds may be from another copy of a repeat.
+  // So before dearer rounds, the best few of all its chains are scored.
+  Score second_guess(Index number, Windows guesses) {
+    const Query& query = queries_[number];
+    if (is_heuristic_ || guesses.last - guesses.first != 1 || top_in(*query.index) > 1 ||
+        query.index->length() < kLongestInCache || guesses.first->letters.length() > kBudget)
+      return kRejected;
+    const Penalties& penalties = penalties_of(*query.index);
+    const Letters letters = guesses.first->job.query;
+    const int k = query.index->usual_k();
+    if (penalties.perfect(letters) - guesses.first->path.score <
+        letters.length / k * penalties.charge(k, 1))
+      return kRejected;
+    find_candidates(query, {0, 1, kCopiesTried}, kCopiesTried);
+    std::vector<Window> windows;
+    for (const Candidate& candidate : candidates_) {
+      if (2 * candidate.chain.score > candidates_[0].chain.score)
+        windows.push_back(window_for(number, candidate));
+    }
+    chosen_.clear();
+    for (Window& window : windows) chosen_.push_back(&window);
+    filler_.fill(chosen_, false);
+    Score best = kRejected;
+    for (const Window& window : windows) best = std::max(best, window.path.score);
+    return best;
+  }
+
   // Asks for the windows that could hold an alignment that matters, and are not filled yet.
   void prove(Index number, Windows guesses) {
     const Query& query = queries_[number];
     const KmerIndex& index = *query.index;
-    const Score lower_bound = lower_bound_from(guesses);
+    const Score lower_bound = std::max(lower_bound_from(guesses), second_guess(number, guesses));
     const std::size_t first = windows_.size();
     // The caller has a lower bound for each record, and quicker kernels for many short ones.
     const bool may_leave = placing_.has_grid && !is_heuristic_ &&
@@ -313,6 +376,9 @@ class Placer {
   // Adds the strand's windows, unless seeds cannot narrow them enough.
   bool confine(const Strand& strand) {
     const Letters query = strand.letters;
+    const auto is_rough = [](const Window& guess) { return !guess.is_optimal; };
+    if (is_heuristic_ && std::any_of(strand.guesses.begin(), strand.guesses.end(), is_rough))
+      return false;
     const auto is_all = [&](const Window& guess) {
       return guess.is_optimal && guess.strand == strand.number && guess.is_whole();
     };
@@ -338,50 +404,98 @@ class Placer {
   }
 
   bool confine_in_budget(const Strand& strand, Score penalty) {
-    for (const int shorter : kHeuristicRounds) {
+    for (const auto& [shorter, most_rows] : kHeuristicRounds) {
       const Seeding seeding{strand.index.usual_k() - shorter};
       if (margin(strand, seeding, penalty) <= 0) continue;
       const Letters query = strand.letters;
-      if (occurrences_.look_up(strand.index, strand.penalties, query, seeding) > kMostEntries ||
-          !occurrences_.confine(penalty, best_stretches_))
+      if (occurrences_.look_up(strand.index, strand.penalties, query, seeding) > kEntriesInBudget ||
+          !occurrences_.confine(penalty, filled(strand), best_stretches_))
         continue;
       Index rows = 0;
       each_window(strand, best_stretches_, [&](Index, Stretch own) { rows += own.length(); });
-      if (rows <= kBudget) return true;
+      if (rows <= most_rows) return true;
     }
     return false;
   }
 
-  // Round by round, for as long as another could pay.
+  // Where in the index the strand's first guess has found the best alignment.
+  static Stretch filled(const Strand& strand) {
+    for (const Window& guess : strand.guesses) {
+      const Index start = strand.index.place_of(guess.record).from;
+      if (guess.is_optimal && guess.strand == strand.number)
+        return {start + guess.letters.from, start + guess.letters.to};
+    }
+    return {};
+  }
+
+  // The time of a round, and of the windows that chance would leave.
+  struct Forecast {
+    double look_ups, round, windows;
+  };
+  Forecast forecast(const Strand& strand, Seeding seeding, Score penalty) const {
+    const KmerIndex& index = strand.index;
+    const Index columns = strand.letters.length;
+    const int k = seeding.k;
+    const auto seeds = static_cast<double>(std::min(columns / k, seeding.most));
+    const double look_ups = seeds * (seeding.errors ? 6 * k : 1);
+    const double entries = look_ups * index.chance_occurrences(std::min(k, index.usual_k() - 2));
+    const double round = kCellsPerRound + kCellsPerLookUp * look_ups + kCellsPerEntry * entries;
+    const Score needed = margin(strand, seeding, penalty);
+    if (needed <= 0) return {look_ups, round, HUGE_VAL};
+
+    // With an error, most is saved by the 3k substitutions, and edges and gaps add to those.
+    const Score charge = strand.penalties.charge(k, seeding.errors);
+    const Score each = seeding.errors
+                           ? std::max(charge - strand.penalties.errors().at_edge, charge / 3 + 1)
+                           : charge;
+    const double found = seeds * index.chance_occurrences(k) * (seeding.errors ? 4 * k + 8 : 1);
+    const Index drift = std::min(strand.penalties.most_drift(penalty), index.length());
+    // Chernoff's bound on one occurrence having so many more within the drift.
+    const auto more = static_cast<double>((needed - 1) / each);
+    const double near =
+        found * static_cast<double>(drift + 1) / static_cast<double>(index.length());
+    const double share = more <= near ? 1 : std::exp(more * (1 + std::log(near / more)) - near);
+    return {look_ups, round, found * share * time_for(aligner_, columns + drift, columns)};
+  }
+
+  // Tries whichever round looks quickest, for as long as that is quicker than the windows so far.
   bool confine_in_time(const Strand& strand, Score penalty) {
     const KmerIndex& index = strand.index;
     const Letters query = strand.letters;
+    const int usual = index.usual_k();
+    const Force force = aligner_.options.force;
     const double table = time_for(aligner_, index.length(), query.length);
-    const bool forced = is_forced(aligner_);
     // A test wants any proof, however dear.
-    double spare = forced ? HUGE_VAL : kProofShare * table, best = forced ? HUGE_VAL : table / 2;
+    const bool forced = is_forced(aligner_);
+    double spare = forced ? HUGE_VAL : kProofShare * table, best = forced ? HUGE_VAL : table;
+    // A small penalty needs only a few seeds, which come before the rounds.
+    const Index few = 3 + penalty / std::max<Score>(strand.penalties.charge(usual), 1);
+    const auto seeding_of = [&](int round) {
+      if (round < 0) return Seeding{usual, 0, few + few / 8};
+      return Seeding{usual - kRounds[round].first, kRounds[round].second};
+    };
     bool is_confined = false;
-    const auto attempt = [&](Seeding seeding) {
-      const Score saving = margin(strand, seeding, penalty);
-      if (saving <= 0 || (aligner_.options.force == Force::kInexactSeeds && !seeding.errors))
-        return true;
-      const int k = seeding.k;
-      const auto seeds = static_cast<double>(std::min(query.length / k, seeding.most));
-      const double look_ups = seeds * (seeding.errors ? 6 * k : 1);
-      const double time =
-          kCellsPerRound +
-          look_ups * (kCellsPerLookUp +
-                      kCellsPerEntry * index.chance_occurrences(std::min(k, index.usual_k() - 2)));
-      if (is_confined && (forced || best < time + time_for(aligner_, query.length, query.length)))
-        return false;
-      if (time > spare || (!forced && is_too_common(strand, seeding, penalty, saving))) return true;
-      if (time > 100 * kCellsPerRound) progress_.poll();
-      const Index entries = occurrences_.look_up(index, strand.penalties, query, seeding);
-      const double taken = kCellsPerRound + kCellsPerLookUp * look_ups +
-                           kCellsPerEntry * static_cast<double>(entries);
-      if (taken > spare || entries > kMostEntries) return false;
-      spare -= taken;
-      if (!occurrences_.confine(penalty, stretches_)) return true;
+    for (int next = forced || 4 * few * usual > 3 * query.length ? 0 : -1;
+         !forced || !is_confined;) {
+      std::optional<Forecast> chosen;
+      double quickest = best;
+      for (int round = next; round < static_cast<int>(std::size(kRounds)); ++round) {
+        const Seeding seeding = seeding_of(round);
+        if (seeding.k < kShortestSeed || (force == Force::kInexactSeeds && !seeding.errors))
+          continue;
+        const Forecast time = forecast(strand, seeding, penalty);
+        if (time.round >= quickest || (forced && chosen)) break;
+        if (time.round > spare || time.round + time.windows >= quickest) continue;
+        quickest = time.round + time.windows, chosen = time, next = round + 1;
+      }
+      if (!chosen) break;
+      if (chosen->round > 100 * kCellsPerRound) progress_.poll();
+      const Index entries =
+          occurrences_.look_up(index, strand.penalties, query, seeding_of(next - 1));
+      spare -= kCellsPerRound + kCellsPerLookUp * chosen->look_ups +
+               kCellsPerEntry * static_cast<double>(entries);
+      if (spare < 0 || entries > kMostEntries) break;
+      if (!occurrences_.confine(penalty, filled(strand), stretches_)) continue;
       double left = 0;
       each_window(strand, stretches_, [&](Index, Stretch own) {
         left += time_for(aligner_, own.length(), query.length);
@@ -389,29 +503,9 @@ class Placer {
       // Windows that better seeds hardly thin out are true repeats.
       const bool are_repeats = is_confined && 2 * left > best && left < spare;
       if (left < best) best = left, is_confined = true, best_stretches_.swap(stretches_);
-      return !are_repeats && left > 0;
-    };
-    // A small penalty needs only a few seeds.
-    const int usual = index.usual_k();
-    const Index few = 4 + 3 * penalty / std::max<Score>(2 * strand.penalties.charge(usual), 1);
-    bool goes_on = 4 * few * usual > 3 * query.length || forced || attempt({usual, 0, few});
-    for (const auto& [shorter, errors] : kRounds)
-      goes_on = goes_on && attempt({usual - shorter, errors});
+      if (are_repeats || left == 0) break;
+    }
     return is_confined;
-  }
-
-  // Whether chance would save as much as is needed in most places.
-  bool is_too_common(const Strand& strand, Seeding seeding, Score penalty, Score needed) const {
-    const KmerIndex& index = strand.index;
-    const auto charge = static_cast<double>(strand.penalties.charge(seeding.k, seeding.errors));
-    const auto rows = static_cast<double>(index.length());
-    const double drift =
-        std::min(static_cast<double>(strand.penalties.most_drift(penalty) + 1), rows);
-    // With an error, the 3k substitutions save about half a charge each, and gaps add to that.
-    const double exact = index.chance_occurrences(seeding.k) * drift / rows;
-    const double each = std::min(exact * (seeding.errors ? 2 * seeding.k : 1), 1.);
-    return static_cast<double>(needed) <
-           charge * each * static_cast<double>(strand.letters.length / seeding.k);
   }
 
   // Whether `a` goes before `b` of the same record. The tie rule takes the earliest end.
@@ -503,8 +597,9 @@ class Placer {
   // Scratch space.
   Chainer chainer_;
   Occurrences occurrences_;
+  std::vector<KmerIndex::Kmer> kmers_;
   std::vector<Chain> chains_;
-  std::vector<std::size_t> order_;
+  std::vector<Candidate> candidates_;
   std::vector<Stretch> stretches_, best_stretches_;
   std::vector<Window*> chosen_, ranked_;
 };

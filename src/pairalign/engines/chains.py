@@ -5,9 +5,9 @@ of the query are looked up, each occurrence grows to a maximal exact match, and 
 the end of the best chain that it can continue.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -104,7 +104,7 @@ class KmerIndex:
         others = np.append(0, np.cumsum(digits == _NO_DIGIT))
         starts: list[int] = []
         for start in np.flatnonzero(others[k:] == others[:-k]).tolist():
-            if not starts or start >= starts[-1] + stride:
+            if start >= (starts[-1] + stride if starts else len(query) % stride // 2):
                 starts.append(start)
         return np.array(starts, np.int64), _kmers(digits, k)[starts]
 
@@ -176,51 +176,55 @@ def numpy_chains(
     return Chains.of(rows, matches)
 
 
-def find_chains(index: KmerIndex, query: bytes, sampling: Sampling) -> list[Chain]:
+def find_chains(
+    index: KmerIndex, query: bytes, sampling: Sampling, best_only: bool = False
+) -> list[Chain]:
     """Those of one strand, best first."""
-    chance = (index.length * len(query) | 1).bit_length() // 2 + _ABOVE_CHANCE
-    return _collected(_linked(_matches(index, query, sampling)), sampling.least_score or chance)
+    least = sampling.least_score or significant_score(index, len(query))
+    return _collected(_linked(index, query, sampling, best_only), least)[: 1 if best_only else None]
 
 
-def _matches(index: KmerIndex, query: bytes, sampling: Sampling) -> Iterator[_Link]:
-    """A match for each occurrence that is in none so far."""
+def significant_score(index: KmerIndex, query_length: int) -> int:
+    """The score that a chain of such a query seldom has by chance."""
+    return (index.length * query_length | 1).bit_length() // 2 + _ABOVE_CHANCE
+
+
+def _linked(index: KmerIndex, query: bytes, sampling: Sampling, best_only: bool) -> list[_Link]:
+    """A match for each occurrence that is in none so far, at the end of its best chain."""
     k = max(sampling.k, index.usual_k)
     known, most = min(k, index.longest_k), sampling.most_occurrences or _MOST_OCCURRENCES
     starts, kmers = index.seeds(query, known, sampling.stride or k)
     seeds, found = index.occurrences(kmers, known, most)
     records = np.searchsorted(index.bounds, found, "right") - 1
     ends: dict[tuple[int, int], int] = {}
-    for record, i, j in np.column_stack(
-        (records, found - index.bounds[records], starts[seeds])
-    ).tolist():
-        if ends.get((record, i - j), 0) > j:
-            continue
-        target, after, before = index.records[record], 0, 0
-        while (
-            after < min(len(target) - i, len(query) - j) and target[i + after] == query[j + after]
-        ):
-            after += 1
-        if after >= k:
-            while before < min(i, j) and target[i - before - 1] == query[j - before - 1]:
-                before += 1
-            ends[record, i - j] = j + after
-            yield _Link(record, i + after, j + after, before + after, before + after)
-
-
-def _linked(matches: Iterator[_Link]) -> list[_Link]:
-    """Each match tries the leader, which ends the best chain so far, and then the last few."""
     links: list[_Link] = []
-    leader = None
-    for link in matches:
+    leader, covered = None, -1
+    rows = np.column_stack((records, found - index.bounds[records], starts[seeds]))
+    for record, i, j in rows.tolist():
+        if j <= covered or ends.get((record, i - j), 0) > j:
+            continue
+        target = index.records[record]
+        if (after := _equal(target, query, range(i, len(target)), range(j, len(query)))) < k:
+            continue
+        length = after + _equal(target, query, range(i - 1, -1, -1), range(j - 1, -1, -1))
+        link, ends[record, i - j] = _Link(record, i + after, j + after, length, length), j + after
+        # It tries the leader, which ends the best chain so far, and then the last few.
         if leader:
             _follow(link, leader)
         for other in reversed(links[-_LOOK_BACK:]):
             if _follow(link, other) or other is leader is link.before:
                 break
-        if not leader or link.score > leader.score:
-            leader = link
         links.append(link)
+        if not leader or link.score > leader.score:
+            # A rival to the leader's match is as well found by a seed near its end.
+            leader, covered = link, max(covered, link.j - 2 * k) if best_only else -1
     return links
+
+
+def _equal(target: bytes, query: bytes, rows: range, columns: range) -> int:
+    """How many of these letters are equal, up to the first that differ."""
+    pairs = zip(rows, columns, strict=False)
+    return sum(1 for _ in takewhile(lambda at: target[at[0]] == query[at[1]], pairs))
 
 
 def _follow(link: _Link, other: _Link) -> bool:

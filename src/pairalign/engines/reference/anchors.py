@@ -41,7 +41,7 @@ class ChainedPair:
         self._index = index = KmerIndex([target])
         self._k = k = index.k_for(_RARITY)
         self._penalties = Penalties(scaled, boundary, index)
-        chains = find_chains(index, query, Sampling(k, k, _MOST_OCCURRENCES, 1))
+        chains = find_chains(index, query, Sampling(k, k, _MOST_OCCURRENCES, 1), best_only=True)
         self._matches = chains[0].matches if chains and index.is_dna else []
 
     def between_anchors(self, most_cells: float) -> Path | None:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pairalign.alignment.paths import Path, UnprovenPath
-from pairalign.engines.chains import Chain, KmerIndex, Sampling, find_chains
+from pairalign.engines.chains import Chain, KmerIndex, Sampling, find_chains, significant_score
 from pairalign.engines.reference.anchors import ChainedPair, Solve
-from pairalign.engines.reference.penalties import Penalties
+from pairalign.engines.reference.penalties import Penalties, Stretch
 from pairalign.limits import REJECTED
 from pairalign.modes import Boundary
 from pairalign.options import Task
@@ -21,8 +21,8 @@ from pairalign.options import Task
 BUDGET = 2000
 """Cells for each letter of a query. So a target of no more letters is always aligned exactly."""
 
-_ROUNDS = 0, 2
-"""How much shorter than usual the seeds of each try at a proof are."""
+_ROUNDS = (0, BUDGET // 8), (2, BUDGET)
+"""How much shorter than usual the seeds of each try at a proof are, and the rows it may leave."""
 _SHORTEST_SEED = 3
 
 
@@ -54,7 +54,10 @@ class Placer:
         exact = [(window, path) for window, path in found if not isinstance(path, UnprovenPath)]
         filled, left = [window for window, _ in exact], []
         for strand, query in enumerate(strands):
-            if (own := self._confine(query, strand, lower_bound, filled)) is None:
+            if (
+                len(filled) < len(guesses)
+                or (own := self._confine(query, strand, lower_bound, filled)) is None
+            ):
                 guessed = [(window, UnprovenPath._make(path)) for window, path in found]
                 return self._ranked(guessed, self._task.min_score, top), False
             left += own
@@ -64,14 +67,16 @@ class Placer:
 
     def _windows_round_chains(self, strands: list[bytes], top: int) -> list[Window]:
         index, k, length = self._index, self._index.usual_k, len(strands[0])
-        chains: list[tuple[int, Chain]] = []
-        for stride in k * min(1 + length // 8192, 4), 1:
+        for size, stride in (k + 2, k * min(1 + length // 8192, 4)), (k, 1):
+            chains: list[tuple[int, Chain]] = []
             for strand, query in enumerate(strands):
-                if top == 1 and chains and 2 * chains[0][1].score > length + k:
+                if top == 1 and chains and 4 * chains[0][1].score > 3 * length:
                     break
-                sampling = Sampling(k, stride, 2 * top + 10 if top > 1 else 0)
-                chains += [(strand, chain) for chain in find_chains(index, query, sampling)]
-            if chains:
+                sampling = Sampling(size, stride, 2 * top + 10 if top > 1 else 0)
+                chains += [
+                    (strand, chain) for chain in find_chains(index, query, sampling, top == 1)
+                ]
+            if any(2 * chain.score >= 3 * significant_score(index, length) for _, chain in chains):
                 break
         best: dict[int, Window] = {}
         for strand, chain in sorted(chains, key=lambda each: -each[1].score):
@@ -123,15 +128,20 @@ class Placer:
             return None
         if (penalty := self._penalties.perfect(query) - lower_bound) < 0:
             return []
-        for k in (index.usual_k - shorter for shorter in _ROUNDS):
-            stretches = self._penalties.confine(query, k, penalty) if k >= _SHORTEST_SEED else None
+        inside = Stretch(0, 0)
+        for record, _, start, stop in [window for window in filled if window.strand == strand][:1]:
+            inside = Stretch(int(index.bounds[record]) + start, int(index.bounds[record]) + stop)
+        for k, most_rows in ((index.usual_k - shorter, rows) for shorter, rows in _ROUNDS):
+            stretches = (
+                self._penalties.confine(query, k, penalty, inside) if k >= _SHORTEST_SEED else None
+            )
             if stretches is None:
                 continue
             cut = dict.fromkeys(
                 part for each in stretches for part in self._by_record(strand, *each)
             )
             left = [window for window in cut if not any(_holds(own, window) for own in filled)]
-            if sum(window.stop - window.start for window in left) <= BUDGET:
+            if sum(window.stop - window.start for window in left) <= most_rows:
                 return left
         return None
 

@@ -15,7 +15,7 @@ from pairalign.modes import Boundary
 from pairalign.scoring.scaled import ScaledScoring
 
 _LARGEST_BUCKET, _BUCKET_PER_RECORD = 128, 4
-_MOST_ENTRIES = 1 << 23
+_MOST_ENTRIES = 1 << 19
 _UNBOUNDED = 1 << 30
 
 
@@ -97,14 +97,17 @@ class Penalties:
         )
         return min(max(lengths, default=0), _UNBOUNDED)
 
-    def confine(self, query: bytes, k: int, penalty: int) -> list[Stretch] | None:
-        """Windows of the index, one of which holds any alignment within the penalty, if known."""
-        index, spare = self._index, len(query) % k // 2
-        starts, kmers = index.seeds(query[spare:], k, k)
+    def confine(self, query: bytes, k: int, penalty: int, filled: Stretch) -> list[Stretch] | None:
+        """Windows of the index, one of which holds any alignment within the penalty, if known.
+
+        Those that lie in `filled` may be left out.
+        """
+        index = self._index
+        starts, kmers = index.seeds(query, k, k)
         buckets = index.bucket_sizes(kmers, k)
         largest = max(_LARGEST_BUCKET, _BUCKET_PER_RECORD * len(index.records))
         kept = buckets <= largest << 2 * (index.usual_k - k)
-        starts, kmers, charge = starts[kept] + spare, kmers[kept], self.charge(k)
+        starts, kmers, charge = starts[kept], kmers[kept], self.charge(k)
         needed = len(starts) * charge - sum(self.forgiven(k, query, starts.tolist())) - penalty
         if needed < 1 or buckets[kept].sum() > _MOST_ENTRIES:
             return None
@@ -116,7 +119,9 @@ class Penalties:
             else:
                 granted = max(granted, met)
         seeds, positions = index.occurrences(kmers, k)
-        found = sorted(zip((positions - starts[seeds]).tolist(), seeds.tolist(), strict=True))
+        diagonals = positions - starts[seeds]
+        outside = (diagonals - drift < filled.start) | (diagonals + span > filled.stop)
+        found = sorted(zip(diagonals[outside].tolist(), seeds[outside].tolist(), strict=True))
         for lowest, high in _ranges(found, -((granted - needed) // charge)):
             if high - lowest <= drift:
                 windows.append(Stretch(high - drift, lowest + span))
