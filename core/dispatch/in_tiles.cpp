@@ -116,7 +116,7 @@ class Pruner {
     Aligner plain = onwards_;
     plain.options.boundary.end_gaps = {}, plain.options.boundary.min_overlap = 0;
     Progress inner([&](double, double) { progress_.poll(); });
-    Path guide = ChainedPair(plain, job_, index_, pair_.alphabet, inner).along(true);
+    Path guide = ChainedPair(plain, job_, index_, pair_.alphabet, inner).along();
     for (const auto& [kernel, cells] : inner.tally()) progress_.add_cells("guide", cells);
     const Overhangs& free = pair_.free;
     if (guide.score == kRejected ||

@@ -13,12 +13,13 @@ constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
 constexpr double kLargestShare = 0.7;
 constexpr Index kSeedsPerPoll = 1 << 16, kAhead = 12;
 
-// `along` cuts once in so many letters of the query. Where the chain has nothing for twice kReach
-// letters of both sequences, it looks only that far from each side. Tests on real Nanopore reads
-// measure how often that misses the optimum.
-constexpr Index kLettersPerCut = 256, kReach = 1000;
+// `along` cuts once in so many letters of the query. A match that is not much longer than a seed
+// may be chance, and is a cut only far from the last. Where the chain has nothing for kReach
+// letters of both sequences, it extends by that much at a time. `python -m benchmarks.mapping`
+// measures how often all this misses the optimum.
+constexpr Index kLettersPerCut = 256, kBeyondChance = 4, kFar = 1000, kReach = 2000;
 
-bool is_too_wide(const Between& part) { return std::min(part.rows(), part.columns()) > 2 * kReach; }
+bool is_too_wide(const Between& part) { return std::min(part.rows(), part.columns()) > kReach; }
 
 }  // namespace
 
@@ -151,9 +152,9 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
   return cut_pair.join(steps);
 }
 
-Path ChainedPair::along(bool trace) const {
+Path ChainedPair::along() const {
   if (matches_.empty()) return {};
-  CutPair cut_pair(aligner_, job_, penalties_, alphabet_, trace, progress_);
+  CutPair cut_pair(aligner_, job_, penalties_, alphabet_, true, progress_);
   const auto align = [&](Between* first, Between* last) {
     std::vector<Between*> unsolved;
     for (Between* part = first; part != last; ++part) {
@@ -172,20 +173,31 @@ Path ChainedPair::along(bool trace) const {
     const Index block = middle(*match).j / kLettersPerCut;
     for (; match != matches_.end() && middle(*match).j / kLettersPerCut == block; ++match)
       longest = match->length > longest->length ? match : longest;
-    parts.push_back({std::exchange(cut, middle(*longest)), middle(*longest)});
+    if (longest->length >= k_ + kBeyondChance || parts.empty() || middle(*longest).j - cut.j > kFar)
+      parts.push_back({std::exchange(cut, middle(*longest)), middle(*longest)});
   }
   parts.push_back({cut, cut_pair.end()});
   align(&parts[1], &parts.back());
 
-  // An end that may be clipped keeps only the cuts that gain. Cut k is the end of part k.
+  // An end that may be clipped keeps only the cuts that gain, counting what lies just beyond them.
+  // Cut k is the end of part k.
   const Boundary& boundary = cut_pair.boundary();
   std::size_t first = 0, last = 0, start = 0;
-  for (Score sum = 0, best = kRejected, k = 0; k + 1 < static_cast<Score>(parts.size()); ++k) {
-    if (k) sum += parts[k].score;
-    if (sum < 0 && boundary.starts_anywhere) sum = 0, start = k;
+  Score sum = 0, best = kRejected;
+  for (std::size_t k = 0; k + 1 < parts.size(); ++k) {
     sum += cut_pair.score_at(parts[k].to);
-    if (sum > best || !boundary.ends_anywhere) best = sum, first = start, last = k;
+    const bool is_last = k + 2 == parts.size();
+    const auto [onwards, backwards] =
+        is_last ? std::pair<Score, Score>() : cut_pair.peaks(parts[k + 1]);
+    if (sum + onwards > best || !boundary.ends_anywhere)
+      best = sum + onwards, first = start, last = k;
+    if (is_last) break;
+    sum += parts[k + 1].score;
+    if (sum < backwards && boundary.starts_anywhere) sum = backwards, start = k + 1;
   }
+  // A chain's outermost matches are the likeliest to be chance.
+  if (first < last && parts[first + 1].columns() < kFar) ++first;
+  if (first < last && parts[last].columns() < kFar) --last;
   parts[last + 1] = {parts[last].to, cut_pair.end()};
   parts[first] = {CutPair::kStart, parts[first].to};
   parts.resize(last + 2);

@@ -34,7 +34,7 @@ class ChainedPair {
 
   // The best alignment through the chain's longest matches, or none if there is no chain. It is a
   // guess, and a tight lower bound, for a time that grows only with the length.
-  Path along(bool trace) const;
+  Path along() const;
 
  private:
   // A seed on the chain, with the number of clean seeds before it and up to it.

@@ -155,27 +155,51 @@ Path CutPair::rough_path(const Between& part, bool trace) const {
   return path;
 }
 
+// An extension that gets over half way goes on from where it ended.
 void CutPair::bridge(Between& part, Index reach) {
-  const auto [target, query] = letters(part);
   const Boundary extension{false, true, {0, 1, 0, 1}};
   Between rest = part;
-  Path after, before;
-  after.score = before.score = 0;
-  if (!is_first(part)) {
-    after = solve_within(extension, {{target.codes, reach}, {query.codes, reach}}, true);
-    rest.from = {part.from.i + after.target_end, part.from.j + after.query_end};
+  const auto has_room = [&] { return std::min(rest.rows(), rest.columns()) > reach; };
+  std::vector<Path> after, before;
+  for (bool goes_on = !is_first(part); goes_on && has_room();) {
+    const auto [target, query] = letters(rest);
+    const Path& path = after.emplace_back(
+        solve_within(extension, {{target.codes, reach}, {query.codes, reach}}, true));
+    rest.from = {rest.from.i + path.target_end, rest.from.j + path.query_end};
+    goes_on = 2 * path.query_end > reach;
   }
-  if (!is_last(part)) {
+  for (bool goes_on = !is_last(part); goes_on && has_room();) {
+    const auto [target, query] = letters(rest);
     const Job last{{target.codes + target.length - reach, reach},
                    {query.codes + query.length - reach, reach}};
-    before = solve_within(extension.mirrored(), last, true);
-    rest.to = {part.to.i - (reach - before.target_start), part.to.j - (reach - before.query_start)};
+    const Path& path = before.emplace_back(solve_within(extension.mirrored(), last, true));
+    rest.to = {rest.to.i - reach + path.target_start, rest.to.j - reach + path.query_start};
+    goes_on = 2 * path.query_start < reach;
   }
-  Path path = rough_path(rest, true);
-  add_runs(after.runs, path.runs), add_runs(after.runs, before.runs);
-  path.runs = std::move(after.runs), path.score += after.score + before.score;
-  path.target_end += after.target_end, path.query_end += after.query_end;
-  keep(part, std::move(path));
+  Path whole = rough_path(rest, true);
+  const Runs middle = std::move(whole.runs);
+  const auto add = [&](const Path& path) {
+    whole.score += path.score, add_runs(whole.runs, path.runs);
+  };
+  std::for_each(after.begin(), after.end(), add);
+  add_runs(whole.runs, middle);
+  std::for_each(before.rbegin(), before.rend(), add);
+  whole.target_end += rest.from.i - part.from.i, whole.query_end += rest.from.j - part.from.j;
+  keep(part, std::move(whole));
+}
+
+std::pair<Score, Score> CutPair::peaks(const Between& part) const {
+  Score sum = 0, highest = std::max<Score>(part.score, 0), lowest = std::min<Score>(part.score, 0);
+  if (part.path == Between::kUngapped) return {highest, highest};
+  auto [target, query] = letters(part);
+  for (const Run run : paths_[part.path].runs) {
+    const bool down = operation_of(run) != 'I', across = operation_of(run) != 'D';
+    sum += down && across ? score_of_pairs(target.codes, query.codes, length_of(run))
+                          : -scoring_.gap_cost(length_of(run));
+    target.codes += down * length_of(run), query.codes += across * length_of(run);
+    highest = std::max(highest, sum), lowest = std::min(lowest, sum);
+  }
+  return {highest, part.score - lowest};
 }
 
 Path CutPair::join(const std::vector<Between>& parts) const {

@@ -47,9 +47,12 @@ class CutPair {
   void solve(const std::vector<Between*>& parts);
   // The score of pairs from a cut's side, and one gap or overhang; or of a clip, if that is more.
   Score rough_score(const Between& part) const;
-  // Gives a part that is over twice `reach` each way an alignment: the best within `reach` of each
+  // Gives a part that is over `reach` each way an alignment: extensions of `reach` from each
   // cut, and a rough one for the rest.
   void bridge(Between& part, Index reach);
+
+  // Of a traced part between two cuts, the highest score of its first few runs, and of its last.
+  std::pair<Score, Score> peaks(const Between& part) const;
 
   // The alignment of consecutive parts, from the start to the end.
   Path join(const std::vector<Between>& parts) const;

@@ -68,7 +68,9 @@ Score Penalties::charge(int k, int errors) const {
 std::array<Score, 2> Penalties::forgiven(Score charge, Letters query, Stretch seeds) const {
   const auto at = [&](int end, Letters beyond) -> Score {
     if (!overhangs_[end]) return 0;
-    return std::max<Score>(charge - least_gain_ - *overhangs_[end] - perfect(beyond), 0);
+    Score left = charge - least_gain_ - *overhangs_[end];
+    for (Index j = 0; j < beyond.length && left > 0; ++j) left -= gains_[beyond.codes[j]];
+    return std::max<Score>(left, 0);
   };
   return {at(0, {query.codes, seeds.from}),
           at(1, {query.codes + seeds.to, query.length - seeds.to})};

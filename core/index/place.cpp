@@ -219,7 +219,7 @@ class Placer {
       const double most_cells =
           is_heuristic_ ? static_cast<double>(kBudget * guess.job.query.length) : HUGE_VAL;
       filler_.follow_chain(guess, *queries_[guess.query].index, placing_.alphabet, most_cells,
-                           placing_.trace, true);
+                           placing_.trace);
     }
     filler_.fill(chosen_, placing_.trace);
   }

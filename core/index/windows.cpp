@@ -59,7 +59,7 @@ void WindowFiller::fill(const std::vector<Window*>& windows, bool trace) {
 
 // A window's own index has shorter seeds than the whole's, which find more and prove more.
 void WindowFiller::follow_chain(Window& window, const KmerIndex& index, int alphabet,
-                                double most_cells, bool trace, bool trace_guess) {
+                                double most_cells, bool trace) {
   const Job job = window.own_job();
   std::optional<KmerIndex> own;
   if (job.target.length < index.length()) own.emplace(std::vector{job.target}, progress_);
@@ -67,7 +67,7 @@ void WindowFiller::follow_chain(Window& window, const KmerIndex& index, int alph
   const ChainedPair pair(aligner_, job, own ? *own : index, alphabet, progress_);
   std::optional<Path> path = pair.between_anchors(most_cells, trace);
   window.is_optimal = path.has_value();
-  keep(window, path ? std::move(*path) : pair.along(trace_guess));
+  keep(window, path ? std::move(*path) : pair.along());
 }
 
 }  // namespace pairalign

@@ -39,7 +39,7 @@ class WindowFiller {
   // Gives a long window its best alignment if anchors leave at most so many cells, and otherwise
   // one along its chain. `index` has the window's record.
   void follow_chain(Window& window, const KmerIndex& index, int alphabet, double most_cells,
-                    bool trace, bool trace_guess);
+                    bool trace);
 
  private:
   // Which ends the query may hang over, as the kernels see them: 1 for the start, 2 for the end.

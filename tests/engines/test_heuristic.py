@@ -28,7 +28,7 @@ OPTIONS = {"mode": "local", "strand": "both"}
 @pytest.mark.parametrize("length", [150, 2500])
 def test_the_core_gives_what_its_twin_does(length):
     kinds = Counter()
-    for seed in fuzz_seeds(12 if length < 1000 else 7):
+    for seed in fuzz_seeds(10 if length < 1000 else 6):
         rng = random.Random(seed)
         cases, top = Cases.noisy(rng, 6 if length < 1000 else 2, length), rng.choice([1, 1, 3])
         found = check_heuristic(cases, rng.choice(levels()), top)

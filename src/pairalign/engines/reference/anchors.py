@@ -4,13 +4,13 @@ This is the twin of `core/index/anchors.cpp` and `cut_pair.cpp`, whose headers g
 """
 
 import math
-import re
 from collections.abc import Callable
 from itertools import accumulate, groupby, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
+from pairalign.alignment.cigar import operations
 from pairalign.alignment.paths import Path, UnprovenPath
 from pairalign.engines.chains import KmerIndex, Sampling, find_chains
 from pairalign.engines.reference.penalties import Penalties, Stretch
@@ -24,7 +24,7 @@ Cut: TypeAlias = tuple[int, int]
 
 _RARITY, _MOST_OCCURRENCES, _LARGEST_BUCKET = 8, 6, 128
 _TRIAL_SHARE, _TRIAL_CELLS, _LARGEST_SHARE = 1 / 256, 4096, 0.7
-_LETTERS_PER_CUT, _REACH = 256, 1000
+_LETTERS_PER_CUT, _BEYOND_CHANCE, _FAR, _REACH = 256, 4, 1000, 2000
 _START = -1, -1
 _EXTENSION = Boundary(ends_anywhere=True, free_ends=(False, True, False, True))
 _NOTHING = Path(0, "", 0, 0, 0, 0)
@@ -62,20 +62,28 @@ class ChainedPair:
         """The best alignment through the middle of the longest match in each block of the query."""
         middles = [((i + n // 2, j + n // 2), n) for i, j, n in self._matches]
         blocks = groupby(middles, lambda middle: middle[0][1] // _LETTERS_PER_CUT)
-        cuts = [max(block, key=lambda middle: middle[1])[0] for _, block in blocks]
+        cuts: list[Cut] = []
+        for cut, length in (max(block, key=lambda middle: middle[1]) for _, block in blocks):
+            if length >= self._k + _BEYOND_CHANCE or not cuts or cut[1] - cuts[-1][1] > _FAR:
+                cuts.append(cut)
         if not cuts:
             return None
         inner = [self._bounded(a, b) for a, b in pairwise(cuts)]
-        # An end that may be clipped keeps only the cuts that gain.
+        # An end that may be clipped keeps only the cuts that gain, counting what lies just beyond.
         first = last = start = total = 0
         best = -math.inf
-        for k, cut in enumerate(cuts):
-            total += inner[k - 1].score if k else 0
-            if total < 0 and self._boundary.starts_anywhere:
-                total, start = 0, k
+        for k, (cut, path) in enumerate(zip(cuts, [*inner, _NOTHING], strict=True)):
             total += self._at(cut).score
-            if total > best or not self._boundary.ends_anywhere:
-                best, first, last = total, start, k
+            is_plain = path is _NOTHING or self._ungapped(cut, cuts[k + 1])
+            sums = [0, path.score] if is_plain else self._running_scores(cut, path)
+            if total + max(sums) > best or not self._boundary.ends_anywhere:
+                best, first, last = total + max(sums), start, k
+            total += path.score
+            if total < path.score - min(sums) and self._boundary.starts_anywhere:
+                total, start = path.score - min(sums), k + 1
+        # A chain's outermost matches are the likeliest to be chance.
+        first += first < last and cuts[first + 1][1] - cuts[first][1] <= _FAR
+        last -= first < last and cuts[last][1] - cuts[last - 1][1] <= _FAR
         head, tail = self._bounded(_START, cuts[first]), self._bounded(cuts[last], self._end)
         kept = [_START, *cuts[first : last + 1], self._end]
         return UnprovenPath._make(self._joined(kept, [head, *inner[first:last], tail]))
@@ -135,7 +143,7 @@ class ChainedPair:
         return (min(rows, 2 * columns) if is_free else rows) * columns
 
     def _is_wide(self, a: Cut, b: Cut) -> bool:
-        return min(b[0] - a[0], b[1] - a[1]) - 1 > 2 * _REACH
+        return min(b[0] - a[0], b[1] - a[1]) - 1 > _REACH
 
     def _is_large(self, a: Cut, b: Cut) -> bool:
         most = max(_TRIAL_SHARE * self._cells(_START, self._end), _TRIAL_CELLS)
@@ -185,17 +193,40 @@ class ChainedPair:
         return mirrored(path, rows, columns) if a == _START else path
 
     def _bounded(self, a: Cut, b: Cut) -> Path:
-        """The best alignment of a stretch; or of a wide one, the best near each cut."""
+        """The best alignment of a stretch; or of a wide one, extensions from each cut."""
         if not self._is_wide(a, b) or self._ungapped(a, b):
             return self._best(a, b)
-        (target, query), after, before = self._letters(a, b), [], []
-        if a != _START:
-            after = [self._solve(target[:_REACH], query[:_REACH], _EXTENSION)]
-            a = a[0] + after[0].target_end, a[1] + after[0].query_end
-        if b != self._end:
-            before = [self._solve(target[-_REACH:], query[-_REACH:], _EXTENSION.mirrored())]
-            b = b[0] - _REACH + before[0].target_start, b[1] - _REACH + before[0].query_start
+        after: list[Path] = []
+        before: list[Path] = []
+        # An extension that gets over half way goes on from where it ended.
+        goes_on = a != _START
+        while goes_on and self._is_wide(a, b):
+            target, query = self._letters(a, b)
+            after.append(path := self._solve(target[:_REACH], query[:_REACH], _EXTENSION))
+            a, goes_on = (
+                (a[0] + path.target_end, a[1] + path.query_end),
+                2 * path.query_end > _REACH,
+            )
+        goes_on = b != self._end
+        while goes_on and self._is_wide(a, b):
+            target, query = self._letters(a, b)
+            path = self._solve(target[-_REACH:], query[-_REACH:], _EXTENSION.mirrored())
+            before.insert(0, path)
+            b = b[0] - _REACH + path.target_start, b[1] - _REACH + path.query_start
+            goes_on = 2 * path.query_start < _REACH
         return _end_to_end([*after, self._rough(a, b), *before])
+
+    def _running_scores(self, cut: Cut, path: Path) -> list[int]:
+        """At the start of a path that follows a cut, and after each of its runs."""
+        i, j, sums = cut[0] + 1, cut[1] + 1, [0]
+        for length, move in operations(path.cigar):
+            if move in "ID":
+                sums.append(sums[-1] - self._scaled.gap_cost(length))
+            else:
+                letters = self._target[i : i + length], self._query[j : j + length]
+                sums.append(sums[-1] + self._pairs(*letters).score)
+            i, j = i + length * (move != "I"), j + length * (move != "D")
+        return sums
 
     def _joined(self, cuts: list[Cut], stretches: list[Path]) -> Path:
         paths = [stretches[0]]
@@ -206,8 +237,8 @@ class ChainedPair:
 
 def _end_to_end(paths: list[Path]) -> Path:
     """One path after another, from where the first starts."""
-    runs = groupby(re.findall(r"(\d+)(\D)", "".join(path.cigar for path in paths)), lambda r: r[1])
-    cigar = "".join(f"{sum(int(length) for length, _ in same)}{move}" for move, same in runs)
+    runs = groupby(operations("".join(path.cigar for path in paths)), lambda run: run[1])
+    cigar = "".join(f"{sum(length for length, _ in same)}{move}" for move, same in runs)
     i, j = paths[0].target_start, paths[0].query_start
     rows = sum(path.target_end - path.target_start for path in paths)
     columns = sum(path.query_end - path.query_start for path in paths)
