@@ -56,15 +56,16 @@ Index Occurrences::look_up(const KmerIndex& index, const Penalties& penalties, L
   const Score charge = penalties.charge(k_, seeding.errors);
   const auto [at_start, at_end] = penalties.forgiven(charge, query, span);
   all_charges_ = seeds_ * charge - at_start - at_end;
-  const Penalties::Errors& errors = penalties.errors();
-  const auto saving = [&](Score penalty) { return std::max<Score>(charge - penalty, 0); };
-  savings_[kExact] = charge;
-  savings_[kAtEdge] = saving(errors.at_edge);
-  savings_[kSubstituted] = saving(errors.substitution);
-  savings_[kGapped] = saving(errors.deletion);  // An insertion has no less a penalty.
+  savings_ = {penalties.errors(), charge};
   if (!seeding.errors) return entries_;
 
-  for (Index seed = 0; seed < seeds_; ++seed) add_variants(seed);
+  for (Index seed = 0; seed < seeds_; ++seed) {
+    const std::uint64_t tag = variants_[seed].tag;
+    each_variant(index, savings_, variants_[seed].kmer, k_,
+                 [&](SeedError error, KmerIndex::Kmer kmer, int k, std::uint64_t skipped) {
+                   variants_.push_back({kmer, k, tag - (skipped << 32) + error, {}});
+                 });
+  }
   for (std::size_t number = seeds_; number < variants_.size(); ++number) {
     if (number + kAhead < variants_.size())
       index.prefetch(variants_[number + kAhead].kmer, variants_[number + kAhead].k);
@@ -72,32 +73,6 @@ Index Occurrences::look_up(const KmerIndex& index, const Penalties& penalties, L
     entries_ += (variant.bucket = index.bucket(variant.kmer, variant.k)).size();
   }
   return entries_;
-}
-
-// What the target can have where the seed has one error. The index reads any other letter as a
-// base, but begins no k-mer with one; so an error at an edge is found by the rest of the seed.
-void Occurrences::add_variants(std::size_t seed) {
-  const std::uint64_t kmer = variants_[seed].kmer, tag = variants_[seed].tag;
-  const auto add = [&](Kind kind, std::uint64_t digits, int k, std::uint64_t skipped = 0) {
-    if (!savings_[kind]) return;
-    if (k > index_->longest_k()) digits >>= 2, --k;
-    variants_.push_back(
-        {static_cast<KmerIndex::Kmer>(digits), k, tag - (skipped << 32) + kind, {}});
-  };
-  const auto last = [&](int bits) { return kmer & ((std::uint64_t{1} << bits) - 1); };
-  add(kAtEdge, last(2 * k_ - 2), k_ - 1, 1);
-  add(kAtEdge, kmer >> 2, k_ - 1);
-  const bool inserts = penalties_->errors().insertion < savings_[kExact];
-  for (int bits = 2; bits < 2 * k_; bits += 2) {
-    // The seed's letters up to one, and those after it. In a run of one letter, gaps are all alike.
-    const std::uint64_t head = kmer >> bits, tail = last(bits);
-    const bool is_first = bits == 2 * k_ - 2;
-    for (std::uint64_t digit = 0; digit < 4; ++digit) {
-      if (is_first || digit != (head & 3)) add(kGapped, (head << 2 | digit) << bits | tail, k_ + 1);
-      if (!is_first && digit) add(kSubstituted, kmer ^ digit << bits, k_);
-    }
-    if (inserts && !is_first) add(kGapped, head >> 2 << bits | tail, k_ - 1);
-  }
 }
 
 // But for those on the `ignored` diagonals.
@@ -123,11 +98,11 @@ void Occurrences::read_entries(Stretch ignored) {
 // Drops most occurrences that cannot be among enough, which spares sorting them. Diagonals are put
 // in bins, and savings are rounded up to sixteenths of a charge.
 void Occurrences::keep_dense(Index drift, Score needed) {
-  const auto sixteenths = [charge = savings_[kExact]](Score saving) {
+  const auto sixteenths = [charge = savings_.by_error[kNoError]](Score saving) {
     return (16 * saving + charge - 1) / charge;
   };
   std::uint32_t weights[kKinds];
-  std::transform(savings_, savings_ + kKinds, weights, sixteenths);
+  std::transform(savings_.by_error, savings_.by_error + kKinds, weights, sixteenths);
   const Index diagonals = index_->length() + query_.length, least = sixteenths(needed);
   int shift = 0;
   while (Index{8} << shift < drift || diagonals >> shift > 2 * count_) ++shift;
@@ -183,7 +158,7 @@ bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& w
   if (penalties_->has_ambiguous())
     needed -= allow_for_ambiguous(needed, query_.length + drift, windows);
   read_entries({filled.from + drift, filled.to - query_.length - drift + 1});
-  if (count_ * savings_[kExact] < needed) count_ = 0;
+  if (count_ * savings_.by_error[kNoError] < needed) count_ = 0;
   if (count_ > kFewToSort) keep_dense(drift, needed);
   const std::uint64_t* const end = found_.data() + count_;
   std::sort(found_.data(), found_.data() + count_);
@@ -191,7 +166,7 @@ bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& w
   // A seed saves the most that any kind of its occurrences in the range does.
   Score most[1 << kKinds] = {};
   for (int kinds = 1; kinds < 1 << kKinds && count_; ++kinds)
-    most[kinds] = std::max(most[kinds & (kinds - 1)], savings_[__builtin_ctz(kinds)]);
+    most[kinds] = std::max(most[kinds & (kinds - 1)], savings_.by_error[__builtin_ctz(kinds)]);
   in_range_.assign(count_ ? seeds_ : 0, {});
   Score saved = 0;
   const auto count = [&](std::uint64_t found, int change) {

@@ -10,7 +10,7 @@
 // could meet a greater allowance than that is a window too.
 #pragma once
 
-#include "index/penalties.hpp"
+#include "index/variants.hpp"
 
 namespace pairalign {
 
@@ -31,7 +31,7 @@ class Occurrences {
   bool confine(Score penalty, Stretch filled, std::vector<Stretch>& windows);
 
  private:
-  enum Kind { kExact, kAtEdge, kSubstituted, kGapped, kKinds };
+  static constexpr int kKinds = kSeedErrors;
   // A seed, or a k-mer that is one error from it.
   struct Variant {
     KmerIndex::Kmer kmer;
@@ -45,7 +45,6 @@ class Occurrences {
     return static_cast<Index>(found >> 32) - query_.length;
   }
 
-  void add_variants(std::size_t seed);
   void read_entries(Stretch ignored);
   void keep_dense(Index drift, Score needed);
   Score allow_for_ambiguous(Score needed, Index span, std::vector<Stretch>& windows) const;
@@ -55,7 +54,7 @@ class Occurrences {
   Letters query_;
   int k_ = 0;
   Score all_charges_ = 0;  // Less what is forgiven.
-  Score savings_[kKinds] = {};
+  Savings savings_;
   Index seeds_ = 0, entries_ = 0, count_ = 0;
   std::vector<Variant> variants_;
   Buffer<std::uint64_t> found_;

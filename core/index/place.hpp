@@ -1,9 +1,9 @@
 // Places queries in an index of one or many records, filling only the windows that could hold what
 // matters: the better strand, in each of the best few records.
 //
-//   1. Chain the seeds of each strand (chains.hpp), and align a window round the best chain. That
+//   1. Chain the seeds of each strand, and align a window round the best chain (guess.hpp). That
 //      is a guess, whose score is a lower bound.
-//   2. Find the windows outside which every alignment scores strictly less (occurrences.hpp). Seeds
+//   2. Find the windows outside which every alignment scores strictly less (confine.hpp). Seeds
 //      that are shorter, or may have an error, allow for more penalty and take longer.
 //   3. Fill those windows (windows.hpp). Usually the guess has done so.
 //
@@ -12,7 +12,7 @@
 // records.
 //
 // Under Options::heuristic a query whose windows would pass its budget keeps its guess instead.
-// That must be the same everywhere, and engines/seeding/place.py is the twin that defines it.
+// That must be the same everywhere, and reference/heuristic.py is the twin that defines it.
 #pragma once
 
 #include "dispatch/batch.hpp"
@@ -31,6 +31,9 @@ struct Placing {
   bool trace = false;
   // A short query that needs whole tables of short records is left to the caller, who has a grid.
   bool has_grid = false;
+
+  // A score alone could not be marked as unproven.
+  bool is_heuristic(const Aligner& aligner) const { return aligner.options.heuristic && trace; }
 };
 
 struct Placement {

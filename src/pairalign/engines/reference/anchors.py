@@ -42,7 +42,7 @@ class ChainedPair:
         self._k = k = index.k_for(_RARITY)
         self._penalties = Penalties(scaled, boundary, index)
         chains = find_chains(index, query, Sampling(k, k, _MOST_OCCURRENCES, 1), best_only=True)
-        self._matches = chains[0].matches if chains and index.is_dna else []
+        self._matches = chains[0].matches if chains else []
 
     def between_anchors(self, most_cells: float) -> Path | None:
         """The optimal alignment, if anchors cut the table down, and to at most so many cells."""
@@ -98,7 +98,7 @@ class ChainedPair:
         is_clean = (counts == is_on_chain) & (index.bucket_sizes(kmers, k) <= _LARGEST_BUCKET)
         self._candidates = cuts = [(j + diagonals[j], j) for j in starts[is_on_chain].tolist()]
         charge, clean = penalties.charge(k), int(is_clean.sum())
-        if not cuts or charge <= 0:
+        if not cuts or charge <= 0 or not index.is_dna:
             return []
         edits = len(starts) * math.log(len(starts) / len(cuts))
         if edits * ((charge + penalties.usual_edit) / 2) >= charge * clean:
