@@ -19,7 +19,7 @@ from benchmarks.inputs import Pairs
 from benchmarks.race import duration, machine
 from benchmarks.sweep.cells import LENGTHS, SCORINGS, Cell, all_cells, sequences
 from pairalign.engines.encoding import Encoder
-from pairalign.engines.native import NativeEngine
+from pairalign.engines.native import NativeEngine, current_level
 from pairalign.options import Options
 
 DISPATCH = Path(__file__).resolve().parents[1] / "core" / "dispatch"
@@ -31,11 +31,13 @@ _CELLS = 3e6
 _PAIRS = {"one pair": (8, 200), "batch": (64, 512), "all pairs": (144, 4096), "search": (64, 1024)}
 """The fewest and the most. A batch must fill the lanes."""
 _LONG_PAIRS = 1
-_SECONDS_PER_SHAPE = 0.004
+_ROUNDS = 2
+_FRESH_SECONDS, _MOST_COPIES = 6e-4, 12
+"""Quick work is done on several inputs, or the CPU would learn its branches by heart."""
 _FOR_MANY = {"shared-ends", "small-wavefronts", "myers-lanes", "search-lanes", "lane-band"}
 _SAMPLED = 3000
-_HOPELESS = 2
-"""A kernel that takes so many times longer than the best is not timed again."""
+_HOPELESS, _COLD_SECONDS = 1.5, 5e-5
+"""A kernel that takes so many times longer than `auto`, and so much more, is not timed again."""
 
 
 class Tally(pa.Monitor):
@@ -74,11 +76,12 @@ def on_kernel(
     return lambda monitor: engine.score_grid(*sides, scores, monitor) or scores.tobytes()
 
 
-def _inputs(cell: Cell, divergence: float) -> Pairs:
+def _inputs(cell: Cell, divergence: float, copy: int = 0) -> Pairs:
+    """Each `copy` has the same shape, and other letters."""
     rows, columns = LENGTHS[cell.length]
     fewest, most = _PAIRS[cell.job]
     count = min(max(int(_CELLS / (rows * columns)), fewest), _LONG_PAIRS if cell.is_long else most)
-    return sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence)
+    return sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence, copy)
 
 
 def _shape(cell: Cell) -> tuple[pa.Scoring, str, str, bool]:
@@ -106,25 +109,38 @@ def _rivals(cell: Cell, pairs: Pairs, shape: tuple) -> list[str]:
     return list(found.values())
 
 
-def times(cell: Cell, divergence: float, seconds: float) -> dict[str, float]:
+def times(cell: Cell, divergence: float, rounds: int) -> dict[str, float]:
     """The best time of `auto`, and of each rival that is not hopeless."""
-    pairs, quiet = _inputs(cell, divergence), pa.Monitor()
-    shape = _shape(cell)
-    runs = {k: on_kernel(k, *shape, pairs) for k in ["auto", *_rivals(cell, pairs, shape)]}
-    best, expected, deadline = dict.fromkeys(runs, math.inf), None, math.inf
-    for number in itertools.count():
-        for kernel, run in runs.items():
-            if number and kernel != "auto" and best[kernel] > _HOPELESS * min(best.values()):
-                continue
+    shape, pairs = _shape(cell), _inputs(cell, divergence)
+    entrants = {kernel: (kernel, None) for kernel in ["auto", *_rivals(cell, pairs, shape)]}
+    if current_level() == "avx512":  # The widest vectors need not be the quickest.
+        entrants["avx2"] = "auto", "avx2"
+
+    def race(inputs: list[Pairs], rounds: int) -> dict[str, float]:
+        runs = {
+            name: [on_kernel(kernel, *shape, pairs, level) for pairs in inputs]
+            for name, (kernel, level) in entrants.items()
+        }
+        best, expected, quiet = dict.fromkeys(runs, math.inf), None, pa.Monitor()
+        for _, name in itertools.product(range(rounds), runs):
             began = time.thread_time()
-            found = run(quiet)
-            best[kernel] = min(best[kernel], time.thread_time() - began)
+            found = [run(quiet) for run in runs[name]]
+            best[name] = min(best[name], (time.thread_time() - began) / len(inputs))
             if found != (expected := expected or found):
-                raise SystemExit(f"{kernel} disagrees on {cell}")
-        if time.thread_time() > deadline:
-            break
-        deadline = min(deadline, time.thread_time() + seconds)
-    return best
+                raise SystemExit(f"{name} disagrees on {cell}")
+        return best
+
+    first = race([pairs], 1)
+    least = min(first.values())
+    for name, seconds in first.items():
+        if (
+            name != "auto"
+            and seconds > _HOPELESS * first["auto"] + _COLD_SECONDS
+            and seconds > min(each for rival, each in first.items() if rival != "auto")
+        ):
+            del entrants[name]
+    copies = range(min(math.ceil(_FRESH_SECONDS / least), _MOST_COPIES))
+    return race([_inputs(cell, divergence, copy) for copy in copies], rounds)
 
 
 def regret(found: dict[str, float]) -> tuple[float, str]:
@@ -149,10 +165,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for cell in cells:
         is_alike = cell.scoring == "matrix" or cell.job == "search"  # At every divergence.
         for divergence in options.divergence[-1:] if is_alike else options.divergence:
-            found = times(cell, divergence, _SECONDS_PER_SHAPE)
+            found = times(cell, divergence, _ROUNDS)
             if regret(found)[0] > TOLERATED:  # It may be noise.
-                again = times(cell, divergence, 4 * _SECONDS_PER_SHAPE)
-                found = {kernel: min(found[kernel], again[kernel]) for kernel in found}
+                found = times(cell, divergence, 4 * _ROUNDS)
             ratio, rival = regret(found)
             ratios.append(ratio)
             if ratio > TOLERATED or options.times:

@@ -87,9 +87,9 @@ def inputs(cell: Cell, divergence: float) -> Pairs:
 
 @cache
 def sequences(
-    job: str, count: int, rows: int, columns: int, protein: bool, divergence: float
+    job: str, count: int, rows: int, columns: int, protein: bool, divergence: float, seed: int = 0
 ) -> Pairs:
-    rng = np.random.default_rng([rows, columns])
+    rng = np.random.default_rng([rows, columns, seed])
     alphabet = np.frombuffer(b"ARNDCQEGHILKMFPSTWYV" if protein else b"ACGT", np.uint8)
 
     def changed(letters: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
+constexpr Index kSharedByChance = 3;  // Letters, at both ends together.
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
 
@@ -88,8 +89,10 @@ class BandProof {
 // Each failure of a fast path doubles the number of pairs that skip it, and each success halves it.
 class Backoff {
  public:
-  bool skips() { return to_skip_ > 0 && to_skip_--; }
-  bool note(bool success) {
+  template <class Try>
+  bool operator()(Try fast_path) {
+    if (to_skip_ > 0) return --to_skip_, false;
+    const bool success = fast_path();
     to_skip_ = success ? 0 : next_;
     next_ = success ? next_ / 2 : 2 * next_ + 1;
     return success;
@@ -124,6 +127,10 @@ class Batch {
                            Force::kSmallWavefronts})),
         unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
         by_query_(scoring_.has_matrix() && runs_share(jobs_, &Job::query)),
+        trims_(is_one_of({Force::kAuto, Force::kSharedEnds, Force::kSmallWavefronts}) &&
+               can_trim(scoring_, options_)),
+        tries_small_(trims_ && trimming_keeps_ties(options_, trace) &&
+                     options_.force != Force::kSharedEnds),
         proof_(scoring_, local_),
         cycles_(aligner, scoring_, trace),
         progress_(progress) {
@@ -133,6 +140,8 @@ class Batch {
   std::vector<Path> run(bool high_scores) {
     Queue queue = choose_for_lanes();
     sort(queue);
+    if (!forced_) spare_last_group(queue);
+    if (small_) progress_.add_cells("small wavefronts", small_->cells_filled());
     // Each round hands on the pairs that it could not settle.
     if (local_ && !trace_ && !high_scores && suits_bytes(scoring_))
       queue = run_round(queue, Round::kBytes);
@@ -163,37 +172,42 @@ class Batch {
 
   // Settles the other pairs.
   Queue choose_for_lanes() {
-    const bool trims = is_one_of({Force::kAuto, Force::kSharedEnds, Force::kSmallWavefronts}) &&
-                       can_trim(scoring_, options_);
+    const bool keeps_ties = trimming_keeps_ties(options_, trace_);
     // The middle of a pair would need a min_score of its own.
-    const bool aligns_middles = scoring_.match == 0 || options_.min_score == kRejected;
-    const bool tries_small = scoring_.pieces == 1 && options_.force != Force::kSharedEnds;
+    const bool aligns_middles =
+        keeps_ties && (scoring_.match == 0 || options_.min_score == kRejected);
     const Index longest = longest_in_lanes();
     Queue queue;
     queue.reserve(jobs_.size());
     Index compared = 0;
     for (std::uint32_t k = 0; k < jobs_.size(); ++k) {
       Job& job = jobs_[k];
-      if (trims) {
+      bool settled = false;
+      const auto shares_ends = [&] {
         Job middle = job;
         const SharedEnds ends = trim(middle.target, middle.query);
         compared += ends.before + ends.after;
-        if (WholePath(scoring_, middle.target, middle.query, ends, trace_, paths_[k]).settle()) {
+        settled = WholePath(scoring_, middle.target, middle.query, ends, trace_, paths_[k])
+                      .settle(keeps_ties);
+        if (!settled && aligns_middles) job = middle, ends_[k] = ends;
+        return settled || forced_ || ends.before + ends.after > kSharedByChance;
+      };
+      const auto small = [&] { return by_small_wavefronts(k, share_of_lanes(k)); };
+      if (trims_ && ends_backoff_(shares_ends)) {
+        if (settled) {
           finish(k);
           continue;
         }
-        if (aligns_middles) job = middle, ends_[k] = ends;
-        if (tries_small && try_small_wavefronts(k)) continue;
+        if (forced_ ? by_small_wavefronts(k, 0) : small_backoff_(small)) continue;
       }
       const auto [shorter, longer] = std::minmax(job.target.length, job.query.length);
       if (shorter == 0 || longer > longest) {
         run_alone(k);
-      } else if (forced_ || !try_shortcuts(k)) {
+      } else if (forced_ || !backoff_([&] { return by_shortcuts(k, share_of_lanes(k)); })) {
         queue.push_back(k);
       }
     }
     if (compared) progress_.add_cells("shared ends", compared);
-    if (small_) progress_.add_cells("small wavefronts", small_->cells_filled());
     return queue;
   }
 
@@ -209,35 +223,47 @@ class Batch {
     }
   }
 
-  // What a similar pair would take of its group's time.
-  double share_of_lanes(std::uint32_t k) const {
+  // What a similar pair would fill, and take of its group's time.
+  Extent first_band(std::uint32_t k) const {
     const Index rows = jobs_[k].target.length, columns = jobs_[k].query.length;
     const bool has_band = local_ || options_.boundary.is_global();
-    const Index band =
-        has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns;
-    return cycles_.in_lanes({rows, columns, band});
+    return {rows, columns,
+            has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
   }
+  double share_of_lanes(std::uint32_t k) const { return cycles_.in_lanes(first_band(k)); }
   static Index first_margin(Index columns) { return 8 + columns / 32; }  // For pairs 5% apart.
 
-  bool try_small_wavefronts(std::uint32_t k) {
-    if (!forced_ && small_backoff_.skips()) return false;
+  bool by_small_wavefronts(std::uint32_t k, double stake) {
+    if (!tries_small_) return false;
     if (!small_) small_ = std::make_unique<SmallWavefronts>(scoring_, options_);
     const auto [target, query] = jobs_[k];
-    const Score most_cost =
-        forced_ ? SmallWavefronts::kMostCost
-                : cycles_.cost_reached(Kernel::kSmallWavefronts, {target.length, query.length},
-                                       share_of_lanes(k));
-    const bool solved = small_->solve(target, query, most_cost, trace_, paths_[k]);
-    if (solved) finish(k);
-    return small_backoff_.note(solved);
+    const Score most_cost = forced_ ? SmallWavefronts::kMostCost
+                                    : cycles_.cost_reached(Kernel::kSmallWavefronts,
+                                                           {target.length, query.length}, stake);
+    return small_->solve(target, query, most_cost, trace_, paths_[k]) && (finish(k), true);
   }
 
-  bool try_shortcuts(std::uint32_t k) {
-    if (backoff_.skips()) return false;
-    auto path = solve_within(share_of_lanes(k), aligner_,
-                             Pair(jobs_[k].target, jobs_[k].query, options_), trace_, progress_);
+  bool by_shortcuts(std::uint32_t k, double stake) {
+    const Pair pair(jobs_[k].target, jobs_[k].query, options_);
+    auto path = solve_within(stake, aligner_, pair, trace_, progress_);
     if (path) paths_[k] = std::move(*path), finish(k);
-    return backoff_.note(path.has_value());
+    return path.has_value();
+  }
+
+  // A group takes as long as its largest pair needs, however few its members, so those of the last
+  // may stake more.
+  void spare_last_group(Queue& queue) {
+    const std::size_t lanes = aligner_.level.vector_bytes / 2;
+    auto left = static_cast<double>(queue.size() % lanes);
+    const auto stays = [&](std::uint32_t k) {
+      const double stake = share_of_lanes(k) * static_cast<double>(lanes) / left--;
+      if (by_small_wavefronts(k, stake)) return false;
+      if (cycles_alone_in_band(aligner_, scoring_, first_band(k), trace_) > stake)
+        return !by_shortcuts(k, stake);
+      return run_alone(k), false;
+    };
+    const auto first = queue.end() - queue.size() % lanes;
+    queue.erase(first, std::find_if(first, queue.end(), stays));
   }
 
   // Largest first, with like sizes together.
@@ -346,13 +372,16 @@ class Batch {
     };
     if (forced_) return !fits(shape);
     const auto alone_takes = [&](const Job& job) {
-      return cycles_alone_in_band(aligner_, scoring_, job.target.length, job.query.length,
-                                  shape.highest - shape.lowest, trace_);
+      return cycles_alone_in_band(
+          aligner_, scoring_, {job.target.length, job.query.length, shape.highest - shape.lowest},
+          trace_);
     };
     const double all = cycles_for(shape);
-    if (fits(shape) &&
-        2 * all < static_cast<double>(count) * alone_takes(jobs_[members[count - 1]]))
-      return 0;
+    const Job& last = jobs_[members[count - 1]];
+    const double at_least = static_cast<double>(count) * alone_takes(last);
+    const bool are_alike =
+        2 * shape.rows * shape.columns < 3 * last.target.length * last.query.length;
+    if (fits(shape) && (are_alike || 2 * all < at_least)) return all < at_least ? 0 : count;
     Shape rest{0, 0, shape.lowest, shape.highest};
     double best = 0;  // For the jobs from k on, the least time that is left.
     std::size_t alone = count;
@@ -434,7 +463,7 @@ class Batch {
   std::vector<Job> jobs_;
   std::vector<Path> paths_;
   std::vector<SharedEnds> ends_;
-  const bool trace_, local_, forced_, unit_, by_query_;
+  const bool trace_, local_, forced_, unit_, by_query_, trims_, tries_small_;
   const BandProof proof_;
   const Cycles cycles_;
   Progress& progress_;
@@ -442,7 +471,7 @@ class Batch {
   LaneScratch scratch_;
   Buffer<Code> reversed_;
   std::unique_ptr<SmallWavefronts> small_;
-  Backoff small_backoff_, backoff_;
+  Backoff ends_backoff_, small_backoff_, backoff_;
   Index margin_ = -1;  // Not known yet.
 };
 

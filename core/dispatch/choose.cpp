@@ -3,7 +3,8 @@
 //
 //   1. Under unit costs in global mode, a sliding word finds the distance or a bound on it.
 //   2. Anchors cut a long pair of similar DNA into short ones.
-//   3. Wavefronts come before each of those, and before the whole table.
+//   3. In infix mode, a scan for seeds finds the window that holds a short query's near copies.
+//   4. Wavefronts come before the first two, and before the whole table.
 //
 // `python -m benchmarks.awkward` shows what a shortcut that fails has cost.
 #include "dispatch/choose.hpp"
@@ -11,6 +12,8 @@
 #include "dispatch/cycles.hpp"
 #include "dispatch/general.hpp"
 #include "dispatch/in_tiles.hpp"
+#include "dispatch/near_copies.hpp"
+#include "dispatch/shared_ends.hpp"
 #include "index/anchors.hpp"
 
 namespace pairalign {
@@ -19,6 +22,7 @@ namespace {
 // How much of the time of what would follow it a shortcut may stake: with no sign that the pair is
 // similar, and where it will soon foresee its own failure.
 constexpr double kBlindStake = 0.25, kStake = 0.8;
+constexpr double kCyclesToScan = 0.15;  // For each seed and each letter of the target.
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
 // What the table of cycles cannot tell: memory, threads, and how far tiles will prune.
@@ -71,6 +75,7 @@ bool stripes_apply(const Options& options, const ScaledScoring& scoring, Index r
 struct Plan {
   Kernel kernel;
   double cycles;
+  int bits = 0;  // Of stripes.
 };
 
 // The quickest kernel for the whole table. A pair `is_similar` once it has overflowed 8 bits.
@@ -82,7 +87,7 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
   const bool in_stripes = stripes_apply(options, scoring, rows, columns);
   if (options.force == Force::kMyersWords && in_words) return {Kernel::kMyersWords, 0};
   if (options.force == Force::kStripes && in_stripes)
-    return {is_similar ? Kernel::kStripes : Kernel::kByteStripes, 0};
+    return {cycles.stripes(16), 0, is_similar ? 16 : 8};
 
   const bool local = options.boundary.is_local();
   const Kernel tiles = cycles.tiles();
@@ -96,19 +101,26 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
   if (prunes)
     best.cycles = std::min(best.cycles, cycles(tiles, band) + cycles(tiles, {rows, columns, 0}));
   if (options.force != Force::kAuto) return best;
-  const auto offer = [&](Kernel kernel, double time) {
-    if (time < best.cycles) best = {kernel, time};
+  const auto offer = [&](Kernel kernel, int bits, double stake) {
+    if (const double time = cycles(kernel, whole); time < stake * best.cycles)
+      best = {kernel, time, bits};
   };
   if (in_words) {
-    offer(Kernel::kMyersWords, cycles(Kernel::kMyersWords, whole));
+    offer(Kernel::kMyersWords, 0, 1);
   } else if (in_stripes) {
     // Short DNA is usually similar, so 8 bits would overflow, and they would save little.
     const bool bytes =
         local && !is_similar && !(is_for_dna(scoring) && std::max(rows, columns) <= 256);
-    const Kernel stripes = bytes ? Kernel::kByteStripes : Kernel::kStripes;
-    // With two gap pieces, stripes are only a shortcut.
-    const double time = cycles(stripes, whole);
-    if (scoring.pieces == 1 || time < kStake * best.cycles) offer(stripes, time);
+    // With two gap pieces, or where a similar pair would overflow, stripes are only a shortcut.
+    const Score span =
+        std::min(rows, columns) * scoring.best_pair / (scoring.has_matrix() ? 3 : 1) +
+        (local ? 0 : scoring.gap_cost(rows + columns));
+    const double stake = !bytes && span > kLargestInStripes ? kBlindStake
+                         : scoring.pieces == 2              ? kStake
+                                                            : 1;
+    // Where no score rises, it costs nothing to see whether 8 bits will do.
+    offer(cycles.stripes(bytes ? 8 : 16), bytes || (!is_similar && scoring.best_pair <= 0) ? 8 : 16,
+          stake);
   }
   return best;
 }
@@ -131,8 +143,8 @@ class Chooser {
     if (options_.boundary.is_local() &&
         shorter() * std::max<Score>(scoring_.best_pair, 0) < options_.min_score)
       return {};
-    if (auto path = if_identical()) return std::move(*path);
     Plan plan = plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_);
+    if (auto path = by_near_copies(plan.cycles)) return std::move(*path);
     const bool slides = scoring_.is_unit() && options_.boundary.is_global();
     if (auto path = by_anchors(cycles_if_similar(plan, slides))) return std::move(*path);
     if (auto path = slides ? by_sliding_word(plan) : std::nullopt) return std::move(*path);
@@ -144,23 +156,24 @@ class Chooser {
       return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_);
     if (plan.kernel == Kernel::kMyersWords)
       return level_.myers_words(scoring_, options_, pair_, trace_, progress_);
-    while (plan.kernel != cycles_.tiles() && !needs_threads(plan.cycles)) {
-      std::optional<Path> path = in_stripes(plan.kernel == Kernel::kStripes ? 16 : 8);
+    while (plan.bits && !needs_threads(plan.cycles)) {
+      std::optional<Path> path = in_stripes(plan.bits);
       if (path && path->score != kOverflow) return std::move(*path);
-      if (!path || plan.kernel == Kernel::kStripes) break;
+      if (!path || plan.bits == 16) break;
       plan = plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_, true);
     }
     return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_);
   }
 
   std::optional<Path> within(double cycles) {
-    if (auto path = if_identical()) return path;
+    if (auto path = by_near_copies(cycles)) return path;
     if (auto path = by_anchors(cycles)) return path;
     return by_wavefronts([&] { return budget_of(cycles); });
   }
 
  private:
   Index shorter() const { return std::min(pair_.rows, pair_.columns); }
+  bool is_tall() const { return pair_.rows > 3 * pair_.columns; }
   bool needs_threads(double cycles) const {
     return is_auto_ && progress_.threads() > 2 && cycles > kCyclesForThreads;
   }
@@ -169,32 +182,19 @@ class Chooser {
     if (slides)
       return kStake * cycles_(Kernel::kMyersBlocks, {pair_.rows, pair_.columns,
                                                      pair_.columns / (2 * kLeastLettersPerEdit)});
-    if (plan.kernel != Kernel::kByteStripes) return plan.cycles;
+    if (plan.bits != 8) return plan.cycles;
     return plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_, true).cycles;
   }
 
-  // The first wavefront would find this, but only after setting up.
-  std::optional<Path> if_identical() {
-    if (!is_auto_ || !suits_wavefronts(scoring_, options_.boundary) ||
-        pair_.rows != pair_.columns ||
-        !std::equal(pair_.target, pair_.target + pair_.rows, pair_.query))
-      return std::nullopt;
-    const End end{scoring_.match * pair_.rows, pair_.rows, pair_.columns};
-    Traceback traceback(scoring_, options_, pair_, end);
-    traceback.take('=', pair_.rows);
-    progress_.add_cells("wavefronts", 1);
-    return end.score < options_.min_score ? Path{} : traceback.finish();
-  }
-
   WavefrontBudget budget_of(double cycles) const {
-    const Score most = cycles_.cost_reached(Kernel::kWavefronts, whole_, cycles);
+    const Score most = cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles);
     return {most, most};
   }
 
   WavefrontBudget budget_beside(Plan plan) const {
     if (plan.kernel != cycles_.tiles() ||
         shorter() <= kStripsToPrune * cycles_.strip_height(plan.kernel))
-      return budget_of((pair_.rows > 2 * pair_.columns ? kBlindStake : kStake) * plan.cycles);
+      return budget_of(kStake * plan.cycles);
     // Tiles would follow a corridor, and then fill a band that widens with the cost. Under unit
     // costs, seeds keep that of a long pair narrow.
     const Score extend = scoring_.costs.gaps[0].extend;
@@ -207,10 +207,10 @@ class Chooser {
                                 ? 0
                                 : per_diagonal / static_cast<double>(2 * extend);
     const auto reached = [&](double share) {
-      return cycles_.cost_reached(Kernel::kWavefronts, whole_, narrowest, share, per_cost);
+      return cycles_.cost_reached(cycles_.wavefronts(), whole_, narrowest, share, per_cost);
     };
     Score most = std::min(reached(kPruned),
-                          cycles_.cost_reached(Kernel::kWavefronts, whole_, plan.cycles, kPruned));
+                          cycles_.cost_reached(cycles_.wavefronts(), whole_, plan.cycles, kPruned));
     return {most, reached(1)};
   }
 
@@ -221,10 +221,12 @@ class Chooser {
     if (!suits_wavefronts(scoring_, options_.boundary)) return std::nullopt;
     if (options_.force == Force::kWavefronts || options_.force == Force::kHandOver) {
       const Score all_gaps = costs.gap_cost(pair_.rows) + costs.gap_cost(pair_.columns);
-      const Score most = options_.force == Force::kHandOver ? all_gaps / 16 : all_gaps;
-      return level_.wavefronts(scoring_, options_, pair_, trace_, {most, 0}, progress_);
+      const WavefrontBudget forced = options_.force == Force::kHandOver
+                                         ? WavefrontBudget{all_gaps / 16, 0}
+                                         : WavefrontBudget{all_gaps, all_gaps + 1, true};
+      return level_.wavefronts(scoring_, options_, pair_, trace_, forced, progress_);
     }
-    if (!is_auto_) return std::nullopt;
+    if (!is_auto_ || (pair_.free.target_start && is_tall())) return std::nullopt;
     WavefrontBudget allowed = budget();
     const Index free = pair_.free.target_start + pair_.free.target_end;
     if (trace_) {  // Every front is kept.
@@ -236,8 +238,36 @@ class Chooser {
           static_cast<Score>(std::min(fitting, bytes / static_cast<double>(4 * free + 1))));
     }
     const Index gap = std::max(pair_.rows - free - pair_.columns, pair_.columns - pair_.rows);
-    if (allowed.most_cost < std::max(costs.gap_cost(gap), costs.mismatch)) return std::nullopt;
+    if (allowed.most_cost < std::max({costs.gap_cost(gap), costs.mismatch, 2 * failed_cost_}) &&
+        !allowed.is_enough)
+      return std::nullopt;
+    failed_cost_ = allowed.most_cost;
     return level_.wavefronts(scoring_, options_, pair_, trace_, allowed, progress_);
+  }
+
+  std::optional<Path> by_near_copies(double rival) {
+    if (!is_auto_ || !is_tall() || !NearCopies::apply(scoring_, options_.boundary))
+      return std::nullopt;
+    const NearCopies copies(scoring_, pair_);
+    const Index scanned = copies.seeds() * pair_.rows;
+    if (!scanned || kCyclesToScan * static_cast<double>(scanned) > kStake * rival)
+      return std::nullopt;
+    const std::optional<Letters> window = copies.window();
+    progress_.add_cells("scanned seeds", scanned);
+    if (!window) return std::nullopt;
+    Path path;
+    if (window->length) {
+      Options as_they_lie = options_;
+      as_they_lie.backwards = false;
+      const Pair part(*window, {pair_.query, pair_.columns}, as_they_lie);
+      path = pairalign::solve(aligner_, part, trace_, progress_);
+      const Index before = window->codes - pair_.target;
+      const Index skipped = options_.backwards ? pair_.rows - before - window->length : before;
+      if (trace_ && path.score != kRejected)
+        path.target_start += skipped, path.target_end += skipped;
+    }
+    if (std::max(path.score, options_.min_score) < copies.lower_bound()) return std::nullopt;
+    return path;
   }
 
   // If they should be quicker than the `rival` cycles.
@@ -247,7 +277,7 @@ class Chooser {
       return solve_between_anchors(aligner_, pair_, trace_, progress_);
     }
     const double cycles = cycles_(Kernel::kAnchors, whole_);
-    if (cycles > rival || !is_for_dna(scoring_) ||
+    if (cycles > rival || is_tall() || !is_for_dna(scoring_) ||
         kAnchorBytesPerRow * pair_.rows > options_.max_memory)
       return std::nullopt;
     if (auto path = by_wavefronts([&] { return budget_of(cycles); })) return path;
@@ -312,7 +342,7 @@ class Chooser {
 
     const double blocks = cycles_(Kernel::kMyersBlocks, {pair_.rows, pair_.columns, *edits});
     if (is_auto_ && *edits <= budget_beside(plan).most_cost &&
-        *edits <= cycles_.cost_reached(Kernel::kWavefronts, whole_, blocks, kPruned)) {
+        *edits <= cycles_.cost_reached(cycles_.wavefronts(), whole_, blocks, kPruned)) {
       if (auto path = by_wavefronts([&] { return WavefrontBudget{*edits, *edits, true}; }))
         return path;
     }
@@ -329,20 +359,38 @@ class Chooser {
   const Extent whole_;
   const bool trace_, is_auto_;
   Progress& progress_;
+  Score failed_cost_ = 0;  // Of the last wavefronts. Others must go well beyond it.
 };
 
 }  // namespace
 
+// Shared ends, and one word, are done in less time than it takes to weigh the kernels.
 Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress) {
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
-  if (scoring.uneven) return solve_general(aligner, pair, trace, progress);
-  // One word is done in less time than it takes to weigh the kernels.
-  if (aligner.options.force == Force::kAuto &&
-      std::max(pair.rows, pair.columns) <= kLettersPerWord &&
-      words_apply(aligner.options, scoring, pair.rows, pair.columns, trace)) {
-    return aligner.level.myers_words(scoring, aligner.options, pair, trace, progress);
+  const Options& options = aligner.options;
+  const bool is_auto = options.force == Force::kAuto;
+  Path path;
+  if (scoring.uneven) {
+    path = solve_general(aligner, pair, trace, progress);
+    return path;
   }
-  return Chooser(aligner, pair, trace, progress).solve();
+  Index longer = std::max(pair.rows, pair.columns);
+  if (is_auto && can_trim(scoring, options)) {
+    Letters target{pair.target, pair.rows}, query{pair.query, pair.columns};
+    const SharedEnds ends = trim(target, query);
+    if (WholePath(scoring, target, query, ends, trace, path)
+            .settle(trimming_keeps_ties(options, trace))) {
+      progress.add_cells("shared ends", ends.before + ends.after);
+      if (path.score < options.min_score) path = {};
+      return path;
+    }
+    if (!trace) longer -= ends.before + ends.after;  // Words set them aside too.
+  }
+  path = is_auto && longer <= kLettersPerWord &&
+                 words_apply(options, scoring, pair.rows, pair.columns, trace)
+             ? aligner.level.myers_words(scoring, options, pair, trace, progress)
+             : Chooser(aligner, pair, trace, progress).solve();
+  return path;
 }
 
 std::optional<Path> solve_within(double cycles, const Aligner& aligner, const Pair& pair,
@@ -355,13 +403,12 @@ double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index 
   return plan_table(aligner, scoring, rows, columns, trace).cycles;
 }
 
-double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
-                            Index columns, Index diagonals, bool trace) {
+double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Extent band,
+                            bool trace) {
   const Cycles cycles(aligner, scoring, trace);
-  const double table = cycles_alone(aligner, scoring, rows, columns, trace);
+  const double table = cycles_alone(aligner, scoring, band.rows, band.columns, trace);
   if (!scoring.is_unit() || !aligner.options.boundary.is_global()) return table;
-  const Extent band{rows, columns, diagonals};
-  const bool in_word = diagonals <= kBandDiagonals && columns <= kLongestInMyersBand;
+  const bool in_word = band.band <= kBandDiagonals && band.columns <= kLongestInMyersBand;
   return std::min(
       table, cycles(Kernel::kMyersBand, band) + (in_word ? 0 : cycles(Kernel::kMyersBlocks, band)));
 }

@@ -1,6 +1,8 @@
 // The one place that decides which kernel runs. No choice here can change an answer.
 #pragma once
 
+#include <limits>
+
 #include "dispatch/force.hpp"
 #include "dispatch/levels.hpp"
 
@@ -13,6 +15,14 @@ struct Aligner {
   int threads = 1;  // The most that one pair may use.
 };
 
+// A table, or for lanes the largest of a group.
+struct Extent {
+  Index rows, columns;
+  // The diagonals that are filled. For wavefronts the cost that they reach, and for a grid
+  // the number of queries.
+  Index band = std::numeric_limits<std::int32_t>::max();
+};
+
 // Aligns one pair; without `trace`, only the score is set.
 Path solve(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress);
 
@@ -23,8 +33,8 @@ std::optional<Path> solve_within(double cycles, const Aligner& aligner, const Pa
 // Rough times in processor cycles, for a batch to weigh lanes against pairs taken one by one.
 double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index rows, Index columns,
                     bool trace);
-// For a pair whose optimum is within a band of so many diagonals.
-double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Index rows,
-                            Index columns, Index diagonals, bool trace);
+// For a pair whose optimum is within the band.
+double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Extent band,
+                            bool trace);
 
 }  // namespace pairalign

@@ -3,7 +3,7 @@
 // A kernel's time is taken to be a sum of four terms: to start, for each letter of the pair, for
 // each line of its outer loop, and for each step of its inner loop. `work_of` counts them, and the
 // table has the cycles for each, at a nominal 3 GHz. `python -m benchmarks.rates` measures the
-// table and prints it as it stands here; `python -m benchmarks.regret` shows how good the choices
+// table and rewrites it here; `python -m benchmarks.regret` shows how good the choices
 // are.
 #pragma once
 
@@ -17,46 +17,54 @@ namespace pairalign {
 // narrower levels, and with AVX-512.
 // clang-format off
 #define PAIRALIGN_EACH_RATE(X) \
-  X(MyersWords,       {420, 5.2, 0, 8.3},         {250, 0, 0, 9.4}, \
-                      {520, 0.71, 0, 8.4},        {580, 0.25, 0, 10}) \
-  X(MyersBand,        {200, 4.4, 0, 0},           {220, 4.2, 0, 0}, \
-                      {500, 5.5, 0, 0},           {450, 5.2, 0, 0}) \
-  X(MyersBlocks,      {0, 0, 4.1, 11},            {0, 0, 0, 21}, \
-                      {4400, 0, 5.1, 15},         {3200, 0, 0, 26}) \
-  X(MyersTiles,       {2500, 13, 0, 18},          {2000, 11, 510, 14}, \
-                      {3200, 11, 0, 20},          {3600, 9.7, 0, 16}) \
-  X(LinearTiles,      {1500, 0, 0, 22},           {1800, 2.1, 0, 23}, \
-                      {2100, 10, 0, 15},          {1200, 14, 0, 15}) \
-  X(AffineTiles,      {2400, 4.2, 0, 18},         {1300, 0.12, 0, 40}, \
-                      {1800, 24, 0, 13},          {0, 22, 0, 28}) \
-  X(MatrixTiles,      {6600, 15, 4300, 24},       {6200, 12, 0, 85}, \
-                      {6600, 73, 1400, 26},       {4200, 55, 0, 57}) \
-  X(LocalTiles,       {2600, 14, 0, 16},          {2100, 11, 0, 31}, \
-                      {6600, 13, 0, 16},          {7000, 15, 0, 23}) \
-  X(LocalMatrixTiles, {4900, 20, 2700, 25},       {5700, 22, 2400, 40}, \
-                      {18000, 44, 0, 30},         {24000, 46, 0, 36}) \
-  X(ByteStripes,      {850, 1.9, 13, 2.3},        {620, 1.8, 25, 4.8}, \
-                      {1700, 1.9, 13, 2.8},       {1300, 1.6, 26, 5.6}) \
-  X(Stripes,          {780, 4.7, 45, 2.6},        {580, 4.2, 60, 5.5}, \
-                      {2900, 11, 28, 6.3},        {2700, 10, 39, 14}) \
-  X(Wavefronts,       {410, 4.2, 150, 2},         {300, 4, 170, 2.5}, \
-                      {430, 4.6, 190, 1.8},       {750, 5.4, 180, 2.7}) \
-  X(SmallWavefronts,  {27, 0.55, 80, 1.1},        {35, 0.52, 81, 1.2}, \
-                      {55, 0.61, 120, 1.1},       {56, 0.61, 120, 1}) \
-  X(Anchors,          {28000, 22, 0, 0},          {27000, 22, 0, 0}, \
-                      {53000, 39, 0, 0},          {44000, 42, 0, 0}) \
-  X(MyersLanes,       {2300, 10, 0, 7.7},         {4100, 22, 0, 11}, \
-                      {2400, 11, 74, 8},          {5000, 27, 150, 17}) \
-  X(Lanes,            {2300, 10, 0.46, 2},        {4200, 7.1, 30, 4.3}, \
-                      {4200, 2, 52, 6},           {6000, 91, 40, 8.5}) \
-  X(LocalLanes,       {2600, 11, 0, 3.2},         {4400, 22, 0.16, 6.2}, \
-                      {4800, 0, 0, 8.2},          {8300, 35, 0, 11}) \
-  X(MatrixLanes,      {4300, 0, 120, 6.8},        {7700, 0, 210, 13}, \
-                      {11000, 95, 67, 9.1},       {16000, 360, 0, 15}) \
-  X(MyersGrid,        {730, 4.2, 0, 6.6},         {940, 2.3, 0, 9.7}, \
-                      {},                         {}) \
-  X(SearchLanes,      {650, 46, 0.84, 2.1},       {1300, 90, 0, 4.6}, \
-                      {},                         {})
+  X(MyersWords,        {130, 2.4, 0, 7.1},         {170, 1.1, 0, 9.5}, \
+                       {200, 1.9, 0, 8.5},         {210, 1.5, 0, 10}) \
+  X(MyersBand,         {90, 4.5, 0, 0},            {130, 4.5, 0, 0}, \
+                       {270, 5.5, 0, 0},           {280, 5.4, 0, 0}) \
+  X(MyersBlocks,       {0, 0, 9.1, 14},            {0, 0, 0, 22}, \
+                       {1600, 0, 12, 18},          {45, 0, 0, 28}) \
+  X(MyersTiles,        {2000, 18, 0, 29},          {2300, 12, 720, 15}, \
+                       {3400, 15, 0, 31},          {2800, 13, 0, 16}) \
+  X(LinearTiles,       {4700, 5.2, 0, 42},         {4200, 7.7, 630, 24}, \
+                       {4900, 6, 0, 42},           {5200, 12, 16, 26}) \
+  X(AffineTiles,       {3000, 9.6, 290, 26},       {4500, 5.9, 1100, 40}, \
+                       {3700, 15, 0, 27},          {3700, 7.5, 1700, 40}) \
+  X(MatrixTiles,       {6500, 14, 3400, 28},       {7800, 2.2, 9400, 48}, \
+                       {13000, 31, 1500, 36},      {14000, 14, 9400, 51}) \
+  X(LocalTiles,        {2400, 12, 380, 24},        {1900, 8.3, 1300, 31}, \
+                       {5400, 11, 440, 25},        {5900, 15, 0, 33}) \
+  X(LocalMatrixTiles,  {4800, 12, 3400, 32},       {4800, 8.5, 5900, 33}, \
+                       {17000, 48, 210, 40},       {21000, 31, 1700, 50}) \
+  X(ByteStripes,       {330, 1.4, 24, 3.8},        {270, 1.6, 37, 3.1}, \
+                       {960, 1.2, 24, 4.1},        {940, 1.3, 37, 3.5}) \
+  X(Stripes,           {1100, 5.4, 43, 6.1},       {790, 7.6, 68, 6.2}, \
+                       {1700, 0.38, 29, 9},        {1500, 3.5, 43, 13}) \
+  X(LocalStripes,      {490, 2.2, 44, 4.2},        {350, 2.4, 62, 3.9}, \
+                       {1500, 0, 54, 5.2},         {1500, 0, 63, 6.9}) \
+  X(MatrixByteStripes, {760, 2.6, 44, 3.4},        {750, 2.1, 59, 2.9}, \
+                       {1500, 2.2, 47, 3.9},       {1400, 2.2, 64, 3.4}) \
+  X(MatrixStripes,     {1400, 7.6, 74, 5.7},       {1400, 9.7, 95, 5.2}, \
+                       {2000, 0.94, 95, 9.3},      {2000, 5.2, 110, 13}) \
+  X(LinearWavefronts,  {650, 0.16, 140, 3.2},      {690, 0.15, 120, 3.6}, \
+                       {720, 0.2, 240, 2.9},       {780, 0.17, 220, 3.4}) \
+  X(Wavefronts,        {1100, 0.14, 110, 3.3},     {1100, 0.13, 120, 3.6}, \
+                       {1200, 0.18, 130, 3.2},     {1300, 0.16, 140, 3.5}) \
+  X(SmallWavefronts,   {0, 0.22, 89, 3},           {0, 0.16, 86, 3.6}, \
+                       {350, 0.29, 130, 5.7},      {6.5, 0.29, 200, 2.3}) \
+  X(Anchors,           {20000, 32, 0, 0},          {13000, 33, 0, 0}, \
+                       {17000, 37, 0, 0},          {17000, 39, 0, 0}) \
+  X(MyersLanes,        {2000, 6.7, 0, 12},         {3400, 18, 0, 10}, \
+                       {2300, 7.8, 83, 13},        {4900, 14, 150, 14}) \
+  X(Lanes,             {2100, 0, 3.1, 2.5},        {4000, 0, 13, 2.8}, \
+                       {2600, 56, 0, 5.9},         {6200, 36, 61, 6.2}) \
+  X(LocalLanes,        {2000, 4.1, 0, 4.5},        {4500, 0, 8.1, 3.9}, \
+                       {3800, 0, 0, 12},           {7600, 14, 0, 7.9}) \
+  X(MatrixLanes,       {2300, 37, 41, 4.5},        {4000, 49, 52, 7.6}, \
+                       {11000, 150, 0, 7.9},       {22000, 210, 0, 12}) \
+  X(MyersGrid,         {42, 69, 0, 9},             {450, 92, 0, 7.6}, \
+                       {},                         {}) \
+  X(SearchLanes,       {340, 41, 0, 2.4},          {1400, 62, 0, 2.6}, \
+                       {},                         {})
 // clang-format on
 
 #define PAIRALIGN_NAME(name, ...) k##name,
@@ -69,14 +77,6 @@ struct Terms {
 #define PAIRALIGN_RATES(name, ...) {__VA_ARGS__},
 constexpr Terms kRates[][4] = {PAIRALIGN_EACH_RATE(PAIRALIGN_RATES)};
 #undef PAIRALIGN_RATES
-
-// A table, or for lanes the largest of a group.
-struct Extent {
-  Index rows, columns;
-  // The diagonals that are filled. For wavefronts the cost that they reach, and for a grid
-  // the number of queries.
-  Index band = std::numeric_limits<std::int32_t>::max();
-};
 
 // The times of the kernels under one scoring, for scores or for paths.
 class Cycles {
@@ -101,6 +101,15 @@ class Cycles {
       return scoring_.has_matrix() ? Kernel::kLocalMatrixTiles : Kernel::kLocalTiles;
     if (scoring_.has_matrix()) return Kernel::kMatrixTiles;
     return scoring_.is_linear() ? Kernel::kLinearTiles : Kernel::kAffineTiles;
+  }
+  Kernel stripes(int bits) const {
+    if (scoring_.has_matrix())
+      return bits == 8 ? Kernel::kMatrixByteStripes : Kernel::kMatrixStripes;
+    if (bits == 8) return Kernel::kByteStripes;
+    return boundary_.is_local() ? Kernel::kLocalStripes : Kernel::kStripes;
+  }
+  Kernel wavefronts() const {
+    return scoring_.is_linear() ? Kernel::kLinearWavefronts : Kernel::kWavefronts;
   }
   Kernel lanes(bool same_query = false) const {
     if (is_myers_) return Kernel::kMyersLanes;
@@ -143,6 +152,11 @@ class Cycles {
     const auto over = [](Index count, Index power_of_two) {
       return (count + power_of_two - 1) >> __builtin_ctzll(power_of_two);
     };
+    const auto striped = [&](Index lanes) {
+      return stripes_target(scoring_, extent.rows, extent.columns)
+                 ? work(extent.columns, real(over(extent.rows, lanes)))
+                 : work(extent.rows, real(over(extent.columns, lanes)));
+    };
     switch (kernel) {
       case Kernel::kMyersWords:
         return words_hold_target(rows, columns) ? work(columns, real(words_for(rows)))
@@ -152,18 +166,19 @@ class Cycles {
         return work(0, 0);
       case Kernel::kMyersBlocks:  // The band narrows to nothing: on average it is half as wide.
         return work(rows + columns, real(over(band / (4 * kBlockSide) + 1, bytes_ / 8)));
+      case Kernel::kLinearWavefronts:
       case Kernel::kWavefronts:
       case Kernel::kSmallWavefronts:
         return work(
             band - __builtin_popcountll(scoring_.costs.impossible << std::max<Index>(63 - band, 0)),
             gap_weight() * real(band / scoring_.costs.gaps[0].extend + free_starts(extent)));
       case Kernel::kByteStripes:
-      case Kernel::kStripes: {  // Each letter of a matrix needs a line of scores.
-        const bool by_target = stripes_target(scoring_, rows, columns);
-        return work((by_target ? columns : rows) + scoring_.letters / 2,
-                    real(over(by_target ? rows : columns,
-                              kernel == Kernel::kStripes ? bytes_ / 2 : bytes_)));
-      }
+      case Kernel::kMatrixByteStripes:
+        return striped(bytes_);
+      case Kernel::kStripes:
+      case Kernel::kLocalStripes:
+      case Kernel::kMatrixStripes:
+        return striped(bytes_ / 2);
       case Kernel::kMyersLanes:
         return work(columns, real(over(std::min(rows, band + kRowsPerLaneWord), kRowsPerLaneWord)));
       case Kernel::kMyersGrid: {  // A free end is sought row by row.
@@ -176,11 +191,11 @@ class Cycles {
       case Kernel::kMatrixLanes:
       case Kernel::kSearchLanes:
         return work(rows, real(scoring_.pieces * std::min(columns, band)));
-      default: {  // A strip starts and ends on a slant, and a traceback fills a square of it again.
+      default: {  // A strip starts and ends on a slant, and a traceback fills part of it again.
         const Index height = strip_height(kernel), strips = over(rows, height);
         const Index slant = kernel == Kernel::kMyersTiles ? 16 : std::min(rows, height) / 4;
-        const Index again =
-            trace_ && (strips > 1 || !boundary_.is_global()) ? 2 * std::min(rows, columns) : 0;
+        const Index traced = columns + (boundary_.is_global() ? rows : std::min(rows, columns));
+        const Index again = trace_ && (strips > 1 || !boundary_.is_global()) ? traced : 0;
         const Index steps = strips * (std::min(columns, band + height) + slant) + again;
         return {1, real(rows + columns), real(strips), gap_weight() * real(steps)};
       }

@@ -203,7 +203,9 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
   // With targets in the lanes, each score goes to another row.
   constexpr double kCyclesToScatter = 3;
   const auto pairs = static_cast<double>(targets.size() * queries.size());
-  if (straight_plan.cycles + kCyclesToScatter * pairs < turned_plan.cycles) {
+  if (aligner.options.force != Force::kAuto
+          ? targets.size() >= queries.size()
+          : straight_plan.cycles + kCyclesToScatter * pairs < turned_plan.cycles) {
     grid.run(std::move(targets), queries, straight_plan);
   } else {
     turned.run(std::move(queries), targets, turned_plan);

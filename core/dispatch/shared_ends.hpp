@@ -12,8 +12,12 @@
 namespace pairalign {
 
 inline bool can_trim(const ScaledScoring& scoring, const Options& options) {
-  return scoring.costs.unit && options.boundary.is_global() && !options.backwards &&
-         !options.gap_first;
+  return scoring.costs.unit && options.boundary.is_global();
+}
+
+// Under another tie rule, the ends tell only the score, or that a pair is identical.
+inline bool trimming_keeps_ties(const Options& options, bool trace) {
+  return !trace || (!options.backwards && !options.gap_first);
 }
 
 // How many letters were set aside at each end.
@@ -22,7 +26,7 @@ struct SharedEnds {
 };
 
 // Leaves the middle of each sequence.
-inline SharedEnds trim(Letters& target, Letters& query) {
+[[gnu::always_inline]] inline SharedEnds trim(Letters& target, Letters& query) {
   const Index most = std::min(target.length, query.length);
   const Index after =
       count_matches<true>(target.codes + target.length, query.codes + query.length, most);
@@ -47,7 +51,8 @@ class WholePath {
 
   // If the middle needs no table. It is one gap; or its diagonal costs no more than the two gaps
   // that any other path has, and then a pair, the first choice, explains every cell.
-  bool settle() {
+  bool settle(bool keeps_ties) {
+    if (!keeps_ties && target_.length + query_.length > 0) return false;
     const Index excess = query_.length - target_.length;
     if (target_.length == 0 || query_.length == 0) {
       add('=', ends_.after);

@@ -10,7 +10,10 @@ SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& op
     : scoring_(scoring), options_(options) {
   for (int cost = 0, reach = 0; cost <= kMostCost; ++cost) {
     while (scoring.costs.gap_cost(reach + 1) <= cost) ++reach;
-    if (reach > kMostReach) break;
+    // Of two gap pieces, that for short gaps will do until a path can pay for a longer gap.
+    const Gap gap = scoring.costs.gaps[1];
+    const bool is_long = reach && scoring.costs.gap_cost(reach) < gap.open + reach * gap.extend;
+    if (reach > kMostReach || is_long) break;
     reach_[last_cost_ = cost] = reach;
   }
   for (int cost = -1; cost <= kMostCost; ++cost)
@@ -45,7 +48,7 @@ template <bool kAffine>
 Score SmallWavefronts::advance(Letters target, Letters query, Score most_cost) {
   using Rows = Vector<Row>;
   const Costs& costs = scoring_.costs;
-  const Gap gap = costs.gaps[0];
+  const Gap gap = costs.gaps[1];
   const Index rows = target.length, columns = query.length;
   const Rows last_row = splat(static_cast<Row>(rows));
   best(0)[0] = static_cast<Row>(count_matches(target.codes, query.codes, std::min(rows, columns)));

@@ -1,5 +1,5 @@
 // Wavefronts for pairs a few edits apart. A batch sets them up once, and a pair then needs no copy
-// and no allocation. For one gap piece and the tie rule `left`.
+// and no allocation. For the tie rule `left`.
 //
 // The recurrence is that of kernels/wavefronts.cpp. Which diagonals a front has
 // depends only on the scoring, so each pair overwrites all that it reads of the pair before.

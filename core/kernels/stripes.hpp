@@ -10,6 +10,7 @@ namespace pairalign {
 
 // The most letters along the stripes. Beyond this a line no longer fits the level-2 cache.
 constexpr Index kLongestStriped = 1 << 15;
+constexpr Score kLargestInStripes = 32767;  // From the least score to the best.
 
 // Whether the target is laid out in stripes, and not the query. Fewer lines mean fewer scans.
 inline bool stripes_target(const ScaledScoring& scoring, Index rows, Index columns) {

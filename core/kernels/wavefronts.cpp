@@ -54,7 +54,7 @@ class Wavefronts {
     // Costs below zero reach nowhere.
     const Row* nowhere = &gaps_[gap_count_ + nowhere_count() - margin_];
     for (Score s = -behind_; s < 0; ++s) front(s) = {nowhere, 0, 0};
-    fill_nowhere(gaps_.data(), gap_count_ + nowhere_count());
+    fill_nowhere(&gaps_[gap_count_], nowhere_count());
   }
 
   // Adds the front for the next cost, on the diagonals from `low` to `high`, and tells how many it
@@ -65,6 +65,7 @@ class Wavefronts {
     const Index lowest = -std::min({reach_ + pair_.free.target_start, pair_.rows, leftmost_});
     const Index highest = std::min(reach_, pair_.columns);
     low = std::clamp(low, lowest, highest), high = std::clamp(high, lowest, highest);
+    if (kPieces && std::max(-low, high) >= cleared_) clear_gaps(2 * std::max(-low, high) + kWidth);
     Row* const out = take(high - low + 1) - low;
     front(s) = {out, static_cast<Row>(low), static_cast<Row>(high)};
     if (s > 0) {
@@ -142,6 +143,17 @@ class Wavefronts {
   void turn_ring(int p) { slot_[p] = slot_[p] + 1 == ring(p) ? 0 : slot_[p] + 1; }
   Row* gap_front(int piece, Index slot) const {
     return &gaps_[2 * gap_width_ * (piece * ring(0) + slot) + leftmost_ + 1];
+  }
+
+  // Most runs end long before their ceiling, so the rings are made ready only as fronts widen.
+  [[gnu::noinline]] void clear_gaps(Index reach) {
+    const Index before = std::exchange(cleared_, reach);
+    const auto left = [&](Index k) { return -std::min(k, leftmost_ + 1); };
+    const auto right = [&](Index k) { return k ? std::min(k, widest_ + 1) + kWidth : 0; };
+    for (Row* rows = gap_front(0, 0); rows < &gaps_[gap_count_]; rows += gap_width_) {
+      std::fill(rows + left(reach), rows + left(before), kNowhere);
+      std::fill(rows + right(before), rows + right(reach), kNowhere);
+    }
   }
 
   void fill(Score s, const Row* previous, Row* out, Index low, Index high) {
@@ -252,7 +264,7 @@ class Wavefronts {
   SmallBuffer<Front, 256> fronts_;
   const Index gap_width_, gap_count_;
   SmallBuffer<Row, 2048> gaps_;
-  Index slot_[2] = {0, 0};
+  Index slot_[2] = {0, 0}, cleared_ = 0;
   Row first_block_[4096];
   std::vector<Block> blocks_;
   Block* current_ = nullptr;

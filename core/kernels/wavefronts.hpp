@@ -74,7 +74,7 @@ class WavefrontForecast {
   // These were set with `make sweep` and `python -m benchmarks.awkward`.
   static constexpr Index kWorthProbing = 300;                     // In diagonals to either side.
   static constexpr Index kTimesNarrower = 64, kLeastRadius = 15;  // Of a probe.
-  static constexpr Score kFirstForecastAt = 14;                   // One in so many of the ceiling.
+  static constexpr Score kFirstForecastAt = 7;                    // One in so many of the ceiling.
   static constexpr Index kCellsPerLongMatch = 80;
   static constexpr double kForecastError = 1.3;
 

@@ -1,19 +1,15 @@
-// Makes Python's Alignments, from columns or straight from one pair of strings. A short pair aligns
-// in less time than Python would take to check, encode and wrap it.
-#include "dispatch/choose.hpp"
+// Makes Python's Alignments, from columns or straight from strings. A short pair, or a few, align
+// in less time than Python would take to check, encode and wrap them.
+#include "dispatch/strands.hpp"
 #include "model/cigar.hpp"
 #include "python/columns.hpp"
 #include "python/items.hpp"
+#include "python/shortcut.hpp"
 
 namespace nb = nanobind;
 
 namespace pairalign {
 namespace {
-
-nb::object checked(PyObject* made) {
-  if (!made) throw nb::python_error();
-  return nb::steal(made);
-}
 
 nb::object instance_of(nb::handle type, Py_ssize_t items) {
   nb::object made =
@@ -52,17 +48,19 @@ class Builder {
   Builder(nb::type_object type, nb::object scoring, nb::object scale, nb::object mode)
       : type_(type), scoring_(scoring), scale_(scale), mode_(mode) {
     const char* names[] = {"_target", "_query", "_path", "_scoring", "_scale", "_mode", "_strand"};
-    for (int k = 0; k < kSlots; ++k) slots_[k] = type.attr(names[k]);
+    for (int k = 0; k < kSlots; ++k) {
+      const nb::object slot = type.attr(names[k]);
+      require(Py_IS_TYPE(slot.ptr(), &PyMemberDescr_Type), "an alignment needs its slots");
+      offsets_[k] = reinterpret_cast<PyMemberDescrObject*>(slot.ptr())->d_member->offset;
+    }
   }
 
   nb::object one(nb::handle target, nb::handle query, nb::handle path, bool reverse) const {
     nb::object made = instance_of(type_, 0);
     const nb::handle values[] = {target, query, path, scoring_, scale_, mode_, strands_[reverse]};
-    for (int k = 0; k < kSlots; ++k) {
-      PyObject* slot = slots_[k].ptr();
-      if (Py_TYPE(slot)->tp_descr_set(slot, made.ptr(), values[k].ptr()) < 0)
-        throw nb::python_error();
-    }
+    char* const slots = reinterpret_cast<char*>(made.ptr());
+    for (int k = 0; k < kSlots; ++k)
+      *reinterpret_cast<PyObject**>(slots + offsets_[k]) = values[k].inc_ref().ptr();
     return made;
   }
 
@@ -95,52 +93,71 @@ class Builder {
 
  private:
   static constexpr int kSlots = 7;
-  nb::object type_, scoring_, scale_, mode_, slots_[kSlots];
+  nb::object type_, scoring_, scale_, mode_;
+  Py_ssize_t offsets_[kSlots];
   nb::object strands_[2] = {nb::str("+"), nb::str("-")};
 };
 
 // Whatever is out of the ordinary gets the answer False, and is left to Python.
 class FastPath {
  public:
+  // Python's `Limits` explains them.
   FastPath(const Aligner& aligner, const Builder& builder, const nb::bytes& codes,
-           Index most_letters, nb::type_object record)
+           nb::type_object record, nb::handle limits)
       : aligner_(aligner),
         builder_(builder),
-        most_letters_(std::min(most_letters, kMostLetters)),
         scale_(builder.scale()),
-        record_(record) {
+        record_(record),
+        only_query_(nb::getattr(limits, "only_query")),
+        most_letters_(std::min(field<Index>(limits, "letters_in_pair"), kMostLetters)),
+        block_{field<Index>(limits, "pairs"), field<Index>(limits, "letters"),
+               field<Index>(limits, "cells"), field<Index>(limits, "longest_target")} {
     require(codes.size() == sizeof codes_, "codes must have 256 entries");
     std::memcpy(codes_, codes.c_str(), sizeof codes_);
   }
 
-  nb::object run(PyObject* target, PyObject* query, bool trace) const {
-    const Letters first = ascii_of(target, record_), second = ascii_of(query, record_);
-    const Index letters = first.length + second.length;
-    if (!first.codes || !second.codes) return run_items(target, query, trace);
-    if (letters > most_letters_ ||
-        std::min(first.length, second.length) < aligner_.options.boundary.min_overlap) {
-      return nb::bool_(false);
-    }
-    const auto work = [&](Progress& progress) -> Path {
-      const Pair pair(first, second, aligner_.options, aligner_.level.encode, codes_);
+  template <bool kTrace>
+  nb::object one(nb::handle target, nb::handle query) const {
+    const std::optional<Job> job = job_of(target.ptr(), query.ptr());
+    if (!job) return run_items(target.ptr(), query.ptr(), kTrace);
+    const Path path = run(job->target.length + job->query.length, [&](Progress& progress) -> Path {
+      const Pair pair(job->target, job->query, aligner_.options, aligner_.level.encode, codes_);
       if (pair.alphabet > kNoCode) return {kUnscorable, {}};
       aligner_.scorings.check(pair.alphabet);
-      return solve(aligner_, pair, trace, progress);
-    };
-    const Path path = [&] {
-      if (letters > kWorthPolling) return with_progress(nb::handle(), aligner_.threads, work);
-      Progress silent;
-      silent.set_threads(aligner_.threads);
-      if (letters < kShortestReleased) return work(silent);
-      const WithoutGil released;
-      return work(silent);
-    }();
+      return solve(aligner_, pair, kTrace, progress);
+    });
     if (path.score == kUnscorable) return nb::bool_(false);
     if (path.score == kRejected) return nb::none();
-    return trace ? builder_.one(target, query, to_python(path), false) : unscaled(path.score);
+    return kTrace ? builder_.one(target, query, to_python(path), false) : unscaled(path.score);
   }
 
   void take_lists(const Builder& builder) { list_builder_ = &builder; }
+
+  // Two lists that make one block. Gives the scores, or copies of the lists and the paths' columns.
+  template <bool kTrace>
+  nb::object many(nb::handle targets, nb::handle queries) const {
+    if (!PyList_CheckExact(targets.ptr()) || !PyList_CheckExact(queries.ptr()))
+      return nb::bool_(false);
+    std::vector<Job> jobs;
+    Buffer<Code> codes;
+    Index letters = 0;
+    int alphabet;
+    nb::object kept[2];
+    {
+      const nb::ft_object2_guard unchanging(targets, queries);
+      if (!list_jobs(targets.ptr(), queries.ptr(), jobs, letters)) return nb::bool_(false);
+      codes.reserve(letters + 2 * kWidestVector);
+      alphabet = encode_all(jobs, letters, codes.data());
+      if (alphabet > kNoCode) return nb::bool_(false);
+      for (int side = 0; kTrace && side < 2; ++side)
+        kept[side] = checked(PyList_GetSlice((side ? queries : targets).ptr(), 0, jobs.size()));
+    }
+    const BestStrands found = run(letters, [&](Progress& progress) {
+      Indexes indexes;
+      return solve_strands(aligner_, indexes, std::move(jobs), {}, alphabet, kTrace, progress);
+    });
+    return kTrace ? nb::make_tuple(kept[0], kept[1], to_columns(found)) : to_scores(found);
+  }
 
  private:
   nb::object unscaled(Score score) const {
@@ -149,7 +166,8 @@ class FastPath {
   }
 
   [[gnu::noinline]] nb::object run_items(PyObject* target, PyObject* query, bool trace) const {
-    if (!list_builder_) return nb::bool_(false);
+    if (!list_builder_ || (ascii_of(target, record_).codes && ascii_of(query, record_).codes))
+      return nb::bool_(false);
     const bool is_text = aligner_.scorings.whole().is_text && PyUnicode_Check(target);
     // A result keeps copies, made before another thread could change the lists.
     const auto kept = [&](PyObject* items) {
@@ -169,38 +187,81 @@ class FastPath {
   static constexpr Index kShortestReleased = 1000, kWorthPolling = 24000, kMostLetters = 3000000;
   static constexpr Score kUnscorable = kOverflow - 1;
 
+  [[gnu::always_inline]] std::optional<Job> job_of(PyObject* target, PyObject* query) const {
+    const Letters first = ascii_of(target, record_), second = ascii_of(query, record_);
+    if (!first.codes || !second.codes || first.length + second.length > most_letters_ ||
+        std::min(first.length, second.length) < aligner_.options.boundary.min_overlap ||
+        (!only_query_.is_none() && !only_query_.is(query)))
+      return std::nullopt;
+    return Job{first, second};
+  }
+
+  bool list_jobs(PyObject* targets, PyObject* queries, std::vector<Job>& jobs,
+                 Index& letters) const {
+    const Index count = PyList_GET_SIZE(targets);
+    if (!count || count != PyList_GET_SIZE(queries) || count > block_.pairs) return false;
+    jobs.resize(count);
+    for (Index k = 0, cells = 0; k < count; ++k) {
+      const auto job = job_of(PyList_GET_ITEM(targets, k), PyList_GET_ITEM(queries, k));
+      if (!job || job->target.length > block_.longest_target ||
+          (letters += job->target.length + job->query.length) > block_.letters ||
+          (cells += job->target.length * job->query.length) > block_.cells)
+        return false;
+      jobs[k] = *job;
+    }
+    return true;
+  }
+
+  // Points the jobs at their codes, between margins, and returns one more than the largest. Short
+  // strings are quicker to copy together than to encode apart.
+  int encode_all(std::vector<Job>& jobs, Index letters, Code* codes) const {
+    const Buffer<Code> bytes(letters + 1);
+    codes = std::fill_n(codes, kWidestVector, 0);
+    Index used = 0;
+    for (const auto side : {&Job::target, &Job::query}) {
+      const Code* last = nullptr;  // A string that comes again at once is encoded once.
+      for (Job& job : jobs) {
+        const auto [text, length] = job.*side;
+        if (std::exchange(last, text) != text)
+          std::memcpy(&bytes[used], text, length), used += length;
+        (job.*side).codes = codes + used - length;
+      }
+    }
+    std::fill_n(codes + used, kWidestVector, 0);
+    return aligner_.level.encode({bytes.data(), used}, codes_, codes);
+  }
+
+  template <class Work>
+  std::invoke_result_t<Work, Progress&> run(Index letters, Work work) const {
+    if (letters > kWorthPolling) return with_progress(nb::handle(), aligner_.threads, work);
+    Progress silent;
+    silent.set_threads(aligner_.threads);
+    if (letters < kShortestReleased) return work(silent);
+    const WithoutGil released;
+    return work(silent);
+  }
+
   const Aligner& aligner_;
   const Builder& builder_;
   const Builder* list_builder_ = nullptr;
-  Index most_letters_;
   Score scale_;
   nb::type_object record_;
+  nb::object only_query_;
+  Index most_letters_;
+  struct {
+    Index pairs, letters, cells, longest_target;
+  } block_;
   Code codes_[256];
 };
 
-// A plain C function, as nanobind's dispatch would take as long as a short alignment.
+// For `Aligner.align` or `Aligner.score`.
 template <bool kTrace>
-PyObject* call(PyObject* self, PyObject* const* arguments, Py_ssize_t count) {
-  try {
-    require(count == 2, "give a target and a query");
-    return nb::inst_ptr<FastPath>(self)->run(arguments[0], arguments[1], kTrace).release().ptr();
-  } catch (nb::python_error& error) {
-    error.restore();
-  } catch (const std::bad_alloc&) {
-    PyErr_NoMemory();
-  } catch (const std::exception& error) {
-    PyErr_SetString(PyExc_RuntimeError, error.what());
-  }
-  return nullptr;
-}
-
-template <bool kTrace>
-nb::object bound(nb::handle_t<FastPath> self) {
-  static PyMethodDef method{
-      kTrace ? "align" : "score",
-      reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call<kTrace>)), METH_FASTCALL,
-      nullptr};
-  return checked(PyCFunction_New(&method, self.ptr()));
+nb::object try_fast_path(PyObject* aligner, PyObject* target, PyObject* query) {
+  static PyObject* const name = PyUnicode_InternFromString("_fast");
+  static const nb::handle type = nb::type<FastPath>();
+  const nb::object fast = checked(PyObject_GetAttr(aligner, name));
+  if (!fast.type().is(type)) return nb::bool_(false);
+  return nb::inst_ptr<FastPath>(fast)->one<kTrace>(target, query);
 }
 
 }  // namespace
@@ -224,11 +285,17 @@ void bind_alignments(nb::module_& module) {
       .def(nb::init<nb::type_object, nb::object, nb::object, nb::object>())
       .def("many", &Builder::many);
   nb::class_<FastPath>(module, "FastPath")
-      .def(nb::init<const Aligner&, const Builder&, const nb::bytes&, Index, nb::type_object>(),
-           nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def(
+          nb::init<const Aligner&, const Builder&, const nb::bytes&, nb::type_object, nb::handle>(),
+          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def("take_lists", &FastPath::take_lists, nb::keep_alive<1, 2>())
-      .def_prop_ro("align", bound<true>)
-      .def_prop_ro("score", bound<false>);
+      .def("align", &FastPath::one<true>, nb::arg().none(), nb::arg().none())
+      .def("score", &FastPath::one<false>, nb::arg().none(), nb::arg().none())
+      .def("align_many", &FastPath::many<true>, nb::arg().none(), nb::arg().none())
+      .def("score_many", &FastPath::many<false>, nb::arg().none(), nb::arg().none());
+  module.def("with_fast_path", [](nb::object method, bool trace) {
+    return Shortcut::make(method, trace ? try_fast_path<true> : try_fast_path<false>);
+  });
 }
 
 }  // namespace pairalign

@@ -21,6 +21,16 @@ inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
+inline nanobind::object checked(PyObject* made) {
+  if (!made) throw nanobind::python_error();
+  return nanobind::steal(made);
+}
+
+template <class T>
+T field(nanobind::handle object, const char* name) {
+  return nanobind::cast<T>(nanobind::getattr(object, name));
+}
+
 // The text of a `str`, or of a `Record`'s sequence, if it is plain ASCII. Otherwise a null pointer.
 inline Letters ascii_of(PyObject* sequence, nanobind::handle record) {
   if (Py_IS_TYPE(sequence, reinterpret_cast<PyTypeObject*>(record.ptr())) &&
@@ -43,6 +53,10 @@ inline nanobind::object array_of(std::vector<std::int64_t> values) {
 
 // Python's `Path`, or None.
 nanobind::object to_python(const Path& path);
+// The bytes of the columns of `Paths`, or of its scores.
+struct BestStrands;
+nanobind::object to_columns(const BestStrands& found);
+nanobind::object to_scores(const BestStrands& found);
 
 void bind_alignments(nanobind::module_& module);
 void bind_encode(nanobind::module_& module);

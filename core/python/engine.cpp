@@ -88,41 +88,6 @@ BestStrands run_pairs(const Aligner& aligner, nb::handle all_targets, nb::handle
   });
 }
 
-// The bytes of the columns of `Paths`.
-nb::object to_columns(const BestStrands& found) {
-  const auto count = static_cast<Index>(found.paths.size());
-  Index all_runs = 0;
-  for (const Path& path : found.paths) all_runs += path.runs.size();
-  Output<Score> scores(count);
-  Output<std::int32_t> spans(4 * count);
-  Output<bool> second(count), unproven(found.is_unproven.size());
-  std::copy(found.is_unproven.begin(), found.is_unproven.end(), unproven.data());
-  Output<Run> runs(all_runs);
-  Output<Index> bounds(count + 1);
-  loop_over(count * sizeof(Path), [&] {
-    Run* next = runs.data();
-    bounds[0] = 0;
-    for (Index k = 0; k < count; ++k) {
-      const Path& path = found.paths[k];
-      const Index span[] = {path.target_start, path.target_end, path.query_start, path.query_end};
-      scores[k] = path.score;
-      for (int part = 0; part < 4; ++part)
-        spans[4 * k + part] = static_cast<std::int32_t>(span[part]);
-      second[k] = found.is_second[k];
-      for (const Run run : path.runs) *next++ = run;
-      bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
-    }
-  });
-  return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done(),
-                        unproven.done());
-}
-
-nb::object to_scores(const BestStrands& found) {
-  Output<Score> scores(found.paths.size());
-  for (std::size_t k = 0; k < found.paths.size(); ++k) scores[k] = found.paths[k].score;
-  return scores.done();
-}
-
 Crossed crossed(const Aligner& aligner, const Encoded& targets, const Encoded& queries) {
   const auto listed = [&](const Texts& texts) {
     std::vector<Letters> sequences(texts.size());
@@ -207,6 +172,40 @@ nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle
 }
 
 }  // namespace
+
+nb::object to_columns(const BestStrands& found) {
+  const auto count = static_cast<Index>(found.paths.size());
+  Index all_runs = 0;
+  for (const Path& path : found.paths) all_runs += path.runs.size();
+  Output<Score> scores(count);
+  Output<std::int32_t> spans(4 * count);
+  Output<bool> second(count), unproven(found.is_unproven.size());
+  std::copy(found.is_unproven.begin(), found.is_unproven.end(), unproven.data());
+  Output<Run> runs(all_runs);
+  Output<Index> bounds(count + 1);
+  loop_over(count * sizeof(Path), [&] {
+    Run* next = runs.data();
+    bounds[0] = 0;
+    for (Index k = 0; k < count; ++k) {
+      const Path& path = found.paths[k];
+      const Index span[] = {path.target_start, path.target_end, path.query_start, path.query_end};
+      scores[k] = path.score;
+      for (int part = 0; part < 4; ++part)
+        spans[4 * k + part] = static_cast<std::int32_t>(span[part]);
+      second[k] = found.is_second[k];
+      for (const Run run : path.runs) *next++ = run;
+      bounds[k + 1] = (next - runs.data()) * static_cast<Index>(sizeof(Run));
+    }
+  });
+  return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done(),
+                        unproven.done());
+}
+
+nb::object to_scores(const BestStrands& found) {
+  Output<Score> scores(found.paths.size());
+  for (std::size_t k = 0; k < found.paths.size(); ++k) scores[k] = found.paths[k].score;
+  return scores.done();
+}
 
 void bind_engine(nb::module_& module) {
   using nb::handle;

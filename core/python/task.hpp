@@ -40,11 +40,6 @@ inline ScaledScoring read_profile(ScaledScoring scoring, nanobind::handle given,
 }
 
 template <class T>
-T field(nb::handle object, const char* name) {
-  return nb::cast<T>(nb::getattr(object, name));
-}
-
-template <class T>
 std::vector<std::vector<T>> rows_of(nb::handle array) {
   std::vector<std::vector<T>> rows;
   if (array.is_none()) return rows;

@@ -4,6 +4,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.aligner.fast_path import Limits, Method
 from pairalign.alignment import Alignment, Path
 from pairalign.alignment.paths import Paths
 from pairalign.engines.chains import Sampling
@@ -69,11 +70,17 @@ class Builder:
 
 class FastPath:
     def __init__(
-        self, aligner: Aligner, builder: Builder, codes: bytes, most_letters: int, record: type, /
+        self, aligner: Aligner, builder: Builder, codes: bytes, record: type, limits: Limits, /
     ) -> None: ...
     def take_lists(self, builder: Builder, /) -> None: ...
     def align(self, target: object, query: object, /) -> Alignment | Literal[False] | None: ...
     def score(self, target: object, query: object, /) -> float | Literal[False] | None: ...
+    def align_many(
+        self, targets: object, queries: object, /
+    ) -> tuple[list[Any], list[Any], tuple[bytes, ...]] | Literal[False]: ...
+    def score_many(self, targets: object, queries: object, /) -> bytes | Literal[False]: ...
+
+def with_fast_path(method: Method, trace: bool, /) -> Method: ...
 
 # python/encode.cpp
 def encode_texts(letters: Texts, table: bytes, reverse: bool, /) -> tuple[bytes, bytes, int]: ...

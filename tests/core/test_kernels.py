@@ -82,7 +82,7 @@ def test_local_scores_widen_just_in_time(level, match, bits):
     for length in fitting, fitting + 1, fitting + 2:
         letters = random_letters(random.Random(length), length)
         ran = both_engines(
-            letters, letters, pa.Scoring(match, -50, 7, 3), level=level, mode="local"
+            letters, letters, pa.Scoring(match, -50, 7, 3), "full", level, mode="local"
         )
         assert (f"{2 * bits}-bit local tiles" in ran) == (length > fitting)
 
@@ -109,7 +109,7 @@ def similar(rate, length=3000):
     [
         ("auto", "dna", 0.002, {"wavefronts"}),
         ("auto", "dna", 0.3, {"wavefronts", "guide", "8-bit tiles"}),
-        ("auto", "edit", 0.3, {"myers band", "myers blocks"}),
+        ("auto", "edit", 0.3, {"wavefronts", "myers band", "myers blocks"}),
         ("wavefronts", "dna", 0.3, {"wavefronts"}),
         ("hand-over", "dna", 0.3, {"wavefronts", "guide", "8-bit tiles"}),
         ("myers-tiles", "edit", 0.002, {"guide", "myers tiles"}),

@@ -163,6 +163,15 @@ def test_small_wavefronts_up_to_their_limits(scoring):
     check_pairs(scoring, task, pairs, ["small-wavefronts"])
 
 
+@pytest.mark.parametrize("long_opening", [8, 9, 10])
+def test_small_wavefronts_leave_a_long_gap_of_the_second_piece(long_opening):
+    scoring = pa.Scoring(0, -3, 2, 3, gap_open2=long_opening, gap_extend2=1)
+    letters = random_letters(random.Random(2), 60)
+    pairs = [(letters, "N" + letters[1:30] + letters[30 + n :]) for n in range(9)]
+    pairs += [("AAAAAAAA" * 2 + "C" * n + "A" * 9, "A" * 16 + "G" * n + "A" * 9) for n in range(9)]
+    check_pairs(scoring, Options().task(scoring), pairs, ["small-wavefronts"])
+
+
 @pytest.mark.parametrize("ties", ["left", "gap-first"])
 @pytest.mark.parametrize(
     ("scoring", "mode", "kernel"),

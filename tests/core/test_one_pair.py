@@ -161,6 +161,48 @@ def test_wavefronts_start_and_end_anywhere_in_the_target(scoring, ties):
         assert ran == {"wavefronts"}
 
 
+@pytest.mark.parametrize("ties", TIE_RULES)
+@pytest.mark.parametrize(
+    "scoring",
+    [
+        EDIT,
+        pa.Scoring(2, -4, 4, 2),
+        pa.Scoring(0, -9, 3, 1),
+        pa.Scoring(0, -4, 6, 2, gap_open2=9, gap_extend2=1),
+    ],
+)
+def test_near_copies_are_found_by_a_scan(scoring, ties):
+    """A copy with every seed broken competes with one that keeps a seed, near it or far."""
+    rng, scans = random.Random(ties), 0
+    for _ in range(150):
+        query = random_letters(rng, rng.choice([9, 18, 27, 40]))
+        copies = [mutated(rng, query, rng.choice([0, 0.05, 0.1, 0.2])) for _ in range(2)]
+        flanks = [random_letters(rng, rng.choice([0, 3, 200, 500])) for _ in range(3)]
+        target = "".join([flanks[0], copies[0], flanks[1], copies[1], flanks[2]])
+        scans += "scanned seeds" in kernels_run(
+            target, query, scoring, "auto", "full", mode="infix", ties=ties
+        )
+    assert scans > 50
+
+
+@pytest.mark.parametrize("ties", TIE_RULES)
+def test_near_copies_leave_nothing_to_spare(ties):
+    """Three seeds of eight letters allow two edits."""
+    query = "ACDEFGHIKLMNPQRSTVWYBJOU"
+    flank = "X" * 300
+    all_broken = "ACDZFGHIKLMZPQRSTVWZBJOU"
+    for kept_one in (
+        "ACDEFGHIKLMZPQRSTVWZBJOZ",  # It ties with the copy that has no seed.
+        "ACDEFGHIKLMNZPQRSTVWYZBJOU",  # These end, or start, as far out as may be.
+        "ACDEZFGHIKLMNZPQRSTVWYBJOU",
+    ):
+        for first, second in (all_broken, kept_one), (kept_one, all_broken):
+            target = flank + first + flank + second + flank
+            assert "scanned seeds" in kernels_run(
+                target, query, EDIT, "auto", "full", mode="infix", ties=ties
+            )
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
 def test_wavefronts_for_a_score_let_old_fronts_go():
     program = r"""

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from pairalign.aligner import items, many
 from pairalign.aligner import search as searching
 from pairalign.aligner.disjoint import check_hits_per_target
+from pairalign.aligner.fast_path import with_fast_path
 from pairalign.aligner.setup import Setup
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
@@ -62,7 +63,7 @@ class Aligner:
         if isinstance(scoring, Aligner):
             scoring, given = scoring._setup.arguments
         self._setup = Setup(scoring, {**given, **options})
-        self._fast_align, self._fast_score = self._setup.fast_path()
+        self._fast = self._setup.fast
 
     @classmethod
     def from_biopython(cls, aligner: Any, **options: Unpack[OptionKeywords]) -> "Aligner":
@@ -98,30 +99,32 @@ class Aligner:
         options = "".join(f", {name}={value!r}" for name, value in self._setup.arguments[1].items())
         return f"Aligner({self.scoring!r}{options})"
 
+    @with_fast_path(trace=True)
     def align(
         self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
-        if monitor is None and (found := self._fast_align(target, query)) is not False:
+        if monitor is None and (found := self._fast.align(target, query)) is not False:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
-            if monitor is None and (found := aligner._fast_align(target, consensus)) is not False:
+            if monitor is None and (found := aligner._fast.align(target, consensus)) is not False:
                 return found
             return aligner._setup.align(target, consensus, monitor)
         if items.is_list(target) or items.is_list(query):
             return items.align(self._setup, target, query, monitor)
         return self._setup.align(target, query, monitor)
 
+    @with_fast_path(trace=False)
     def score(
         self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
-        if monitor is None and (found := self._fast_score(target, query)) is not False:
+        if monitor is None and (found := self._fast.score(target, query)) is not False:
             return found
         if isinstance(query, Profile):
             aligner, consensus = with_query(self, query)
-            if monitor is None and (found := aligner._fast_score(target, consensus)) is not False:
+            if monitor is None and (found := aligner._fast.score(target, consensus)) is not False:
                 return found
             return aligner._setup.score(target, consensus, monitor)
         if items.is_list(target) or items.is_list(query):

@@ -20,6 +20,7 @@ from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.intake import as_sequences, is_single
 from pairalign.packed.listed import Listed
+from pairalign.packed.texts import keep_freed_memory
 from pairalign.sequences import as_sequence
 
 Result = TypeVar("Result")
@@ -35,6 +36,11 @@ def align_batch(
     lenient: bool,
 ) -> AlignmentBatch:
     """With `lenient`, a side may be one sequence, and may have missing values."""
+    keep_freed_memory()
+    if pairs is None and monitor is None and (found := setup.fast.align_many(targets, queries)):
+        sides = Listed(found[0], "target"), Listed(found[1], "query")
+        paths = Paths.from_core(*found[2])
+        return AlignmentBatch(*sides, side_by_side(len(paths)), paths, setup.scoring, setup.mode)
     first, second, rows = _paired(targets, queries, pairs, lenient)
     every_row = side_by_side(len(first)) if rows is None else rows
     if first.missing is None and second.missing is None:
@@ -52,6 +58,9 @@ def score_many(
     setup: Setup, targets: object, queries: object, pairs: ArrayLike | None, monitor: Monitor | None
 ) -> NDArray[Any]:
     """The score of each pair."""
+    keep_freed_memory()
+    if pairs is None and monitor is None and (found := setup.fast.score_many(targets, queries)):
+        return unscaled(np.frombuffer(found, np.int64).copy(), setup)
     parts = _run(Work.score, setup, *_paired(targets, queries, pairs, False), monitor)
     return unscaled(np.concatenate([np.empty(0, np.int64), *parts]), setup)
 

@@ -9,15 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.aligner.setup import SHORTEST_REFERENCE as SHORTEST
 from pairalign.aligner.setup import Setup
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, letters_of
-
-SHORTEST = 2_000
-"""Letters in a target. A shorter one's whole table takes little longer than a proof."""
 
 _TIMES_LONGER = 3
 """How much longer than a query a target must be, for a window to be a small part of it."""

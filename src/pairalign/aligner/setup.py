@@ -1,10 +1,10 @@
 """`Setup`: what an aligner works out from its scoring and options, and the checks of a pair."""
 
-from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from pairalign.aligner.fast_path import Closed, Limits
 from pairalign.alignment import Alignment, Path
 from pairalign.alignment.batch import builder
 from pairalign.alignment.items import ItemAlignment
@@ -12,6 +12,7 @@ from pairalign.compiled import core
 from pairalign.decimals import unscale
 from pairalign.engines import make_engine
 from pairalign.engines.encoding import Encoder, code_table, numbered
+from pairalign.engines.parallel import blocks
 from pairalign.errors import InputError
 from pairalign.limits import MAX_SEQUENCE_LENGTH, MAX_TOTAL_SCORE, REJECTED
 from pairalign.matrices.profile import Profile
@@ -22,6 +23,9 @@ from pairalign.packed import Indices, Sequences
 from pairalign.scoring import Scoring
 from pairalign.scoring.profile import ProfileScoring
 from pairalign.sequences import Record, as_sequence, describe, letters_of
+
+SHORTEST_REFERENCE = 2_000
+"""Letters in a target. A shorter one's whole table takes little longer than a proof."""
 
 _NOT_DNA = (
     "the default scoring is the dna preset. "
@@ -60,6 +64,7 @@ class Setup:
         self.codes = code_table(scoring, nucleotides_only=bool(self._not_dna))
         self.most_letters = MAX_TOTAL_SCORE // max(scoring.scaled.largest_step, 1)
         """The most letters, in both sequences together, whose score is sure to be exact."""
+        self.fast = self._fast_path()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Setup, self.arguments
@@ -69,26 +74,27 @@ class Setup:
         scoring, options = self.arguments
         return Setup(scoring, options | {"heuristic": False}) if self.task.heuristic else self
 
-    def fast_path(self) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
-        """The core's own `align` and `score`, for plain strings and lists on the forward strand.
-
-        For anything else, and for anything wrong, they answer False: only Python words errors.
-        """
+    def _fast_path(self) -> "core.FastPath | Closed":
         if self.engine.core is None or self.strands != "+" or self.task.heuristic:
-            return _decline, _decline
+            return Closed()
+        limits = Limits(
+            only_query=self.scoring.query if isinstance(self.scoring, ProfileScoring) else None,
+            letters_in_pair=self.most_letters,
+            pairs=blocks.MOST_TRACED,
+            letters=blocks.MOST_LETTERS,
+            cells=int(blocks.SMALLEST_BLOCK if self.task.threads > 1 else blocks.LARGEST_BLOCK),
+            longest_target=SHORTEST_REFERENCE - 1
+            if self.engine.has_windows
+            else MAX_SEQUENCE_LENGTH,
+        )
         wrap = builder(self.scoring, self.mode)
-        fast = core.FastPath(self.engine.core, wrap, self.codes, self.most_letters, Record)
-        if isinstance(self.scoring, ProfileScoring):
-            # The core would read a profile's scores for a query of any length.
-            own = self.scoring.query
-            return (
-                lambda target, query: query is own and fast.align(target, query),
-                lambda target, query: query is own and fast.score(target, query),
-            )
-        scaled = self.task.scaled
+        fast, scaled = (
+            core.FastPath(self.engine.core, wrap, self.codes, Record, limits),
+            self.task.scaled,
+        )
         if self.arguments[0] is not None and scaled.matrix is None and scaled.by_item is None:
             fast.take_lists(core.Builder(ItemAlignment, self.scoring, scaled.scale, self.mode))
-        return fast.align, fast.score
+        return fast
 
     def align(self, target: object, query: object, monitor: Monitor | None) -> Alignment | None:
         """One pair: validate, encode, run, wrap."""
@@ -181,7 +187,3 @@ class Setup:
 
 def _measured(sequence: str | Record, role: str) -> tuple[str, int]:
     return describe(sequence, role), len(letters_of(sequence))
-
-
-def _decline(target: object, query: object) -> Literal[False]:
-    return False
