@@ -13,6 +13,7 @@ from commandline import invoke
 from support import HAEMOGLOBINS, mutated, random_letters
 
 import pairalign as pa
+from pairalign.sequences import reverse_complement
 
 SCORING = pa.Scoring(match=2, mismatch=-3, gap_open=5, gap_extend=2)
 PROTEINS = [record.sequence for record in pa.read(HAEMOGLOBINS)]
@@ -189,3 +190,32 @@ def test_blasts_blosum62_differs_for_codes(pair, theirs, ours, tmp_path):
     flanks = 2 * pa.score(flank, flank, "protein")
     assert blastp(*padded, tmp_path, "BLOSUM62") - flanks == theirs
     assert pa.score(*padded, "protein", mode="local") - flanks == ours
+
+
+def test_parasail_scores_a_letter_outside_its_alphabet_as_0():
+    parasail = pytest.importorskip("parasail")
+    matrix = parasail.matrix_create("ACGT", 2, -3)
+    for pair, ours in [(("GANTA", "GATTA"), 5), (("GANTA", "GANTA"), 10)]:
+        assert parasail.nw(*pair, 7, 2, matrix).score == 8
+        assert [pa.score(*pair, s) for s in (SCORING, SCORING.replace(wildcard="N"))] == [ours, 8]
+
+
+def test_edlib_minds_case():
+    theirs = pytest.importorskip("edlib").align("gat", "GAT")["editDistance"]
+    assert [pa.align("gat", "GAT", name).distance for name in ("edit", "text")] == [0, theirs]
+    assert theirs == 3
+
+
+def test_biopythons_left_is_our_end_on_the_minus_strand(pairs):
+    theirs = PairwiseAligner(match_score=2, mismatch_score=-3, gap_score=-2)
+    theirs.left_insertion_score, theirs.left_deletion_score = 0, -1
+    ours = pa.Aligner.from_biopython(theirs, strand="reverse")
+    costs = ours.scoring.end_gap_open, ours.scoring.end_gap_extend
+    start, each = ((b, a, d, c) for a, b, c, d in costs)
+    swapped = ours.scoring.replace(end_gap_open=start, end_gap_extend=each)
+    for target, query in pairs:
+        query = reverse_complement(query)
+        expected = theirs.score(target, query, strand="-")
+        assert pa.score(target, query, swapped, strand="reverse") == expected
+    example = "GATTACA", "TGTAATCGGG"
+    assert (theirs.score(*example, strand="-"), ours.score(*example)) == (8, 14)

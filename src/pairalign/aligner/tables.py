@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pairalign.aligner import ScoringLike, as_aligner
+from pairalign.aligner.layers import Layers
 from pairalign.aligner.pair import Pair
+from pairalign.aligner.table_html import MOST_SHOWN, grid, notebook_view
 from pairalign.alignment import Alignment, aligned_strand
 from pairalign.decimals import unscale
 from pairalign.engines.reference import moves
@@ -68,6 +70,17 @@ class ScoreTable:
     def query(self) -> str:
         """The letters along the top: the strand of the query that was aligned."""
         return aligned_strand(self.alignment)
+
+    def edge_letters(self) -> tuple[list[str], list[str]]:
+        """The label of each row and column: a prefix's last letter, or a suffix's first."""
+        if self.by == "prefixes":
+            return ["", *self.target], ["", *self.query]
+        return [*self.target, ""], [*self.query, ""]
+
+    @cached_property
+    def layers(self) -> Layers:
+        """Gotoh's three tables: the best scores that end in a pair, a deletion and an insertion."""
+        return Layers(self, self._recurrence)
 
     @property
     def distances(self) -> NDArray[Any] | None:
@@ -167,6 +180,19 @@ class ScoreTable:
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.scores.astype(dtype or self.scores.dtype, copy=bool(copy))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "layers"}
+
+    def _repr_html_(self) -> str:
+        has_arrows = max(self.scores.shape) <= MOST_SHOWN and not self._recurrence.keeps_whole
+        path = {(i, j) for i, j in self.path.tolist()}
+        moves = None
+        if has_arrows:
+            moves = self.moves.copy()
+            for cell in self.crossed:
+                moves[cell] = 0  # Its arrows would seem to start another optimal path.
+        return notebook_view(self, [grid(self, self.scores, path, moves=moves)])
 
     def __repr__(self) -> str:
         rows, columns = self.scores.shape

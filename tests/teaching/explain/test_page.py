@@ -116,3 +116,14 @@ def test_names_stay_text_and_nothing_is_fetched(open_page):
     assert (page.texts("img"), page.filled) == ([], "000")
     assert page.browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert not re.search(r"https?:|url\(|@import", Path("page.html").read_text())
+
+
+def test_layers_fill_together_and_tell_opening_from_extending(open_page):
+    page = open_page("GAAT", "GT", "--layers")
+    assert page.texts(".grid:nth-child(3) td.path") == ["-5", "-7"]
+    cell = page.find(".grid:nth-child(3) tr:nth-of-type(5) td:nth-child(3)")
+    ActionChains(page.browser, duration=0).move_to_element(cell).perform()
+    assert page.texts("#cell-name") == ["Cell D[3, 1]"]
+    assert page.texts("#candidates .best") == ["↑ extend the gap with A from D[2, 1] -5 - 2 = -7 ✓"]
+    page.press(Keys.HOME, Keys.RIGHT)
+    assert page.texts(".grid td:not(.unfilled)") == ["0", "0", "-∞", "-∞"]

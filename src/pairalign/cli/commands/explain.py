@@ -31,6 +31,7 @@ Examples:
   pairalign explain GATTACA GATCA
   pairalign explain kitten sitting --preset edit -o steps.html
   pairalign explain two-proteins.fa --mode local -o table.png
+  pairalign explain GATTACA GATCA --layers
   pairalign explain --rows GATTACA GA-T-CA
 """
 _AS_GAPS = str.maketrans("_.", "--")
@@ -62,6 +63,11 @@ _USUAL_OPTIMA = 4
     help=f"Print up to N optimal alignments. Default: {_USUAL_OPTIMA}, or 1 for a large table.",
 )
 @click.option("--whole", is_flag=True, help="Print all of a large table, and not only a corner.")
+@click.option(
+    "--layers",
+    is_flag=True,
+    help="Show Gotoh's three layers: what ends in a pair, a deletion and an insertion.",
+)
 @aligner_options(without=("min_score", "max_distance", "heuristic", "threads"))
 @column_flags(files=2)
 def explain(
@@ -72,6 +78,7 @@ def explain(
     rows: tuple[str, str] | None,
     optima: int | None,
     whole: bool,
+    layers: bool,
     **options: Any,
 ) -> None:
     """Show why an alignment is the best.
@@ -91,14 +98,16 @@ def explain(
     own = _own_rows(rows, pair, aligner) if rows else None
     if format is None:
         small = max(len(record.sequence) for record in pair) < text.MAX_WHOLE_SIDE
-        explained = _work_out(pair, aligner, by, own, optima or (_USUAL_OPTIMA if small else 1))
+        explained = _work_out(
+            pair, aligner, by, own, optima or (_USUAL_OPTIMA if small else 1), layers
+        )
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
         print_lines(text.explanation_lines(explained, width, whole=whole))
         return
     if format == "html":
-        page.check_size(*(record.sequence for record in pair))
+        page.check_size(pair[0].sequence, pair[1].sequence, layers)
     with open_output(output, inputs=[*files, *choices.files], binary=True) as file:
-        explained = _work_out(pair, aligner, by, own, 1)
+        explained = _work_out(pair, aligner, by, own, 1, layers)
         if format == "html":
             file.write(page.page(explained).encode())
         else:
@@ -140,7 +149,12 @@ def _own_rows(rows: tuple[str, str], pair: tuple[Record, Record], aligner: Align
 
 
 def _work_out(
-    pair: tuple[Record, Record], aligner: Aligner, by: str, own: ScoredRows | None, optima: int
+    pair: tuple[Record, Record],
+    aligner: Aligner,
+    by: str,
+    own: ScoredRows | None,
+    optima: int,
+    layers: bool,
 ) -> Explanation:
     problem, options = (*pair, aligner.scoring), vars(aligner.options)
     with Progress("Filling the table", "cells") as progress:
@@ -149,4 +163,4 @@ def _work_out(
         count = count_optimal(*problem, monitor=progress, **options)
     listed = min(optima, count)
     others = islice(optimal_alignments(*problem, **options), 1, listed) if listed > 1 else ()
-    return Explanation(filled, count, tuple(others), own)
+    return Explanation(filled, count, tuple(others), own, filled.layers if layers else None)

@@ -8,6 +8,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from pairalign.aligner.columns import Column, ScoredRows
+from pairalign.aligner.layers import LAYERS, SHORT_NAMES, Layers
+from pairalign.aligner.table_html import number
 from pairalign.aligner.tables import ScoreTable
 from pairalign.alignment import Alignment
 from pairalign.modes import FreeEnds
@@ -22,6 +24,8 @@ class Explanation:
     others: tuple[Alignment, ...] = ()
     """Some of the other optimal alignments."""
     own: ScoredRows | None = None
+    layers: Layers | None = None
+    """The table's, if they are to be shown."""
 
     @property
     def alignment(self) -> Alignment:
@@ -77,6 +81,29 @@ class Explanation:
         )
 
     @property
+    def on_layers(self) -> list[str]:
+        """What the three layers are for, and how a path moves among them."""
+        best = "least" if self.quantity == "cost" else "best"
+        return [
+            f"Each cell is the {best} of three, in Gotoh's layers M, D and I.",
+            "A step into D or I from another layer opens a gap; a step within one only extends it.",
+        ]
+
+    @property
+    def layer_titles(self) -> dict[str, str]:
+        """What each layer holds."""
+        verb = "ends" if self.table.by == "prefixes" else "starts"
+        columns = (
+            "a pair",
+            "a deletion (a target letter only)",
+            "an insertion (a query letter only)",
+        )
+        return {
+            name: f"{SHORT_NAMES[name]}: {verb} with {column}"
+            for name, column in zip(LAYERS, columns, strict=True)
+        }
+
+    @property
     def on_crossed_cells(self) -> str:
         """Why some cells on the path have no arrows; empty if there are none such."""
         note = "A gap is one move: the path crosses the pale cells without using their values."
@@ -97,24 +124,12 @@ class Explanation:
         return f"Your alignment: {self.quantity} {self.shown(self.own.score)}, {outcome}"
 
 
-def edge_letters(table: ScoreTable) -> tuple[list[str], list[str]]:
-    """The label of each row and column: a prefix's last letter, or a suffix's first."""
-    if table.by == "prefixes":
-        return ["", *table.target], ["", *table.query]
-    return [*table.target, ""], [*table.query, ""]
-
-
 def span(found: Alignment) -> str:
     """Where an alignment lies."""
     return (
         f"target[{found.target_start}:{found.target_end}], "
         f"query[{found.query_start}:{found.query_end}]"
     )
-
-
-def number(value: float) -> str:
-    """A score without needless decimals."""
-    return str(int(value)) if value == int(value) else str(value)
 
 
 def one_of(count: int) -> str:

@@ -1,5 +1,6 @@
 """The table as a figure: numbers and arrows when it is small, a heat map when it is large."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,15 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from pairalign.aligner.columns import ScoredRows
+from pairalign.aligner.layers import LAYERS, Layers
+from pairalign.errors import InputError
 from pairalign.files.escape import clipped
-from pairalign.teaching.explain.explanation import Explanation, edge_letters, span
+from pairalign.teaching.explain.explanation import Explanation, span
 
 MAX_NUMBERED_SIDE = 32
 """Rows or columns up to which every cell shows its number."""
@@ -30,6 +33,8 @@ _STEPS = {1: (1, 1), 2: (1, 0), 4: (0, 1)}
 
 def draw_table(explained: Explanation) -> Figure:
     """The figure that suits the table's size."""
+    if explained.layers is not None:
+        return _layered(explained, explained.layers)
     small = max(explained.table.scores.shape) <= MAX_NUMBERED_SIDE
     return _numbered(explained) if small else _heat_map(explained)
 
@@ -54,7 +59,7 @@ def _numbered(explained: Explanation) -> Figure:
         weight = "bold" if (i, j) in path and (i, j) not in crossed else "normal"
         colour = _FAINT if (i, j) in crossed else _INK
         _write(axes, j, i, texts[i][j], size=12, weight=weight, color=colour)
-    side, top = edge_letters(table)
+    side, top = table.edge_letters()
     for i, letter in enumerate(side):
         _write(axes, -0.9, i, letter, size=15, weight="bold")
     for j, letter in enumerate(top):
@@ -79,6 +84,69 @@ def _numbered(explained: Explanation) -> Figure:
         weight="bold",
     )
     _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(found)}")
+    if explained.own is not None:
+        _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
+    return figure
+
+
+def _layered(explained: Explanation, layers: Layers) -> Figure:
+    """The three layers side by side, with the traceback's steps within and between them."""
+    table = explained.table
+    rows, columns = table.scores.shape
+    if max(rows, columns) > MAX_NUMBERED_SIDE:
+        raise InputError(
+            f"a figure of the layers takes up to {MAX_NUMBERED_SIDE - 1} letters on each side; "
+            "write an .html page, or leave out --layers or -o"
+        )
+    texts = {name: [list(map(explained.shown, row)) for row in layers[name]] for name in LAYERS}
+    longest = max(len(text) for own in texts.values() for row in own for text in row)
+    inches, pitch = 0.25 + 0.115 * max(3, longest), max(columns, 6) + 1.8
+    figure = Figure(figsize=(inches * 3 * pitch, inches * rows))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, 3 * pitch - 0.5), ylim=(rows - 0.5, -0.5))
+    axes.set_axis_off()
+
+    side, top = table.edge_letters()
+    cells = list(np.ndindex(rows, columns))
+    lefts = {name: k * pitch for k, name in enumerate(LAYERS)}
+    for name, left in lefts.items():
+        path = layers.cells_on_path(name)
+        boxes = [Rectangle((left + j - 0.5, i - 0.5), 1, 1) for i, j in cells]
+        _boxes(axes, boxes, [_PATH_FILL if cell in path else "white" for cell in cells], _RULE)
+        for i, j in cells:
+            weight = "bold" if (i, j) in path else "normal"
+            colour = _INK if np.isfinite(layers[name][i, j]) else _FAINT
+            _write(axes, left + j, i, texts[name][i][j], size=12, weight=weight, color=colour)
+        for i, letter in enumerate(side):
+            _write(axes, left - 0.9, i, letter, size=15, weight="bold")
+        for j, letter in enumerate(top):
+            _write(axes, left + j, -0.9, letter, size=15, weight="bold")
+        _write(axes, left - 0.5, -1.6, explained.layer_titles[name], ha="left", weight="bold")
+
+    points = [(lefts[name] + j, i) for name, (i, j) in zip(layers.path, table.path, strict=True)]
+    for start, stop in pairwise(points[::-1] if table.by == "prefixes" else points):
+        jumps = abs(start[0] - stop[0]) > 1.5
+        arrow = FancyArrowPatch(
+            start,
+            stop,
+            arrowstyle="-|>",
+            connectionstyle=f"arc3,rad={0.06 * jumps}",
+            mutation_scale=13,
+            shrinkA=11,
+            shrinkB=9,
+            color=_PATH,
+            alpha=0.55 if jumps else 1,
+            linewidth=1.2 if jumps else 1.8,
+            clip_on=False,
+        )
+        axes.add_patch(arrow)
+
+    notes = [explained.setting, *explained.on_layers, "Arrows follow the traceback."]
+    _write(
+        axes, -1.6, -2.2, "\n".join(notes), ha="left", va="bottom", color=_FAINT, linespacing=1.4
+    )
+    y = -2.2 - 0.24 * len(notes) / inches
+    _write(axes, -1.6, y, explained.result, ha="left", va="bottom", size=15, weight="bold")
+    _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(explained.alignment)}")
     if explained.own is not None:
         _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
     return figure

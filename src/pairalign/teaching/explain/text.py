@@ -1,6 +1,6 @@
 """Tables and alignments as text. The path is in brackets, so that it shows without colour."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -8,9 +8,11 @@ import click
 from numpy.typing import NDArray
 
 from pairalign.aligner.columns import ScoredRows
+from pairalign.aligner.layers import SHORT_NAMES
+from pairalign.aligner.table_html import number
 from pairalign.aligner.tables import ScoreTable
 from pairalign.alignment import Alignment
-from pairalign.teaching.explain.explanation import Explanation, edge_letters, number, span
+from pairalign.teaching.explain.explanation import Explanation, span
 
 MAX_WHOLE_SIDE = 64
 """Rows or columns past which an explanation shows only a corner of the table, unless asked."""
@@ -42,10 +44,23 @@ def explanation_lines(
     yield ""
     yield from grid_lines(table, table.scores, explained.shown, screen, window)
     yield ""
+    if (layers := explained.layers) is not None:
+
+        def in_ascii(score: float) -> str:
+            return explained.shown(score).replace("∞", "inf")
+
+        yield from explained.on_layers
+        for name, title in explained.layer_titles.items():
+            yield from ("", title)
+            path = layers.cells_on_path(name)
+            yield from grid_lines(table, layers[name], in_ascii, screen, window, path)
+        yield ""
     yield f"{explained.result}: {span(explained.alignment)}"
     if explained.count >= 10**15:
         yield f"The exact count is {Decimal(explained.count):f}."
-    yield from _column_lines(explained, explained.rows, width)
+    passed = [SHORT_NAMES[name] for name in layers.path] if layers else []
+    passed = passed[1:] if table.by == "prefixes" else passed[:-1]
+    yield from _column_lines(explained, explained.rows, width, passed)
     if explained.own is not None:
         yield ""
         yield explained.verdict
@@ -62,13 +77,14 @@ def grid_lines(
     show: Callable[[Any], str] = number,
     width: int | None = None,
     window: tuple[slice, slice] = (_ALL, _ALL),
+    marked: set[tuple[int, int]] | None = None,
 ) -> Iterator[str]:
     """One value for each cell of a table. Columns that would pass `width` follow in blocks."""
-    side, top = edge_letters(table)
+    side, top = table.edge_letters()
     rows, columns = range(len(side))[window[0]], range(len(top))[window[1]]
     texts = [list(map(show, row)) for row in cells[window].tolist()]
     size = max(len(text) for row in texts for text in row)
-    path = set(map(tuple, table.path.tolist()))
+    path = set(map(tuple, table.path.tolist())) if marked is None else marked
     at_once = len(columns) if width is None else max((width - 2) // (size + 2), 1)
 
     def cell(i: int, j: int) -> str:
@@ -111,7 +127,9 @@ def _corner(table: ScoreTable) -> tuple[slice, slice]:
     return slice(i, i + _CORNER), slice(j, j + _CORNER)
 
 
-def _column_lines(explained: Explanation, rows: ScoredRows, width: int) -> Iterator[str]:
+def _column_lines(
+    explained: Explanation, rows: ScoredRows, width: int, layers: Sequence[str] = ()
+) -> Iterator[str]:
     """Each column's letters over what it earns or costs."""
     columns = [(a, b, explained.shown(score)) for a, b, _, score in rows.columns]
     size = 1 + max((len(text) for *_, text in columns), default=0)
@@ -121,3 +139,5 @@ def _column_lines(explained: Explanation, rows: ScoredRows, width: int) -> Itera
         block = zip(*columns[first : first + at_once], strict=True)
         for label, texts in zip(("target", "query", explained.quantity), block, strict=True):
             yield f"{label:<7}" + "".join(text.rjust(size) for text in texts)
+        if layers:
+            yield "layer  " + "".join(name.rjust(size) for name in layers[first : first + at_once])

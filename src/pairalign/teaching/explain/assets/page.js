@@ -6,8 +6,12 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const width = data.top.length;
-const size = data.values.length;
-const walk = data.prefixes ? [...data.path].reverse() : data.path;
+const size = width * data.side.length;
+// The cells of Gotoh's layers, if those are shown, are numbered on from the table's.
+const firstCells = [0, ...data.layers.map((_, k) => (k + 1) * size)];
+const backwards = (path) => (data.prefixes ? [...path].reverse() : path);
+const walk = backwards(data.path);
+const layerWalk = backwards(data.layerPath ?? []);
 const lastPosition = size + walk.length;
 const arrows = data.prefixes
   ? { insertion: "←", pair: "↖", deletion: "↑", start: "" }
@@ -18,8 +22,9 @@ let pointedAt = null;
 let highlighted = [];
 let timer = null;
 
-const rowOf = (cell) => Math.floor(cell / width);
-const nameOf = (cell) => `[${rowOf(cell)}, ${cell % width}]`;
+const rowOf = (cell) => Math.floor((cell % size) / width);
+const layerOf = (cell) => data.layers[Math.floor(cell / size) - 1]?.name ?? "";
+const nameOf = (cell) => `${layerOf(cell)}[${rowOf(cell)}, ${cell % width}]`;
 // Suffixes are filled from the last cell. This turns a cell into its place in the fill, and back.
 const inFillOrder = (k) => (data.prefixes ? k : size - 1 - k);
 const bestOf = (cell) => data.candidates[cell].filter((c) => c[3] === data.values[cell]);
@@ -31,9 +36,10 @@ function add(parent, tag, text = "", className = "") {
   return element;
 }
 
-function buildGrid() {
-  const grid = byId("grid");
-  grid.classList.toggle("large", Math.max(width, data.side.length) > 16);
+function buildGrid(first, k) {
+  const grid = k ? add(byId("frame"), "table", "", "grid") : byId("grid");
+  if (firstCells.length > 1) add(grid, "caption", k ? data.layers[k - 1].title : "The table");
+  grid.classList.toggle("large", Math.max(width, data.side.length) > 16 || firstCells.length > 1);
   grid.classList.toggle("suffixes", !data.prefixes);
   const label = (row, letter, index) => add(add(row, "th", letter || "·"), "small", index);
   const head = add(grid, "tr");
@@ -43,7 +49,7 @@ function buildGrid() {
     const row = add(grid, "tr");
     label(row, letter, i);
     return data.top.map((_, j) => {
-      const cell = i * width + j;
+      const cell = first + i * width + j;
       const element = add(row, "td", data.values[cell]);
       const moves = bestOf(cell).map(([move]) => move);
       const marks = Object.keys(arrows).filter((move) => moves.includes(move));
@@ -83,17 +89,22 @@ function statusText() {
     return `Fill, cell ${position} of ${size}: ${nameOf(cell)} is ${data.values[cell]}.`;
   }
   const k = position - size - 1;
-  if (k === 0) return `Traceback begins at ${nameOf(cell)}, which holds the optimum.`;
+  const place = nameOf(layerWalk[k] ?? cell);
+  if (k === 0) return `Traceback begins at ${place}, which holds the optimum.`;
   const [target, query, , value] = data.columns[columnAt(k)];
   const [a, b] = [target, query].map((letter) => (letter === "-" ? "a gap" : letter));
   const how = data.crossed.includes(cell) ? "goes on in the gap, across" : "to";
-  return `Traceback ${how} ${nameOf(cell)}: ${a} against ${b}, ${data.quantity} ${value}.`;
+  return `Traceback ${how} ${place}: ${a} against ${b}, ${data.quantity} ${value}.`;
 }
 
 function describe(move, cell, source) {
   const [i, j] = [rowOf(cell), cell % width];
   if (move === "start") return "start here";
   if (move === "pair") return `pair ${data.side[i]} with ${data.top[j]}`;
+  if (layerOf(cell)) {
+    const how = layerOf(source) === layerOf(cell) ? "extend the gap" : "open a gap";
+    return `${how} with ${move === "deletion" ? data.side[i] : data.top[j]}`;
+  }
   const length = Math.abs(i - rowOf(source)) + Math.abs(j - (source % width));
   const letter = move === "deletion" ? data.side[i] : data.top[j];
   return `${move === "deletion" ? "delete" : "insert"} ${length > 1 ? `${length} letters` : letter}`;
@@ -112,8 +123,10 @@ function showCandidates() {
     return;
   }
   highlighted.push([cells[cell], "current"]);
-  if (inFillOrder(cell) > position) {
+  if (inFillOrder(cell % size) > position) {
     note.textContent = "The fill has not come this far yet.";
+  } else if (!data.candidates[cell].length) {
+    note.textContent = "No alignment can be here in this layer.";
   } else {
     // While tracing back, colours on the neighbours would hide the path.
     const colour = pointedAt !== null || position <= size;
@@ -141,11 +154,14 @@ function goTo(wanted) {
   const before = position;
   position = Math.max(0, Math.min(wanted, lastPosition));
   for (let k = Math.min(before, position); k < Math.min(Math.max(before, position), size); k++) {
-    cells[inFillOrder(k)].classList.toggle("unfilled", k >= position);
+    for (const first of firstCells) {
+      cells[first + inFillOrder(k)].classList.toggle("unfilled", k >= position);
+    }
   }
   walk.forEach((cell, k) => {
     const reached = size + k < position;
     cells[cell].classList.toggle("path", reached);
+    cells[layerWalk[k]]?.classList.toggle("path", reached);
     cells[cell].classList.toggle("crossed", reached && data.crossed.includes(cell));
     if (k > 0) strip[columnAt(k)].classList.toggle("unfilled", !reached);
   });
@@ -195,7 +211,7 @@ function point(event) {
   showCandidates();
 }
 
-const cells = buildGrid();
+const cells = firstCells.flatMap(buildGrid);
 const strip = buildStrip(byId("alignment"), data.columns);
 const [targetName, queryName] = data.names;
 const named = (role, name) => (name === role ? role : `${role} ${name}`);
@@ -204,7 +220,7 @@ byId("result").textContent = data.result;
 byId("setting").textContent = data.setting;
 byId("meaning").textContent =
   `${data.meaning} The ${named("target", targetName)} runs down, ` +
-  `the ${named("query", queryName)} across. ${data.onCrossed}`.trim();
+  `the ${named("query", queryName)} across. ${data.onCrossed} ${data.onLayers ?? ""}`.trim();
 byId("span").textContent = `The path: ${data.span}`;
 byId("position").max = lastPosition;
 if (data.own) {
@@ -219,7 +235,7 @@ byId("position").addEventListener("input", (event) => {
   setPlaying(false);
   goTo(Number(event.target.value));
 });
-for (const type of ["mousemove", "click", "mouseleave"]) byId("grid").addEventListener(type, point);
+for (const type of ["mousemove", "click", "mouseleave"]) byId("frame").addEventListener(type, point);
 document.addEventListener("keydown", (event) => {
   const action = keys[event.key.toLowerCase()];
   if (!action || event.altKey || event.ctrlKey || event.metaKey) return;
