@@ -72,3 +72,5 @@ def rows(quick: bool) -> Iterator[Row]:
         ("96 23-mers in 1 Mb; every site within 3 edits", (1_000_000, 96, 23, 3)),
     ):
         yield Row(work, 1.5, partial(_genome, *inputs), _ours, {"sassy": _sassy}, _same_places)
+    small = "one 23-mer in 30 kb; every site within 3 edits", 1, partial(_genome, 30_000, 1, 23, 3)
+    yield Row(*small, _ours, {"sassy": _sassy}, _same_places)

@@ -7,6 +7,7 @@
 #include "kernels/myers_blocks.hpp"
 #include "kernels/myers_filter.hpp"
 #include "kernels/myers_words.hpp"
+#include "kernels/pam_filter.hpp"
 #include "kernels/prefix_scan.hpp"
 #include "kernels/stripes.hpp"
 #include "kernels/wavefronts.hpp"
@@ -20,6 +21,8 @@ namespace pairalign {
   X(Encode, encode)               \
   X(SpreadText, spread_text)      \
   X(MyersFilter, myers_filter)    \
+  X(FindPams, find_pams)          \
+  X(PamFilter, pam_filter)        \
   X(MakeSizedTiler, differences)  \
   X(MakeWholeScoreTiler, local)   \
   X(MakeTiler, myers_tiles)       \

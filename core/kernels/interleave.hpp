@@ -37,6 +37,26 @@ PAIRALIGN_INLINE V zip(V a, V b) {
 #endif
 }
 
+// A vector whose piece k comes from `address(k)`.
+template <class Address>
+PAIRALIGN_INLINE Vector<Code> load_pieces(Address address) {
+#if PAIRALIGN_VECTOR_BYTES == 16
+  return load(address(0));
+#else
+  const auto* const first = reinterpret_cast<const __m128i*>(address(0));
+#if PAIRALIGN_VECTOR_BYTES == 32
+  return (Vector<Code>)_mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(address(1)), first);
+#else
+  __m512i all = _mm512_maskz_broadcast_i32x4(0xF, _mm_loadu_si128(first));
+  PAIRALIGN_UNROLL for (int k = 1; k < 4; ++k) {
+    const __m128i piece = _mm_loadu_si128(reinterpret_cast<const __m128i*>(address(k)));
+    all = _mm512_mask_broadcast_i32x4(all, 0xF << 4 * k, piece);
+  }
+  return (Vector<Code>)all;
+#endif
+#endif
+}
+
 // Transposes the square of lanes that each piece of these vectors forms, by perfect shuffles.
 template <class V, int kSide>
 PAIRALIGN_INLINE void transpose_pieces(V (&vectors)[kSide]) {

@@ -136,24 +136,6 @@ Index* scan(Stretches text, const PatternSeed& seed, int first, Index* hits) {
 
 using Bytes = Vector<Code>;
 
-// Sixteen bytes from `from`, the next sixteen from `apart` further on, and so on.
-PAIRALIGN_INLINE Bytes load_sixteens(const Code* from, [[maybe_unused]] Index apart) {
-#if PAIRALIGN_VECTOR_BYTES == 16
-  return load(from);
-#else
-  const auto* const first = reinterpret_cast<const __m128i*>(from);
-  const Index step = apart / 16;
-#if PAIRALIGN_VECTOR_BYTES == 32
-  return (Bytes)_mm256_loadu2_m128i(first + step, first);
-#else
-  __m512i all = _mm512_maskz_broadcast_i32x4(0xF, _mm_loadu_si128(first));
-  PAIRALIGN_UNROLL for (int k = 1; k < 4; ++k) all =
-      _mm512_mask_broadcast_i32x4(all, 0xF << 4 * k, _mm_loadu_si128(first + k * step));
-  return (Bytes)all;
-#endif
-#endif
-}
-
 }  // namespace
 
 // Transposes 16 by 16 bytes, and then makes each byte an entry.
@@ -163,7 +145,8 @@ void spread_text(const Code* codes, Stretches text) {
     Bytes rows[16];
     PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k) {
       const Index stretch = k % 8 + k / 8 * (kStretches / 2);
-      rows[k] = load_sixteens(codes + stretch * text.length + at, 8 * text.length);
+      rows[k] =
+          load_pieces([&](int piece) { return codes + (stretch + 8 * piece) * text.length + at; });
     }
     transpose_pieces(rows);
     PAIRALIGN_UNROLL for (int k = 0; k < 16; ++k, out += 2 * kVectorBytes) {

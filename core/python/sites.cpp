@@ -19,8 +19,8 @@ using FixedFields = std::tuple<Index, Index, Index, Index, bool>;
 
 void construct(SiteFinder* self, const std::string& level, const nb::bytes& codes,
                const Array<bool, 2>& same, const std::vector<nb::bytes>& queries,
-               const std::vector<FixedFields>& fixed, const std::vector<Plan>& plans, Index limit,
-               bool indels) {
+               const std::vector<FixedFields>& fixed, const std::vector<Plan>& plans, bool by_pam,
+               Index limit, bool indels) {
   const auto found = std::find_if(levels().begin(), levels().end(),
                                   [&](const Level& usable) { return usable.name == level; });
   require(found != levels().end(), "no such level");
@@ -39,7 +39,13 @@ void construct(SiteFinder* self, const std::string& level, const nb::bytes& code
     require(0 <= before && before <= lead && 0 <= after && after <= trail &&
                 lead + trail <= query.length && before + after + limit < query.length,
             "bad fixed letters");
-    pattern.fixed = {lead, trail, before, after, from_start};
+    pattern.fix({lead, trail, before, after, from_start});
+    if (by_pam) {
+      require(before + after > 0 && alphabet <= PamPlaces::kMostCodes &&
+                  limit <= PamPlaces::kMostEdits && plans[k].empty(),
+              "a bad plan");
+      pattern.filter_by_pam(static_cast<int>(limit), indels);
+    }
     for (const auto& [start, length, edits] : plans[k]) {
       require(0 < length && length <= PatternSeed::kLongest && 0 <= edits && edits < length &&
                   0 <= start && start <= query.length - length,

@@ -1,13 +1,16 @@
-// Wherever the fixed letters at the anchor's end of the pattern match, wavefronts extend the loose
-// ones away from them. Front s says, for each diagonal g from -s to s, how many loose letters j
-// can be aligned with j + g of the target in s edits. Those are positions in a query, and so fit
-// 32 bits.
+// Wherever the fixed letters at the anchor's end of the pattern match, the loose ones are extended
+// away from them: by Myers's bit vectors if they fit one word, and otherwise by wavefronts. Front s
+// says, for each diagonal g from -s to s, how many loose letters j can be aligned with j + g of the
+// target in s edits. Those are positions in a query, and so fit 32 bits.
 //
 // Tie rule. The path is traced once both ends are known, from fronts that run forwards.
 #include "sites/anchored.hpp"
 
 #include <cstdlib>
 #include <limits>
+#include <tuple>
+
+#include "kernels/myers.hpp"
 
 namespace pairalign {
 namespace {
@@ -22,34 +25,57 @@ void AnchoredSites::find(const Target& target, const Pattern& pattern, Index fir
   loose_ = pattern.length - pattern.fixed.lead - pattern.fixed.trail;
   if (!indels_) return find_gapless(first, last);
 
-  // A better stretch shadows those up to limit + 1 letters away.
-  Index from = first - limit_ - 1, to = last + limit_ + 1;
-  if (pattern.fixed.from_start) from -= pattern.length + limit_, to -= pattern.length - limit_;
-  stretches_.clear();
-  for (Index anchor = from; anchor <= to; ++anchor) try_anchor(anchor);
-  for (std::size_t k = 0; k < stretches_.size(); ++k) {
-    const auto [anchor, distance, excess] = stretches_[k];
-    const Index span = pattern.length + excess;
-    const Index end = pattern.fixed.from_start ? anchor + span : anchor;
-    if (first <= end && end <= last && !is_shadowed(k)) trace(end - span, end, distance);
+  if (pattern.words > 1) return find_ending(first, last);
+
+  // Bit vectors, which know nothing of fixed letters, dismiss most ends in one pass.
+  const Index earliest = first - pattern.length - limit_;
+  baseline::MyersColumn<std::uint64_t> column{~std::uint64_t{0} << pattern.padding};
+  Index distance = pattern.length, begun = 0;
+  for (Index end = target.has_position(earliest) ? earliest + 1 : 1; end <= last; ++end) {
+    const auto below = column.advance(*pattern.bits(target[end - 1]), {1, 0}).carry();
+    distance += 1 - static_cast<Index>(below.not_ph + below.mh);
+    if (distance <= limit_) {
+      if (!begun && end >= first) begun = end;
+    } else if (begun) {
+      find_ending(std::exchange(begun, 0), end - 1);
+    }
+  }
+  if (begun) find_ending(begun, last);
+  count((last - earliest) * pattern.length);
+}
+
+void AnchoredSites::find_ending(Index first, Index last) {
+  const bool from_start = pattern_->fixed.from_start;
+  const Index back = from_start ? pattern_->length : 0, slack = from_start ? limit_ : 0;
+  for (Index anchor = first - back - slack; anchor <= last - back + slack; ++anchor) {
+    const std::optional<Stretch> own = best_at(anchor, limit_);
+    if (!own) continue;
+    const Index span = pattern_->length + own->excess, end = from_start ? anchor + span : anchor;
+    if (first <= end && end <= last && !is_shadowed(anchor, *own))
+      trace(end - span, end, own->distance);
   }
 }
 
 void AnchoredSites::find_gapless(Index first, Index last) {
+  const Index length = pattern_->length, lead = pattern_->fixed.lead;
+  for (Index start = first - length; start <= last - length; ++start)
+    if (matches(0, lead, start) && matches(lead + loose_, length, start))
+      add_gapless(start, limit_);
+}
+
+// Adds the site with no gaps, unless it has more mismatches than `most`.
+bool AnchoredSites::add_gapless(Index start, Index most) {
   const Pattern& pattern = *pattern_;
-  const Index length = pattern.length, lead = pattern.fixed.lead;
-  for (Index start = first - length; start <= last - length; ++start) {
-    if (!matches(0, lead, start) || !matches(lead + loose_, length, start)) continue;
-    Index distance = 0;
-    for (Index j = lead; j < lead + loose_ && distance <= limit_; ++j, ++cells_)
-      distance += !pattern.matches(j, (*target_)[start + j]);
-    if (cells_ >= kCellsPerReport) progress_.add_cells("sites", std::exchange(cells_, 0));
-    if (distance > limit_) continue;
-    runs_.clear();
-    for (Index j = length - 1; j >= 0; --j)
-      push_move(runs_, pattern.matches(j, (*target_)[start + j]) ? '=' : 'X');
-    sites_.add(*target_, pattern, start, start + length, distance, runs_);
-  }
+  Index distance = 0, j = pattern.fixed.lead;
+  for (; j < pattern.fixed.lead + loose_ && distance <= most; ++j)
+    distance += !pattern.matches(j, (*target_)[start + j]);
+  count(j);
+  if (distance > most) return false;
+  runs_.clear();
+  for (j = pattern.length - 1; j >= 0; --j)
+    push_move(runs_, pattern.matches(j, (*target_)[start + j]) ? '=' : 'X');
+  sites_.add(*target_, pattern, start, start + pattern.length, distance, runs_);
+  return true;
 }
 
 // Whether each of these letters of the pattern matches the target's `shift` further on.
@@ -61,37 +87,58 @@ bool AnchoredSites::matches(Index from, Index to, Index shift) const {
 }
 
 // Whether a stretch is only a better one, pulled to another anchor by gap letters.
-bool AnchoredSites::is_shadowed(std::size_t k) const {
-  const Stretch own = stretches_[k];
-  for (const int step : {-1, 1}) {
-    for (std::size_t n = k + step; n < stretches_.size(); n += step) {
-      const Stretch other = stretches_[n];
-      const Index apart = std::abs(other.anchor - own.anchor);
-      if (apart > own.distance + 1) break;
-      const bool is_better = std::pair(other.distance, std::abs(other.excess)) <
-                             std::pair(own.distance, std::abs(own.excess));
-      if (is_better && other.distance + apart <= own.distance + 1) return true;
+bool AnchoredSites::is_shadowed(Index anchor, Stretch own) {
+  if (own.distance == 0) return false;
+  for (Index apart = 1; apart <= own.distance + 1; ++apart) {
+    for (const Index near : {anchor - apart, anchor + apart}) {
+      const std::optional<Stretch> other = best_at(near, own.distance + 1 - apart);
+      if (other &&
+          (other->distance < own.distance || std::abs(other->excess) < std::abs(own.excess)))
+        return true;
     }
   }
   return false;
 }
 
-void AnchoredSites::try_anchor(Index anchor) {
+std::optional<AnchoredSites::Stretch> AnchoredSites::best_at(Index anchor, Index most) {
   const Index length = pattern_->length, lead = pattern_->fixed.lead, rest = lead + loose_;
   const bool from_start = pattern_->fixed.from_start;
-  if (from_start ? !matches(0, lead, anchor) : !matches(rest, length, anchor - length)) return;
-  const auto is_done = [&](Index s) {
-    // By how far the stretch's length is from the pattern's, and then the shorter.
-    for (Index g = 0; g <= s && -g <= s; g = g < 0 ? -g : -g - 1) {
-      if (!reaches(s, g, loose_)) continue;
-      if (from_start ? !matches(rest, length, anchor + g) : !matches(0, lead, anchor - length - g))
-        continue;
-      stretches_.push_back({anchor, s, g});
-      return true;
-    }
-    return s == limit_;
+  std::optional<Stretch> best;
+  if (from_start ? !matches(0, lead, anchor) : !matches(rest, length, anchor - length)) return best;
+  const auto consider = [&](Index distance, Index excess) {
+    if (best && std::tuple(best->distance, std::abs(best->excess), best->excess) <
+                    std::tuple(distance, std::abs(excess), excess))
+      return;
+    if (from_start ? matches(rest, length, anchor + excess)
+                   : matches(0, lead, anchor - length - excess))
+      best = Stretch{distance, excess};
   };
-  extend(from_start ? anchor + lead : anchor - length + rest, from_start ? 1 : -1, is_done);
+  const Index from = from_start ? anchor + lead : anchor - length + rest;
+  const int step = from_start ? 1 : -1;
+  if (pattern_->from_anchor.empty()) {
+    extend(from, step, [&](Index s) {
+      for (Index g = -s; g <= s; ++g)
+        if (reaches(s, g, loose_)) consider(s, g);
+      return best || s == most;
+    });
+    return best;
+  }
+  baseline::MyersColumn<std::uint64_t> column;
+  const Index letters = std::min(loose_ + most, room(from, step));
+  for (Index i = 0, distance = loose_;; ++i) {
+    if (distance <= most) consider(distance, i - loose_);
+    if (i == letters) return best;
+    const Code code = (*target_)[from_start ? from + i : from - 1 - i];
+    const auto change = column.advance(pattern_->from_anchor[code], {});
+    distance += 1 - static_cast<Index>((change.not_ph >> (loose_ - 1) & 1) +
+                                       (change.mh >> (loose_ - 1) & 1));
+  }
+}
+
+// The letters of the target that an alignment could use, from a place between two of them.
+Index AnchoredSites::room(Index from, int step) const {
+  if (target_->circular) return loose_ + limit_;
+  return step > 0 ? target_->bytes.length - from : from;
 }
 
 // Fills fronts from a place between two letters of the target. Front s starts at entry s * s.
@@ -101,8 +148,7 @@ void AnchoredSites::extend(Index from, int step, IsDone is_done) {
   const Index lead = pattern_->fixed.lead;
   const Index first_letter = step > 0 ? from : from - 1;
   const Index first_loose = step > 0 ? lead : lead + loose_ - 1;
-  const Index on_line = step > 0 ? target.bytes.length - from : from;
-  const Index room = target.circular ? loose_ + limit_ : on_line;
+  const Index letters = room(from, step);
   for (Index s = 0;; ++s) {
     if (static_cast<Index>(fronts_.size()) < (s + 1) * (s + 1)) fronts_.resize((s + 1) * (s + 1));
     const auto before = [&](Index g) -> Index {
@@ -110,7 +156,7 @@ void AnchoredSites::extend(Index from, int step, IsDone is_done) {
     };
     for (Index g = -s; g <= s; ++g) {
       Index j = s == 0 ? 0 : std::max({before(g - 1), before(g) + 1, before(g + 1) + 1});
-      const Index most = std::min(loose_, room - g);
+      const Index most = std::min(loose_, letters - g);
       j = std::min(j, most);
       if (j < 0 || j + g < 0) {
         j = kUnreached;
@@ -122,8 +168,7 @@ void AnchoredSites::extend(Index from, int step, IsDone is_done) {
       }
       fronts_[s * s + s + g] = static_cast<std::int32_t>(j);
     }
-    cells_ += 2 * s + 1;
-    if (cells_ >= kCellsPerReport) progress_.add_cells("sites", std::exchange(cells_, 0));
+    count(2 * s + 1);
     if (is_done(s)) return;
   }
 }
@@ -136,6 +181,8 @@ bool AnchoredSites::reaches(Index s, Index g, Index j) const {
 void AnchoredSites::trace(Index start, Index end, Index distance) {
   const Fixed& fixed = pattern_->fixed;
   const Index from = start + fixed.lead;
+  // A path of pairs alone that is optimal is the tie rule's.
+  if (end - start == pattern_->length && add_gapless(start, distance)) return;
   extend(from, 1, [&](Index s) { return s + 1 >= distance; });
   runs_.clear();
   for (Index k = 0; k < fixed.trail; ++k) push_move(runs_, '=');
@@ -152,6 +199,10 @@ void AnchoredSites::trace(Index start, Index end, Index distance) {
   }
   for (Index k = 0; k < fixed.lead; ++k) push_move(runs_, '=');
   sites_.add(*target_, *pattern_, start, end, distance, runs_);
+}
+
+void AnchoredSites::count(Index cells) {
+  if ((cells_ += cells) >= kCellsPerReport) progress_.add_cells("sites", std::exchange(cells_, 0));
 }
 
 }  // namespace pairalign

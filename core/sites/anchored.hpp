@@ -2,6 +2,8 @@
 // end. engines/sites/reference.py defines them.
 #pragma once
 
+#include <optional>
+
 #include "runtime/progress.hpp"
 #include "sites/pattern.hpp"
 
@@ -18,17 +20,21 @@ class AnchoredSites {
  private:
   // The best stretch of the target at one anchor, which is its start or its end.
   struct Stretch {
-    Index anchor, distance, excess;  // It has `excess` more letters than the pattern.
+    Index distance, excess;  // It has `excess` more letters than the pattern.
   };
 
+  void find_ending(Index first, Index last);
   void find_gapless(Index first, Index last);
+  bool add_gapless(Index start, Index most);
   bool matches(Index from, Index to, Index shift) const;
-  bool is_shadowed(std::size_t k) const;
-  void try_anchor(Index anchor);
+  bool is_shadowed(Index anchor, Stretch own);
+  std::optional<Stretch> best_at(Index anchor, Index most);
+  Index room(Index from, int step) const;
   template <class IsDone>
   void extend(Index from, int step, IsDone is_done);
   bool reaches(Index s, Index g, Index j) const;
   void trace(Index start, Index end, Index distance);
+  void count(Index cells);
 
   Index limit_;
   bool indels_;
@@ -38,7 +44,6 @@ class AnchoredSites {
   const Pattern* pattern_ = nullptr;
   Index loose_ = 0;  // The letters of the pattern that may have edits.
   Index cells_ = 0;
-  std::vector<Stretch> stretches_;
   std::vector<std::int32_t> fronts_;
   std::vector<Run> runs_;
 };

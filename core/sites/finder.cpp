@@ -1,4 +1,4 @@
-// The targets are laid end to end, a tile at a time, and every pattern's seeds run over the tile.
+// The targets are laid end to end, a tile at a time, and every pattern's filter runs over the tile.
 // A seed that spans two targets only adds a hit, so short reads cost no more than one genome.
 #include "sites/finder.hpp"
 
@@ -21,6 +21,18 @@ struct Segment {
 // Ends in the tile, both included.
 using Window = std::pair<Index, Index>;
 
+// The places in a tile of the PAM that some patterns share.
+struct SharedPam {
+  bool serves(const PamPlaces& other) const {
+    return found.follows == other.follows && found.length == other.length &&
+           !std::memcmp(found.matches, other.matches, sizeof found.matches);
+  }
+
+  PamPlaces found;
+  Buffer<std::int32_t> places;
+  Buffer<std::uint8_t> planes;
+};
+
 class Search {
  public:
   Search(const SiteFinder& finder, const std::vector<TargetPart>& parts, Sites& sites,
@@ -35,6 +47,9 @@ class Search {
       reach_ = std::max(reach_, pattern.length + finder.limit);
       for (const PatternSeed& seed : pattern.seeds)
         while (text_.warm_up < seed.length + seed.limit) text_.warm_up += Stretches::kRound;
+      if (!pattern.pam.length) continue;
+      PamPlaces& shared = shared_pam(pattern.pam).found;
+      shared.rows = std::max(shared.rows, pattern.pam.rows);
     }
     const Index lanes = finder.level.vector_bytes;
     Index letters = reach_;
@@ -42,9 +57,15 @@ class Search {
     const Index stretch =
         stretch_for(std::min(letters, std::max(lanes * kStretch, 4 * reach_)) + 1);
     room_ = lanes * stretch;
-    codes_.resize(text_.warm_up + room_);
+    margin_ = std::max(text_.warm_up, PamPlaces::kMargin);
+    codes_.resize(margin_ + room_ + PamPlaces::kMargin);
     rows_.reserve(lanes * (text_.warm_up + stretch));
-    hits_.reserve(room_ / Stretches::kHit);
+    hits_.reserve(pams_.empty() ? room_ / Stretches::kHit : room_);
+    for (SharedPam& pam : pams_) {
+      pam.places.reserve(room_ + PamPlaces::kMargin);
+      pam.planes.reserve(room_ / 8 * pam.found.rows * PamPlaces::kClasses);
+      pam.found.places = pam.places.data(), pam.found.planes = pam.planes.data();
+    }
     // A local minimum may be followed into letters that are yet to be checked.
     std::replace_copy(finder.codes.begin(), finder.codes.end(), safe_codes_, kNoCode, Code{0});
   }
@@ -62,6 +83,13 @@ class Search {
   }
 
  private:
+  SharedPam& shared_pam(const PamPlaces& wanted) {
+    for (SharedPam& pam : pams_)
+      if (pam.serves(wanted)) return pam;
+    pams_.push_back({wanted, {}, {}});
+    return pams_.back();
+  }
+
   Index stretch_for(Index letters) const {
     const Index round = finder_.level.vector_bytes * Stretches::kRound;
     return (letters + round - 1) / round * Stretches::kRound;
@@ -70,7 +98,7 @@ class Search {
   // Where a tile begins inside a target, it first repeats the letters that a site can reach back
   // to.
   bool load_tile() {
-    Code* const codes = codes_.data() + text_.warm_up;
+    Code* const codes = codes_.data() + margin_;
     segments_.clear();
     size_ = 0;
     while (next_part_ < static_cast<Index>(parts_.size()) && size_ < room_) {
@@ -86,7 +114,8 @@ class Search {
       if (from + count == part.to) ++next_part_, done_ = 0;
     }
     text_.rows = rows_.data(), text_.length = stretch_for(size_);
-    finder_.level.spread_text(codes, text_);
+    if (text_.warm_up) finder_.level.spread_text(codes, text_);
+    for (SharedPam& pam : pams_) finder_.level.find_pams(codes, size_, pam.found);
     origins_.clear();
     for (const Segment& segment : segments_)
       if (parts_[segment.part].circular) origins_.push_back(-segment.shift);
@@ -95,7 +124,17 @@ class Search {
 
   void find_windows(const Pattern& pattern) {
     windows_.clear();
-    if (pattern.seeds.empty()) windows_.emplace_back(1, size_);
+    if (pattern.pam.length) {
+      const PamPlaces& pams = shared_pam(pattern.pam).found;
+      const Index rest = pattern.length - pattern.pam_start;
+      const Index slack = finder_.indels && !pams.follows ? finder_.limit : 0;
+      const Index count = finder_.level.pam_filter(pams, pattern.guide, hits_.data());
+      for (Index k = 0; k < count; ++k)
+        windows_.emplace_back(hits_[k] - slack + rest, hits_[k] + slack + rest);
+      progress_.add_cells("PAM filter", pams.count * pattern.guide.length);
+    } else if (pattern.seeds.empty()) {
+      windows_.emplace_back(1, size_);
+    }
     for (const PatternSeed& seed : pattern.seeds) {
       // The rest of the query follows the seed, and each of its gap letters moves the end by one.
       const Index rest = pattern.length - seed.end;
@@ -144,12 +183,13 @@ class Search {
   LocalMinima minima_;
   AnchoredSites anchored_;
   Code safe_codes_[256];
-  Index reach_ = 0, room_ = 0, size_ = 0;
+  Index reach_ = 0, room_ = 0, size_ = 0, margin_ = 0;
   Index next_part_ = 0, done_ = 0;
   std::vector<Code> codes_;
   Buffer<std::int16_t> rows_;
   Buffer<Index> hits_;
   Stretches text_{};
+  std::vector<SharedPam> pams_;
   std::vector<Segment> segments_;
   std::vector<Index> origins_;
   std::vector<Window> windows_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/myers_filter.hpp"
+#include "kernels/pam_filter.hpp"
 #include "model/path.hpp"
 
 namespace pairalign {
@@ -55,14 +56,61 @@ class Pattern {
     seeds.push_back(seed);
   }
 
+  void fix(Fixed ends) {
+    fixed = ends;
+    const Index loose = length - fixed.lead - fixed.trail;
+    if (!is_anchored() || loose == 0 || loose > 64) return;
+    from_anchor.resize(alphabet_);
+    for (int code = 0; code < alphabet_; ++code) {
+      for (Index j = 0; j < loose; ++j) {
+        const Index letter = fixed.lead + (fixed.from_start ? j : loose - 1 - j);
+        from_anchor[code] |= std::uint64_t{matches(letter, static_cast<Code>(code))} << j;
+      }
+    }
+  }
+
+  // Takes as much as the filter can of one PAM, and of the guide beside it.
+  void filter_by_pam(int limit, bool indels) {
+    pam.follows = fixed.after > fixed.before;
+    const Index whole = pam.follows ? fixed.after : fixed.before;
+    pam.length = static_cast<int>(std::min<Index>(whole, PamPlaces::kLongestPam));
+    pam_start = pam.follows ? length - whole : whole - pam.length;
+    for (int j = 0; j < pam.length; ++j)
+      for (int code = 0; code < alphabet_; ++code)
+        pam.matches[j][code] = matches(pam_start + j, static_cast<Code>(code));
+    const int slack = indels ? limit : 0;
+    const Index letters =
+        std::min<Index>(length - fixed.before - fixed.after, PamPlaces::kMostRows - slack);
+    guide = {{}, static_cast<int>(letters), limit, indels};
+    for (int j = 0; j < guide.length; ++j) {
+      const int set = classes(pam.follows ? pam_start - 1 - j : whole + j);
+      guide.letters[j] = set & (set - 1) ? PamPlaces::kClasses : __builtin_ctz(set);
+    }
+    pam.rows = guide.length + slack;
+  }
+
   bool is_anchored() const { return fixed.lead + fixed.trail > 0; }
 
   Index length, words, padding;
   Fixed fixed;
-  // Every site holds one of these within its limit. With none, every end is examined.
+  // For each code, the loose letters that match it, from the anchor on; if they fit one word.
+  std::vector<std::uint64_t> from_anchor;
+  // Every site holds one of these within its limit. With no filter, every end is examined.
   std::vector<PatternSeed> seeds;
+  // The other filter, if `pam` has a length.
+  PamPlaces pam{};
+  PamGuide guide{};
+  Index pam_start = 0;
 
  private:
+  // A bit for each code that letter j matches, modulo the PAM filter's classes.
+  std::uint8_t classes(Index j) const {
+    int set = 0;
+    for (int code = 0; code < alphabet_; ++code)
+      set |= matches(j, static_cast<Code>(code)) << code % PamPlaces::kClasses;
+    return static_cast<std::uint8_t>(set);
+  }
+
   int alphabet_;
   std::vector<std::uint64_t> bits_;
 };

@@ -132,6 +132,7 @@ class SiteFinder:
         patterns: list[bytes],
         fixed: Sequence[tuple[int, int, int, int, bool]],
         plans: Sequence[Sequence[tuple[int, int, int]]],
+        by_pam: bool,
         limit: int,
         indels: bool,
         /,

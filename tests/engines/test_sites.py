@@ -149,6 +149,7 @@ ENDS = [
     {"pam": "NGG"},
     {"pam_before": "TV"},
     {"exact_end": 1},
+    {"pam": "AGGNNNNNNNN", "pam_before": "A"},
     {"pam": "N", "pam_before": "R", "exact_end": 2},
     {"pam_before": "N", "exact_end": 99},
 ]
@@ -171,6 +172,37 @@ def test_anchored_sites_under_every_filter_and_cut(ends, seed):
             engine = NativeSiteEngine(task, rng.choice(LEVELS), plan)
             cuts = range(rng.randint(1, 3), len(targets[0]), rng.choice([1, 17, 999]))
             assert found_sites(engine, targets, circular, cuts) == expected, (query, targets)
+        for level in LEVELS * any(name.startswith("pam") for name in ends):
+            engine = NativeSiteEngine(task, level, by_pam=True)
+            assert found_sites(engine, targets, circular, cuts) == expected, (query, targets)
+
+
+@needs_core
+@pytest.mark.parametrize("indels", [True, False])
+@pytest.mark.parametrize("limit", range(7))
+def test_anchored_sites_by_their_pams_across_many_tiles(limit, indels):
+    rng = random.Random(limit)
+    guides = [random_letters(rng, length, "ACGT" * 9 + "RN") for length in (20, 17, 40)]
+    parts = [
+        "TTA" + edited(rng, rng.choice(guides), limit) + "TGG" + "G" * rng.randrange(40)
+        for _ in range(1400)
+    ]
+    parts = [rng.choice([part, reverse_complement(part)]) for part in parts]
+    for ends, targets in ({"pam": "NGG"}, ["".join(parts)]), ({"pam_before": "TTV"}, parts):
+        task = site_task(guides, limit, indels, "both", **ends)
+        expected = found_sites(NativeSiteEngine(task, plans=[[]] * 6), targets)
+        assert expected
+        for level in LEVELS:
+            assert found_sites(NativeSiteEngine(task, level, by_pam=True), targets) == expected
+
+
+@needs_core
+def test_many_guides_look_only_beside_their_pam():
+    rng, tally = random.Random(0), Tally()
+    stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
+    guides = [random_letters(rng, 20) for _ in range(10)]
+    NativeSiteEngine(site_task(guides, 3, pam="NGG")).find(stretch, tally)
+    assert set(+tally.cells) == {"PAM filter"}
 
 
 def test_a_byte_with_no_code_is_reported():

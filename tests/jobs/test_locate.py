@@ -52,7 +52,7 @@ def test_order_and_sites_do_not_depend_on_cuts_or_threads(seed, monkeypatch):
                 s.distance,
                 s.cigar,
             )
-            for s in pa.locate(targets, named, limit, **options)
+            for s in pa.locate(iter(targets), named, limit, **options)
         ]
 
 
@@ -158,7 +158,7 @@ def test_a_local_minimum_round_the_origin_gives_its_site_in_order(monkeypatch):
     assert whole[:2] == [(0, "+", "1=1X1=1X"), (8, "+", "4=")]
     monkeypatch.setattr(scan, "_FEWEST_LETTERS", 1)
     monkeypatch.setattr(scan, "_MOST_LETTERS", 50)
-    assert sites([circle] * 2, "ATGT", 2, strand="forward", circular=True) == whole
+    assert sites((circle,) * 2, "ATGT", 2, strand="forward", circular=True) == whole
 
 
 @pytest.mark.parametrize("options", [["--circular"], ["--best"]])
@@ -182,3 +182,13 @@ def test_a_stream_that_was_begun_still_knows_its_circles():
     targets = pa.read(io.StringIO(entry * 3))
     next(targets)
     assert sites(targets, "GATTACA") == [(8, "+", "7=")] * 2
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_few_short_targets_give_what_a_stream_of_them_does(circular):
+    rng = random.Random(0)
+    queries = ["AAGTR", pa.Record("second", "", "GAATTC")]
+    targets = [planted(rng, "GAATTC", 1, 90), "", pa.Record("t", "", planted(rng, "AAGTA", 1, 70))]
+    found = list(pa.locate(targets, queries, 1, circular=circular))
+    assert len(found) > 10
+    assert found == list(pa.locate(iter(targets), queries, 1, circular=circular))

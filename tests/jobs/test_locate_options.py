@@ -50,7 +50,7 @@ def test_guides_and_primers_against_brute_force(ends, seed):
         for a, b, edits in brute_anchored(reverse_complement(target), *how, **ends):
             expected.append((-b % size, -b % size + b - a, "-", edits))
         options = {"indels": indels, "circular": circular, **ends}
-        for given in target, [target]:
+        for given in target, iter([target]):
             assert sorted(sites(given, query, limit, **options)) == sorted(expected)
         for site in pa.locate(target, query, limit, **options):
             assert site.aligned_query.replace("-", "") in (query, reverse_complement(query))

@@ -1,4 +1,4 @@
-"""The core's search for sites, and the choice of the seeds that its filter looks for."""
+"""The core's search for sites, and the choice of its filter."""
 
 import math
 from functools import lru_cache
@@ -19,8 +19,14 @@ _HIT_CYCLES = 150
 """What 64 rows of the table cost for each letter, and what a hit costs besides. All are rough
 figures in cycles, from profiles of the benchmark's `patterns` rows at other lengths and limits."""
 
+_PAM_CYCLES, _PLACE_CYCLES = 0.6, 8
+_STATE_CYCLES, _PAM_HIT_CYCLES = 0.07, 1000
+"""The filter for guides spends the first on each letter and the second on each place of the PAM.
+Each guide adds the third for each place and state of its automaton, and the last for a hit."""
+
 _ENDS_IN_HIT = 8
-"""As in core/kernels/myers_filter.hpp."""
+_PAM_MOST_EDITS, _PAM_ROWS = 6, 32
+"""As in core/kernels/myers_filter.hpp and pam_filter.hpp."""
 
 _BITS_FOR_INDELS = 0.3
 """How much likelier an edit of any kind is than a mismatch, from counting hits in random text."""
@@ -35,16 +41,23 @@ class Seed(NamedTuple):
 
 
 class NativeSiteEngine(SiteEngine):
-    """Tests name a `level`, and `plans` to overrule the choice of each pattern's seeds."""
+    """Tests name a `level`, and `plans` or `by_pam` to overrule the choice of the filter."""
 
     def __init__(
-        self, task: SiteTask, level: str | None = None, plans: list[list[Seed]] | None = None
+        self,
+        task: SiteTask,
+        level: str | None = None,
+        plans: list[list[Seed]] | None = None,
+        by_pam: bool = False,
     ) -> None:
-        if plans is None:
-            plans = [
-                _plan(codes.translate(task.information), task.limit, task.indels)
-                for codes in task.patterns
-            ]
+        if plans is None and not by_pam:
+            information = [codes.translate(task.information) for codes in task.patterns]
+            seeded = [_plan(each, task.limit, task.indels) for each in information]
+            plans = [seeds for _, seeds in seeded]
+            if task.fixed and (task.fixed[0].before or task.fixed[0].after):
+                by_pam = _pam_cycles(task, information) < sum(cycles for cycles, _ in seeded)
+        if by_pam or plans is None:
+            plans = [[]] * len(task.patterns)
         self._core = core.SiteFinder(
             level or current_level(),
             task.codes,
@@ -52,6 +65,7 @@ class NativeSiteEngine(SiteEngine):
             task.patterns,
             task.fixed,
             plans,
+            by_pam,
             task.limit,
             task.indels,
         )
@@ -88,9 +102,10 @@ def cut(information: bytes, limit: int, count: int, longest: int) -> list[Seed]:
 
 
 @lru_cache(maxsize=1024)
-def _plan(information: bytes, limit: int, indels: bool) -> list[Seed]:
-    """The seeds that should be quickest on a random target; none, to examine every end.
+def _plan(information: bytes, limit: int, indels: bool) -> tuple[float, list[Seed]]:
+    """The seeds that should be quickest on a random target, and their cycles for each letter.
 
+    With none, every end is examined.
     `information` says how much each letter tells, in quarters of a bit.
     """
     length = len(information)
@@ -107,7 +122,21 @@ def _plan(information: bytes, limit: int, indels: bool) -> list[Seed]:
                 seeds = cut(information, limit, count, longest)
                 hits = sum(_hit_rate(information, seed) for seed in seeds)
                 best = min(best, (count * cycles + hits * hit, seeds))
-    return best[1]
+    return best
+
+
+def _pam_cycles(task: SiteTask, information: list[bytes]) -> float:
+    """The same for all the patterns, under the filter that looks only beside their PAM."""
+    if task.limit > _PAM_MOST_EDITS:
+        return math.inf
+    states = (task.limit + 1) ** (2 if task.indels else 1)
+    cycles, densities = 0.0, {}
+    for bits, (_, _, before, after, _) in zip(information, task.fixed, strict=True):
+        follows = after > before
+        density = densities[follows] = 2 ** (-sum(bits[-after:] if follows else bits[:before]) / 4)
+        guide = Seed(before, min(len(bits) - before - after, _PAM_ROWS), task.limit)
+        cycles += density * (states * _STATE_CYCLES + _hit_rate(bits, guide) * _PAM_HIT_CYCLES)
+    return cycles + sum(_PAM_CYCLES + density * _PLACE_CYCLES for density in densities.values())
 
 
 def _hit_rate(information: bytes, seed: Seed) -> float:

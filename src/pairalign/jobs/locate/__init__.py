@@ -9,12 +9,13 @@ from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.locate.pairing import DEFAULT_MAX_PRODUCT, Pairing
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.region import Region, RegionLike
-from pairalign.jobs.locate.scan import Found, Scope, find_in_short, find_sites
+from pairalign.jobs.locate.scan import Found, Scope, find_sites
+from pairalign.jobs.locate.short import sites_in_short
 from pairalign.monitor import Monitor
 from pairalign.options import thread_count
 from pairalign.packed import Sequences
 from pairalign.packed.intake import as_chunks, as_sequences, is_single
-from pairalign.sequences import Record, SequenceLike
+from pairalign.sequences import SequenceLike
 
 
 def locate(
@@ -65,13 +66,8 @@ def locate(
     if threads is not None:
         thread_count(threads)
     is_plain = region is None and monitor is None
-    if is_plain and (type(targets) is str or type(targets) is Record):
-        text = targets if isinstance(targets, str) else targets.sequence
-        if (
-            type(text) is str
-            and (sites := find_in_short(text, patterns, bool(circular))) is not None
-        ):
-            return patterns.alignments(targets, sites)
+    if is_plain and (sites := sites_in_short(targets, patterns, bool(circular))) is not None:
+        return (site for site in sites)
     results = _find(targets, patterns, circular, region, threads, monitor)
 
     def alignments() -> Generator[Alignment, None, None]:

@@ -56,6 +56,8 @@ class Pairing:
         """The products of the plus sites that are due."""
         sites, patterns = found.sites, self._patterns
         is_minus, queries = patterns.reverse[sites.patterns], patterns.queries[sites.patterns]
+        if not (len(plus := np.flatnonzero(~is_minus & is_due)) and is_minus.any()):
+            return
         sizes, is_circle = found.targets.lengths[sites.targets], found.circular[sites.targets]
         origins = _STRIDE * sites.targets
         # Each minus site of a circle comes again in each later turn.
@@ -66,7 +68,6 @@ class Pairing:
         order = np.argsort(places, kind="stable")
         minus, shifts, places = minus[order], shifts[order], places[order]
 
-        plus = np.flatnonzero(~is_minus & is_due)
         furthest = np.minimum(sites.starts + self._most, sites.ends + sizes)
         firsts = np.searchsorted(places, (origins + sites.ends)[plus])
         stops = np.maximum(np.searchsorted(places, (origins + furthest)[plus]), firsts)

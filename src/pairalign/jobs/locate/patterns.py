@@ -1,13 +1,11 @@
 """The queries of `locate`, checked and encoded on each strand that is searched."""
 
 import re
-from collections.abc import Generator
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.alignment import Alignment, Path
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.paths import Paths
 from pairalign.engines.sites import Fixed, Sites, SiteTask
@@ -104,15 +102,6 @@ class Patterns:
         paths = Paths(-sites.distances, places, reverse, runs, np.zeros_like(reverse))
         pairs = np.column_stack((sites.targets, queries))
         return AlignmentBatch(targets, self.given, pairs, paths, self.alphabet.scoring, "infix")
-
-    def alignments(
-        self, target: str | Record, sites: list[tuple[int, Path]]
-    ) -> Generator[Alignment, None, None]:
-        """The same for one target, given the pattern and path of each site."""
-        queries, strands, scoring = self.given.tolist(), self.strands, self.alphabet.scoring
-        for pattern, path in sites:
-            query, strand = divmod(pattern, len(strands))
-            yield Alignment(target, queries[query], path, scoring, "infix", strands[strand])
 
     def _fixed(self, exact: int, strand: str) -> Fixed:
         """The anchor is the query's 3' end, unless only its 5' end is fixed."""

@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.alignment import Path
-from pairalign.compiled import HAS_CORE
 from pairalign.engines import uses_core
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
@@ -29,8 +27,6 @@ _LETTERS_TIMES_PATTERNS = 1 << 25
 _FEWEST_LETTERS, _MOST_LETTERS = 1 << 12, 1 << 21
 """The size of a stretch: some milliseconds of work, beside which Python's share is small. It also
 bounds the sites that are held at once."""
-_SHORT = 1 << 19
-"""Letters times patterns, of which even the most sites are few enough to hold as objects."""
 _USUAL_SITES = 1 << 16
 """Patterns so short that they occur everywhere get stretches with about this many sites."""
 _REPEAT_SHARE = 0.25
@@ -116,17 +112,6 @@ def find_sites(
                     starts, ends = searched.offsets[targets] + (part.starts, part.ends)
                     part = part._replace(targets=targets, starts=starts, ends=ends)
                     yield Found(searched.chunk, part, searched.circular)
-
-
-def find_in_short(text: str, patterns: Patterns, circular: bool) -> list[tuple[int, Path]] | None:
-    """The pattern and path of each site, in order; None where `find_sites` must do the work.
-
-    Threads and columns would take longer than searching a text that is less than a stretch.
-    """
-    if not HAS_CORE or len(text) * len(patterns.task.patterns) > _SHORT or patterns.anneal:
-        return None
-    rows = NativeSiteEngine(patterns.task).find_paths(text, circular)
-    return None if rows is None else [(pattern, path) for _, pattern, _, path in sorted(rows)]
 
 
 def _engine(patterns: Patterns) -> SiteEngine:
