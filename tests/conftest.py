@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from commandline import invoke
 
@@ -35,3 +37,20 @@ def either_loops(request, monkeypatch):
         monkeypatch.setattr("pairalign.engines.encoding.Encoder._in_bulk", lambda *_: None)
         for name in "packed.texts", "packed.listed", "alignment.paths", "alignment.batch":
             monkeypatch.setattr(f"pairalign.{name}.HAS_CORE", False)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("needs Chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    for flag in "--headless=new", "--no-sandbox", "--disable-dev-shm-usage":
+        options.add_argument(flag)
+    options.add_argument("--window-size=1280,900")
+    # Naming the driver keeps Selenium from downloading one.
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser

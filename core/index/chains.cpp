@@ -145,18 +145,17 @@ void Chainer::collect(Index least_score, Index most, std::vector<Chain>& chains)
   });
   const auto first = static_cast<Index>(chains.size());
   for (const std::int32_t last : order_) {
-    Chain chain{links_[last].record, links_[last].score, {}};
-    std::int32_t number = last;
-    // A match that has been taken has no length.
-    for (; number >= 0 && links_[number].length; number = links_[number].before) {
+    Chain chain{links_[last].record, 0, {}};
+    // A match that has been taken has no length. A chain that meets one starts afresh.
+    for (auto number = last; number >= 0 && links_[number].length; number = links_[number].before) {
       Link& link = links_[number];
       Index length = std::exchange(link.length, 0);
-      if (link.before >= 0)
+      chain.score = links_[last].score - link.score + length;
+      if (link.before >= 0 && links_[link.before].length)
         length = std::min<Index>(
             {length, link.i - links_[link.before].i, link.j - links_[link.before].j});
       chain.matches.push_back({link.i - length, link.j - length, length});
     }
-    if (number >= 0) chain.score -= links_[number].score;
     if (chain.score < least_score) continue;
     std::reverse(chain.matches.begin(), chain.matches.end());
     chains.push_back(std::move(chain));

@@ -119,6 +119,8 @@ _HOMES = {
     "write": "formats.writers",
     # Not public, but named by pickles, and so here for good.
     "ArrayScoring": "scoring.cells",
+    "Breakpoint": "comparison.events",
+    "Read": "comparison.samples",
     "Boundary": "modes",
     "Difference": "differences",
     "Feature": "formats.annotation.features",

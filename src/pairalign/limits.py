@@ -3,6 +3,9 @@
 MAX_SEQUENCE_LENGTH = 1_000_000_000
 """Letters in one sequence. The core's diagonals, a sum of two lengths, fit 32 bits."""
 
+MAX_COMPARED_LENGTH = 100_000_000
+"""Letters in the reference of `compare`, or in one sample. Larger genomes are mostly repeats."""
+
 MAX_SCORE_TERM = 1_000_000_000
 """The size of one match, mismatch or gap value."""
 

@@ -15,12 +15,12 @@ from support import ROOT, fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
 from pairalign import limits
-from pairalign.comparison import placement
 from pairalign.sequences import reverse_complement
 
 PLASMID, COLONIES = ROOT / "examples/plasmid.gb", ROOT / "examples/colonies.fa"
 LETTERS = next(pa.read(PLASMID)).sequence.upper()
 INVERTED = LETTERS[:250] + reverse_complement(LETTERS[250:550]) + LETTERS[550:]
+SWAPPED = LETTERS[:250] + random_letters(random.Random(1), 300) + LETTERS[550:]
 
 pytestmark = pytest.mark.filterwarnings("default::pairalign.PairalignWarning")
 
@@ -48,14 +48,14 @@ def test_text():
     [
         (LETTERS[500:] + LETTERS[:500], ["--linear"], "use --circular"),
         (LETTERS + LETTERS[:40], [], "a second turn of the circle"),
-        (LETTERS[:900] + reverse_complement(LETTERS[900:]), [], "inversion"),
+        (LETTERS[:900] + reverse_complement(LETTERS[900:]), [], "junction, turning round"),
         (mutated(random.Random(1), LETTERS, 0.1), [], "a noisy read"),
         ("@r\nACGT\n+\n####", [], "lower --min-quality"),
         ("ACGTTGCATGCA" * 3, [], "no better than chance"),
         (LETTERS[:12], [], "too few to tell"),
         (LETTERS + "ACGTTGCATGCA" * 3, ["--linear"], "runs on past an end"),
         (LETTERS[:700] + "ACGTTGCATGCA" * 3, [], "may be an insert"),
-        (INVERTED, [], "inversion.\n  `pairalign dotplot` shows how the two are arranged.\n    "),
+        (INVERTED, [], "251_550inv  inversion of 300  reporter broken"),
         (LETTERS[700:1400] + LETTERS[50:700], [], "1402_51del  deletion of 150"),
     ],
 )
@@ -89,7 +89,7 @@ def test_tsv_json_and_fasta(tmp_path):
 
 @pytest.mark.parametrize("format", ["tsv", "vcf", "fasta"])
 def test_a_table_warns_of_changes_that_are_only_the_alignments(format):
-    assert "whose many changes mean" in compare(PLASMID, "-", "-f", format, stdin=INVERTED).stderr
+    assert "whose many changes mean" in compare(PLASMID, "-", "-f", format, stdin=SWAPPED).stderr
     assert not compare(PLASMID, COLONIES, "-f", format).stderr
 
 
@@ -182,7 +182,8 @@ def test_the_plot_shows_every_sample(copies):
     from pairalign.comparison.plot import Track, draw
 
     found = list(pa.compare(PLASMID, COLONIES))
-    samples, features = draw(found[0].reference, list(map(Track.of, found)) * copies).axes
+    tracks = [track for each in found for track in Track.all_of(each)]
+    samples, features = draw(found[0].references, tracks * copies).axes
     assert {text.get_text() for text in features.texts} == {"promoter", "reporter", "marker", "ori"}
     assert sum(len(line.get_xdata()) for line in samples.lines) == 5 * copies
     labels = {text.get_text() for text in samples.texts}
@@ -214,7 +215,8 @@ def test_options_change_the_scoring_and_keep_n_missing():
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        ([COLONIES, PLASMID], 1, "there is only one reference"),
+        ([PLASMID, COLONIES, "--group", "("], 2, "nor a regular expression"),
+        ([PLASMID, COLONIES, "--group", "^(A..)_"], 1, "matches no name of a record or a file"),
         ([PLASMID, ROOT / "examples/haemoglobins.fa"], 1, "line 1: sample"),
         ([PLASMID, os.devnull], 1, "has no sequences"),
         ([PLASMID, COLONIES, "--annotation", COLONIES], 1, "has no features"),
@@ -240,14 +242,6 @@ def test_a_full_disk_leaves_no_picture(tmp_path):
     done = compare(PLASMID, COLONIES, "-o", "/dev/full", "--plot", tmp_path / "p.png", status=1)
     assert "/dev/full: No space left" in done.stderr
     assert not os.listdir(tmp_path)
-
-
-def test_a_slow_table_is_announced_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(placement, "_LEAST_SLOW", 2e6)
-    assert not compare(PLASMID, COLONIES).stderr
-    strangers = {name: random_letters(random.Random(name), 1500) for name in "ab"}
-    [line] = compare(PLASMID, fasta(tmp_path / "strangers", **strangers)).stderr.splitlines()
-    assert "by 1,500 letters, which is slow; `pairalign dotplot` shows" in line
 
 
 @pytest.mark.parametrize("holder", [set, np.array, lambda paths: dict(enumerate(paths)).values()])

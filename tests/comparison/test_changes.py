@@ -11,7 +11,7 @@ from genes import annotated, applied, protein_edit, to_stop, translated
 from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
-from pairalign.comparison.crowds import folded
+from pairalign.comparison.replacements import folded
 from pairalign.sequences import reverse_complement
 
 MUTATIONS = ("substitution", "insertion", "deletion")
@@ -107,9 +107,11 @@ def test_an_insertion_is_one_event_even_if_the_sample_starts_inside_it():
             assert rows(LEFT + RIGHT, longer[start:] + longer[:start], circular=True) == expected
 
 
-def test_letters_past_one_turn_are_reported():
-    [row] = rows(LEFT + RIGHT, RIGHT + LEFT + RIGHT[:30], circular=True)
-    assert (row[0], len(row[4])) == ("unaligned", 30)
+def test_letters_past_one_turn_are_a_second_part_unless_they_are_few():
+    [row] = rows(LEFT + RIGHT, RIGHT + LEFT + RIGHT[:19], circular=True)
+    assert (row[0], len(row[4])) == ("unaligned", 19)
+    found = one(LEFT + RIGHT, RIGHT + LEFT + RIGHT[:30], circular=True)
+    assert (found.changes, [part.cigar for part in found.parts]) == ([], ["120=", "30="])
 
 
 def test_an_unrelated_sample_does_not_stop_the_others():

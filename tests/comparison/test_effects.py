@@ -416,3 +416,20 @@ def test_bcftools_reads_the_same_haplotypes(tmp_path):
             assert is_same or reference.features[0].location.strand < 0, seed
             agreed += is_same
     assert agreed > 25
+
+
+def test_what_one_sample_shares_with_another_does_not_change_its_effects():
+    for seed in fuzz_seeds(20):
+        rng = random.Random(seed)
+        gene, flanks = random_gene(rng, 200), [random_letters(rng, 90) for _ in range(3)]
+        letters = flanks[0] + gene[:301] + flanks[1] * (seed % 2) + gene[301:] + flanks[2]
+        parts = [(90, 391, 1), (481, 780, 1)] if seed % 2 else [(90, 690, 1)]
+        reference = annotated(letters, ("CDS", {"gene": "g"}, *parts))
+        common = list(letters)
+        for at in rng.sample(range(len(letters)), 25):
+            common[at] = rng.choice("ACGT")
+        samples = [mutated(rng, "".join(common), rate) for rate in (0, 0.003, 0.01) * 4]
+        for at in rng.sample(range(60, 700), 6):
+            samples.append("".join(common[:at] + common[at + 6 :]))
+        together = [found.changes for found in pa.compare(reference, samples, threads=1)]
+        assert together == [next(pa.compare(reference, [each])).changes for each in samples], seed

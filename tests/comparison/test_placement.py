@@ -7,9 +7,12 @@ import pytest
 from support import Tally, fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
-from pairalign.comparison.anchors import Anchors, Words, proven
+from pairalign.comparison.circles import least_rotation
 from pairalign.comparison.letters import USUAL_SCORING
-from pairalign.comparison.placement import Gap, Placer
+from pairalign.comparison.placement import Gap
+from pairalign.comparison.placer import Placer
+from pairalign.comparison.reference import Reference
+from pairalign.monitor import Monitor
 from pairalign.sequences import reverse_complement
 
 SCORINGS = [
@@ -99,93 +102,44 @@ def awkward_pair(rng, length, circular):
     return target, query if rng.random() < 0.5 else reverse_complement(query)
 
 
+def placed(target, query, circular=False, scoring=USUAL_SCORING, monitor=None, **options):
+    placer = Placer([Reference("r", target, circular)], pa.Aligner(scoring, **options))
+    return placer.place([query], np.array([0, 1]), [False], monitor or Monitor())[0]
+
+
 @pytest.mark.parametrize("circular", [False, True])
-def test_the_alignment_is_optimal_with_and_without_anchors(circular, monkeypatch):
-    through, proofs, seeds = Placer._through, [], fuzz_seeds(30 if circular else 80)
-    monkeypatch.setattr(Placer, "_through", lambda *a: proofs.append(through(*a)) or proofs[-1])
+def test_a_proven_alignment_is_optimal_and_any_other_has_the_scores_that_it_states(circular):
+    seeds, proofs = fuzz_seeds(40 if circular else 80), 0
     for seed in seeds:
         rng = random.Random(seed)
         terms = rng.choice(SCORINGS)
         target, query = awkward_pair(rng, rng.randrange(60, 110 if circular else 300), circular)
-        best = optimum(target, query, circular, *terms)
-        placer = Placer(target, circular, pa.Aligner(scoring_of(*terms)))
-        quick = placer.place(query)
-        placer.unit = 0
-        whole = placer.place(query)
-        for found in quick, whole:
-            assert found.score == best == rescored(found, target, query, *terms), seed
+        parts, proven, _ = placed(target, query, circular, scoring_of(*terms))
+        for found in parts:
+            assert found.score == rescored(found, target, query, *terms), seed
             assert found.target_end <= len(target) + found.target_start * circular, seed
-        assert circular or quick == whole, seed
-    assert sum(map(bool, proofs)) > len(seeds) / 4
+        if proven and parts:
+            proofs += 1
+            assert [part.score for part in parts] == [optimum(target, query, circular, *terms)], (
+                seed
+            )
+    assert proofs > len(seeds) / 2
 
 
 @pytest.mark.parametrize("seed", fuzz_seeds(6))
 def test_both_engines_give_the_same_alignment(seed):
     rng = random.Random(seed)
     target, query = awkward_pair(rng, 90, circular := bool(seed % 2))
-    numpy, auto = (
-        Placer(target, circular, pa.Aligner(USUAL_SCORING, engine=engine)).place(query)
-        for engine in ("numpy", "auto")
-    )
-    assert numpy == auto
+    assert placed(target, query, circular, engine="numpy") == placed(target, query, circular)
 
 
-@pytest.mark.parametrize("circular", [False, True])
-def test_a_piece_has_a_place_only_if_it_has_one_copy_on_the_two_strands(circular):
-    target, query = awkward_pair(random.Random(8), 120, circular)
-    target = f"{target}N{target[:30]}{reverse_complement(target[50:80])}"
-    words = Words(target, circular)
-    text, size = target + target[: words.length - 1] * circular, words.length
-    pieces = [(query + text)[k:][:size] for k in range(len(query + text) - size + 1)]
-    for piece, place in zip(pieces, words.find("".join(pieces)).tolist(), strict=True):
-        plus, minus = (
-            [k for k in range(len(text)) if text.startswith(word, k)]
-            for word in (piece, reverse_complement(piece))
-        )
-        if set(piece) - set("ACGT") or len(plus + minus) > 1:
-            assert place == -2
-        else:
-            assert place == (plus[0] if plus else -3 if minus else -1)
-
-
-def test_an_anchor_is_proven_just_when_every_stretch_round_it_loses_less():
+def test_the_least_rotation():
     for seed in fuzz_seeds(300):
-        rng = np.random.default_rng(seed)
-        count, unit = int(rng.integers(1, 7)), 2
-        counted, losses = rng.integers(0, 2, count + 1), rng.integers(0, 6, count + 1)
-        margins = (counted * unit - losses).tolist()
-        ring = [margins[0] + margins[-1], *margins[1:-1]]  # The stretch before each anchor.
-        expected = [
-            sum(ring) + count * unit > 0
-            and all(
-                sum(ring[k % count] for k in range(a + 1, b + 1)) + (b - a - 1) * unit > 0
-                for a in range(-count, anchor)
-                for b in range(anchor + 1, 2 * count)
-            )
-            for anchor in range(count)
-        ]
-        assert proven(Anchors(None, None, counted), losses, unit).tolist() == expected, seed
-
-
-@pytest.mark.parametrize(
-    ("scoring", "extra", "unit"),
-    [
-        (USUAL_SCORING, "", 6),
-        (pa.Scoring(2, -1, 9, 2), "", 3),  # A mismatch.
-        (pa.Scoring(2, -9, 1, 2), "", 3),  # A deleted letter.
-        (pa.Scoring(2, -20, 10, 1), "", 8),  # Two inserted letters, in two pieces.
-        (pa.Scoring(1, -50, 50, 9), "", 7),  # A piece inside a long insertion or clip.
-        (USUAL_SCORING, "N", 2),
-        (pa.Scoring(2, -4, 4, 2, iupac=True), "R", 0),
-        (pa.Scoring(matrix="BLOSUM62"), "", 0),  # Its matches differ.
-    ],
-)
-def test_the_least_that_a_spoiled_piece_loses(scoring, extra, unit):
-    assert Placer("ACGT" * 20 + extra, False, pa.Aligner(scoring)).unit == 3 * unit
-
-
-def test_a_piece_may_be_spoiled_for_the_price_of_a_clip():
-    assert Placer("ACGT" * 20, False, pa.Aligner(pa.Scoring(10, -90, 90, 9))).unit == 3 * 30 + 1
+        rng = random.Random(seed)
+        letters = random_letters(rng, rng.randrange(1, 40), rng.choice(["A", "AC", "AAAAAAAAAC"]))
+        letters = letters * rng.choice([1, 2, 5]) + rng.choice(["", "", "C", "A"])
+        rotations = [letters[k:] + letters[:k] for k in range(len(letters))]
+        assert rotations[least_rotation(letters)] == min(rotations), seed
 
 
 @pytest.mark.parametrize("flip", [False, True])
@@ -193,8 +147,8 @@ def test_an_end_is_clipped_only_if_that_gains_more_than_twenty(flip):
     core = random_letters(random.Random(1), 200)
     step = -1 if flip else 1
     for gain, spare in (20, 0), (21, 1):
-        aligner = pa.Aligner(pa.Scoring(2, -gain, 30, 1))
-        found = Placer((core + "CCC")[::step], False, aligner).place((core + "A")[::step])
+        scoring = pa.Scoring(2, -gain, 30, 1)
+        [found] = placed((core + "CCC")[::step], (core + "A")[::step], False, scoring).parts
         assert (found.score, found.query_end - found.query_start) == (380, 201 - spare)
 
 
@@ -202,38 +156,41 @@ def test_an_end_is_clipped_only_if_that_gains_more_than_twenty(flip):
 def test_a_diagonal_is_kept_unless_two_gaps_round_a_run_of_n_score_more(gap_open, gaps):
     rng = random.Random(2)
     left, hidden, right = (random_letters(rng, 200) for _ in range(3))
-    aligner = pa.Aligner(pa.Scoring(2, -4, gap_open, 2, wildcard="N"))
-    placer = Placer(left + "TCA" + hidden + right, False, aligner)
-    found = placer.place(left + "CA" + "N" * 201 + right)
+    pair = left + "TCA" + hidden + right, left + "CA" + "N" * 201 + right
+    [found] = placed(*pair, False, pa.Scoring(2, -4, gap_open, 2, wildcard="N")).parts
     assert (found.score, len(found.gaps)) == (800 - (6 if gaps else 8), gaps)
 
 
 def test_last_letters_are_paired_where_inserting_them_scores_the_same():
     core = random_letters(random.Random(3), 100)
-    placer = Placer("CC" + core + "CC", False, pa.Aligner(USUAL_SCORING))
-    assert placer.place("AA" + core + "AA")[1:] == (0, 104, 0, 104, (), "+")
-    assert placer.place(core + "CCAG").gaps == (Gap(104, 102, 0, 2),)
+    target = "CC" + core + "CC"
+    assert placed(target, "AA" + core + "AA").parts[0][1:7] == (0, 104, 0, 104, (), "+")
+    assert placed(target, core + "CCAG").parts[0].gaps == (Gap(104, 102, 0, 2),)
 
 
-@pytest.mark.parametrize(("length", "extra"), [(3000, 60), (200, 200)])
-def test_no_letter_of_a_circle_is_used_twice(length, extra):
+@pytest.mark.parametrize("length", [3000, 200])
+def test_no_part_uses_a_letter_of_a_circle_twice(length):
     target = random_letters(random.Random(4), length)
-    found = Placer(target, True, pa.Aligner(USUAL_SCORING)).place(
-        (target * 3)[70 : 70 + length + extra]
-    )
+    [found], proven, _ = placed(target, (target * 3)[70 : 70 + length + 19], True)
     assert (found.score, found.target_end - found.target_start) == (2 * length - 20, length)
+    assert proven
+    parts = placed(target, (target * 3)[70 : 70 + length + 60], True).parts
+    assert [part[1:5] for part in parts] == [
+        (70, 70 + length, 0, length),
+        (70, 130, length, length + 60),
+    ]
 
 
 def test_genomes_with_runs_of_n_need_only_a_sliver_of_the_table():
     [reference] = pa.read(shared("data/viruses/reference.fasta"))
-    placer = Placer(reference.sequence, False, pa.Aligner(USUAL_SCORING))
     for record in pa.read(shared("data/viruses/sequences.fasta.gz")):
-        tally = Tally()
-        placer.place(record.sequence, tally)
+        parts, proven, _ = placed(reference.sequence, record.sequence, monitor=(tally := Tally()))
+        # One starts with a hairpin: 90 letters of the other strand.
+        assert (len(parts), proven) == ((2, False) if record.id == "OU077920" else (1, True))
         assert tally.cells.total() < len(reference.sequence) ** 2 / 50, record.id
 
 
 def test_a_sample_that_fits_both_strands_alike_is_on_the_plus_strand():
     half = random_letters(random.Random(5), 40)
     target = half + reverse_complement(half)
-    assert Placer(target, False, pa.Aligner(USUAL_SCORING)).place(target[5:60]).strand == "+"
+    assert placed(target, target[5:60]).parts[0].strand == "+"

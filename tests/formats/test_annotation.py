@@ -7,11 +7,11 @@ import pytest
 from support import ROOT, shared
 
 import pairalign as pa
-from pairalign.formats.annotation import Feature, read_annotation
+from pairalign.formats.annotation import Feature, Subject, read_annotation
 
 
 def read(text, circular=None, letters="A" * 100):
-    return read_annotation(io.StringIO(text), "ref", letters, circular)
+    return read_annotation(io.StringIO(text), [Subject("ref", letters, circular)])[0]
 
 
 def gff(*lines):
@@ -25,7 +25,7 @@ def genbank(*table):
 
 
 def test_genbank():
-    found = read_annotation(ROOT / "examples/plasmid.gb", "pDemo", "A" * 1500, None)
+    found = read_annotation(ROOT / "examples/plasmid.gb", [Subject("pDemo", "A" * 1500, None)])[0]
     assert found.circular
     assert found.features[2] == Feature("marker", "CDS", ((800, 1190, -1),), 1, 0)
 
@@ -33,7 +33,7 @@ def test_genbank():
 def test_genbank_and_embl_agree():
     genes = []
     for name in "NC_005816.gb", "AE017046.embl":
-        found = read_annotation(shared(f"data/formats/{name}"), "", "A" * 9609, None)
+        found = read_annotation(shared(f"data/formats/{name}"), [Subject("", "A" * 9609, None)])[0]
         assert found.circular
         genes.append([feature[2:] for feature in found.features if feature.code])
     assert genes[0] == genes[1] != []
@@ -52,7 +52,7 @@ def snapgene(features):
 
     data = packet(9, b"SnapGene\0\1\0\r\0\r") + packet(0, b"\1" + b"A" * 100)
     data += packet(10, b"<Features>" + features.encode() + b"</Features>")
-    return read_annotation(io.BytesIO(data), "", "A" * 100, None).features
+    return read_annotation(io.BytesIO(data), [Subject("", "A" * 100, None)])[0].features
 
 
 def test_snapgene_reads_the_minus_strand_across_the_origin_from_its_start():

@@ -18,7 +18,7 @@ from support import fuzz_seeds, random_letters
 
 import pairalign as pa
 from pairalign.files import bytestream, textfile
-from pairalign.formats.annotation import read_annotation
+from pairalign.formats.annotation import Subject, read_annotation
 from pairalign.formats.parsers import scan
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed
@@ -286,7 +286,7 @@ def test_traces_and_snapgene_files(tmp_path):
 
 def test_annotations(tmp_path):
     def read(path):
-        return read_annotation(path, "ref", GENE, None)
+        return read_annotation(path, [Subject("ref", GENE, None)])[0]
 
     for data, found in accepted(ANNOTATED_FILES + GFF_FILES, read, tmp_path / "damaged"):
         for feature in found.features:

@@ -1,21 +1,29 @@
 """`compare`: what changed between a reference and each of its samples.
 
-A sample goes through `samples` (check, name, trim by `peaks`), `placement` (align), `chance`
-(related or not), `layout` (events) and `changes` (names, features and `proteins`), to a `result`.
+Records become `samples` (checked, trimmed by their `peaks`, put in `groups`), and go in blocks
+to `work`. There the `placer` aligns each read in parts, `findings` turns the parts into events, and
+`naming` turns the events into `changes`, with their `effects` on proteins. `result` holds it all.
 """
 
+import re
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from itertools import chain, islice
+from operator import attrgetter
 from typing import Any
+
+import numpy as np
 
 from pairalign.aligner import Aligner
 from pairalign.comparison.changes import Change
-from pairalign.comparison.layout import RUNS_ON
+from pairalign.comparison.events import RUNS_ON
+from pairalign.comparison.groups import Grouping, as_grouping, grouped
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
-from pairalign.comparison.reference import Reference, as_reference, is_file
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.samples import Unreadable, samples_of
-from pairalign.comparison.work import Work, blocks
+from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of
+from pairalign.comparison.work import Finding, Work
+from pairalign.engines.parallel.blocks import MOST_LETTERS, Cutter
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
 from pairalign.formats.reader import SequenceFile
@@ -25,17 +33,24 @@ from pairalign.options import EngineName
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, is_single
 from pairalign.scoring import Scoring
-from pairalign.sequences import SequenceLike
+from pairalign.sequences import Record, SequenceLike
 
 MIN_QUALITY = 20
 
+_CELLS_PER_LETTER, _CELLS_PER_READ = 200, 200_000
+"""About what a sample costs, for the scheduler."""
+_MOST_SAMPLES = 2_048
+"""So many are read ahead, unless they are long."""
+
 
 def compare(
-    reference: SequenceLike | Source,
+    reference: Iterable[SequenceLike | Source] | SequenceLike | Source,
     samples: Iterable[SequenceLike | Source] | SequenceLike | Source,
     *,
     annotation: Source | None = None,
     circular: bool | None = None,
+    whole: bool | None = None,
+    group: str | re.Pattern[str] | None = None,
     genetic_code: int | None = None,
     min_quality: int = MIN_QUALITY,
     scoring: Scoring | str | None = None,
@@ -46,12 +61,16 @@ def compare(
 ) -> Generator[Comparison, None, None]:
     """Find what changed in each sample, on whichever strand it is. Results come in order.
 
-    `reference` is a file or a sequence; a GenBank, EMBL or SnapGene file, or a `SeqRecord`, brings
-    its features and says whether it is circular. `annotation` (GFF3, GTF or any of those files),
-    `circular` and `genetic_code` override it. `samples` are sequences or files, which are read as
-    results are asked for. Letters with a quality below `min_quality` are missing, and poor ends
-    are trimmed. A sample that cannot be compared gets a warning, and a result whose `refusal`
-    says why.
+    `reference` is a file or a sequence, or several. A GenBank, EMBL or SnapGene file, or a
+    `SeqRecord`, brings its features and says whether it is circular. `annotation` (GFF3, GTF or
+    any of those files), `circular` and `genetic_code` override it. `samples` are sequences or
+    files, which are read as results are asked for. Letters with a quality below `min_quality` are
+    missing, and poor ends are trimmed. A sample that cannot be compared gets a warning, and a
+    result whose `refusal` says why.
+
+    With `whole` a sample is the complete molecule, and what it lacks is a deletion; by default that
+    holds if its own file calls it circular. `group` makes one sample of many reads: it is `file`,
+    `folder`, or a regular expression whose first capture is the sample's name.
 
     >>> [found] = compare("ACGTTGCAAGCTTCAGGATCCGTA", ["ACGTTGCAAGCTTCTTCAGGATCCGTA"])
     >>> [(change.kind, change.position, change.change) for change in found.changes]
@@ -60,38 +79,75 @@ def compare(
     min_quality = whole_number("min_quality", min_quality, 0)
     aligner = Aligner(scoring or USUAL_SCORING, threads=threads, engine=engine)
     check_scoring(aligner.scoring)
-    held = as_reference(reference, annotation, circular, min_quality, genetic_code)
-    return compare_chunks(held, _chunks(samples), aligner, min_quality, client, monitor)
+    grouping = None if group is None else as_grouping(group)
+    held = as_references(reference, annotation, circular, min_quality, genetic_code)
+    return compare_chunks(
+        held, _chunks(samples), aligner, min_quality, whole, grouping, client, monitor
+    )
 
 
 def compare_chunks(
-    reference: Reference,
+    references: tuple[Reference, ...],
     chunks: Iterable[Sequences],
     aligner: Aligner,
     min_quality: int,
+    whole: bool | None,
+    grouping: Grouping | None,
     client: ClientLike,
     monitor: Monitor | None,
 ) -> Generator[Comparison, None, None]:
     """`compare`, on arguments that have been checked."""
-    work, samples = Work(reference, aligner), samples_of(chunks, min_quality)
+    reads = reads_of(chunks, min_quality, grouping is not None)
+    samples = grouped(reads, grouping) if grouping else (Sample(r.record.id, (r,)) for r in reads)
+    work = Work(references, aligner, whole, min_quality)
     with open_executor(aligner, client, monitor) as executor:
-        for block, findings in executor.map(work, blocks(samples)):
+        for block, findings in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):
             executor.done += len(block)
-            for sample, (found, changes) in zip(block, findings, strict=True):
-                if sample.refusal:
-                    changes = [Change("refused", doubt=str(sample.refusal))]
-                elif found is None and sample.trace and sample.trace.ends_mixed:
-                    changes = [Change("mixed", doubt=RUNS_ON)]
-                yield Comparison(
-                    reference,
-                    sample.record,
-                    changes,
-                    sample.trimmed,
-                    sample.file,
-                    found,
-                    aligner.scoring,
-                    trace=sample.trace,
-                )
+            for sample, finding in zip(block, findings, strict=True):
+                yield _comparison(references, aligner.scoring, sample, finding)
+
+
+def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]:
+    while True:
+        held, cells, letters = [], [], 0
+        for sample in islice(samples, _MOST_SAMPLES):
+            own = sum([len(read.record.sequence) for read in sample.reads])
+            held.append(sample)
+            cells.append(_CELLS_PER_LETTER * own + _CELLS_PER_READ * len(sample.reads))
+            if (letters := letters + own) >= MOST_LETTERS:
+                break
+        if not held:
+            return
+        yield from (held[run] for run in cutter.cut(np.array(cells), _MOST_SAMPLES))
+
+
+def _comparison(
+    references: tuple[Reference, ...], scoring: Scoring, sample: Sample, finding: Finding
+) -> Comparison:
+    parts, changes, proven, copies, ties = finding
+    record, file, _, _, trimmed, trace, refusal, _ = sample.reads[0]
+    best = max([part for some in parts for part in some], key=attrgetter("score"), default=None)
+    if refusal:
+        changes = [Change("refused", doubt=str(refusal))]
+    elif best is None and any(read.trace and read.trace.ends_mixed for read in sample.reads):
+        changes = [Change("mixed", doubt=RUNS_ON)]
+    reads = []
+    if sample.is_group or parts[0][1:]:
+        reads = [read._replace(parts=own) for read, own in zip(sample.reads, parts, strict=True)]
+    if sample.is_group:
+        record, trimmed, trace = Record(sample.name, "", ""), (0, 0), None
+        file *= all(read.file == file for read in reads)
+    elif record.id != sample.name:
+        record = record._replace(id=sample.name)
+        reads = [read._replace(record=record) for read in reads]
+    return Comparison(
+        references[best.record if best else 0],
+        *(record, changes, trimmed, file, best, scoring, trace, proven, copies),
+        tuple([references[tie].name for tie in ties]),
+        sample.is_group,
+        references,
+        tuple(reads),
+    )
 
 
 def file_chunks(file: SequenceFile) -> Iterator[Sequences]:

@@ -8,11 +8,14 @@ such an x exists, whatever scoring found the alignment.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from pairalign.comparison.letters import USUAL_SCORING, as_array, pair_table
 from pairalign.comparison.placement import Placement
+from pairalign.comparison.reference import Reference
+from pairalign.scoring import Scoring
 
 MOST_EXPECTED = 0.001
 """A sample is unrelated unless fewer alignments than this would score as much by chance."""
@@ -24,10 +27,14 @@ _MOST_SKEW = 0.3
 class Chance:
     """The test, for one reference."""
 
-    def __init__(self, target: str, circular: bool) -> None:
-        self._length, self._text = len(target), as_array(target * 2 if circular else target)
-        self._table = pair_table(USUAL_SCORING)
-        strong, weak = (sum(map(target.count, pair)) + 1 for pair in ("GC", "AT"))
+    def __init__(self, references: Sequence[Reference], scoring: Scoring) -> None:
+        self._references, self._length = references, sum(map(len, references))
+        self._table, self._is_usual = pair_table(USUAL_SCORING), scoring == USUAL_SCORING
+        letters = [each.array[: len(each)] for each in references]
+        strong, weak = (
+            1 + sum(np.count_nonzero(each == base) for each in letters for base in pair)
+            for pair in (b"GC", b"AT")
+        )
         same = 0.25 + min(abs(strong / (strong + weak) - 0.5), _MOST_SKEW) ** 2
         match, mismatch = self._table[ord("A"), list(b"AC")]
         rates = np.linspace(0.01, 1, 100)
@@ -42,14 +49,20 @@ class Chance:
         cells = 2 * self._length * max(letters, 1)
         return math.ceil(math.log(cells / MOST_EXPECTED) / self._rate)
 
-    def is_related(self, found: Placement, query: str) -> bool:
+    def is_related(self, found: Placement, read: str) -> bool:
         """Whether some stretch of the alignment reaches the threshold."""
-        needed, letters = self.threshold(len(query)), as_array(query)
+        needed, reference = self.threshold(len(read)), self._references[found.record]
+        if self._is_usual and found.score >= needed:
+            return True
+        query, target = found.oriented(read), reference.array
+        if len(query) == len(reference) and query == reference.letters(*found[1:3]):
+            return True  # However short, the reference itself is no stranger.
+        letters = as_array(query)
         row, column, carried = found.target_start, found.query_start, 0
         for *corner, deleted, inserted in *found.gaps, (found.target_end, found.query_end, 0, 0):
             while row < corner[0]:  # In steps, as the first usually settles it.
                 step = min(corner[0] - row, 16 * needed)
-                scores = self._table[self._text[row : row + step], letters[column : column + step]]
+                scores = self._table[target[row : row + step], letters[column : column + step]]
                 totals = carried + np.cumsum(scores)
                 totals -= np.minimum(np.minimum.accumulate(totals), 0)
                 if totals.max() >= needed:

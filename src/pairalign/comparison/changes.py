@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+from pairalign.comparison.events import Breakpoint
 from pairalign.comparison.stored import consequences_named
 from pairalign.released import stored
 
 MUTATIONS = ("substitution", "insertion", "deletion")
-"""The kinds that say the sample differs. The others say where there is no telling."""
+"""The kinds that say the sample's letters differ."""
+REARRANGEMENTS = ("inversion", "junction")
+"""Those that say they are in another order. The other kinds say where there is no telling."""
 
 
 class _Columns(NamedTuple):
     kind: str
-    """`substitution`, `insertion`, `deletion`, `mixed`, `missing`, `uncovered`, `unaligned` or
-    `unrelated`."""
+    """`substitution`, `insertion`, `deletion`, `inversion`, `junction`, `mixed`, `missing`,
+    `uncovered`, `unaligned`, `unrelated` or `refused`."""
     position: int | None = None
     end: int | None = None
     reference: str = ""
@@ -38,6 +41,12 @@ class Change(_Columns):
     ten fields from `kind` to `doubt`; the others are only attributes.
     """
 
+    target: str | None = None
+    """The name of its record, if the reference has several."""
+    mixed_kind: str | None = None
+    """For a `mixed` row that is no single letter: its kind in the reads or copies that have it."""
+    breakpoints: tuple[Breakpoint, ...] = ()
+    """The two sides of a junction."""
     cancelling: tuple[int, int] | None = None
     """If it lies among gaps that cancel in a gene, the slice of the reference that they span."""
 
@@ -57,7 +66,15 @@ class Change(_Columns):
 
     def _replace(self, /, **fields: Any) -> Self:
         replaced = super()._replace(**fields)
-        return replaced if "protein_changes" in fields else replaced.having(**vars(self))
+        replaced.having(**vars(self))
+        if "protein_changes" in fields:
+            vars(replaced).pop("consequences", None)
+        return replaced
+
+    @property
+    def shape(self) -> str:
+        """Its kind, whether or not it is mixed."""
+        return self.mixed_kind or self.kind
 
     @property
     def feature(self) -> str | None:
@@ -73,6 +90,11 @@ class Change(_Columns):
 
     @property
     def span(self) -> tuple[int, int]:
-        """The reference letters that it concerns, as the bounds of a slice."""
+        """The reference letters that it concerns, as the bounds of a slice.
+
+        An inversion across the origin ends before it starts.
+        """
         start, end = self.position or 0, self.end or 0
+        if self.breakpoints:
+            return self.breakpoints[0].place, self.breakpoints[0].place
         return (start, end) if self.observed and not self.reference else (max(start - 1, 0), end)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pairalign.comparison import consequences as terms
+from pairalign.comparison.events import Event
 from pairalign.comparison.genes import FLANK, Gene
-from pairalign.comparison.layout import Event
 from pairalign.comparison.proteins import ProteinChange
 from pairalign.sequences import reverse_complement
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from pairalign.comparison import consequences as terms
 from pairalign.comparison import proteins
 from pairalign.comparison.edits import Stretch, by_codons, cut_off, edits_of, is_inside
+from pairalign.comparison.events import Event
 from pairalign.comparison.genes import FLANK, Gene, Offsets
-from pairalign.comparison.layout import Event
 from pairalign.comparison.proteins import ProteinChange
 
 _NEAR = FLANK // 3

@@ -26,20 +26,34 @@ class Anchored(NamedTuple):
     """The reference positions of lone substitutions that a gap would explain as well."""
 
 
-def anchored(reference: Reference, found: Placement, query: str) -> Anchored:
-    """Clip each end that is a guess. One that meets the reference's end, or the other, is none."""
-    length, doubted = len(reference), []
+def anchored(
+    reference: Reference, found: Placement, query: str, ends: tuple[bool, ...]
+) -> Anchored:
+    """Clip those ends that are guesses. One that meets the reference's, or the other, is none."""
+    length, doubted = len(reference.sequence), list[int]()
     if reference.circular and found.target_end - found.target_start == length:
-        return Anchored(found, [])
-    for step in -1, 1:
-        if reference.circular or (found.target_end < length if step > 0 else found.target_start):
+        return Anchored(found, doubted)
+    for step, is_end in zip((-1, 1), ends, strict=True):
+        is_inside = found.target_end < length if step > 0 else found.target_start > 0
+        if (
+            is_end
+            and (reference.circular or is_inside)
+            and not _plainly_matches(reference, found, query, step)
+        ):
             found, places = _End(reference, found, query, step).judged()
             doubted += places
-    if found.target_start >= length:
-        gaps = tuple(gap._replace(target=gap.target - length) for gap in found.gaps)
-        start, end = found.target_start - length, found.target_end - length
-        found = found._replace(target_start=start, target_end=end, gaps=gaps)
-    return Anchored(found, doubted)
+    return Anchored(found.moved(-length) if found.target_start >= length else found, doubted)
+
+
+def _plainly_matches(reference: Reference, found: Placement, query: str, step: int) -> bool:
+    """The usual case, which needs no walk."""
+    if step < 0:
+        row, column = found.target_start, found.query_start
+        room = (found.gaps[0].query if found.gaps else found.query_end) - column
+    else:
+        row, column = found.target_end - _ANCHOR, found.query_end - _ANCHOR
+        room = found.query_end - (sum(found.gaps[-1][1::2]) if found.gaps else found.query_start)
+    return room > _ANCHOR and reference.unrolled.startswith(query[column : column + _ANCHOR], row)
 
 
 class _End:
@@ -55,8 +69,6 @@ class _End:
         step, (row, column) = self._step, self._near
         gaps, behind = list(self._found.gaps[::step]), step > 0
         clipped, doubted = self._found, list[int]()
-        if self._plainly_matches():
-            return clipped, doubted
         credit = matches = substitutions = 0
         while abs(column - self._near[1]) < min(_REACH, abs(self._far[1] - self._near[1]) // 2):
             if gaps and self._outer_cell(gaps[-1]) == (row, column):
@@ -81,15 +93,6 @@ class _End:
             if is_guess:
                 clipped, doubted = self._clipped_at(row, column, tuple(gaps[::step])), []
         return clipped, doubted
-
-    def _plainly_matches(self) -> bool:
-        """The usual case, which needs no walk."""
-        (row, column), inwards = self._near, self._step * _ANCHOR
-        start, end = sorted((column - inwards, column))
-        outermost = self._found.gaps[-1:] if self._step > 0 else self._found.gaps[:1]
-        if any(start <= self._outer_cell(gap)[1] <= end for gap in outermost):
-            return False
-        return self._query[start:end][:: self._step] == self._target(row - inwards, _ANCHOR)
 
     def _outer_cell(self, gap: Gap) -> tuple[int, int]:
         if self._step < 0:

@@ -178,6 +178,7 @@ class Genes:
         coding = {k: feature for k, feature in enumerate(reference.features) if feature.code}
         self.indices = list(coding)
         """Among the reference's features."""
+        self.spliced = [index for index, feature in coding.items() if feature.parts[1:]]
         self._near = Intervals(
             (*span, index)
             for index, feature in coding.items()

@@ -51,7 +51,9 @@ def tidied(record: Record, role: str, place: str) -> Record:
         if len(letters) < len(record.sequence):
             kept = as_array(record.quality)[as_array(record.sequence) != DELETED]
             record = record._replace(quality=kept.tobytes().decode())
-    return record._replace(sequence=letters.decode())
+    return (
+        record if (text := letters.decode()) == record.sequence else record._replace(sequence=text)
+    )
 
 
 def phred(quality: str) -> NDArray[np.int16]:

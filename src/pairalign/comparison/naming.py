@@ -1,16 +1,26 @@
 """From a sample's events to its changes: HGVS names, features, and effects on proteins."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
 
-from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
+from pairalign.comparison.consequences import TRUNCATION
 from pairalign.comparison.effects import Effect, Reading
-from pairalign.comparison.genes import Genes
-from pairalign.comparison.layout import AT_END, Event
+from pairalign.comparison.events import AT_END, Event
+from pairalign.comparison.genes import FLANK, Genes
 from pairalign.comparison.reference import Reference
+from pairalign.formats.annotation import Feature
+
+BROKEN = "broken"
+"""What a junction or an end of an inversion does to the gene that it lies in."""
 
 _NAMED = (*MUTATIONS, "mixed")
-_NO_EFFECT = Effect("", ())
+_CODON, _MOST_KNOWN = 3, 20_000
+_OF_LETTERS = ("substitution", "mixed", "missing", "uncovered")
+_NO_EFFECT, _BROKEN = Effect("", ()), Effect(BROKEN, (TRUNCATION,))
 
 
 class Namer:
@@ -18,6 +28,8 @@ class Namer:
 
     def __init__(self, reference: Reference) -> None:
         self._reference, self.genes = reference, Genes(reference)
+        self._known: dict[tuple[int, str], tuple[Change, list[int]]] = {}
+        """The rows of lone substitutions, and the genes near them. Many samples share most."""
 
     @staticmethod
     def of(reference: Reference) -> "Namer":
@@ -27,51 +39,152 @@ class Namer:
         namer: Namer = vars(reference)["namer"]
         return namer
 
-    def changes(self, events: Sequence[Event], columns: str) -> list[Change]:
-        """The rows for one sample. `columns` has its letter for each of the reference's."""
-        reference = self._reference
+    def changes(self, events: Sequence[Event], references: Sequence[Reference]) -> list[Change]:
+        """The rows for one sample's events, which are in order. This record is among the others."""
+        reference, length = self._reference, len(self._reference.sequence)
         effects: dict[int, dict[int, Effect]] = defaultdict(dict)
-        for feature, reading in self._readings(events, columns).items():
+        lone, shifted = self._lone(events) if self.genes.indices else ([], set())
+        known = {
+            k: stored[0]
+            for k in lone
+            if (stored := self._known.get((events[k].start, events[k].observed)))
+            and shifted.isdisjoint(stored[1])
+        }
+        for feature, reading in self._readings(events, known).items():
             for index, effect in reading.effects().items():
                 effects[index][feature] = effect
-        names, changes = self._names(events), []
+        names, changes, unknown = self._names(events, known), [], set(lone)
         for index, event in enumerate(events):
-            spans = reference.spans(*event[:2]) if event.end > len(reference) else [event[:2]]
-            own = effects.get(index, {})
-            features = [self._features(*span) for span in spans]
-            features[0] = sorted({*features[0], *own.keys() - set(features[-1])})
-            for (start, end), some in zip(spans, features, strict=True):
-                found = [(reference.features[k].name, own.get(k, _NO_EFFECT)[:2]) for k in some]
-                if found[1:]:  # A gene and its CDS often share a name.
-                    coding = {name for name, (effect, _) in found if effect}
-                    found = [f for f in dict.fromkeys(found) if f[1][0] or f[0] not in coding]
-                change = Change(
-                    event.kind,
-                    start + (start < end),
-                    end,
-                    reference.sequence[start:end] if index in names or event.observed else "",
-                    event.observed,
-                    names.get(index),
-                    tuple([name for name, _ in found]),
-                    tuple([effect or None for _, (effect, _) in found]),
-                    event.quality,
-                    event.doubt,
-                ).having(consequences=tuple([terms for _, (_, terms) in found]))
-                if linked := [k for effect in own.values() for k in effect.cancelling]:
-                    change.cancelling = self._unbroken(events, linked)
+            start, end, kind, observed, quality, doubt, _, is_mixed, _ = event
+            if row := known.get(index):
+                changes.append(change := tuple.__new__(Change, (*row[:8], quality, doubt)))
+                change.consequences = row.consequences
+                continue
+            if kind in REARRANGEMENTS:
+                changes.append(self._rearrangement(event, references))
+                continue
+            name = names.get(index)
+            spans = reference.spans(start, end) if end > length else [(start, end)]
+            for span in spans:
+                letters = reference.sequence[span[0] : span[1]] if name or observed else ""
+                first = span[0] + (span[0] < span[1])
+                fields = "mixed" if is_mixed else kind, first, span[1], letters, observed, name
+                if reference.features:
+                    own = effects.get(index, {})
+                    found = self._effects(own, span, spans)
+                    change = _with_effects(fields, found, quality, doubt)
+                    if linked := [k for effect in own.values() for k in effect.cancelling]:
+                        change.cancelling = self._unbroken(events, linked)
+                else:
+                    change = tuple.__new__(Change, (*fields, (), (), quality, doubt))
+                if is_mixed:
+                    change.mixed_kind = kind
                 changes.append(change)
-        return sorted(changes, key=lambda change: change.span)
+            if index in unknown:
+                self._remember(event, change, shifted)
+        if references[1:]:
+            for change in changes:
+                change.target = reference.name
+        return sorted(changes, key=lambda change: change.span) if reference.circular else changes
 
-    def proteins(self, changes: Sequence[Change], columns: str) -> Iterator[tuple[str, str]]:
-        """The name of each gene, and the sample's translation of it."""
-        readings = self._readings(self._events(changes), columns)
+    def proteins(self, changes: Sequence[Change]) -> Iterator[tuple[str, str]]:
+        """The name of each gene, and the sample's translation of it, up to any break in it."""
+        events = self._events(changes)
+        readings, letters = self._readings(events), self._letters(events)
+        breaks = [place for row in changes if row.kind in REARRANGEMENTS for place in _breaks(row)]
         for index in self.genes.indices:
             gene = self.genes[index]
-            yield gene.name, (readings.get(index) or Reading(gene, columns, ())).protein()
+            acids = (readings.get(index) or Reading(gene, letters, ())).protein()
+            cuts = [
+                o.start
+                for place in breaks
+                if index in self._broken(place)
+                for o in gene.offsets(place, place + 1)
+            ]
+            yield gene.name, acids[: max(min(cuts), 0) // 3] + "X" if cuts else acids
+
+    def _lone(self, events: Sequence[Event]) -> tuple[list[int], set[int]]:
+        """The substitutions that nothing near them bears on, and the genes that gaps may shift."""
+        is_near, shifted, spliced = [False] * len(events), set[int](), self.genes.spliced
+        named = [k for k, event in enumerate(events) if event.kind in _NAMED]
+        for k, (start, end, kind, letters, _, _, slide, *_) in enumerate(events):
+            reach = _CODON
+            if kind in ("insertion", "deletion"):
+                reach, at = FLANK + _CODON + slide, bisect_left(named, k)
+                for neighbour in named[max(at - 1, 0) : at + 2]:
+                    is_near[neighbour] = True  # It may stop the gap's amino acids from sliding.
+                is_odd = (end - start + len(letters)) % 3 or len(self._reference) < end + reach
+                genes = self.genes.near(start, end + slide)
+                shifted.update(gene for gene in genes if is_odd or start < reach or gene in spliced)
+            for step in -1, 1:
+                other = k + step
+                while (
+                    0 <= other < len(events)
+                    and events[other].start < end + reach
+                    and start - reach < events[other].end
+                ):
+                    is_near[other], other = True, other + step
+        return [k for k in named if not is_near[k] and events[k].kind == "substitution"], shifted
+
+    def _remember(self, event: Event, change: Change, shifted: set[int]) -> None:
+        """Not where its codon may go on elsewhere: in another exon, or across the origin."""
+        genes, features = self.genes.near(*event[:2]), self._reference.features
+        edges = (edge for k in genes for part in features[k].parts for edge in part[:2])
+        is_inner = all(abs(edge - event.start) > _CODON for edge in edges)
+        if is_inner and shifted.isdisjoint(genes) and len(self._known) < _MOST_KNOWN:
+            self._known[event.start, event.observed] = change, genes
+
+    def _effects(
+        self, own: dict[int, Effect], span: tuple[int, int], spans: list[tuple[int, int]]
+    ) -> list[tuple[str, Effect]]:
+        """The features of one row of an event. Those that it only reaches go with its first."""
+        some = self._features(*span)
+        if own and span == spans[0]:
+            later = self._features(*spans[1]) if spans[1:] else some
+            some = sorted({*some, *own.keys() - set(later)})
+        return [(self._reference.features[k].name, own.get(k, _NO_EFFECT)) for k in some]
+
+    def _rearrangement(self, event: Event, references: Sequence[Reference]) -> Change:
+        """Its features are those that it breaks, and those that an inversion holds."""
+        reference, (start, end, kind) = self._reference, event[:3]
+        held: list[int] = []
+        if kind == "inversion":
+            places = start + 1, (end - 1) % len(reference) + 1
+            name, broken = f"{self._range(start, end)}inv", [(self, start), (self, end)]
+            held = [k for span in reference.spans(start, end) for k in reference.features_in(*span)]
+        else:
+            leaves, returns = event.breakpoints
+            places = leaves.place + (leaves.side > 0), returns.place + (returns.side > 0)
+            other = references[returns.record]
+            elsewhere = f"{other.name}:" * (leaves.record != returns.record)
+            strands = "+-"[leaves.side > 0], "+-"[returns.side < 0]
+            name = f"{places[0]}{strands[0]}::{elsewhere}{places[1]}{strands[1]}"
+            broken = [(self, leaves.place), (Namer.of(other), returns.place)]
+        found = dict.fromkeys((reference.features[k].name, _NO_EFFECT) for k in sorted(held))
+        for namer, place in broken:
+            for k in namer._broken(place):
+                feature = namer._reference.features[k]
+                found[
+                    feature.name, _BROKEN if feature.code and not event.is_mixed else _NO_EFFECT
+                ] = None
+        fields = "mixed" if event.is_mixed else kind, *places, "", event.observed, name
+        change = _with_effects(fields, list(found), None, event.doubt)
+        return change.having(
+            breakpoints=event.breakpoints, mixed_kind=kind if event.is_mixed else None
+        )
+
+    def _broken(self, place: int) -> list[int]:
+        """The features that go on past a place on both sides, in an exon or an intron."""
+        reference = self._reference
+        place = (place - 1) % len(reference) + 1 if reference.circular else place
+        spliced = self.genes.spliced
+        introns = (k for k in spliced if _has_intron_at(reference.features[k], place, reference))
+        return sorted({*self._features(place, place), *introns})
 
     def _events(self, changes: Sequence[Change]) -> list[Event]:
         """The events that some rows were made from."""
         reference, events = self._reference, []
+        changes = [row for row in changes if row.shape == row.kind not in REARRANGEMENTS]
         for change in changes:
             start, end = change.span
             events.append(Event(start, end, change.kind, change.observed, doubt=change.doubt))
@@ -88,27 +201,37 @@ class Namer:
                 events[index] = events[index]._replace(slide=slide)
         return events
 
-    def _readings(self, events: Sequence[Event], columns: str) -> dict[int, Reading]:
+    def _readings(self, events: Sequence[Event], known: Container[int] = ()) -> dict[int, Reading]:
         """The sample's copy of each gene that has an event near it."""
         if not self.genes.indices:
             return {}
         near: dict[int, dict[int, Event]] = defaultdict(dict)
-        reference, letters = self._reference, bytearray(columns, "ascii")
-        missing = [pair for pair in enumerate(events) if pair[1].kind == "missing"]
-        for index, event in self._slid(events, past_gaps=False) + missing:
-            if event.kind == "deletion":
-                for start, end in reference.spans(*event[:2]):
-                    letters[start:end] = reference.sequence[start:end].encode()
-            if event.doubt != AT_END:
+        for index, event in self._slid(events, past_gaps=False):
+            if event.doubt != AT_END and index not in known:
                 for feature in self.genes.near(*event[:2]):
                     near[feature][index] = event
-        text = letters.decode()
-        return {k: Reading(self.genes[k], text, some.items()) for k, some in near.items()}
+        for index, event in enumerate(events if near else ()):
+            if event.kind == "missing":
+                for feature in near.keys() & self.genes.near(*event[:2]):
+                    near[feature][index] = event
+        letters = self._letters(events) if near else ""
+        return {k: Reading(self.genes[k], letters, some.items()) for k, some in near.items()}
+
+    def _letters(self, events: Sequence[Event]) -> str:
+        """The reference with the sample's substitutions, and with N where that is unknown."""
+        sequence, reached, pieces = self._reference.sequence, 0, list[str]()
+        for start, end, kind, letters, *_ in events:
+            if kind in _OF_LETTERS and reached <= start < end:
+                pieces += sequence[reached:start], letters.ljust(end - start, "N")
+                reached = end
+        return "".join(pieces) + sequence[reached:]
 
     def _slid(self, events: Sequence[Event], past_gaps: bool) -> list[tuple[int, Event]]:
         """The events that get names. No gap may slide onto the next one, or else the names would
         contradict each other. With `past_gaps` that one is taken to have slid too."""
-        named = [(index, event) for index, event in enumerate(events) if event.kind in _NAMED]
+        named = [(k, e) for k, e in enumerate(events) if e.kind in _NAMED and not e.is_mixed]
+        if not any(event.slide for _, event in named):
+            return named
         limit = None
         if named and self._reference.circular:
             limit = len(self._reference) + named[0][1].start
@@ -123,15 +246,19 @@ class Namer:
             limit, is_insertion = event.start + event.slide * past_gaps, event.kind == "insertion"
         return named
 
-    def _names(self, events: Sequence[Event]) -> dict[int, str]:
+    def _names(self, events: Sequence[Event], known: Container[int]) -> dict[int, str]:
         named, names = self._slid(events, past_gaps=True), {}
         reached = 0
         if self._reference.circular and named:
             last = named[-1][1]
             reached = last.end + last.slide - len(self._reference)
         for index, event in named:
-            names[index] = self._hgvs(event, reached)
+            if index not in known:
+                names[index] = self._hgvs(event, reached)
             reached = event.end + event.slide
+        for index, event in enumerate(events):
+            if event.is_mixed and event.kind in MUTATIONS:
+                names[index] = self._hgvs(event, 0)
         return names
 
     def _hgvs(self, event: Event, unchanged_from: int) -> str:
@@ -168,3 +295,41 @@ class Namer:
         parts = [(k, part) for k in self.genes.near(start, end) for part in features[k].parts]
         met = [k for k, part in set(parts) if part.start < end and start < part.end]
         return (start, end) if len(met) == len(set(met)) and end <= len(self._reference) else None
+
+
+def _with_effects(
+    fields: tuple[Any, ...], found: list[tuple[str, Effect]], quality: int | None, doubt: str | None
+) -> Change:
+    """A row, from its fields up to its name, and its features."""
+    pairs = [(name, effect[:2]) for name, effect in found]
+    if pairs[1:]:  # A gene and its CDS often share a name.
+        coding = {name for name, (effect, _) in pairs if effect}
+        pairs = [pair for pair in dict.fromkeys(pairs) if pair[1][0] or pair[0] not in coding]
+    names, effects = [name for name, _ in pairs], [effect or None for _, (effect, _) in pairs]
+    change = tuple.__new__(Change, (*fields, tuple(names), tuple(effects), quality, doubt))
+    change.consequences = tuple([terms for _, (_, terms) in pairs])
+    return change
+
+
+def _breaks(change: Change) -> list[int]:
+    """The places in its own record at which a rearrangement cuts."""
+    if not change.breakpoints:
+        return list(change.span)
+    return [
+        point.place for point in change.breakpoints if point.record == change.breakpoints[0].record
+    ]
+
+
+def _has_intron_at(feature: Feature, place: int, reference: Reference) -> bool:
+    for pair in pairwise(feature.parts):
+        left, right = pair[:: pair[0].strand]
+        size = right.start - left.end
+        if reference.circular:
+            size, place = size % len(reference), left.end + (place - left.end) % len(reference)
+        if (
+            left.strand == right.strand
+            and left.end <= place <= left.end + size
+            and 2 * size < len(reference)
+        ):
+            return True
+    return False

@@ -4,6 +4,7 @@ A height is a share of the tallest channel at that call. The thresholds were set
 which the tests hold to their known answers.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -66,6 +67,11 @@ class Reading(Trace):
 def bases_of(code: str) -> list[str]:
     """The bases that have a peak at a mixed call."""
     return [base for bit, base in enumerate(BASES) if _CODES.rindex(code) >> bit & 1]
+
+
+def code_of(bases: Iterable[str]) -> str:
+    """The ambiguity code of some bases."""
+    return _CODES[sum(1 << BASES.index(base) for base in set(bases))]
 
 
 def fits(trace: Trace, letters: str) -> bool:

@@ -1,7 +1,7 @@
 """The samples along the reference, with its features, what each covers, and its changes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from pairalign.comparison.changes import MUTATIONS, Change
 from pairalign.comparison.consequences import severity
-from pairalign.comparison.crowds import CANCELLING, REPLACEMENT, folded
 from pairalign.comparison.reference import Reference
+from pairalign.comparison.replacements import CANCELLING, REPLACEMENT, folded
 from pairalign.comparison.result import Comparison
 from pairalign.files.escape import clipped
 
@@ -26,48 +26,98 @@ _LETTER = 0.0085
 _MOST_LABELLED, _MOST_NAMED, _MOST_LANES = 12, 150, 8
 """Samples up to which changes have labels and rows have names; and lanes of features."""
 
+_MOST_PANELS, _BETWEEN_PANELS, _MOST_MARKS = 12, 0.75, 2_000
+"""With more marks of a kind, they are stored as pixels."""
+
 _FEW_FEATURES = 40
 """With more, some may find no room, so those with changes go first."""
 _PRODUCTS = ("tRNA", "rRNA", "ncRNA")
 """Kinds that stand for the gene of their name, as a CDS does."""
 
 _READ, _MISSING, _MIXED, _REPLACED = "#dfe6ec", "#8f99a3", "#a05fc0", "#1f8a70"
+_INVERTED = "#9cc3ee"
 _SEVERITIES = {
     "no protein altered": "#2b6cb0",
     "protein altered": "#e8860c",
     "frameshift, stop or start": "#b5121b",
 }
-_MARKERS = {"substitution": "|", "insertion": "v", "deletion": "^", "mixed": "d", "unaligned": "X"}
+_MARKERS = {
+    "substitution": "|",
+    "insertion": "v",
+    "deletion": "^",
+    "mixed": "d",
+    "unaligned": "X",
+    "junction": "s",
+}
 
 
 class Track(NamedTuple):
-    """As much of a comparison as the plot needs."""
+    """As much of a comparison, on one record, as the plot needs."""
 
     name: str
+    record: int | None
+    """None if the sample lies on none."""
     covered: list[tuple[int, int]]
     changes: list[Change]
+    breaks: list[int]
+    """Where junctions leave the record, or come back to it."""
+    copies: int = 1
 
     @classmethod
-    def of(cls, comparison: Comparison) -> "Track":
-        """Leave out the sample's letters."""
-        changes = [
-            change._replace(kind="substitution") if change.kind == CANCELLING else change
-            for change in folded(comparison.reference, comparison.changes)
-        ]
-        return cls(comparison.name, comparison.covered, changes)
+    def all_of(cls, comparison: Comparison) -> Iterator["Track"]:
+        """One for each record that it touches. They leave out the sample's letters."""
+        if not comparison.related:
+            yield cls(comparison.name, None, [], comparison.changes, [])
+        points = [point for change in comparison.changes for point in change.breakpoints]
+        for index, record in enumerate(comparison.records):
+            if record.is_touched:
+                changes = [
+                    change._replace(kind="substitution") if change.kind == CANCELLING else change
+                    for change in folded(record.reference, record.changes)
+                ]
+                breaks = [point.place for point in points if point.record == index]
+                yield cls(
+                    comparison.name, index, record.covered, changes, breaks, comparison.copies
+                )
 
 
-def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
-    """A row for each sample, in order, under the features."""
+def draw(references: Sequence[Reference], tracks: Sequence[Track]) -> Figure:
+    """A panel for each record that is touched, or for the longest of many."""
+    touched = sorted({track.record for track in tracks if track.record is not None} or [0])
+    drawn = sorted(sorted(touched, key=lambda k: -len(references[k]))[:_MOST_PANELS])
+    figure, top = Figure(figsize=(_WIDTH, 1)), 0.0
+    key: dict[str, Any] = {}
+    for record in drawn:
+        strays = [None] if record == drawn[-1] else []
+        own = [track for track in tracks if track.record in (record, *strays)]
+        axes, handles = _draw_panel(figure, top, references[record], own, len(tracks))
+        key |= {handle.get_label(): handle for handle in handles}
+        top = axes.get_position().y0 - _BETWEEN_PANELS
+    left_out = len(touched) - len(drawn)
+    note = f" ({left_out:,} shorter records are not drawn)" * bool(left_out)
+    axes.set_xlabel(f"Position in the reference{note}", fontsize=9)
+    axes.legend(
+        handles=list(key.values()),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.45 / axes.get_position().height),
+        ncols=min(len(key), 6),
+        frameon=False,
+        fontsize=8,
+    )
+    return figure
+
+
+def _draw_panel(
+    figure: Figure, ceiling: float, reference: Reference, tracks: Sequence[Track], total: int
+) -> tuple[Axes, list[Any]]:
+    """A row for each sample, in order, under the features. The figure is one inch high."""
     count = len(tracks)
-    row = 0.62 if count <= _MOST_LABELLED else min(max(9 / count, 0.115), 0.3)
+    row = 0.62 if total <= _MOST_LABELLED else min(max(9 / total, 0.115), 0.3)
     height = row * count if count <= _MOST_NAMED else 12
     lanes, left_out = _lanes(reference, tracks)
     above = _LANE * len(lanes)
-    total = above + height
-    figure = Figure(figsize=(_WIDTH, total))
-    axes = figure.add_axes((0, 0, 1, height / total))
-    top = figure.add_axes((0, height / total, 1, above / total), sharex=axes) if lanes else axes
+    axes = figure.add_axes((0, ceiling - above - height, 1, height))
+    top = figure.add_axes((0, ceiling - above, 1, above), sharex=axes) if lanes else axes
     if lanes:
         _draw_features(top, reference, lanes)
     shape = "circular, " * reference.circular
@@ -75,12 +125,11 @@ def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
     title += f"; {left_out:,} features are not drawn" * bool(left_out)
     top.set_title(title, parse_math=False, fontsize=11, loc="left")
 
-    key = _draw_samples(axes, reference, tracks, 72 * height / count)
+    key = _draw_samples(axes, reference, tracks, 72 * height / count, total <= _MOST_LABELLED)
     margin = len(reference) / 150
     axes.set(xlim=(0.5 - margin, len(reference) + 0.5 + margin), ylim=(count + 0.5, 0.35))
     axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.set_xlabel("Position in the reference", fontsize=9)
     axes.tick_params(labelsize=9)
     axes.spines[["left", "right", "top"]].set_visible(False)
     if count <= _MOST_NAMED:
@@ -89,15 +138,7 @@ def draw(reference: Reference, tracks: Sequence[Track]) -> Figure:
         axes.tick_params(axis="y", length=0)
     else:
         axes.set_ylabel("Sample (number in the input)", fontsize=9)
-    axes.legend(
-        handles=key,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.45 / height),
-        ncols=min(len(key), 6),
-        frameon=False,
-        fontsize=8,
-    )
-    return figure
+    return axes, key
 
 
 class _Placed(NamedTuple):
@@ -163,21 +204,25 @@ def _draw_features(axes: Axes, reference: Reference, lanes: list[list[_Placed]])
 
 
 def _draw_samples(
-    axes: Axes, reference: Reference, tracks: Sequence[Track], points: float
+    axes: Axes, reference: Reference, tracks: Sequence[Track], points: float, is_labelled: bool
 ) -> list[Any]:
     """Draw rows that are `points` apart, and return the key to what was drawn."""
-    is_labelled = len(tracks) <= _MOST_LABELLED
     half = 0.14 if is_labelled else 0.4 if len(tracks) <= _MOST_NAMED else 0.5
     bars: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
     marks: dict[tuple[str, str], list[tuple[float, int]]] = defaultdict(list)
     colours = list(_SEVERITIES.values())
     for y, track in enumerate(tracks, 1):
         bars[_READ] += [(first - 1, last, y) for first, last in track.covered]
-        for change in track.changes:
+        if track.breaks:
+            marks["junction", "0.2"] += [(place + 0.5, y) for place in track.breaks]
+        for change in (each for each in track.changes if not each.breakpoints):
             start, end = change.span
             colour = colours[severity(change.consequences)] if change.kind in MUTATIONS else _MIXED
             if change.kind == "missing":
                 bars[_MISSING].append((start, end, y))
+            elif change.shape == "inversion":
+                spans = reference.spans(start, end + len(reference) * (end < start))
+                bars[_INVERTED] += [(*span, y) for span in spans]
             elif change.kind == REPLACEMENT:
                 bars[_REPLACED].append((start, end, y))
             elif change.kind == "deletion" and end - start > len(reference) / 50:
@@ -188,6 +233,7 @@ def _draw_samples(
                 marks[change.kind, colour].append(((start + end + 1) / 2, y))
         if len(tracks) <= _MOST_NAMED and (not track.covered or not track.changes):
             word = track.changes[0].kind if track.changes else "identical"
+            word += f", {track.copies} copies" * (track.copies > 1)
             box = {"facecolor": _READ if track.covered else "white", "linewidth": 0, "pad": 0}
             size = min(8, 0.7 * points)
             axes.text(
@@ -200,7 +246,7 @@ def _draw_samples(
         axes.hlines(
             range(1, len(tracks) + 1), 0.5, len(reference) + 0.5, "0.7", ":", lw=0.7, zorder=0
         )
-    for colour in dict.fromkeys([_READ, _MISSING, *bars]):
+    for colour in dict.fromkeys([_READ, _INVERTED, _MISSING, *bars]):
         boxes = [
             [(a + 0.5, y - half), (b + 0.5, y - half), (b + 0.5, y + half), (a + 0.5, y + half)]
             for a, b, y in bars[colour]
@@ -214,9 +260,9 @@ def _draw_samples(
             *np.transpose(places),
             _MARKERS[kind],
             color=colour,
-            markersize=tall if is_line else max(0.75 * tall, 1),
+            markersize=tall if is_line else max((0.5 if kind == "junction" else 0.75) * tall, 1),
             markeredgewidth=(2 if is_labelled else 1.2) if is_line else 0,
-            rasterized=many,
+            rasterized=many or len(places) > _MOST_MARKS,
         )
     return _key(reference, tracks, bars, marks)
 
@@ -232,16 +278,21 @@ def _label(axes: Axes, reference: Reference, track: Track, y: float) -> None:
     per_letter = len(reference) / _WIDTH * _LETTER * 7.5
     named = [c for c in track.changes if c.change or c.kind == "unaligned"]
     tiers: list[list[tuple[float, float]]] = [[], []]
-    for change in sorted(named, key=lambda change: -severity(change.consequences)):
+    named.sort(key=lambda change: (change.kind != "inversion", -severity(change.consequences)))
+    for change in named[:_MOST_MARKS]:
         effects = (f"{clipped(name, 12)} {found}" for name, found, _ in change.effects() if found)
-        effect = next(effects, None)
+        effect = None if change.kind == "inversion" else next(effects, None)
         text = clipped(effect or change.change or f"{len(change.observed):,} unaligned", 30)
         if change.kind == REPLACEMENT:
             text = f"{len(change.reference):,} replaced by {len(change.observed):,}"
         elif text.endswith("...") and change.kind == "insertion":
             text = f"insertion of {len(change.observed):,}"
         reach = per_letter * (len(text) + 1) / 2
-        x = min(max((sum(change.span) + 1) / 2, reach), len(reference) - reach)
+        start, end = change.span
+        x = min(
+            max((start + (end if start <= end else len(reference)) + 1) / 2, reach),
+            len(reference) - reach,
+        )
         for tier, taken in enumerate(tiers):
             if all(x + reach < start or end < x - reach for start, end in taken):
                 taken.append((x - reach, x + reach))
@@ -256,17 +307,20 @@ def _key(
     marks: dict[tuple[str, str], list[tuple[float, int]]],
 ) -> list[Any]:
     key: list[Any] = [Patch(color=_READ, label="read")]
-    for colour, label in (_MISSING, "missing"), (_REPLACED, "replaced"):
+    for colour, label in (_MISSING, "missing"), (_REPLACED, "replaced"), (_INVERTED, "inverted"):
         if bars[colour]:
             key.append(Patch(color=colour, label=label))
     kinds = {change.kind for track in tracks for change in track.changes}
+    kinds.update("junction" for track in tracks if track.breaks)
     if "uncovered" in kinds:
         key.append(Line2D([], [], color="0.6", linestyle=":", label="uncovered"))
     has_proteins = any(feature.code for feature in reference.features)
     for kind, marker in _MARKERS.items():
         if kind in kinds:
             plain = (
-                "0.2" if has_proteins or kind == "unaligned" else _SEVERITIES["no protein altered"]
+                "0.2"
+                if has_proteins or kind in ("unaligned", "junction")
+                else _SEVERITIES["no protein altered"]
             )
             style: dict[str, Any] = {"linestyle": "", "markeredgewidth": 2 * (marker == "|")}
             colour = _MIXED if kind == "mixed" else plain

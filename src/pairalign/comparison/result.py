@@ -3,22 +3,69 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from pairalign.alignment import Alignment
-from pairalign.comparison.changes import Change
+from pairalign.comparison.changes import REARRANGEMENTS, Change
+from pairalign.comparison.events import between
 from pairalign.comparison.letters import as_array
 from pairalign.comparison.naming import Namer
 from pairalign.comparison.peaks import Reading
-from pairalign.comparison.placement import CLIP_PRICE, Placement
+from pairalign.comparison.placement import CLIP_PENALTY, Placement
 from pairalign.comparison.reference import Reference
+from pairalign.comparison.samples import Read
 from pairalign.modes import Clipped, FreeEnds
 from pairalign.released import stored
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, reverse_complement
+from pairalign.sequences import Record
 
-_MODE = Clipped(free=FreeEnds(target_start=True, target_end=True), start=CLIP_PRICE, end=CLIP_PRICE)
+_MODE = Clipped(
+    free=FreeEnds(target_start=True, target_end=True), start=CLIP_PENALTY, end=CLIP_PENALTY
+)
+
+
+class Coverage(NamedTuple):
+    """What a sample has of one record of the reference."""
+
+    reference: Reference
+    changes: list[Change]
+    is_touched: bool = True
+
+    @property
+    def covered(self) -> list[tuple[int, int]]:
+        """The first and last position, from 1, of each stretch that the sample reaches."""
+        left_out = (row.span for row in self.changes if row.kind == "uncovered")
+        reached = between(left_out, len(self.reference)) if self.is_touched else []
+        return [(start + 1, end) for start, end in reached]
+
+    @property
+    def called(self) -> int:
+        """How many of the record's letters the sample reaches, and is not missing."""
+        unknown = (row.span for row in self.changes if row.kind in ("missing", "uncovered"))
+        return (len(self.reference) - sum(end - start for start, end in unknown)) * self.is_touched
+
+    @property
+    def in_columns(self) -> str:
+        """The sample's letter for each of the record's: `-` if deleted, N if unknown."""
+        if not self.is_touched:
+            return "N" * len(self.reference)
+        columns = bytearray(self.reference.sequence.encode())
+        for change in self.changes:
+            if change.shape not in REARRANGEMENTS:
+                start, end = change.span
+                blank = "-" if change.kind == "deletion" else "N"
+                letters = change.observed[: end - start].ljust(end - start, blank)
+                columns[start:end] = letters.encode()
+        return columns.decode()
+
+    @property
+    def proteins(self) -> list[tuple[str, str]]:
+        """The name of each coding feature, and the sample's translation of it. X is unknown."""
+        rows = self.changes if self.is_touched else [Change("uncovered", 1, len(self.reference))]
+        return list(Namer.of(self.reference).proteins(rows))
 
 
 @stored
@@ -27,8 +74,10 @@ class Comparison:
     """One sample against the reference. `print()` gives a verdict, and then the changes."""
 
     reference: Reference
+    """The record that has the sample's best part."""
     sample: Record
-    """As it was aligned: trimmed, in upper case, and with N for each letter of low quality."""
+    """As it was aligned: trimmed, in upper case, and with N for each letter of low quality.
+    That of a group has only a name."""
     changes: list[Change]
     """In the reference's order. It is empty only if the sample is identical."""
     trimmed: tuple[int, int]
@@ -37,8 +86,50 @@ class Comparison:
     """The file that the sample came from, or an empty string."""
     _placement: Placement | None
     _scoring: Scoring
-    trace: Reading | None = field(default=None, compare=False, kw_only=True)
+    trace: Reading | None = field(default=None, compare=False)
     """The channels of a Sanger trace, and the peak of each call of `sample`."""
+    proven: bool = True
+    """Whether the alignment is proven optimal, or for a group that of every read."""
+    copies: int = 1
+    """How many times the sample goes over its record: 2 for a dimer."""
+    tied_with: tuple[str, ...] = ()
+    """Other records of the reference that fit as well."""
+    is_group: bool = False
+    _references: tuple[Reference, ...] = field(default=(), compare=False)
+    _reads: tuple[Read, ...] = field(default=(), compare=False)
+    """Empty for one read in one part."""
+
+    @property
+    def references(self) -> tuple[Reference, ...]:
+        """All the records of the reference."""
+        return self._references or (self.reference,)
+
+    @property
+    def reads(self) -> tuple[Read, ...]:
+        """The `record`, `file`, `trimmed` and `trace` of each read that makes the sample."""
+        parts = (self._placement,) if self._placement else ()
+        only = Read(self.sample, self.file, 1, False, self.trimmed, self.trace, None, parts)
+        return self._reads or (only,)
+
+    @cached_property
+    def records(self) -> list[Coverage]:
+        """What the sample has of each record, in the reference's order."""
+        if not self._references[1:]:
+            return [Coverage(self.reference, self.changes, self.related)]
+        touched = {part.record for read in self.reads for part in read.parts}
+        rows: dict[str | None, list[Change]] = {}
+        for change in self.changes:
+            rows.setdefault(change.target, []).append(change)
+        numbered = enumerate(self._references)
+        return [Coverage(each, rows.get(each.name, []), k in touched) for k, each in numbered]
+
+    @property
+    def depth(self) -> float:
+        """How many reads, or copies, have a covered letter on average."""
+        rows = sum(
+            part.target_end - part.target_start for read in self.reads for part in read.parts
+        )
+        return rows / max(sum(b - a + 1 for each in self.records for a, b in each.covered), 1)
 
     @property
     def refusal(self) -> str | None:
@@ -62,67 +153,64 @@ class Comparison:
 
     @property
     def covered(self) -> list[tuple[int, int]]:
-        """The first and last position, from 1, of each stretch that the sample reaches."""
-        if not self.related:
-            return []
-        left_out = (edge for row in self.changes if row.kind == "uncovered" for edge in row.span)
-        edges = [0, *left_out, len(self.reference)]
-        return [(a + 1, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+        """The first and last position, from 1, of each stretch of `reference` that it reaches."""
+        return self._best.covered
 
     @property
     def called(self) -> int:
-        """How many of the reference's letters the sample reaches, and is not missing."""
-        missing = (change.span for change in self.changes if change.kind == "missing")
-        reached = sum(last - first + 1 for first, last in self.covered)
-        return reached - sum(end - start for start, end in missing)
+        """How many letters, of all the records, the sample reaches and is not missing."""
+        return sum(each.called for each in self.records)
 
     @property
     def in_columns(self) -> str:
-        """The sample's letter for each of the reference's: `-` if deleted, N if unknown."""
-        if not self.related:
-            return "N" * len(self.reference)
-        columns = bytearray(self.reference.sequence.encode())
-        for change in self.changes:
-            start, end = change.span
-            blank = "-" if change.kind == "deletion" else "N"
-            columns[start:end] = change.observed[: end - start].ljust(end - start, blank).encode()
-        return columns.decode()
+        """The sample's letter for each of those of `reference`: `-` if deleted, N if unknown."""
+        return self._best.in_columns
 
     @property
     def proteins(self) -> list[tuple[str, str]]:
-        """The name of each coding feature, and the sample's translation of it. X is unknown."""
-        return list(Namer.of(self.reference).proteins(self.changes, self.in_columns))
+        """The name and the sample's translation of each gene, in the records that it touches."""
+        touched = filter(attrgetter("is_touched"), self.records) if self.related else [self._best]
+        return [protein for each in touched for protein in each.proteins]
+
+    @property
+    def _best(self) -> Coverage:
+        return self.records[self._placement.record if self._placement else 0]
+
+    @cached_property
+    def parts(self) -> list[Alignment]:
+        """Each stretch that aligns, in the sample's order. A score includes any clip's penalty.
+
+        If one crosses the origin, its `target_end` counts on past the record's length.
+        """
+        return [self._alignment(read, part) for read in self.reads for part in read.parts]
 
     @cached_property
     def alignment(self) -> Alignment | None:
-        """The optimal alignment, whose score includes the price of any clip; None if unrelated.
-
-        If it crosses the origin, `target_end` counts on past the reference's length.
-        """
-        if (found := self._placement) is None:
-            return None
-        target = self.reference.sequence
-        query = self.sample.sequence
-        cigar = self._cigar(
-            found, target * 2, query if found.strand == "+" else reverse_complement(query)
+        """The best of the parts, or None if the sample is unrelated."""
+        best = (
+            (read, part) for read in self.reads for part in read.parts if part == self._placement
         )
-        path = found.score, cigar, *found[1:5]
-        record = Record(self.reference.name, "", target)
-        return Alignment(record, self.sample, path, self._scoring, _MODE, found.strand)
+        return next((self._alignment(read, part) for read, part in best), None)
 
-    def _cigar(self, found: Placement, target: str, query: str) -> str:
-        scaled = self._scoring.scaled
-        codes = np.frombuffer(scaled.codes, np.uint8)
-        rows, columns = codes[as_array(target)], codes[as_array(query)]
-        row, column, runs = found.target_start, found.query_start, []
-        for *corner, deleted, inserted in *found.gaps, (found.target_end, found.query_end, 0, 0):
-            pairs = rows[row : corner[0]], columns[column : corner[1]]
+    def _alignment(self, read: Read, found: Placement) -> Alignment:
+        reference, scaled = self.references[found.record], self._scoring.scaled
+        codes, query = (
+            np.frombuffer(scaled.codes, np.uint8),
+            as_array(found.oriented(read.record.sequence)),
+        )
+        runs = []
+        for (row, column, size), gap in zip(found.diagonals(), [*found.gaps, None], strict=True):
+            pairs = codes[reference.array[row : row + size]], codes[query[column : column + size]]
             same = pairs[0] == pairs[1] if scaled.same is None else scaled.same[pairs]
-            edges = [0, *(np.flatnonzero(np.diff(same)) + 1).tolist(), len(same)]
+            edges = [0, *(np.flatnonzero(np.diff(same)) + 1).tolist(), size]
             runs += [f"{b - a}{'=' if same[a] else 'X'}" for a, b in pairwise(edges) if a < b]
-            runs += [f"{deleted}D"] * bool(deleted) + [f"{inserted}I"] * bool(inserted)
-            row, column = corner[0] + deleted, corner[1] + inserted
-        return "".join(runs)
+            if gap:
+                runs.append(f"{gap.deleted}D" if gap.deleted else f"{gap.inserted}I")
+        target, path = (
+            Record(reference.name, "", reference.sequence),
+            (found.score, "".join(runs), *found[1:5]),
+        )
+        return Alignment(target, read.record, path, self._scoring, _MODE, found.strand)
 
     def __str__(self) -> str:
         from pairalign.comparison.writers.text import report
@@ -130,6 +218,6 @@ class Comparison:
         return report(self)
 
     def __repr__(self) -> str:
-        from pairalign.comparison.writers.text import verdict
+        from pairalign.comparison.verdicts import verdict
 
         return f"<Comparison {self.name!r}: {verdict(self)}>"

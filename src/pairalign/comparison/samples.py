@@ -2,20 +2,22 @@
 
 import os
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+from pairalign import limits
 from pairalign.comparison.letters import best_stretch, masked, phred, tidied
 from pairalign.comparison.peaks import Reading, fits, read_peaks
-from pairalign.comparison.reference import is_file
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.comparison.placement import Placement
+from pairalign.comparison.references import check_size, is_file
+from pairalign.errors import InputError, warn
 from pairalign.files.escape import clipped, word
 from pairalign.packed import Packed, Sequences
 from pairalign.packed.trace import Trace
+from pairalign.released import stored
 from pairalign.sequences import Record, named
 
 _PLACEHOLDER = re.compile(r"(?i)|\.|exported(_file)?|untitled|unnamed")
@@ -37,53 +39,73 @@ class Unreadable(Packed):
     @classmethod
     def of(cls, file: str, error: InputError) -> "Unreadable":
         """It is named after the file."""
-        empty = Packed.of_records([Record(_stem(file), "", "")], file, [0])
+        empty = Packed.of_records([Record(stem(file), "", "")], file, [0])
         return cls(empty.letters, empty.ids, file=file, error=error)
 
 
-class Sample(NamedTuple):
+@stored
+class Read(NamedTuple):
     """A record as it is aligned, and the file that it came from, if any."""
 
     record: Record
     file: str
-    number: int  # Within its file, or among all the samples that have none. From 1.
+    number: int  # Within its file, or among all the reads that have none. From 1.
+    is_circular: bool = False
     trimmed: tuple[int, int] = (0, 0)
     trace: Reading | None = None
     refusal: InputError | None = None
     """Why it cannot be compared. It then has no letters."""
+    parts: tuple[Placement, ...] = ()
 
 
-def samples_of(chunks: Iterable[Sequences], min_quality: int) -> Iterator[Sample]:
-    """Each sample in turn. One that cannot be compared is refused here, where its line is known."""
-    refused = 0
-    for sample in _told_apart(_checked(chunks, min_quality)):
-        refused += sample.refusal is not None
-        if sample.refusal and refused <= _MOST_NAMED:
-            last = "; any more such are named only in the results" * (refused == _MOST_NAMED)
-            message = f"{sample.record.id!r} is not compared: {sample.refusal}{last}"
-            warnings.warn(message, PairalignWarning, stacklevel=2)
-        yield sample
+class Sample(NamedTuple):
+    """One read, or with `is_group` all those of one clone."""
+
+    name: str
+    reads: tuple[Read, ...]
+    is_group: bool = False
 
 
-def _checked(chunks: Iterable[Sequences], min_quality: int) -> Iterator[Sample]:
+def reads_of(chunks: Iterable[Sequences], min_quality: int, are_grouped: bool) -> Iterator[Read]:
+    """Each record in turn. Reads in a group keep their poor letters, which may vote together."""
     counts: Counter[str] = Counter()
     for chunk in chunks:
         file, lines = getattr(chunk, "file", ""), getattr(chunk, "lines", None)
-        traces = getattr(chunk, "traces", None)
+        traces, circular = getattr(chunk, "traces", None), getattr(chunk, "circular", None)
+        places = [""] * len(chunk)
+        if file and lines is not None:
+            places = [f"{file}, line {line}: " for line in lines.tolist()]
+        first, counts[file] = counts[file] + 1, counts[file] + len(chunk)
         for index, sequence in enumerate(chunk):
-            counts[file] += 1
-            place = f"{file}, line {lines[index]}: " if file and lines is not None else ""
-            record = named(sequence, f"sample{counts[file]}")
+            number = first + index
+            record = named(sequence, f"sample{number}")
             try:
                 if isinstance(chunk, Unreadable) and chunk.error:
                     raise chunk.error
                 _check_is_no_path(sequence)
-                sample = Sample(tidied(record, "sample", place), file, counts[file])
+                if len(record.sequence) > limits.MAX_COMPARED_LENGTH:
+                    check_size(len(record.sequence), f"{places[index]}sample {record.id!r}")
+                is_circular = circular is not None and bool(circular[index])
+                read = Read(tidied(record, "sample", places[index]), file, number, is_circular)
             except InputError as error:
-                empty = record._replace(sequence="", quality=None)
-                yield Sample(empty, file, counts[file], refusal=error)
-            else:
-                yield _trimmed(sample, None if traces is None else traces[index], min_quality)
+                yield Read(record._replace(sequence="", quality=None), file, number, refusal=error)
+                continue
+            trace = None if traces is None else traces[index]
+            if trace or (record.quality is not None and not are_grouped):
+                read = _trimmed(read, trace, min_quality)
+            yield read
+
+
+def samples_of(samples: Iterator[Sample]) -> Iterator[Sample]:
+    """Each under a name of its own, with a warning for those that are refused."""
+    refused = 0
+    for sample in _told_apart(samples):
+        if refusal := sample.reads[0].refusal:
+            refused += 1
+            last = "; any more such are named only in the results" * (refused == _MOST_NAMED)
+            if refused <= _MOST_NAMED:
+                warn(f"{sample.name!r} is not compared: {refusal}{last}")
+        yield sample
 
 
 def _check_is_no_path(sequence: str | Record) -> None:
@@ -94,34 +116,34 @@ def _check_is_no_path(sequence: str | Record) -> None:
         )
 
 
-def _trimmed(sample: Sample, trace: Trace | None, min_quality: int) -> Sample:
+def _trimmed(read: Read, trace: Trace | None, min_quality: int) -> Read:
     """Keep the best stretch, by its peaks or else by its qualities, and mask what is poor in it."""
-    record, reading = sample.record, None
+    record, reading = read.record, None
     if trace and fits(trace, record.sequence):
         low = None if record.quality is None else phred(record.quality) < min_quality
         start, letters, reading = read_peaks(trace, record.sequence, low, trims=min_quality > 0)
     else:
         if trace:
-            _warn_of_no_peaks(sample)
+            _warn_of_no_peaks(read)
         if record.quality is None:
-            return sample
+            return read
         # A letter just at the threshold counts for a little, so that it is kept.
         start, end = best_stretch(phred(record.quality) - (min_quality - 0.5))
         letters = masked(record, min_quality)[start:end]
     end = start + len(letters)
     kept = record._replace(sequence=letters, quality=record.quality and record.quality[start:end])
-    return sample._replace(record=kept, trimmed=(start, len(record.sequence) - end), trace=reading)
+    return read._replace(record=kept, trimmed=(start, len(record.sequence) - end), trace=reading)
 
 
-def _warn_of_no_peaks(sample: Sample) -> None:
-    message = f"{sample.file} has no peaks that go with its calls, "
-    if sample.record.quality is None:
+def _warn_of_no_peaks(read: Read) -> None:
+    message = f"{read.file} has no peaks that go with its calls, "
+    if read.record.quality is None:
         message += (
             "and no qualities, so nothing could be trimmed; changes near its ends may be noise"
         )
     else:
         message += "so second peaks cannot be seen"
-    warnings.warn(message, PairalignWarning, stacklevel=2)
+    warn(message)
 
 
 def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
@@ -129,40 +151,43 @@ def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
     letters = 0
     for sample in samples:
         first.append(sample)
-        letters += len(sample.record.sequence)
+        letters += sum([len(read.record.sequence) for read in sample.reads])
         if len(first) >= _LOOK_AHEAD_SAMPLES or (letters >= _LOOK_AHEAD_LETTERS and first[1:]):
             break
     else:
-        if first and first[0].refusal and all(sample.refusal for sample in first):
-            raise first[0].refusal  # There are no others to go on with.
-    counts = Counter(word(sample.record.id) for sample in first)
-    in_file = Counter((sample.file, word(sample.record.id)) for sample in first)
+        refusals = [sample.reads[0].refusal for sample in first]
+        if refusals and refusals[0] and all(refusals):
+            raise refusals[0]  # There are no others to go on with.
+    counts = Counter(word(sample.name) for sample in first)
+    in_file = Counter((sample.reads[0].file, word(sample.name)) for sample in first)
     used: set[str] = set()
     told: set[str] = set()
     stream = chain(iter(first), samples)
     del first
     for sample in stream:
-        name = given = word(sample.record.id)
-        is_alike = counts[given] > 1 or given in used
-        if is_alike or (sample.file and _PLACEHOLDER.fullmatch(sample.record.id)):
-            if sample.file and max(in_file[sample.file, given], sample.number) == 1:
-                name, how = word(_stem(sample.file)), "its file's name"
+        name = given = word(sample.name)
+        _, file, number, *_ = sample.reads[0]
+        is_alike = given in used or counts.get(given, 0) > 1
+        if is_alike or (file and _PLACEHOLDER.fullmatch(sample.name)):
+            if sample.is_group and file:
+                name, how = word(file), "its file's path"
+            elif file and max(in_file[file, given], number) == 1:
+                name, how = word(stem(file)), "its file's name"
             else:
-                name, how = f"{given}_{sample.number}", "its number"
-                how += " in the file" * bool(sample.file)
-            if name in used and sample.file:
-                name = word(sample.file) + f"_{sample.number}" * (sample.number > 1)
+                name, how = f"{given}_{number}", "its number" + " in the file" * bool(file)
+            if name in used and file:
+                name = word(file) + f"_{number}" * (number > 1)
             while name in used:
                 name += "_again"
             if how not in told and name != given:
                 told.add(how)
                 problem = "more than one sample is" if is_alike else "a sample is only"
-                message = f"{problem} called {given!r}, so it goes by {how}, as in {name!r}"
-                warnings.warn(message, PairalignWarning, stacklevel=2)
-            sample = sample._replace(record=sample.record._replace(id=name))
+                warn(f"{problem} called {given!r}, so it goes by {how}, as in {name!r}")
+            sample = sample._replace(name=name)
         used.add(name)
         yield sample
 
 
-def _stem(file: str) -> str:
+def stem(file: str) -> str:
+    """A file's name, without its folder and its endings."""
     return os.path.splitext(re.sub(r"(?i)\.(b?gz|bz2|xz|zst)$", "", os.path.basename(file)))[0]

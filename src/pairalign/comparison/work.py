@@ -1,111 +1,156 @@
 """Comparing a block of samples, on whichever thread or machine is given it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from threading import RLock
+import statistics
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from operator import itemgetter
+from threading import Lock
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pairalign.aligner import Aligner
-from pairalign.comparison.chance import Chance
 from pairalign.comparison.changes import Change
-from pairalign.comparison.layout import Layout
-from pairalign.comparison.letters import phred
+from pairalign.comparison.events import Event
+from pairalign.comparison.findings import Aligned, Findings, copies
 from pairalign.comparison.naming import Namer
-from pairalign.comparison.placement import Placement, Placer
+from pairalign.comparison.placement import Placement
+from pairalign.comparison.placer import Placed, Placer
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.samples import Sample
+from pairalign.comparison.whole import openings
 from pairalign.monitor import Monitor
-from pairalign.sequences import reverse_complement
 
-_BLOCK_LETTERS, _BLOCK_SAMPLES = 1 << 19, 32
-"""Enough to hide the cost of handing a block over, and little enough to share a plate out."""
+_REPEATED = 0.9
+"""The share of a stretch that must have a copy elsewhere for a read of it to have gone there."""
 
 
 class Finding(NamedTuple):
     """What comes back for one sample."""
 
-    placement: Placement | None
+    parts: list[tuple[Placement, ...]]
+    """Those of each read."""
     changes: list[Change]
-
-
-def blocks(samples: Iterable[Sample]) -> Iterator[list[Sample]]:
-    """Consecutive samples. The first blocks are small, so that a few samples use every thread."""
-    block: list[Sample] = []
-    letters = 0
-    for count, sample in enumerate(samples):
-        block.append(sample)
-        letters += len(sample.record.sequence)
-        if letters >= _BLOCK_LETTERS or len(block) >= min(count // 8, _BLOCK_SAMPLES):
-            yield block
-            block, letters = [], 0
-    if block:
-        yield block
-
-
-class _Turns:
-    """Threads take turns, except while one waits for the engine.
-
-    NumPy gives up the GIL in each short step, so threads that all ran would spend their time
-    handing it over, and be slower than one.
-    """
-
-    def __init__(self) -> None:
-        self._lock = RLock()
-
-    @contextmanager
-    def taken(self) -> Iterator[None]:
-        try:
-            self._lock.acquire()
-            yield
-        finally:
-            with suppress(RuntimeError):  # An error may come while another thread has the turn.
-                self._lock.release()
-
-    @contextmanager
-    def given_up(self) -> Iterator[None]:
-        self._lock.release()
-        yield
-        self._lock.acquire()
+    proven: bool = True
+    copies: int = 1
+    ties: tuple[int, ...] = ()
 
 
 class Work:
     """What all blocks share. Each process that gets it indexes the reference once."""
 
-    def __init__(self, reference: Reference, aligner: Aligner) -> None:
-        self._reference, self._aligner = reference, aligner
-        self._turns = _Turns()
-        self._tools: tuple[Placer, Chance, Namer] | None = None
+    def __init__(
+        self,
+        references: Sequence[Reference],
+        aligner: Aligner,
+        whole: bool | None,
+        min_quality: int,
+    ) -> None:
+        self._arguments = references, aligner, whole, min_quality
+        self._references, self._whole, self._min_quality = references, whole, min_quality
+        self._lock = Lock()
+        self._placer: Placer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Work, (self._reference, self._aligner)
+        return Work, self._arguments
 
     def __call__(self, block: list[Sample], monitor: Monitor) -> list[Finding]:
+        with self._lock:
+            placer = self._placer = self._placer or Placer(*self._arguments[:2])
+        reads = [read for sample in block for read in sample.reads]
+        bounds = list(accumulate((len(sample.reads) for sample in block), initial=0))
+        is_whole = [
+            read.is_circular if self._whole is None else self._whole and not sample.reads[1:]
+            for sample in block
+            for read in sample.reads
+        ]
+        records = [read.record for read in reads]
+        closed = [
+            k
+            for k, read in enumerate(reads)
+            if is_whole[k] and read.record.sequence and not read.trace
+        ]
+        opened = {}
+        if closed and placer.aligners.circles.any():
+            found = openings(placer.aligners, [records[k].sequence for k in closed], monitor)
+            opened = {k: opening for k, opening in zip(closed, found, strict=True) if opening}
+        for k, opening in opened.items():
+            records[k] = opening.record(records[k])
+        placed = placer.place(
+            [each.sequence for each in records], np.array(bounds), is_whole, monitor
+        )
         findings = []
-        with self._turns.taken():
-            for done, sample in enumerate(block):
-                monitor.update(done, len(block))
-                findings.append(self._compare(sample, monitor))
+        for done, (sample, (first, last)) in enumerate(zip(block, pairwise(bounds), strict=True)):
+            monitor.update(done, len(block))
+            aligned = [
+                Aligned(records[k], reads[k].trace, placed[k].parts, is_whole[k])
+                for k in range(first, last)
+            ]
+            findings.append(
+                finding := self._finding(placer, sample, aligned, placed[first:last], monitor)
+            )
+            for k in opened.keys() & range(first, last) if opened else ():
+                letters = reads[k].record.sequence
+                parts = opened[k].as_given(
+                    placed[k].parts, len(letters), placer.aligners.circles.tolist()
+                )
+                finding.parts[k - first] = placer.scored(parts, letters)
         return findings
 
-    def _compare(self, sample: Sample, monitor: Monitor) -> Finding:
-        record = sample.record
-        reference, query = self._reference, record.sequence
-        if self._tools is None:
-            shape = reference.sequence, reference.circular
-            placer = Placer(*shape, self._aligner, self._turns.given_up)
-            self._tools = placer, Chance(*shape), Namer.of(reference)
-        placer, chance, namer = self._tools
-        if query.strip("N"):
-            found = placer.place(query, monitor)
-            qualities = None if record.quality is None else phred(record.quality)
-            if found.strand == "-":
-                query = reverse_complement(query)
-                qualities = None if qualities is None else qualities[::-1]
-            # However short, the reference itself is no stranger.
-            is_same = len(query) == len(reference) and not found.gaps
-            is_same = is_same and query == reference.letters(found.target_start, found.target_end)
-            if is_same or chance.is_related(found, query):
-                layout = Layout(reference, found, query, qualities, sample.trace)
-                columns = layout.columns.tobytes().decode()
-                return Finding(found, namer.changes(layout.events, columns))
-        return Finding(None, [Change("unrelated")])
+    def _finding(
+        self,
+        placer: Placer,
+        sample: Sample,
+        reads: list[Aligned],
+        placed: list[Placed],
+        monitor: Monitor,
+    ) -> Finding:
+        parts, proven = [each.parts for each in placed], all(each.proven for each in placed)
+        if not any(parts):
+            return Finding(parts, [Change("unrelated")], proven)
+        min_quality = self._min_quality if sample.is_group else None
+        findings = Findings(placer.aligners, reads, min_quality, monitor)
+        is_whole = self._whole or (self._whole is None and all(read.is_whole for read in reads))
+        changes = []
+        for record, events in sorted(findings.events.items()):
+            left_out = findings.left_out(record)
+            lacking = [Event(start, end, "uncovered") for start, end in left_out]
+            if is_whole and left_out:
+                lacking = self._deletions(placer, record, left_out, len(reads) > 1, monitor)
+            events = sorted(lacking + events, key=itemgetter(0, 1))
+            changes += Namer.of(self._references[record]).changes(events, self._references)
+        if not reads[1:] and not parts[0][1:]:
+            return Finding(parts, changes, proven, 1, placed[0].ties)
+        ties = sorted({tie for each in placed for tie in each.ties} - findings.events.keys())
+        count = statistics.median_high(copies(each, self._references) for each in parts if each)
+        return Finding(parts, changes, proven, count, tuple(ties))
+
+    def _deletions(
+        self,
+        placer: Placer,
+        record: int,
+        spans: list[tuple[int, int]],
+        has_pieces: bool,
+        monitor: Monitor,
+    ) -> list[Event]:
+        """What a whole sample lacks. But a piece that fits two copies of a repeat went to one."""
+        reference = self._references[record]
+        if reference.circular and spans[1:] and (spans[0][0], spans[-1][1]) == (0, len(reference)):
+            spans = [*spans[1:-1], (spans[-1][0], len(reference) + spans[0][1])]
+        places = [0.0] * len(spans)
+        if has_pieces:
+            chains = placer.aligners.chains(
+                placer.aligners.encoded([reference.letters(*s) for s in spans]), monitor
+            )
+            sizes = np.diff(spans).ravel()[chains.queries]
+            weights = (chains.scores >= _REPEATED * sizes) / (
+                1 + (placer.aligners.circles[chains.records] > 0)
+            )
+            places = np.bincount(chains.queries, weights, len(spans)).tolist()
+        events = []
+        for span, count in zip(spans, places, strict=True):
+            if count > 1:
+                events += [Event(start, end, "uncovered") for start, end in reference.spans(*span)]
+            else:
+                events.append(Event(*span, "deletion"))
+        return events

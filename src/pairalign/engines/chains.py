@@ -239,17 +239,18 @@ def _follow(link: _Link, other: _Link) -> bool:
 
 
 def _collected(links: list[_Link], least: int) -> list[Chain]:
-    """Follow each chain back from its end, until it meets a better one."""
+    """Follow each chain back from its end. Where it meets a better one, it starts afresh."""
     chains = []
     for last in sorted((link for link in links if link.score >= least), key=lambda x: -x.score):
-        matches = []
+        matches, score = [], 0
         link: _Link | None = last
         while link and link.length:
             length, link.length, before = link.length, 0, link.before
-            if before:
+            score = last.score - link.score + length
+            if before and before.length:
                 length = min(length, link.i - before.i, link.j - before.j)
             matches.append((link.i - length, link.j - length, length))
             link = before
-        if (score := last.score - (link.score if link else 0)) >= least:
+        if score >= least:
             chains.append(Chain(last.record, score, matches[::-1]))
     return sorted(chains, key=lambda chain: -chain.score)

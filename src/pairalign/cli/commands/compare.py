@@ -1,33 +1,31 @@
 """`pairalign compare`."""
 
 import sys
-import warnings
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, Any
 
 import click
 
-from pairalign.aligner import Aligner
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name
-from pairalign.cli.options import Choices, aligner_options, usage_error
+from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
-from pairalign.comparison.crowds import REPLACEMENT, crowds
-from pairalign.comparison.layout import NEAR_END, RUNS_ON
+from pairalign.comparison.groups import as_grouping
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.naming import Namer
-from pairalign.comparison.reference import Reference, as_reference
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.references import as_references
 from pairalign.comparison.result import Comparison
-from pairalign.errors import InputError, PairalignWarning, hint
+from pairalign.errors import InputError, hint
 from pairalign.files.output import open_output
 from pairalign.formats.writers import write_as
 from pairalign.formats.writers.register import COMPARISONS
@@ -38,7 +36,8 @@ from pairalign.scoring.translation import check_genetic_code
 _EXAMPLES = """\b
 Examples:
   pairalign compare plasmid.gb clones.fa --plot clones.png
-  pairalign compare plasmid.dna forward.ab1 reverse.ab1
+  pairalign compare constructs.gb plate/*.ab1 --group '(.*)_[FR]' -o report.html
+  pairalign compare plasmid.dna assemblies.fa --whole -f summary
   pairalign compare virus.fa genomes.fa.gz --annotation genes.gff -o changes.tsv
 """
 
@@ -46,29 +45,6 @@ _UNUSED = (
     "mode free_ends min_overlap ties strand min_score max_distance end_gap_open end_gap_extend"
     " insertion deletion end_insertion end_deletion"
 )
-_CROWDED = {REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little"}
-_LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
-_DOUBTED = {
-    RUNS_ON: "with a mixed template, of which only the part before it is compared",
-    NEAR_END: "with a substitution so near an end that a gap would fit as well",
-}
-_PROBLEMS = {
-    "tsv": _CROWDED | _DOUBTED,
-    "fasta": {
-        "unrelated": "unrelated to the reference, and so all N",
-        **_LEFT_OUT,
-        **_CROWDED,
-        **_DOUBTED,
-    },
-    "vcf": {
-        "unrelated": "unrelated to the reference, and so '.' throughout",
-        **_LEFT_OUT,
-        "mixed": "with mixed letters, which get no record of their own",
-        **_CROWDED,
-        **_DOUBTED,
-    },
-}
-"""For each format, the kinds of change that it has no place for."""
 
 
 @click.command(epilog=_EXAMPLES, no_args_is_help=True)
@@ -83,6 +59,18 @@ _PROBLEMS = {
     "--circular/--linear",
     default=None,
     help="The reference's shape. Default: as its file says, else linear.",
+)
+@click.option(
+    "--whole/--partial",
+    default=None,
+    help="Whether a sample is the complete molecule, so that what it lacks is a deletion. "
+    "Default: whole if its own file says that it is circular.",
+)
+@click.option(
+    "--group",
+    metavar="HOW",
+    help="Make one sample of many reads, traces or contigs: by file, by folder, or by the first "
+    "capture of a regular expression, in the name of a record or else of its file.",
 )
 @click.option(
     "--genetic-code",
@@ -114,6 +102,8 @@ def compare(
     samples: tuple[str, ...],
     annotation: str | None,
     circular: bool | None,
+    whole: bool | None,
+    group: str | None,
     genetic_code: int | None,
     min_quality: int,
     output: str | None,
@@ -125,9 +115,9 @@ def compare(
 ) -> None:
     """List what changed in clones, traces or genomes.
 
-    Each sequence in the SAMPLES files is aligned with the one in REFERENCE, on whichever strand
-    fits. It may cover only a part, and may start anywhere on a circle. If the reference has
-    features, each change names them and its effect on the protein.
+    Each sequence in the SAMPLES files is aligned with REFERENCE, on whichever record and strand
+    fit. It may cover only a part, start anywhere on a circle, and be rearranged. If the reference
+    has features, each change names them and its effect on the protein.
 
     The default scoring is match 2, mismatch -4, gaps min(4 + 2k, 24 + k), and 0 for N.
     """
@@ -139,24 +129,29 @@ def compare(
     if inputs.count("-") > 1:
         raise click.UsageError("standard input can be only one of the files")
     check_plot(plot, output)
-    aligner = _aligner(choices, genetic_code)
+    aligner = choices.aligner(Alphabet.of([], "dna"))
+    with as_usage():
+        check_scoring(aligner.scoring)
+        grouping = None if group is None else as_grouping(group)
+        if genetic_code is not None:
+            check_genetic_code(genetic_code)
     files = _Files(samples)
     with ExitStack() as stack:
         # The picture is finished last, so that it is not left behind if the table fails.
         picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else Path(reference)
-        held = as_reference(source, annotation, circular, min_quality, genetic_code, next_file)
+        held = as_references(source, annotation, circular, min_quality, genetic_code, next_file)
         _check_proteins(held)
         progress = stack.enter_context(
             Progress("Comparing", "samples", verbose=verbose, total=files.expected)
         )
-        stream = compare_chunks(held, files, aligner, min_quality, scheduler, progress)
+        stream = compare_chunks(
+            held, files, aligner, min_quality, whole, grouping, scheduler, progress
+        )
         found: Iterable[Comparison] = stack.enter_context(closing(stream))
         refused: list[str] = []
         found = _noting_refusals(found, refused)
-        if format in _PROBLEMS:
-            found = _with_warnings(found, format)
         if output in (None, "-") and sys.stdout.isatty():
             found = _clearing(found, progress)
         if plot and picture:
@@ -176,7 +171,7 @@ def _noting_refusals(found: Iterable[Comparison], names: list[str]) -> Iterator[
 
 
 def _write_and_draw(
-    reference: Reference,
+    references: Sequence[Reference],
     found: Iterable[Comparison],
     file: IO[str],
     format: str,
@@ -187,7 +182,7 @@ def _write_and_draw(
     from pairalign.jobs.plots.saving import save
 
     def noted(comparison: Comparison) -> Comparison:
-        tracks.append(Track.of(comparison))
+        tracks.extend(Track.all_of(comparison))
         return comparison
 
     tracks: list[Track] = []
@@ -196,7 +191,7 @@ def _write_and_draw(
         write_as(COMPARISONS, format, found, file)
         file.flush()
     deque(found, 0)  # The picture is still wanted when a pipe has closed early.
-    save(draw(reference, tracks), picture, kind)
+    save(draw(references, tracks), picture, kind)
 
 
 class _Files:
@@ -221,20 +216,10 @@ class _Files:
         return self._count / self._share if self._share else 0
 
 
-def _aligner(choices: Choices, genetic_code: int | None) -> Aligner:
-    aligner = choices.aligner(Alphabet.of([], "dna"))
-    try:
-        check_scoring(aligner.scoring)
-        if genetic_code is not None:
-            check_genetic_code(genetic_code)
-    except InputError as error:
-        raise usage_error(error) from None
-    return aligner
-
-
-def _check_proteins(reference: Reference) -> None:
+def _check_proteins(references: Sequence[Reference]) -> None:
     """A wrong frame, code or intron in the annotation would make its protein changes wrong."""
-    stops = [(gene.name, gene.early_stop) for gene in Namer.of(reference).genes if gene.early_stop]
+    genes = (gene for reference in references for gene in Namer.of(reference).genes)
+    stops = [(gene.name, gene.early_stop) for gene in genes if gene.early_stop]
     if stops:
         others = f" (so do {len(stops) - 1:,} more)" if stops[1:] else ""
         hint(
@@ -249,25 +234,3 @@ def _clearing(found: Iterable[Comparison], progress: Progress) -> Iterator[Compa
         progress.clear()
         yield comparison
     progress.clear()
-
-
-def _with_warnings(found: Iterable[Comparison], format: str) -> Iterator[Comparison]:
-    """Tell of what the format has no place for."""
-    problems = _PROBLEMS[format]
-    first: dict[str, str] = {}
-    counts: Counter[str] = Counter()
-    for comparison in found:
-        kinds = {change.kind for change in comparison.changes}
-        kinds.update(change.doubt for change in comparison.changes if change.doubt)
-        if comparison.trace and comparison.trace.ends_mixed:
-            kinds.add(RUNS_ON)
-        kinds.update(REPLACEMENT for _ in crowds(comparison.changes))
-        for kind in problems.keys() & kinds:
-            first.setdefault(kind, comparison.name)
-            counts[kind] += 1
-        yield comparison
-    for kind in filter(counts.get, problems):
-        who = f"{counts[kind]:,} samples" if counts[kind] > 1 else "1 sample"
-        example = f"{first[kind]!r}{' and others' * (counts[kind] > 1)}"
-        message = f"{who} {problems[kind]} ({example}); --format text shows more"
-        warnings.warn(message, PairalignWarning, stacklevel=2)

@@ -1,14 +1,54 @@
 """The formats of comparisons, which `formats.writers.register` lists."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 
+from pairalign.comparison.events import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
+from pairalign.comparison.replacements import REPLACEMENT, dense_regions
 from pairalign.comparison.result import Comparison
+from pairalign.errors import warn
+
+DOUBTS = {
+    REPLACEMENT: "with a stretch unlike the reference, whose many changes mean little",
+    RUNS_ON: "with a mixed template, of which only the part before it is compared",
+    NEAR_END: "with a substitution so near an end that a gap would fit as well",
+    "tie": "on a record with which another ties",
+}
+LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
+"""What a format may have no place for, by the kind of row or its doubt."""
 
 
-def with_reference(comparisons: Iterable[Comparison]) -> tuple[Reference, Iterator[Comparison]]:
+def with_references(
+    comparisons: Iterable[Comparison],
+) -> tuple[tuple[Reference, ...], Iterator[Comparison]]:
     """The reference of some comparisons, of which there is at least one, and all of them."""
     rest = iter(comparisons)
     first = next(rest)
-    return first.reference, chain([first], rest)
+    return first.references, chain([first], rest)
+
+
+def with_warnings(
+    comparisons: Iterable[Comparison], problems: Mapping[str, str]
+) -> Iterator[Comparison]:
+    """Tell, at the end, of what the format has no place for."""
+    first: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for comparison in comparisons:
+        changes = comparison.changes
+        kinds = {word for change in changes for word in (change.kind, change.doubt)}
+        if comparison.trace and comparison.trace.ends_mixed:
+            kinds.add(RUNS_ON)
+        if comparison.tied_with:
+            kinds.add("tie")
+        if changes[3:] and any(any(dense_regions(each.changes)) for each in comparison.records):
+            kinds.add(REPLACEMENT)
+        for kind in problems.keys() & kinds:
+            first.setdefault(kind, comparison.name)
+            counts[kind] += 1
+        yield comparison
+    for kind in filter(counts.get, problems):
+        who = f"{counts[kind]:,} samples" if counts[kind] > 1 else "1 sample"
+        example = f"{first[kind]!r}{' and others' * (counts[kind] > 1)}"
+        warn(f"{who} {problems[kind]} ({example}); --format text shows more")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.writers import with_reference
+from pairalign.comparison.writers import with_references
 from pairalign.comparison.writers.fasta import entry
 from pairalign.errors import InputError
 from pairalign.formats.writers import Context
@@ -12,11 +12,11 @@ from pairalign.formats.writers import Context
 
 def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
     """A record is named `sample|gene`. Genes that share a name are numbered from the second."""
-    reference, comparisons = with_reference(comparisons)
-    if not any(feature.code for feature in reference.features):
+    references, comparisons = with_references(comparisons)
+    if not any(feature.code for each in references for feature in each.features):
         raise InputError(
-            f"the reference {reference.name!r} has no coding features, so there are no proteins "
-            "to write; give its annotation"
+            f"the reference {references[0].name!r} has no coding features, so there are no "
+            "proteins to write; give its annotation"
         )
     for comparison in comparisons:
         seen: Counter[str] = Counter()

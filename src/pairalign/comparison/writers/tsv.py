@@ -1,8 +1,11 @@
 """A table with a row for each change."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
+from pairalign.comparison.changes import Change
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.writers import DOUBTS, with_references, with_warnings
 from pairalign.files.escape import cell, spaced_cell
 from pairalign.formats.writers import Context
 
@@ -10,20 +13,30 @@ _HEADING = "sample kind position reference observed change feature protein_chang
 
 
 def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]:
-    """`.` stands for none."""
-    yield _HEADING.replace(" ", "\t") + "\n"
-    for comparison in comparisons:
+    """`.` stands for none. With several records, a last column names the row's."""
+    references, comparisons = with_references(comparisons)
+    yield _HEADING.replace(" ", "\t") + "\ttarget" * (len(references) > 1) + "\n"
+    ends: dict[str | None, str] = {None: "\n"}
+    if references[1:]:
+        ends = {None: "\t.\n", **{each.name: f"\t{cell(each.name)}\n" for each in references}}
+    for comparison in with_warnings(comparisons, DOUBTS):
         name = cell(comparison.name)
-        if comparison.refusal:
-            yield f"{name}\trefused\t.\t.\t.\t{spaced_cell(comparison.refusal)}\t.\t.\t.\t.\n"
-            continue
-        yield "".join(
-            f"{name}\t{c.kind}\t{_number(c.position)}\t{c.reference or '.'}\t{c.observed or '.'}\t"
-            f"{c.change or '.'}\t{spaced_cell(c.feature or '.')}\t{c.protein_change or '.'}\t"
-            f"{_number(c.quality)}\t{_number(c.end)}\n"
-            for c in comparison.changes
-        )
+        yield "".join([f"{name}\t{_row(row)}{ends[row.target]}" for row in comparison.changes])
 
 
-def _number(value: int | None) -> int | str:
-    return "." if value is None else value
+@lru_cache(maxsize=1 << 12)
+def _effects(features: tuple[str, ...], proteins: tuple[str | None, ...]) -> str:
+    row = Change("", features=features, protein_changes=proteins)
+    return f"{spaced_cell(row.feature or '.')}\t{row.protein_change or '.'}"
+
+
+def _row(change: Change) -> str:
+    kind, position, end, reference, observed, name, features, proteins, quality, doubt = change
+    if kind == "refused" or change.breakpoints:
+        name = spaced_cell(name or doubt or "")
+    effects = _effects(features, proteins) if features else ".\t."
+    return (
+        f"{kind}\t{'.' if position is None else position}\t{reference or '.'}\t{observed or '.'}\t"
+        f"{name or '.'}\t{effects}\t{'.' if quality is None else quality}\t"
+        f"{'.' if end is None else end}"
+    )

@@ -1,10 +1,8 @@
 """The features of GenBank, EMBL and SnapGene files, which Biopython reads."""
 
 import io
-import re
 import warnings
-from collections.abc import Iterable, Iterator
-from itertools import dropwhile, takewhile
+from collections.abc import Iterator
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -21,8 +19,8 @@ from pairalign.formats.annotation.features import (
     recoded,
 )
 from pairalign.formats.parsers.common import library_fault
+from pairalign.formats.parsers.flatfile import Entry
 
-_STATED_LENGTH = re.compile(r"\s([0-9]{1,18}) +bp\b", re.IGNORECASE)
 _SNAPGENE_FEATURES = 10
 _ENTRY = """\
 LOCUS       unnamed          {length:>11} bp    DNA     circular UNK 01-JAN-1980
@@ -31,24 +29,16 @@ FEATURES             Location/Qualifiers
 ORIGIN
 //
 """
-"""Editors write headers that Biopython refuses, and EMBL's table is GenBank's but for a prefix."""
+"""Editors write headers that Biopython refuses, so it is given only the table."""
 
 
-def from_flat_file(first: str, lines: Iterable[str], place: str, length: int) -> Annotation:
-    """The annotation of the GenBank or EMBL entry that starts with `first`."""
-    spaced = (line.replace("\u00a0", " ").rstrip() for line in lines)
-    entry = takewhile(lambda line: not line.startswith(("//", "ORIGIN", "SQ ")), spaced)
-    if stated := _STATED_LENGTH.search(first):
-        _check_length(int(stated[1]), length, place)
-    if first.startswith("LOCUS"):
-        _, *rest = [*dropwhile(lambda line: not line.startswith("FEATURES"), entry), ""]
-        table = list(takewhile(lambda line: line[:1].isspace(), rest))
-    else:
-        table = ["  " + line[2:] for line in entry if line.startswith("FT ")]
-    text = "\n".join(table)
-    record = _parse(io.StringIO(_ENTRY.format(length=length, table=text)), "genbank", place)
-    is_circular = "circular" in re.split(r"[\s;]+", first.lower())[2:]
-    return Annotation(from_seq_record(record, place, length).features, is_circular)
+def from_entry(entry: Entry, place: str, length: int) -> Annotation:
+    """The annotation of a GenBank or EMBL entry."""
+    if entry.length is not None:
+        _check_length(entry.length, length, place)
+    text = _ENTRY.format(length=length, table="\n".join(entry.table))
+    record = _parse(io.StringIO(text), "genbank", place)
+    return Annotation(from_seq_record(record, place, length).features, entry.circular)
 
 
 def from_snapgene(data: bytes, place: str, length: int) -> Annotation:

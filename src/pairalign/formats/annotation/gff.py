@@ -56,13 +56,30 @@ class _Stated(NamedTuple):
     length: int
 
 
-def parse(
-    text: Iterable[tuple[int, str]], file: str, name: str, letters: str, circular: bool | None
-) -> Annotation:
-    """The annotation of one sequence, from numbered lines. `circular` overrides the file."""
+class Described(NamedTuple):
+    """The lines of a file that are about one sequence."""
+
+    lines: list[_Line]
+    stated: list[_Stated]
+
+
+def by_sequence(text: Iterable[tuple[int, str]], file: str) -> dict[str, Described]:
+    """Numbered lines, by the name in their first column. Those with a dot there go with all."""
     found = list(_lines(iter(text), file))
-    lines = _about([line for line in found if isinstance(line, _Line)], file, name)
     stated = [line for line in found if isinstance(line, _Stated)]
+    lines = defaultdict(list)
+    for line in found:
+        if isinstance(line, _Line):
+            lines[line.sequence].append(line)
+    if not lines:
+        raise InputError(f"{file} has no features in it; give GFF3, GenBank, EMBL or SnapGene")
+    common = lines.pop(".", []) if len(lines) > 1 else []
+    return {name: Described(own + common, stated) for name, own in lines.items()}
+
+
+def annotation(described: Described, letters: str, circular: bool | None) -> Annotation:
+    """The annotation of one sequence. `circular` overrides the file."""
+    lines, stated = described
     _check_lengths(stated, lines, len(letters))
     if circular is None:
         circular = any(line.values.get("Is_circular", "").lower() == "true" for line in lines)
@@ -120,19 +137,6 @@ def _unquoted(field: str) -> str:
     """A field without the quotes that a spreadsheet may add."""
     field = field.strip()
     return field[1:-1].replace('""', '"') if field[:1] == field[-1:] == '"' else field
-
-
-def _about(lines: list[_Line], file: str, name: str) -> list[_Line]:
-    """The lines for the named sequence. A file about only one may call it anything."""
-    names = list(dict.fromkeys(line.sequence for line in lines))
-    if not names:
-        raise InputError(f"{file} has no features in it; give GFF3, GenBank, EMBL or SnapGene")
-    if len(names) > 1 and name not in names:
-        raise InputError(
-            f"{file} describes {len(names):,} sequences, such as {names[0]!r} and {names[1]!r}, "
-            f"but not the reference, {name!r}; give it that name in the first column"
-        )
-    return [line for line in lines if len(names) == 1 or line.sequence in (name, ".")]
 
 
 def _check_lengths(stated: list[_Stated], lines: list[_Line], length: int) -> None:

@@ -7,7 +7,7 @@ So it is given a tidy first line, and only the fields that make a `Record`.
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from pairalign import limits
 from pairalign.files.textfile import TextFile
@@ -44,25 +44,33 @@ def format_of(first: str) -> str:
 
 def parse(file: TextFile) -> Iterator[Found]:
     """The records of a file whose next line starts an entry."""
+    return (entry.finish() for entry in entries(file, file.numbered_lines()))
+
+
+def entries(
+    file: TextFile, lines: Iterable[tuple[int, str]], keeps_features: bool = False
+) -> Iterator["Entry"]:
+    """Each entry among some numbered lines, of which the first starts one."""
     cleaner = Cleaner(file)
-    entry: _Entry | None = None
-    for number, raw in file.numbered_lines():
+    entry: Entry | None = None
+    for number, raw in lines:
         line = raw.replace("\u00a0", " ").rstrip()
         if not line or line.startswith(COMMENT_MARKS):
             continue
         if _FIRST_LINE.match(line):
             if entry:
                 raise cleaner.error(number, entry.name, "has no '//' line before the next entry")
-            entry = _Entry(line, number, cleaner)
-        elif not entry:
-            raise file.error(number, f"expected a LOCUS or ID line but found {shortened(line)}")
-        elif line == "//":
-            yield entry.finish()
+            entry = Entry(line, number, cleaner, keeps_features)
+        elif entry and line == "//":
+            entry.is_whole = True
+            yield entry
             entry = None
-        else:
+        elif entry:
             entry.add(line)
+        elif not keeps_features:
+            raise file.error(number, f"expected a LOCUS or ID line but found {shortened(line)}")
     if entry:
-        raise entry.error("has no '//' line at its end: the file is cut off")
+        yield entry
 
 
 def _tidy_first_line(first: str, format: str, name: str) -> str:
@@ -76,21 +84,26 @@ def _tidy_first_line(first: str, format: str, name: str) -> str:
     return "ID   unnamed standard; DNA; UNC; 0 BP."
 
 
-class _Entry:
-    """The lines of one entry that give its name, description and letters."""
+class Entry:
+    """The lines of one entry that give its name, description and letters, and its features."""
 
-    def __init__(self, first: str, start: int, cleaner: Cleaner) -> None:
+    def __init__(self, first: str, start: int, cleaner: Cleaner, keeps_features: bool) -> None:
         _, name, *others = first.split()
         self.name, self._start, self._cleaner = name.rstrip(";"), start, cleaner
-        self._circular = any(word.rstrip(";").lower() == "circular" for word in others)
+        self.circular = any(word.rstrip(";").lower() == "circular" for word in others)
         stated = _STATED_LENGTH.search(first)
-        self._length = int(stated[1]) if stated else None
+        self.length = int(stated[1]) if stated else None
         self._source_length: int | None = None
-        cleaner.check_length(self._length or 0, start, self.name)
+        cleaner.check_length(self.length or 0, start, self.name)
         self._format = format_of(first)
         self._text = io.StringIO()
         self._text.write(_tidy_first_line(first, self._format, self.name) + "\n")
-        self._is_kept = self._in_sequence = False
+        self._is_kept = self._in_sequence = self._in_table = self.is_whole = False
+        self._keeps_features = keeps_features
+        self.table: list[str] = []
+        """Its features as GenBank lays them out. EMBL's table is the same but for a prefix."""
+        self.names = {self.name}
+        """With its accessions."""
 
     def error(self, cause: str) -> Exception:
         return self._cleaner.error(self._start, self.name, cause)
@@ -101,6 +114,11 @@ class _Entry:
                 field = line.split(None, 1)[0]
                 self._in_sequence = field in ("ORIGIN", "SQ")
                 self._is_kept = self._in_sequence or field in _FIELDS
+                self._in_table = self._keeps_features and field in ("FEATURES", "FT")
+                if field in ("ACCESSION", "VERSION", "AC"):
+                    self.names.update(line.replace(";", " ").split()[1:])
+            if self._in_table and not line.startswith("FEATURES"):
+                self.table.append("  " + line[2:] if line.startswith("FT") else line)
             if self._in_sequence:
                 line = _SEQUENCE_HEADINGS[self._format]
                 if self._format == "swiss":
@@ -117,6 +135,8 @@ class _Entry:
     def finish(self) -> Found:
         from Bio import SeqIO
 
+        if not self.is_whole:
+            raise self.error("has no '//' line at its end: the file is cut off")
         no_letters = "has no sequence letters stored; download it in full, or as FASTA"
         if not self._in_sequence:
             raise self.error(no_letters)
@@ -131,20 +151,20 @@ class _Entry:
             raise
         except Exception as error:  # Biopython reports damage through many kinds of exception.
             raise self.error(f"is not a valid entry ({library_fault(error)})") from None
-        if parsed.seq is None or not parsed.seq.defined or (not parsed.seq and self._length != 0):
+        if parsed.seq is None or not parsed.seq.defined or (not parsed.seq and self.length != 0):
             raise self.error(no_letters)
         has_accession = parsed.id not in (None, "", ".", "unnamed", "unknown", "<unknown id>")
         self._check_count(len(parsed))
         letters = self._cleaner.strict(bytes(parsed.seq).decode("latin-1"), self._start, self.name)
         record = Record(parsed.id if has_accession else self.name, parsed.description, letters)
-        return Found(record, self._start, None if self._format == "swiss" else self._circular)
+        return Found(record, self._start, None if self._format == "swiss" else self.circular)
 
     def _check_count(self, count: int) -> None:
         """Editors leave a stale length behind. That is forgiven where no line can be missing."""
-        if self._length is None or self._length == count:
+        if self.length is None or self.length == count:
             return
-        fault = f"should have {self._length:,} letters but has {count:,}"
-        may_lack_end = count < self._length and count % _FULL_LINE == 0
+        fault = f"should have {self.length:,} letters but has {count:,}"
+        may_lack_end = count < self.length and count % _FULL_LINE == 0
         if count != self._source_length and (may_lack_end or not self._is_numbered_in_order()):
             raise self.error(f"{fault}: lines are missing or damaged")
         self._cleaner.file.warn(

@@ -96,11 +96,13 @@ COMPARISONS = Kind(
         "vcf": Format(_COMPARISON + "vcf", ".vcf"),
         "fasta": Format(_COMPARISON + "fasta", ".fa .fasta .afa .fas .fna"),
         "proteins": Format(_COMPARISON + "proteins", ".faa"),
+        "summary": Format(_COMPARISON + "summary", ""),
+        "html": Format(_COMPARISON + "html", ".html .htm"),
     },
     {
         ".png .svg .pdf": "pictures come from --plot",
         ".sam .bam .paf": "alignments come from `pairalign align`",
-        ".bcf .html .gb .gff": "choose .txt, .tsv, .json, .vcf, .fasta or .faa",
+        ".bcf .gb .gff": "choose .txt, .html, .tsv, .json, .vcf, .fasta or .faa",
     },
 )
 

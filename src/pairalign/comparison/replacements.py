@@ -1,13 +1,13 @@
-"""Stretches where a sample has other letters altogether, as after a swapped insert or an inversion.
+"""Stretches where a sample has other letters altogether, as after a swapped insert.
 
 The optimal alignment pairs what letters it can there, and so lists many changes that never
-happened. The text and the plot show such a crowd as one replacement, and the tables warn of it.
+happened. The text and the plot show such a dense region as one replacement; the tables warn of it.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pairalign.comparison.changes import MUTATIONS, Change
+from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import ALTERED, gravest_first
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.reference import Reference
@@ -18,20 +18,21 @@ _FOLDED = (*MUTATIONS, "mixed", "missing")
 
 _USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
-"""The usual scores, but capped, so that a long gap makes no crowd of its neighbours."""
+"""The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
 _FEWEST_CHANGES, _GAP_COUNTS_AS = 20, 5
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
 _APART = 16
-"""So many letters without a change end a crowd."""
+"""So many letters without a change end a dense region."""
 
 
-def crowds(changes: Sequence[Change]) -> Iterator[slice]:
+def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
     """The runs of many close changes that lose more than the matches between them earn."""
     first = last = reached = matches = loss = count = 0
     for index, change in enumerate([*changes, Change("uncovered")]):
         start, end = change.span
+        end = start if change.shape == "inversion" else end  # The changes inside it follow.
         matches, reached = matches + start - reached, end
-        if matches >= _APART or change.kind in ("uncovered", "unaligned"):
+        if matches >= _APART or change.shape in ("uncovered", "unaligned", *REARRANGEMENTS):
             if count >= _FEWEST_CHANGES and loss > 0:
                 yield slice(first, last)
             count = 0
@@ -43,13 +44,13 @@ def crowds(changes: Sequence[Change]) -> Iterator[slice]:
 
 
 def folded(reference: Reference, changes: Sequence[Change]) -> list[Change]:
-    """The changes, with one in the place of each crowd, and of each group of gaps that cancel."""
+    """The changes, with one in the place of each dense region, and of gaps that cancel."""
     shown = list(changes)
-    for crowd in reversed(list(crowds(changes))):
-        whole = _replacement(reference.sequence, changes[crowd], REPLACEMENT)
+    for region in reversed(list(dense_regions(changes))):
+        whole = _replacement(reference.sequence, changes[region], REPLACEMENT)
         names = tuple("altered" if effect else None for effect in whole.protein_changes)
         consequences = tuple((ALTERED,) * bool(name) for name in names)
-        shown[crowd] = [whole._replace(protein_changes=names).having(consequences=consequences)]
+        shown[region] = [whole._replace(protein_changes=names).having(consequences=consequences)]
     for group in reversed(list(_cancelling(shown))):
         shown[group] = [_replacement(reference.sequence, shown[group], CANCELLING)]
     return shown
@@ -62,7 +63,7 @@ def _cancelling(changes: Sequence[Change]) -> Iterator[slice]:
         while last < len(changes) and changes[last].span[1] <= end:
             end = max(end, (changes[last].cancelling or (0, 0))[1])
             last += 1
-        if last - first > 1 and all(c.kind in _FOLDED for c in changes[first:last]):
+        if last - first > 1 and all(c.shape == c.kind in _FOLDED for c in changes[first:last]):
             yield slice(first, last)
         first = last
 

@@ -1,0 +1,152 @@
+"""The aligners that a comparison uses, and the reference as they see it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pairalign.aligner import Aligner, setup_of
+from pairalign.alignment.paths import Paths
+from pairalign.comparison.letters import LETTERS, as_array, pair_table
+from pairalign.comparison.placement import CLIP_PENALTY, Placement
+from pairalign.comparison.reference import Reference
+from pairalign.engines.base import Engine
+from pairalign.engines.chains import Chains, Sampling
+from pairalign.engines.encoding import Encoded
+from pairalign.matrices import Matrix
+from pairalign.modes import Clipped, FreeEnds, ModeName
+from pairalign.monitor import Monitor
+from pairalign.packed import Indices, Packed, Texts
+from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import gap_cost
+
+BLANK = "X"
+"""A target letter that scores 0 against any."""
+
+_OCCURRENCES, _MOST_OCCURRENCES = 12, 400
+"""Of a seed, with one more for each record, since constructs share their backbone."""
+
+
+class Aligners:
+    """One for each kind of stretch.
+
+    Inside, scores are tripled and a clip costs 1 more. Two such 1s cannot outweigh a real
+    difference, so they only settle ties, against the clip.
+    """
+
+    def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
+        self.references, self._options = references, aligner.options
+        scaled = aligner.scoring.scaled
+        self.table = table = 3 * pair_table(aligner.scoring)
+        self.match, self.clip = int(table.max()), 3 * CLIP_PENALTY * scaled.scale + 1
+        self._gaps = gaps = [(3 * start, 3 * extend) for start, extend in scaled.gaps]
+        letters = as_array(LETTERS + BLANK)
+        rows = tuple(map(tuple, (1000 * table[np.ix_(letters, letters)]).tolist()))
+        self._scoring = Scoring(
+            matrix=Matrix("tripled", LETTERS + BLANK, rows),
+            gap_open=gaps[0][0],
+            gap_extend=gaps[0][1],
+            gap_open2=gaps[-1][0] if gaps[1:] else None,
+            gap_extend2=gaps[-1][1] if gaps[1:] else None,
+            wildcard=aligner.scoring.wildcard,
+        )
+        free = FreeEnds(target_start=True, target_end=True)
+        self._whole = Clipped(free=free, start=self.clip, end=self.clip)
+        self.whole = self._aligner(self._whole)
+        """For a sample in one part."""
+        self._encoder = setup_of(self.whole).encoder()
+        self.targets = self.encoded([each.unrolled for each in references], "+")
+        if self.targets.indexes is not None:
+            self.targets.indexes.expect_many_queries()
+        self.circles = np.array([len(each) * each.circular for each in references])
+        """The length of each record that is a circle, else 0."""
+
+    def _aligner(self, mode: ModeName | Clipped, heuristic: bool = False) -> Aligner:
+        options = self._options
+        return Aligner(
+            self._scoring,
+            mode=mode,
+            threads=1,
+            engine=options.engine,
+            max_memory=options.max_memory,
+            heuristic=heuristic,
+        )
+
+    @cached_property
+    def within_budget(self) -> Aligner:
+        """As `whole`, but it gives up a proof that costs too much."""
+        return self._aligner(self._whole, heuristic=True)
+
+    @cached_property
+    def between(self) -> Aligner:
+        """For a stretch between two anchors."""
+        return self._aligner("global")
+
+    @cached_property
+    def onwards(self) -> dict[int, Aligner]:
+        """From an anchor, as far as gains most: backwards (-1) or forwards (1)."""
+        return {-1: self._aligner(Clipped(start=0)), 1: self._aligner(Clipped(end=0))}
+
+    @cached_property
+    def to_end(self) -> dict[int, Aligner]:
+        """The same, to an end of the sample, where a clip has its penalty."""
+        return {
+            -1: self._aligner(Clipped(free=FreeEnds(target_start=True), start=self.clip)),
+            1: self._aligner(Clipped(free=FreeEnds(target_end=True), end=self.clip)),
+        }
+
+    def encoded(self, letters: list[str], strands: str = "+-") -> Encoded:
+        """Samples as codes."""
+        return self._encoder.pack(Packed(Texts.of(letters)), "query", strands)
+
+    def chains(self, queries: Encoded, monitor: Monitor) -> Chains:
+        """Those of some reads, on all the records."""
+        occurrences = min(_OCCURRENCES + len(self.references) - 1, _MOST_OCCURRENCES)
+        sampling = Sampling(most_occurrences=occurrences << bool(self.circles.any()))
+        return engine_of(self.whole).chains(self.targets, queries, monitor, sampling)
+
+    def gap_cost(self, length: int) -> int:
+        """Tripled."""
+        return gap_cost(self._gaps, length)
+
+    def rectangles(
+        self, aligner: Aligner, record: int, query: Encoded, corners: Indices, monitor: Monitor
+    ) -> Paths:
+        """Align in each row's top, bottom, left and right. A circle may be unrolled any way."""
+        tops, bottoms, lefts, rights = corners.T
+        if circle := self.circles[record]:
+            tops, bottoms = tops % circle, tops % circle + bottoms - tops
+        sides = (self.targets, record, tops, bottoms), (query, 0, lefts, rights)
+        views = [
+            Encoded((Texts(codes.data, codes.starts[k] + a, codes.starts[k] + b),), side.alphabet)
+            for side, k, a, b in sides
+            for codes in side.strands[:1]
+        ]
+        pairs = np.repeat(np.arange(len(corners)), 2).reshape(-1, 2)
+        return engine_of(aligner).align_pairs(views[0], views[1], pairs, monitor)
+
+    def untripled(self, found: Placement, length: int) -> Placement:
+        """With the user's scaled score, and starting in the first turn of a circle."""
+        clips = (found.query_start > 0) + (found.query_end < length)
+        reference = self.references[found.record]
+        if reference.circular:
+            found = found.moved(found.target_start % len(reference) - found.target_start)
+        return Placement((found.score + clips) // 3, *found[1:])
+
+    def rescored(self, found: Placement, letters: str) -> Placement:
+        """`untripled`, for a path of at most one turn that has no score yet."""
+        found = self.untripled(found, len(letters))
+        target, query = self.references[found.record].array, as_array(found.oriented(letters))
+        total = -self.clip * ((found.query_start > 0) + (found.query_end < len(query)))
+        total -= sum(self.gap_cost(gap.deleted + gap.inserted) for gap in found.gaps)
+        stretches = [(target[i : i + n], query[j : j + n]) for i, j, n in found.diagonals()]
+        rows, columns = (np.concatenate(side) for side in zip(*stretches, strict=True))
+        total += int(
+            self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns).sum()
+        )
+        return self.untripled(found._replace(score=total), len(letters))
+
+
+def engine_of(aligner: Aligner) -> Engine:
+    """Comparisons check and encode their letters once, and so go straight to the engine."""
+    return setup_of(aligner).engine

@@ -1,0 +1,357 @@
+"""One set of events from the parts that overlap on a record: many reads, or copies of a circle.
+
+Letters are settled a position at a time. A gap is not, as errors move it about from read to read:
+each read's letters in a window round it are compared instead.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from pairalign.comparison.alleles import Alleles
+from pairalign.comparison.events import Event, merged
+from pairalign.comparison.layout import NO_QUALITY, Ends, Layout
+from pairalign.comparison.peaks import bases_of, code_of
+from pairalign.comparison.structure import SLACK
+from pairalign.comparison.tiling import LONGEST_STEP
+from pairalign.comparison.votes import EVEN_SHARE, REAL_SHARE, Tally, Voters
+from pairalign.sequences import Record
+
+_USUAL_QUALITY = 30
+"""The weight of a letter that has none."""
+_PADDING, _LONG_PADDING = 8, 30
+"""The letters of a window on each side of a gap, and of a long one."""
+_LONG_RUN = 5
+
+UNSURE = "too few reads agree here"
+IN_RUN = "in a run of one letter, which noisy reads often miscount"
+
+_Carriers: TypeAlias = dict[int, Event]
+"""Each part that has an event, with its own version of it."""
+
+
+class Consensus:
+    """For one record of one sample."""
+
+    def __init__(
+        self, layouts: Sequence[Layout], alleles: Alleles, min_quality: int | None
+    ) -> None:
+        """With no `min_quality` the parts are copies in one read."""
+        self._layouts, self._alleles, self._reference = layouts, alleles, layouts[0].reference
+        self._length = length = len(self._reference)
+        self._tops = np.array([layout.found.target_start for layout in layouts])
+        self._sizes = np.array([layout.found.target_end for layout in layouts]) - self._tops
+        self._weights = list(map(self._weights_of, layouts))
+        self._depth, self._total = np.zeros(length, np.int32), np.zeros(length, np.int32)
+        for layout, weights in zip(layouts, self._weights, strict=True):
+            for start, end in layout.spans:
+                own = weights[(start - layout.found.target_start) % length :][: end - start]
+                self._depth[start:end] += own > 0
+                self._total[start:end] += own
+        self.voters = Voters("copies", {})
+        if min_quality is not None:
+            self.voters = Voters.of_reads((e.events for e in layouts), self._depth, min_quality)
+        self._by_kind: dict[str, dict[tuple[object, ...], _Carriers]] = defaultdict(dict)
+        self._unopposed = []
+        for index, layout in enumerate(layouts):
+            is_trusted = layout.qualities is None and not self.voters.are_noisy
+            for event in layout.events:
+                if is_trusted and event.kind == "substitution" and self._depth[event.start] == 1:
+                    self._unopposed.append(event)
+                else:
+                    self._by_kind[event.kind].setdefault(event[:4], {})[index] = event
+
+    def events(self) -> list[Event]:
+        """All but what is uncovered, and the junctions."""
+        gaps, windows = self._gaps()
+        events = [*gaps, *self._unopposed, *self._letters()]
+        is_settled = np.zeros(self._length, bool)
+        found: list[Event] = []
+        for start, end in windows:
+            if (own := self._window(start, end)) is not None:
+                found += own
+                for a, b in self._reference.spans(start, end):
+                    is_settled[a:b] = True
+        last = self._length - 1
+        events = found + [
+            event
+            for event in events
+            if not is_settled[min(event.start, last)] or (event.kind == "mixed" and event.quality)
+        ]
+        return self._with_missing(events) + list(self._unaligned())
+
+    def through(self, place: int, reach: int = SLACK) -> list[int]:
+        """The parts that run on for some letters on both sides of a place."""
+        return self._spanning(place - reach, place + reach)
+
+    def _weights_of(self, layout: Layout) -> np.ndarray:
+        """By column. A deleted letter has the read's usual quality, and a missing one none."""
+        found, qualities = layout.found, layout.column_qualities
+        weights = np.full(found.target_end - found.target_start, _USUAL_QUALITY, np.int16)
+        if qualities is not None and layout.qualities is not None:
+            usual = int(layout.qualities.mean())
+            weights = np.where(qualities == NO_QUALITY, usual, qualities).clip(1).astype(np.int16)
+        for start, end, kind, letters, *_ in layout.events:
+            if kind == "missing" and not letters:
+                weights[(start - found.target_start) % self._length :][: end - start] = 0
+                weights[
+                    : max(
+                        (start - found.target_start) % self._length + end - start - self._length, 0
+                    )
+                ] = 0
+        return weights
+
+    def _offsets(self, start: int) -> np.ndarray:
+        offsets: np.ndarray = start - self._tops
+        return offsets % self._length if self._reference.circular else offsets
+
+    def _spanning(self, start: int, end: int) -> list[int]:
+        offsets = self._offsets(start)
+        return list(
+            np.flatnonzero((offsets >= 0) & (offsets + end - start <= self._sizes)).tolist()
+        )
+
+    def _inside(self, event: Event) -> list[int]:
+        """The parts that have a letter from the middle of a long deletion."""
+        if event.kind != "deletion" or event.end - event.start <= SLACK:
+            return []
+        middle = (event.start + event.end) // 2
+        rows = self._tops + self._offsets(middle)
+        paths = ((k, self._layouts[k].found) for k in self._spanning(middle - 1, middle + 2))
+        return [k for k, path in paths if path.column_at(rows[k] + 1) > path.column_at(rows[k])]
+
+    def _tally(self, carriers: Sequence[int], place: int) -> Tally:
+        place = min(place, self._length - 1)
+        weights = [
+            int(own[min((place - self._tops[k]) % self._length, len(own) - 1)])
+            for k in carriers
+            for own in [self._weights[k]]
+        ]
+        count, weight = len(weights), sum(weights)
+        return Tally(
+            count, weight, max(int(self._depth[place]), count), max(int(self._total[place]), weight)
+        )
+
+    def _are_few(self, carriers: _Carriers, place: int) -> bool:
+        """Most of a noisy read's events end here."""
+        depth = self._depth[min(place, self._length - 1)]
+        return self.voters.noun == "reads" and len(carriers) == 1 and depth > 2 / REAL_SHARE
+
+    def _letters(self) -> Iterator[Event]:
+        voters, at = self.voters, defaultdict(list)
+        for kind in "substitution", "mixed":
+            for carriers in self._by_kind[kind].values():
+                event = _best(carriers)
+                if not self._are_few(carriers, event.start):
+                    at[event.start].append((self._tally(list(carriers), event.start), event))
+        deleted: dict[int, list[int]] = defaultdict(list)
+        for carriers in self._by_kind["deletion"].values():
+            for place in range(*next(iter(carriers.values()))[:2]):
+                if place % self._length in at:
+                    deleted[place % self._length] += carriers
+        for place, rivals in at.items():
+            rivals.sort(key=lambda rival: -rival[0].weight)
+            (tally, event), gone = rivals[0], self._tally(deleted[place], place)
+            rest = tally._replace(
+                votes=tally.voters - gone.votes - sum(each.votes for each, _ in rivals),
+                weight=tally.total - gone.weight - sum(each.weight for each, _ in rivals),
+            )
+            peaks = [
+                pair for pair in rivals if pair[1].kind == "mixed" and pair[0].share >= REAL_SHARE
+            ]
+            if peaks:
+                yield peaks[0][1]
+                continue
+            same = event._replace(observed=self._reference.sequence[place])
+            noise = voters.noise(event._replace(kind="substitution"))
+            (most, winner), *losers = sorted(
+                [(rest, same), *rivals], key=lambda pair: -pair[0].weight
+            )
+            if real := [pair for pair in losers if voters.is_real(pair[0], noise)]:
+                letters = [
+                    base for _, each in ((most, winner), *real) for base in bases_of(each.observed)
+                ]
+                doubt = f"{event.observed} {voters.said(tally)}"
+                yield Event(place, place + 1, "mixed", code_of(letters), None, doubt)
+            elif winner is not same and most.weight > gone.weight:
+                is_sure = voters.is_sure(most, noise)
+                yield winner if is_sure else Event(place, place + 1, "missing", doubt=UNSURE)
+
+    def _gaps(self) -> tuple[list[Event], list[tuple[int, int]]]:
+        """What stands unless a window overrules it, and the windows."""
+        events, windows, voters = [], [], self.voters
+        for carriers in (*self._by_kind["deletion"].values(), *self._by_kind["insertion"].values()):
+            event = _best(carriers)
+            is_long = event.end - event.start + len(event.observed) > LONGEST_STEP // 2
+            if not is_long and self._are_few(carriers, event.start):
+                continue
+            start, end = event.start - 1, event.end + event.slide + 1
+            # Only a part that passes the gap by can speak against it.
+            tally = self._tally(list(carriers), event.start)
+            against = {*self._spanning(start, end), *self._inside(event)} - carriers.keys()
+            rest = self._tally(list(against), (event.start + event.end) // 2 % self._length)
+            tally = tally._replace(
+                voters=tally.votes + rest.votes, total=tally.weight + rest.weight
+            )
+            if not is_long and not voters.may_matter(tally, voters.noise(event)):
+                continue
+            if rest.votes or voters.are_noisy:
+                padding = _LONG_PADDING if is_long else _PADDING
+                windows.append((start - padding, end + padding))
+            events += self._decided([event], [], tally, voters.noise(event))
+        if not self._reference.circular:
+            return events, merged((max(a, 0), min(b, self._length)) for a, b in windows)
+        windows = merged((a % self._length, a % self._length + b - a) for a, b in windows)
+        while windows[1:] and windows[-1][1] >= windows[0][0] + self._length:
+            windows[-1] = windows[-1][0], max(windows[-1][1], windows.pop(0)[1] + self._length)
+        return events, windows
+
+    def _decided(
+        self, one: list[Event], other: list[Event], tally: Tally, noise: float
+    ) -> list[Event]:
+        """Choose between two sets of events, of which the first has these votes."""
+        if tally.share <= 0.5:
+            one, other, tally = other, one, tally.others()
+        voters, shared = self.voters, {e[:4] for e in one} & {e[:4] for e in other}
+        if voters.is_real(tally.others(), max(noise, sum(voters.rates.values()))):
+            return [event for event in one if event[:4] in shared] + [
+                self._as_mixed(event, votes)
+                for some, votes in ((one, tally), (other, tally.others()))
+                for event in some
+                if event[:4] not in shared
+            ]
+        if not voters.is_sure(tally, noise):
+            spans = (self._reference.within(e.start - (e.start == e.end), e.end) for e in one)
+            return [Event(*span, "missing", doubt=UNSURE) for some in spans for span in some]
+        return [
+            event._replace(doubt=IN_RUN) if voters.are_noisy and self._is_in_run(event) else event
+            for event in one
+        ]
+
+    def _as_mixed(self, event: Event, tally: Tally) -> Event:
+        said = self.voters.said(tally)
+        if event.kind != "substitution":
+            return event._replace(doubt=said, is_mixed=event.kind in ("insertion", "deletion"))
+        code = code_of([*bases_of(self._reference.sequence[event.start]), event.observed])
+        return Event(event.start, event.end, "mixed", code, None, f"{event.observed} {said}")
+
+    def _is_in_run(self, event: Event) -> bool:
+        letters = event.observed or self._reference.letters(event.start, event.end)
+        return event.slide >= _LONG_RUN - 1 and len(set(letters)) == 1
+
+    def _window(self, start: int, end: int) -> list[Event] | None:
+        """Its events, from the two alleles that its reads have most. None if no read spans it."""
+        own = self._reference.letters(start, end)
+        alleles, weights = [], []
+        for k in (spanning := self._spanning(start, end)):
+            layout, offset = self._layouts[k], int(self._offsets(start)[k])
+            top = layout.found.target_start + offset
+            letters = layout.query[
+                layout.found.column_at(top) : layout.found.column_at(top + end - start)
+            ]
+            if "N" not in letters or "N" in own:
+                alleles.append(letters)
+                weights.append(
+                    max(float(self._weights[k][offset : offset + end - start].mean()), 1)
+                )
+        if not alleles:
+            return None
+        votes, growths = np.array(weights), np.array(list(map(len, alleles))) - len(own)
+
+        def consensus(which: np.ndarray) -> str:
+            chosen = [alleles[k] for k in np.flatnonzero(which)]
+            return self._alleles.consensus(chosen, votes[which]) if chosen else own
+
+        first = consensus(np.ones(len(alleles), bool))
+        differs = np.array([letters != first for letters in alleles])
+        # The second is that of the reads whose length strays from the first's in the commonest way.
+        strays = growths - (len(first) - len(own))
+        ways = np.where(abs(strays) > LONGEST_STEP // 2, np.sign(strays) * LONGEST_STEP, strays)
+        way = max(
+            set(ways[differs].tolist()), key=lambda w: votes[differs & (ways == w)].sum(), default=0
+        )
+        second = consensus(differs & (ways == way))
+        leads = np.subtract(*self._alleles.scores([first, second], alleles))
+        if votes[leads < 0].sum() >= REAL_SHARE * votes.sum():
+            first = consensus(leads >= 0)
+            leads = np.subtract(*self._alleles.scores([first, second], alleles))
+        one, other = (self._events_of(start, own, letters) for letters in (first, second))
+        backers = (leads > 0) | (first == second)
+        cast = backers | (leads < 0)
+        tally = Tally(int(backers.sum()), votes[backers].sum(), int(cast.sum()), votes[cast].sum())
+        # A read that ends within a long deletion does not span the window, but speaks against it.
+        longest = max(one + other, key=lambda event: event.end - event.start, default=None)
+        if longest and (ending := [k for k in self._inside(longest) if k not in spanning]):
+            more = self._tally(ending, (longest.start + longest.end) // 2 % self._length)
+            tally = tally._replace(
+                voters=tally.voters + more.votes, total=tally.total + more.weight
+            )
+            if longest in one:
+                other = [event for event in other if event != longest]
+            else:
+                tally = tally._replace(
+                    votes=tally.votes + more.votes, weight=tally.weight + more.weight
+                )
+        differing = [e for e in one + other if (e in one) != (e in other)] or one
+        return self._decided(one, other, tally, min(map(self.voters.noise, differing), default=0))
+
+    def _events_of(self, start: int, own: str, letters: str) -> list[Event]:
+        if letters == own:
+            return []
+        found = self._alleles.aligned(own, [letters])[0].moved(start)
+        layout = Layout(
+            self._reference, found, Record("", "", letters), ends=Ends(False, False, True)
+        )
+        return [event for event in layout.events if event.kind != "missing"]
+
+    def _with_missing(self, events: list[Event]) -> list[Event]:
+        """Letters that are reached, but by too little weight to be known."""
+        is_missing = np.zeros(self._length, bool)
+        for start, end in merged(span for layout in self._layouts for span in layout.spans):
+            is_missing[start:end] = self._total[start:end] < max(self.voters.min_quality, 1)
+        for event in events:
+            if event.kind == "missing":
+                is_missing[event.start : event.end] = True
+        kept = [event for event in events if event.kind != "missing"]
+        for event in kept:
+            if event.kind == "substitution":
+                is_missing[event.start] = False
+            elif not event.is_mixed:
+                for start, end in self._reference.within(event.start, event.end):
+                    is_missing[start:end] = False
+        unknown = (_best(each) for each in self._by_kind["missing"].values())
+        reached = 0
+        for event in sorted(each for each in unknown if each.observed and each.start < each.end):
+            if event.start >= reached and not is_missing[event.start : event.end].any():
+                kept.append(event)  # Only the reference lacks these letters.
+                reached = event.end
+        edges = np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2)
+        return kept + [Event(start, end, "missing") for start, end in edges.tolist()]
+
+    def _unaligned(self) -> Iterator[Event]:
+        """Ends that fit nowhere count where the other reads do not pass them by."""
+        ends = sorted(
+            (e, k) for each in self._by_kind["unaligned"].values() for k, e in each.items()
+        )
+        while ends:
+            near = [(e, k) for e, k in ends if e.start <= ends[0][0].start + SLACK]
+            ends = ends[len(near) :]
+            event, index = max(near, key=lambda pair: len(pair[0].observed))
+            places = [min(max(event.start + step, 0), self._length - 1) for step in (-1, 0)]
+            depth, voters = int(self._depth[places].max()), self.voters
+            is_good = self._layouts[index].qualities is None or len(near) > 1
+            is_good |= (event.quality or 0) >= voters.min_quality
+            if len(event.observed) > SLACK:
+                counts = len(near) >= EVEN_SHARE * depth
+            else:
+                counts = len(near) >= depth and not voters.are_noisy
+            if voters.noun == "copies" or (is_good and counts):
+                yield event
+
+
+def _best(carriers: _Carriers) -> Event:
+    """The version that is least in doubt."""
+    events = list(carriers.values())
+    return max(events, key=lambda e: (not e.doubt, e.quality or 0)) if events[1:] else events[0]

@@ -1,0 +1,63 @@
+"""`Event`: one way in which a sample departs from a record, before it has a name."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pairalign.released import stored
+
+BESIDE_MISSING = "beside missing letters, so it may be an error of reading"
+AT_END = "at the sample's very end, so it may be an error of reading"
+NEAR_END = "uncertain: so near the sample's end that a gap would fit as well"
+MOVED = "and moved, as the junctions at its ends say"
+RUNS_ON = "second peaks run on from here"
+
+
+@stored
+class Breakpoint(NamedTuple):
+    """One side of a junction: a place between two letters of a record, counted from 0."""
+
+    record: int
+    place: int
+    side: int
+    """-1 if the sample has the letters to the left of it, and 1 if those to the right."""
+
+
+class Event(NamedTuple):
+    """Reference letters from `start` to `end`, which count from 0, and what the sample has there.
+
+    Only a deletion or an inversion ends past the origin.
+    """
+
+    start: int
+    end: int
+    kind: str
+    observed: str = ""
+    quality: int | None = None
+    doubt: str | None = None
+    slide: int = 0
+    """How many letters further right a gap could lie, going by the reference."""
+    is_mixed: bool = False
+    """Whether only some copies or reads have this gap, inversion or junction."""
+    breakpoints: tuple[Breakpoint, ...] = ()
+    """Where a junction leaves the reference, and where it comes back."""
+
+
+def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Stretches in order, of which none touches another."""
+    joined: list[tuple[int, int]] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], end)
+        elif start < end:
+            joined.append((start, end))
+    return joined
+
+
+def between(spans: Iterable[tuple[int, int]], length: int) -> list[tuple[int, int]]:
+    """The stretches of a record that none of these has."""
+    left_out, reached = [], 0
+    for start, end in *merged(spans), (length, length):
+        if reached < start:
+            left_out.append((reached, start))
+        reached = end
+    return left_out

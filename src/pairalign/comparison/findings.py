@@ -1,0 +1,168 @@
+"""From the parts of a sample's reads to its events on each record."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from pairalign.comparison.aligners import Aligners
+from pairalign.comparison.alleles import Alleles
+from pairalign.comparison.consensus import Consensus
+from pairalign.comparison.events import MOVED, Breakpoint, Event, between, merged
+from pairalign.comparison.junctions import Junction, Junctions
+from pairalign.comparison.layout import Ends, Layout
+from pairalign.comparison.peaks import Reading
+from pairalign.comparison.placement import Placement
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.structure import SLACK
+from pairalign.comparison.votes import Tally
+from pairalign.monitor import Monitor
+from pairalign.sequences import Record
+
+
+class Aligned(NamedTuple):
+    """A read as it was aligned."""
+
+    record: Record
+    trace: Reading | None
+    parts: tuple[Placement, ...]
+    is_whole: bool
+
+
+class Findings:
+    """The events of one sample, by record. `min_quality` is given for a group of reads."""
+
+    def __init__(
+        self,
+        aligners: Aligners,
+        reads: Sequence[Aligned],
+        min_quality: int | None,
+        monitor: Monitor,
+    ) -> None:
+        self._references, self._min_quality = aligners.references, min_quality
+        self._layouts: dict[int, list[Layout]] = defaultdict(list)
+        self._reached: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._votes: dict[int, Consensus] = {}
+        self.events: dict[int, list[Event]] = {}
+        for read in reads:
+            self._lay_out(read)
+        for record, layouts in self._layouts.items():
+            spans = self._reached[record]
+            if min_quality is None and (
+                not layouts[1:] or _letters(merged(spans)) == _letters(spans)
+            ):
+                self.events[record] = [event for layout in layouts for event in layout.events]
+            else:
+                self._votes[record] = Consensus(layouts, Alleles(aligners, monitor), min_quality)
+                self.events[record] = self._votes[record].events()
+        if any(read.parts[1:] for read in reads):
+            self._add_junctions(reads)
+
+    def left_out(self, record: int) -> list[tuple[int, int]]:
+        """The stretches of a record that no read reaches."""
+        return between(self._reached[record], len(self._references[record].sequence))
+
+    def _lay_out(self, read: Aligned) -> None:
+        last = len(read.parts) - 1
+        for index, part in enumerate(read.parts):
+            outer = (index == 0, index == last)[:: 1 if part.strand == "+" else -1]
+            ends = Ends(outer[0], outer[1], read.is_whole)
+            layout = Layout(self._references[part.record], part, read.record, read.trace, ends)
+            self._layouts[part.record].append(layout)
+            self._reached[part.record] += layout.spans
+
+    def _add_junctions(self, reads: Sequence[Aligned]) -> None:
+        junctions = Junctions(self._references)
+        seen = [each for read in reads for each in junctions.of(read.parts, read.record.sequence)]
+        is_one_copy = not reads[1:] and copies(reads[0].parts, self._references) == 1
+        agreed = seen if is_one_copy else list(self._agreed(seen))
+        for junction in agreed:
+            for record, start, end in junctions.shared(junction):
+                self._reached[record].append((start, end))
+        for record, event in junctions.events(agreed, [p for read in reads for p in read.parts]):
+            spans = self._references[record].within(event.start, event.end)
+            if event.kind == "deletion" and not event.is_mixed:
+                # What lies beside an inversion may be elsewhere in the sample.
+                pairs = product(spans, self._reached[record])
+                if any(min(b, d) - max(a, c) > SLACK for (a, b), (c, d) in pairs):
+                    continue
+                self._reached[record] += spans
+            self.events[record].append(event)
+        points = [point for junction in agreed for point in junction[:2] if not junction.is_mixed]
+        for read in reads:
+            self._add_moved_inversions(read.parts, points)
+
+    def _add_moved_inversions(self, parts: Sequence[Placement], points: list[Breakpoint]) -> None:
+        """Inner parts that lie against the rest of their read, and between junctions."""
+        rows = sum((p.target_end - p.target_start) * (1 if p.strand == "+" else -1) for p in parts)
+        along = [k for k, part in enumerate(parts) if (part.strand == "+") == (rows >= 0)]
+        for index in set(range(along[0], along[-1]) if along else ()) - set(along):
+            part = parts[index]
+            events, (start, end) = self.events[part.record], part[1:3]
+            places = [point.place for point in points if point.record == part.record]
+            length, near = len(self._references[part.record]), max((end - start) // 4, SLACK)
+            is_cut = all(
+                any((at - p + near) % length <= 2 * near for p in places) for at in (start, end)
+            )
+            spans = (e[:2] for e in events if e.kind == "inversion")
+            turns = (-length, 0, length)
+            is_named = any(
+                a + turn < (start + end) / 2 < b + turn for a, b in spans for turn in turns
+            )
+            if is_cut and not is_named and parts[along[0]].record == part.record:
+                events.append(Event(start, end, "inversion", doubt=MOVED))
+
+    def _agreed(self, seen: list[Junction]) -> Iterator[Junction]:
+        """Each junction once. One that most reads or copies pass by is mixed, or a chimera's."""
+        clusters: list[list[Junction]] = []
+        for junction in sorted(seen):
+            for cluster in reversed(clusters):
+                if _is_near(cluster[0].leaves, junction.leaves) and _is_near(
+                    cluster[0].returns, junction.returns
+                ):
+                    cluster.append(junction)
+                    break
+            else:
+                clusters.append([junction])
+        for cluster in clusters:
+            junction = max(cluster, key=lambda each: (cluster.count(each), -len(each.letters)))
+            # A copy that was put in elsewhere leaves its own place whole, so both must be passed.
+            inner = [point for point in junction[:2] if not self._is_at_end(point)]
+            passing = min(map(self._passing, inner), default=0)
+            if not passing:
+                yield junction
+                continue
+            voters, count = self._votes[inner[0].record].voters, len(cluster)
+            tally, exact = (
+                Tally(count, count, count + passing, count + passing),
+                voters._replace(min_quality=0),
+            )
+            if exact.is_real(min(tally, tally.others()), 0):
+                yield junction._replace(doubt=voters.said(tally), is_mixed=True)
+            elif count > passing:
+                yield junction
+
+    def _is_at_end(self, point: Breakpoint) -> bool:
+        reference = self._references[point.record]
+        return not reference.circular and not 2 * SLACK < point.place < len(reference) - 2 * SLACK
+
+    def _passing(self, point: Breakpoint) -> int:
+        votes = self._votes.get(point.record)
+        return len(votes.through(point.place, 2 * SLACK)) if votes else 0
+
+
+def copies(parts: Sequence[Placement], references: Sequence[Reference]) -> int:
+    """How many times a read goes over the record that it has most of."""
+    rows: Counter[int] = Counter()
+    for part in parts:
+        rows[part.record] += part.target_end - part.target_start
+    [(record, most)] = rows.most_common(1)
+    return max(int(most / len(references[record]) + 0.5), 1)
+
+
+def _is_near(one: Breakpoint, other: Breakpoint) -> bool:
+    return one[::2] == other[::2] and abs(one.place - other.place) <= 2 * SLACK
+
+
+def _letters(spans: list[tuple[int, int]]) -> int:
+    return sum(end - start for start, end in spans)

@@ -1,0 +1,255 @@
+"""Where each read lies on the reference, and in how many parts.
+
+Most reads are one part, whose optimum over both strands and all rotations the engine soon proves.
+For any other, chains of seeds tell how it is arranged. If that is one part after all, it gets its
+optimum, whatever that costs. Otherwise it is aligned along the chains.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.aligner import Aligner
+from pairalign.alignment.paths import OPERATIONS, Paths
+from pairalign.comparison.aligners import Aligners, engine_of
+from pairalign.comparison.chance import Chance
+from pairalign.comparison.circles import best_turn
+from pairalign.comparison.letters import as_array
+from pairalign.comparison.parts import aligned_parts, has_unlike_stretch
+from pairalign.comparison.placement import Placement, placements
+from pairalign.comparison.records import Choice, chosen_records
+from pairalign.comparison.reference import Reference
+from pairalign.comparison.structure import SLACK, parts_of
+from pairalign.comparison.tiling import (
+    END,
+    JUNCTION_PENALTY,
+    LONGEST_STEP,
+    ROW,
+    START,
+    Seeds,
+    Segment,
+)
+from pairalign.engines.encoding import Encoded
+from pairalign.limits import REJECTED
+from pairalign.monitor import Monitor
+from pairalign.packed import Indices
+
+LONGEST_PROVEN = 500_000
+"""Past so many letters in the reference or a read, a proof is given only a budget."""
+
+_DENSE_RUNS, _DENSE_COLUMNS = 8, 40
+"""So many runs of a CIGAR in so few columns are what the least inversion that counts leaves."""
+
+
+class Placed(NamedTuple):
+    """The parts of a read, in its order. It has none if it is unrelated."""
+
+    parts: tuple[Placement, ...] = ()
+    proven: bool = True
+    ties: tuple[int, ...] = ()
+    """Other records that fit as well as one of its own."""
+
+
+class _Optimum(NamedTuple):
+    """The best single part that was found, which on a circle may be too long."""
+
+    found: Placement
+    proven: bool
+    is_plain: bool
+    """Whether it has no long gap or clip and no dense region, where another part might lie."""
+
+
+class Placer:
+    """Aligns reads of upper-case IUPAC letters with one reference. Safe to share among threads."""
+
+    def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
+        self.aligners = Aligners(references, aligner)
+        self._references, self._chance = references, Chance(references, aligner.scoring)
+        self._is_small = sum(map(len, references)) <= LONGEST_PROVEN
+
+    def place(
+        self, reads: list[str], samples: Indices, whole: Sequence[bool], monitor: Monitor
+    ) -> list[Placed]:
+        """Sample k has the reads from `samples[k]` up to the next. Those prefer the same records.
+
+        A read that is `whole` has no end that the reference goes on from.
+        """
+        aligners, references = self.aligners, self._references
+        queries = aligners.encoded(reads)
+        choices = [Choice(0, (), [] if self._is_small else None)] * len(reads)
+        if references[1:] and self._is_small:
+            choices = chosen_records(aligners, queries, samples, monitor)
+        # A first look is for a read whose record is known, and long enough.
+        longest = [min(3 * len(each) // 2, LONGEST_PROVEN) for each in references]
+        known = range(len(reads) if self._is_small or not references[1:] else 0)
+        rows = [
+            (choices[k].record, k) for k in known if len(reads[k]) <= longest[choices[k].record]
+        ]
+        optima = self._optima(aligners.within_budget, queries, rows, monitor)
+        others = [k for k in range(len(reads)) if k not in optima or not optima[k].is_plain]
+        plans: dict[int, list[Segment]] = {}
+        if others:
+            chains = aligners.chains(queries.take(np.array(others)), monitor)
+            bounds = pairwise(np.searchsorted(chains.queries, np.arange(len(others) + 1)).tolist())
+            for k, (first, last) in zip(others, bounds, strict=True):
+                penalty = max(JUNCTION_PENALTY, self._chance.threshold(len(reads[k])))
+                seeds = Seeds(chains, first, last, reads[k], penalty)
+                plans[k], choices[k] = self._plan(seeds, choices[k], whole[k])
+        is_alone = np.repeat(np.diff(samples) == 1, np.diff(samples))
+        wanted: dict[Aligner, list[tuple[int, int]]] = defaultdict(list)
+        for k, parts in plans.items():
+            is_exact = self._is_small and is_alone[k] and len(reads[k]) <= LONGEST_PROVEN
+            if parts and not self._may_be_one(parts, len(reads[k]), is_exact):
+                optima.pop(k, None)
+            elif k not in optima or (is_exact and not optima[k].proven):
+                wanted[aligners.whole if is_exact else aligners.within_budget].append(
+                    (choices[k].record, k)
+                )
+        for aligner, rows in wanted.items():
+            optima |= self._optima(aligner, queries, rows, monitor)
+        return [
+            self._settled(letters, plans.get(k), optima.get(k), choices[k], whole[k], monitor)
+            for k, letters in enumerate(reads)
+        ]
+
+    def scored(self, paths: list[Placement], letters: str) -> tuple[Placement, ...]:
+        """Parts of at most one turn, with their scores."""
+        turns = (turn for path in paths for turn in self._turns(path))
+        return tuple(self.aligners.rescored(turn, letters) for turn in turns)
+
+    def _plan(self, seeds: Seeds, choice: Choice, is_whole: bool) -> tuple[list[Segment], Choice]:
+        """The parts that the chains suggest, and the record and ties that go with them."""
+        homes = choice.homes
+        score, segments = seeds.tiled(None if homes is None else homes or [choice.record])
+        if homes == [] and segments[1:]:
+            # The best record for one part need not be the best for them all.
+            for record in set(seeds.records.tolist()) - {choice.record}:
+                score, segments = max((score, segments), seeds.tiled([record]), key=itemgetter(0))
+        parts = parts_of(segments, seeds, self._references, is_whole)
+        records = {part.record for part in parts}
+        is_as_chosen = homes is not None and not parts[1:] and records == {choice.record}
+        if is_as_chosen or not parts or not self._references[1:]:
+            return parts, choice
+        ties = {
+            rival
+            for record in records
+            for rival in seeds.rivals(record, [p.columns for p in parts if p.record == record])
+        }
+        return parts, Choice(parts[0].record, tuple(sorted(ties - records)), None)
+
+    def _optima(
+        self, aligner: Aligner, queries: Encoded, rows: list[tuple[int, int]], monitor: Monitor
+    ) -> dict[int, _Optimum]:
+        """By read, for rows of a record and a read."""
+        if not rows:
+            return {}
+        pairs = np.array(rows)
+        paths = engine_of(aligner).align_pairs(self.aligners.targets, queries, pairs, monitor)
+        lengths = (queries.strands[0].ends - queries.strands[0].starts)[pairs[:, 1]]
+        clipped = np.maximum(paths.spans[:, 2], lengths - paths.spans[:, 3])
+        is_plain = ~paths.unproven & paths.found & (clipped <= SLACK) & ~_is_uneven(paths)
+        circles = self.aligners.circles[pairs[:, 0]]
+        is_plain &= (circles == 0) | (paths.spans[:, 1] - paths.spans[:, 0] <= circles + SLACK)
+        columns = placements(paths, pairs[:, 0]), (~paths.unproven).tolist(), is_plain.tolist()
+        return dict(zip(pairs[:, 1].tolist(), map(_Optimum, *columns), strict=True))
+
+    def _may_be_one(self, parts: list[Segment], length: int, is_small: bool) -> bool:
+        """Not if the optimum would plainly clip some of the read, or fill a genome with chance."""
+        [part, *others], aligners = parts, self.aligners
+        circle = aligners.circles[part.record]
+        if others or 0 < circle < part.rows[1] - part.rows[0] - SLACK:
+            return False
+        starts, ends = part.matches[1:, START], part.matches[:-1, END]
+        shifts = abs(np.diff(part.matches[:, ROW] - part.matches[:, START]))
+        beyond = aligners.match * np.minimum(ends, length - starts) + aligners.clip
+        if any(aligners.gap_cost(shifts[k]) > beyond[k] for k in np.flatnonzero(shifts > SLACK)):
+            return False
+        return is_small or not has_unlike_stretch(part)
+
+    def _settled(
+        self,
+        letters: str,
+        parts: list[Segment] | None,
+        optimum: _Optimum | None,
+        choice: Choice,
+        is_whole: bool,
+        monitor: Monitor,
+    ) -> Placed:
+        """The optimum, unless it leaves out letters that the chains have a place for."""
+        if optimum and optimum.found.score != REJECTED:
+            found, proven, _ = optimum
+            proven &= choice.homes is not None or not self._references[1:]
+            reference = self._references[found.record]
+            if reference.circular and found.target_end - found.target_start > len(reference):
+                found = best_turn(self.aligners, found, letters, monitor)
+            if not parts or _reaches(found, parts[0], len(letters), is_whole):
+                found = self.aligners.untripled(self._with_paired_end(found, letters), len(letters))
+                is_related = self._chance.is_related(found, letters)
+                return Placed((found,), proven, choice.ties) if is_related else Placed((), proven)
+        turns = (
+            self.scored(aligned_parts(self.aligners, parts, letters, monitor), letters)
+            if parts
+            else ()
+        )
+        if not any(self._chance.is_related(turn, letters) for turn in turns):
+            return Placed(proven=False)
+        return Placed(turns, False, choice.ties)
+
+    def _turns(self, found: Placement) -> list[Placement]:
+        """A part for each turn of a circle, in the read's order."""
+        turns, circle = [], int(self.aligners.circles[found.record])
+        while 0 < circle < found.target_end - found.target_start:
+            row = found.target_start + circle
+            for gap in found.gaps:  # A deletion is not cut in two.
+                row = (
+                    gap.target
+                    if found.target_start < gap.target < row < gap.target + gap.deleted
+                    else row
+                )
+            first, found = found.split(row, found.column_at(row))
+            turns.append(first)
+        return [*turns, found][:: 1 if found.strand == "+" else -1]
+
+    def _with_paired_end(self, found: Placement, letters: str) -> Placement:
+        """Last letters that score as well paired as inserted are paired, as first letters are."""
+        if not found.gaps or found.gaps[-1].query + found.gaps[-1].inserted < len(letters):
+            return found
+        row, column, _, length = found.gaps[-1]
+        reference = self._references[found.record]
+        if not length or row + length > len(reference) + found.target_start * reference.circular:
+            return found
+        pairs = (
+            as_array(reference.letters(row, row + length)),
+            as_array(found.oriented(letters))[column:],
+        )
+        if self.aligners.table[pairs].sum() < -self.aligners.gap_cost(length):
+            return found
+        return found._replace(target_end=row + length, gaps=found.gaps[:-1])
+
+
+def _is_uneven(paths: Paths) -> NDArray[np.bool_]:
+    """Which have a long gap or a dense region."""
+    kinds, lengths, bounds = paths.flat_runs()
+    owners, passed = np.repeat(np.arange(len(paths)), np.diff(bounds)), np.cumsum(lengths)
+    is_dense = passed[_DENSE_RUNS:] - passed[:-_DENSE_RUNS] < _DENSE_COLUMNS
+    is_dense &= owners[_DENSE_RUNS:] == owners[:-_DENSE_RUNS]
+    is_uneven = np.zeros(len(paths), bool)
+    is_uneven[owners[_DENSE_RUNS:][is_dense]] = True
+    is_uneven[owners[(kinds >= OPERATIONS.index("I")) & (lengths > LONGEST_STEP)]] = True
+    return is_uneven
+
+
+def _reaches(found: Placement, part: Segment, length: int, is_whole: bool) -> bool:
+    """Whether an alignment has all but a few letters of a part, and in the same rows."""
+    start, end = found.query_start, found.query_end
+    if found.strand == "-":
+        start, end = length - end, length - start
+    slack = 0 if is_whole else SLACK
+    rows = found.target_end - found.target_start
+    is_as_long = rows >= part.rows[1] - part.rows[0] - SLACK
+    return is_as_long and start <= part.columns[0] + slack and end >= part.columns[1] - slack

@@ -1,0 +1,86 @@
+"""Which of several records a read belongs to."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pairalign.comparison.aligners import Aligners, engine_of
+from pairalign.engines.encoding import Encoded
+from pairalign.monitor import Monitor
+from pairalign.packed import Indices
+
+_NEARLY = 0.95
+"""The share of a read's best chain that puts another record in the running, in a group."""
+
+
+class Choice(NamedTuple):
+    """The record of one read."""
+
+    record: int
+    ties: tuple[int, ...]
+    homes: list[int] | None
+    """The records of its group, which are none if it is alone. None if only chains chose."""
+
+
+def chosen_records(
+    aligners: Aligners, queries: Encoded, samples: Indices, monitor: Monitor
+) -> list[Choice]:
+    """Sample k has the reads from `samples[k]` up to the next."""
+    alone = samples[:-1][np.diff(samples) == 1]
+    best = _best_alone(aligners, queries.take(alone), monitor)
+    choices = dict(zip(alone.tolist(), best, strict=True))
+    for first, last in pairwise(samples.tolist()):
+        if last - first > 1:
+            reads = queries.take(slice(first, last))
+            chains = aligners.chains(reads, monitor)
+            chained = np.zeros((len(aligners.references), last - first), np.int64)
+            np.maximum.at(chained, (chains.records, chains.queries), chains.scores)
+            scores = _scores(aligners, reads, chained, monitor)
+            choices.update(enumerate(_best_together(scores, 2 * aligners.clip), first))
+    return [choices[k] for k in range(len(queries))]
+
+
+def _best_alone(aligners: Aligners, queries: Encoded, monitor: Monitor) -> Iterator[Choice]:
+    """The record of each optimum."""
+    engine, targets = engine_of(aligners.whole), aligners.targets
+    rows, _, left = engine.place(targets, queries, 1, monitor)
+    scores = np.empty((len(targets), len(left)), np.int64)
+    if len(left):
+        engine.score_grid(targets, queries.take(left), scores, monitor)
+    records, columns = np.nonzero(scores == scores.max(axis=0))
+    rows = np.vstack((rows, np.column_stack((records, left[columns]))))
+    rows = rows[np.lexsort(rows.T)]
+    for first, last in pairwise(np.searchsorted(rows[:, 1], np.arange(len(queries) + 1))):
+        record, *ties = rows[first:last, 0].tolist() or [0]
+        yield Choice(record, tuple(ties), [])
+
+
+def _scores(aligners: Aligners, reads: Encoded, chained: Indices, monitor: Monitor) -> Indices:
+    """Indexed [record, read]. Chains stand in for alignments where they leave no doubt."""
+    is_near = (chained >= _NEARLY * chained.max(axis=0)) & (chained > 0)
+    scores: Indices = chained * aligners.match
+    totals = chained.sum(axis=1)
+    is_near &= (totals >= _NEARLY * totals.max())[:, None] | (chained == chained.max(axis=0))
+    is_contested = is_near & (is_near.sum(axis=0) > 1)
+    if (totals >= _NEARLY * totals.max()).sum() > 1 and is_contested.any():
+        engine, pairs = engine_of(aligners.within_budget), np.argwhere(is_contested)
+        found = np.zeros_like(scores)
+        found[is_contested] = engine.score_pairs(aligners.targets, reads, pairs, monitor).clip(0)
+        # The best of them keeps its chain's score, so that they stay above the rest.
+        scores = np.where(is_contested, found - found.max(axis=0) + scores.max(axis=0), scores)
+    return scores
+
+
+def _best_together(scores: Indices, penalty: int) -> list[Choice]:
+    """A group takes its best record, and then any on which a read of it gains a junction."""
+    homes = [int(scores.sum(axis=1).argmax())]
+    while (gains := (scores - scores[homes].max(axis=0) - penalty).clip(0).sum(axis=1)).any():
+        homes.append(int(gains.argmax()))
+    records, ties = np.array(homes)[scores[homes].argmax(axis=0)], {}
+    for record in homes:
+        totals = scores[:, records == record].sum(axis=1)
+        alike = np.flatnonzero(totals == totals[record]).tolist() if totals[record] else []
+        ties[record] = tuple(other for other in alike if other not in homes)
+    return [Choice(record, ties[record], homes) for record in records.tolist()]
