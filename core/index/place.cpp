@@ -9,7 +9,7 @@
 namespace pairalign {
 namespace {
 
-constexpr Index kShortestTarget = 1000;
+constexpr Index kShortestTarget = 1000, kRowsInLanes = 8000;
 constexpr Index kLettersAtOnce = 1 << 15;  // Enough to fill the lanes often, and stay in the cache.
 constexpr std::size_t kWindowsAtOnce = 1 << 14;
 constexpr std::size_t kMostTraced = 2;  // More windows of one query are scored first.
@@ -70,11 +70,11 @@ class Placer {
     const KmerIndex& index = *query.index;
     const Score lower_bound = std::max(lower_bound_from(guesses), guesser_.second_guess(guesses));
     const std::size_t first = windows_.size();
-    // The caller has a lower bound for each record, and quicker kernels for many short ones.
+    // A search can find a lower bound for each record, and a grid has quicker kernels.
     const bool may_leave = placing_.has_grid && !is_heuristic_ &&
-                           ((lower_bound == kRejected && index.records() > 1) ||
-                            (query.strands[0].length < kLongQuery &&
-                             index.length() <= kLongestInLanes * index.records()));
+                           (placing_.trace ? lower_bound == kRejected && index.records() > 1
+                                           : query.strands[0].length < kLongQuery &&
+                                                 index.length() <= kLongestInLanes);
     bool is_confined = true;
     for (int strand = 0; strand < placing_.strands; ++strand) {
       const Strand own{index,
@@ -95,7 +95,7 @@ class Placer {
       }
       is_confined = false;
       if (is_heuristic_ || may_leave) break;
-      add_windows(own, {{0, index.length()}});
+      add_all(own);
     }
     without_tables_ += is_confined || is_heuristic_;
     // One that a search leaves is counted when it meets each record.
@@ -122,6 +122,33 @@ class Placer {
                           letters,
                           strand.lower_bound});
     });
+  }
+
+  // A short query's whole table is quickest in lanes, as windows that overlap by the most that an
+  // alignment can span. Inserting all of the query is one.
+  void add_all(const Strand& strand) {
+    const Score inserted = -aligner_.scorings.whole().gap_cost(strand.letters.length);
+    const Score penalty =
+        strand.penalties.perfect(strand.letters) - std::max(strand.lower_bound, inserted);
+    const Index span = strand.letters.length + strand.penalties.most_drift(penalty);
+    const std::size_t first = windows_.size();
+    add_windows(strand, {{0, strand.index.length()}});
+    const Index rows = is_forced(aligner_) ? span + 1 + span / 8 : kRowsInLanes;
+    if (!has_windows_ || (4 * span > rows && !is_forced(aligner_))) return;
+    for (std::size_t k = first, last = windows_.size(); k < last; ++k) {
+      const Index length = windows_[k].letters.to;
+      if (length < (is_forced(aligner_) ? 3 * rows : kLongestInLanes)) continue;
+      windows_[k].letters.to = rows;
+      for (Index from = rows - span + 1; from + span <= length; from += rows - span + 1) {
+        const Window& own = windows_[k];
+        windows_.push_back({own.query,
+                            own.record,
+                            own.strand,
+                            own.job,
+                            {from, std::min(from + rows, length)},
+                            own.lower_bound});
+      }
+    }
   }
 
   // Anchors settle the guess of a long query that has few errors, and then a few seeds will do.

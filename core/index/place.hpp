@@ -29,7 +29,7 @@ struct Placing {
   int strands = 1, alphabet = 0;
   Index top = 1;
   bool trace = false;
-  // A short query that needs whole tables of short records is left to the caller, who has a grid.
+  // A query whose whole tables would be quicker in a grid is left to the caller.
   bool has_grid = false;
 
   // A score alone could not be marked as unproven.

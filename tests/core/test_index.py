@@ -170,6 +170,13 @@ def test_ambiguous_letters_that_break_seeds_for_nothing():
         assert check_at_its_own_score(pa.Scoring(2, -3, 50, 2, iupac=True), "infix", broken)
 
 
+def test_a_whole_table_in_windows_that_overlap_just_enough():
+    """No seed is long enough to help, and the alignment has as long a gap as its penalty allows."""
+    scoring, query, copy = pa.Scoring(0, -9, 1, 1), "CCGG", "CCAAGG"
+    for at in range(30):
+        check_at_its_own_score(scoring, "infix", copy, query, ("AT" * 20 + "A" * at, "TA" * 20))
+
+
 def test_a_clip_that_costs_less_than_a_mismatch():
     """Seeds leave two of 64 letters to spare at each end."""
     scoring, query = pa.Scoring(1, -5, 9, 2), RIGHT[-2:] + READ + LEFT[:2]

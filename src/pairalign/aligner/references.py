@@ -26,9 +26,6 @@ _LEAST_QUERY_LETTERS = 4_000
 _CELLS_PER_LETTER = 2_000
 """The time to place each letter of a query by a proof, in the cells of a table."""
 
-_TO_DISMISS = 200
-"""The same, for each target in which the query is not placed."""
-
 MOST_HELD_LETTERS = 1 << 26
 _MOST_HELD = 4_096
 """What a search holds at once: with its indexes, about 600 MB."""
@@ -99,13 +96,11 @@ def next_group(
 
 
 def cut_queries(
-    executor: Executor, target_lengths: Indices, query_lengths: Indices
+    executor: Executor, target_lengths: Indices, query_lengths: Indices, top: int
 ) -> Iterator[slice]:
     """Runs of queries to score against all of some references."""
     whole = query_lengths * float(target_lengths.sum())
-    proven = np.minimum(
-        query_lengths * (_CELLS_PER_LETTER + _TO_DISMISS * len(target_lengths)), whole
-    )
+    proven = np.minimum(query_lengths * _CELLS_PER_LETTER * min(top, len(target_lengths)), whole)
     most = min(max(blocks.MOST_SCORED // len(target_lengths), 1), blocks.MOST_TRACED)
     return blocks.Cutter(executor, float(whole.sum())).cut_proofs(proven, whole, most)
 

@@ -218,7 +218,7 @@ def _score_all(
     """The leaders, and their targets by index, as the database cannot be read again."""
     none = np.empty((0, 2), np.int64)
     parts, kept = [_Leaders.of(none, none[:, 0])], dict[int, str | Record]()
-    for own, grids in _stages(executor, work, chunks, queries):
+    for own, grids in _stages(executor, work, chunks, queries, top):
         with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
             for block, leaders in results:
                 parts.append(leaders)
@@ -239,7 +239,11 @@ def _distinct(indices: Indices) -> Indices:
 
 
 def _stages(
-    executor: Executor, work: Work, chunks: Iterator[tuple[int, Sequences]], queries: Sequences
+    executor: Executor,
+    work: Work,
+    chunks: Iterator[tuple[int, Sequences]],
+    queries: Sequences,
+    top: int,
 ) -> Iterator[tuple[Work, Iterator[Block]]]:
     """References are held, so that all blocks share their indexes. The rest streams past."""
     # Blocks of held targets differ only in their queries, so those must be enough to share out.
@@ -253,7 +257,7 @@ def _stages(
                 chunks = chain(group, chunks)
                 break
             held = joined([chunk for _, chunk in group], "target")
-            runs = references.cut_queries(executor, lengths, queries.lengths)
+            runs = references.cut_queries(executor, lengths, queries.lengths, top)
             grids = (Block(HELD, run, None, (group[0][0], run.start), True) for run in runs)
             yield Work(work.setup, held, queries), grids
     if head := list(islice(chunks, 1)):

@@ -232,7 +232,9 @@ def hint_at_chance(found: Sequence[list[Hit]]) -> None:
 
 def hint_at_bias(found: Iterable[list[Hit]]) -> None:
     """For a format that does not mark them: name the first hit that is biased."""
-    for hit in islice(chain.from_iterable(found), 10 * _QUERIES_LOOKED_AT):
+    for hit in islice(
+        chain.from_iterable(islice(found, _QUERIES_LOOKED_AT)), 10 * _QUERIES_LOOKED_AT
+    ):
         if hit.biased:
             hint(
                 f"the hit of {_name(hit.query_record, 'query')} on "
