@@ -1,6 +1,8 @@
 // Finds out, at run time, which vector levels this CPU can run.
 #include "dispatch/levels.hpp"
 
+#include "runtime/cpu.hpp"
+
 #define PAIRALIGN_DECLARE(Type, kernel) Type kernel;
 #define PAIRALIGN_ADDRESS(Type, kernel) , kernel
 #define PAIRALIGN_DEFINE_LEVEL(level, bytes)                                                       \
@@ -21,7 +23,6 @@ PAIRALIGN_DEFINE_LEVEL(avx2, 32)
 PAIRALIGN_DEFINE_LEVEL(avx512, 64)
 #endif
 
-// The compiler's checks include the operating system's support for the wider registers.
 const std::vector<Level>& levels() {
   static const std::vector<Level> usable = [] {
     std::vector<Level> found;
@@ -30,19 +31,11 @@ const std::vector<Level>& levels() {
 #elif defined(PAIRALIGN_HAS_16)
     found.push_back(baseline::named("baseline"));
 #endif
-#if defined(PAIRALIGN_HAS_32) || defined(PAIRALIGN_HAS_64)
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi") ||
-        !__builtin_cpu_supports("bmi2"))
-      return found;
-#endif
 #if defined(PAIRALIGN_HAS_32)
-    found.push_back(avx2::named("avx2"));
+    if (widest_vector() >= 32) found.push_back(avx2::named("avx2"));
 #endif
 #if defined(PAIRALIGN_HAS_64)
-    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq")) {
-      found.push_back(avx512::named("avx512"));
-    }
+    if (widest_vector() >= 64) found.push_back(avx512::named("avx512"));
 #endif
     return found;
   }();

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
-#include <unistd.h>
+
+#include <thread>
 
 #include "runtime/progress.hpp"
 
@@ -15,7 +16,7 @@ template <class Call>
 [[gnu::noinline]] void or_wait_for_exit(Call call) {
   struct Guard {
     ~Guard() {
-      while (!returned) ::pause();
+      while (!returned) std::this_thread::sleep_for(std::chrono::hours(1));
     }
     bool returned = false;
   } guard;

@@ -10,7 +10,8 @@ namespace nb = nanobind;
 namespace pairalign {
 namespace {
 
-// Calls visit(k, letters) for each item. False if one is not plain.
+// Calls visit(k, letters) for each item. False if one is not plain. The list may be the user's, so
+// callers lock it: in free-threaded Python another thread could change it meanwhile.
 template <class Visit>
 bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
   constexpr Index kAhead = 48;
@@ -27,6 +28,7 @@ bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
 
 // One pass both copies and measures, as reaching each object takes longer than either.
 nb::object survey(const nb::list& items, nb::handle record) {
+  const nb::ft_object_guard lock(items);
   Output<Index> lengths(items.size());
   const nb::object copy = nb::steal(PyList_New(items.size()));
   if (!copy.is_valid()) throw nb::python_error();
@@ -41,6 +43,7 @@ nb::object survey(const nb::list& items, nb::handle record) {
 
 // An object that comes again at once is copied once.
 nb::object pack(const nb::list& items, nb::handle record) {
+  const nb::ft_object_guard lock(items);
   const auto count = static_cast<Index>(items.size());
   std::vector<const Code*> sources(count);
   Output<Index> starts(count), ends(count);

@@ -1,17 +1,22 @@
 """Each way in which threads share the core. `make sanitize` runs these under ThreadSanitizer."""
 
 import random
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier, Event
 
 import pytest
 from kernel_cases import Cases
-from support import Tally, fuzz_seeds, mutated, random_letters
+from support import HAEMOGLOBINS, Tally, fuzz_seeds, mutated, random_letters
 from trials import Trial, by_full_table, check
 
 import pairalign as pa
+from pairalign.compiled import core
 from pairalign.engines.native import levels
 from pairalign.jobs.locate import scan
 from pairalign.monitor import PROVEN
+
+HAS_GIL = getattr(sys, "_is_gil_enabled", lambda: True)()
 
 
 @pytest.mark.parametrize("level", levels())
@@ -66,3 +71,57 @@ def test_an_aligner_that_the_callers_threads_share(preset):
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(aligner.align, targets, queries))
     assert found == list(map(aligner.align, targets, queries))
+
+
+@pytest.mark.parametrize("call", ["survey", "pack"])
+def test_a_list_that_another_thread_changes(call):
+    """Without the GIL, only the list's own lock keeps its items alive while the core reads them."""
+    items, done = [], Event()
+
+    def churn():
+        while not done.is_set():
+            items[:] = [f"{number:040}" for number in range(5000)]
+            items.clear()
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(churn)
+        try:
+            filled = 0
+            while filled < (20 if HAS_GIL else 3000):
+                items.extend(["0" * 40] * 5000)
+                found = getattr(core, call)(items, pa.Record)
+                letters = "".join(found[0]).encode() if call == "survey" else found[0]
+                assert len(letters) % 40 == 0
+                assert not letters.strip(b"0123456789")
+                filled += bool(letters)
+        finally:
+            done.set()
+
+
+def test_many_threads_make_every_kind_of_call_at_once():
+    rng = random.Random(0)
+    genome = random_letters(rng, 20_000)
+    reads = [mutated(rng, genome[at : at + 90], 0.03) for at in range(0, 19_000, 190)]
+    placer = pa.Aligner(mode="infix", strand="both", threads=2)
+    batch = placer.align_batch(genome, reads)
+    calls = [
+        lambda: [pa.score(reads[0], read, "edit") for read in reads],
+        lambda: [pa.align(reads[0], read, mode="local").cigar for read in reads],
+        lambda: [pa.score("é" + read, "ü" + read, "edit") for read in reads],
+        lambda: list(placer.align_batch(genome, reads)),
+        lambda: [(each.cigar, each.identity) for each in batch],
+        lambda: placer.score_matrix(reads, reads).tolist(),
+        lambda: list(pa.locate(genome, genome[500:514], 2)),
+        lambda: list(pa.read(HAEMOGLOBINS)),
+    ]
+    together = Barrier(4)
+
+    def run(call):
+        together.wait(60)
+        return call()
+
+    # The threads go first, so that they also race to fill what is kept for later calls.
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(run, [call for call in calls for _ in range(4)] + calls * 4))
+    expected = [call() for call in calls]
+    assert found == [each for each in expected for _ in range(4)] + expected * 4

@@ -4,6 +4,8 @@
 
 #include <immintrin.h>
 
+#include "../../core/runtime/cpu.hpp"
+
 #if PAIRALIGN_VECTOR_BYTES == 64
 #include <simde/x86/avx512.h>
 
@@ -113,4 +115,4 @@ void mask_storeu_epi8(void* to, std::uint64_t mask, V bytes) {
 #define asm(...)
 #endif
 
-#define __builtin_cpu_supports(feature) true
+#define widest_vector() 64

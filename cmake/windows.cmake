@@ -1,0 +1,18 @@
+# Builds for Windows x86-64, there or from elsewhere, with the Clang in PyPI's `ziglang`.
+# MSVC lacks the vector types of the kernels, and MinGW's GCC misaligns AVX values on the stack.
+if(NOT CMAKE_HOST_WIN32)
+  set(CMAKE_SYSTEM_NAME Windows)
+  set(CMAKE_SYSTEM_PROCESSOR AMD64)
+endif()
+
+# scikit-build-core puts site-packages on CMake's search path.
+find_program(PAIRALIGN_ZIG zig PATH_SUFFIXES ziglang REQUIRED)
+set(CMAKE_TRY_COMPILE_PLATFORM_VARIABLES PAIRALIGN_ZIG)
+
+# Without a target, Zig would use every instruction of the machine that builds.
+set(CMAKE_CXX_COMPILER "${PAIRALIGN_ZIG}" c++ --target=x86_64-windows-gnu)
+set(CMAKE_AR "${PAIRALIGN_ZIG}" CACHE FILEPATH "")
+set(CMAKE_CXX_CREATE_STATIC_LIBRARY
+  "<CMAKE_COMMAND> -E rm -f <TARGET>" "<CMAKE_AR> ar qcs <TARGET> <OBJECTS>")
+set(CMAKE_CXX_FLAGS_INIT "-g0 -fomit-frame-pointer")
+set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
