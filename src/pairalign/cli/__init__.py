@@ -1,7 +1,6 @@
 """The command line: arguments in, library calls, exit codes out."""
 
 import gc
-import io
 import os
 import signal
 import sys
@@ -15,6 +14,7 @@ from typing import Any, NoReturn
 import click
 
 from pairalign import __version__
+from pairalign.cli import stdout
 from pairalign.cli.group import Group
 from pairalign.errors import InputError, listeners
 from pairalign.files.escape import printable
@@ -76,15 +76,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:
         # NumPy would start a thread on every core, and they would spin as if they had work.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A pipe or a file gets what -o would write, whatever the locale.
-        is_chosen = sys.stdout.isatty() or "PYTHONIOENCODING" in os.environ
-        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+    stdout.prepare()
     try:
         with _signals_unwind(), _rare_collections():
             status = _run(arguments)
     finally:
-        _flush_or_discard()
+        stdout.flush_or_discard()
     if arguments is None:
         gc.freeze()  # The process is ending, and a last collection is a tenth of a short run.
     sys.exit(status)
@@ -143,14 +140,6 @@ def _rare_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
-
-
-def _flush_or_discard() -> None:
-    """Python flushes again on exit, and would complain of a closed pipe or a full disk."""
-    try:
-        sys.stdout.flush()
-    except (OSError, KeyboardInterrupt):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: object) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from pairalign.cli.flags import Command, Name
+from pairalign.cli.stdout import shows_color
 from pairalign.engines.parallel.threads import Pool
 from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import Source
@@ -107,5 +108,4 @@ class Output:
 
 def wants_color() -> bool:
     """Whether standard output should be in colour."""
-    capable = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
-    return not os.environ.get("NO_COLOR") and (capable or bool(os.environ.get("FORCE_COLOR")))
+    return not os.environ.get("NO_COLOR") and (bool(os.environ.get("FORCE_COLOR")) or shows_color())

@@ -25,7 +25,7 @@ def sequence_from(argument: str, role: str) -> Record:
             message = f"taking {argument} as letters; to read the file, write ./{argument}"
             warn(message)
         return typed(argument, role)
-    if argument != "-" and not os.path.lexists(argument) and not {".", os.sep} & set(argument):
+    if argument != "-" and not os.path.lexists(argument) and not {".", "/", os.sep} & set(argument):
         odd = next(c for c in argument if not (c.isalpha() or c.isspace() or c == "*"))
         raise InputError(f"{argument[:40]!r} is no file, and no sequence either, as it has {odd!r}")
     file = Input(argument)

@@ -38,7 +38,7 @@ def is_file(value: object) -> bool:
     if isinstance(value, str):
         if len(value) >= 4096 or not value.strip(_PLAIN_LETTERS):
             return value == "-"
-        if "." in value or os.sep in value or os.path.isfile(value):
+        if "." in value or os.path.dirname(value) or os.path.isfile(value):
             return True
         others = sum(letter not in _PLAIN_LETTERS for letter in value)
         is_word = len(value) < 256 and not (value.isupper() and value.isalpha())

@@ -68,9 +68,9 @@ def open_source(source: Source, cleanup: ExitStack) -> IO[Any]:
         return cleanup.enter_context(open(path, "rb"))
     except FileNotFoundError as error:
         raise InputError(f"{path}: no such file. {_nearest_file(path)}") from error
-    except IsADirectoryError as error:
-        raise InputError(f"{path} is a folder; give a file inside it") from error
     except OSError as error:
+        if os.path.isdir(path):  # Windows says only that permission is denied.
+            raise InputError(f"{path} is a folder; give a file inside it") from error
         raise InputError(f"{clipped(path, 300)}: cannot be read: {error.strerror}") from error
 
 

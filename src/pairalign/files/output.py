@@ -101,13 +101,20 @@ def _status(file: Source) -> os.stat_result | None:
         return None
 
 
+def _real_path(file: Source) -> str:
+    return os.path.normcase(os.path.realpath(source_name(file)))
+
+
 def _refuse_inputs(destination: Source, inputs: Iterable[Source]) -> None:
     written = _status(destination)
     if written is None or not stat.S_ISREG(written.st_mode):
         return
     for source in inputs:
         read = _status(sys.stdin if source == "-" else source)
-        if read is not None and os.path.samestat(read, written):
+        if read is None or not os.path.samestat(read, written):
+            continue
+        # Some network drives on Windows give every file the number 0.
+        if written.st_ino or _real_path(source) == _real_path(destination):
             name = (
                 "the file on standard input"
                 if source == "-"
@@ -121,7 +128,7 @@ def _refuse_inputs(destination: Source, inputs: Iterable[Source]) -> None:
 
 def _is_stream(path: str) -> bool:
     """Whether a path cannot be replaced. /dev/stdout cannot, even when it leads to a file."""
-    if not path or path.endswith(os.sep) or os.path.isdir(path):
+    if not os.path.basename(path) or os.path.isdir(path):
         raise InputError(f"cannot write {path!r}, which is a folder; give the name of a file")
     status = _status(path)
     is_special = status is not None and not stat.S_ISREG(status.st_mode)

@@ -81,7 +81,7 @@ def is_built_in(name: str) -> bool:
 
 def looks_like_path(name: str) -> bool:
     """Whether a name that is not built in was meant as a file, rather than misspelt."""
-    return name == "-" or os.sep in name or os.path.exists(name)
+    return name == "-" or bool(os.path.dirname(name)) or os.path.exists(name)
 
 
 def load_matrix(

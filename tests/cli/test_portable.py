@@ -1,0 +1,106 @@
+"""What differs between systems: names of files, ends of lines, encodings and pipes."""
+
+import gzip
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, run
+
+import pairalign as pa
+from pairalign.files.output import open_output
+
+EXAMPLES = ROOT / "examples"
+AS_FOUND = {name: value for name, value in os.environ.items() if name != "PYTHONUTF8"}
+"""On Windows, Python's own encoding is then a code page."""
+JOBS = [
+    ["align", "haemoglobins.fa"],
+    ["align", "gene.fa", "short-reads.fq", "--mode", "infix", "--format", "tsv"],
+    ["compare", "plasmid.gb", "colonies.fa", "--format", "tsv"],
+    ["locate", "plasmid.gb", "GGATCC", "--format", "bed"],
+    ["matrix", "family.fa"],
+]
+
+
+def output(*arguments, stdin=b"", **options):
+    return run(*arguments, stdin=stdin, env=AS_FOUND, **options).stdout
+
+
+@pytest.mark.parametrize("job", JOBS, ids=lambda job: " ".join(job[:2]))
+def test_crlf_in_odd_paths_gives_the_same_bytes_to_a_file_and_a_pipe(job, tmp_path):
+    folder = tmp_path / "Mes données 序列"
+    folder.mkdir()
+    moved = list(job)
+    for at, word in enumerate(job):
+        if (EXAMPLES / word).is_file():
+            moved[at] = folder / f"à lire {word}"
+            lines = (EXAMPLES / word).read_bytes().splitlines()
+            moved[at].write_bytes(b"\r\n".join([*lines, b""]))
+    expected = output(*job, cwd=EXAMPLES)
+    assert b"\n" in expected
+    assert b"\r" not in expected
+    assert output(*moved) == expected
+    result = folder / "résultat final.gz"
+    result.write_bytes(b"to be replaced")
+    output(*moved, "-o", result)
+    assert gzip.decompress(result.read_bytes()) == expected
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_names_pass_through_pipes_as_utf8(encoding):
+    """Notepad and PowerShell write the last two."""
+    text = ">séquence\r\nGATTACA\r\n>序列\r\nGATCA\r\n"
+    row = output("align", "-", "--format", "tsv", stdin=text.encode(encoding)).splitlines()[-1]
+    assert {"séquence", "序列"} <= set(row.decode().split("\t"))
+
+
+def test_binary_input_from_a_pipe_is_not_taken_for_text():
+    text = b">a\nGATTACA\n>b\nGATCA\n"
+    packed = gzip.compress(text, mtime=int.from_bytes(b"\r\n\x1a\n"))
+    assert output("align", "-", stdin=packed) == output("align", "-", stdin=text)
+
+
+def test_a_reader_that_leaves_early_is_no_error(tmp_path):
+    reads = tmp_path / "reads.fa"
+    reads.write_text(">read\nGATTACAGATTACA\n" * 20_000)
+    job = ["align", EXAMPLES / "gene.fa", reads, "--mode", "infix", "--format", "tsv"]
+    command = [sys.executable, "-m", "pairalign", *job]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, **pipes) as process:
+        assert process.stdout.readline()
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read()
+    assert process.returncode == 0
+
+
+def test_the_null_device_takes_output():
+    assert output("align", EXAMPLES / "haemoglobins.fa", "-o", os.devnull) == b""
+
+
+def test_a_folder_is_called_one(tmp_path):
+    with pytest.raises(pa.InputError, match="is a folder; give a file inside it"):
+        list(pa.read(tmp_path))
+    with pytest.raises(pa.InputError, match="which is a folder"), open_output(f"{tmp_path}/new/"):
+        pass
+
+
+def test_a_forward_slash_marks_a_path():
+    with pytest.raises(pa.InputError, match="no such file"):
+        pa.Scoring(matrix="matrices/mine")
+
+
+def test_a_drive_that_does_not_number_its_files(tmp_path, monkeypatch):
+    def unnumbered(path, real=os.stat, **options):
+        mode, _, *rest = real(path, **options)
+        return os.stat_result((mode, 0, *rest))
+
+    read, written = tmp_path / "in.fa", tmp_path / "out.txt"
+    read.touch()
+    written.touch()
+    monkeypatch.setattr(os, "stat", unnumbered)
+    with open_output(written, inputs=[read]) as file:
+        file.write("new")
+    assert written.read_bytes() == b"new"
+    with pytest.raises(pa.InputError, match="would overwrite"), open_output(read, inputs=[read]):
+        pass
