@@ -5,8 +5,8 @@ CORE := $(wildcard core/*/*.?pp)
 CASES ?= 1000000
 SEED ?= $(shell date +%s)000000
 
-.PHONY: demo test lint platforms sanitize sanitize-quick fuzz fuzz-tests mutants bench sweep \
-	regret rates clean
+.PHONY: demo test lint platforms wheels windows free-threaded oldest sanitize sanitize-quick fuzz \
+	fuzz-tests mutants bench sweep regret rates clean
 
 demo: .venv/built
 	$(BIN)/pairalign compare examples/plasmid.gb examples/colonies.fa
@@ -23,7 +23,13 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 
 # Installs and emulated processors. Needs Clang, qemu-user, g++ for aarch64 and SIMDe.
 platforms: .venv/built .venv/extra-test .venv/extra-dev
-	$(BIN)/pytest -n auto --dist worksteal tests/platforms $(ONLY)
+	$(BIN)/pytest -n auto --dist worksteal tests/platforms/test_emulated.py \
+		tests/platforms/test_installs.py $(ONLY)
+
+# Wheels in dist/, and tests in other Pythons. Needs micromamba, and Wine for Windows.
+# `make wheels ONLY="-k linux-3.13"` picks wheels; `make windows TESTS=tests/cli` picks tests.
+wheels windows free-threaded oldest: .venv/built .venv/extra-test .venv/extra-wheels
+	$(BIN)/pytest -v --capture=no tests/platforms/test_$(subst -,_,$@).py $(ONLY)
 
 # Builds the core in build/$(1) with the sanitizers $(2), and runs pytest on that build. Python itself
 # is not instrumented, so the sanitizer's library $(3) must be loaded first. Needs GCC.

@@ -4,7 +4,6 @@ import os
 import platform
 import random
 import re
-import shutil
 import subprocess
 import sys
 
@@ -12,6 +11,7 @@ import pytest
 from kernel_cases import COUNTED, KERNELS, Cases
 from site_cases import found_sites, plans, planted, site_task
 from support import ROOT, random_letters, with_core
+from targets import need
 from trials import by_full_table
 
 from pairalign.engines.native import levels
@@ -19,11 +19,6 @@ from pairalign.engines.sites.reference import NumpySiteEngine
 from pairalign.scoring.scaled import SYMBOLS
 
 pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates from x86-64")
-
-
-def need(program):
-    assert shutil.which(program), f"{program} is missing; .ci/run names the packages to install"
-    return program
 
 
 def build(folder, **settings):

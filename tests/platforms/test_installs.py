@@ -1,7 +1,6 @@
 """Each way of installing, into a clean environment outside the checkout, then the main jobs."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -9,12 +8,11 @@ import venv
 
 import pytest
 from support import HAEMOGLOBINS, ROOT, with_core
+from targets import ISOLATED
 
 import pairalign as pa
 
 PLASMID = ROOT / "examples" / "plasmid.gb"
-ISOLATED = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-"""So that only what was installed can be imported."""
 
 
 def build(kind, source, folder, **environment):
