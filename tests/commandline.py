@@ -1,5 +1,6 @@
 """Running the command line inside the test's own process, which is far quicker than a new one."""
 
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -15,7 +16,8 @@ def invoke(*arguments, stdin=None, status=0, env=None):
         with pytest.raises(SystemExit) as ended:
             main(list(map(str, arguments)))
         result = SimpleNamespace(
-            stdout=stdout.getvalue().decode(), stderr=stderr.getvalue().decode()
+            stdout=stdout.getvalue().decode(),
+            stderr=stderr.getvalue().decode().replace(os.linesep, "\n"),
         )
     assert ended.value.code in (status if isinstance(status, tuple) else [status]), result.stderr
     return result

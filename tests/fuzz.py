@@ -302,7 +302,10 @@ def work(cases, first, worker):
 
     def report(seed):
         running[worker] = seed
-        signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+        if hasattr(signal, "setitimer"):
+            signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+        else:  # Windows has no timer of processor time.
+            faulthandler.dump_traceback_later(5 * MOST_SECONDS, exit=True)
 
     return run_until(cases, first + worker * SEEDS_APART, report)
 
@@ -340,7 +343,8 @@ def main():
             sys.exit(f"The core crashed or hung, in a round of one of these seeds: {list(shared)}")
     print_tally(sum((tally for tally, _ in results), Counter()))
     faults, times = sum(len(faults) for _, faults in results), os.times()
-    print(f"{faults} faults, in {times.children_user + times.children_system:.0f} core-seconds")
+    seconds = times.children_user + times.children_system  # Always 0 on Windows.
+    print(f"{faults} faults" + (f", in {seconds:.0f} core-seconds" if seconds else ""))
     sys.exit(faults > 0)
 
 

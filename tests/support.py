@@ -22,6 +22,8 @@ ALL_FREE_ENDS = [
 ALL_MODES = [*ALL_FREE_ENDS, "local"]
 TIE_RULES = ["left", "right", "gap-first"]
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="uses what Windows lacks")
+
 
 def shared(name):
     """A path under the folder of public data; the test is skipped if it is not there."""

@@ -12,7 +12,7 @@ import sysconfig
 
 import pytest
 from commandline import invoke
-from support import ROOT
+from support import ROOT, posix_only
 
 import pairalign
 from pairalign import cli
@@ -51,6 +51,7 @@ def test_python_examples(page):
 
 @pages_with("console")
 @pytest.mark.usefixtures("among_examples")
+@posix_only
 def test_shell_examples(page):
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")

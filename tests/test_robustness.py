@@ -7,13 +7,14 @@ import signal
 import subprocess
 import sys
 import textwrap
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import Tally, mutated, random_letters
+from support import Tally, mutated, posix_only, random_letters
 
 import pairalign as pa
 from pairalign.engines.encoding import Encoder
@@ -47,7 +48,7 @@ def test_one_aligner_in_many_threads(mode):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("method", ["spawn", "fork"])
+@pytest.mark.parametrize("method", ["spawn", pytest.param("fork", marks=posix_only)])
 def test_pickled_into_other_processes(method):
     aligner, pairs = pa.Aligner("transitions", mode="infix", threads=2), some_pairs()
     expected = aligner.align_many(*pairs)
@@ -56,6 +57,7 @@ def test_pickled_into_other_processes(method):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@posix_only
 def test_an_aligner_that_has_used_threads_works_after_a_fork():
     aligner, pairs = pa.Aligner(threads=2), some_pairs()
     pair = long_dna(20_000, 1), long_dna(20_000, 2)
@@ -74,14 +76,20 @@ def interrupted_soon():
     interpreter itself would notice the signal.
     """
     monitor = SimpleNamespace(update=max, ran=lambda *_: pytest.fail("the work ran to its end"))
-    usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.15)
-    try:
+    with ExitStack() as afterwards:
+        if os.name == "posix":
+            usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
+            afterwards.callback(signal.signal, signal.SIGALRM, usual)
+            afterwards.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_REAL, 0.15)
+        else:  # Windows also raises it on a thread of its own.
+            usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+            afterwards.callback(signal.signal, signal.SIGINT, usual)
+            timer = threading.Timer(0.15, signal.raise_signal, [signal.SIGINT])
+            afterwards.callback(timer.cancel)
+            timer.start()
         with pytest.raises(KeyboardInterrupt):
             yield monitor
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, usual)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

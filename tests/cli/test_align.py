@@ -7,7 +7,6 @@ import random
 import re
 from pathlib import Path
 
-import pysam
 import pytest
 from commandline import invoke
 from support import HAEMOGLOBINS, mutated, random_letters, shared
@@ -158,7 +157,7 @@ class TestManyPairs:
         options = ["--mode", "infix", "--strand", "both", "--min-score", "50", "-o", "out.sam"]
         result = invoke("align", fasta("t", *genomes), fasta("q", *reads), *options)
         assert "14 of 26 pairs did not meet --min-score 50" in result.stderr
-        with pysam.AlignmentFile("out.sam") as file:
+        with pytest.importorskip("pysam").AlignmentFile("out.sam") as file:
             lines = list(file)
         assert [line.query_name for line in lines] == [f"q{k}" for k in range(1, 14)]
         assert lines.pop(5).is_unmapped
@@ -169,7 +168,7 @@ class TestManyPairs:
     def test_paired_sam_lists_the_targets(self):
         files = fasta("t", "GATTACA", "GATT"), fasta("q", "GATCA", "GAT")
         invoke("align", *files, "--paired", "-o", "out.sam")
-        with pysam.AlignmentFile("out.sam") as file:
+        with pytest.importorskip("pysam").AlignmentFile("out.sam") as file:
             assert [(r.query_name, r.reference_name) for r in file] == [("q1", "t1"), ("q2", "t2")]
 
     @pytest.mark.parametrize(("targets", "queries", "left"), [(3, 2, "t3"), (1, 2, "q2")])

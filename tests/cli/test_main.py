@@ -3,10 +3,8 @@
 import contextlib
 import csv
 import os
-import pty
 import random
 import re
-import resource
 import signal
 import subprocess
 import sys
@@ -14,7 +12,7 @@ import time
 
 import pytest
 from commandline import invoke
-from support import HAEMOGLOBINS, random_letters, run
+from support import HAEMOGLOBINS, posix_only, random_letters, run
 
 import pairalign as pa
 
@@ -109,6 +107,7 @@ each_line = pytest.mark.parametrize("line", LINES.values(), ids=list(LINES))
         pytest.param("align @both", signal.SIGTERM, id="kill"),
     ],
 )
+@posix_only
 def test_a_signal_leaves_the_old_file(line, number, inputs, tmp_path):
     (output := tmp_path / ("out.pdf" if "dotplot" in line else "out")).write_text("old")
     options = {"preexec_fn": lambda: signal.signal(number, signal.SIG_DFL), "text": True}
@@ -126,7 +125,7 @@ def test_a_signal_leaves_the_old_file(line, number, inputs, tmp_path):
 
 
 def test_a_terminal_shows_progress(slow_pair):
-    ours, theirs = pty.openpty()
+    ours, theirs = pytest.importorskip("pty").openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     with started("align", slow_pair, stderr=theirs, env=environment), open(ours, "rb", 0) as screen:
         os.close(theirs)
@@ -147,6 +146,7 @@ def test_a_closed_pipe_ends_quietly(length):
 
 
 @each_line
+@posix_only
 def test_a_closed_pipe_ends_each_command_quietly(line, inputs):
     reading, writing = os.pipe()
     os.close(reading)
@@ -166,6 +166,7 @@ def test_a_closed_pipe_ends_each_command_quietly(line, inputs):
 def test_a_full_disk_leaves_the_old_file(line, inputs, tmp_path, monkeypatch):
     import matplotlib.font_manager  # noqa: F401  It writes a cache when it is first imported.
 
+    resource = pytest.importorskip("resource")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     (output := tmp_path / line.split()[-1]).write_text("old")

@@ -10,6 +10,7 @@ import subprocess
 import threading
 
 import pytest
+from support import posix_only
 from xopen import xopen
 
 import pairalign as pa
@@ -50,6 +51,7 @@ def test_a_failure_leaves_no_trace(old, name, failure):
     assert os.listdir(old.parent) == [old.name]
 
 
+@posix_only
 def test_permissions_are_kept_or_follow_the_umask(old):
     old.chmod(0o640)
     put(old)
@@ -59,7 +61,7 @@ def test_permissions_are_kept_or_follow_the_umask(old):
     assert fresh.stat().st_mode == usual.stat().st_mode
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anything")
+@pytest.mark.skipif(os.name == "posix" and os.geteuid() == 0, reason="root may write anything")
 def test_a_write_protected_file_is_refused(old):
     old.chmod(0o444)
     with pytest.raises(pa.InputError, match="Permission denied"):
@@ -67,6 +69,7 @@ def test_a_write_protected_file_is_refused(old):
     assert old.read_text() == "old"
 
 
+@posix_only
 def test_a_symbolic_link_stays_one(old):
     (link := old.with_name("link")).symlink_to(old.name)
     put(link)
@@ -75,7 +78,10 @@ def test_a_symbolic_link_stays_one(old):
 
 
 def test_an_input_is_refused_under_any_name(old):
-    (soft := old.with_name("soft")).symlink_to(old)
+    if os.name == "posix":
+        (soft := old.with_name("soft")).symlink_to(old)
+    else:  # Windows lets few users make links, but takes a name in any case.
+        soft = old.with_name(old.name.upper())
     (hard := old.with_name("hard")).hardlink_to(old)
     with open(old) as reading, open(old, "a") as appending:
         for output, source in (
@@ -90,6 +96,7 @@ def test_an_input_is_refused_under_any_name(old):
     assert old.read_text() == "old"
 
 
+@posix_only
 def test_devices_and_pipes_are_written_in_place(tmp_path):
     put(os.devnull, inputs=[os.devnull])
     assert stat.S_ISCHR(os.stat(os.devnull).st_mode)
@@ -101,6 +108,7 @@ def test_devices_and_pipes_are_written_in_place(tmp_path):
     assert pipe.is_fifo()
 
 
+@posix_only
 def test_a_descriptor_keeps_its_place_in_a_file(old):
     with open(old, "wb", buffering=0) as file:
         file.write(b"before ")
@@ -109,6 +117,7 @@ def test_a_descriptor_keeps_its_place_in_a_file(old):
     assert old.read_text() == "before new after"
 
 
+@posix_only
 def test_standard_output(capfd):
     for destination in None, "-", "/dev/stdout":
         put(destination, "x")

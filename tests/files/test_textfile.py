@@ -13,6 +13,7 @@ import zipfile
 
 import pytest
 from commandline import invoke
+from support import posix_only
 from xopen import xopen
 
 import pairalign as pa
@@ -209,6 +210,7 @@ def test_open_files_are_read_from_where_they_stand_and_left_open(tmp_path):
             assert not file.closed
 
 
+@posix_only
 def test_a_named_pipe(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
     writer = threading.Thread(target=path.write_bytes, args=[gzip.compress(TEXT.encode())])

@@ -119,9 +119,15 @@ def overwritten(rng, data):
     return bytes(data)
 
 
+HAS_TIMER = hasattr(signal, "setitimer")
+
+
 @pytest.fixture(autouse=True)
 def no_hang():
     """A hang fails its test with a traceback. Only processor time counts."""
+    if not HAS_TIMER:
+        yield
+        return
     before = signal.signal(signal.SIGPROF, lambda *_: pytest.fail("a reader has hung"))
     yield
     signal.setitimer(signal.ITIMER_PROF, 0)
@@ -131,7 +137,8 @@ def no_hang():
 def cases(samples, seeds=SEEDS):
     for seed in seeds:
         rng = random.Random(seed)
-        signal.setitimer(signal.ITIMER_PROF, 10)
+        if HAS_TIMER:
+            signal.setitimer(signal.ITIMER_PROF, 10)
         data = rng.choice([damaged, damaged, overwritten])(rng, rng.choice(samples))
         if rng.random() < 0.1:
             data = damaged(rng, data.decode("latin-1").encode("utf-16"))

@@ -7,7 +7,6 @@ import json
 import random
 import re
 
-import pysam
 import pytest
 from Bio import Align, AlignIO, SearchIO
 from support import HAEMOGLOBINS, mutated, random_letters
@@ -190,6 +189,8 @@ def test_differences_count_from_one():
 class TestSam:
     @pytest.fixture
     def parsed(self, tmp_path):
+        pysam = pytest.importorskip("pysam")
+
         def parse(results, **options):
             pa.write(results, path := tmp_path / "out.sam", **options)
             with pysam.AlignmentFile(path, check_sq=False) as file:
@@ -217,6 +218,7 @@ class TestSam:
             assert read.get_tag("AS") == a.score
 
     def test_samtools_finds_the_same_nm(self, alignments, tmp_path):
+        pysam = pytest.importorskip("pysam")
         with_n = Record("n", "", "ACGTNNACGTAC"), Record("m", "", "acgtNAACGTAC")
         alignments = [*alignments, pa.align(*with_n)]
         pa.write(alignments, sam := tmp_path / "out.sam")

@@ -5,7 +5,6 @@ import itertools
 import json
 import os
 import random
-import signal
 import socket
 import subprocess
 import sys
@@ -226,14 +225,14 @@ def test_a_late_worker_without_pairalign_is_named(dask):
 @pytest.mark.parametrize(
     ("line", "how"),
     [
-        ("overlap {0} --exhaustive --min-length 30", signal.SIGKILL),
-        ("search {0} {0} --format sam", signal.SIGTERM),
-        ("matrix {0} --format npy", signal.SIGKILL),
-        ("compare {0}.genome {0} --format vcf", signal.SIGKILL),
-        ("align {0} {0} --format json", signal.SIGKILL),
-        ("search {0} {0}.protein --translate --format blast6", signal.SIGKILL),
-        ("search {0} --pssm {0}.pssm", signal.SIGKILL),
-        ("matrix {0} --min-identity 0.5", signal.SIGKILL),
+        ("overlap {0} --exhaustive --min-length 30", "kill"),
+        ("search {0} {0} --format sam", "terminate"),
+        ("matrix {0} --format npy", "kill"),
+        ("compare {0}.genome {0} --format vcf", "kill"),
+        ("align {0} {0} --format json", "kill"),
+        ("search {0} {0}.protein --translate --format blast6", "kill"),
+        ("search {0} --pssm {0}.pssm", "kill"),
+        ("matrix {0} --min-identity 0.5", "kill"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.* so near an end")
@@ -249,7 +248,7 @@ def test_killing_a_worker_mid_run_changes_no_byte(
     def kill_once_under_way(self, done, total):
         seen.append(done)
         if done and victim.poll() is None:
-            victim.send_signal(how)
+            getattr(victim, how)()
             victim.wait()
 
     (tmp_path / "reads.fa.genome").write_text(f">genome\n{GENOME}\n")
