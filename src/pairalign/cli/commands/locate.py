@@ -12,7 +12,6 @@ import click
 from pairalign.cli.columns import column_flags, next_file
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.options import as_usage
 from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.site_search import ProductSearch, SiteSearch
@@ -131,8 +130,10 @@ def locate(
     """
     _check_products(products, max_product, best, format, ends)
     out = Output(output, format, PRODUCTS if products else SITES)
-    with as_usage():
+    try:
         scope = Scope(circular, None if region is None else Region.of(region))
+    except InputError as error:
+        raise _about_patterns(error, words) from None
     check_one_pipe(file, patterns)
     _check_words(file, words, patterns, alphabet)
     targets = Input(next_file(file, reader=partial(SequencesOrText, is_text=alphabet == "text")))
