@@ -22,7 +22,8 @@ class ItemCodes {
   ItemCodes(Index rows, Index columns, TargetKey target_key, QueryKey query_key)
       : rows_(rows), columns_(columns), codes_(rows + columns) {
     // Each slot is empty, or has the code of an item: 1 more than its first place in the target.
-    const int bits = 66 - __builtin_clzll(rows | 4);
+    // A short list gets more spare slots, as a collision costs it more than clearing them.
+    const int bits = (rows < 64 ? 67 : 66) - __builtin_clzll(rows | 4);
     const std::size_t size = std::size_t{1} << bits;
     const SmallBuffer<WideCode, 512> slots(size);
     std::fill_n(slots.data(), size, 0);

@@ -62,9 +62,10 @@ struct Range {
   Score bias, largest;
 };
 
+// A bit for each byte of the lanes in which a comparison holds.
 template <class V>
-PAIRALIGN_INLINE bool any(V mask) {
-  return equal_bits((Vector<std::int8_t>)mask, splat<std::int8_t>(-1)) != 0;
+PAIRALIGN_INLINE std::uint64_t bits_of(V mask) {
+  return equal_bits((Vector<std::int8_t>)mask, splat<std::int8_t>(-1));
 }
 
 // Each lane gets the largest of 0 and the lanes up to it.
@@ -223,12 +224,12 @@ class Rows {
     V highest =
         lane_numbers<T>() <= static_cast<T>(problem_.columns - last) ? load(best + last) : V{};
     for (Index j = 0; j < last; j += kWidth) highest = max(highest, load(best + j));
-    if (!any(highest > static_cast<T>(stored))) return -1;
+    if (!bits_of(highest > static_cast<T>(stored))) return -1;
     const T record = running_max(highest)[kWidth - 1];
-    Index j = 0;
-    while (!any(load(best + j) == record)) j += kWidth;
-    while (best[j] != record) ++j;
-    return j;
+    for (Index j = 0;; j += kWidth) {
+      if (const std::uint64_t bits = bits_of(load(best + j) == record))
+        return j + __builtin_ctzll(bits) / Index{sizeof(T)};
+    }
   }
 
   void report() { progress_.add_cells("prefix scan", std::exchange(filled_, 0)); }

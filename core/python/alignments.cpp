@@ -179,6 +179,9 @@ class FastPath {
     if (!path) return nb::bool_(false);
     if (path->score == kRejected) return nb::none();
     if (!trace) return unscaled(path->score);
+    // The copies hold only plain items, so the collector need never look through them.
+    if (first.ptr() != target) PyObject_GC_UnTrack(first.ptr());
+    if (second.ptr() != query) PyObject_GC_UnTrack(second.ptr());
     return (is_text ? builder_ : *list_builder_).one(first, second, to_python(*path), false);
   }
 

@@ -2,6 +2,7 @@
 #include "python/items.hpp"
 
 #include "dispatch/general.hpp"
+#include "model/matches.hpp"
 #include "python/columns.hpp"
 
 namespace nb = nanobind;
@@ -14,28 +15,58 @@ bool is_plain_item(PyObject* item) {
   return PyUnicode_CheckExact(item) || PyLong_CheckExact(item) || PyBytes_CheckExact(item);
 }
 
+// Two strings that are compact, ASCII and of one length.
+inline bool same_letters(PyObject* a, PyObject* b, Index length) {
+  const Code *const first = PyUnicode_1BYTE_DATA(a), *const second = PyUnicode_1BYTE_DATA(b);
+  if (length > 16 || length == 0) return !std::memcmp(first, second, length);
+  // Most words need no loop. What lies before the letters is the object's own header.
+  const auto differ = [&](Index end) {
+    return eight_letters(first + end - 8) ^ eight_letters(second + end - 8);
+  };
+  const Index head = std::min<Index>(length, 8);
+  return !((differ(head) | differ(length)) >> 8 * (8 - head));
+}
+
+// Of two plain items.
+[[gnu::always_inline]] inline bool are_equal(PyObject* a, PyObject* b) {
+  if (Py_TYPE(a) != Py_TYPE(b)) return false;
+  if (!PyUnicode_CheckExact(a) || !PyUnicode_IS_COMPACT_ASCII(a) || !PyUnicode_IS_COMPACT_ASCII(b))
+    return PyObject_RichCompareBool(a, b, Py_EQ) == 1;
+  const Index length = PyUnicode_GET_LENGTH(a);
+  return length == PyUnicode_GET_LENGTH(b) && same_letters(a, b, length);
+}
+
 struct Item {
   PyObject* object;
   Py_hash_t hashed;
 
   std::uint64_t hash() const { return hashed; }
   bool operator==(const Item& other) const {
-    if (hashed != other.hashed) return false;
-    PyObject *const a = object, *const b = other.object;
-    if (a == b) return true;
-    if (Py_TYPE(a) != Py_TYPE(b)) return false;
-    if (!PyUnicode_CheckExact(a)) return PyObject_RichCompareBool(a, b, Py_EQ) == 1;
-    const Py_ssize_t length = PyUnicode_GET_LENGTH(a), kind = PyUnicode_KIND(a);
-    return length == PyUnicode_GET_LENGTH(b) && kind == PyUnicode_KIND(b) &&
-           !std::memcmp(PyUnicode_DATA(a), PyUnicode_DATA(b), length * kind);
+    return hashed == other.hashed && are_equal(object, other.object);
   }
 };
 
-bool read_items(PyObject* list, Item* items) {
-  PyObject** const objects = PySequence_Fast_ITEMS(list);
-  const Index count = PySequence_Fast_GET_SIZE(list);
-  for (Index k = 0; k < count; ++k) {
-    PyObject* const object = objects[k];
+struct List {
+  explicit List(PyObject* list)
+      : objects(PySequence_Fast_ITEMS(list)), length(PySequence_Fast_GET_SIZE(list)) {}
+  PyObject** objects;
+  Index length;
+};
+
+// Equal items at either end never change a global distance, and then need not even be hashed.
+void trim(List& target, List& query) {
+  const auto same = [&](Index i, Index j) {
+    return is_plain_item(target.objects[i]) && are_equal(target.objects[i], query.objects[j]);
+  };
+  while (target.length && query.length && same(0, 0))
+    ++target.objects, ++query.objects, --target.length, --query.length;
+  while (target.length && query.length && same(target.length - 1, query.length - 1))
+    --target.length, --query.length;
+}
+
+bool read_items(List list, Item* items) {
+  for (Index k = 0; k < list.length; ++k) {
+    PyObject* const object = list.objects[k];
     if (!is_plain_item(object)) return false;
     const Py_hash_t known =
         PyUnicode_CheckExact(object) ? reinterpret_cast<PyASCIIObject*>(object)->hash : -1;
@@ -134,11 +165,22 @@ std::optional<Path> solve_lists(const Aligner& aligner, PyObject* target, PyObje
     if (!PyList_CheckExact(list) && !PyTuple_CheckExact(list)) return std::nullopt;
   }
   std::optional<nb::ft_object2_guard> locked(std::in_place, target, query);
-  const Index rows = PySequence_Fast_GET_SIZE(target), columns = PySequence_Fast_GET_SIZE(query);
-  if (!fits(aligner, rows, columns, most_items)) return std::nullopt;
+  List lists[] = {List(target), List(query)};
+  if (!fits(aligner, lists[0].length, lists[1].length, most_items)) return std::nullopt;
+  // The words lie anywhere. Asked for one by one, they would take most of a short pair's time.
+  for (const List list : lists) {
+    for (Index k = 0; k < std::min<Index>(list.length, 128); ++k) {
+      fetch_early(list.objects[k]);
+      fetch_early(reinterpret_cast<const char*>(list.objects[k]) + sizeof(PyASCIIObject));
+    }
+  }
+  const ScaledScoring& scoring = aligner.scorings.whole();
+  if (!trace && scoring.costs.unit && !scoring.match && aligner.options.boundary.is_global())
+    trim(lists[0], lists[1]);
+  const Index rows = lists[0].length, columns = lists[1].length;
   const SmallBuffer<Item, 256> items(rows + columns);
   Item *const first = items.data(), *const second = first + rows;
-  if (!read_items(target, first) || !read_items(query, second)) return std::nullopt;
+  if (!read_items(lists[0], first) || !read_items(lists[1], second)) return std::nullopt;
   ItemCodes codes(
       rows, columns, [=](Index i) -> const Item& { return first[i]; },
       [=](Index j) -> const Item& { return second[j]; });

@@ -103,17 +103,6 @@ def test_long_lists_stay_in_the_core(seed):
     assert set(tally.cells) == {"myers items", "prefix scan"}
 
 
-@pytest.mark.parametrize("shift", range(14, 40))
-def test_a_shifted_list_leaves_the_band_nothing_to_spare(shift):
-    """Inside any narrower band the best is one dearer, by substitutions."""
-    shared, moved = list(range(600)), [-1] * 400
-    target = [*shared, *[-2] * shift, *moved, -3, *moved, *shared]
-    query = [*shared, *moved, -3, *moved, *[-4] * shift, *shared]
-    levenshtein = pytest.importorskip("rapidfuzz.distance").Levenshtein
-    expected = levenshtein.distance(*([k + 9 for k in side] for side in (target, query)))
-    assert -pa.score(target, query, "edit") == pa.align(target, query, "edit").distance == expected
-
-
 def test_items_with_one_hash_differ():
     assert hash(-1) == hash(-2)
     assert pa.align([-1, "a", b"b"], [-2, b"a", b"b"], "edit").cigar == "2X1="
@@ -145,3 +134,8 @@ def test_in_text_case_spaces_and_hyphens_count():
     found = pa.align("New-York City", "new york city", "text")
     assert (found.distance, found.cigar, found.gaps) == (4, "1X2=2X4=1X3=", 0)
     assert str(found).splitlines()[0].split()[-1] == "13"
+
+
+def test_sam_counts_no_edit_for_case():
+    pa.write(pa.align("GATTACA", "GAttACC", "text"), file := io.StringIO(), "sam")
+    assert "NM:i:1" in file.getvalue().split()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Unpack
 
 import numpy as np
@@ -25,6 +26,7 @@ from pairalign.scoring.scaled import ScaledScoring
 
 _MOST_DECIMALS = 12
 _CELLS_IN_BLOCK = 1 << 17
+_LEAST_MEMORY = 1 << 20
 
 
 class ArrayKeywords(GapKeywords, OptionKeywords, total=False):
@@ -65,7 +67,8 @@ def align_scores(
         raise InputError(message, option="min_overlap")
     scaled = _with_cells(task.scaled, values, scoring.decimals)
     # The rows that the traceback keeps take less than the array does. `least` has no such choice.
-    memory = task.max_memory if task.ties == "least" else min(task.max_memory, values.nbytes // 3)
+    share = max(values.nbytes // 3, _LEAST_MEMORY)
+    memory = task.max_memory if task.ties == "least" else min(task.max_memory, share)
     engine = make_engine(options.engine, replace(task, scaled=scaled, max_memory=memory))
     rows, columns = values.shape
     path = engine.align(np.zeros(rows, np.uint32), np.ones(columns, np.uint32), or_quiet(monitor))
@@ -86,7 +89,12 @@ def _settings(keywords: dict[str, Any], decimals: int) -> tuple[ArrayScoring, Op
     options = Options.of(keywords)
     if options.strand != "forward":
         raise InputError("an array has no reverse strand; leave strand out", option="strand")
-    return ArrayScoring(Scoring(0, 0, **gaps), decimals), options
+    return _scoring(Scoring(0, 0, **gaps), decimals), options
+
+
+@lru_cache(maxsize=8)
+def _scoring(gaps: Scoring, decimals: int) -> ArrayScoring:
+    return ArrayScoring(gaps, decimals)
 
 
 def _blocks(values: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:

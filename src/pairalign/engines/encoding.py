@@ -210,6 +210,8 @@ class Encoder:
             return ", but text with a wildcard must be ASCII; remove it or the wildcard"
         if letter == "-":
             return ", which marks a gap; remove the gaps first"
+        if letter == " " and self._scoring.is_costs and self._scoring.matrix is None:
+            return ', which is not a letter; remove it, or use the "text" preset'
         if letter.isspace() or not letter.isprintable():
             return ", which is not a letter; remove it, or read files with pairalign.read"
         if self._not_dna and letter.upper() not in NUCLEOTIDES:

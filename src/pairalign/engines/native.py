@@ -83,7 +83,8 @@ class NativeEngine(Engine):
         cells = (scaled if self.task.ties == "left" else scaled.mirrored()).by_cell
         if cells is None:
             return _core.solve_wide(self.core, target, query, trace, monitor, None, None, struck)
-        height = max(min(_CELLS_IN_BLOCK // (len(query) + 1), len(target) // 32), 1)
+        share = min(max(len(target) * len(query) // 32, _CELLS_IN_BLOCK // 8), _CELLS_IN_BLOCK)
+        height = max(share // (len(query) + 1), 1)
         block = np.empty((height, len(query)), np.int64)
 
         def fill(first: int) -> None:

@@ -1,6 +1,5 @@
 """A matrix from an array, over letters or over any items; and the checks of an array of scores."""
 
-import hashlib
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -42,6 +41,8 @@ class ItemMatrix(Matrix):
 
     @cached_property
     def _digest(self) -> bytes:
+        import hashlib
+
         return hashlib.blake2b(self.values.data).digest()
 
     def __eq__(self, other: object) -> bool:

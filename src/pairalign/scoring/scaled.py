@@ -78,6 +78,11 @@ class ScaledScoring:
         """Whether a gap's cost depends on its kind or position, or opening one can be negative."""
         return self.insertion_gaps is not None
 
+    @property
+    def has_own_matches(self) -> bool:
+        """Whether `=` can mean something else than the same letter in either case."""
+        return self.same is not None or self.codes[65:91] != self.codes[97:123]
+
     def pair_scores(
         self, target: int | NDArray[np.uint8], query: int | NDArray[np.uint8]
     ) -> NDArray[np.int64]:

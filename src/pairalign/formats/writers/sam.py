@@ -136,9 +136,9 @@ def _edits(batch: AlignmentBatch, has_codes: NDArray[np.bool_]) -> Indices:
     """The CIGAR tells, unless codes or the scoring make a match mean something else than in SAM."""
     edits = batch.length - batch.paths.counts()[0]
     if batch.given is None:
-        recount = has_codes | (batch.scoring.scaled.same is not None)
+        recount = has_codes | (batch.scoring.scaled.has_own_matches)
     else:
-        recount = has_codes | np.array([a.scoring.scaled.same is not None for a in batch], bool)
+        recount = has_codes | np.array([a.scoring.scaled.has_own_matches for a in batch], bool)
     if recount.any():
         rows = batch.take(recount).aligned_rows()
         ascii_rows = (r.mended(r.classes(_NO_QUALITY) > 0, _as_ascii) for r in rows)
