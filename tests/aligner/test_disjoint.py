@@ -109,6 +109,20 @@ def test_copies_in_other_frames_of_translated_dna(gaps, monkeypatch):
     assert [(h.target_start, h.frame, h.cigar) for h in hits] == [(0, 2, "8="), (8, 2, "8=")]
 
 
+@pytest.mark.skipif(not HAS_CORE, reason="needs the compiled core")
+def test_a_heuristic_finds_the_copies_and_passes_none_off_as_proven():
+    rng = random.Random(0)
+    gene = random_letters(rng, 400)
+    genome = "".join(random_letters(rng, 30_000) + mutated(rng, gene, 0.02 * k) for k in range(4))
+    exact, quick = (
+        pa.search([genome], [gene], hits_per_target=6, heuristic=allowed)[0]
+        for allowed in (False, True)
+    )
+    assert described(quick[:4]) == described(exact[:4])
+    assert all(hit.proven for hit in exact)
+    assert not any(hit.proven for hit in quick)
+
+
 def test_the_command_counts_targets_and_warns_of_chance(tmp_path):
     rng = random.Random(0)
     gene = random_letters(rng, 60)

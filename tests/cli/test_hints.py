@@ -155,7 +155,8 @@ def test_top_cuts_off_hits_of_a_search(options, rows, hinted, tmp_path):
     result = invoke("search", *files, *options.split())
     assert len(result.stdout.splitlines()) == rows
     assert ("Hint: --top 2 cut off hits that meet --" in result.stderr) == hinted
-    assert result.stderr.count("Hint") == hinted
+    assert ("Hint: 3 targets tie" in result.stderr) == (is_tie_cut := rows < 3)
+    assert result.stderr.count("Hint") == hinted + is_tie_cut
 
 
 @pytest.mark.parametrize(("top", "hinted"), [(2, True), (3, False)])

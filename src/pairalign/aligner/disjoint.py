@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
@@ -74,18 +75,28 @@ class DisjointHits:
             searched[translation.side] = translation.frames(sides[translation.side])
         self._targets, self._queries = searched
 
-    def find(self, most: int, least_scores: Indices) -> Iterator[tuple[Indices, Paths, Indices]]:
-        """The pair, path and index of the frame of each hit, by pair and then best first."""
+    def find(
+        self, most: int, least_scores: Indices, unproven: NDArray[np.bool_]
+    ) -> Iterator[tuple[Indices, Paths, Indices]]:
+        """The pair, path and index of the frame of each hit, by pair and then best first.
+
+        One stretch that may hold a better alignment leaves all of its pair's later hits unproven.
+        """
+        unproven = unproven.copy()
         for pieces in self._windows():
             taken: list[_Pieces] = []
             while True:
+                unproven[pieces.pairs[pieces.paths.unproven]] = True
                 spans = pieces.paths.spans
                 is_hit = pieces.paths.scores >= least_scores[pieces.pairs]
                 pieces = pieces.take(is_hit & (spans[:, 0] < spans[:, 1]))
-                taken.append(self._best(pieces))
+                best = self._best(pieces)
+                taken.append(
+                    best._replace(paths=replace(best.paths, unproven=unproven[best.pairs]))
+                )
                 if len(taken) == most or not len(pieces.pairs):
                     break
-                pieces = self._without(pieces, taken[-1])
+                pieces = self._without(pieces, best)
             hits = _Pieces.joined(taken)
             hits = hits.take(np.argsort(hits.pairs, kind="stable"))
             yield hits.pairs, hits.paths, hits.frames

@@ -97,8 +97,8 @@ def search(
 
     indices, places = np.unique(best.targets, return_inverse=True)
     targets = Listed([kept[index] for index in indices.tolist()], "target")
-    setup, rows = setup.exact(), np.column_stack((places, best.queries))
-    work = _work(setup, targets, queries, translation)
+    rows = np.column_stack((places, best.queries))
+    work = _work(setup.exact(), targets, queries, translation)
     ranked = list(zip(best.queries.tolist(), best.targets.tolist(), strict=True))
     ties = np.bincount(best.queries, best.ties, len(queries)).astype(np.int64).tolist()
     chance = statistics or (None, None, None)
@@ -108,7 +108,8 @@ def search(
         if statistics and evalue is not None:
             least[:] = [statistics.least_score(evalue, letters_of(query)) for query in queries]
         disjoint = DisjointHits(setup, executor, (targets, queries), rows, translation)
-        traced = _wrapped(executor, work, rows, disjoint.find(hits_per_target, least[best.queries]))
+        several = disjoint.find(hits_per_target, least[best.queries], best.paths.unproven)
+        traced = _wrapped(executor, work, rows, several)
     with closing(traced):
         for row, found, frame in traced:
             query, index = ranked[row]

@@ -332,7 +332,7 @@ class Hit(Alignment):
     The statistics are None outside local mode, and under a scoring to which none apply.
     """
 
-    __slots__ = ("_chance", "_target_index", "_ties_left_out")
+    __slots__ = ("_chance", "_evalue", "_target_index", "_ties_left_out")
 
     def __init__(
         self,
@@ -343,6 +343,7 @@ class Hit(Alignment):
         super().__init__(*alignment._state())
         self._target_index = target_index
         self._chance = chance
+        self._evalue: float | None = None
         self._ties_left_out = 0
 
     @property
@@ -356,7 +357,9 @@ class Hit(Alignment):
         """How many hits at least this good chance alone would give the query in this database."""
         if isinstance(self._chance, tuple):
             return self._chance[1]
-        return self._chance.evalue(self.score, letters_of(self._query), self._letters())
+        if self._evalue is None:
+            self._evalue = self._chance.evalue(self.score, letters_of(self._query), self._letters())
+        return self._evalue
 
     @property
     def biased(self) -> bool | None:

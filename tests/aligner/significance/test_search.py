@@ -15,6 +15,7 @@ from support import HAEMOGLOBINS, ROOT, fuzz_seeds, random_letters, shared
 
 import pairalign as pa
 from pairalign.aligner.significance.background import PROTEIN
+from pairalign.aligner.significance.composition import Composition
 from pairalign.compiled import HAS_CORE
 
 FAMILY = ROOT / "examples" / "family.fa"
@@ -140,6 +141,17 @@ def test_a_hits_own_letters_raise_its_evalue_but_leave_its_scores():
     assert biased.bit_score == pytest.approx((0.267 * biased.score - math.log(0.041)) / math.log(2))
     assert plain.evalue < 0.001 < biased.evalue
     assert pa.search(targets, [gene + runs[1]], "protein", evalue=0.001) == [[plain]]
+
+
+def test_a_discount_is_the_worth_of_the_letters():
+    rng, composition = random.Random(0), Composition(pa.Scoring.preset("protein"), PROTEIN)
+    for share in range(0, 100, 5):
+        pair = [
+            "".join(rng.choices("KE", k=share)) + rest for rest in proteins(rng, 2, 100 - share)
+        ]
+        worth = composition.worth(*map(composition.mix, pair))
+        expected = pytest.approx(max(worth, 0.5), abs=0.001) if worth < 0.875 else None
+        assert composition.discount(*pair, 0.5, 0.875) == expected
 
 
 def test_a_long_true_hit_of_low_complexity_still_stands():

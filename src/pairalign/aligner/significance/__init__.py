@@ -98,10 +98,8 @@ class Statistics:
         if (parameters := self.parameters) is None:
             return None
         shuffled = self._if_shuffled(score, query, parameters)
-        mixes = [self._composition.mix(letters) for letters in aligned]
-        if not self._composition.is_worth_less(*mixes, bound=self._ordinary):
+        if (worth := self._composition.discount(*aligned, _LEAST_WORTH, self._ordinary)) is None:
             return shuffled
-        worth = max(self._composition.worth(*mixes), _LEAST_WORTH)
         return max(shuffled, self._room(len(query)) * 2 ** -parameters.bits(worth * score))
 
     def least_score(self, evalue: float, query: str) -> int:
@@ -121,7 +119,8 @@ class Statistics:
             return False  # It is plainly chance as it stands.
         chances = parameters.k * self._room(len(query)) / max(_INFLATION * evalue, _DOUBTFUL)
         least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)
-        return self._composition.is_worth_less(*map(self._composition.mix, aligned), bound=least)
+        target_mix, query_mix = map(self._composition.mix, aligned)
+        return self._composition.is_worth_less(target_mix, query_mix, least)
 
     def _if_shuffled(self, score: float, query: str, parameters: Parameters) -> float:
         """How many hits at least this good the query would have, if its letters were shuffled."""

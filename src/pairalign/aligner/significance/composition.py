@@ -11,6 +11,10 @@ from pairalign.aligner.significance.background import (
 )
 from pairalign.scoring import Scoring
 
+_STEPS = 8
+_MOST_EXPONENT = 700
+"""A float holds e to this power."""
+
 
 class Composition:
     """Compares the letters of sequences with the background's."""
@@ -25,6 +29,7 @@ class Composition:
         self._prior = np.bincount(background.codes(scoring), weights, self._size)
         usual = self._pairs(self.mix(""), self.mix(""))
         self._usual = ungapped_lambda(*usual)
+        self._steps: dict[tuple[float, float], tuple[Floats, Floats]] = {}
         self.slope = ungapped_slope(*usual)
         """The letters to a point of score in the background's chance alignments, without gaps."""
 
@@ -38,10 +43,28 @@ class Composition:
         """What a point of score is worth between two mixes, from 0 to the background's 1."""
         return ungapped_lambda(*self._pairs(target, query), most=self._usual) / self._usual
 
-    def is_worth_less(self, target: Floats, query: Floats, *, bound: float) -> bool:
+    def is_worth_less(self, target: Floats, query: Floats, bound: float) -> bool:
         """Whether `worth` is below a bound. This needs no search for the root."""
         scores, chances = self._pairs(target, query)
         return bound > 0 and bool((chances * np.exp(bound * self._usual * scores)).sum() > 1)
+
+    def discount(self, target: str, query: str, least: float, most: float) -> float | None:
+        """The `worth` of some letters, but at least `least`; None unless it is below `most`.
+
+        Every hit asks, so the root is read off a few steps whose terms are worked out once.
+        """
+        if (least, most) not in self._steps:
+            steps = np.linspace(least, most, _STEPS)
+            exponents = np.minimum(
+                self._usual * steps[:, None, None] * self._scores, _MOST_EXPONENT
+            )
+            self._steps[least, most] = steps, np.exp(exponents)
+        steps, terms = self._steps[least, most]
+        targets, queries = self.mix(target), self.mix(query)
+        used = int((targets + queries).nonzero()[0][-1]) + 1
+        sums = terms[:, :used, :used] @ queries[:used] @ targets[:used]
+        # The logarithm is convex and starts from 0, so this ratio rises, and nearly in a line.
+        return float(np.interp(0, np.log(sums) / steps, steps)) if sums[-1] > 1 else None
 
     def _pairs(self, target: Floats, query: Floats) -> tuple[Floats, Floats]:
         used = np.flatnonzero(target + query)
