@@ -15,7 +15,7 @@ namespace {
 
 // These affect only speed. `make sweep` and benchmarks/rows/long_reads.py measure them.
 constexpr double kGuideShare = 0.4;  // The most of the band's time that a guide may waste.
-constexpr double kCyclesToIndex = 15, kCyclesToGuide = 50, kCyclesToTraceGuide = 50;  // A letter.
+constexpr double kCyclesToIndex = 15, kCyclesToGuide = 65;  // A letter.
 constexpr Index kBytesToIndex = 8, kShortestScanned = 8000;
 
 double real(Index count) { return static_cast<double>(count); }
@@ -115,6 +115,7 @@ class Pruner {
   Path find_guide() const {
     Aligner plain = onwards_;
     plain.options.boundary.end_gaps = {}, plain.options.boundary.min_overlap = 0;
+    plain.options.heuristic = false;
     Progress inner([&](double, double) { progress_.poll(); });
     Path guide = ChainedPair(plain, job_, index_, pair_.alphabet, inner).along();
     for (const auto& [kernel, cells] : inner.tally()) progress_.add_cells("guide", cells);
@@ -187,8 +188,7 @@ Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const 
   } else if (forced || (options.force == Force::kAuto &&
                         std::min(pair.rows, pair.columns) >= kShortestFiltered)) {
     lower_bound = std::max(lower_bound, score_of_gaps_alone(scoring, options.boundary, pair));
-    const double to_guide = kCyclesToIndex * real(pair.rows) +
-                            (kCyclesToGuide + kCyclesToTraceGuide) * real(pair.columns);
+    const double to_guide = kCyclesToIndex * real(pair.rows) + kCyclesToGuide * real(pair.columns);
     const bool pays = kBytesToIndex * pair.rows <= options.max_memory &&
                       to_guide < kGuideShare * cycles_per_cell(aligner, scoring) *
                                      Tiles::area(scoring, options, pair, lower_bound);

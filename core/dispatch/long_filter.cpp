@@ -8,6 +8,9 @@ namespace {
 
 // These affect only speed. The rows of benchmarks/rows/long_reads.py measure them.
 constexpr double kChargesByChance = 16;  // What the luckiest diagonal, or the worst stretch, saves.
+constexpr double kMargin =
+    1.03;  // On the penalty, since seeds that barely suffice leave a wide band.
+constexpr double kScanShare = 0.6;       // Of the time of search lanes, whose rows leave the cache.
 constexpr double kBandPerPenalty = 0.8;  // The band's mean width, for each gap letter left unpaid.
 constexpr Index kTallestLane = 4096, kRowsFollowed = 96;
 
@@ -61,9 +64,9 @@ class Filter {
   // seeds tell; and so how many of the first columns it might reach it from.
   double slack(const Charges& charges) const {
     const double luck = kChargesByChance * real(charges.charge()) + real(charges.forgiven);
-    return std::max(
-        real(perfect_ - found_.lower_bound) + luck / kParts - charges.rate * real(query_.length),
-        0.);
+    return std::max(kMargin * real(perfect_ - found_.lower_bound) + luck / kParts -
+                        charges.rate * real(query_.length),
+                    0.);
   }
   Index columns_left(const Charges& charges) const {
     if (slack(charges) == 0) return 0;
@@ -77,11 +80,11 @@ class Filter {
 
   double cycles_to_scan(Index columns) const {
     const Index rows = index_.length() / level_.vector_bytes + kRowsFollowed;
-    return cycles_(Kernel::kSearchLanes, {rows, columns});
+    return kScanShare * cycles_(Kernel::kSearchLanes, {rows, columns});
   }
   // Tiles would fill those columns of every row. They still do so round a guide.
   bool is_worth_scanning(Index columns) const {
-    const Index spared = index_.length() - (guide_.path ? columns : 0);
+    const Index spared = index_.length() - (guide_.path ? columns + query_.length : 0);
     return can_scan_ &&
            (is_forced_ || cycles_to_scan(columns) < per_cell_ * real(spared * columns));
   }

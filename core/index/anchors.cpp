@@ -18,6 +18,8 @@ constexpr Index kSeedsPerPoll = 1 << 16, kAhead = 12;
 // letters of both sequences, it extends by that much at a time. `python -m benchmarks.mapping`
 // measures how often all this misses the optimum.
 constexpr Index kLettersPerCut = 256, kBeyondChance = 4, kFar = 1000, kReach = 2000;
+// A path that only guides a proof may be a little worse, and is then several times quicker.
+constexpr Index kLettersPerGuideCut = 64, kFarForGuide = 128;
 
 bool is_too_wide(const Between& part) { return std::min(part.rows(), part.columns()) > kReach; }
 
@@ -166,14 +168,16 @@ Path ChainedPair::along() const {
   const auto middle = [](const Match& match) {
     return Cut{match.i + match.length / 2, match.j + match.length / 2};
   };
+  const Index per_cut = aligner_.options.heuristic ? kLettersPerCut : kLettersPerGuideCut;
+  const Index far = aligner_.options.heuristic ? kFar : kFarForGuide;
   std::vector<Between> parts;
   Cut cut = CutPair::kStart;
   for (auto match = matches_.begin(); match != matches_.end();) {
     auto longest = match;
-    const Index block = middle(*match).j / kLettersPerCut;
-    for (; match != matches_.end() && middle(*match).j / kLettersPerCut == block; ++match)
+    const Index block = middle(*match).j / per_cut;
+    for (; match != matches_.end() && middle(*match).j / per_cut == block; ++match)
       longest = match->length > longest->length ? match : longest;
-    if (longest->length >= k_ + kBeyondChance || parts.empty() || middle(*longest).j - cut.j > kFar)
+    if (longest->length >= k_ + kBeyondChance || parts.empty() || middle(*longest).j - cut.j > far)
       parts.push_back({std::exchange(cut, middle(*longest)), middle(*longest)});
   }
   parts.push_back({cut, cut_pair.end()});

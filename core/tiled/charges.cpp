@@ -5,7 +5,7 @@ namespace {
 
 constexpr int kShortestSeed = 4;
 // The rest affect only speed. The rows of benchmarks/rows/long_reads.py measure them.
-constexpr double kCyclesPerLookUp = 40, kCyclesPerEntry = 2.5, kCyclesPerOccurrence = 9;
+constexpr double kCyclesPerLookUp = 70, kCyclesPerEntry = 3, kCyclesPerOccurrence = 17;
 // A bin is as wide as chance allows: one seed in so many has an occurrence in it.
 constexpr double kSeedsPerChance = 64;
 constexpr Index kBinsPerQuery = 32;
@@ -55,7 +55,7 @@ class Tariff {
  private:
   void estimate(Charges& charges, Index columns) const {
     const int k = charges.k;
-    double look_ups = 0, occurrences = 0, entries = 0, saved = 0;
+    double look_ups = 0, occurrences = 0, saved = 0, &entries = charges.entries;
     const auto count = [&](SeedError error, int variants, int length) {
       const auto saving = static_cast<double>(charges.savings.by_error[error]);
       if (saving == 0) return;
@@ -81,7 +81,7 @@ class Tariff {
                         columns / kBinsPerQuery));
     while (Index{1} << charges.bin_bits < width) ++charges.bin_bits;
     const auto bin = std::min(Index{1} << charges.bin_bits, index_.length());
-    charges.rate = charge / kParts / k / (1 + chance * static_cast<double>(bin));
+    charges.rate = charge / kParts / k / (1 + 2 * chance * static_cast<double>(bin));
     charges.cycles = (kCyclesPerLookUp * look_ups + kCyclesPerEntry * entries +
                       kCyclesPerOccurrence * occurrences) /
                      k;

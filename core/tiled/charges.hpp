@@ -22,7 +22,8 @@ struct Charges {
   // Estimates, for each letter of the query: the penalty that the seeds prove of an alignment by
   // chance, and the time that they take.
   double rate = 0, cycles = 0;
-  int bin_bits = 0;  // Diagonals are taken in bins of this many bits.
+  double entries = 0;  // Of the index, that a seed reads.
+  int bin_bits = 0;    // Diagonals are taken in bins of this many bits.
 
   Score charge() const { return savings.by_error[kNoError]; }
 };

@@ -3,7 +3,8 @@
 namespace pairalign {
 namespace {
 
-constexpr Index kNear = 2;  // The diagonals within which an occurrence is on the guide.
+constexpr Index kNear = 2;    // The diagonals within which an occurrence is on the guide.
+constexpr Index kGuards = 2;  // Bins at each end that nothing can raise.
 // The rest affect only speed.
 constexpr Index kVariantsAtOnce = 256;  // The cache fetches their places together.
 constexpr double kRepeatFactor = 16, kLeastRepeat = 256;
@@ -20,8 +21,8 @@ Seeds::Seeds(const KmerIndex& index, const ScaledScoring& scoring, const Boundar
       columns_(query.length),
       best_pair_(std::max<Score>(scoring.best_pair, 0)),
       lower_bound_(lower_bound),
-      bins_(((index.length() + columns_) >> charges.bin_bits) + 3) {
-  bins_.front() = bins_.back() = -kRejected;
+      bins_(((index.length() + columns_) >> charges.bin_bits) + 1 + 2 * kGuards) {
+  std::fill_n(bins_.begin(), kGuards, -kRejected), std::fill_n(bins_.rbegin(), kGuards, -kRejected);
   seeds_.reserve((columns_ - first_column) / charges.k + 1);
   index.each_seed({query.codes + first_column, columns_ - first_column}, charges.k, charges.k,
                   [&](Index start, KmerIndex::Kmer kmer) {
@@ -96,16 +97,13 @@ void Seeds::take(Seed& seed, const Variant* first, const Variant* last) {
   for (const Variant* variant = first; variant != last; ++variant)
     entries += variant->bucket.size();
   // A seed from a repeat is left out, and charged nothing.
-  const double usual = index_.chance_occurrences(charges_.k) * static_cast<double>(last - first);
-  if (static_cast<double>(entries) >
-      kRepeatFactor * (usual + static_cast<double>(last - first)) + kLeastRepeat)
-    return;
+  if (static_cast<double>(entries) > kRepeatFactor * charges_.entries + kLeastRepeat) return;
   seed.charges += charges_.charge();
 
   // All are valued before any is counted, since an alignment uses at most one of a seed's.
   occurrences_.reserve(entries + 1);
   Occurrence* end = occurrences_.data();
-  Score* const bins = bins_.data() + 1;
+  Score* const bins = bins_.data() + kGuards;
   const KmerIndex& index = index_;
   const int bits = charges_.bin_bits;
   for (; first != last; ++first) {
@@ -128,20 +126,23 @@ void Seeds::take(Seed& seed, const Variant* first, const Variant* last) {
     if (std::abs(place - guide) <= kNear) saved = std::min(saved, on_guide);
     most = std::max(most, saved);
     Score* const bin = bins + (place >> bits);
-    *bin = std::max(*bin, saved);
+    const Score inside = toll * (place & (width - 1));
+    Score left = saved - inside - toll, right = saved + inside - per_bin;
+    bin[-1] = std::max(bin[-1], left), bin[0] = std::max(bin[0], saved);
+    bin[1] = std::max(bin[1], right);
     // No bin is more than a bin's toll below the next, so a rise stops at the first that it misses.
-    const Index inside = place & (width - 1);
-    Score* other = bin - 1;
-    for (Score left = saved - toll * (inside + 1); left > *other; left -= per_bin) *other-- = left;
-    other = bin + 1;
-    for (Score left = saved - toll * (width - inside); left > *other; left -= per_bin)
-      *other++ = left;
+    for (Score* other = bin - 2; (left -= per_bin) > *other;) *other-- = left;
+    for (Score* other = bin + 2; (right -= per_bin) > *other;) *other++ = right;
   }
   seed.saved = most;
 }
 
 const Seeds::Seed& Seeds::first_from(Index column) const {
-  return *std::partition_point(seeds_.begin(), seeds_.end() - 1,
+  // Usually the seeds follow one another with no letters between.
+  const Index most = std::max<Index>(column - seeds_[0].start + charges_.k - 1, 0) / charges_.k;
+  const auto last = seeds_.begin() + std::min<Index>(most, seeds_.size() - 1);
+  if (last == seeds_.begin() || last[-1].start < column) return *last;
+  return *std::partition_point(seeds_.begin(), last,
                                [&](const Seed& seed) { return seed.start < column; });
 }
 
@@ -158,7 +159,8 @@ Score Seeds::most_from(Index from, Index to) const {
 
 Score Seeds::most_by_chance(Index column) const {
   std::vector<Score> some;
-  for (std::size_t bin = 1; bin + 1 < bins_.size(); bin += bins_.size() / kBinsSampled + 1)
+  for (std::size_t bin = kGuards; bin + kGuards < bins_.size();
+       bin += bins_.size() / kBinsSampled + 1)
     some.push_back(bins_[bin]);
   const auto low = some.begin() + some.size() / 4;
   std::nth_element(some.begin(), low, some.end());
@@ -169,8 +171,12 @@ Score Seeds::most_by_chance(Index column) const {
 std::vector<Stretch> Seeds::diagonals(Index column, Score least) const {
   const Seed& seed = first_from(column);
   std::vector<Stretch> found;
-  for (Index bin = 0; bin + 2 < static_cast<Index>(bins_.size()); ++bin) {
-    if (most_with(seed, column, bins_[bin + 1]) < least) continue;
+  if (most_with(seed, column, seeds_[0].saved) < least) return found;
+  const Score spare = (seed.start - column) * best_pair_ + seed.gains - least;
+  const Score needed = seed.charges - charges_.forgiven - kParts * spare;
+  const Index count = static_cast<Index>(bins_.size()) - 2 * kGuards;
+  for (Index bin = 0; bin < count; ++bin) {
+    if (bins_[bin + kGuards] < needed) continue;
     const Index from = (bin << charges_.bin_bits) - columns_;
     if (found.empty() || found.back().to < from) found.push_back({from, from});
     found.back().to += Index{1} << charges_.bin_bits;

@@ -76,7 +76,7 @@ class Seeds {
   const Index columns_;
   const Score best_pair_, lower_bound_;
   std::vector<Seed> seeds_;  // In order, and one more at the query's end.
-  std::vector<Score> bins_;  // And one at each end that nothing can raise.
+  std::vector<Score> bins_;
   std::vector<Variant> variants_;
   Buffer<Occurrence> occurrences_;
 };
