@@ -12,9 +12,9 @@
 #include "dispatch/cycles.hpp"
 #include "dispatch/general.hpp"
 #include "dispatch/in_tiles.hpp"
+#include "dispatch/long_pair.hpp"
 #include "dispatch/near_copies.hpp"
 #include "dispatch/shared_ends.hpp"
-#include "index/anchors.hpp"
 
 namespace pairalign {
 namespace {
@@ -31,7 +31,9 @@ constexpr Index kAnchorBytesPerRow = 32;
 constexpr double kCyclesForThreads = 3e7;  // Past this, tiles on three threads overtake any other.
 constexpr Index kStripsToPrune = 6;  // From so many on, tiles fill only a band of a similar pair,
 constexpr Index kBandOfDna = 6, kBandOfProtein = 2;  // with one in so many of its diagonals.
-constexpr Index kLongestInAllBlocks = 4000, kMostEditsInBlocks = 40000, kLongestUnseeded = 40000;
+constexpr Index kLongestInAllBlocks = 4000, kMostEditsInBlocks = 40000;
+// Past these lengths, seeds keep the band of tiles from widening with the cost.
+constexpr Index kLongestUnseeded = 6000, kLongestUnseededUnit = 40000;
 
 // Anchors fail where edits are denser, and so does the fixed band. The start of a pair tells,
 // unless the pair is very long.
@@ -94,9 +96,10 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
   const bool prunes = (is_similar || !local) &&
                       std::min(rows, columns) > kStripsToPrune * cycles.strip_height(tiles);
   const Extent whole{rows, columns};
-  const Extent band{
-      rows, columns,
-      std::abs(rows - columns) + columns / (is_for_dna(scoring) ? kBandOfDna : kBandOfProtein)};
+  const Index diagonals = is_for_dna(scoring) ? std::min(columns, kLongestUnseeded) / kBandOfDna
+                                              : columns / kBandOfProtein;
+  const Extent band{rows, columns,
+                    diagonals + (options.boundary.is_global() ? std::abs(rows - columns) : 0)};
   Plan best{tiles, cycles(tiles, whole)};
   if (prunes)
     best.cycles = std::min(best.cycles, cycles(tiles, band) + cycles(tiles, {rows, columns, 0}));
@@ -152,8 +155,7 @@ class Chooser {
     if (!slides || pair_.columns > kLongestInMyersBand || !is_auto_) {
       if (auto path = by_wavefronts([&] { return budget_beside(plan); })) return std::move(*path);
     }
-    if (is_auto_ && is_worth_pruning(aligner_, pair_))
-      return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_);
+    if (is_auto_ && LongPair::is_worth_filtering(aligner_, pair_)) return in_tiles();
     if (plan.kernel == Kernel::kMyersWords)
       return level_.myers_words(scoring_, options_, pair_, trace_, progress_);
     while (plan.bits && !needs_threads(plan.cycles)) {
@@ -162,7 +164,7 @@ class Chooser {
       if (!path || plan.bits == 16) break;
       plan = plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_, true);
     }
-    return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_);
+    return in_tiles();
   }
 
   std::optional<Path> within(double cycles) {
@@ -195,17 +197,17 @@ class Chooser {
     if (plan.kernel != cycles_.tiles() ||
         shorter() <= kStripsToPrune * cycles_.strip_height(plan.kernel))
       return budget_of(kStake * plan.cycles);
-    // Tiles would follow a corridor, and then fill a band that widens with the cost. Under unit
-    // costs, seeds keep that of a long pair narrow.
+    // Tiles would follow a guide, and then fill a band that widens with the cost.
     const Score extend = scoring_.costs.gaps[0].extend;
-    const Extent corridor{pair_.rows, pair_.columns, 0};
+    const Extent diagonal{pair_.rows, pair_.columns, 0};
     const double narrowest =
-        cycles_(plan.kernel, corridor) + Cycles(aligner_, scoring_, false)(plan.kernel, corridor);
+        cycles_(plan.kernel, diagonal) + Cycles(aligner_, scoring_, false)(plan.kernel, diagonal);
     const double per_diagonal =
-        cycles_(plan.kernel, {pair_.rows, pair_.columns, 1}) - cycles_(plan.kernel, corridor);
-    const double per_cost = scoring_.is_unit() && pair_.rows > kLongestUnseeded
-                                ? 0
-                                : per_diagonal / static_cast<double>(2 * extend);
+        cycles_(plan.kernel, {pair_.rows, pair_.columns, 1}) - cycles_(plan.kernel, diagonal);
+    const double per_cost =
+        pair_.rows > (scoring_.is_unit() ? kLongestUnseededUnit : kLongestUnseeded)
+            ? 0
+            : per_diagonal / static_cast<double>(2 * extend);
     const auto reached = [&](double share) {
       return cycles_.cost_reached(cycles_.wavefronts(), whole_, narrowest, share, per_cost);
     };
@@ -272,9 +274,10 @@ class Chooser {
 
   // If they should be quicker than the `rival` cycles.
   std::optional<Path> by_anchors(double rival) {
+    if (!Penalties::covers(aligner_.scorings.whole(), options_.boundary)) return std::nullopt;
     if (!is_auto_) {
       if (options_.force != Force::kAnchors) return std::nullopt;
-      return solve_between_anchors(aligner_, pair_, trace_, progress_);
+      return long_pair().between_anchors();
     }
     const double cycles = cycles_(Kernel::kAnchors, whole_);
     if (cycles > rival || is_tall() || !is_for_dna(scoring_) ||
@@ -287,7 +290,26 @@ class Chooser {
       const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
       if (edits && *edits > sample / kLeastLettersPerEdit + 4) return std::nullopt;
     }
-    return solve_between_anchors(aligner_, pair_, trace_, progress_);
+    return long_pair().between_anchors();
+  }
+
+  const LongPair& long_pair() {
+    if (!long_pair_) long_pair_ = std::make_unique<LongPair>(aligner_, pair_, trace_, progress_);
+    return *long_pair_;
+  }
+
+  // `known` is the score of some alignment.
+  Path in_tiles(Score known = kRejected) {
+    Score lower_bound = std::max(options_.min_score, known);
+    const Force force = options_.force;
+    const bool forced = force == Force::kBand || force == Force::kMyersTiles ||
+                        force == Force::kHandOver || force == Force::kFilter;
+    if (shorter() >= (forced ? 1 : kShortestFiltered) && (forced || is_auto_)) {
+      lower_bound = std::max(lower_bound, score_of_gaps_alone(scoring_, options_.boundary, pair_));
+      if (forced || LongPair::is_worth_guiding(aligner_, pair_, lower_bound))
+        return long_pair().in_tiles(lower_bound);
+    }
+    return solve_in_tiles(aligner_, pair_, trace_, progress_, lower_bound);
   }
 
   std::optional<Path> in_stripes(int bits) {
@@ -347,7 +369,7 @@ class Chooser {
         return path;
     }
     if (auto path = in_blocks(*edits)) return path;
-    return solve_in_tiles(aligner_, scoring_, pair_, trace_, progress_, *edits * scoring_.mismatch);
+    return in_tiles(*edits * scoring_.mismatch);
   }
 
   const Aligner& aligner_;
@@ -359,6 +381,7 @@ class Chooser {
   const Extent whole_;
   const bool trace_, is_auto_;
   Progress& progress_;
+  std::unique_ptr<LongPair> long_pair_;
   Score failed_cost_ = 0;  // Of the last wavefronts. Others must go well beyond it.
 };
 

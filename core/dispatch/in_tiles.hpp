@@ -6,15 +6,11 @@
 
 namespace pairalign {
 
-// Whether it would skip most of a table that another kernel could fill sooner than tiles.
-bool is_worth_pruning(const Aligner& aligner, const Pair& pair);
+// Round the edge of the table. With free ends and no match bonus, that is often the optimum.
+Score score_of_gaps_alone(const ScaledScoring& scoring, const Boundary& boundary, const Pair& pair);
 
-// `known` is the score of some alignment, or kRejected.
-Path solve_in_tiles(const Aligner& aligner, const ScaledScoring& scoring, const Pair& pair,
-                    bool trace, Progress& progress, Score known = kRejected);
-
-// For a pair that has been through long_filter.hpp, with min_score as its lower bound.
-Path solve_pruned(const Aligner& aligner, const Pair& pair, const Pruning& pruning, bool trace,
-                  Progress& progress);
+// The answer, if it reaches the lower bound, which is at least min_score.
+Path solve_in_tiles(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress,
+                    Score lower_bound, const Pruning& pruning = {});
 
 }  // namespace pairalign

@@ -210,19 +210,4 @@ Path ChainedPair::along() const {
   return cut_pair.join(parts);
 }
 
-std::optional<Path> solve_between_anchors(const Aligner& aligner, const Pair& pair, bool trace,
-                                          Progress& progress) {
-  if (!Penalties::covers(aligner.scorings.whole(), aligner.options.boundary)) return std::nullopt;
-  const Job job{{pair.target, pair.rows}, {pair.query, pair.columns}};
-  const KmerIndex index({job.target}, progress);
-  // The pair is as the kernels see it already.
-  Aligner onwards = aligner;
-  onwards.options.backwards = false;
-  auto path =
-      ChainedPair(onwards, job, index, pair.alphabet, progress).between_anchors(HUGE_VAL, trace);
-  if (path && path->score < aligner.options.min_score) return Path{};
-  if (path && aligner.options.backwards) path->mirror(pair.rows, pair.columns);
-  return path;
-}
-
 }  // namespace pairalign

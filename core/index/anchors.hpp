@@ -18,10 +18,6 @@
 
 namespace pairalign {
 
-// What `solve` would give, or nothing if anchors do not cut the table down.
-std::optional<Path> solve_between_anchors(const Aligner& aligner, const Pair& pair, bool trace,
-                                          Progress& progress);
-
 // One long pair, and the best chain of its query in an index of its target alone.
 class ChainedPair {
  public:

@@ -37,9 +37,9 @@ void WindowFiller::fill(const std::vector<Window*>& windows, bool trace) {
       allow_overhangs(overhangs(*window));
       options.min_score = window->lower_bound;
       const Pair pair(target, query, options);
-      keep(*window, window->pruning
-                        ? solve_pruned(aligner_, pair, *window->pruning, trace, progress_)
-                        : solve(aligner_, pair, trace, progress_));
+      keep(*window, window->pruning ? solve_in_tiles(aligner_, pair, trace, progress_,
+                                                     options.min_score, *window->pruning)
+                                    : solve(aligner_, pair, trace, progress_));
     } else {
       batches[overhangs(*window)].push_back(window);
     }

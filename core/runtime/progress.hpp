@@ -29,6 +29,7 @@ class Progress {
   // `kernel` must be a string that lives for ever.
   void add_cells(const char* kernel, Index cells) {
     if (!report_) return;
+    if (alias_) kernel = alias_;
     auto entry = tally_.begin();
     while (entry != tally_.end() && entry->first != kernel) ++entry;
     if (entry == tally_.end()) entry = tally_.emplace(entry, kernel, 0);
@@ -36,6 +37,9 @@ class Progress {
     done_ += static_cast<double>(cells);
     if (done_ >= next_look_ || ++calls_ % kCallsPerLook == 0) poll();
   }
+
+  // Counts every kernel's cells under this name, unless it is null. It gives the name until now.
+  const char* count_as(const char* alias) { return std::exchange(alias_, alias); }
 
   // Polls if it is time to. Long work that fills no cells calls this itself.
   void poll() {
@@ -58,6 +62,7 @@ class Progress {
 
   std::function<void(double, double)> report_;
   std::vector<std::pair<const char*, Index>> tally_;
+  const char* alias_ = nullptr;
   double done_ = 0, total_ = 0, next_look_ = kCellsPerLook;
   unsigned calls_ = 0;
   int threads_ = 1;
