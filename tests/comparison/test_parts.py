@@ -193,6 +193,13 @@ def test_a_repeat_longer_than_a_contig_gives_no_false_change(whole):
     assert {row.kind for row in found.changes} <= {"uncovered"}
 
 
+def test_contigs_that_end_in_a_new_copy_of_a_repeat_make_no_inversion():
+    copy = reverse_complement(LETTERS[2000:2300])
+    pieces = LETTERS[:800] + copy, copy + LETTERS[800:]
+    [found] = pa.compare(LETTERS, [pa.Record("s", "", each) for each in pieces], group="s")
+    assert [row.kind for row in found.changes] == ["unaligned"]
+
+
 def test_the_inverted_repeat_of_a_chloroplast_gives_no_false_change():
     path = shared("data/genomes/NC_000932.gb.gz")
     letters = next(pa.read(path)).sequence
@@ -203,6 +210,7 @@ def test_the_inverted_repeat_of_a_chloroplast_gives_no_false_change():
     # Both forms of the molecule occur in the plant.
     [row] = one(path, inverted(letters, 100_000, len(letters) - 15_830), whole=True).changes
     assert (row.kind, row.position, row.end) == ("inversion", 110_435, 128_214)
+    assert row.protein_change is None
 
 
 RECORDS = {name: LETTERS[:1500] + random_letters(random.Random(name), 600) for name in "abc"}

@@ -124,7 +124,7 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
 def _comparison(
     references: tuple[Reference, ...], scoring: Scoring, sample: Sample, finding: Finding
 ) -> Comparison:
-    parts, changes, proven, copies, ties = finding
+    parts, changes, proven, copies, ties, error_rate = finding
     record, file, _, _, trimmed, trace, refusal, _ = sample.reads[0]
     best = max([part for some in parts for part in some], key=attrgetter("score"), default=None)
     if refusal:
@@ -145,6 +145,7 @@ def _comparison(
         *(record, changes, trimmed, file, best, scoring, trace, proven, copies),
         tuple([references[tie].name for tie in ties]),
         sample.is_group,
+        error_rate,
         references,
         tuple(reads),
     )

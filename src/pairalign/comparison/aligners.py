@@ -20,11 +20,14 @@ from pairalign.packed import Indices, Packed, Texts
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import gap_cost
 
+LONGEST_PROVEN = 500_000
+"""Past so many letters in the reference or a read, a proof is given only a budget."""
+
 BLANK = "X"
 """A target letter that scores 0 against any."""
 
 _OCCURRENCES, _MOST_OCCURRENCES = 12, 400
-"""Of a seed, with one more for each record, since constructs share their backbone."""
+"""Of a seed, with one more for each small record, since constructs share their backbone."""
 
 
 class Aligners:
@@ -36,6 +39,7 @@ class Aligners:
 
     def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
         self.references, self._options = references, aligner.options
+        self.is_small = sum(map(len, references)) <= LONGEST_PROVEN
         scaled = aligner.scoring.scaled
         self.table = table = 3 * pair_table(aligner.scoring)
         self.match, self.clip = int(table.max()), 3 * CLIP_PENALTY * scaled.scale + 1
@@ -101,7 +105,8 @@ class Aligners:
 
     def chains(self, queries: Encoded, monitor: Monitor) -> Chains:
         """Those of some reads, on all the records."""
-        occurrences = min(_OCCURRENCES + len(self.references) - 1, _MOST_OCCURRENCES)
+        others = len(self.references) - 1 if self.is_small else 0
+        occurrences = min(_OCCURRENCES + others, _MOST_OCCURRENCES)
         sampling = Sampling(most_occurrences=occurrences << bool(self.circles.any()))
         return engine_of(self.whole).chains(self.targets, queries, monitor, sampling)
 

@@ -35,7 +35,8 @@ class Event(NamedTuple):
     quality: int | None = None
     doubt: str | None = None
     slide: int = 0
-    """How many letters further right a gap could lie, going by the reference."""
+    """How many letters further right a gap could lie, going by the reference. For a rearrangement,
+    how many further into its flanks it could be cut."""
     is_mixed: bool = False
     """Whether only some copies or reads have this gap, inversion or junction."""
     breakpoints: tuple[Breakpoint, ...] = ()

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from pairalign.comparison.aligners import Aligners
 from pairalign.comparison.alleles import Alleles
 from pairalign.comparison.consensus import Consensus
@@ -15,7 +17,7 @@ from pairalign.comparison.peaks import Reading
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.structure import SLACK
-from pairalign.comparison.votes import Tally
+from pairalign.comparison.votes import LEAST_OVERLAP, Tally
 from pairalign.monitor import Monitor
 from pairalign.sequences import Record
 
@@ -44,6 +46,7 @@ class Findings:
         self._reached: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._votes: dict[int, Consensus] = {}
         self.events: dict[int, list[Event]] = {}
+        reads = _without_repeats(reads) if reads[1:] else reads
         for read in reads:
             self._lay_out(read)
         for record, layouts in self._layouts.items():
@@ -57,6 +60,11 @@ class Findings:
                 self.events[record] = self._votes[record].events()
         if any(read.parts[1:] for read in reads):
             self._add_junctions(reads)
+
+    @property
+    def error_rate(self) -> float:
+        """The most errors for each letter that the reads show on any record."""
+        return max((sum(each.voters.rates.values()) for each in self._votes.values()), default=0)
 
     def left_out(self, record: int) -> list[tuple[int, int]]:
         """The stretches of a record that no read reaches."""
@@ -106,9 +114,8 @@ class Findings:
             )
             spans = (e[:2] for e in events if e.kind == "inversion")
             turns = (-length, 0, length)
-            is_named = any(
-                a + turn < (start + end) / 2 < b + turn for a, b in spans for turn in turns
-            )
+            shared = (min(b + turn, end) - max(a + turn, start) for a, b in spans for turn in turns)
+            is_named = any(letters > near for letters in shared)
             if is_cut and not is_named and parts[along[0]].record == part.record:
                 events.append(Event(start, end, "inversion", doubt=MOVED))
 
@@ -125,7 +132,9 @@ class Findings:
             else:
                 clusters.append([junction])
         for cluster in clusters:
-            junction = max(cluster, key=lambda each: (cluster.count(each), -len(each.letters)))
+            votes = Counter(each[:3] for each in cluster)
+            junction = max(cluster, key=lambda each: (votes[each[:3]], -len(each.letters)))
+            junction = junction._replace(flank=max(each.flank for each in cluster))
             # A copy that was put in elsewhere leaves its own place whole, so both must be passed.
             inner = [point for point in junction[:2] if not self._is_at_end(point)]
             passing = min(map(self._passing, inner), default=0)
@@ -149,6 +158,26 @@ class Findings:
     def _passing(self, point: Breakpoint) -> int:
         votes = self._votes.get(point.record)
         return len(votes.through(point.place, 2 * SLACK)) if votes else 0
+
+
+def _without_repeats(reads: Sequence[Aligned]) -> Sequence[Aligned]:
+    """Among contigs, a part within a longer one is a copy of a repeat, and is left out."""
+    if not any(read.parts[1:] for read in reads):
+        return reads
+    rows = np.array([(p.record, *p[1:3]) for read in reads for p in read.parts])
+    records, starts, ends = rows.T
+    reached = (merged(map(tuple, rows[records == k, 1:].tolist())) for k in set(records.tolist()))
+    if sum(map(_letters, reached)) < (1 - LEAST_OVERLAP) * (ends - starts).sum():
+        return reads
+
+    def is_own(part: Placement) -> bool:
+        is_around = (starts < part.target_start - SLACK) & (ends > part.target_end + SLACK)
+        return not (is_around & (records == part.record)).any()
+
+    return [
+        read._replace(parts=tuple(p for p in read.parts if is_own(p)) or read.parts)
+        for read in reads
+    ]
 
 
 def copies(parts: Sequence[Placement], references: Sequence[Reference]) -> int:

@@ -11,6 +11,7 @@ from pairalign.comparison.reference import Reference
 from pairalign.comparison.structure import SLACK
 from pairalign.sequences import reverse_complement
 
+_LONG_INVERSION, _LONGEST_ELEMENT = 100_000, 2_500
 _FIRST_LOOK = 32
 """Letters compared at first. Most junctions have a letter or two in common, and some a repeat."""
 
@@ -23,16 +24,18 @@ class Junction(NamedTuple):
     letters: str = ""
     doubt: str | None = None
     is_mixed: bool = False
+    flank: int = 0
+    """The letters of the shorter of its two parts."""
 
     def reversed(self) -> "Junction":
         """As the other strand has it."""
         return Junction(self.returns, self.leaves, reverse_complement(self.letters), *self[3:])
 
-    def event(self) -> Event:
+    def event(self, slide: int) -> Event:
         """It lies where it leaves."""
         place, sides = self.leaves.place, (self.leaves, self.returns)
         return Event(
-            place, place, "junction", self.letters, None, self.doubt, 0, self.is_mixed, sides
+            place, place, "junction", self.letters, None, self.doubt, slide, self.is_mixed, sides
         )
 
 
@@ -49,7 +52,8 @@ class Junctions:
                 self._corner(before, 1, len(letters)),
                 self._corner(after, -1, len(letters)),
             )
-            junction = Junction(leaves, returns, letters[end:start])
+            flank = min(part.target_end - part.target_start for part in (before, after))
+            junction = Junction(leaves, returns, letters[end:start], flank=flank)
             if not junction.letters and leaves.side != returns.side and self._meet(leaves, returns):
                 continue  # The next turn of a circle.
             if leaves.side != returns.side:
@@ -82,7 +86,8 @@ class Junctions:
             if left in unpaired and right in unpaired:
                 del unpaired[left], unpaired[right]
                 yield from ((left.leaves.record, event) for event in self._inversion(*ways))
-        yield from ((junction.leaves.record, junction.event()) for junction in unpaired)
+        for junction in unpaired:
+            yield junction.leaves.record, junction.event(self._homology(junction.reversed()))
 
     def _misfit(self, into: Junction, out: Junction, parts: Sequence[Placement]) -> tuple[int, ...]:
         """How badly two junctions bound an inversion, and then its length. Empty if they do not.
@@ -103,6 +108,9 @@ class Junctions:
             ends = (part[1:3] for part in parts if part.record == start.record and step < -SLACK)
             if any(max(abs(a - start.place), abs(b - a + step)) < -step / 4 for a, b in ends):
                 return ()
+        # Two junctions that lead into copies of a mobile element say nothing of what lies between.
+        if size > _LONG_INVERSION and min(into.flank, out.flank) < _LONGEST_ELEMENT:
+            return ()
         return misfit, size
 
     def _inversion(self, into: Junction, out: Junction) -> Iterator[Event]:
@@ -129,11 +137,13 @@ class Junctions:
             (last, last, "insertion", extra[1]),
             (end, after, "deletion", ""),
         ]
+        room = min(self._homology(into.reversed()), self._homology(out))
         doubt, is_mixed = into.doubt or out.doubt, into.is_mixed or out.is_mixed
         for a, b, kind, letters in stretches:
             if a < b or letters:
                 turn = (a - bool(letters)) // len(reference) * len(reference) * reference.circular
-                yield Event(a - turn, b - turn, kind, letters, doubt=doubt, is_mixed=is_mixed)
+                slide = room * (kind == "inversion")
+                yield Event(a - turn, b - turn, kind, letters, None, doubt, slide, is_mixed)
 
     def _corner(self, part: Placement, step: int, length: int) -> tuple[Breakpoint, int]:
         """Where a part ends, forwards (1) or backwards along its read: in record and read."""

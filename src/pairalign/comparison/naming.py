@@ -91,13 +91,19 @@ class Namer:
         """The name of each gene, and the sample's translation of it, up to any break in it."""
         events = self._events(changes)
         readings, letters = self._readings(events), self._letters(events)
-        breaks = [place for row in changes if row.kind in REARRANGEMENTS for place in _breaks(row)]
+        breaks = [
+            (place, [name for name, effect, _ in row.effects() if effect])
+            for row in changes
+            if row.kind in REARRANGEMENTS
+            for place in _breaks(row)
+        ]
         for index in self.genes.indices:
             gene = self.genes[index]
             acids = (readings.get(index) or Reading(gene, letters, ())).protein()
             cuts = [
                 o.start
-                for place in breaks
+                for place, names in breaks
+                if gene.name in names
                 if index in self._broken(place)
                 for o in gene.offsets(place, place + 1)
             ]
@@ -150,7 +156,7 @@ class Namer:
         held: list[int] = []
         if kind == "inversion":
             places = start + 1, (end - 1) % len(reference) + 1
-            name, broken = f"{self._range(start, end)}inv", [(self, start), (self, end)]
+            name, broken = f"{self._range(start, end)}inv", [(self, start, -1), (self, end, 1)]
             held = [k for span in reference.spans(start, end) for k in reference.features_in(*span)]
         else:
             leaves, returns = event.breakpoints
@@ -159,10 +165,12 @@ class Namer:
             elsewhere = f"{other.name}:" * (leaves.record != returns.record)
             strands = "+-"[leaves.side > 0], "+-"[returns.side < 0]
             name = f"{places[0]}{strands[0]}::{elsewhere}{places[1]}{strands[1]}"
-            broken = [(self, leaves.place), (Namer.of(other), returns.place)]
+            broken = [(self, *leaves[1:]), (Namer.of(other), returns.place, -returns.side)]
         found = dict.fromkeys((reference.features[k].name, _NO_EFFECT) for k in sorted(held))
-        for namer, place in broken:
-            for k in namer._broken(place):
+        for namer, place, side in broken:
+            # Within a repeat, the cut may as well lie outside the feature.
+            further = namer._broken(place + side * event.slide)
+            for k in (each for each in namer._broken(place) if each in further):
                 feature = namer._reference.features[k]
                 found[
                     feature.name, _BROKEN if feature.code and not event.is_mixed else _NO_EFFECT

@@ -16,7 +16,7 @@ from pairalign.packed import Indices
 _ANCHOR, _MARGIN, _SPACING = 24, 8, 256
 """A match this long is an anchor but for a margin at each end, as is one in every so many rows."""
 
-_REPLACED = 50
+_REPLACED = 100
 """Where both sequences have so many letters that align with nothing, they are not paired."""
 
 _REACH = 1_000

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
 from pairalign.alignment.paths import OPERATIONS, Paths
-from pairalign.comparison.aligners import Aligners, engine_of
+from pairalign.comparison.aligners import LONGEST_PROVEN, Aligners, engine_of
 from pairalign.comparison.chance import Chance
 from pairalign.comparison.circles import best_turn
 from pairalign.comparison.letters import as_array
@@ -38,9 +38,6 @@ from pairalign.engines.encoding import Encoded
 from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices
-
-LONGEST_PROVEN = 500_000
-"""Past so many letters in the reference or a read, a proof is given only a budget."""
 
 _DENSE_RUNS, _DENSE_COLUMNS = 8, 40
 """So many runs of a CIGAR in so few columns are what the least inversion that counts leaves."""
@@ -70,7 +67,7 @@ class Placer:
     def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
         self.aligners = Aligners(references, aligner)
         self._references, self._chance = references, Chance(references, aligner.scoring)
-        self._is_small = sum(map(len, references)) <= LONGEST_PROVEN
+        self._is_small = self.aligners.is_small
 
     def place(
         self, reads: list[str], samples: Indices, whole: Sequence[bool], monitor: Monitor
@@ -135,6 +132,8 @@ class Placer:
         is_as_chosen = homes is not None and not parts[1:] and records == {choice.record}
         if is_as_chosen or not parts or not self._references[1:]:
             return parts, choice
+        if homes and records <= set(homes):
+            return parts, choice._replace(record=parts[0].record)
         ties = {
             rival
             for record in records

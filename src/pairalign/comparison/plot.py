@@ -29,6 +29,9 @@ _MOST_LABELLED, _MOST_NAMED, _MOST_LANES = 12, 150, 8
 _MOST_PANELS, _BETWEEN_PANELS, _MOST_MARKS = 12, 0.75, 2_000
 """With more marks of a kind, they are stored as pixels."""
 
+_DENSE = 100
+"""With more marks of a kind for each sample, they are drawn finer."""
+
 _FEW_FEATURES = 40
 """With more, some may find no room, so those with changes go first."""
 _PRODUCTS = ("tRNA", "rRNA", "ncRNA")
@@ -208,13 +211,15 @@ def _draw_samples(
 ) -> list[Any]:
     """Draw rows that are `points` apart, and return the key to what was drawn."""
     half = 0.14 if is_labelled else 0.4 if len(tracks) <= _MOST_NAMED else 0.5
+    # Where there is room, rearrangements reach below the bar, where no other mark hides them.
+    below = 1.6 * half * is_labelled
     bars: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
-    marks: dict[tuple[str, str], list[tuple[float, int]]] = defaultdict(list)
+    marks: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
     colours = list(_SEVERITIES.values())
     for y, track in enumerate(tracks, 1):
         bars[_READ] += [(first - 1, last, y) for first, last in track.covered]
         if track.breaks:
-            marks["junction", "0.2"] += [(place + 0.5, y) for place in track.breaks]
+            marks["junction", "0.2"] += [(place + 0.5, y + below) for place in track.breaks]
         for change in (each for each in track.changes if not each.breakpoints):
             start, end = change.span
             colour = colours[severity(change.consequences)] if change.kind in MUTATIONS else _MIXED
@@ -247,21 +252,24 @@ def _draw_samples(
             range(1, len(tracks) + 1), 0.5, len(reference) + 0.5, "0.7", ":", lw=0.7, zorder=0
         )
     for colour in dict.fromkeys([_READ, _INVERTED, _MISSING, *bars]):
+        low = max(half, 1.4 * below) if colour == _INVERTED else half
         boxes = [
-            [(a + 0.5, y - half), (b + 0.5, y - half), (b + 0.5, y + half), (a + 0.5, y + half)]
+            [(a + 0.5, y - half), (b + 0.5, y - half), (b + 0.5, y + low), (a + 0.5, y + low)]
             for a, b, y in bars[colour]
         ]
         edge = 0 if many else 0.4
         axes.add_collection(PolyCollection(boxes, color=colour, linewidths=edge, rasterized=many))
     tall = max(2 * half * points, 0.6)
     for (kind, colour), places in sorted(marks.items(), key=lambda item: _rank(*item[0])):
-        is_line = kind == "substitution"
+        is_line, is_dense = kind == "substitution", len(places) > _DENSE * len(tracks)
         axes.plot(
             *np.transpose(places),
             _MARKERS[kind],
             color=colour,
-            markersize=tall if is_line else max((0.5 if kind == "junction" else 0.75) * tall, 1),
-            markeredgewidth=(2 if is_labelled else 1.2) if is_line else 0,
+            markersize=tall
+            if is_line
+            else max((0.4 if kind == "junction" or is_dense else 0.75) * tall, 1),
+            markeredgewidth=(0.2 if is_dense else 2 if is_labelled else 1.2) if is_line else 0,
             rasterized=many or len(places) > _MOST_MARKS,
         )
     return _key(reference, tracks, bars, marks)
@@ -304,7 +312,7 @@ def _key(
     reference: Reference,
     tracks: Sequence[Track],
     bars: dict[str, list[tuple[float, float, int]]],
-    marks: dict[tuple[str, str], list[tuple[float, int]]],
+    marks: dict[tuple[str, str], list[tuple[float, float]]],
 ) -> list[Any]:
     key: list[Any] = [Patch(color=_READ, label="read")]
     for colour, label in (_MISSING, "missing"), (_REPLACED, "replaced"), (_INVERTED, "inverted"):

@@ -95,6 +95,8 @@ class Comparison:
     tied_with: tuple[str, ...] = ()
     """Other records of the reference that fit as well."""
     is_group: bool = False
+    error_rate: float = 0
+    """The errors for each letter that a group's reads show, by disagreeing."""
     _references: tuple[Reference, ...] = field(default=(), compare=False)
     _reads: tuple[Read, ...] = field(default=(), compare=False)
     """Empty for one read in one part."""

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterator, Sequence
 
+from pairalign.comparison.aligners import LONGEST_PROVEN
 from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import severity
 from pairalign.comparison.events import NEAR_END, RUNS_ON
-from pairalign.comparison.placer import LONGEST_PROVEN
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.replacements import CANCELLING, REPLACEMENT, folded, with_effects_of
 from pairalign.comparison.result import Comparison, Coverage
@@ -26,6 +26,7 @@ _TWO_TEMPLATES = (
 _FEWEST_TELLING = 20
 """About the matches in a row that it takes to beat chance."""
 _KMER, _KMERS_TRIED = 20, 16
+_NOISY = 0.02
 _LEAST_DISTANT, _DISTANT_SHARE = 20, 0.05
 """So many changes, at this share of the letters, are called out as a distant sample."""
 
@@ -208,7 +209,12 @@ class Verdict:
         """What may lie behind changes that are no plain mutations."""
         comparison, changes = self._comparison, self._changes
         changed = sum(change.kind in CHANGES for change in changes)
-        if changed >= max(_LEAST_DISTANT, _DISTANT_SHARE * comparison.called):
+        if changed and comparison.error_rate >= _NOISY:
+            yield (
+                f"The reads disagree at {comparison.error_rate:.0%} of their letters, and an error "
+                "that most of them share shows as a change."
+            )
+        elif changed >= max(_LEAST_DISTANT, _DISTANT_SHARE * comparison.called):
             yield "So many changes suggest a noisy read, or a relative of the reference."
         if any(change.kind == REPLACEMENT for change in changes):
             yield "A replaced stretch is no more like the reference than chance would make it."

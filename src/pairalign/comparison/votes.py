@@ -19,7 +19,7 @@ Among clean reads it is also real with the second."""
 
 _CLEAN = 0.002
 """Errors for each letter."""
-_LEAST_OVERLAP = 0.25
+LEAST_OVERLAP = 0.25
 """The share of letters that must overlap to show a rate. Contigs overlap only in repeats."""
 _SURE_MAJORITY, _SURE_MINORITY = 1e-4, 1e-8
 """The most that errors may account for. A minority is sought at every letter of every sample."""
@@ -61,7 +61,7 @@ class Voters(NamedTuple):
     ) -> "Voters":
         """An event that at most half of the reads at its place have is taken for an error."""
         letters = int(depth[depth > 1].sum())
-        if letters <= _LEAST_OVERLAP * depth.sum():
+        if letters <= LEAST_OVERLAP * depth.sum():
             return cls("reads", {}, min_quality)
         counts = Counter(event[:4] for some in events for event in some if event.kind in KINDS)
         errors: dict[str, int] = defaultdict(int)

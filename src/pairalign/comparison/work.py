@@ -34,6 +34,7 @@ class Finding(NamedTuple):
     proven: bool = True
     copies: int = 1
     ties: tuple[int, ...] = ()
+    error_rate: float = 0
 
 
 class Work:
@@ -123,7 +124,7 @@ class Work:
             return Finding(parts, changes, proven, 1, placed[0].ties)
         ties = sorted({tie for each in placed for tie in each.ties} - findings.events.keys())
         count = statistics.median_high(copies(each, self._references) for each in parts if each)
-        return Finding(parts, changes, proven, count, tuple(ties))
+        return Finding(parts, changes, proven, count, tuple(ties), findings.error_rate)
 
     def _deletions(
         self,
