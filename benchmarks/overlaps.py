@@ -20,8 +20,7 @@ from numpy.typing import NDArray
 import pairalign as pa
 from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
-from pairalign.jobs.overlaps.candidates import find_candidates
-from pairalign.jobs.overlaps.kmers import Sampling
+from pairalign.jobs.overlaps.candidates import choose_sampling, find_candidates
 from pairalign.packed.listed import Listed
 from pairalign.sequences import reverse_complement
 
@@ -124,7 +123,7 @@ def versus_exhaustive() -> None:
     exact = set(pa.overlap(reads, exhaustive=True))
     # The k that the whole file gets, as a smaller one would flatter the filter.
     letters = sum(len(read.sequence) for read in pa.read(READS))
-    k = Sampling.choose(letters, MIN_LENGTH, MIN_IDENTITY, None).k
+    k = choose_sampling(letters, MIN_LENGTH, MIN_IDENTITY, None).k
     filtered = set(pa.overlap(reads, k=k))
     header("Overlaps", "Exhaustive", "Found with the filter", "With the very same alignment")
     for least in MIN_LENGTH, TRUE_OVERLAP:
@@ -166,7 +165,7 @@ def growth() -> None:
     header("Genome", "Reads", "k", "True overlaps", "Candidates", "Recall", "False", "Filter time")
     for size in 50_000, 200_000, 800_000, 3_200_000:
         reads, places = simulate(random_genome(size), 5_000, 20, 0.10)
-        sampling = Sampling.choose(
+        sampling = choose_sampling(
             sum(len(read.sequence) for read in reads), MIN_LENGTH, MIN_IDENTITY, None
         )
         began = time.perf_counter()

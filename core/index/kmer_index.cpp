@@ -13,11 +13,11 @@ constexpr int kMostKeyDigits = 14, kMostDigits = 16;
 
 }  // namespace
 
-KmerIndex::KmerIndex(std::vector<Letters> records, Progress& progress)
+KmerIndex::KmerIndex(std::vector<Letters> records, Progress& progress, bool takes_all)
     : records_(std::move(records)) {
   for (const Letters record : records_) bounds_.push_back(length() + record.length);
   if (length() > kMostLetters) throw std::invalid_argument("too many letters for one index");
-  choose_bases(progress);
+  choose_bases(progress, takes_all);
   for (Index number = 0; indexed_ < length() && number < this->records(); ++number) {
     for (Index k = 0, at = bounds_[number]; k < records_[number].length; ++k, ++at) {
       if (digit(records_[number].codes[k]) != kNoDigit) continue;
@@ -54,7 +54,7 @@ KmerIndex::KmerIndex(std::vector<Letters> records, Progress& progress)
 }
 
 // A run of one letter counts once, so that a scaffold's N is no base.
-void KmerIndex::choose_bases(Progress& progress) {
+void KmerIndex::choose_bases(Progress& progress, bool takes_all) {
   // With so few letters, a single count of each would keep waiting for its last increment. Each
   // holds the letters in its low half, and their runs in its high one.
   std::uint64_t partial[4][256] = {};
@@ -77,7 +77,7 @@ void KmerIndex::choose_bases(Progress& progress) {
   Index balance = 0;
   for (std::size_t rank = 0; rank < letters_.size(); ++rank)
     balance += rank < kNoDigit ? runs[letters_[rank]] : -runs[letters_[rank]];
-  is_dna_ = balance > 0;
+  is_dna_ = balance > 0 && !takes_all;
   digits_.fill(kNoDigit);
   double shares[kNoDigit] = {}, alike = 0;
   for (std::size_t rank = 0; rank < letters_.size() && (rank < kNoDigit || !is_dna_); ++rank) {

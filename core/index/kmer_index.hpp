@@ -32,8 +32,8 @@ class KmerIndex {
   static constexpr unsigned kNoDigit = 4;
   static constexpr Index kMostLetters = Index{1} << 30;
 
-  // The records must outlive the index.
-  KmerIndex(std::vector<Letters> records, Progress& progress);
+  // The records must outlive the index. With `takes_all`, every letter is a base in any case.
+  KmerIndex(std::vector<Letters> records, Progress& progress, bool takes_all = false);
 
   bool is_dna() const { return is_dna_; }
   Index length() const { return bounds_.back(); }
@@ -123,7 +123,7 @@ class KmerIndex {
   Kmer key(Kmer kmer, int k) const {
     return static_cast<Kmer>(std::uint64_t{kmer} << 2 * key_digits_ >> 2 * k);
   }
-  void choose_bases(Progress& progress);
+  void choose_bases(Progress& progress, bool takes_all);
   template <class Visit>
   void each_kmer(Progress& progress, Visit visit) const;
 

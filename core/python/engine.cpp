@@ -4,7 +4,7 @@
 
 #include "dispatch/cycles.hpp"
 #include "dispatch/strands.hpp"
-#include "index/chains.hpp"
+#include "index/shared_kmers.hpp"
 #include "python/columns.hpp"
 #include "python/task.hpp"
 
@@ -138,19 +138,52 @@ nb::object run_place(const Aligner& aligner, nb::handle all_targets, nb::handle 
   return nb::make_tuple(array_of(std::move(rows)), to_columns(best), array_of(std::move(left)));
 }
 
-// The rows of `Chains`: five numbers for each chain, and three for each match.
-nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle given,
-                      nb::handle monitor) {
-  const Encoded targets(all_targets), queries(all_queries);
+Sampling read_sampling(nb::handle given) {
   const Sampling sampling{field<int>(given, "k"), field<int>(given, "stride"),
                           field<Index>(given, "most_occurrences"),
                           field<Index>(given, "least_score")};
   require(sampling.k >= 0 && sampling.stride >= 0, "a seed's length or stride is negative");
+  return sampling;
+}
+
+const KmerIndex& index_of(const Encoded& targets, Progress& progress) {
+  std::vector<Letters> records(targets.size());
+  for (Index k = 0; k < targets.size(); ++k) records[k] = targets.on(0)[k];
+  return *targets.indexes.ask(records, HUGE_VAL, progress);
+}
+
+// The rows of `SharedKmers`.
+nb::object run_shared_kmers(nb::handle all_targets, nb::handle all_queries, nb::handle given,
+                            bool thins, Index before, nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  const Sampling sampling = read_sampling(given);
+  require(sampling.k && sampling.stride && sampling.most_occurrences > 0,
+          "a sampling is incomplete");
+  std::vector<Index> rows;
+  with_progress(monitor, [&](Progress& progress) {
+    const KmerIndex& index = index_of(targets, progress);
+    for (Index q = 0; q < queries.size(); ++q) {
+      for (int strand = 0; strand < queries.strands; ++strand) {
+        each_shared_kmer(index, queries.on(strand)[q], sampling, thins, progress,
+                         [&](Index record, Index i, Index j) {
+                           if (record < before + q)
+                             rows.insert(rows.end(), {q, strand, record, i, j});
+                         });
+      }
+    }
+    return true;
+  });
+  return array_of(std::move(rows));
+}
+
+// The rows of `Chains`: five numbers for each chain, and three for each match.
+nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle given,
+                      nb::handle monitor) {
+  const Encoded targets(all_targets), queries(all_queries);
+  const Sampling sampling = read_sampling(given);
   std::vector<Index> rows, matches;
   with_progress(monitor, [&](Progress& progress) {
-    std::vector<Letters> records(targets.size());
-    for (Index k = 0; k < targets.size(); ++k) records[k] = targets.on(0)[k];
-    const KmerIndex& index = *targets.indexes.ask(records, HUGE_VAL, progress);
+    const KmerIndex& index = index_of(targets, progress);
     Chainer chainer;
     for (Index q = 0; q < queries.size(); ++q) {
       for (int strand = 0; strand < queries.strands; ++strand) {
@@ -220,6 +253,7 @@ void bind_engine(nb::module_& module) {
     return nb::bytes(name ? name : "");
   });
   module.def("chains", run_chains);
+  module.def("shared_kmers", run_shared_kmers);
   nb::class_<Aligner>(module, "Aligner")
       .def("__init__", construct)
       .def("align",
@@ -250,6 +284,7 @@ void bind_engine(nb::module_& module) {
       .def("has_windows", has_windows);
   nb::class_<Indexes>(module, "Indexes")
       .def(nb::init<>())
+      .def(nb::init<bool>())
       .def("expect_many_queries", &Indexes::expect_many_queries)
       .def("bytes", &Indexes::bytes);
 }

@@ -1,17 +1,16 @@
 import itertools
 import random
 
-import numpy as np
 import pytest
 from support import mutated, random_letters, rescored, shared
 
 import pairalign as pa
 from pairalign.alignment.paths import Paths
+from pairalign.engines.chains import Sampling
 from pairalign.engines.parallel.threads import Threads
-from pairalign.jobs.overlaps import NOISY_READS, kmers
-from pairalign.jobs.overlaps.candidates import find_candidates
+from pairalign.jobs.overlaps import NOISY_READS
+from pairalign.jobs.overlaps.candidates import choose_sampling, find_candidates
 from pairalign.jobs.overlaps.ends import poor_ends
-from pairalign.jobs.overlaps.kmers import Index, Sampling
 from pairalign.packed.listed import Listed
 from pairalign.sequences import reverse_complement
 
@@ -44,11 +43,6 @@ def pairs_of(overlaps):
 def candidates(reads, k=13):
     found = find_candidates(Threads(1), Listed(reads, "read"), Sampling(k, 1), 100, [0, 1])
     return set(zip(found.targets.tolist(), found.queries.tolist(), strict=True))
-
-
-def all_hits(reads, sampling):
-    index = Index(Listed(reads, "read"), sampling, lambda: None)
-    return sorted(map(tuple, np.column_stack(index.hits(slice(0, len(reads)))).tolist()))
 
 
 GENOME = letters(12_000, seed=0)
@@ -154,35 +148,6 @@ def test_the_filter_misses_what_has_no_kmer_and_exhaustive_does_not():
     assert list(pa.overlap([GENOME[:800], blind], k=9))
 
 
-@pytest.mark.parametrize("k", [4, 5, 11, 16, 17, 31])
-def test_the_index_finds_the_hits_that_a_dictionary_would(k, monkeypatch):
-    monkeypatch.setattr(kmers, "_LETTERS_AT_ONCE", 300)
-    monkeypatch.setattr(kmers, "_KEYS_AT_ONCE", 100)
-    reads = [*simulate(GENOME[:300], 12, (20, 150), 0.02)[0], "", "ACGTN" + GENOME[:60], "A" * 50]
-
-    def unique_kmers(read):
-        places = {}
-        for at in range(len(read) - k + 1):
-            word = read[at : at + k]
-            if "N" not in word and word != (other := reverse_complement(word)):
-                places.setdefault(min(word, other), []).append((at, other < word))
-        return {word: found[0] for word, found in places.items() if len(found) == 1}
-
-    expected = []
-    for (t, target), (q, query) in itertools.combinations(enumerate(map(unique_kmers, reads)), 2):
-        for word in target.keys() & query.keys():
-            (i, one), (j, other) = target[word], query[word]
-            reverse = int(one != other)
-            expected.append((t, q, reverse, i - (len(reads[q]) - k - j if reverse else j)))
-    assert all_hits(reads, Sampling(k, 1)) == sorted(expected) != []
-
-
-def test_sampling_keeps_the_same_share_of_kmers_on_either_strand():
-    hits = all_hits([GENOME, reverse_complement(GENOME)], Sampling(15, 8))
-    assert set(hits) == {(0, 1, 1, 0)}
-    assert 0.9 < len(hits) / (len(GENOME) / 8) < 1.1
-
-
 def test_low_complexity_and_common_repeats_make_no_candidates():
     plain = [
         letters(300, n) + "A" * 200 + "N" * 99 + "CAG" * 70 + letters(300, -n - 99)
@@ -200,12 +165,11 @@ def test_deep_coverage_is_not_taken_for_a_repeat():
 
 
 def test_the_filters_work_grows_with_the_overlaps_not_with_the_pairs():
-    def hits_a_read(count):
-        reads = [letters(1000, seed) for seed in range(count)]
-        sampling = Sampling.choose(1000 * count, 500, 0.61, None)
-        return Index(Listed(reads, "read"), sampling, lambda: None).hit_counts.mean()
-
-    assert 0 < hits_a_read(1600) < 1.2 * hits_a_read(100) < 1000 / 16
+    for count in 100, 1600, 10**6:
+        k = choose_sampling(1000 * count, 500, 0.61, None).k
+        assert 1000 * count / 4**k <= 1 / 16
+    reads = [letters(1000, seed) for seed in range(1600)]
+    assert len(candidates(reads, choose_sampling(1_600_000, 500, 0.61, None).k)) < 50
 
 
 @pytest.mark.parametrize("exhaustive", [False, True])

@@ -67,7 +67,8 @@ class Chains(NamedTuple):
 class KmerIndex:
     """The records end to end. Their four commonest letters are digits, and others read as 0."""
 
-    def __init__(self, records: list[bytes]) -> None:
+    def __init__(self, records: list[bytes], takes_all: bool = False) -> None:
+        """With `takes_all`, every letter is a base, as it is anyway in a protein."""
         self.records = records
         self.bounds = np.cumsum([0, *map(len, records)])
         self.length = int(self.bounds[-1])
@@ -76,7 +77,7 @@ class KmerIndex:
         for codes in self._codes:
             runs += np.bincount(codes[np.diff(codes, prepend=-1) != 0], minlength=256)
         self.letters = np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].astype(np.uint8)
-        self.is_dna = bool(2 * runs[self.letters[:4]].sum() > runs.sum())
+        self.is_dna = bool(2 * runs[self.letters[:4]].sum() > runs.sum()) and not takes_all
         bases = self.letters[:4] if self.is_dna else self.letters
         self._digits = np.full(256, _NO_DIGIT, np.int64)
         self._digits[bases] = np.arange(len(bases)) % 4
@@ -110,25 +111,34 @@ class KmerIndex:
 
     def occurrences(self, kmers: Indices, k: int, most: int = 2**62) -> tuple[Indices, Indices]:
         """For the first `most` of each k-mer: which k-mer it is, and its position."""
-        firsts, counts = self._find(kmers, k)
-        counts = np.minimum(counts, most)
+        every, positions = self._table(k)
+        firsts = np.searchsorted(every, kmers)
+        counts = np.minimum(np.searchsorted(every, kmers, "right") - firsts, most)
         places = np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
-        return np.repeat(np.arange(len(kmers)), counts), self._tables[k][1][places]
+        return np.repeat(np.arange(len(kmers)), counts), positions[places]
 
-    def bucket_sizes(self, kmers: Indices, k: int) -> Indices:
-        """The entries that the core reads for each: those that begin with the same few letters."""
-        key = min(k, self.usual_k - 2)
-        return self._find(kmers >> 2 * (k - key), key)[1]
+    def buckets(self, kmers: Indices, k: int) -> tuple[Indices, Indices, Indices]:
+        """The core's entries, and the first and the number of those that it reads for each k-mer.
 
-    def _find(self, kmers: Indices, k: int) -> tuple[Indices, Indices]:
-        """Where each begins in the sorted table of the k-mer at every base, and how often."""
+        They are the positions that begin with the same few letters.
+        """
+        key = self.usual_k - 2
+        keys, positions = self._table(key)
+        lowest = kmers << 2 * key >> 2 * k
+        firsts = np.searchsorted(keys, lowest)
+        return positions, firsts, np.searchsorted(keys, lowest + 4 ** max(key - k, 0)) - firsts
+
+    def _table(self, k: int) -> tuple[Indices, Indices]:
+        """The k-mer at each base, sorted, and its position."""
         if k not in self._tables:
             own = [_kmers(self._digits[codes], k) for codes in self._codes]
-            every, positions = np.concatenate([kmers[:0], *own]), np.flatnonzero(self._is_base)
+            every, positions = (
+                np.concatenate([self.bounds[:0], *own]),
+                np.flatnonzero(self._is_base),
+            )
             positions = positions[np.argsort(every[positions], kind="stable")]
             self._tables[k] = every[positions], positions
-        firsts = np.searchsorted(self._tables[k][0], kmers)
-        return firsts, np.searchsorted(self._tables[k][0], kmers, "right") - firsts
+        return self._tables[k]
 
 
 class Chain(NamedTuple):

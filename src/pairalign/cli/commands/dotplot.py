@@ -13,7 +13,7 @@ from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import printable
 from pairalign.files.output import open_output
-from pairalign.jobs.shared_words import LONGEST_WORD, make_axes, shared_words, suitable_word_size
+from pairalign.jobs.dot_grid import LONGEST_WORD, count_shared, make_axes, suitable_word_size
 from pairalign.sequences import Record
 
 _EXAMPLES = """\b
@@ -65,7 +65,7 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: i
         targets, queries = ([record.sequence for record in records] for _, records in sides)
         across, up = make_axes(targets, queries, is_dna)
         size = word_size or suitable_word_size(across, up, is_dna)
-        grid = shared_words(across, up, size, is_dna)
+        grid = count_shared(across, up, size, is_dna)
 
         from pairalign.jobs.plots.dotplot import Side, dot_plot
         from pairalign.jobs.plots.saving import save

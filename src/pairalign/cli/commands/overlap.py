@@ -16,7 +16,7 @@ from pairalign.cli.output import Output, output_options
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import InputError, tell
 from pairalign.jobs import overlaps as job
-from pairalign.jobs.overlaps.kmers import LONGEST_KMER
+from pairalign.jobs.overlaps.candidates import LONGEST_KMER
 from pairalign.jobs.overlaps.verify import Criteria
 from pairalign.scoring import PRESETS
 

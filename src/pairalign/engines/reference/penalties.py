@@ -104,7 +104,7 @@ class Penalties:
         """
         index = self._index
         starts, kmers = index.seeds(query, k, k)
-        buckets = index.bucket_sizes(kmers, k)
+        buckets = index.buckets(kmers, k)[2]
         largest = max(_LARGEST_BUCKET, _BUCKET_PER_RECORD * len(index.records))
         kept = buckets <= largest << 2 * (index.usual_k - k)
         starts, kmers, charge = starts[kept], kmers[kept], self.charge(k)

@@ -14,8 +14,12 @@ from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter, grid
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError, check_share, whole_number
 from pairalign.jobs.arguments import ClientLike, open_executor
-from pairalign.jobs.overlaps.candidates import Candidates, find_candidates
-from pairalign.jobs.overlaps.kmers import LONGEST_KMER, Sampling
+from pairalign.jobs.overlaps.candidates import (
+    LONGEST_KMER,
+    Candidates,
+    choose_sampling,
+    find_candidates,
+)
 from pairalign.jobs.overlaps.verify import Criteria, Verdict, Verifier
 from pairalign.jobs.stream import Batches, each_alignment
 from pairalign.monitor import Monitor
@@ -99,9 +103,11 @@ def overlap_batches(
             if exhaustive or not held:
                 results = executor.map(verifier.whole_reads, _every_pair(executor, lengths))
             else:
-                sampling = Sampling.choose(int(lengths.sum()), min_length, min_identity, k)
+                sampling = choose_sampling(int(lengths.sum()), min_length, min_identity, k)
                 with open_executor(aligner, None, monitor) as here:
-                    found = find_candidates(here, held, sampling, min_length, verifier.strands)
+                    found = find_candidates(
+                        here, held, sampling, min_length, verifier.strands, aligner.options.engine
+                    )
                 results = executor.map(verifier.regions, _chosen_pairs(executor, lengths, found))
             with closing(results):
                 for _, (tried, rows, overlaps) in results:

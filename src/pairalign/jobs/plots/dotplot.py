@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from numpy.typing import NDArray
 
 from pairalign.files.escape import clipped
-from pairalign.jobs.shared_words import Axis, Grid
+from pairalign.jobs.dot_grid import Axis, Grid
 from pairalign.sequences import Record
 
 _COLOURS = np.array([to_rgb("#0072b2"), to_rgb("#e8590c")])

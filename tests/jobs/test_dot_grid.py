@@ -1,4 +1,4 @@
-"""The grid of a dot plot, against a list of every pair of words."""
+"""The grid of a dot plot, against a list of every pair of k-mers."""
 
 import random
 import tracemalloc
@@ -7,33 +7,31 @@ import numpy as np
 import pytest
 from support import fuzz_seeds, mutated, random_letters
 
-from pairalign.jobs import shared_words as job
+from pairalign.jobs import dot_grid as job
 from pairalign.sequences import reverse_complement
 
 
-def listed(targets, queries, axes, size, is_dna, stride):
-    def words(sequences, axis, stride):
+def listed(targets, queries, axes, size, is_dna):
+    def kmers(sequences, axis):
         text = " ".join(sequences).upper().replace("U" if is_dna else "T", "T")
-        places = [(text[k : k + size], k) for k in range(0, len(text) - size + 1, stride)]
+        places = [(text[k : k + size], k) for k in range(len(text) - size + 1)]
         unknown = set(" NR" if is_dna else " X*")
-        return {(w, (k + size // 2) // axis.step) for w, k in places if not unknown & set(w)}
+        return [(w, (k + size // 2) // axis.step) for w, k in places if not unknown & set(w)]
 
     counts, cells = np.zeros((1 + is_dna, axes[0].cells, axes[1].cells), int), {}
-    for word, y in words(queries, axes[1], stride):
-        cells.setdefault(word, []).append(y)
-    for word, x in words(targets, axes[0], 1):
-        for strand, grid in zip((word, reverse_complement(word)), counts, strict=False):
-            grid[x, cells.get(strand, [])] += 1
+    for kmer, y in kmers(queries, axes[1]):
+        cells.setdefault(kmer, []).append(y)
+    for kmer, x in kmers(targets, axes[0]):
+        for strand, grid in zip((kmer, reverse_complement(kmer)), counts, strict=False):
+            np.add.at(grid[x], cells.get(strand, []), 1)
     return counts
 
 
 @pytest.mark.parametrize("seed", fuzz_seeds(6))
-def test_counts_are_those_of_every_pair_of_words(seed, monkeypatch):
+def test_counts_are_those_of_every_pair_of_kmers(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(job, "_MOST_CELLS", 60)
-    monkeypatch.setattr(job, "_LETTERS_AT_ONCE", rng.choice([5, 100, 10_000]))
-    monkeypatch.setattr(job, "_MOST_INDEXED", rng.choice([300, 10_000]))
-    monkeypatch.setattr(job, "_ROWS_AT_ONCE", 3)
+    monkeypatch.setattr(job, "_TRIED_AT_ONCE", rng.choice([20_000, 10**6]))
     is_dna = seed % 3 > 0
     letters = "ACGTacgu" * 9 + "NR" if is_dna else "ACDEKLWwl" * 9 + "X*"
     gene = random_letters(rng, rng.choice([20, 400]), letters)
@@ -41,8 +39,19 @@ def test_counts_are_those_of_every_pair_of_words(seed, monkeypatch):
     queries = [mutated(rng, gene, 0.02), "TA" * 200, reverse_complement(gene.replace("u", "t"))]
     axes = job.make_axes(targets, queries, is_dna)
     for size in 1, 2, 3, 7, 12, 33, job.LONGEST_WORD:
-        grid = job.shared_words(*axes, size, is_dna)
-        assert (grid.counts == listed(targets, queries, axes, size, is_dna, grid.stride)).all()
+        expected = listed(targets, queries, axes, size, is_dna)
+        for engine in "auto", "numpy":
+            assert (job.count_shared(*axes, size, is_dna, engine).counts == expected).all()
+
+
+def test_a_sample_of_the_kmers_still_shows_every_diagonal(monkeypatch):
+    monkeypatch.setattr(job, "_MOST_SEEDS", 5000)
+    text = random_letters(random.Random(0), 70_000)
+    axes = job.make_axes([text], [text[:35_000] + reverse_complement(text[35_000:])], True)
+    grid = job.count_shared(*axes, 20, True)
+    assert grid.stride == 15
+    assert grid.counts[0].diagonal()[:350].all()
+    assert grid.counts[1, 350:, 350:][::-1].diagonal().all()
 
 
 def test_the_word_size_suits_length_and_alphabet():
@@ -57,11 +66,11 @@ def test_the_word_size_suits_length_and_alphabet():
 
 
 def test_low_complexity_takes_little_memory():
-    """These have 10**11 pairs of equal words."""
-    text = ["A" * 300_000 + "GATTC" * 40_000]
+    """These have 10**10 pairs of equal k-mers."""
+    text = ["A" * 90_000 + "GATTC" * 12_000]
     axes = job.make_axes(text, text, True)
     tracemalloc.start()
-    grid = job.shared_words(*axes, 15, True)
+    grid = job.count_shared(*axes, 15, True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert grid.counts[0, :400, :400].all()
