@@ -96,7 +96,8 @@ std::vector<Index> ChainedPair::anchors_and_end(const Candidates& candidates,
   left[0] = at_start;
   Score against = 0;
   for (Index x = 0;; ++x) {
-    against += penalties_.perfect(cut_pair.letters(steps[x]).query) - steps[x].score;
+    if (steps[x].path != Between::kSeed)
+      against += penalties_.perfect(cut_pair.letters(steps[x]).query) - steps[x].score;
     for (; run != runs.end() && run->from < steps[x].to.i; ++run)
       against += penalties_.allowance(run->length(), k_);
     if (x == count) break;
@@ -126,6 +127,9 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
   for (Index x = 0; x <= count; ++x) {
     Between& step = steps[x] = {x ? candidates.all[x - 1].cut : CutPair::kStart,
                                 x < count ? candidates.all[x].cut : cut_pair.end()};
+    if (x && x < count && step.rows() == k_ - 1 && step.columns() == k_ - 1 &&
+        penalties_.are_matches_free())
+      step.path = Between::kSeed;
     if (cut_pair.settle(step)) continue;
     if (cut_pair.cells(step) > std::max(kTrialShare * table, kTrialCells) || is_too_wide(step)) {
       step.score = cut_pair.rough_score(step);
@@ -139,18 +143,26 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
   const std::vector<Index> ends = anchors_and_end(candidates, cut_pair, steps);
   if (ends.size() == 1) return std::nullopt;
   unsolved.clear();
+  std::size_t parts = 0;
   for (std::size_t k = 0; k < ends.size(); ++k) {
     const Index first = k ? ends[k - 1] + 1 : 0;
-    Between& part = steps[k] =
-        first == ends[k] ? steps[first] : Between{steps[first].from, steps[ends[k]].to};
+    const auto is_seed = [&](std::size_t n) {
+      return ends[n] == ends[n - 1] + 1 && steps[ends[n]].path == Between::kSeed;
+    };
+    // Seeds in a row make one part, which is settled at once.
+    const bool are_seeds = k && is_seed(k);
+    while (are_seeds && is_seed(k + 1)) ++k;
+    Between& part = steps[parts++] = first == ends[k] && !are_seeds
+                                         ? steps[first]
+                                         : Between{steps[first].from, steps[ends[k]].to};
     if (cut_pair.settle(part)) continue;
     const double cells = cut_pair.cells(part);
     if (cells > kLargestShare * table || (most_cells -= cells) < 0) return std::nullopt;
     unsolved.push_back(&part);
   }
   cut_pair.solve(unsolved);
-  steps.resize(ends.size());
-  progress_.add_cells("anchors", static_cast<Index>(steps.size()) - 1);
+  steps.resize(parts);
+  progress_.add_cells("anchors", static_cast<Index>(ends.size()) - 1);
   return cut_pair.join(steps);
 }
 

@@ -154,7 +154,7 @@ bool Confiner::confine_in_time(const Strand& strand, Score penalty,
     if (!occurrences_.confine(penalty, filled(strand), tried_)) continue;
     double left = 0;
     strand.each_window(tried_, [&](Index, Stretch own) {
-      left += time_for(aligner_, own.length(), query.length);
+      left += time_for(aligner_, own.length(), std::min(query.length, kBudget));
     });
     // Windows that better seeds hardly thin out are true repeats.
     const bool are_repeats = is_confined && 2 * left > best && left < spare;

@@ -32,10 +32,10 @@ struct Strand {
           return guess.is_optimal && guess.record == record && guess.strand == number &&
                  guess.letters.holds(own);
         };
-        if ((has_windows || record != previous) &&
+        if ((has_windows || record > previous) &&
             std::none_of(guesses.begin(), guesses.end(), is_filled))
           visit(record, own);
-        previous = record;
+        previous = std::max(previous, record);
       }
     }
   }

@@ -49,8 +49,14 @@ double CutPair::cells(const Between& part) const {
 
 Score CutPair::score_of_pairs(const Code* target, const Code* query, Index length) const {
   Score sum = 0;
-  for (Index k = 0; k < length; ++k) sum += scoring_.pair(target[k], query[k]);
-  return sum;
+  if (scoring_.has_matrix()) {
+    const Score* const matrix = scoring_.matrix.data();
+    for (Index k = 0, side = scoring_.letters; k < length; ++k)
+      sum += matrix[target[k] * side + query[k]];
+    return sum;
+  }
+  for (Index k = 0; k < length; ++k) sum += target[k] == query[k];
+  return sum * scoring_.match + (length - sum) * scoring_.mismatch;
 }
 
 void CutPair::add_pairs(const Code* target, const Code* query, Index length, Runs& runs) const {

@@ -21,6 +21,7 @@ struct Between {
   Score score = kRejected;  // Of some real alignment, if not yet of the best.
   Index path = kUnsolved;   // Its place among the paths, or one of these:
   static constexpr Index kUnsolved = -1, kUngapped = -2;
+  static constexpr Index kSeed = -3;  // The rest of a seed, with no penalty and no score yet.
 
   Index rows() const { return to.i - from.i - 1; }
   Index columns() const { return to.j - from.j - 1; }

@@ -99,7 +99,7 @@ Stretch Guesser::window_round(const Chain& chain, const KmerIndex& index, Index 
   const Index slack = std::min(penalties.most_drift(edits * penalties.usual_edit()), columns);
   const Stretch window{std::max<Index>(lowest - slack, 0),
                        std::min(highest + columns + slack, rows)};
-  return has_windows_ && 2 * window.length() < rows ? window : Stretch{0, rows};
+  return has_windows_ && 8 * window.length() < 7 * rows ? window : Stretch{0, rows};
 }
 
 void Guesser::guess(Index first, Index last, std::vector<Window>& guesses) {

@@ -8,20 +8,22 @@ constexpr Index kLargestBucket = 128, kBucketPerRecord = 4;
 constexpr Index kFewToSort = 32;
 constexpr std::size_t kAhead = 24;  // Variants, whose entries the cache is asked for early.
 
-// Joins the windows that meet, and cuts them to the index.
-void tidy(std::vector<Stretch>& windows, Index length) {
+// Joins the windows that share at least so many letters, and cuts them to the index. Those that
+// share less are on distant diagonals, like the two turns of a circle, and are quicker apart.
+void tidy(std::vector<Stretch>& windows, Index shared, Index length) {
   std::sort(windows.begin(), windows.end(), [](Stretch a, Stretch b) { return a.from < b.from; });
   std::size_t kept = 0;
-  for (Stretch window : windows) {
-    window = {std::max<Index>(window.from, 0), std::min(window.to, length)};
-    if (window.length() <= 0) continue;
-    if (kept > 0 && window.from <= windows[kept - 1].to) {
+  for (const Stretch window : windows) {
+    if (window.to <= 0 || window.from >= length) continue;
+    if (kept > 0 && window.from + shared <= windows[kept - 1].to) {
       windows[kept - 1].to = std::max(windows[kept - 1].to, window.to);
     } else {
       windows[kept++] = window;
     }
   }
   windows.resize(kept);
+  for (Stretch& window : windows)
+    window = {std::max<Index>(window.from, 0), std::min(window.to, length)};
 }
 
 }  // namespace
@@ -176,6 +178,7 @@ bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& w
     kinds = (kinds & ~(1u << kind)) | static_cast<unsigned>((counts[kind] += change) > 0) << kind;
     saved += most[kinds];
   };
+  const Index shared = query_.length / 2;
   Stretch* open = nullptr;
   for (const std::uint64_t *first = found_.data(), *next = first; first != end;
        count(*first++, -1)) {
@@ -186,13 +189,14 @@ bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& w
     if (high - lowest > drift) continue;
     // So it starts at most `drift` before the one, and ends at most that far past the other.
     const Stretch window{high - drift, lowest + query_.length + drift};
-    if (open && window.from <= open->to) {
+    if (window.to <= 0 || window.from >= index_->length()) continue;
+    if (open && window.from + shared <= open->to) {
       open->to = window.to;
     } else {
       open = &windows.emplace_back(window);
     }
   }
-  tidy(windows, index_->length());
+  tidy(windows, shared, index_->length());
   return true;
 }
 

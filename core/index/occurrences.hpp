@@ -26,7 +26,7 @@ class Occurrences {
   // Chooses the seeds, and tells how many entries of the index `confine` would read.
   Index look_up(const KmerIndex& index, const Penalties& penalties, Letters query, Seeding seeding);
 
-  // Sets windows, in order and apart, such that every alignment with at most this penalty lies
+  // Sets windows, in order, such that every alignment with at most this penalty lies
   // inside one, or inside `filled`. It is false if the seeds are too few to tell.
   bool confine(Score penalty, Stretch filled, std::vector<Stretch>& windows);
 

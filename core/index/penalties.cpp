@@ -33,6 +33,7 @@ Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, con
     for (const Code target : index.letters()) gain = std::max(gain, scoring.pair(target, query));
     if (index.digit(query) == KmerIndex::kNoDigit) continue;
     least_gain_ = std::min(least_gain_, gain);
+    are_matches_free_ &= gain == scoring.pair(query, query);
     for (const Code target : index.letters()) {
       if (target == query) continue;
       const Score penalty = gain - scoring.pair(target, query);

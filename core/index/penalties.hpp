@@ -48,6 +48,9 @@ class Penalties {
   // The score that has no penalty.
   Score perfect(Letters query) const;
 
+  // Whether a base that is paired with itself has none.
+  bool are_matches_free() const { return are_matches_free_; }
+
   // The charge c for a seed with more than so many errors, 0 or 1. With none, nothing is proven.
   Score charge(int k, int errors = 0) const;
   // The least penalty of a seed's one error. That at an edge is its first or last letter's.
@@ -71,7 +74,8 @@ class Penalties {
   const ScaledScoring& scoring_;
   std::array<Score, 256> gains_{};
   std::array<std::optional<Score>, 2> overhangs_;  // The least cost of one at each end, if allowed.
-  bool are_alike_;                                 // The gains.
+  bool are_matches_free_ = true;
+  bool are_alike_;  // The gains.
   Errors errors_;
   Score least_gain_, against_other_, one_error_, two_errors_, usual_edit_;
 };

@@ -153,8 +153,12 @@ class Placer {
 
   // Anchors settle the guess of a long query that has few errors, and then a few seeds will do.
   bool is_long_and_noisy(const Strand& strand) const {
-    const auto is_settled = [](const Window& guess) {
-      return guess.is_optimal && (guess.letters.length() > kBudget || guess.is_whole());
+    const auto is_settled = [&](const Window& guess) {
+      const int k = strand.index.usual_k();
+      const Score charges = strand.letters.length / k * strand.penalties.charge(k);
+      return guess.is_optimal &&
+             (guess.letters.length() > kBudget || guess.is_whole() ||
+              strand.lower_bound > strand.penalties.perfect(strand.letters) - charges / 2);
     };
     if (is_forced(aligner_)) return !is_heuristic_ && aligner_.options.force == Force::kFilter;
     return !is_heuristic_ && strand.letters.length >= kShortestFiltered &&
@@ -191,18 +195,16 @@ class Placer {
     return found.seeds || found.rows() < index.length();
   }
 
-  // Whether `a` goes before `b` of the same record. The tie rule takes the earliest end.
+  // Whether `a` goes before `b` of the same record. The tie rule takes the earliest end. Where the
+  // ends are the same or not known, the window that starts earlier has the room for its alignment.
   bool is_better(const Window& a, const Window& b, bool are_traced) const {
     const auto rank = [&](const Window& window) {
       const Path& path = window.path;
-      const bool back = aligner_.options.backwards;
-      return std::tuple(path.score, -window.strand,
-                        !are_traced ? (back ? window.letters.from : -window.letters.from)
-                        : back      ? path.target_start
-                                    : -path.target_end,
-                        !are_traced ? 0
-                        : back      ? path.query_start
-                                    : -path.query_end);
+      const auto [i, j, room] =
+          aligner_.options.backwards
+              ? std::tuple(path.target_start, path.query_start, window.letters.to)
+              : std::tuple(-path.target_end, -path.query_end, -window.letters.from);
+      return std::tuple(path.score, -window.strand, are_traced * i, are_traced * j, room);
     };
     return rank(a) > rank(b);
   }
@@ -253,7 +255,6 @@ class Placer {
     }
     filler_.fill(chosen_, true);
     for (const Pending& query : pending_) {
-      // A guess that ends as a window's alignment does may have lacked the room for its start.
       ranked_.clear();
       add(query, ranked_);
       for (Window& guess : query.guesses) ranked_.push_back(&guess);
@@ -306,9 +307,12 @@ double cells_to_save(const Aligner& aligner, const Placing& placing, Index rows,
   if (is_forced(aligner)) return HUGE_VAL;
   if (rows < kShortestTarget) return 0;
   const double table = time_for(aligner, rows, columns);
-  // Between sequences of like length, an index can only dismiss a strand.
-  if (rows < 3 * columns || !has_windows(aligner))
-    return placing.strands > 1 && columns >= kShortestTarget ? table : 0;
+  // Between sequences of like length, an index can only dismiss a strand, or tell copies apart. For
+  // a score alone, lanes are as quick on pairs twice as long.
+  if (rows < 3 * columns || !has_windows(aligner)) {
+    const bool may_gain = placing.strands > 1 || (has_windows(aligner) && 2 * rows > 3 * columns);
+    return may_gain && columns >= (placing.trace ? 1 : 2) * kShortestTarget ? table : 0;
+  }
   return could_pay(table, columns) ? placing.strands * table : 0;
 }
 

@@ -177,6 +177,17 @@ def test_a_whole_table_in_windows_that_overlap_just_enough():
         check_at_its_own_score(scoring, "infix", copy, query, ("AT" * 20 + "A" * at, "TA" * 20))
 
 
+@pytest.mark.parametrize("turn", [0, 50, 10_000])
+@pytest.mark.parametrize("ties", ["left", "right"])
+def test_the_two_turns_of_a_circle_are_aligned_apart(turn, ties):
+    rng = random.Random(turn)
+    circle, tally = random_letters(rng, 20_000), Tally()
+    sides = encoded(DNA, [2 * circle], [mutated(rng, circle[turn:] + circle[:turn], 0.002)])
+    found = placed(NativeEngine(task_of(DNA, "local", ties)), *sides, tally)
+    assert found == placed(NativeEngine(task_of(DNA, "local", ties), kernel="full"), *sides)
+    assert sum(tally.cells.values()) < 20_000**2 / 50
+
+
 def test_a_clip_that_costs_less_than_a_mismatch():
     """Seeds leave two of 64 letters to spare at each end."""
     scoring, query = pa.Scoring(1, -5, 9, 2), RIGHT[-2:] + READ + LEFT[:2]

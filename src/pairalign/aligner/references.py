@@ -23,6 +23,9 @@ _TIMES_LONGER = 3
 _LEAST_QUERY_LETTERS = 4_000
 """Tables for this many query letters take about ten times as long as an index."""
 
+LEAST_TO_ASK = 500
+"""From so many query letters on, the core may find that an index pays."""
+
 _CELLS_PER_LETTER = 2_000
 """The time to place each letter of a query by a proof, in the cells of a table."""
 
@@ -41,9 +44,11 @@ def may_have_windows(setup: Setup, target_lengths: Indices) -> bool:
     return setup.engine.has_windows and int(target_lengths.max(initial=0)) >= SHORTEST
 
 
-def are_shared(setup: Setup, target_lengths: Indices, query_lengths: Indices) -> bool:
+def are_shared(
+    setup: Setup, target_lengths: Indices, query_lengths: Indices, least: int = _LEAST_QUERY_LETTERS
+) -> bool:
     """Whether targets that each meet all these queries are references, by most of their letters."""
-    if not may_have_windows(setup, target_lengths) or query_lengths.sum() < _LEAST_QUERY_LETTERS:
+    if not may_have_windows(setup, target_lengths) or query_lengths.sum() < least:
         return False
     suited = _suit(target_lengths, query_lengths.mean())
     return bool(target_lengths[suited].sum() >= _NEARLY_ALL * target_lengths.sum())

@@ -282,7 +282,8 @@ def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Lea
     some, run = work.sides(block)
     parts, left = [], np.arange(len(run))
     if type(work) is Work and (
-        block.shared or references.are_shared(work.setup, some.lengths, run.lengths)
+        block.shared
+        or references.are_shared(work.setup, some.lengths, run.lengths, references.LEAST_TO_ASK)
     ):
         rows, paths, left = work.place(block, top, monitor)
         parts.append(_Leaders.of(rows + block.first, paths.scores, paths))

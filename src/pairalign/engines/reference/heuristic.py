@@ -61,7 +61,6 @@ class Placer:
                 guessed = [(window, UnprovenPath._make(path)) for window, path in found]
                 return self._ranked(guessed, self._task.min_score, top), False
             left += own
-        # A guess that ends as a window's alignment does may have lacked the room for its start.
         paths = [(window, self._filled(window, strands[window.strand])) for window in left]
         return self._ranked(paths + exact, lower_bound, top), True
 
@@ -94,7 +93,7 @@ class Placer:
         edits = len(diagonals) + 2 * unmatched // self._index.usual_k
         slack = min(self._penalties.most_drift(edits * self._penalties.usual_edit), length)
         start, stop = max(min(diagonals) - slack, 0), min(max(diagonals) + length + slack, rows)
-        return (start, stop) if self._has_windows and 2 * (stop - start) < rows else (0, rows)
+        return (start, stop) if self._has_windows and 8 * (stop - start) < 7 * rows else (0, rows)
 
     def _boundary_of(self, window: Window) -> Boundary:
         """A query may hang over only an end that is the record's own."""
@@ -137,9 +136,8 @@ class Placer:
             )
             if stretches is None:
                 continue
-            cut = dict.fromkeys(
-                part for each in stretches for part in self._by_record(strand, *each)
-            )
+            cut = [part for each in stretches for part in self._by_record(strand, *each)]
+            cut = cut if self._has_windows else list(dict.fromkeys(cut))
             left = [window for window in cut if not any(_holds(own, window) for own in filled)]
             if sum(window.stop - window.start for window in left) <= most_rows:
                 return left
@@ -156,16 +154,15 @@ class Placer:
     def _ranked(
         self, found: Iterable[tuple[Window, Path]], least: int, top: int
     ) -> list[tuple[Window, Path]]:
-        """The best of each record, best first. The tie rule takes the earliest end."""
+        """The best of each record, best first.
+
+        The tie rule takes the earliest end. For the same end, the window with more room knows best.
+        """
 
         def rank(each: tuple[Window, Path]) -> tuple[int, ...]:
-            (record, strand, _, _), (score, _, i, last_i, j, last_j) = each
-            return (
-                -score,
-                record,
-                strand,
-                *((last_i, last_j) if self._task.ties == "left" else (-i, -j)),
-            )
+            (record, strand, start, stop), (score, _, i, last_i, j, last_j) = each
+            place = (last_i, last_j, start) if self._task.ties == "left" else (-i, -j, -stop)
+            return -score, record, strand, *place
 
         best: dict[int, tuple[Window, Path]] = {}
         for window, path in sorted(found, key=rank):

@@ -125,7 +125,7 @@ class Penalties:
         for lowest, high in _ranges(found, -((granted - needed) // charge)):
             if high - lowest <= drift:
                 windows.append(Stretch(high - drift, lowest + span))
-        return _tidied(windows, index.length)
+        return _tidied(windows, len(query) // 2, index.length)
 
     def _ambiguous(self, k: int, span: int) -> Iterator[tuple[Stretch, int]]:
         """Each run, with the allowances that an alignment which begins in it can meet."""
@@ -153,12 +153,12 @@ def _ranges(found: list[tuple[int, int]], needed: int) -> Iterator[tuple[int, in
             del seen[first]
 
 
-def _tidied(windows: list[Stretch], length: int) -> list[Stretch]:
-    """Cut to the index, and joined where they meet."""
+def _tidied(windows: list[Stretch], shared: int, length: int) -> list[Stretch]:
+    """Joined where they share so many letters, and cut to the index."""
     joined: list[Stretch] = []
-    for start, stop in sorted((max(start, 0), min(stop, length)) for start, stop in windows):
-        if start < stop and joined and start <= joined[-1].stop:
-            joined[-1] = Stretch(joined[-1].start, max(joined[-1].stop, stop))
-        elif start < stop:
-            joined.append(Stretch(start, stop))
-    return joined
+    for window in sorted(each for each in windows if each.stop > 0 and each.start < length):
+        if joined and window.start + shared <= joined[-1].stop:
+            joined[-1] = Stretch(joined[-1].start, max(joined[-1].stop, window.stop))
+        else:
+            joined.append(window)
+    return [Stretch(max(start, 0), min(stop, length)) for start, stop in joined]
