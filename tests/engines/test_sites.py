@@ -197,6 +197,22 @@ def test_anchored_sites_by_their_pams_across_many_tiles(limit, indels):
 
 
 @needs_core
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("length", [20, 70])
+def test_the_widest_and_narrowest_anchored_sites(length, circular):
+    guide = random_letters(random.Random(length), length, "AG")
+    task = site_task([guide], 2, strand="both", pam="CC")
+    for text, drop in ("TT", 0), ("", 2):
+        line = f"TTTT{guide[:9]}{text}{guide[9 + drop :]}CCTTTT"
+        for targets in [line], [reverse_complement(line)]:
+            expected = found_sites(NumpySiteEngine(task), targets, circular)
+            assert [site[4] for site in expected] == [2]
+            for by_pam, cut in itertools.product([False, True], range(1, len(line))):
+                engine = NativeSiteEngine(task, by_pam=by_pam)
+                assert found_sites(engine, targets, circular, [cut]) == expected
+
+
+@needs_core
 def test_many_guides_look_only_beside_their_pam():
     rng, tally = random.Random(0), Tally()
     stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)

@@ -156,6 +156,25 @@ def test_the_formats_from_an_order_sheet(tmp_path):
         assert written.getvalue() == output
 
 
+@pytest.mark.parametrize("heading", ["Name,Forward primer,Reverse primer\n", ""])
+def test_each_row_of_a_table_of_pairs_is_its_own_reaction(heading, tmp_path):
+    rows = ("whole", *M13), ("inner", INSERT[:20], M13[1]), ("wrong", M13[0], INSERT[30:50])
+    (tmp_path / "pairs.csv").write_text(heading + "".join(",".join(row) + "\n" for row in rows))
+    found = invoke(
+        "locate", "-", "--patterns", tmp_path / "pairs.csv", "--products", stdin=AMPLICON
+    )
+    assert [line.split()[1:6] for line in found.stdout.splitlines()[1:]] == [
+        ["whole_F", "whole_R", "+", "1", "100"],
+        ["inner_F", "inner_R", "+", "18", "100"],
+    ]
+    assert found.stderr.startswith("No product of wrong_F and wrong_R: they point the same way")
+
+
+def test_the_scale_of_an_order_is_no_name():
+    sheet = io.StringIO(f"Sequence,Scale,Purification\n{M13[0]},25nm,STD\n{M13[1]},100nm,HPLC\n")
+    assert [record.id for record in pa.read(sheet)] == ["seq1", "seq2"]
+
+
 @pytest.mark.parametrize(
     ("targets", "options", "message"),
     [

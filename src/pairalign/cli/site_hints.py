@@ -7,6 +7,7 @@ import numpy as np
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.files.escape import clipped
+from pairalign.jobs.locate.pairing import Pairing
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.scan import Found
 from pairalign.packed import Indices
@@ -68,8 +69,8 @@ class _Site(NamedTuple):
 class Unpaired:
     """Keeps the first sites, to show why a primer that has some gives no product."""
 
-    def __init__(self, patterns: Patterns, max_product: int) -> None:
-        self._patterns, self._max_product = patterns, max_product
+    def __init__(self, patterns: Patterns, pairing: Pairing) -> None:
+        self._patterns, self._max_product, self._tubes = patterns, pairing.most, pairing.tubes
         self._rows: list[Indices] = []
         """The record, pattern, start and end of each site."""
         self._records: list[tuple[str, int, bool]] = []
@@ -115,9 +116,10 @@ class Unpaired:
         """The likeliest partner: one that is idle too, then one that faces it, then the nearest."""
         records, patterns, starts, ends = np.concatenate(self._rows, axis=1)
         queries, is_minus = self._patterns.queries[patterns], self._patterns.reverse[patterns]
+        is_partner = (queries != primer) & (self._tubes[queries] == self._tubes[primer])
         pairs = []
         for strand in False, True:
-            others = np.flatnonzero((queries != primer) & (is_minus == strand))
+            others = np.flatnonzero(is_partner & (is_minus == strand))
             for candidates in others, others[np.isin(queries[others], idle)]:
                 own = np.flatnonzero(queries == primer)
                 after = np.searchsorted(candidates, own)

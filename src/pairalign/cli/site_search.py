@@ -138,12 +138,9 @@ class SiteSearch(_Search):
 class ProductSearch(_Search):
     """What the patterns would amplify, as primers."""
 
-    def __init__(
-        self, targets: Input, patterns: Patterns, scope: Scope, max_product: int, strand: str
-    ) -> None:
+    def __init__(self, targets: Input, patterns: Patterns, scope: Scope, pairing: Pairing) -> None:
         super().__init__(targets, patterns, scope)
-        self._pairing = Pairing(patterns, max_product, strand)
-        self._unpaired = Unpaired(patterns, max_product)
+        self._pairing, self._unpaired = pairing, Unpaired(patterns, pairing)
         self._has_product = np.zeros(len(patterns.given), np.bool_)
         self._has_partner = self._has_product.copy()
 
@@ -173,11 +170,13 @@ class ProductSearch(_Search):
             remedies = ["-k allows edits" if not patterns.task.limit else "a larger -k allows more"]
             remedies += ["--anneal 18 lets a primer have a 5' tail"] * (not patterns.anneal)
             hint(f"a primer with no site gives no product; {', and '.join(remedies)}")
-        # A primer whose only partner has no site needs no more explaining.
-        if self._has_site.sum() > 1 or len(names) == 1:
-            idle = ~(self._has_partner if len(names) > 1 else self._has_product) & self._has_site
-            for note in self._unpaired.notes(np.flatnonzero(idle).tolist(), names):
-                tell(note)
+        idle = self._has_site & ~self._has_product
+        if len(names) > 1:  # A primer whose only partner has no site needs no more explaining.
+            tubes = self._pairing.tubes
+            has_company = np.bincount(tubes, self._has_site)[tubes] > 1
+            idle = self._has_site & ~self._has_partner & has_company
+        for note in self._unpaired.notes(np.flatnonzero(idle).tolist(), names):
+            tell(note)
         if self._counts["found"]:
             self._tell_count(self._targets.count - self._counts["found"], "No product in {}.")
 

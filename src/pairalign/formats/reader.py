@@ -49,16 +49,20 @@ class SequenceFile:
         source: Source,
         *,
         pair: bool = False,
+        primer_pairs: bool = False,
         name_column: str | int | None = None,
         sequence_column: str | int | None = None,
     ) -> None:
-        """`pair` says that two sequences are expected, so two bare lines are not one wrapped."""
+        """`pair` says that two sequences are expected, so two bare lines are not one wrapped.
+
+        `primer_pairs` lets a table have a forward and a reverse primer in each row.
+        """
         self.name = bytestream.source_name(source)
         self.format: str | None = None
         """After a batch: what `formats.detect` calls it, such as fasta, genbank or abi."""
         self.share_read: float | None = None
         """How much of the file the batches so far cover, from 0 to 1; None for a pipe."""
-        self._source, self._pair = source, pair
+        self._source, self._pair, self._primer_pairs = source, pair, primer_pairs
         self._columns = name_column, sequence_column
 
     def batches(self) -> Iterator[Packed]:
@@ -93,7 +97,7 @@ class SequenceFile:
         sample = first_lines(file)
         if separator := table.find_separator(sample, self._columns[1]):
             self.format = "table"
-            return table.parse(file, sample, separator, *self._columns)
+            return table.parse(file, sample, separator, *self._columns, self._primer_pairs)
         return bare.parse(file, pair=self._pair)
 
 

@@ -19,15 +19,16 @@ from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import clipped
 from pairalign.formats.prose import SequencesOrText, as_seen
+from pairalign.formats.reader import SequenceFile
 from pairalign.formats.writers.register import PRODUCTS, SITES
 from pairalign.jobs.locate.alphabets import ALPHABETS
 from pairalign.jobs.locate.best import with_primaries
-from pairalign.jobs.locate.pairing import DEFAULT_MAX_PRODUCT
+from pairalign.jobs.locate.pairing import DEFAULT_MAX_PRODUCT, Pairing
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.region import Region
 from pairalign.jobs.locate.scan import Scope
 from pairalign.modes import STRANDS
-from pairalign.packed import Sequences
+from pairalign.packed import Indices, Packed, Sequences
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, judge_alphabet
 
@@ -142,7 +143,7 @@ def locate(
         raise InputError(f"SAM holds only nucleotides, not {kind}; choose another format")
     if kind != "dna" and products:
         raise InputError(f"--products is for DNA, but {targets.name} is searched as {kind}")
-    queries = _queries(words, patterns, kind)
+    queries, rows = _queries(words, patterns, kind, products)
     try:
         wanted = Patterns(
             queries, max_distance, "both" if products else strand, not no_indels, kind, **ends
@@ -153,7 +154,8 @@ def locate(
         tell(f"Searching as {kind}, which {clipped(targets.name, 200)} seems to be.")
     search: SiteSearch | ProductSearch
     if products:
-        search = ProductSearch(targets, wanted, scope, max_product or DEFAULT_MAX_PRODUCT, strand)
+        pairing = Pairing(wanted, max_product or DEFAULT_MAX_PRODUCT, strand, rows)
+        search = ProductSearch(targets, wanted, scope, pairing)
     else:
         search = SiteSearch(targets, wanted, scope, best)
     write = partial(out.write, inputs=[file, patterns or file])
@@ -217,8 +219,13 @@ def _alphabet_of(targets: Input) -> str:
     return found.name or ("dna" if found.is_mostly_bases else "protein")
 
 
-def _queries(words: Sequence[str], path: str | None, alphabet: str) -> Sequences:
-    """A typed pattern is its own name, unless it brings a header."""
+def _queries(
+    words: Sequence[str], path: str | None, alphabet: str, as_primers: bool
+) -> tuple[Sequences, Indices | None]:
+    """With the row of each, from a table of primer pairs.
+
+    A typed pattern is its own name, unless it brings a header.
+    """
     records: list[str | Record] = []
     for word in words:
         record = (
@@ -226,9 +233,15 @@ def _queries(words: Sequence[str], path: str | None, alphabet: str) -> Sequences
         )
         records.append(record._replace(id=record.sequence) if record.id == "pattern" else record)
     if path is None:
-        return Listed(records, "query")
-    held = Input(path).held()
-    return Listed([*records, *held], "query") if records else held
+        return Listed(records, "query"), None
+    source = Input(next_file(path, reader=partial(SequenceFile, primer_pairs=as_primers)))
+    held = source.held()
+    rows = held.lines if isinstance(held, Packed) and source.file.format == "table" else None
+    if rows is None or len(rows) < 2 or rows[0] != rows[1]:
+        return Listed([*records, *held], "query") if records else held, None
+    if records:
+        raise click.UsageError(f"{source.name} has a pair in each row, so type no other primers")
+    return held, rows
 
 
 def _about_patterns(error: InputError, words: Sequence[str]) -> Exception:

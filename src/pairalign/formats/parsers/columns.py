@@ -18,6 +18,8 @@ _SEQUENCE_WORDS = {"seq", "seqs", "sequence", "sequences", "séquence", "sequenz
 _KIND_WORDS = {"dna", "rna", "protein", "peptide", "primer", "probe", "oligo", "barcode", "guide"}
 _NAME_WORDS = {"name", "id", "identifier", "accession", "label", "header", "entry", "nom", "nombre"}
 _OTHER_WORDS = {"length", "len", "number", "no", "type", "quality"}
+_ORDER_WORDS = {"scale", "purification", "format", "concentration"}
+_PRIMER_WORDS = {"forward", "fwd", "fw", "f", "left"}, {"reverse", "rev", "rv", "r", "right"}
 _LONGER_THAN_WORDS = 25
 _MOST_LISTED = 12
 
@@ -48,6 +50,8 @@ class Layout(NamedTuple):
     name: int | None
     other_names: list[int]
     """Columns that could as well have been taken for the names."""
+    partner: int | None = None
+    """The second primer, where each row is a pair."""
 
     def label(self, column: int) -> str:
         """A column in a message."""
@@ -86,7 +90,9 @@ def names_a_column(cell: str, choice: Choice) -> bool:
     return isinstance(choice, str) and cell.lstrip("# ").casefold() == choice.strip().casefold()
 
 
-def find_layout(rows: list[Row], name: Choice, sequence: Choice) -> Layout:
+def find_layout(
+    rows: list[Row], name: Choice, sequence: Choice, primer_pairs: bool = False
+) -> Layout:
     """Judge by the first rows. The caller adds the file to any error."""
     at = _heading_row(rows, name, sequence)
     if at is None:
@@ -102,15 +108,24 @@ def find_layout(rows: list[Row], name: Choice, sequence: Choice) -> Layout:
     columns = [[c for row in body if not is_empty(c := row.cell(k))] for k in range(width)]
     padded = headings + [""] * (width - len(headings))
     candidates = _sequence_columns(padded, columns)
+    primers = [k for words in _PRIMER_WORDS for k in candidates if _words(padded[k]) & words]
+    partner = None
     if sequence is not None:
         chosen = _chosen(sequence, headings, width, "sequence")
+    elif (
+        primer_pairs
+        and len(set(primers := primers if headings else candidates)) == len(primers) == 2
+    ):
+        chosen, partner = primers
     else:
         chosen = _only(candidates, headings, width)
     if name is not None:
-        return Layout(headings, first_line, chosen, _chosen(name, headings, width, "name"), [])
+        return Layout(
+            headings, first_line, chosen, _chosen(name, headings, width, "name"), [], partner
+        )
     free = sorted(set(range(width)) - {chosen, *candidates})
     names = _name_columns(padded, columns, free, len(body))
-    return Layout(headings, first_line, chosen, names[0] if names else None, names[1:])
+    return Layout(headings, first_line, chosen, names[0] if names else None, names[1:], partner)
 
 
 def _words(cell: str) -> set[str]:
@@ -206,6 +221,7 @@ def _name_columns(
     varied = {k for k in distinct if 2 * distinct[k] > count}
     headed = [k for k in distinct if _words(headings[k]) & _NAME_WORDS]
     worded = {k for k in varied if not all(re.fullmatch(r"[\d\s.,%+-]+", c) for c in columns[k])}
+    worded -= {k for k in worded if _words(headings[k]) & _ORDER_WORDS}
     if both := [k for k in headed if k in varied]:
         return [max(both, key=lambda k: (distinct[k], k in worded))]
     most = max((distinct[k] for k in worded), default=0)

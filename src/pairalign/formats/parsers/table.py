@@ -68,13 +68,21 @@ def _is_bare(content: list[str]) -> bool:
 
 
 def parse(
-    file: TextFile, sample: list[Line], separator: str, name: Choice, sequence: Choice
+    file: TextFile,
+    sample: list[Line],
+    separator: str,
+    name: Choice,
+    sequence: Choice,
+    primer_pairs: bool = False,
 ) -> Iterator[Found]:
-    """The records in the rest of the file, which starts with the lines `sample`."""
+    """The records in the rest of the file, which starts with the lines `sample`.
+
+    With `primer_pairs`, a row that has a forward and a reverse primer gives both.
+    """
     if not (first_rows := list(_rows(sample, separator))):
         raise file.error(sample[0][0], "the table has only empty cells")
     try:
-        layout = columns.find_layout(first_rows, name, sequence)
+        layout = columns.find_layout(first_rows, name, sequence, primer_pairs)
     except InputError as error:
         raise file.error(first_rows[0].line, str(error)) from None
     cleaner = Cleaner(file)
@@ -86,13 +94,17 @@ def parse(
         )
     cells = [row.cell(layout.sequence) for row in first_rows if row.line >= layout.first_line]
     has_bases = 2 * sum(map(columns.is_bases, cells)) > len(cells)
-    count = 0
+    count, parts = 0, {"": layout}
+    if layout.partner is not None:
+        both = layout, layout._replace(sequence=layout.partner)
+        parts = dict(zip(("_F", "_R"), both, strict=True))
     for row in _rows(file.numbered_lines(), separator, file):
         if row.line >= layout.first_line and _is_record(row, layout):
             count += 1
             title = " ".join(row.cell(layout.name).lstrip(">").split()) or f"seq{count}"
-            letters = _letters(row, title, layout, cleaner, has_bases)
-            yield Found(Record(title, "", letters), row.line)
+            for suffix, part in parts.items():
+                letters = _letters(row, title + suffix, part, cleaner, has_bases)
+                yield Found(Record(title + suffix, "", letters), row.line)
 
 
 def _rows(lines: Iterable[Line], separator: str, file: TextFile | None = None) -> Iterator[Row]:

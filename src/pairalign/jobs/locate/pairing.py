@@ -13,6 +13,7 @@ from pairalign.jobs.locate.patterns import Patterns
 from pairalign.jobs.locate.scan import Found
 from pairalign.limits import MAX_SEQUENCE_LENGTH
 from pairalign.modes import STRANDS
+from pairalign.packed import Indices
 
 DEFAULT_MAX_PRODUCT = 10_000
 
@@ -26,12 +27,18 @@ _ROWS_AT_ONCE = 1 << 15
 class Pairing:
     """Pairs sites as they stream past. It holds only those within one product's reach."""
 
-    def __init__(self, patterns: Patterns, max_product: int, strand: str) -> None:
-        """`patterns` are on both strands, and `strand` is that of the forward primer."""
+    def __init__(
+        self, patterns: Patterns, max_product: int, strand: str, tubes: Indices | None = None
+    ) -> None:
+        """`patterns` are on both strands, and `strand` is that of the forward primer.
+
+        Primers pair only if their `tubes` are equal. By default all are in one.
+        """
         if strand not in STRANDS:
             raise unknown("strand", strand, STRANDS)
         self._patterns, self._strands = patterns, STRANDS[strand]
-        self._most = min(whole_number("max_product", max_product, 1), _STRIDE // 2)
+        self.tubes = np.zeros(len(patterns.given), np.int64) if tubes is None else tubes
+        self.most = min(whole_number("max_product", max_product, 1), _STRIDE // 2)
 
     def products(self, found: Iterable[Found]) -> Iterator[Products]:
         """By target, and then in the order of the plus and of the minus site."""
@@ -43,10 +50,10 @@ class Pairing:
                 yield from self._paired(held, True)
             # Only the last target may have more sites, and they start no earlier than its last.
             sites, last = new.sites, new.sites.targets[-1]
-            is_open = (sites.targets == last) & (sites.starts + self._most > sites.starts[-1])
+            is_open = (sites.targets == last) & (sites.starts + self.most > sites.starts[-1])
             yield from self._paired(new, ~is_open)
             if new.circular[last]:
-                is_early = (sites.targets == last) & (sites.starts < self._most)
+                is_early = (sites.targets == last) & (sites.starts < self.most)
                 is_open |= is_early & self._patterns.reverse[sites.patterns]
             held = new._replace(sites=sites.take(is_open))
         if held:
@@ -68,7 +75,7 @@ class Pairing:
         order = np.argsort(places, kind="stable")
         minus, shifts, places = minus[order], shifts[order], places[order]
 
-        furthest = np.minimum(sites.starts + self._most, sites.ends + sizes)
+        furthest = np.minimum(sites.starts + self.most, sites.ends + sizes)
         firsts = np.searchsorted(places, (origins + sites.ends)[plus])
         stops = np.maximum(np.searchsorted(places, (origins + furthest)[plus]), firsts)
         batch = patterns.batch(found.targets, sites)
@@ -77,7 +84,8 @@ class Pairing:
             starts, ends = sites.starts[left], sites.ends[right] + shifts[pairs[:, 1]]
             is_flipped = queries[right] < queries[left]
             is_wanted = np.where(is_flipped, "-" in self._strands, "+" in self._strands)
-            kept = np.flatnonzero(is_wanted & (ends - starts <= self._most))
+            is_wanted &= self.tubes[queries[left]] == self.tubes[queries[right]]
+            kept = np.flatnonzero(is_wanted & (ends - starts <= self.most))
             forward, reverse = np.where(is_flipped, (right, left), (left, right))
             for first in range(0, len(kept), _ROWS_AT_ONCE):
                 rows = kept[first : first + _ROWS_AT_ONCE]
