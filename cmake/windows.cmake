@@ -14,5 +14,6 @@ set(CMAKE_CXX_COMPILER "${PAIRALIGN_ZIG}" c++ --target=x86_64-windows-gnu)
 set(CMAKE_AR "${PAIRALIGN_ZIG}" CACHE FILEPATH "")
 set(CMAKE_CXX_CREATE_STATIC_LIBRARY
   "<CMAKE_COMMAND> -E rm -f <TARGET>" "<CMAKE_AR> ar qcs <TARGET> <OBJECTS>")
-set(CMAKE_CXX_FLAGS_INIT "-g0 -fomit-frame-pointer")
+# Zig compiles its C++ library anew for each set of these, so CMake's probes use the same.
+set(CMAKE_CXX_FLAGS_INIT "-O2 -g0 -fomit-frame-pointer")
 set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)

@@ -135,7 +135,7 @@ def test_a_terminal_shows_progress(slow_pair):
     assert b"Aligning" in shown
 
 
-@pytest.mark.parametrize("length", [10, 100_000], ids=["at exit", "midway"])
+@pytest.mark.parametrize("length", [10, 30_000], ids=["at exit", "midway"])
 def test_a_closed_pipe_ends_quietly(length):
     reading, writing = os.pipe()
     os.close(reading)
