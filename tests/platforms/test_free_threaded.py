@@ -9,7 +9,7 @@ import pkgutil, sys
 import pairalign as pa
 
 for module in pkgutil.walk_packages(pa.__path__, "pairalign."):
-    if "biopython" not in module.name and "__main__" not in module.name:
+    if not module.name.endswith(("biopython", "dask", "__main__")):
         __import__(module.name)
 gene, reads = next(pa.read("gene.fa")), list(pa.read("short-reads.fq"))
 assert len(pa.Aligner(mode="infix", engine="native").align_batch(gene, reads)) == len(reads)
