@@ -153,6 +153,8 @@ def wheel_for(target):
     environment = {"CXX": os.environ.get("CXX", "c++"), "CCACHE_BASEDIR": str(ROOT)}
     if shutil.which("ccache"):
         environment["CMAKE_CXX_COMPILER_LAUNCHER"] = "ccache"
+    if target.is_oldest:
+        settings["cmake.define.PAIRALIGN_WIDTHS"] = 16  # The kernels depend on no package.
     if target.system == "windows":
         home = target.python.path.parent
         settings |= {
