@@ -38,6 +38,20 @@ def test_the_scans_band(seed):
             check(cases, expected, Trial(call, level, "band"))
 
 
+@pytest.mark.parametrize(("insertion", "deletion"), [((0, 1), (0, 2)), ((-1, 2), (-1, 2))])
+def test_the_scans_band_round_a_shift_of_one(insertion, deletion):
+    """The two gaps leave the first band, and cost just less than the substitutions in it."""
+    pairs = [
+        (f"{'G' * before}W{moved}G", f"{'G' * before}{moved}YG")[::way]
+        for before in range(59, 66)
+        for moved in ("AC", "ACT", "ACTA")
+        for way in (1, -1)
+    ]
+    cases = cases_of(pa.Scoring(0, -1, insertion=insertion, deletion=deletion), pairs)
+    for level in levels():
+        check(cases, by_numpy(cases), Trial("score_pairs", level, "band"))
+
+
 @pytest.mark.parametrize("mode", ["global", "local"])
 @pytest.mark.parametrize("most", [2**15, 2**31])
 def test_the_scans_lanes_at_their_limits(mode, most):
@@ -47,6 +61,7 @@ def test_the_scans_lanes_at_their_limits(mode, most):
         ("A" * 40, "C" + "A" * 39),
         ("A", "C" * 40),
     ]
+    pairs.append(("A" * 35 + "GTGT", "A" * 35 + "CGTGT"))
     for share in np.geomspace(30, 200, 25):
         step = int(most / share)
         for match, extend in (step, step), (step, 1), (1, step):

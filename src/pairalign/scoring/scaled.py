@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import Any, Protocol
 
 import numpy as np
@@ -244,8 +245,9 @@ def _with_items(
 
 
 def _code_table(code_of: dict[Any, int], ignore_case: bool) -> bytes:
-    letters = (chr(byte).upper() if ignore_case else chr(byte) for byte in range(128))
-    return bytes(code_of.get(letter, NO_CODE) for letter in letters).ljust(256, bytes([NO_CODE]))
+    letters = bytes(range(128)).decode()
+    codes = map(code_of.get, letters.upper() if ignore_case else letters, repeat(NO_CODE))
+    return bytes(codes).ljust(256, bytes([NO_CODE]))
 
 
 def matrix_rows(matrix: Matrix, u_is_t: bool) -> dict[str, int]:
