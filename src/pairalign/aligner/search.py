@@ -87,7 +87,8 @@ def search(
     statistics = None
     if setup.mode == "local":
         tries = len(FRAMES) if translation and translation.side else len(setup.strands)
-        statistics = Statistics(setup.scoring, _background(setup, queries, translation), tries)
+        background = _background(setup, queries, translation)
+        statistics = Statistics(setup.scoring, background, tries, translation is not None)
     if translation and translation.side:
         translation.check(queries, 0)
     executor.total = length_hint(database) * len(queries)

@@ -19,7 +19,6 @@ from pairalign.aligner.significance.parameters import Parameters
 from pairalign.aligner.significance.published import published
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
-from pairalign.scoring.translation import FRAMES
 from pairalign.sequences import judge_alphabet
 
 _GROWS = "under this scoring even unrelated sequences score more the longer they are"
@@ -73,9 +72,11 @@ class Statistics:
     `tries` is how many times each query meets each target: once for each strand or frame.
     """
 
-    def __init__(self, scoring: Scoring, background: Background, tries: int) -> None:
+    def __init__(
+        self, scoring: Scoring, background: Background, tries: int, translated: bool = False
+    ) -> None:
         self._scoring, self._background, self._tries = scoring, background, tries
-        self._ordinary = _ORDINARY_FRAME if tries == len(FRAMES) else _ORDINARY_PROTEIN
+        self._ordinary = _ORDINARY_FRAME if translated else _ORDINARY_PROTEIN
         if background == DNA:
             self._ordinary = _ORDINARY_DNA
         self.database = Database()
