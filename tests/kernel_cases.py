@@ -23,7 +23,7 @@ COUNTED = {
     for path in ROOT.glob("core/*/*.?pp")
     if path.parent.name != "python"
     for name in re.findall(
-        r'(?:add_cells\(|[nN]ame = |[?:] +|>\()"([-a-z0-9 ]+)"', path.read_text()
+        r'(?:add_cells\(|[nN]ame = |[?:] +|>\()"([-a-z0-9 ]{2,})"', path.read_text()
     )
 }
 """The names under which the core counts the cells that each kernel really filled."""
