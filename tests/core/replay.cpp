@@ -93,7 +93,9 @@ Options read_options() {
                           read(),
                           read(),
                           {read_end_gap(), read_end_gap(), read_end_gap(), read_end_gap()}};
-  return {boundary, read<bool>(), read<bool>(), kRejected, read()};
+  Options options{boundary, read<bool>(), read<bool>()};
+  options.max_memory = read();
+  return options;
 }
 
 // Encoded by the level's own kernel, between the margins that a batch may read.
@@ -129,8 +131,8 @@ void replay_pairs(const Level& level, Progress& progress) {
     const auto traced = solve_strands(aligner, indexes, jobs, {}, alphabet, true, progress);
     std::vector<Score> scores(jobs.size());
     if (is_grid) {
-      score_strands(aligner, indexes, targets.sequences, queries.sequences, {}, alphabet,
-                    scores.data(), static_cast<Index>(queries.sequences.size()), 0, progress);
+      score_strands(aligner, indexes, {targets.sequences, queries.sequences, {}, alphabet},
+                    scores.data(), static_cast<Index>(queries.sequences.size()), progress);
     } else {
       const auto scored = solve_strands(aligner, indexes, jobs, {}, alphabet, false, progress);
       for (std::size_t k = 0; k < jobs.size(); ++k) scores[k] = scored.paths[k].score;
