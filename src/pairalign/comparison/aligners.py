@@ -29,6 +29,9 @@ BLANK = "X"
 _OCCURRENCES, _MOST_OCCURRENCES = 12, 400
 """Of a seed, with one more for each small record, since constructs share their backbone."""
 
+_USUAL, _IN_GENOMES = Sampling(), Sampling(k=14, stride=18)
+"""Longer seeds spare a genome the many that occur by chance."""
+
 
 class Aligners:
     """One for each kind of stretch.
@@ -107,7 +110,8 @@ class Aligners:
         """Those of some reads, on all the records."""
         others = len(self.references) - 1 if self.is_small else 0
         occurrences = min(_OCCURRENCES + others, _MOST_OCCURRENCES)
-        sampling = Sampling(most_occurrences=occurrences << bool(self.circles.any()))
+        sampling = _USUAL if self.is_small else _IN_GENOMES
+        sampling = sampling._replace(most_occurrences=occurrences << bool(self.circles.any()))
         return engine_of(self.whole).chains(self.targets, queries, monitor, sampling)
 
     def gap_cost(self, length: int) -> int:
@@ -141,11 +145,11 @@ class Aligners:
     def rescored(self, found: Placement, letters: str) -> Placement:
         """`untripled`, for a path of at most one turn that has no score yet."""
         found = self.untripled(found, len(letters))
-        target, query = self.references[found.record].array, as_array(found.oriented(letters))
+        target, query = self.references[found.record].unrolled, found.oriented(letters)
         total = -self.clip * ((found.query_start > 0) + (found.query_end < len(query)))
         total -= sum(self.gap_cost(gap.deleted + gap.inserted) for gap in found.gaps)
         stretches = [(target[i : i + n], query[j : j + n]) for i, j, n in found.diagonals()]
-        rows, columns = (np.concatenate(side) for side in zip(*stretches, strict=True))
+        rows, columns = (as_array("".join(side)) for side in zip(*stretches, strict=True))
         total += int(
             self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns).sum()
         )

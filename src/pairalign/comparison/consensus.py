@@ -188,6 +188,10 @@ class Consensus:
             if not is_long and self._are_few(carriers, event.start):
                 continue
             start, end = event.start - 1, event.end + event.slide + 1
+            is_alone = self._depth[max(start, 0) : end].max() == 1 and end <= self._length
+            if is_alone and event.quality is None and not voters.are_noisy:
+                events.append(event)
+                continue
             # Only a part that passes the gap by can speak against it.
             tally = self._tally(list(carriers), event.start)
             against = {*self._spanning(start, end), *self._inside(event)} - carriers.keys()

@@ -106,11 +106,11 @@ class _End:
 
     def _target(self, row: int, count: int) -> str:
         """The reference's letters from a cell outwards."""
-        reference = self._reference
-        start, end = sorted((row, row + self._step * min(count, len(reference))))
-        if not reference.circular:
-            start, end = max(start, 0), min(end, len(reference))
-        return reference.letters(start, end)[:: self._step]
+        reference, length = self._reference, len(self._reference.sequence)
+        count = min(count, length)
+        start = row - count * (self._step < 0)
+        start = start % length if reference.circular else start
+        return reference.unrolled[max(start, 0) : max(start + count, 0)][:: self._step]
 
     def _fits_after_a_gap(self, row: int, column: int) -> bool:
         """Whether the letters from a cell outwards all match, after a deletion or an insertion."""

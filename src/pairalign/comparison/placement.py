@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ CLIP_PENALTY = 20
 """An end is clipped where that gains more than this."""
 
 _INSERTION, _DELETION = map(OPERATIONS.index, "ID")
+_other_strand = lru_cache(maxsize=1)(reverse_complement)
+"""A genome has many parts."""
 
 
 @stored
@@ -47,7 +50,7 @@ class Placement(NamedTuple):
 
     def oriented(self, letters: str) -> str:
         """A sample's letters on the strand that was aligned."""
-        return letters if self.strand == "+" else reverse_complement(letters)
+        return letters if self.strand == "+" else _other_strand(letters)
 
     def diagonals(self) -> Iterator[tuple[int, int, int]]:
         """The row, the column and the length of each stretch between gaps."""

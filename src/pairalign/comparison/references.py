@@ -15,7 +15,6 @@ from pairalign.errors import InputError, warn
 from pairalign.files.bytestream import Source, open_source, source_name
 from pairalign.files.escape import word
 from pairalign.formats.annotation import Annotation, Subject, read_annotation
-from pairalign.formats.annotation.entries import from_seq_record
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed.intake import is_single
 from pairalign.scoring.translation import check_genetic_code
@@ -125,6 +124,8 @@ def _records(
         record = named(as_sequence(each, "reference"), f"reference{'' if is_one else number}")
         check_size(letters := letters + len(record.sequence), "the reference")
         if "Bio.SeqRecord" in class_names(each):
+            from pairalign.formats.annotation.entries import from_seq_record
+
             yield _Given(record, from_seq_record(each, "the reference", len(record.sequence)))
         else:
             yield _Given(record, Annotation())

@@ -21,12 +21,16 @@ _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
 _FEWEST_CHANGES, _GAP_COUNTS_AS = 20, 5
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
+_COUNTS = {"substitution": 1, "insertion": _GAP_COUNTS_AS, "deletion": _GAP_COUNTS_AS}
+FEWEST_ROWS = _FEWEST_CHANGES // _GAP_COUNTS_AS
 _APART = 16
 """So many letters without a change end a dense region."""
 
 
 def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
     """The runs of many close changes that lose more than the matches between them earn."""
+    if sum(_COUNTS.get(change.kind, 0) for change in changes) < _FEWEST_CHANGES:
+        return
     first = last = reached = matches = loss = count = 0
     for index, change in enumerate([*changes, Change("uncovered")]):
         start, end = change.span

@@ -1,6 +1,5 @@
 """Comparing a block of samples, on whichever thread or machine is given it."""
 
-import statistics
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from operator import itemgetter
@@ -123,7 +122,8 @@ class Work:
         if not reads[1:] and not parts[0][1:]:
             return Finding(parts, changes, proven, 1, placed[0].ties)
         ties = sorted({tie for each in placed for tie in each.ties} - findings.events.keys())
-        count = statistics.median_high(copies(each, self._references) for each in parts if each)
+        counts = sorted(copies(each, self._references) for each in parts if each)
+        count = counts[len(counts) // 2]
         return Finding(parts, changes, proven, count, tuple(ties), findings.error_rate)
 
     def _deletions(

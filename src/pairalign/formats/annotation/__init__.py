@@ -8,10 +8,8 @@ from typing import NamedTuple
 from pairalign import limits
 from pairalign.errors import InputError, warn
 from pairalign.files.textfile import Source, open_text
-from pairalign.formats.annotation import entries, gff
 from pairalign.formats.annotation.features import Annotation, Feature, Part
 from pairalign.formats.detect import BINARY_STARTS
-from pairalign.formats.parsers import flatfile
 from pairalign.formats.parsers.common import FLAT_FILE_START
 
 __all__ = ["Annotation", "Feature", "Part", "Subject", "read_annotation"]
@@ -32,6 +30,9 @@ def read_annotation(
     source: Source, subjects: Sequence[Subject], is_own: bool = False
 ) -> list[Annotation]:
     """What a file says of each sequence. With `is_own` they came from it, in this order."""
+    from pairalign.formats.annotation import entries, gff  # They would slow every start.
+    from pairalign.formats.parsers import flatfile
+
     with open_text(source) as file:
         file.read_more()
         if file.data.startswith(BINARY_STARTS["snapgene"]):
