@@ -12,7 +12,7 @@ constexpr double kProofShare = 0.08;  // The most of a full table's time that se
 constexpr double kUnitGain = 6;       // How many times quicker cells are under unit costs.
 // In a round, which bounds memory and the wait for Ctrl-C; and in one under the budget.
 constexpr Index kMostEntries = 1 << 23, kEntriesInBudget = 1 << 19;
-constexpr int kShortestSeed = 3;
+constexpr int kShortestSeed = 3, kSpareSeeds = 32;
 
 // How much shorter than usual the seeds of each round are, and their errors, cheapest first.
 constexpr std::pair<int, int> kRounds[] = {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {0, 1}, {1, 1},
@@ -77,7 +77,10 @@ bool Confiner::confine(const Strand& strand, std::vector<Stretch>& stretches) {
 bool Confiner::confine_in_budget(const Strand& strand, Score penalty,
                                  std::vector<Stretch>& stretches) {
   for (const auto& [shorter, most_rows] : kHeuristicRounds) {
-    const Seeding seeding{strand.index.usual_k() - shorter};
+    Seeding seeding{strand.index.usual_k() - shorter};
+    // A small penalty needs only a few seeds.
+    if (const Score charge = strand.penalties.charge(seeding.k); !shorter && charge > 0)
+      seeding.most = std::min(2 * penalty / charge + kSpareSeeds, seeding.most);
     if (margin(strand, seeding, penalty) <= 0) continue;
     const Letters query = strand.letters;
     if (occurrences_.look_up(strand.index, strand.penalties, query, seeding) > kEntriesInBudget ||

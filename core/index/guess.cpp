@@ -104,6 +104,10 @@ Stretch Guesser::window_round(const Chain& chain, const KmerIndex& index, Index 
 
 void Guesser::guess(Index first, Index last, std::vector<Window>& guesses) {
   guesses.clear(), penalties_.clear();
+  // A test that brings its own lower bound wants no guess to cover for the proof.
+  const Options& options = aligner_.options;
+  const bool tests_seeds = options.force == Force::kIndex || options.force == Force::kInexactSeeds;
+  if (tests_seeds && options.min_score != kRejected && !is_heuristic_) return;
   for (Index number = first; number < last; ++number) {
     if ((number - first) % kQueriesFetched == 0)
       fetch_seeds(number, std::min(number + kQueriesFetched, last));

@@ -188,6 +188,18 @@ def test_the_two_turns_of_a_circle_are_aligned_apart(turn, ties):
     assert sum(tally.cells.values()) < 20_000**2 / 50
 
 
+def test_an_alignment_that_ends_just_outside_the_guess():
+    """Its last letter is beyond a long gap. It ties with a mismatch, and a tie rule wants it."""
+    for gap in range(1, 25):
+        scoring = pa.Scoring(0, -gap - 1, 1, 1)
+        start, end = READ[0] + changed(READ[0], [0]) * gap, changed(READ[-1], [0]) * gap + READ[-1]
+        for copy in start + READ[1:], READ[:-1] + end:
+            for extra in pa.Scoring(0, -gap - 2, 1, 1), scoring:
+                sides, task = encoded(extra, [LEFT + copy + RIGHT], [READ]), task_of(extra, "infix")
+                found = placed(NativeEngine(task, kernel="index"), *sides)
+                assert found == placed(NativeEngine(task, kernel="full"), *sides)
+
+
 def test_a_clip_that_costs_less_than_a_mismatch():
     """Seeds leave two of 64 letters to spare at each end."""
     scoring, query = pa.Scoring(1, -5, 9, 2), RIGHT[-2:] + READ + LEFT[:2]

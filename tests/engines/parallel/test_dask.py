@@ -141,6 +141,13 @@ def test_workers_index_a_reference(dask):
     assert [hit.cigar for [hit] in hits] == [found.cigar for found in expected]
     assert sum(counts) == 2 * len(reads)
 
+    noisy = [mutated(rng, genomes[1][:3000], 0.2), random_letters(rng, 150), reads[0]]
+    for job in pa.align_stream, pa.search:
+        options = {"mode": "local", "heuristic": True}
+        found = list(job(genomes, noisy, client=dask.client, **options))
+        assert found == list(job(genomes, noisy, **options))
+    assert [[hit.proven for hit in hits] for hits in found] == [[False], [], [True]]
+
 
 def test_shared_sequences_travel_neither_with_blocks_nor_with_results(
     dask, monkeypatch, tiny_blocks

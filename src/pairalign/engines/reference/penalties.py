@@ -16,6 +16,7 @@ from pairalign.scoring.scaled import ScaledScoring
 
 _LARGEST_BUCKET, _BUCKET_PER_RECORD = 128, 4
 _MOST_ENTRIES = 1 << 19
+_SPARE_SEEDS = 32
 _UNBOUNDED = 1 << 30
 
 
@@ -103,7 +104,10 @@ class Penalties:
         Those that lie in `filled` may be left out.
         """
         index = self._index
-        starts, kmers = index.seeds(query, k, k)
+        most = len(query)
+        if k == index.usual_k and self.charge(k) > 0:  # A small penalty needs only a few seeds.
+            most = 2 * penalty // self.charge(k) + _SPARE_SEEDS
+        starts, kmers = index.seeds(query[: most * k + len(query) % k], k, k)
         buckets = index.buckets(kmers, k)[2]
         largest = max(_LARGEST_BUCKET, _BUCKET_PER_RECORD * len(index.records))
         kept = buckets <= largest << 2 * (index.usual_k - k)
