@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pairalign as pa
 from benchmarks import commands
-from benchmarks.inputs import public, real, sampled_reads, similar_pairs
+from benchmarks.inputs import public, random_dna, real, sampled_reads, similar_pairs
 from benchmarks.peers import Run
 from benchmarks.rows import Row
+from pairalign.modes import ModeName
 from pairalign.sequences import reverse_complement
 
 BACTERIUM = "genomes/S_aureus_COL.fasta.gz"
@@ -80,6 +81,42 @@ def _strand(strand: str, threads: int = 1) -> Run:
     return lambda targets, queries: [a.cigar for a in map(aligner.align, targets, queries)]
 
 
+def _inside_flanks(length: int, errors: float) -> tuple[list[str], list[str], list[str]]:
+    """A similar pair, and its target with a tenth more on each side."""
+    [target], queries = similar_pairs(1, length, errors)
+    return [target], [random_dna(length // 10, 1) + target + random_dna(length // 10, 2)], queries
+
+
+def _in_mode(mode: ModeName, threads: int = 1) -> Run:
+    aligner = pa.Aligner("dna", mode=mode, threads=threads)
+    return lambda bare, flanked, queries: [
+        aligner.align((bare if mode == "global" else flanked)[0], queries[0]).score
+    ]
+
+
+def _scores_alike(ours: list[float], theirs: list[float]) -> bool:
+    """Freer ends gain a little."""
+    return 0 <= ours[0] - theirs[0] < 100
+
+
+def _long_rows(quick: bool) -> Iterator[Row]:
+    exact, ont = _ours(*ALIGN), _minimap2("map-ont")
+    shapes = [(50, 10_000, 0.08, 0.5), (500, 1000, 0.08, None), (10, 50_000, 0.08, None)]
+    shapes += [(20, 10_000, 0.15, None), (4, 10_000, 0.25, None)]
+    for count, length, errors, target in shapes[: 1 if quick else None]:
+        work = f"align: {count} reads of {length // 1000} kb at {errors:.0%} in a bacterium"
+        yield Row(work, target, partial(_reads, count, length, errors), exact, ont, _maps_as_many)
+    work = "align: real Nanopore reads in phage lambda"
+    yield Row(work, 0.12, _lambda, exact, ont, _maps_as_many)
+
+    inputs, peers = (
+        partial(_inside_flanks, 100_000, 0.1),
+        {"our own global": partial(_in_mode, "global")},
+    )
+    work = "100 kb at 10% inside 120 kb, dna, local"
+    yield Row(work, 0.5, inputs, partial(_in_mode, "local"), peers, _scores_alike)
+
+
 def rows(quick: bool) -> Iterator[Row]:
     work, forward = (
         "100 kb at 5%, dna, both strands",
@@ -97,6 +134,8 @@ def rows(quick: bool) -> Iterator[Row]:
     for count, errors, target in (20_000, 0.05, 0.7), (1000 if quick else 4000, 0.08, 0.1):
         work = f"align: {count:,} reads of 150 at {errors:.0%} in a bacterium"
         yield Row(work, target, partial(_reads, count, 150, errors), exact, short, _maps_as_many)
+
+    yield from _long_rows(quick)
 
     work = "align --heuristic: real Nanopore reads in phage lambda"
     yield Row(work, 1.5, _lambda, heuristic, _minimap2("map-ont"), _maps_as_many)

@@ -6,10 +6,9 @@
 namespace pairalign {
 namespace {
 
-// These affect only speed. The rows of benchmarks/rows/long_reads.py measure them.
+// These affect only speed. The rows of benchmarks/rows/real_reads.py measure them.
 constexpr double kChargesByChance = 16;  // What the luckiest diagonal, or the worst stretch, saves.
-constexpr double kMargin =
-    1.03;  // On the penalty, since seeds that barely suffice leave a wide band.
+constexpr double kMargin = 1.03;         // Seeds that barely suffice leave a wide band.
 constexpr double kScanShare = 0.6;       // Of the time of search lanes, whose rows leave the cache.
 constexpr double kBandPerPenalty = 0.8;  // The band's mean width, for each gap letter left unpaid.
 constexpr Index kTallestLane = 4096, kRowsFollowed = 96;

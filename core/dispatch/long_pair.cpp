@@ -10,7 +10,7 @@
 namespace pairalign {
 namespace {
 
-// These affect only speed. `make sweep` and benchmarks/rows/long_reads.py measure them.
+// These affect only speed. `make sweep` and benchmarks/rows/real_reads.py measure them.
 constexpr double kGuideShare = 0.4;  // The most of the band's time that a guide may waste.
 constexpr Index kCyclesToIndex = 15, kCyclesToGuide = 100;  // For each letter.
 constexpr Index kBytesToIndex = 8, kShortestScanned = 8000, kRowsPerColumn = 4;

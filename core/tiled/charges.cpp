@@ -4,11 +4,11 @@ namespace pairalign {
 namespace {
 
 constexpr int kShortestSeed = 4;
-// The rest affect only speed. The rows of benchmarks/rows/long_reads.py measure them.
+// The rest affect only speed. The rows of benchmarks/rows/real_reads.py measure them.
 constexpr double kCyclesPerLookUp = 70, kCyclesPerEntry = 3, kCyclesPerOccurrence = 17;
 // A bin is as wide as chance allows: one seed in so many has an occurrence in it.
 constexpr double kSeedsPerChance = 64;
-constexpr Index kBinsPerQuery = 32;
+constexpr Index kBinsPerQuery = 32, kMostBins = 1 << 21;
 
 constexpr Score kChargePerToll = 32;  // At most, where every toll lowers the charge.
 
@@ -79,7 +79,8 @@ class Tariff {
     const auto width = std::max<Index>(
         reach, std::min(static_cast<Index>(std::min(1 / (kSeedsPerChance * chance), 1e9)),
                         columns / kBinsPerQuery));
-    while (Index{1} << charges.bin_bits < width) ++charges.bin_bits;
+    while (Index{1} << charges.bin_bits < std::max(width, index_.length() / kMostBins))
+      ++charges.bin_bits;
     const auto bin = std::min(Index{1} << charges.bin_bits, index_.length());
     charges.rate = charge / kParts / k / (1 + 2 * chance * static_cast<double>(bin));
     charges.cycles = (kCyclesPerLookUp * look_ups + kCyclesPerEntry * entries +

@@ -1,0 +1,168 @@
+"""Long pairs and reads that leave the seed heuristic and the scan nothing to spare.
+
+Under a forced kernel the target's length picks the seeds, so eight lengths in a row try them all.
+"""
+
+import itertools
+import random
+
+import pytest
+from kernel_cases import DNA, EDIT, Cases, all_pairs, changed, changed_scoring, with_edits
+from support import random_letters
+from trials import Trial, Usage, by_full_table, check
+
+import pairalign as pa
+from pairalign.engines.native import levels
+from pairalign.limits import REJECTED
+from pairalign.modes import Clipped, FreeEnds
+
+LETTERS = random_letters(random.Random(1), 60_000)
+QUERY, OTHER = LETTERS[:200], LETTERS[1000:]
+EVEN = pa.Scoring(0, -4, gap=8)
+"""A gap of one letter costs just a charge and a toll."""
+STEEP = pa.Scoring(2, -2, 4, 3)
+"""So does a deletion of any length, since the toll is all of the extension."""
+TWO_PIECES = pa.Scoring(2, -4, 4, 2, gap_open2=24, gap_extend2=1)
+
+
+def check_at_own_score(scoring, target, query, kernel="filter", lengths=8, **options):
+    """As a pair, and as a read that is placed. It tells the cells of each kernel."""
+    usage = Usage()
+    for more in range(lengths):
+        targets = [target + OTHER[-20:][:more]]
+        cases = Cases(scoring, options, targets, [query], all_pairs(targets, [query]))
+        expected = by_full_table(cases)
+        for call, min_score in itertools.product(
+            ["align", "align_pairs"], [REJECTED, expected[0][0].score]
+        ):
+            level = levels()[more % len(levels())]
+            check(cases, expected, Trial(call, level, kernel, min_score), usage)
+    return usage.cells
+
+
+def before_a_rival(copy, rival, at=40):
+    """The tie rule picks the copy, but the rival has the better chain, and so the guide."""
+    return OTHER[:at] + copy + OTHER[100:700] + rival + OTHER[700:740]
+
+
+@pytest.mark.parametrize("scoring", [EVEN, EDIT], ids=str)
+def test_a_tie_whose_mismatches_each_break_a_seed(scoring):
+    copy, rival = changed(QUERY, range(9, 190, 20)), changed(QUERY, range(0, 20, 2))
+    if scoring is EDIT:
+        rival = changed(QUERY, [9, 12, 15, 18, 21, 24, 27, 30, 33, 36])
+    for at in range(40, 44):
+        check_at_own_score(scoring, before_a_rival(copy, rival, at), QUERY, mode="infix")
+
+
+@pytest.mark.parametrize(("scoring", "sizes"), [(EVEN, [1]), (STEEP, [9, 17])], ids=str)
+def test_a_tie_whose_gap_pays_just_its_toll(scoring, sizes):
+    for size, at, cut in itertools.product(sizes, range(40, 48), [94, 100]):
+        extra = OTHER[800 : 800 + size]
+        for copy, rival in (
+            (QUERY[:cut] + extra + QUERY[cut:], QUERY[:185] + extra + QUERY[185:]),
+            (QUERY[:cut] + QUERY[cut + size :], QUERY[:165] + QUERY[165 + size :]),
+        ):
+            for kernel in "filter", "band":
+                target = before_a_rival(copy, rival, at)
+                check_at_own_score(scoring, target, QUERY, kernel, 2, mode="infix")
+
+
+@pytest.mark.parametrize(
+    "mode",
+    ["local", Clipped(free=FreeEnds(target_start=True, target_end=True), start=9, end=2)],
+    ids=str,
+)
+def test_a_clip_that_breaks_a_seed_for_less_than_its_charge(mode):
+    for length, size in itertools.product([72, 144], [1, 2, 30]):
+        query = QUERY[:length]
+        for places in range(size), range(length - size, length):
+            target = OTHER[:300] + changed(query, places) + OTHER[300:400]
+            check_at_own_score(pa.Scoring(1, -9, gap=20), target, query, "band", mode=mode)
+
+
+def test_a_gap_that_is_open_where_a_strip_ends():
+    scoring = pa.Scoring(0, -20, 40, 4)
+    for at in range(250, 260):
+        target = OTHER[:600]
+        check_at_own_score(scoring, target, target[:at] + QUERY[:21] + target[at:], "band")
+
+
+def test_wildcards_break_seeds_for_less():
+    target = OTHER[:300] + changed(QUERY, range(5, 200, 20), "N") + OTHER[300:400]
+    check_at_own_score(changed_scoring(DNA, wildcard="N"), target, QUERY, "band", mode="infix")
+
+
+def test_an_optimum_that_falls_behind_its_guide_for_a_while():
+    """The chain has its gap at the end of a repeat, and the tie rule puts it at the start."""
+    for unit, at in itertools.product(["A", "AC"], range(232, 256, 4)):
+        before, after = OTHER[:at] + "G", "T" + OTHER[at : at + 100]
+        pair = [before + (unit * 14)[:size] + after for size in (14, 12)]
+        for target, query in pair, pair[::-1]:
+            check_at_own_score(pa.Scoring(0, -9, gap=9), target, query, "band")
+
+
+@pytest.mark.parametrize("mode", ["local", "infix"])
+@pytest.mark.parametrize("scoring", [DNA, TWO_PIECES], ids=str)
+def test_a_window_has_room_for_a_long_deletion(scoring, mode):
+    """It comes before the scan would see the alignment, or after the last seed that counts."""
+    for start, size in itertools.product([30, 150, 370], [20, 110]):
+        query = OTHER[3000 : 3000 + start] + OTHER[3000 + start + size : 3400 + size]
+        for noisy in query, changed(query, range(0, 400, 7)), changed(query, range(0, 150, 4)):
+            check_at_own_score(scoring, OTHER[:5000], noisy, lengths=2, mode=mode)
+
+
+def test_a_local_alignment_may_start_late_in_the_query():
+    for junk, step in itertools.product([100, 400], [9, 1000]):
+        query = LETTERS[500 : 500 + junk] + changed(OTHER[1500:1900], range(4, 400, step))
+        for kernel in "filter", "band":
+            check_at_own_score(DNA, OTHER[:3000], query, kernel, 2, mode="local")
+
+
+def test_a_start_on_the_edge_of_a_strip():
+    for at in *range(252, 260), *range(508, 516):
+        check_at_own_score(
+            EVEN, OTHER[:at] + QUERY[:40] + OTHER[at:900], QUERY[:40], "band", 1, mode="infix"
+        )
+
+
+@pytest.mark.parametrize("scoring", [DNA, TWO_PIECES], ids=str)
+def test_the_scan_follows_an_alignment_out_of_its_lane(scoring):
+    """Each scores less than would make its lane high, and the longer barely stays above 0."""
+    period = 1 - scoring.mismatch // scoring.match + (scoring is DNA)
+    for at in range(2000, 2130, 13):
+        part = OTHER[at : at + 700]
+        weak = changed(part, range(15, 680, 3 if scoring is TWO_PIECES else period))
+        for query in part[:30], weak[:700]:
+            ran = check_at_own_score(scoring, OTHER[:4000], query, lengths=1, mode="local")
+            assert ran["8-bit scan"]
+
+
+def test_the_scan_at_the_top_of_8_bits():
+    for match in 27, 28, 29, 33:
+        scoring = pa.Scoring(match, -60, 30, 30)
+        for query in OTHER[500:504], OTHER[500:512], changed(OTHER[500:530], [4]):
+            ran = check_at_own_score(scoring, OTHER[:900], "N" * 40 + query, mode="local")
+            assert ("8-bit scan" in ran) == (match == 27)
+
+
+def cells_for(target, query, **options):
+    usage = Usage()
+    cases = Cases(DNA, options, [target], [query], all_pairs([target], [query]))
+    check(cases, by_full_table(cases), Trial("align_pairs", levels()[-1]), usage)
+    return usage.cells
+
+
+@pytest.mark.parametrize("mode", ["global", "infix", "local", Clipped(start=20, end=20)], ids=str)
+def test_a_noisy_pair_fills_a_narrow_band_in_every_mode(mode):
+    query = with_edits(random.Random(2), OTHER[:20_000], 0.12, "ACGT")
+    assert cells_for(OTHER[:20_000], query, mode=mode, strand="both").total() < 2000 * len(query)
+
+
+def test_the_noisier_a_read_the_more_of_it_is_scanned():
+    target, shares = OTHER[:50_000], []
+    for rate in 0.1, 0.25, 0.35, 2:
+        query = with_edits(random.Random(3), target[20_000:23_000], rate, "ACGT")
+        cells = cells_for(target, query, mode="local")
+        shares.append(cells.pop("8-bit scan", 0) / len(target) / len(query))
+        assert cells.total() < len(target) * len(query) / 4
+    assert 0 == shares[0] < shares[1] < shares[2] < shares[3] < 1.3
