@@ -18,7 +18,7 @@ SCORINGS = {"A": SCORING_A, "B": SCORING_B, "edit": EDIT}
 
 
 def awkward_pairs(length: int) -> Iterator[tuple[str, str, str]]:
-    """Pairs on which wavefronts or a corridor look promising, or might, and then fail."""
+    """Pairs on which wavefronts or a guide look promising, or might, and then fail."""
     (target,), (alike,) = similar_pairs(1, length, 0.01)
     other, third = random_dna(length, 2), length // 3
     yield "unrelated", target, other

@@ -142,20 +142,20 @@ class Filter {
 
   void add_window(Stretch starts, Index end) {
     const Stretch letters{std::max<Index>(starts.from, 0), std::min(end, index_.length())};
-    if (letters.length() > 0) found_.windows.push_back({letters, starts});
+    if (letters.length() > 0) found_.windows.push_back({letters, starts.to - 1});
   }
 
   void join_windows() {
     std::vector<Filtered::Window> all = std::exchange(found_.windows, {});
     std::sort(all.begin(), all.end(),
-              [](const auto& a, const auto& b) { return a.starts.from < b.starts.from; });
+              [](const auto& a, const auto& b) { return a.letters.from < b.letters.from; });
     for (Filtered::Window& window : all) {
       if (!has_windows_ && index_.records() == 1) window.letters = {0, index_.length()};
       if (found_.windows.empty() || found_.windows.back().letters.to < window.letters.from)
         found_.windows.push_back(window);
-      auto& [letters, starts] = found_.windows.back();
+      auto& [letters, last_start] = found_.windows.back();
       letters.to = std::max(letters.to, window.letters.to);
-      starts.to = std::max(starts.to, window.starts.to);
+      last_start = std::max(last_start, window.last_start);
     }
   }
 
@@ -250,7 +250,7 @@ Filtered filter_long(const Aligner& aligner, const KmerIndex& index, Letters que
   // An empty record has no window, and may be among the best few with a score of 0.
   if (!Penalties::covers(aligner.scorings.whole(), boundary) || lower_bound == kRejected ||
       (boundary.is_local() && lower_bound == 0 && !only_best) || !query.length || !index.length())
-    return {{{{0, index.length()}, {0, index.length() + 1}}}, nullptr, lower_bound};
+    return {{{{0, index.length()}, index.length()}}, nullptr, lower_bound};
   return Filter(aligner, index, query, alphabet, lower_bound, guide, progress).run(only_best);
 }
 

@@ -18,7 +18,8 @@ constexpr Index kShortestFiltered = 500;  // Of a query.
 
 struct Filtered {
   struct Window {
-    Stretch letters, starts;
+    Stretch letters;
+    Index last_start;
   };
   std::vector<Window> windows;  // In order, and apart.
   std::shared_ptr<const Seeds> seeds;
@@ -27,7 +28,7 @@ struct Filtered {
   Index rows() const;
   // For the table of some letters of a window, which begin at `from` in the index.
   Pruning pruning(const Window& window, Index from) const {
-    return {seeds, window.starts.from - from, std::max<Index>(window.starts.to - 1 - from, 0)};
+    return {seeds, std::max<Index>(window.last_start - from, 0)};
   }
 };
 

@@ -140,9 +140,7 @@ std::optional<Columns> Band::next(const Tiler& tiler, const Frontier& frontier, 
   if (const auto start = first_fresh_start(i)) {
     const Index first = std::clamp(*start, frontier.columns.from, from);
     // A start lower in the strip is spared the gap down from this row: `rows` extensions at most.
-    const Index last = i + rows < goal_.pruning.first_start
-                           ? first
-                           : reach(i, rows, last_start_column_, rows * extend_, 0) + rows;
+    const Index last = reach(i, rows, last_start_column_, rows * extend_, 0) + rows;
     band = Columns{first, std::max(last, band ? band->to : first)};
   }
   if (band) band->to = std::min(band->to, goal_.j);

@@ -6,6 +6,8 @@
 // ties.
 #pragma once
 
+#include <limits>
+#include <memory>
 #include <optional>
 
 #include "tiled/gains.hpp"
@@ -18,8 +20,8 @@ class Seeds;
 // What is known of the optimal alignments, besides a lower bound on their score.
 struct Pruning {
   std::shared_ptr<const Seeds> seeds;
-  // The rows in which they start, or leave the first column.
-  Index first_start = 0, last_start = std::numeric_limits<std::int32_t>::max();
+  // The last row in which they start, or leave the first column.
+  Index last_start = std::numeric_limits<std::int32_t>::max();
 };
 
 // Cell (i, j), or any of the `rows_early` cells above or the `columns_early` cells before it.

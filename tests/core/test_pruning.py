@@ -54,7 +54,9 @@ def test_a_tie_whose_mismatches_each_break_a_seed(scoring):
         check_at_own_score(scoring, before_a_rival(copy, rival, at), QUERY, mode="infix")
 
 
-@pytest.mark.parametrize(("scoring", "sizes"), [(EVEN, [1]), (STEEP, [9, 17])], ids=str)
+@pytest.mark.parametrize(
+    ("scoring", "sizes"), [(EVEN, [1]), (STEEP, [9, 17]), (pa.Scoring(0, -6, 12, 2), [60])], ids=str
+)
 def test_a_tie_whose_gap_pays_just_its_toll(scoring, sizes):
     for size, at, cut in itertools.product(sizes, range(40, 48), [94, 100]):
         extra = OTHER[800 : 800 + size]
@@ -69,13 +71,14 @@ def test_a_tie_whose_gap_pays_just_its_toll(scoring, sizes):
 
 @pytest.mark.parametrize(
     "mode",
-    ["local", Clipped(free=FreeEnds(target_start=True, target_end=True), start=9, end=2)],
+    ["local", Clipped(free=FreeEnds(target_start=True, target_end=True), start=60, end=2)],
     ids=str,
 )
 def test_a_clip_that_breaks_a_seed_for_less_than_its_charge(mode):
     for length, size in itertools.product([72, 144], [1, 2, 30]):
         query = QUERY[:length]
-        for places in range(size), range(length - size, length):
+        start, end = range(size), range(length - size, length)
+        for places in start, end, [*start, *end]:
             target = OTHER[:300] + changed(query, places) + OTHER[300:400]
             check_at_own_score(pa.Scoring(1, -9, gap=20), target, query, "band", mode=mode)
 
@@ -88,8 +91,11 @@ def test_a_gap_that_is_open_where_a_strip_ends():
 
 
 def test_wildcards_break_seeds_for_less():
-    target = OTHER[:300] + changed(QUERY, range(5, 200, 20), "N") + OTHER[300:400]
-    check_at_own_score(changed_scoring(DNA, wildcard="N"), target, QUERY, "band", mode="infix")
+    """The index reads N as one of the bases, so each is hidden in turn."""
+    for base in "ACGT":
+        places = [QUERY.index(base, at) for at in range(5, 180, 20)]
+        target = OTHER[:300] + changed(QUERY, places, "N") + OTHER[300:400]
+        check_at_own_score(changed_scoring(DNA, wildcard="N"), target, QUERY, "band", mode="infix")
 
 
 def test_an_optimum_that_falls_behind_its_guide_for_a_while():
@@ -112,17 +118,16 @@ def test_a_window_has_room_for_a_long_deletion(scoring, mode):
 
 
 def test_a_local_alignment_may_start_late_in_the_query():
-    for junk, step in itertools.product([100, 400], [9, 1000]):
-        query = LETTERS[500 : 500 + junk] + changed(OTHER[1500:1900], range(4, 400, step))
+    for junk, step in itertools.product([100, 400, 1500], [9, 1000]):
+        query = LETTERS[-junk:] + changed(OTHER[1500:1900], range(4, 400, step))
         for kernel in "filter", "band":
             check_at_own_score(DNA, OTHER[:3000], query, kernel, 2, mode="local")
 
 
-def test_a_start_on_the_edge_of_a_strip():
-    for at in *range(252, 260), *range(508, 516):
-        check_at_own_score(
-            EVEN, OTHER[:at] + QUERY[:40] + OTHER[at:900], QUERY[:40], "band", 1, mode="infix"
-        )
+def test_a_deletion_that_leads_far_below_the_last_start():
+    for at in range(700, 732, 4):
+        target = OTHER[:at] + "W" * 400 + OTHER[at:1600]
+        check_at_own_score(EVEN, target, OTHER[20:1500], "band", 1, mode="infix")
 
 
 @pytest.mark.parametrize("scoring", [DNA, TWO_PIECES], ids=str)
