@@ -54,9 +54,7 @@ def test_a_tie_whose_mismatches_each_break_a_seed(scoring):
         check_at_own_score(scoring, before_a_rival(copy, rival, at), QUERY, mode="infix")
 
 
-@pytest.mark.parametrize(
-    ("scoring", "sizes"), [(EVEN, [1]), (STEEP, [9, 17]), (pa.Scoring(0, -6, 12, 2), [60])], ids=str
-)
+@pytest.mark.parametrize(("scoring", "sizes"), [(EVEN, [1]), (STEEP, [9, 17])], ids=str)
 def test_a_tie_whose_gap_pays_just_its_toll(scoring, sizes):
     for size, at, cut in itertools.product(sizes, range(40, 48), [94, 100]):
         extra = OTHER[800 : 800 + size]
@@ -124,21 +122,31 @@ def test_a_local_alignment_may_start_late_in_the_query():
             check_at_own_score(DNA, OTHER[:3000], query, kernel, 2, mode="local")
 
 
-def test_a_deletion_that_leads_far_below_the_last_start():
-    for at in range(700, 732, 4):
-        target = OTHER[:at] + "W" * 400 + OTHER[at:1600]
-        check_at_own_score(EVEN, target, OTHER[20:1500], "band", 1, mode="infix")
+def test_a_window_has_room_for_a_long_gap_between_seeds():
+    scoring, letters = pa.Scoring(0, -6, 12, 2), OTHER[500:2500]
+    for size in 100, 300:
+        for query in (
+            letters[:700] + letters[700 + size :],
+            letters[:700] + QUERY[:100] + letters[700:],
+        ):
+            check_at_own_score(scoring, OTHER[:3500], query, mode="infix")
 
 
-@pytest.mark.parametrize("scoring", [DNA, TWO_PIECES], ids=str)
-def test_the_scan_follows_an_alignment_out_of_its_lane(scoring):
-    """Each scores less than would make its lane high, and the longer barely stays above 0."""
-    period = 1 - scoring.mismatch // scoring.match + (scoring is DNA)
+def test_a_window_has_room_for_what_the_scan_does_not_see():
+    late_gap = OTHER[1000:4300] + OTHER[4900:5600]
+    poor_start = changed(OTHER[2000:3500], {*range(0, 300, 2), *range(300, 1500, 5)})
+    stairs = "".join(OTHER[at : at + 45] for at in range(2000, 2890, 89)) + OTHER[2890:3290]
+    for query in *(changed(late_gap, range(5, 4000, n)) for n in (10, 13)), poor_start, stairs:
+        check_at_own_score(DNA, OTHER[:7000], query, mode="infix")
+
+
+@pytest.mark.parametrize(("scoring", "even"), [(DNA, "==X=X"), (TWO_PIECES, "==X")], ids=str)
+def test_the_scan_follows_an_alignment_out_of_its_lane(scoring, even):
+    """Neither makes a lane high. The longer stays barely above 0 for most of its length."""
+    places = [k for k, column in enumerate("=" * 7 + even * 60) if column == "X"]
     for at in range(2000, 2130, 13):
-        part = OTHER[at : at + 700]
-        weak = changed(part, range(15, 680, 3 if scoring is TWO_PIECES else period))
-        for query in part[:30], weak[:700]:
-            ran = check_at_own_score(scoring, OTHER[:4000], query, lengths=1, mode="local")
+        for query in OTHER[at : at + 45], changed(OTHER[at : at + places[-1] + 26], places):
+            ran = check_at_own_score(scoring, OTHER[:4000], query, lengths=3, mode="local")
             assert ran["8-bit scan"]
 
 
