@@ -178,7 +178,8 @@ class Genes:
         coding = {k: feature for k, feature in enumerate(reference.features) if feature.code}
         self.indices = list(coding)
         """Among the reference's features."""
-        self.spliced = [index for index, feature in coding.items() if feature.parts[1:]]
+        self.spliced = {index for index, feature in coding.items() if feature.parts[1:]}
+        self.edges = {edge for each in coding.values() for part in each.parts for edge in part[:2]}
         self._near = Intervals(
             (*span, index)
             for index, feature in coding.items()

@@ -134,9 +134,8 @@ class Namer:
 
     def _remember(self, event: Event, change: Change, shifted: set[int]) -> None:
         """Not where its codon may go on elsewhere: in another exon, or across the origin."""
-        genes, features = self.genes.near(*event[:2]), self._reference.features
-        edges = (edge for k in genes for part in features[k].parts for edge in part[:2])
-        is_inner = all(abs(edge - event.start) > _CODON for edge in edges)
+        genes = self.genes.near(*event[:2])
+        is_inner = self.genes.edges.isdisjoint(range(event.start - _CODON, event.end + _CODON))
         if is_inner and shifted.isdisjoint(genes) and len(self._known) < _MOST_KNOWN:
             self._known[event.start, event.observed] = change, genes
 

@@ -245,6 +245,9 @@ def _is_uneven(paths: Paths) -> NDArray[np.bool_]:
 
 def _reaches(found: Placement, part: Segment, length: int, is_whole: bool) -> bool:
     """Whether an alignment has all but a few letters of a part, and in the same rows."""
+    shifts = abs(np.diff(part.matches[:, ROW] - part.matches[:, START]))
+    if not is_whole and shifts.max(initial=0) <= LONGEST_STEP:
+        return True  # With no jump to gain by, the optimum is the better judge of the ends.
     start, end = found.query_start, found.query_end
     if found.strand == "-":
         start, end = length - end, length - start
