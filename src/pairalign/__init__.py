@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from pairalign.scoring import Scoring
     from pairalign.sequences import Record
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Aligner",
     "Alignment",
