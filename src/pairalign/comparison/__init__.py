@@ -2,7 +2,8 @@
 
 Records become `samples` (checked, trimmed by their `peaks`, put in `groups`), and go in blocks
 to `work`. There the `placer` aligns each read in parts, `findings` turns the parts into events, and
-`naming` turns the events into `changes`, with their `effects` on proteins. `result` holds it all.
+`naming` turns the events into `changes`, with their `effects` on proteins. `result` holds it all,
+and `verdicts` puts it in words.
 """
 
 import re
@@ -22,7 +23,7 @@ from pairalign.comparison.reference import Reference
 from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of
-from pairalign.comparison.work import Finding, Work
+from pairalign.comparison.work import Answer, Work
 from pairalign.engines.parallel.blocks import MOST_LETTERS, Cutter
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
@@ -66,7 +67,8 @@ def compare(
     any of those files), `circular` and `genetic_code` override it. `samples` are sequences or
     files, which are read as results are asked for. Letters with a quality below `min_quality` are
     missing, and poor ends are trimmed. A sample that cannot be compared gets a warning, and a
-    result whose `refusal` says why.
+    result whose `refusal` says why. A string is a file if it has a dot or a slash, names one that
+    exists, or is a word such as `variants`.
 
     With `whole` a sample is the complete molecule, and what it lacks is a deletion; by default that
     holds if its own file calls it circular. `group` makes one sample of many reads: it is `file`,
@@ -101,10 +103,10 @@ def compare_chunks(
     samples = grouped(reads, grouping) if grouping else (Sample(r.record.id, (r,)) for r in reads)
     work = Work(references, aligner, whole, min_quality)
     with open_executor(aligner, client, monitor) as executor:
-        for block, findings in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):
+        for block, answers in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):
             executor.done += len(block)
-            for sample, finding in zip(block, findings, strict=True):
-                yield _comparison(references, aligner.scoring, sample, finding)
+            for sample, answer in zip(block, answers, strict=True):
+                yield _comparison(references, aligner.scoring, sample, answer)
 
 
 def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]:
@@ -122,9 +124,9 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
 
 
 def _comparison(
-    references: tuple[Reference, ...], scoring: Scoring, sample: Sample, finding: Finding
+    references: tuple[Reference, ...], scoring: Scoring, sample: Sample, answer: Answer
 ) -> Comparison:
-    parts, changes, proven, copies, ties, error_rate = finding
+    parts, changes, proven, copies, ties, error_rate = answer
     record, file, _, _, trimmed, trace, refusal, _ = sample.reads[0]
     best = max([part for some in parts for part in some], key=attrgetter("score"), default=None)
     if refusal:

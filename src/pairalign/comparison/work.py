@@ -24,8 +24,8 @@ _REPEATED = 0.9
 """The share of a stretch that must have a copy elsewhere for a read of it to have gone there."""
 
 
-class Finding(NamedTuple):
-    """What comes back for one sample."""
+class Answer(NamedTuple):
+    """What a worker sends back for one sample, from which its `Comparison` is made."""
 
     parts: list[tuple[Placement, ...]]
     """Those of each read."""
@@ -54,7 +54,7 @@ class Work:
     def __reduce__(self) -> tuple[Any, ...]:
         return Work, self._arguments
 
-    def __call__(self, block: list[Sample], monitor: Monitor) -> list[Finding]:
+    def __call__(self, block: list[Sample], monitor: Monitor) -> list[Answer]:
         with self._lock:
             placer = self._placer = self._placer or Placer(*self._arguments[:2])
         reads = [read for sample in block for read in sample.reads]
@@ -79,35 +79,35 @@ class Work:
         placed = placer.place(
             [each.sequence for each in records], np.array(bounds), is_whole, monitor
         )
-        findings = []
+        answers = []
         for done, (sample, (first, last)) in enumerate(zip(block, pairwise(bounds), strict=True)):
             monitor.update(done, len(block))
             aligned = [
                 Aligned(records[k], reads[k].trace, placed[k].parts, is_whole[k])
                 for k in range(first, last)
             ]
-            findings.append(
-                finding := self._finding(placer, sample, aligned, placed[first:last], monitor)
+            answers.append(
+                answer := self._answer(placer, sample, aligned, placed[first:last], monitor)
             )
             for k in opened.keys() & range(first, last) if opened else ():
                 letters = reads[k].record.sequence
                 parts = opened[k].as_given(
                     placed[k].parts, len(letters), placer.aligners.circles.tolist()
                 )
-                finding.parts[k - first] = placer.scored(parts, letters)
-        return findings
+                answer.parts[k - first] = placer.scored(parts, letters)
+        return answers
 
-    def _finding(
+    def _answer(
         self,
         placer: Placer,
         sample: Sample,
         reads: list[Aligned],
         placed: list[Placed],
         monitor: Monitor,
-    ) -> Finding:
+    ) -> Answer:
         parts, proven = [each.parts for each in placed], all(each.proven for each in placed)
         if not any(parts):
-            return Finding(parts, [Change("unrelated")], proven)
+            return Answer(parts, [Change("unrelated")], proven)
         min_quality = self._min_quality if sample.is_group else None
         findings = Findings(placer.aligners, reads, min_quality, monitor)
         is_whole = self._whole or (self._whole is None and all(read.is_whole for read in reads))
@@ -120,11 +120,11 @@ class Work:
             events = sorted(lacking + events, key=itemgetter(0, 1))
             changes += Namer.of(self._references[record]).changes(events, self._references)
         if not reads[1:] and not parts[0][1:]:
-            return Finding(parts, changes, proven, 1, placed[0].ties)
+            return Answer(parts, changes, proven, 1, placed[0].ties)
         ties = sorted({tie for each in placed for tie in each.ties} - findings.events.keys())
         counts = sorted(copies(each, self._references) for each in parts if each)
         count = counts[len(counts) // 2]
-        return Finding(parts, changes, proven, count, tuple(ties), findings.error_rate)
+        return Answer(parts, changes, proven, count, tuple(ties), findings.error_rate)
 
     def _deletions(
         self,
