@@ -5,7 +5,7 @@ CORE := $(wildcard core/*/*.?pp)
 CASES ?= 1000000
 SEED ?= $(shell date +%s)000000
 
-.PHONY: demo test lint platforms wheels windows free-threaded oldest sanitize sanitize-quick fuzz \
+.PHONY: demo test lint site read platforms wheels windows free-threaded oldest sanitize sanitize-quick fuzz \
 	fuzz-tests mutants bench sweep regret rates clean
 
 demo: .venv/built
@@ -20,6 +20,15 @@ lint: .venv/built .venv/extra-test .venv/extra-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/clang-format --dry-run --Werror $(CORE) tests/*/*.?pp
+
+# The manual, in build/site. A broken link or anchor fails it.
+site: .venv/extra-docs
+	$(BIN)/python docs/for_site.py
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m zensical build --clean --strict
+
+# Its search needs a server.
+read: site
+	$(BIN)/python -m http.server --bind 127.0.0.1 --directory build/site
 
 # Installs and emulated processors. Needs Clang, qemu-user, g++ for aarch64 and SIMDe.
 platforms: .venv/built .venv/extra-test .venv/extra-dev

@@ -83,7 +83,9 @@ def test_links(page):
         name, _, anchor = link.partition("#")
         linked = page.parent / name if name else page
         assert linked.exists(), link
-        if anchor:
+        if linked.name == "reference.md" and anchor:
+            assert f"::: {anchor}\n" in linked.read_text(), link
+        elif anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
@@ -111,6 +113,6 @@ def test_the_manual_has_every_flag_and_no_other(name):
     assert flags(" ".join(calls)) <= real
 
 
-def test_the_page_on_python_has_every_public_name():
-    named = re.findall(r"`(\w+)`", (ROOT / "docs" / "library.md").read_text())
-    assert set(pairalign.__all__) <= set(named)
+def test_the_reference_has_every_public_name_and_no_other():
+    named = re.findall(r"::: pairalign\.(\w+)", (ROOT / "docs" / "reference.md").read_text())
+    assert sorted(named) == sorted(pairalign.__all__)

@@ -11,7 +11,15 @@ PROVEN, UNPROVEN = "proven queries", "unproven queries"
 
 @stored
 class Monitor:
-    """Subclass this and pass it as `monitor=` to follow an alignment or a batch."""
+    """Subclass this and pass it as `monitor=` to follow an alignment or a batch.
+
+    >>> from pairalign import Aligner
+    >>> class Kernels(Monitor):
+    ...     def ran(self, kernel, cells):
+    ...         print(kernel)
+    >>> _ = Aligner(mode="local", engine="numpy").align("GATTACA", "TTAC", monitor=Kernels())
+    numpy
+    """
 
     def update(self, done: float, total: float) -> None:
         """Called several times a second during long work. Raising here cancels the work.

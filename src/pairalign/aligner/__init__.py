@@ -254,7 +254,10 @@ def align(
     scoring: ScoringLike = None,
     **options: Unpack[OptionKeywords],
 ) -> Alignment | NoneIfRejected:
-    """The optimal alignment of two sequences. The options are those of `Aligner`.
+    """The optimal alignment of two sequences. The scoring and options are those of `Aligner`.
+
+    It is global (Needleman-Wunsch), unless `mode` is `local` (Smith-Waterman), `infix` (glocal) or
+    another. The last few aligners are remembered, so a loop over this function is quick too.
 
     >>> align("GATTACA", "GATCA").cigar
     '3=2D2='

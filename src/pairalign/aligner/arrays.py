@@ -46,6 +46,9 @@ def align_scores(
     infinity forbids a pair. The keywords are the gap costs of `Scoring`, which here are 0 unless
     given, and the options of `Aligner`. In the CIGAR, `=` is a pair that scores above zero.
 
+    NaN, and a value too large for exact sums, are refused with their place. The array is never
+    copied, and the work takes less memory than it does, but for a megabyte and a few dozen rows.
+
     >>> found = align_scores([[0.9, -0.2], [0.1, -0.3], [-0.5, 0.7]], gap=0.25)
     >>> found.score, found.cigar, found.aligned_target, found.aligned_query
     (1.35, '1=1D1=', [0, 1, 2], [0, None, 1])

@@ -23,8 +23,10 @@ def count_optimal(
 ) -> int:
     """The exact number of optimal alignments. The options are those of `Aligner`.
 
-    Alignments differ if their columns, positions or strands do. One that only pads a shorter
-    optimal alignment with columns worth nothing is not counted, and the empty one counts once.
+    Alignments differ if their columns, positions or strands do, so a deletion and then an
+    insertion differs from the reverse. A gap that two gap pieces price alike counts once. One that
+    only pads a shorter optimal alignment with columns worth nothing is not counted, and the empty
+    one counts once. A pair that falls short of `min_score` or `max_distance` has none.
 
     >>> count_optimal("A" * 140, "A" * 70, "edit")
     93820969697840041204785894580506297666600

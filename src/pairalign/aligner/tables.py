@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
 
 @stored
 class ScoreTable:
-    """A filled table. `numpy.asarray` gives its `scores`.
+    """A filled table. `numpy.asarray` gives its `scores`, and a notebook shows 40 cells a side.
 
     By prefixes, cell [i, j] is the best score of `target[:i]` against `query[:j]`;
     by suffixes, of `target[i:]` against `query[j:]`.
@@ -55,7 +55,7 @@ class ScoreTable:
         self.by = by
         """`prefixes` or `suffixes`."""
         self.scores = self._oriented(scores)
-        """Indexed [i, j]. Whole numbers, unless the scoring has decimals."""
+        """Read-only, indexed [i, j]: `int32` where that is wide enough, `float64` with decimals."""
         self.alignment = alignment
         """The alignment that the tie rule picks."""
         self.path = path
@@ -79,7 +79,12 @@ class ScoreTable:
 
     @cached_property
     def layers(self) -> Layers:
-        """Gotoh's three tables: the best scores that end in a pair, a deletion and an insertion."""
+        """Gotoh's three tables: the best scores that end in a pair, a deletion and an insertion.
+
+        It has the arrays `pair`, `deletion` and `insertion`, which take 24 bytes a cell; `path`,
+        the layer at each cell of the alignment; and `candidates(layer, i, j)`. A start counts as
+        a pair.
+        """
         return Layers(self, self._recurrence)
 
     @property
@@ -219,6 +224,8 @@ def table(
     **options: Unpack[OptionKeywords],
 ) -> ScoreTable:
     """The table of best scores, by `prefixes` or `suffixes`. The options are those of `Aligner`.
+
+    Here, and in `count_optimal` and `optimal_alignments`, the query may be a `Profile`.
 
     >>> print(table("HAM", "SPAM", "distance", by="suffixes").distances)
     [[3 1 2 4 6]

@@ -31,9 +31,11 @@ class Alignment:
     Positions count from 0 and exclude the end. Letters that hang over for free lie outside
     them and are not in the CIGAR. On strand `-` the query's reverse complement was aligned:
     `cigar` and `aligned_query` show that strand, while `query_start` and `query_end` still count
-    along the query as given, as in PAF.
+    along the query as given, as in PAF. A query with U and no T is complemented as RNA, and one
+    with neither goes by its target.
 
-    `print()` shows the three-line view, whose positions count from 1 as in BLAST.
+    `print()` shows the three-line view, whose positions count from 1 as in BLAST. A notebook shows
+    it in colour, up to 3,000 columns.
     """
 
     # The core fills these by name, in core/python/alignments.cpp.
@@ -233,6 +235,8 @@ class Alignment:
     def to_query(self, positions: ArrayLike) -> NDArray[np.int64]:
         """The query's position opposite each of the target's, from 0; -1 at a gap or outside.
 
+        In a translated hit, a codon is given by its first base.
+
         >>> from pairalign import align
         >>> align("GATTACA", "GATCA").to_query([0, 3, 5]).tolist()
         [0, -1, 3]
@@ -241,7 +245,7 @@ class Alignment:
         return carried(positions, self.operations, target, query)
 
     def to_target(self, positions: ArrayLike) -> NDArray[np.int64]:
-        """The reverse. On either strand, the query's positions count along it as it was given."""
+        """The target's position opposite each of the query's, which count along it as given."""
         target, query = self._sides()
         return carried(positions, self.operations, query, target)
 

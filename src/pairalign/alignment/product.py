@@ -24,6 +24,7 @@ class Product:
     forward: Alignment
     """The site of the primer that was given first."""
     reverse: Alignment
+    """The site that faces it."""
     target_start: int
     target_end: int
 
@@ -34,12 +35,12 @@ class Product:
 
     @property
     def strand(self) -> str:
-        """The forward primer's."""
+        """The strand of the forward primer."""
         return self.forward.strand
 
     @property
     def length(self) -> int:
-        """That of `sequence`."""
+        """The length of `sequence`, tails included."""
         tails = self.forward.query_start + self.reverse.query_start
         return self.target_end - self.target_start + tails
 

@@ -21,10 +21,13 @@ class _Columns(NamedTuple):
     position: int | None = None
     end: int | None = None
     reference: str = ""
+    """The reference's letters."""
     observed: str = ""
+    """The sample's letters."""
     change: str | None = None
     """In HGVS's form, such as `23403A>G` or `12_14dup`."""
     features: tuple[str, ...] = ()
+    """The names of those that it touches."""
     protein_changes: tuple[str | None, ...] = ()
     """One for each feature, such as `D614G` or `frameshift`; None where it has no effect."""
     quality: int | None = None

@@ -87,7 +87,8 @@ class Comparison:
     _placement: Placement | None
     _scoring: Scoring
     trace: Reading | None = field(default=None, compare=False)
-    """The channels of a Sanger trace, and the peak of each call of `sample`."""
+    """Of a Sanger trace: its `channels`, the `peaks` of the calls of `sample`, the `mixed` codes,
+    and `ends_mixed`. It needs the file, as a `Record` has no peaks."""
     proven: bool = True
     """Whether the alignment is proven optimal, or for a group that of every read."""
     copies: int = 1
@@ -95,6 +96,7 @@ class Comparison:
     tied_with: tuple[str, ...] = ()
     """Other records of the reference that fit as well."""
     is_group: bool = False
+    """Whether `group` made the sample."""
     error_rate: float = 0
     """The errors for each letter that a group's reads show, by disagreeing."""
     _references: tuple[Reference, ...] = field(default=(), compare=False)

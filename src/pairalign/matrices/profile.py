@@ -19,12 +19,14 @@ from pairalign.sequences import is_symbol
 class Profile:
     """A position-specific query, for `align`, `score` and `search`.
 
-    `scores` has a row for each position and a column for each of `letters`. Alignments show
-    `consensus` as the query: by default each row's best letter.
+    `scores` has a row for each position and a column for each of `letters`. Scores may have three
+    decimal places. Alignments show `consensus` as the query: PSI-BLAST's own, or by default each
+    row's best letter. A letter of it with no column is replaced by the row's best, in lower case.
 
     Gaps cost what the scoring says, unless `gap_open` or `gap_extend` gives a cost for each
     position. Positions that are left out pay the first one's opening and each one's extension.
     Target letters between two positions pay the costs of the earlier, and at the start the first's.
+    End gaps keep their own costs, and a second gap piece is then refused.
 
     >>> Profile([[3, -1, -1, -1], [-2, 1, 2, -2]], "ACGT").consensus
     'AG'
@@ -42,7 +44,7 @@ class Profile:
     gap_open: NDArray[Any] | None = None
     """A read-only array with the cost at each position, or None for the scoring's."""
     gap_extend: NDArray[Any] | None = None
-    """Likewise."""
+    """The same for extending a gap."""
 
     def __init__(
         self,

@@ -98,7 +98,8 @@ class Scoring:
     end_gap_extend: EndCosts = None
     wildcard: str | None = None
     insertion: tuple[float, float] | None = None
-    """With `deletion`, None if `gap_open` and `gap_extend` say it all. Else those are the lower."""
+    """Its (open, extend), or None where both kinds of gap cost the same. If they do not,
+    `gap_open` and `gap_extend` are the lower of the two kinds'."""
     deletion: tuple[float, float] | None = None
     text: bool = False
 
