@@ -169,6 +169,10 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
 Path ChainedPair::along() const {
   if (matches_.empty()) return {};
   CutPair cut_pair(aligner_, job_, penalties_, alphabet_, true, progress_);
+  // Few matches, and a large table, would be found again to no purpose.
+  Index matched = 0;
+  for (const Match& match : matches_) matched += match.length;
+  if (2 * matched < job_.query.length) cut_pair.expect_no_seeds();
   const auto align = [&](Between* first, Between* last) {
     std::vector<Between*> unsolved;
     for (Between* part = first; part != last; ++part) {

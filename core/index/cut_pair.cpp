@@ -1,5 +1,7 @@
 #include "index/cut_pair.hpp"
 
+#include "dispatch/long_filter.hpp"
+
 namespace pairalign {
 namespace {
 
@@ -28,7 +30,6 @@ CutPair::CutPair(const Aligner& aligner, Job job, const Penalties& penalties, in
       trace_(trace),
       progress_(progress) {
   aligner_.options.min_score = kRejected;
-  aligner_.options.force = Force::kAuto;
 }
 
 Job CutPair::letters(const Between& part) const {
@@ -88,11 +89,15 @@ void CutPair::solve(const std::vector<Between*>& parts) {
       continue;
     }
     const Job job = letters(*part);
+    if (alone_ == Force::kFull && std::min(part->rows(), part->columns()) >= kShortestFiltered) {
+      keep(*part, solve_within({}, job, trace_));
+      continue;
+    }
     const bool is_odd =
         scoring_.has_matrix() && std::max(job.target.alphabet(), job.query.alphabet()) > kBases;
     jobs[is_odd].push_back(job), batched[is_odd].push_back(part);
   }
-  aligner_.options.boundary = {};
+  aligner_.options.boundary = {}, aligner_.options.force = Force::kAuto;
   paths_.reserve(paths_.size() + parts.size() + 2);
   for (const int kind : {0, 1}) {
     if (jobs[kind].empty()) continue;
@@ -103,6 +108,8 @@ void CutPair::solve(const std::vector<Between*>& parts) {
 }
 
 Path CutPair::solve_within(const Boundary& boundary, Job job, bool trace) {
+  const bool is_long = std::min(job.target.length, job.query.length) >= kShortestFiltered;
+  aligner_.options.force = is_long ? alone_ : Force::kAuto;
   aligner_.options.boundary = aligner_.options.backwards ? boundary.mirrored() : boundary;
   return pairalign::solve(aligner_, Pair(job.target, job.query, aligner_.options), trace,
                           progress_);

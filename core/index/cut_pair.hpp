@@ -55,6 +55,9 @@ class CutPair {
   // Of a traced part between two cuts, the highest score of its first few runs, and of its last.
   std::pair<Score, Score> peaks(const Between& part) const;
 
+  // From now on no chain is sought in a part that is solved alone, as there is none.
+  void expect_no_seeds() { alone_ = Force::kFull; }
+
   // The alignment of consecutive parts, from the start to the end.
   Path join(const std::vector<Between>& parts) const;
 
@@ -74,6 +77,7 @@ class CutPair {
   const Job job_;
   const Penalties& penalties_;
   const bool trace_;
+  Force alone_ = Force::kAuto;
   Progress& progress_;
   std::vector<Path> paths_;  // Their positions count from the start of their own part.
 };

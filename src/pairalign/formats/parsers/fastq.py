@@ -48,6 +48,19 @@ class _Lines:
         self._next += 1
         return self._lines[self._next - 1].strip()
 
+    def take_wrapped(self) -> tuple[str, str] | None:
+        """The letters and the qualities, if they are plain and wrapped alike within this block."""
+        first, lines = self._next, self._lines
+        plus = next((k for k in range(first, len(lines)) if not lines[k].isalpha()), first)
+        letters, marks = lines[first:plus], lines[plus + 1 : 2 * plus + 1 - first]
+        if not letters or lines[plus] != "+" or list(map(len, letters)) != list(map(len, marks)):
+            return None
+        sequence, quality = "".join(letters), "".join(marks)
+        if not sequence.isascii() or not _is_quality(quality):
+            return None
+        self._next = plus + 1 + len(marks)
+        return sequence, quality
+
     def put_back(self) -> None:
         """Return the lines that were not taken to the file."""
         if self.left:
@@ -85,6 +98,9 @@ def _record(title: str, lines: _Lines, cleaner: Cleaner) -> Record:
     """The record whose header was just taken."""
     name, description = split_header(title)
     start, length = lines.number, 0
+    if wrapped := lines.take_wrapped():
+        cleaner.check_length(len(wrapped[0]), start, name)
+        return Record(name, description, cleaner.strict(wrapped[0], start + 1, name), wrapped[1])
     typed, cleaned = [], []
     while (line := lines.take()) is None or not line.startswith("+"):
         if line is None:
