@@ -242,12 +242,20 @@ def test_one_error_or_two_in_every_seed(scoring):
     assert proven > 5
 
 
-def test_insertions_across_seeds_that_may_have_an_error():
-    scoring = pa.Scoring(0, -20, 10, 1)
-    for own, count in itertools.product([1, 2], range(1, 5)):
-        cut = {6 + 12 * pair + k for pair in range(count) for k in range(-own, own)}
-        copy = "".join(letter for k, letter in enumerate(READ) if k not in cut)
-        assert check_at_its_own_score(scoring, "infix", copy, kernel="inexact-seeds")
+FAR = random_letters(RNG, 11_000), random_letters(RNG, 11_000)
+"""Ends that make seeds of nine letters, which seldom occur by chance even with an error."""
+
+
+def test_gaps_of_two_letters_in_seeds_that_may_have_an_error():
+    query, across = LEFT[:90], pa.Scoring(0, -20, 10, 1)
+    for count in range(1, 5):
+        seeds = [query[start : start + 9] for start in range(0, 90, 9)]
+        seeds[1 : 2 * count : 2] = [edited(seed, 4, 2) for seed in seeds[1 : 2 * count : 2]]
+        assert check_at_its_own_score(DNA, "infix", "".join(seeds), query, FAR, "inexact-seeds")
+        for own in 1, 2:
+            cut = {9 + 18 * pair + k for pair in range(count) for k in range(-own, own)}
+            copy = "".join(letter for k, letter in enumerate(query) if k not in cut)
+            assert check_at_its_own_score(across, "infix", copy, query, FAR, "inexact-seeds")
 
 
 @pytest.mark.parametrize(
