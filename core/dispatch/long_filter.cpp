@@ -61,17 +61,18 @@ class Filter {
  private:
   // Estimates. First, how far an alignment by chance could pass the lower bound for all that these
   // seeds tell; and so how many of the first columns it might reach it from.
-  double slack(const Charges& charges) const {
+  double slack(const Charges& charges, double margin) const {
     const double luck = kChargesByChance * real(charges.charge()) + real(charges.forgiven);
-    return std::max(kMargin * real(perfect_ - found_.lower_bound) + luck / kParts -
+    return std::max(margin * real(perfect_ - found_.lower_bound) + luck / kParts -
                         charges.rate * real(query_.length),
                     0.);
   }
   Index columns_left(const Charges& charges) const {
-    if (slack(charges) == 0) return 0;
+    const double left = slack(charges, can_scan_ ? 1 : kMargin);
+    if (left == 0) return 0;
     const double columns = real(query_.length);
     const double per_column = std::max(real(perfect_) / columns - charges.rate, 1e-9);
-    return static_cast<Index>(std::min((slack(charges) + kHighScore) / per_column, columns));
+    return static_cast<Index>(std::min((left + kHighScore) / per_column, columns));
   }
 
   // The scan may come to need fewer.
@@ -90,7 +91,8 @@ class Filter {
 
   double total_cycles(const Charges& charges) const {
     const double extend = real(std::max<Score>(scoring_.gaps[0].extend, 1));
-    double width = std::min(kBandPerPenalty * slack(charges) / extend, real(query_.length));
+    double width =
+        std::min(kBandPerPenalty * slack(charges, kMargin) / extend, real(query_.length));
     if (boundary_.is_global()) {  // A gap that leaves the diagonal must be undone.
       width = std::min(width, real(perfect_ - found_.lower_bound) /
                                   (real(perfect_) / real(query_.length) + 2 * extend));
@@ -251,6 +253,9 @@ Filtered filter_long(const Aligner& aligner, const KmerIndex& index, Letters que
   if (!Penalties::covers(aligner.scorings.whole(), boundary) || lower_bound == kRejected ||
       (boundary.is_local() && lower_bound == 0 && !only_best) || !query.length || !index.length())
     return {{{{0, index.length()}, index.length()}}, nullptr, lower_bound};
+  // So poor a guide may be chance.
+  if (boundary.is_local() && lower_bound < kHighScore && aligner.options.force == Force::kAuto)
+    guide = {};
   return Filter(aligner, index, query, alphabet, lower_bound, guide, progress).run(only_best);
 }
 

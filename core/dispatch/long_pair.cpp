@@ -74,9 +74,12 @@ bool LongPair::is_worth_guiding(const Aligner& aligner, const Pair& pair, Score 
 }
 
 bool LongPair::is_worth_filtering(const Aligner& aligner, const Pair& pair) {
-  return pair.columns >= kShortestFiltered &&
-         pair.rows >= std::max(kRowsPerColumn * pair.columns, kShortestScanned) &&
-         has_windows(aligner) && can_index(aligner.options, pair);
+  if (pair.columns < kShortestFiltered || pair.rows < kShortestScanned) return false;
+  const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
+  const bool scans = aligner.options.boundary.is_local() && !scoring.has_matrix() &&
+                     suits_scan(scoring, pair.alphabet);
+  return (scans || pair.rows >= kRowsPerColumn * pair.columns) && has_windows(aligner) &&
+         can_index(aligner.options, pair);
 }
 
 LongPair::LongPair(const Aligner& aligner, const Pair& pair, bool trace, Progress& progress)

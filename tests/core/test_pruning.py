@@ -127,7 +127,7 @@ def test_a_window_has_room_for_a_long_gap_between_seeds():
     for size in 100, 300:
         for query in (
             letters[:700] + letters[700 + size :],
-            letters[:700] + QUERY[:100] + letters[700:],
+            letters[:700] + LETTERS[-size - 100 :] + letters[700:],
         ):
             check_at_own_score(scoring, OTHER[:3500], query, mode="infix")
 
