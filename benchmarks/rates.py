@@ -66,16 +66,16 @@ _TRIALS = {
     "LocalTiles": Trial("full", _AFFINE, "local", _ANY),
     "LocalMatrixTiles": Trial("full", _MATRIX, "local", _ANY),
     "ByteStripes": Trial("stripes", _AFFINE, "local", _ANY, divergences=_UNRELATED),
-    "Stripes": Trial("stripes", _AFFINE, "infix", _ANY),
+    "Stripes": Trial("stripes", _AFFINE, "global", _ANY),
     "LocalStripes": Trial("stripes", _WIDE, "local", _ANY),
     "MatrixByteStripes": Trial("stripes", _MATRIX, "local", _ANY, divergences=_UNRELATED),
-    "MatrixStripes": Trial("stripes", _MATRIX, "infix", _ANY),
+    "MatrixStripes": Trial("stripes", _MATRIX, "global", _ANY),
     "LinearWavefronts": Trial("wavefronts", _UNIT, "global", _FAR, edits=(2, 8, 30, 100)),
     "Wavefronts": Trial("wavefronts", _AFFINE, "global", _FAR, edits=(2, 8, 30)),
     "SmallWavefronts": Trial(
         "small-wavefronts", _UNIT, "global", _FAR[:-1], "batch", edits=(5, 10, 18)
     ),
-    "Anchors": Trial("anchors", _AFFINE, "global", ((500, 500), *_LONG), divergences=(0.02,)),
+    "Anchors": Trial("anchors", _AFFINE, "global", ((500, 500), *_LONG), divergences=(0.01, 0.03, 0.06)),
     "MyersLanes": Trial("myers-lanes", _UNIT, "infix", _ANY, "batch"),
     "Lanes": Trial("lanes", _AFFINE, "global", _ANY, "batch"),
     "LocalLanes": Trial("lanes", _WIDE, "local", _ANY, "batch"),
@@ -131,6 +131,8 @@ def _sample(name: str, level: str, trace: bool, size: tuple[int, int], divergenc
     if name == "MyersBlocks" or name.endswith("Wavefronts"):
         mean = np.frombuffer(scores, np.int64).mean()
         band = round(scoring.match * size[0] - mean)
+    elif name == "Anchors":
+        band = round(divergence * size[1])
     elif job == "all pairs":
         band = len(queries)
     core = NativeEngine(Options(mode=mode).task(scoring), level).core

@@ -97,7 +97,7 @@ def _rivals(cell: Cell, pairs: Pairs, shape: tuple) -> list[str]:
     """
     rows, columns = LENGTHS[cell.length]
     is_far = cell.job == "search" or (rows != columns and cell.mode == "global")
-    left_out = {"auto", "index", "hand-over", *["wavefronts"] * is_far}
+    left_out = {"auto", "index", "inexact-seeds", "hand-over", *["wavefronts"] * is_far}
     if cell.job == "one pair" or cell.is_long:
         left_out |= _FOR_MANY
     sample = [[letters[:_SAMPLED] for letters in side[:1]] for side in pairs]

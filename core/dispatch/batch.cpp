@@ -179,14 +179,13 @@ class Batch {
     const Index longest = longest_in_lanes();
     Queue queue;
     queue.reserve(jobs_.size());
-    Index compared = 0;
     for (std::uint32_t k = 0; k < jobs_.size(); ++k) {
       Job& job = jobs_[k];
       bool settled = false;
       const auto shares_ends = [&] {
         Job middle = job;
         const SharedEnds ends = trim(middle.target, middle.query);
-        compared += ends.before + ends.after;
+        shared_letters_ += ends.before + ends.after, ++trimmed_;
         settled = WholePath(scoring_, middle.target, middle.query, ends, trace_, paths_[k])
                       .settle(keeps_ties);
         if (!settled && aligns_middles) job = middle, ends_[k] = ends;
@@ -207,7 +206,7 @@ class Batch {
         queue.push_back(k);
       }
     }
-    if (compared) progress_.add_cells("shared ends", compared);
+    if (shared_letters_) progress_.add_cells("shared ends", shared_letters_);
     return queue;
   }
 
@@ -231,7 +230,10 @@ class Batch {
             has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
   }
   double share_of_lanes(std::uint32_t k) const { return cycles_.in_lanes(first_band(k)); }
-  static Index first_margin(Index columns) { return 8 + columns / 32; }  // For pairs 5% apart.
+  // For pairs 5% apart, or nearer if their shared ends say so: each ends at an edit.
+  Index first_margin(Index columns) const {
+    return 8 + columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+  }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
     if (!tries_small_) return false;
@@ -472,6 +474,7 @@ class Batch {
   Buffer<Code> reversed_;
   std::unique_ptr<SmallWavefronts> small_;
   Backoff ends_backoff_, small_backoff_, backoff_;
+  Index trimmed_ = 0, shared_letters_ = 0;
   Index margin_ = -1;  // Not known yet.
 };
 

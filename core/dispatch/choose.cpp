@@ -21,7 +21,7 @@ namespace {
 
 // How much of the time of what would follow it a shortcut may stake: with no sign that the pair is
 // similar, and where it will soon foresee its own failure.
-constexpr double kBlindStake = 0.25, kStake = 0.8;
+constexpr double kBlindStake = 0.5, kStake = 0.8;
 constexpr double kCyclesToScan = 0.15;  // For each seed and each letter of the target.
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
@@ -37,7 +37,7 @@ constexpr Index kLongestUnseeded = 6000, kLongestUnseededUnit = 40000;
 
 // Anchors fail where edits are denser, and so does the fixed band. The start of a pair tells,
 // unless the pair is very long.
-constexpr Index kLeastLettersPerEdit = 12, kLongestSampled = 60000;
+constexpr Index kUsualLettersPerEdit = 50, kLeastLettersPerEdit = 12, kLongestSampled = 60000;
 constexpr Index kLongestInMyersBand = 20 * kBandDiagonals;
 
 // A table made for wildcards or codes has every letter, but there too each base can earn the most.
@@ -189,8 +189,8 @@ class Chooser {
   }
 
   WavefrontBudget budget_of(double cycles) const {
-    const Score most = cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles);
-    return {most, most};
+    return {cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles, kPruned),
+            cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles)};
   }
 
   WavefrontBudget budget_beside(Plan plan) const {
@@ -244,6 +244,7 @@ class Chooser {
         !allowed.is_enough)
       return std::nullopt;
     failed_cost_ = allowed.most_cost;
+    allowed.break_even = std::max<Score>(allowed.break_even, 1);
     return level_.wavefronts(scoring_, options_, pair_, trace_, allowed, progress_);
   }
 
@@ -279,16 +280,20 @@ class Chooser {
       if (options_.force != Force::kAnchors) return std::nullopt;
       return long_pair().between_anchors();
     }
-    const double cycles = cycles_(Kernel::kAnchors, whole_);
+    const auto takes = [&](Index edits) {
+      return cycles_(Kernel::kAnchors, {pair_.rows, pair_.columns, edits});
+    };
+    const double cycles = takes(pair_.columns / kUsualLettersPerEdit);
     if (cycles > rival || is_tall() || !is_for_dna(scoring_) ||
         kAnchorBytesPerRow * pair_.rows > options_.max_memory)
       return std::nullopt;
     if (auto path = by_wavefronts([&] { return budget_of(cycles); })) return path;
     if (pair_.columns <= kLongestSampled) {
-      const Index sample = pair_.columns / 8;
+      const Index sample = std::min(pair_.columns, 200 + pair_.columns / 16);
       Progress unreported;
       const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
-      if (edits && *edits > sample / kLeastLettersPerEdit + 4) return std::nullopt;
+      if (edits && (*edits > sample / kLeastLettersPerEdit + 4 || takes(*edits * pair_.columns / sample) > rival))
+        return std::nullopt;
     }
     return long_pair().between_anchors();
   }
@@ -351,7 +356,7 @@ class Chooser {
             ? shorter() > 0 && !words_apply(options_, scoring_, pair_.rows, pair_.columns, trace_)
             : options_.force == Force::kHandOver || options_.force == Force::kMyersBlocks;
     if (!in_band && !goes_on) return std::nullopt;
-    const auto sooner = [&] { return budget_of(cycles_(Kernel::kMyersBand, whole_)); };
+    const auto sooner = [&] { return budget_of(kBlindStake * cycles_(Kernel::kMyersBand, whole_)); };
     if (auto path = by_wavefronts(sooner)) return path;
     std::optional<Index> edits;
     if (in_band) {

@@ -18,8 +18,8 @@ struct Aligner {
 // A table, or for lanes the largest of a group.
 struct Extent {
   Index rows, columns;
-  // The diagonals that are filled. For wavefronts the cost that they reach, and for a grid
-  // the number of queries.
+  // The diagonals that are filled. For wavefronts the cost that they reach, for anchors the
+  // edits, and for a grid the number of queries.
   Index band = std::numeric_limits<std::int32_t>::max();
 };
 

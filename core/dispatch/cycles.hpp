@@ -17,53 +17,53 @@ namespace pairalign {
 // narrower levels, and with AVX-512.
 // clang-format off
 #define PAIRALIGN_EACH_RATE(X) \
-  X(MyersWords,        {130, 2.4, 0, 7.1},         {170, 1.1, 0, 9.5}, \
-                       {200, 1.9, 0, 8.5},         {210, 1.5, 0, 10}) \
-  X(MyersBand,         {90, 4.5, 0, 0},            {130, 4.5, 0, 0}, \
-                       {270, 5.5, 0, 0},           {280, 5.4, 0, 0}) \
-  X(MyersBlocks,       {0, 0, 9.1, 14},            {0, 0, 0, 22}, \
-                       {1600, 0, 12, 18},          {45, 0, 0, 28}) \
-  X(MyersTiles,        {2000, 18, 0, 29},          {2300, 12, 720, 15}, \
-                       {3400, 15, 0, 31},          {2800, 13, 0, 16}) \
-  X(LinearTiles,       {4700, 5.2, 0, 42},         {4200, 7.7, 630, 24}, \
-                       {4900, 6, 0, 42},           {5200, 12, 16, 26}) \
-  X(AffineTiles,       {3000, 9.6, 290, 26},       {4500, 5.9, 1100, 40}, \
-                       {3700, 15, 0, 27},          {3700, 7.5, 1700, 40}) \
-  X(MatrixTiles,       {6500, 14, 3400, 28},       {7800, 2.2, 9400, 48}, \
-                       {13000, 31, 1500, 36},      {14000, 14, 9400, 51}) \
-  X(LocalTiles,        {2400, 12, 380, 24},        {1900, 8.3, 1300, 31}, \
-                       {5400, 11, 440, 25},        {5900, 15, 0, 33}) \
-  X(LocalMatrixTiles,  {4800, 12, 3400, 32},       {4800, 8.5, 5900, 33}, \
-                       {17000, 48, 210, 40},       {21000, 31, 1700, 50}) \
-  X(ByteStripes,       {330, 1.4, 24, 3.8},        {270, 1.6, 37, 3.1}, \
-                       {960, 1.2, 24, 4.1},        {940, 1.3, 37, 3.5}) \
-  X(Stripes,           {1100, 5.4, 43, 6.1},       {790, 7.6, 68, 6.2}, \
-                       {1700, 0.38, 29, 9},        {1500, 3.5, 43, 13}) \
-  X(LocalStripes,      {490, 2.2, 44, 4.2},        {350, 2.4, 62, 3.9}, \
-                       {1500, 0, 54, 5.2},         {1500, 0, 63, 6.9}) \
-  X(MatrixByteStripes, {760, 2.6, 44, 3.4},        {750, 2.1, 59, 2.9}, \
-                       {1500, 2.2, 47, 3.9},       {1400, 2.2, 64, 3.4}) \
-  X(MatrixStripes,     {1400, 7.6, 74, 5.7},       {1400, 9.7, 95, 5.2}, \
-                       {2000, 0.94, 95, 9.3},      {2000, 5.2, 110, 13}) \
-  X(LinearWavefronts,  {650, 0.16, 140, 3.2},      {690, 0.15, 120, 3.6}, \
-                       {720, 0.2, 240, 2.9},       {780, 0.17, 220, 3.4}) \
-  X(Wavefronts,        {1100, 0.14, 110, 3.3},     {1100, 0.13, 120, 3.6}, \
-                       {1200, 0.18, 130, 3.2},     {1300, 0.16, 140, 3.5}) \
-  X(SmallWavefronts,   {0, 0.22, 89, 3},           {0, 0.16, 86, 3.6}, \
-                       {350, 0.29, 130, 5.7},      {6.5, 0.29, 200, 2.3}) \
-  X(Anchors,           {20000, 32, 0, 0},          {13000, 33, 0, 0}, \
-                       {17000, 37, 0, 0},          {17000, 39, 0, 0}) \
-  X(MyersLanes,        {2000, 6.7, 0, 12},         {3400, 18, 0, 10}, \
-                       {2300, 7.8, 83, 13},        {4900, 14, 150, 14}) \
-  X(Lanes,             {2100, 0, 3.1, 2.5},        {4000, 0, 13, 2.8}, \
-                       {2600, 56, 0, 5.9},         {6200, 36, 61, 6.2}) \
-  X(LocalLanes,        {2000, 4.1, 0, 4.5},        {4500, 0, 8.1, 3.9}, \
-                       {3800, 0, 0, 12},           {7600, 14, 0, 7.9}) \
-  X(MatrixLanes,       {2300, 37, 41, 4.5},        {4000, 49, 52, 7.6}, \
-                       {11000, 150, 0, 7.9},       {22000, 210, 0, 12}) \
-  X(MyersGrid,         {42, 69, 0, 9},             {450, 92, 0, 7.6}, \
+  X(MyersWords,        {78, 2.4, 0, 7.1},          {240, 0.56, 0, 9.3}, \
+                       {330, 1.5, 0, 8.1},         {360, 0.67, 0, 9.7}) \
+  X(MyersBand,         {210, 4.4, 0, 0},           {230, 4.4, 0, 0}, \
+                       {300, 5.4, 0, 0},           {300, 5.4, 0, 0}) \
+  X(MyersBlocks,       {0, 0, 8.8, 12},            {0, 0, 0, 20}, \
+                       {2100, 0, 12, 15},          {0, 0, 0, 24}) \
+  X(MyersTiles,        {1900, 13, 0, 31},          {510, 8.9, 1600, 16}, \
+                       {2100, 15, 0, 29},          {2400, 13, 0, 16}) \
+  X(LinearTiles,       {4300, 4.7, 0, 42},         {3700, 8.8, 510, 23}, \
+                       {4300, 5.7, 0, 41},         {4700, 12, 0, 24}) \
+  X(AffineTiles,       {3000, 8.6, 390, 26},       {4000, 7.3, 1700, 31}, \
+                       {2700, 13, 0, 25},          {3900, 7.2, 1500, 39}) \
+  X(MatrixTiles,       {6600, 15, 3300, 27},       {8500, 7.5, 9600, 42}, \
+                       {13000, 31, 1300, 36},      {16000, 8.4, 12000, 54}) \
+  X(LocalTiles,        {2500, 11, 300, 24},        {2400, 8.3, 840, 31}, \
+                       {5100, 11, 510, 26},        {5900, 14, 0, 34}) \
+  X(LocalMatrixTiles,  {5600, 7.6, 2900, 33},      {6100, 9.3, 4900, 33}, \
+                       {15000, 53, 230, 38},       {22000, 31, 980, 49}) \
+  X(ByteStripes,       {360, 1.7, 24, 3.7},        {310, 1.8, 37, 3.1}, \
+                       {1000, 1.1, 24, 4.1},       {980, 1.4, 36, 3.6}) \
+  X(Stripes,           {610, 4.1, 43, 4.5},        {630, 3.8, 62, 4.5}, \
+                       {1600, 9.2, 7.9, 7.7},      {1500, 11, 20, 11}) \
+  X(LocalStripes,      {570, 1.8, 44, 4.3},        {380, 2.5, 61, 4}, \
+                       {1500, 0, 56, 4.9},         {980, 0, 67, 6.7}) \
+  X(MatrixByteStripes, {870, 2.4, 44, 3.4},        {700, 2.7, 62, 2.2}, \
+                       {1500, 2.4, 50, 3.8},       {1600, 2.2, 63, 3.6}) \
+  X(MatrixStripes,     {940, 6.9, 60, 4},          {1100, 5.3, 77, 3.7}, \
+                       {2000, 14, 50, 7.8},        {2200, 16, 59, 11}) \
+  X(LinearWavefronts,  {680, 0.16, 130, 3.3},      {640, 0.17, 120, 3.6}, \
+                       {680, 0.23, 230, 3.1},      {720, 0.21, 220, 3.4}) \
+  X(Wavefronts,        {1200, 0.14, 110, 3.2},     {1100, 0.14, 120, 3.5}, \
+                       {1300, 0.19, 130, 3.2},     {1300, 0.19, 150, 3.5}) \
+  X(SmallWavefronts,   {190, 0.23, 51, 4.8},       {0, 0.22, 82, 3.7}, \
+                       {40, 0.25, 240, 0.34},      {71, 0.3, 200, 2.6}) \
+  X(Anchors,           {23000, 16, 660, 4700},     {20000, 17, 550, 6200}, \
+                       {23000, 17, 830, 11000},    {21000, 18, 590, 14000}) \
+  X(MyersLanes,        {2100, 4.3, 0, 12},         {3500, 18, 0, 9.7}, \
+                       {2400, 8.8, 82, 13},        {4600, 20, 160, 12}) \
+  X(Lanes,             {2000, 8, 0, 2.4},          {3400, 0.11, 18, 2.7}, \
+                       {2900, 39, 24, 5.5},        {5700, 58, 48, 5.8}) \
+  X(LocalLanes,        {2000, 0, 0.26, 4.5},       {3800, 0, 4.7, 3.6}, \
+                       {3700, 0, 10, 11},          {7300, 16, 0, 7.4}) \
+  X(MatrixLanes,       {2000, 48, 43, 4.1},        {2400, 100, 17, 7}, \
+                       {10000, 120, 0, 7.9},       {19000, 240, 0, 11}) \
+  X(MyersGrid,         {58, 70, 0, 9},             {1000, 63, 0, 7.2}, \
                        {},                         {}) \
-  X(SearchLanes,       {340, 41, 0, 2.4},          {1400, 62, 0, 2.6}, \
+  X(SearchLanes,       {480, 37, 0, 2.4},          {1800, 40, 16, 2.7}, \
                        {},                         {})
 // clang-format on
 
@@ -152,6 +152,7 @@ class Cycles {
     const auto over = [](Index count, Index power_of_two) {
       return (count + power_of_two - 1) >> __builtin_ctzll(power_of_two);
     };
+    const Index gap = trace_ && boundary_.is_global() ? std::abs(rows - columns) : 0;  // To trace.
     const auto striped = [&](Index lanes) {
       return stripes_target(scoring_, extent.rows, extent.columns)
                  ? work(extent.columns, real(over(extent.rows, lanes)))
@@ -159,11 +160,12 @@ class Cycles {
     };
     switch (kernel) {
       case Kernel::kMyersWords:
-        return words_hold_target(rows, columns) ? work(columns, real(words_for(rows)))
-                                                : work(rows, real(words_for(columns)));
+        return words_hold_target(rows, columns) ? work(columns + gap / 2, real(words_for(rows)))
+                                                : work(rows + gap / 2, real(words_for(columns)));
       case Kernel::kMyersBand:
-      case Kernel::kAnchors:
         return work(0, 0);
+      case Kernel::kAnchors:  // The stretches between them grow as edits crowd.
+        return work(band, real(band) / real(columns + 1));
       case Kernel::kMyersBlocks:  // The band narrows to nothing: on average it is half as wide.
         return work(rows + columns, real(over(band / (4 * kBlockSide) + 1, bytes_ / 8)));
       case Kernel::kLinearWavefronts:
@@ -194,7 +196,7 @@ class Cycles {
       default: {  // A strip starts and ends on a slant, and a traceback fills part of it again.
         const Index height = strip_height(kernel), strips = over(rows, height);
         const Index slant = kernel == Kernel::kMyersTiles ? 16 : std::min(rows, height) / 4;
-        const Index traced = columns + (boundary_.is_global() ? rows : std::min(rows, columns));
+        const Index traced = columns + std::min(rows, columns) + (is_myers_ ? 0 : gap);
         const Index again = trace_ && (strips > 1 || !boundary_.is_global()) ? traced : 0;
         const Index steps = strips * (std::min(columns, band + height) + slant) + again;
         return {1, real(rows + columns), real(strips), gap_weight() * real(steps)};

@@ -68,8 +68,9 @@ class Grid {
       return sum;
     };
     Plan best{0, in_lanes(0)};
-    // In a list, they go one by one or in groups as large as the first.
-    const double group = cycles(cycles.lanes(true), {targets[0].letters.length, columns});
+    // In a list, they go one by one or in groups as large as the first. A group may be filled
+    // twice, in a guessed band and then in a proven one.
+    const double group = 2 * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
     double alone = 0;
     for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
       const Index rows = targets[k].letters.length;

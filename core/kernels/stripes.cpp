@@ -104,7 +104,7 @@ class Stripes {
     return best;
   }
 
-  Score last_cell() const { return score_in(line_, striped_.length); }
+  bool may_end_before_last_line() const { return free_.query_end > 0; }
 
   // False if the blocks and their checkpoints would take more than `most_bytes`.
   bool make_blocks(Index wanted_bytes, Index most_bytes) {
@@ -149,6 +149,16 @@ class Stripes {
     return end;
   }
 
+  End end_on_border() {
+    const Index rows = (by_target_ ? striped_ : other_).length,
+                columns = (by_target_ ? other_ : striped_).length;
+    const Overhangs free = by_target_ ? free_ : free_.transposed();
+    End end;
+    for (Index i = rows - free.target_end; i < rows; ++i) end.offer(at(i, columns), i, columns);
+    for (Index j = columns - free.query_end; j <= columns; ++j) end.offer(at(rows, j), rows, j);
+    return end;
+  }
+
   Score at(Index i, Index j) {
     if (!by_target_) std::swap(i, j);
     if (i == 0 || j == 0) return edge(i, free_.target_start) + edge(j, free_.query_start);
@@ -166,16 +176,6 @@ class Stripes {
     const Index lane = place / static_cast<std::uint32_t>(depth_), k = place - lane * depth_;
     const Score carried = cells[cells_ + lane] - k * scoring_.gaps[0].extend;
     return std::max<Score>({cells[k * kWidth + lane], carried, least_}) - zero_;
-  }
-
-  End end_on_border() {
-    const Index rows = (by_target_ ? striped_ : other_).length,
-                columns = (by_target_ ? other_ : striped_).length;
-    const Overhangs free = by_target_ ? free_ : free_.transposed();
-    End end;
-    for (Index i = rows - free.target_end; i < rows; ++i) end.offer(at(i, columns), i, columns);
-    for (Index j = columns - free.query_end; j <= columns; ++j) end.offer(at(rows, j), rows, j);
-    return end;
   }
 
   template <class Visit>
@@ -334,6 +334,7 @@ class Stripes {
   }
 
   const T* line(Index number) {
+    if (!blocks_) return line_;  // It is the last.
     const Index block = number >> block_shift_;
     if (held_[block & 1] != block) keep(block);
     return kept_ + (number & (2 * lines_per_block() - 1)) * line_size_;
@@ -377,13 +378,13 @@ template <class T>
     return Path{kOverflow, {}};
   Stripes<T> table(scoring, options, pair, progress);
   const bool local = options.boundary.is_local();
-  const bool reads_lines = trace || (!local && (pair.free.target_end || pair.free.query_end));
+  const bool reads_lines = trace || (!local && table.may_end_before_last_line());
   if (reads_lines && !table.make_blocks(std::min(kBlockBytes, options.max_memory / 4),
                                         unbounded ? -kRejected : options.max_memory)) {
     return std::nullopt;
   }
   End end = reads_lines ? table.find_end(local) : End{table.fill_all()};
-  if (!reads_lines && !local && end.score != kOverflow) end.score = table.last_cell();
+  if (!reads_lines && !local && end.score != kOverflow) end = table.end_on_border();
   if (end.score != kOverflow && end.score < options.min_score) return Path{};
   if (end.score == kOverflow || !trace) return Path{end.score, {}};
   Traceback traceback(scoring, options, pair, end);
