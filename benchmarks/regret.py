@@ -80,7 +80,8 @@ def _inputs(cell: Cell, divergence: float, copy: int = 0) -> Pairs:
     """Each `copy` has the same shape, and other letters."""
     rows, columns = LENGTHS[cell.length]
     fewest, most = _PAIRS[cell.job]
-    count = min(max(int(_CELLS / (rows * columns)), fewest), _LONG_PAIRS if cell.is_long else most)
+    cells = _CELLS * (5 if cell.job == "all pairs" else 1)
+    count = min(max(int(cells / (rows * columns)), fewest), _LONG_PAIRS if cell.is_long else most)
     return sequences(cell.job, count, rows, columns, cell.scoring == "matrix", divergence, copy)
 
 

@@ -19,6 +19,7 @@ namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
+constexpr Index kLeastFirstMargin = 8;
 constexpr Index kSharedByChance = 3;  // Letters, at both ends together.
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
@@ -229,10 +230,12 @@ class Batch {
     return {rows, columns,
             has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
   }
-  double share_of_lanes(std::uint32_t k) const { return cycles_.in_lanes(first_band(k)); }
+  double share_of_lanes(std::uint32_t k) const {
+    return (trims_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
+  }
   // For pairs 5% apart, or nearer if their shared ends say so: each ends at an edit.
   Index first_margin(Index columns) const {
-    return 8 + columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+    return kLeastFirstMargin + columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
   }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
@@ -324,7 +327,7 @@ class Batch {
         run_group(members, count, shape, round, unsettled);
         tried += count;
       }
-      if (round == Round::kGuessedBand) learn_margin(members, count);
+      if (round == Round::kGuessedBand && shape.columns > 3 * kLeastFirstMargin) learn_margin(members, count);
       next += count;
     }
     return unsettled;

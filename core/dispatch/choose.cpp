@@ -93,7 +93,7 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
 
   const bool local = options.boundary.is_local();
   const Kernel tiles = cycles.tiles();
-  const bool prunes = (is_similar || !local) &&
+  const bool prunes = (!local || (is_similar && is_for_dna(scoring))) &&
                       std::min(rows, columns) > kStripsToPrune * cycles.strip_height(tiles);
   const Extent whole{rows, columns};
   const Index diagonals = is_for_dna(scoring) ? std::min(columns, kLongestUnseeded) / kBandOfDna
@@ -116,7 +116,7 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
         local && !is_similar && !(is_for_dna(scoring) && std::max(rows, columns) <= 256);
     // With two gap pieces, or where a similar pair would overflow, stripes are only a shortcut.
     const Score span =
-        std::min(rows, columns) * scoring.best_pair / (scoring.has_matrix() ? 3 : 1) +
+        std::min(rows, columns) * scoring.best_pair / (scoring.has_matrix() ? 4 : 1) +
         (local ? 0 : scoring.gap_cost(rows + columns));
     const double stake = !bytes && span > kLargestInStripes ? kBlindStake
                          : scoring.pieces == 2              ? kStake
@@ -356,7 +356,7 @@ class Chooser {
             ? shorter() > 0 && !words_apply(options_, scoring_, pair_.rows, pair_.columns, trace_)
             : options_.force == Force::kHandOver || options_.force == Force::kMyersBlocks;
     if (!in_band && !goes_on) return std::nullopt;
-    const auto sooner = [&] { return budget_of(kBlindStake * cycles_(Kernel::kMyersBand, whole_)); };
+    const auto sooner = [&] { return budget_of(kStake * cycles_(Kernel::kMyersBand, whole_)); };
     if (auto path = by_wavefronts(sooner)) return path;
     std::optional<Index> edits;
     if (in_band) {

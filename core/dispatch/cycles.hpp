@@ -78,6 +78,10 @@ struct Terms {
 constexpr Terms kRates[][4] = {PAIRALIGN_EACH_RATE(PAIRALIGN_RATES)};
 #undef PAIRALIGN_RATES
 
+// A pair may be in two groups of lanes, for a guessed band and then a proven one, and is seldom the
+// largest of either.
+constexpr double kBandedGroups = 1.5;
+
 // The times of the kernels under one scoring, for scores or for paths.
 class Cycles {
  public:

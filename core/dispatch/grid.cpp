@@ -68,9 +68,8 @@ class Grid {
       return sum;
     };
     Plan best{0, in_lanes(0)};
-    // In a list, they go one by one or in groups as large as the first. A group may be filled
-    // twice, in a guessed band and then in a proven one.
-    const double group = 2 * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
+    // In a list, they go one by one or in groups as large as the first.
+    const double group = kBandedGroups * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
     double alone = 0;
     for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
       const Index rows = targets[k].letters.length;
@@ -88,6 +87,7 @@ class Grid {
     list(Side(targets.begin(), targets.begin() + plan.left_out), queries);
     targets.erase(targets.begin(), targets.begin() + plan.left_out);
     if (targets.empty()) return;
+    if (searches_ && are_relatives(targets, queries)) return list(targets, queries, true);
     if (searches_) return search(targets, queries);
     aligner_.level.myers_grid(scoring_, aligner_.options,
                               part(targets, queries.data(), queries.size()), scratch_, progress_);
@@ -110,6 +110,18 @@ class Grid {
             alphabet_,      scores_};
   }
 
+  // Whether a few pairs, of many, all overflow 8 bits.
+  bool are_relatives(const Side& targets, const Side& queries) const {
+    constexpr std::size_t kSampled = 3, kFewestPairs = 30 * kSampled;
+    if (forced_ || targets.size() * queries.size() < kFewestPairs) return false;
+    for (std::size_t k = 0; k < kSampled; ++k) {
+      const Pair pair(targets[(2 * k + 1) * targets.size() / (2 * kSampled)].letters,
+                      queries[(k + 1) * (queries.size() - 1) / kSampled].letters, aligner_.options);
+      if (solve(aligner_, pair, false, progress_).score <= 127) return false;
+    }
+    return true;
+  }
+
   void search(const Side& targets, const Side& queries) {
     std::size_t tried = 0, overflows = 0;
     auto next = queries.begin();
@@ -117,9 +129,8 @@ class Grid {
     while (next != queries.end() && (forced_ || 2 * overflows <= tried)) {
       const auto first = next;
       Index letters = next++->letters.length;
-      // The first few of many queries show whether 8 bits are worth trying.
-      const auto last = tried || queries.size() < 8 ? queries.end() : first + queries.size() / 8;
-      while (next != last && (letters += next->letters.length) <= kMostSearchedLetters) ++next;
+      while (next != queries.end() && (letters += next->letters.length) <= kMostSearchedLetters)
+        ++next;
       aligner_.level.search_lanes(scoring_, aligner_.options, part(targets, &*first, next - first),
                                   scratch_, progress_);
       for (auto query = first; query != next; ++query, tried += targets.size()) {
