@@ -34,7 +34,7 @@ ITEMS = "".join(map(chr, range(0x4E00, 0x4E00 + 180)))
 EDGES = [8, 16, 32, 56, 64, 128, 192, 250, 256, 512, 768, 1024, 1100, 1500, 1536, 3072, 4096]
 """Lane counts, words, strip heights, and the lengths at which the choice of kernel changes."""
 LONGEST = [16_000, 30_000, 32_768]
-"""The most letters for unit lanes, for other lanes and small wavefronts, and for stripes."""
+"""The most letters for Myers lanes, for other lanes and small wavefronts, and for stripes."""
 DNA, EDIT = pa.Scoring.preset("dna"), pa.Scoring.preset("edit")
 IUPAC = pa.Scoring(2, -3, 5, 2, iupac=True)
 SCORINGS = [

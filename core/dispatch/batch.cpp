@@ -24,11 +24,12 @@ constexpr Index kSharedByChance = 3;  // Letters, at both ends together.
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
 
-// The members of a group lie anywhere in the batch.
+// The members of a group lie anywhere in the batch, and comparing starts at both ends.
+constexpr std::size_t kPairsAhead = 3;
 void prefetch(const Job& job) {
   for (const Letters letters : {job.target, job.query}) {
-    for (const Index back : {0, 64, 128})
-      fetch_early(letters.codes + std::max<Index>(letters.length - back, 0));
+    for (Index at = 0; at < std::min<Index>(letters.length + 63, 2048); at += 64)
+      fetch_early(letters.codes + at);
   }
 }
 
@@ -182,6 +183,7 @@ class Batch {
     queue.reserve(jobs_.size());
     for (std::uint32_t k = 0; k < jobs_.size(); ++k) {
       Job& job = jobs_[k];
+      if (trims_ && k + kPairsAhead < jobs_.size()) prefetch(jobs_[k + kPairsAhead]);
       bool settled = false;
       const auto shares_ends = [&] {
         Job middle = job;

@@ -168,7 +168,7 @@ class Cycles {
                                                 : work(rows + gap / 2, real(words_for(columns)));
       case Kernel::kMyersBand:
         return work(0, 0);
-      case Kernel::kAnchors:  // The stretches between them grow as edits crowd.
+      case Kernel::kAnchors:  // The stretches between them grow with the density of edits.
         return work(band, real(band) / real(columns + 1));
       case Kernel::kMyersBlocks:  // The band narrows to nothing: on average it is half as wide.
         return work(rows + columns, real(over(band / (4 * kBlockSide) + 1, bytes_ / 8)));

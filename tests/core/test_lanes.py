@@ -48,7 +48,7 @@ def check_pairs(scoring, task, pairs, kernels, reference=tiles):
 
 
 def grid_of(engine, targets, queries, monitor=QUIET):
-    """Written into the middle of a larger array, whose rim must stay as it is."""
+    """Written into the middle of a larger array, whose border must stay as it is."""
     whole = np.full((len(targets) + 2, len(queries) + 2), 7)
     engine.score_grid(targets, queries, whole[1:-1, 1:-1], monitor)
     assert (whole[[0, -1]] == 7).all()
