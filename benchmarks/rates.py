@@ -75,7 +75,9 @@ _TRIALS = {
     "SmallWavefronts": Trial(
         "small-wavefronts", _UNIT, "global", _FAR[:-1], "batch", edits=(5, 10, 18)
     ),
-    "Anchors": Trial("anchors", _AFFINE, "global", ((500, 500), *_LONG), divergences=(0.01, 0.03, 0.06)),
+    "Anchors": Trial(
+        "anchors", _AFFINE, "global", ((500, 500), *_LONG), divergences=(0.01, 0.03, 0.06)
+    ),
     "MyersLanes": Trial("myers-lanes", _UNIT, "infix", _ANY, "batch"),
     "Lanes": Trial("lanes", _AFFINE, "global", _ANY, "batch"),
     "LocalLanes": Trial("lanes", _WIDE, "local", _ANY, "batch"),

@@ -233,11 +233,12 @@ class Batch {
             has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
   }
   double share_of_lanes(std::uint32_t k) const {
-    return (trims_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
+    return (trims_ && !unit_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
   }
   // For pairs 5% apart, or nearer if their shared ends say so: each ends at an edit.
   Index first_margin(Index columns) const {
-    return kLeastFirstMargin + columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+    return kLeastFirstMargin +
+           columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
   }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
@@ -329,7 +330,8 @@ class Batch {
         run_group(members, count, shape, round, unsettled);
         tried += count;
       }
-      if (round == Round::kGuessedBand && shape.columns > 3 * kLeastFirstMargin) learn_margin(members, count);
+      if (round == Round::kGuessedBand && shape.columns > 3 * kLeastFirstMargin)
+        learn_margin(members, count);
       next += count;
     }
     return unsettled;

@@ -292,7 +292,8 @@ class Chooser {
       const Index sample = std::min(pair_.columns, 200 + pair_.columns / 16);
       Progress unreported;
       const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
-      if (edits && (*edits > sample / kLeastLettersPerEdit + 4 || takes(*edits * pair_.columns / sample) > rival))
+      if (edits && (*edits > sample / kLeastLettersPerEdit + 4 ||
+                    takes(*edits * pair_.columns / sample) > rival))
         return std::nullopt;
     }
     return long_pair().between_anchors();

@@ -69,7 +69,8 @@ class Grid {
     };
     Plan best{0, in_lanes(0)};
     // In a list, they go one by one or in groups as large as the first.
-    const double group = kBandedGroups * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
+    const double group =
+        kBandedGroups * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
     double alone = 0;
     for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
       const Index rows = targets[k].letters.length;

@@ -6,22 +6,6 @@ namespace pairalign {
 
 using namespace baseline;
 
-namespace {
-
-// Each turn of the loop is a guess that the CPU may lose, so it takes as much as the margins allow.
-[[gnu::always_inline]] inline Index count_many_matches(const Code* target, const Code* query, Index most) {
-  for (Index length = 0; length < most; length += kWidestVector) {
-    std::uint64_t equal = 0;
-    PAIRALIGN_UNROLL for (int at = 0; at < kWidestVector; at += kVectorBytes) {
-      equal |= equal_bits(load(target + length + at), load(query + length + at)) << at;
-    }
-    if (~equal) return std::min(length + __builtin_ctzll(~equal), most);
-  }
-  return most;
-}
-
-}  // namespace
-
 SmallWavefronts::SmallWavefronts(const ScaledScoring& scoring, const Options& options)
     : scoring_(scoring), options_(options) {
   for (int cost = 0, reach = 0; cost <= kMostCost; ++cost) {
@@ -101,8 +85,8 @@ Score SmallWavefronts::advance(Letters target, Letters query, Score most_cost) {
     }
     for (; unsettled; unsettled &= unsettled - 1) {
       const Index k = __builtin_ctzll(unsettled) - reach, row = out[k];
-      out[k] += static_cast<Row>(count_many_matches(target.codes + row, query.codes + row + k,
-                                                    std::min(rows, columns - k) - row));
+      out[k] += static_cast<Row>(count_matches(target.codes + row, query.codes + row + k,
+                                               std::min(rows, columns - k) - row));
     }
   }
   filled_ += cells;

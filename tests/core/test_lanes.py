@@ -245,7 +245,16 @@ def test_a_search_of_proteins_needs_no_list():
     rng = random.Random(1)
     proteins = [random_letters(rng, rng.randint(50, 300), AMINO_ACIDS) for _ in range(300)]
     cells = cells_for_matrix(proteins[3:], proteins[:3], "protein", mode="local")
-    assert list(cells) == ["8-bit search lanes"]
+    assert list(cells) == ["8-bit stripes", "8-bit search lanes"]
+    assert cells["8-bit stripes"] <= 300**2  # One pair shows that they are no relatives.
+
+
+def test_relatives_are_not_tried_in_8_bits():
+    rng = random.Random(1)
+    protein = random_letters(rng, 100, AMINO_ACIDS)
+    family = [mutated(rng, protein, 0.1, AMINO_ACIDS) for _ in range(30)]
+    cells = cells_for_matrix(family[:15], family[15:], "protein", mode="local")
+    assert not {"8-bit search lanes", "8-bit lanes"} & set(cells)
 
 
 def test_one_edit_needs_no_table():
