@@ -36,11 +36,27 @@ bool SmallWavefronts::solve(Letters target, Letters query, Score most_cost, bool
   if (trace) {
     Traceback traceback(scoring_, options_, target, query,
                         {path.score, target.length, query.length});
-    traceback.by_scores(scoring_.costs, -cost,
-                        [&](Index i, Index j, Score score) { return best(-score)[j - i] >= i; });
+    if (scoring_.is_unit()) {
+      trace_edits(traceback, cost);
+    } else {
+      traceback.by_scores(scoring_.costs, -cost,
+                          [&](Index i, Index j, Score score) { return best(-score)[j - i] >= i; });
+    }
     path = traceback.finish();
   }
   return true;
+}
+
+// What `by_scores` does, but the matches that a front has followed are not compared again.
+void SmallWavefronts::trace_edits(Traceback& traceback, Score cost) {
+  for (Index &i = traceback.i, &j = traceback.j; cost > 0; --cost) {
+    const Row* const before = best(cost - 1) + (j - i);
+    traceback.take('=', i - std::max({before[-1] + 0, before[0] + 1, before[1] + 1}));
+    traceback.skip_matches();
+    if (traceback.finished()) return;
+    traceback.take_unit_step(before[1] >= i - 1, before[0] < i - 1);
+  }
+  traceback.take('=', traceback.i);
 }
 
 // The cost of the last cell, or -1.

@@ -37,6 +37,7 @@ class SmallWavefronts {
     return fronts_[kind][std::max<Score>(cost + 1, 0)] + kMostReach + 1;
   }
   Row* best(Score cost) { return best_[std::max<Score>(cost + 1, 0)]; }
+  void trace_edits(Traceback& traceback, Score cost);
   template <bool kAffine>
   Score advance(Letters target, Letters query, Score most_cost);
 

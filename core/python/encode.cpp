@@ -20,11 +20,12 @@ class Items {
   bool repeats(Index k) const { return items_[k] == items_[k - 1]; }
   Letters operator[](Index k) const { return ascii_of(items_[k], record_); }
   void prefetch(Index k) const {
-    constexpr Index kAhead = 8, kMostBytes = 2048;
-    if (k + kAhead >= size()) return;
-    const Index bytes = std::min<Index>(length(k + kAhead) + sizeof(PyASCIIObject), kMostBytes);
+    constexpr Index kMostBytes = 2048;
+    const Index ahead = k + (length(k) < kMostBytes / 8 ? 24 : 8);  // Short ones pass sooner.
+    if (ahead >= size()) return;
+    const Index bytes = std::min<Index>(length(ahead) + sizeof(PyASCIIObject), kMostBytes);
     for (Index at = 0; at < bytes + 63; at += 64)
-      fetch_early(reinterpret_cast<const char*>(items_[k + kAhead]) + at);
+      fetch_early(reinterpret_cast<const char*>(items_[ahead]) + at);
   }
 
  private:
