@@ -3,6 +3,8 @@
 import io
 import pickle
 import random
+import subprocess
+import sys
 
 import pytest
 from commandline import invoke
@@ -192,3 +194,15 @@ def test_a_few_short_targets_give_what_a_stream_of_them_does(circular):
     found = list(pa.locate(targets, queries, 1, circular=circular))
     assert len(found) > 10
     assert found == list(pa.locate(iter(targets), queries, 1, circular=circular))
+
+
+def test_without_the_core():
+    script = """
+import sys
+sys.modules["pairalign._core"] = None
+import pairalign as pa
+print([site.cigar for site in pa.locate("CCGATTACATGGCC", "GATTACA", 1, pam="NGG")])
+print([product.length for product in pa.products("GATTACATTCGGACT", ["GATTAC", "AGTCCG"])])
+"""
+    output = subprocess.check_output([sys.executable, "-Wignore", "-c", script], text=True)
+    assert output.split() == ["['7=']", "[15]"]

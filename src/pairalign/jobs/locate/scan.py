@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from pairalign.engines import uses_core
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
-from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.errors import InputError
 from pairalign.jobs.locate.best import contenders
 from pairalign.jobs.locate.circles import Backlog
@@ -116,6 +115,8 @@ def find_sites(
 
 def _engine(patterns: Patterns) -> SiteEngine:
     if uses_core("auto"):
+        from pairalign.engines.sites.native import NativeSiteEngine
+
         return NativeSiteEngine(patterns.task)
     from pairalign.engines.sites.reference import NumpySiteEngine
 

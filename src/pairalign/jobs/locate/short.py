@@ -7,9 +7,11 @@ from typing import Any
 
 from pairalign.alignment import Alignment
 from pairalign.compiled import HAS_CORE
-from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.sequences import Record
+
+if HAS_CORE:
+    from pairalign.engines.sites.native import NativeSiteEngine
 
 _MOST_TARGETS = 64
 _LETTERS_TIMES_PATTERNS = 1 << 19
