@@ -56,7 +56,6 @@ plugins:
             separate_signature: true
             show_docstring_attributes: false
             show_if_no_docstring: true
-            show_labels: false
             show_overloads: false
             show_root_full_path: false
             show_root_heading: true

@@ -113,6 +113,12 @@ def test_the_manual_has_every_flag_and_no_other(name):
     assert flags(" ".join(calls)) <= real
 
 
+def test_the_site_and_the_readme_lead_to_every_page():
+    names = {page.name for page in PAGES}
+    assert set(re.findall(r"\w+\.md", (ROOT / "mkdocs.yml").read_text())) == names
+    assert set(re.findall(r"docs/(\w+\.md)", PAGES[0].read_text())) == names - {"README.md"}
+
+
 def test_the_reference_has_every_public_name_and_no_other():
     named = re.findall(r"::: pairalign\.(\w+)", (ROOT / "docs" / "reference.md").read_text())
     assert sorted(named) == sorted(pairalign.__all__)

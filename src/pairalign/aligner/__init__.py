@@ -258,6 +258,7 @@ def align(
 
     It is global (Needleman-Wunsch), unless `mode` is `local` (Smith-Waterman), `infix` (glocal) or
     another. The last few aligners are remembered, so a loop over this function is quick too.
+    The alignment of two lists of long items, such as lines, prints as a diff.
 
     >>> align("GATTACA", "GATCA").cigar
     '3=2D2='

@@ -334,6 +334,7 @@ class Hit(Alignment):
     """An alignment found by a search, with its target's place in the database and its statistics.
 
     The statistics are None outside local mode, and under a scoring to which none apply.
+    A hit of a translated search also has its `frame`, and `protein`: the alignment in amino acids.
     """
 
     __slots__ = ("_chance", "_evalue", "_target_index", "_ties_left_out")

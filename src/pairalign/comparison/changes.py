@@ -19,7 +19,9 @@ class _Columns(NamedTuple):
     """`substitution`, `insertion`, `deletion`, `inversion`, `junction`, `mixed`, `missing`,
     `uncovered`, `unaligned`, `unrelated` or `refused`."""
     position: int | None = None
+    """Its first letter in the reference, or for an insertion the letter before it."""
     end: int | None = None
+    """Its last letter in the reference."""
     reference: str = ""
     """The reference's letters."""
     observed: str = ""
@@ -27,21 +29,21 @@ class _Columns(NamedTuple):
     change: str | None = None
     """In HGVS's form, such as `23403A>G` or `12_14dup`."""
     features: tuple[str, ...] = ()
-    """The names of those that it touches."""
+    """The names of the features that it touches."""
     protein_changes: tuple[str | None, ...] = ()
     """One for each feature, such as `D614G` or `frameshift`; None where it has no effect."""
     quality: int | None = None
     """The lowest Phred quality of the letters, or of those on either side of a deletion."""
     doubt: str | None = None
-    """Why a gap should not be trusted."""
+    """Why the row should not be trusted, or why the sample was refused."""
 
 
 @stored
 class Change(_Columns):
     """One row of a comparison. Positions count from 1 along the reference, and include the end.
 
-    Letters are on the reference's strand. Those that it lacks follow `position`. It unpacks to the
-    ten fields from `kind` to `doubt`; the others are only attributes.
+    Letters are on the reference's strand. It unpacks to the ten fields from `kind` to `doubt`;
+    the others are only attributes.
     """
 
     target: str | None = None

@@ -43,7 +43,7 @@ _DENSE_RUNS, _DENSE_COLUMNS = 8, 40
 """So many runs of a CIGAR in so few columns are what the least inversion that counts leaves."""
 
 
-class Placed(NamedTuple):
+class PlacedRead(NamedTuple):
     """The parts of a read, in its order. It has none if it is unrelated."""
 
     parts: tuple[Placement, ...] = ()
@@ -71,7 +71,7 @@ class Placer:
 
     def place(
         self, reads: list[str], samples: Indices, whole: Sequence[bool], monitor: Monitor
-    ) -> list[Placed]:
+    ) -> list[PlacedRead]:
         """Sample k has the reads from `samples[k]` up to the next. Those prefer the same records.
 
         A read that is `whole` has no end that the reference goes on from.
@@ -178,7 +178,7 @@ class Placer:
         choice: Choice,
         is_whole: bool,
         monitor: Monitor,
-    ) -> Placed:
+    ) -> PlacedRead:
         """The optimum, unless it leaves out letters that the chains have a place for."""
         if optimum and optimum.found.score != REJECTED:
             found, proven, _ = optimum
@@ -189,15 +189,19 @@ class Placer:
             if not parts or _reaches(found, parts[0], len(letters), is_whole):
                 found = self.aligners.untripled(self._with_paired_end(found, letters), len(letters))
                 is_related = self._chance.is_related(found, letters)
-                return Placed((found,), proven, choice.ties) if is_related else Placed((), proven)
+                return (
+                    PlacedRead((found,), proven, choice.ties)
+                    if is_related
+                    else PlacedRead((), proven)
+                )
         turns = (
             self.scored(aligned_parts(self.aligners, parts, letters, monitor), letters)
             if parts
             else ()
         )
         if not any(self._chance.is_related(turn, letters) for turn in turns):
-            return Placed(proven=False)
-        return Placed(turns, False, choice.ties)
+            return PlacedRead(proven=False)
+        return PlacedRead(turns, False, choice.ties)
 
     def _turns(self, found: Placement) -> list[Placement]:
         """A part for each turn of a circle, in the read's order."""

@@ -117,7 +117,7 @@ class Comparison:
 
     @cached_property
     def records(self) -> list[Coverage]:
-        """What the sample has of each record, in the reference's order."""
+        """The `changes`, `covered`, `called` and `in_columns` of each record, in their order."""
         if not self._references[1:]:
             return [Coverage(self.reference, self.changes, self.related)]
         touched = {part.record for read in self.reads for part in read.parts}

@@ -14,7 +14,7 @@ from pairalign.comparison.events import Event
 from pairalign.comparison.findings import Aligned, Findings, copies
 from pairalign.comparison.naming import Namer
 from pairalign.comparison.placement import Placement
-from pairalign.comparison.placer import Placed, Placer
+from pairalign.comparison.placer import PlacedRead, Placer
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.samples import Sample
 from pairalign.comparison.whole import openings
@@ -102,7 +102,7 @@ class Work:
         placer: Placer,
         sample: Sample,
         reads: list[Aligned],
-        placed: list[Placed],
+        placed: list[PlacedRead],
         monitor: Monitor,
     ) -> Answer:
         parts, proven = [each.parts for each in placed], all(each.proven for each in placed)
