@@ -55,6 +55,7 @@ class Filter {
     }
     if (scanned > 0) scan(scanned, only_best);
     join_windows();
+    found_.scanned = scanned;
     return std::move(found_);
   }
 

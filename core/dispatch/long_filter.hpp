@@ -24,6 +24,7 @@ struct Filtered {
   std::vector<Window> windows;  // In order, and apart.
   std::shared_ptr<const Seeds> seeds;
   Score lower_bound;  // Raised, if `only_best` and the scan found better.
+  Index scanned = 0;  // Columns.
 
   Index rows() const;
   // For the table of some letters of a window, which begin at `from` in the index.

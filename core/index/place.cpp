@@ -75,7 +75,7 @@ class Placer {
                            (placing_.trace ? lower_bound == kRejected && index.records() > 1
                                            : query.strands[0].length < kLongQuery &&
                                                  index.length() <= kLongestInLanes);
-    bool is_confined = true;
+    bool is_confined = true, is_scanned = false;
     for (int strand = 0; strand < placing_.strands; ++strand) {
       const Strand own{index,
                        guesser_.penalties_of(index),
@@ -86,7 +86,7 @@ class Placer {
                        guesses,
                        has_windows_};
       if (is_long_and_noisy(own)) {
-        is_confined &= filter(own);
+        is_confined &= filter(own, is_scanned);
         continue;
       }
       if (confiner_.confine(own, stretches_)) {
@@ -97,9 +97,9 @@ class Placer {
       if (is_heuristic_ || may_leave) break;
       add_all(own);
     }
-    without_tables_ += is_confined || is_heuristic_;
+    without_tables_ += (is_confined && !is_scanned) || is_heuristic_;
     // One that a search leaves is counted when it meets each record.
-    whole_tables_ += !is_confined && !is_heuristic_ && !(may_leave && placing_.trace);
+    whole_tables_ += is_confined ? is_scanned : !is_heuristic_ && !(may_leave && placing_.trace);
     if (!is_confined && (is_heuristic_ || may_leave)) {
       windows_.erase(windows_.begin() + first, windows_.end());
       found_.verdicts[number] = may_leave ? Placements::kLeft : Placements::kUnproven;
@@ -166,7 +166,7 @@ class Placer {
   }
 
   // Adds the windows of such a query, and tells whether any letters or cells were ruled out.
-  bool filter(const Strand& strand) {
+  bool filter(const Strand& strand, bool& is_scanned) {
     const KmerIndex& index = strand.index;
     Guide guide;
     for (const Window& guess : strand.guesses) {
@@ -175,6 +175,8 @@ class Placer {
     }
     const Filtered found = filter_long(aligner_, index, strand.letters, placing_.alphabet,
                                        strand.lower_bound, guide, placing_.top == 1, progress_);
+    // A scan of most columns counts as a whole table: `heuristic` would spare it too.
+    is_scanned |= 2 * found.scanned > strand.letters.length;
     // It read the sequences forwards. And with no lower bound to speak of, a window needs a guide.
     const bool serves = (has_windows_ || index.records() == 1) && !aligner_.options.backwards &&
                         (found.seeds || found.lower_bound == strand.lower_bound);
