@@ -26,7 +26,8 @@ from pairalign.cli.runs import count_proven, threshold_of
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import InputError, hint, tell
 from pairalign.files.escape import clipped
-from pairalign.formats.writers import TRANSLATED_FORMATS, no_translated_hits
+from pairalign.formats.writers import no_translated_hits
+from pairalign.formats.writers.register import TRANSLATED_FORMATS
 from pairalign.jobs import search as job
 from pairalign.packed import Sequences
 from pairalign.scoring.translation import check_genetic_code

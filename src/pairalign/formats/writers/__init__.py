@@ -16,7 +16,13 @@ from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, open_output
 from pairalign.formats.writers.batches import as_alignments, as_batches
-from pairalign.formats.writers.register import ALIGNMENTS, COMPARISONS, PRODUCTS, Kind, format_for
+from pairalign.formats.writers.register import (
+    ALIGNMENTS,
+    BY_CLASS,
+    TRANSLATED_FORMATS,
+    Kind,
+    format_for,
+)
 from pairalign.sequences import Record, SequenceLike, class_names
 
 if TYPE_CHECKING:
@@ -27,19 +33,10 @@ Result: TypeAlias = "Alignment | AlignmentBatch | Record | Comparison | Product"
 Item = TypeVar("Item")
 Text = TypeVar("Text")
 
-_SINGLE_RESULTS = {
-    f"pairalign.{name}"
-    for name in ("Alignment", "AlignmentBatch", "Record", "Comparison", "Product")
-}
-_KINDS = {"pairalign.Comparison": COMPARISONS, "pairalign.Product": PRODUCTS}
 _WORTH_FLUSHING = 1 << 14
 """Bytes."""
 _WORTH_A_THREAD = 256
 """Rows."""
-
-
-TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
-"""Those in which an amino acid can stand for three letters of a sequence."""
 
 
 class Context(NamedTuple):
@@ -100,7 +97,7 @@ def write(
     >query
     GAT--CA
     """
-    if alignments is None or class_names(alignments) & _SINGLE_RESULTS:
+    if alignments is None or class_names(alignments) & BY_CLASS.keys():
         alignments = [alignments]  # type: ignore[list-item]
     if isinstance(alignments, str) or not isinstance(alignments, Iterable):
         raise InputError(f"expected alignments first, not a {type(alignments).__name__}")
@@ -108,7 +105,7 @@ def write(
     with open_output(destination, inputs=inputs) as file:
         first = list(islice(results := iter(alignments), 1))
         names = class_names(first[0]) if first else ()
-        kind = next((_KINDS[name] for name in names if name in _KINDS), ALIGNMENTS)
+        kind = next((BY_CLASS[name] for name in names if name in BY_CLASS), ALIGNMENTS)
         format = format_for(kind, destination, format)
         write_as(kind, format, chain(first, results), file, Context(targets, color, cigar_m))
 

@@ -106,6 +106,16 @@ COMPARISONS = Kind(
     },
 )
 
+BY_CLASS = {
+    **{f"pairalign.{name}": ALIGNMENTS for name in ("Alignment", "AlignmentBatch", "Record")},
+    "pairalign.Comparison": COMPARISONS,
+    "pairalign.Product": PRODUCTS,
+}
+"""What `pairalign.write` takes. Classes go by name, so that none has to be imported."""
+
+TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
+"""Those of alignments in which an amino acid can stand for three letters of a sequence."""
+
 
 def format_for(
     kind: Kind, destination: Destination, format: str | None = None, default: str | None = None
