@@ -172,7 +172,7 @@ def test_ambiguous_letters_that_break_seeds_for_nothing():
 
 def test_a_whole_table_in_windows_that_overlap_just_enough():
     """No seed is long enough to help, and the alignment has as long a gap as its penalty allows."""
-    scoring, query, copy = pa.Scoring(0, -9, 1, 1), "CCGG", "CCAAGG"
+    scoring, query, copy = pa.Scoring(0, -9, 1, 1), "CCCGGG", "CCCAAGGG"
     for at in range(30):
         check_at_its_own_score(scoring, "infix", copy, query, ("AT" * 20 + "A" * at, "TA" * 20))
 
@@ -189,15 +189,14 @@ def test_the_two_turns_of_a_circle_are_aligned_apart(turn, ties):
 
 
 def test_an_alignment_that_ends_just_outside_the_guess():
-    """Its last letter is beyond a long gap. It ties with a mismatch, and a tie rule wants it."""
-    for gap in range(1, 25):
-        scoring = pa.Scoring(0, -gap - 1, 1, 1)
-        start, end = READ[0] + changed(READ[0], [0]) * gap, changed(READ[-1], [0]) * gap + READ[-1]
-        for copy in start + READ[1:], READ[:-1] + end:
-            for extra in pa.Scoring(0, -gap - 2, 1, 1), scoring:
-                sides, task = encoded(extra, [LEFT + copy + RIGHT], [READ]), task_of(extra, "infix")
-                found = placed(NativeEngine(task, kernel="index"), *sides)
-                assert found == placed(NativeEngine(task, kernel="full"), *sides)
+    """The guess has room for a gap of one letter, and takes two mismatches for a gap of two."""
+    task = task_of(DNA, "infix")
+    for read in (LEFT[start : start + 60] for start in range(0, 100, 10)):
+        start, end = changed(read[:2], [0, 1]), changed(read[-2:], [0, 1])
+        for copy in read[:2] + start + read[2:], read[:-2] + end + read[-2:]:
+            sides = encoded(DNA, [RIGHT[:150] + copy + RIGHT[150:]], [read])
+            found = placed(NativeEngine(task, kernel="index"), *sides)
+            assert found == placed(NativeEngine(task, kernel="full"), *sides)
 
 
 def test_a_clip_that_costs_less_than_a_mismatch():
@@ -213,9 +212,15 @@ def test_a_clip_that_costs_less_than_a_mismatch():
 
 def test_runs_of_wildcards_that_break_seeds_for_little():
     for scoring in pa.Scoring(1, -9, 9, 2, wildcard="N"), IUPAC:
-        for start, length in itertools.product(range(6, 12), [2, 7, 8, 14, 20]):
+        for start, length in itertools.product([6, 8, 11, 17, 23, 29], [2, 7, 8, 14, 20]):
             copy = changed(READ, range(start, start + length), "N")
             assert check_at_its_own_score(scoring, "infix", copy)
+
+
+def test_an_alignment_that_just_reaches_a_long_run_of_wildcards():
+    for read in (LEFT[start : start + 60] for start in range(4)):
+        for copy in read[:-1] + "N" * 40, "N" * 40 + read[1:]:
+            assert check_at_its_own_score(IUPAC, "infix", copy, read, (RIGHT, RIGHT[::-1]))
 
 
 def edited(letters, at, edit):
@@ -321,12 +326,12 @@ def test_no_anchor_lies_in_an_end_that_is_better_clipped():
 
 
 def test_no_anchor_lies_in_an_end_that_ties_with_its_clip():
-    """Clipping two seeds and one more letter loses as much as the gap that would save them."""
-    for seed in range(4, 9):
-        ends, rest = READ[: 3 * seed], LEFT[: 12 * seed]
-        pair = ends + changed(ends[-seed], [0]) + ends[1 - seed :] + rest, ends + rest
-        for target, query in pair, (pair[0][::-1], pair[1][::-1]):
-            check_anchors(pa.Scoring(1, -20, 2 * seed + 1, 0), "local", target, query)
+    """Clipping some seeds and one more letter has as much penalty as the gap that saves them."""
+    for start, seeds in itertools.product(range(0, 200, 20), [2, 3]):
+        query, at = LEFT[start : start + 75], 5 * seeds + 1
+        pair = query[:at] + changed(query[at], [0]) + query[at:], query
+        for target, letters in pair, (pair[0][::-1], pair[1][::-1]):
+            check_anchors(pa.Scoring(1, -20, at, 0), "local", target, letters)
 
 
 def test_no_anchor_lies_in_one_of_two_copies():
