@@ -178,3 +178,59 @@ def test_a_plate_of_noisy_long_reads(seed, tmp_path):
         invoke("compare", *files, "--circular", "--group", "file", "-fsummary").stdout,
         "identical",
     )
+
+
+PLASMID = random_letters(random.Random(2), 1500)
+INSERT = random_letters(random.Random(3), 300)
+
+
+def noisy(letters, count, seed=0):
+    rng = random.Random(seed)
+    return [mutated(rng, turned(rng, letters), 0.05) for _ in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("other", "kind"),
+    [
+        (PLASMID[:500] + PLASMID[900:], "deletion"),
+        (PLASMID[:500] + PLASMID[515:], "deletion"),
+        (PLASMID[:500] + INSERT + PLASMID[500:], "insertion"),
+        (PLASMID[:700] + PLASMID[500:], "insertion"),
+    ],
+    ids=["long", "short", "insert", "duplication"],
+)
+def test_noisy_reads_show_a_gap_that_all_or_half_of_them_have(other, kind):
+    found = together(*noisy(other, 8), *noisy(PLASMID, 8, 1), reference=PLASMID, circular=True)
+    assert [(row.kind, row.mixed_kind) for row in found.changes] == [("mixed", kind)]
+    # Reads that end within the change add nothing to it.
+    pieces = [read[:900] for read in noisy(other, 30)]
+    assert kinds(together(*pieces, reference=PLASMID, circular=True)) == [kind]
+
+
+def test_an_even_split_that_is_too_shallow_to_prove_is_not_identical():
+    other = PLASMID[:500] + PLASMID[501:]
+    found = together(*noisy(other, 7), *noisy(PLASMID, 8, 1), reference=PLASMID, circular=True)
+    assert kinds(found) == ["missing"]
+
+
+def test_a_stray_read_changes_nothing_and_two_constructs_are_a_mixture():
+    first, second = (PLASMID[:400] + each + PLASMID[400:] for each in (INSERT, LETTERS[:300]))
+    records = [pa.Record(*each) for each in (("a", "", first), ("b", "", second))]
+    options = {"reference": [*records, pa.Record("c", "", LETTERS[300:])], "circular": True}
+    reads = noisy(first, 14)
+    assert kinds(together(*reads, *noisy(second, 1), **options)) == []
+    assert set(kinds(together(*reads, *noisy(LETTERS[300:], 1), **options))) <= {
+        "missing",
+        "uncovered",
+    }
+    assert "mixture" in repr(together(*reads, *noisy(second, 14), **options))
+    assert "mixture" not in repr(together(first, LETTERS[300:], **options))
+
+
+def test_a_clone_with_only_an_empty_file_keeps_its_name(tmp_path):
+    for name, text in ("one", f">read\n{LETTERS}\n"), ("two", ""):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "reads.fa").write_text(text)
+    with pytest.warns(UserWarning, match="'two' is not compared"):
+        found = list(pa.compare(LETTERS, sorted(tmp_path.glob("*/*")), group="folder"))
+    assert [(each.name, bool(each.refusal)) for each in found] == [("one", False), ("two", True)]

@@ -283,3 +283,33 @@ def test_past_the_stated_size_comes_a_refusal(monkeypatch):
     for reference, sample in (RECORDS, LETTERS), (LETTERS, LETTERS * 2):
         with pytest.raises(pa.InputError, match="has more than 5,000 letters"):
             one(reference, sample)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_trimer_whose_copies_share_a_change_is_three_copies(whole):
+    changed = substituted(LETTERS, 2000)
+    found = one(LETTERS, changed * 3, circular=True, whole=whole)
+    assert (found.copies, [row[:2] for row in found.changes]) == (3, [("substitution", 2001)])
+    found = one(LETTERS, LETTERS + changed * 2, circular=True, whole=whole)
+    assert (found.copies, [row[:2] for row in found.changes]) == (3, [("mixed", 2001)])
+
+
+def test_a_read_across_the_joint_of_a_duplication_does_not_delete_the_rest():
+    found = one(LETTERS, LETTERS[2000:2400] + LETTERS[1800:2200], circular=True)
+    assert [row.kind for row in found.changes] == ["uncovered", "junction", "uncovered"]
+
+
+def test_only_ends_that_overlap_are_said_to():
+    assert "overlap" not in str(one(LETTERS, LETTERS[1000:1800] + LETTERS[2700:2715]))
+    assert "--partial" in str(one(LETTERS, LETTERS + LETTERS[:60], circular=True, whole=True))
+    doubled = LETTERS[:560] + LETTERS[500:]
+    assert "--partial" not in str(one(LETTERS, doubled, circular=True, whole=True))
+
+
+def test_letters_beside_an_inversion_that_stand_for_as_many_are_no_gaps():
+    flipped = inverted(LETTERS, 1100, 1900)
+    found = one(LETTERS, flipped[:1000] + "N" * 100 + flipped[1100:])
+    assert [row.kind for row in found.changes] == ["missing", "inversion"]
+    assert names(found)[0] == "missing 1001-1100"
+    found = one(LETTERS, substituted(flipped, 1098))
+    assert [row.kind for row in found.changes] == ["substitution", "inversion"]

@@ -16,14 +16,16 @@ from pairalign.comparison.layout import NO_QUALITY, Ends, Layout
 from pairalign.comparison.peaks import bases_of, code_of
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.tiling import LONGEST_STEP
-from pairalign.comparison.votes import EVEN_SHARE, REAL_SHARE, Tally, Voters
+from pairalign.comparison.votes import EVEN_SHARE, KINDS, REAL_SHARE, Tally, Voters
 from pairalign.sequences import Record
 
 _USUAL_QUALITY = 30
 """The weight of a letter that has none."""
 _PADDING, _LONG_PADDING = 8, 30
 """The letters of a window on each side of a gap, and of a long one."""
-_LONG_RUN = 5
+_LONG_RUN, _CROWD = 5, 6
+_KMER, _DOUBLED = 14, 0.1
+"""An insertion with this share of its k-mers beside it is a second copy."""
 
 UNSURE = "too few reads agree here"
 IN_RUN = "in a run of one letter, which noisy reads often miscount"
@@ -36,9 +38,16 @@ class Consensus:
     """For one record of one sample."""
 
     def __init__(
-        self, layouts: Sequence[Layout], alleles: Alleles, min_quality: int | None
+        self,
+        layouts: Sequence[Layout],
+        alleles: Alleles,
+        min_quality: int | None,
+        rates: dict[str, float],
     ) -> None:
-        """With no `min_quality` the parts are copies in one read."""
+        """With no `min_quality` the parts are copies in one read.
+
+        `rates` are the errors on other records, which hold here too if these reads show none.
+        """
         self._layouts, self._alleles, self._reference = layouts, alleles, layouts[0].reference
         self._length = length = len(self._reference)
         self._tops = np.array([layout.found.target_start for layout in layouts])
@@ -53,6 +62,7 @@ class Consensus:
         self.voters = Voters("copies", {})
         if min_quality is not None:
             self.voters = Voters.of_reads((e.events for e in layouts), self._depth, min_quality)
+            self.voters = self.voters._replace(rates=self.voters.rates or rates)
         self._by_kind: dict[str, dict[tuple[object, ...], _Carriers]] = defaultdict(dict)
         self._unopposed = []
         for index, layout in enumerate(layouts):
@@ -80,7 +90,7 @@ class Consensus:
             for event in events
             if not is_settled[min(event.start, last)] or (event.kind == "mixed" and event.quality)
         ]
-        return self._with_missing(events) + list(self._unaligned())
+        return self._with_missing(events) + list(self._unaligned(events))
 
     def through(self, place: int, reach: int = SLACK) -> list[int]:
         """The parts that run on for some letters on both sides of a place."""
@@ -175,6 +185,8 @@ class Consensus:
                 ]
                 doubt = f"{event.observed} {voters.said(tally)}"
                 yield Event(place, place + 1, "mixed", code_of(letters), None, doubt)
+            elif any(voters.is_too_many(each, noise) for each, _ in losers):
+                yield Event(place, place + 1, "missing", doubt=UNSURE)
             elif winner is not same and most.weight > gone.weight:
                 is_sure = voters.is_sure(most, noise)
                 yield winner if is_sure else Event(place, place + 1, "missing", doubt=UNSURE)
@@ -184,10 +196,12 @@ class Consensus:
         events, windows, voters = [], [], self.voters
         for carriers in (*self._by_kind["deletion"].values(), *self._by_kind["insertion"].values()):
             event = _best(carriers)
-            is_long = event.end - event.start + len(event.observed) > LONGEST_STEP // 2
+            is_long = _is_long(event)
             if not is_long and self._are_few(carriers, event.start):
                 continue
             start, end = event.start - 1, event.end + event.slide + 1
+            if voters.are_noisy and len(event.observed) > _LONG_PADDING:
+                start, end = self._with_copy(event, start, end)
             is_alone = self._depth[max(start, 0) : end].max() == 1 and end <= self._length
             if is_alone and event.quality is None and not voters.are_noisy:
                 events.append(event)
@@ -212,6 +226,24 @@ class Consensus:
             windows[-1] = windows[-1][0], max(windows[-1][1], windows.pop(0)[1] + self._length)
         return events, windows
 
+    def _with_copy(self, event: Event, start: int, end: int) -> tuple[int, int]:
+        """Widen a stretch to the letters that an insertion doubles, as errors keep it from sliding.
+
+        Only a read that spans all of them can tell one copy from two.
+        """
+        letters, size = event.observed, len(event.observed)
+        first, last = event.start - size - size // 8, event.start + size + size // 8
+        if not self._reference.circular:
+            first, last = max(first, 0), min(last, self._length)
+        elif last - first > self._length:
+            return start, end
+        near = self._reference.letters(first, last)
+        kmers = {letters[k : k + _KMER] for k in range(size - _KMER + 1)}
+        shared = [first + k for k in range(len(near)) if near[k : k + _KMER] in kmers]
+        if len(shared) < _DOUBLED * size:
+            return start, end
+        return min(start, shared[0]), max(end, shared[-1] + _KMER)
+
     def _decided(
         self, one: list[Event], other: list[Event], tally: Tally, noise: float
     ) -> list[Event]:
@@ -219,7 +251,7 @@ class Consensus:
         if tally.share <= 0.5:
             one, other, tally = other, one, tally.others()
         voters, shared = self.voters, {e[:4] for e in one} & {e[:4] for e in other}
-        if voters.is_real(tally.others(), max(noise, sum(voters.rates.values()))):
+        if self._is_real(tally.others(), one, other, noise):
             return [event for event in one if event[:4] in shared] + [
                 self._as_mixed(event, votes)
                 for some, votes in ((one, tally), (other, tally.others()))
@@ -227,12 +259,33 @@ class Consensus:
                 if event[:4] not in shared
             ]
         if not voters.is_sure(tally, noise):
-            spans = (self._reference.within(e.start - (e.start == e.end), e.end) for e in one)
-            return [Event(*span, "missing", doubt=UNSURE) for some in spans for span in some]
+            return self._unsure(one)
+        if voters.is_too_many(tally.others(), noise):
+            differing = [event for event in one + other if event[:4] not in shared]
+            if not any(map(_is_long, differing)):
+                return [event for event in one if event[:4] in shared] + self._unsure(differing)
         return [
             event._replace(doubt=IN_RUN) if voters.are_noisy and self._is_in_run(event) else event
             for event in one
         ]
+
+    def _unsure(self, events: list[Event]) -> list[Event]:
+        spans = (self._reference.within(e.start - (e.start == e.end), e.end) for e in events)
+        return [Event(*span, "missing", doubt=UNSURE) for some in spans for span in some]
+
+    def _is_real(self, minority: Tally, one: list[Event], other: list[Event], noise: float) -> bool:
+        """Any error nearby can pass for a short gap, few for a longer, and none for a long one."""
+        voters = self.voters
+        growths = [sum(len(e.observed) - e.end + e.start for e in some) for some in (one, other)]
+        size = abs(growths[0] - growths[1])
+        is_replaced = not (one and other) and len(one + other) > SLACK
+        if size > SLACK or is_replaced:
+            voters = voters._replace(rates={})
+        elif any(event.kind != "substitution" for event in one + other):
+            # Two readings of one long change differ by their errors.
+            rarity = 1 if one and other else max(size, 1) ** 2
+            noise = max(noise, sum(voters.rates.values()) / rarity)
+        return voters.is_real(minority, noise)
 
     def _as_mixed(self, event: Event, tally: Tally) -> Event:
         said = self.voters.said(tally)
@@ -282,6 +335,8 @@ class Consensus:
             first = consensus(leads >= 0)
             leads = np.subtract(*self._alleles.scores([first, second], alleles))
         one, other = (self._events_of(start, own, letters) for letters in (first, second))
+        if self.voters.are_noisy and any(map(_is_long, one + other)):
+            one, other = list(self._borne_out(one)), list(self._borne_out(other))
         backers = (leads > 0) | (first == second)
         cast = backers | (leads < 0)
         tally = Tally(int(backers.sum()), votes[backers].sum(), int(cast.sum()), votes[cast].sum())
@@ -300,6 +355,18 @@ class Consensus:
                 )
         differing = [e for e in one + other if (e in one) != (e in other)] or one
         return self._decided(one, other, tally, min(map(self.voters.noise, differing), default=0))
+
+    def _borne_out(self, events: list[Event]) -> Iterator[Event]:
+        """Few reads span a wide window, so a lone small change in it needs votes of its own."""
+        for event in events:
+            if _is_long(event) or _is_crowded(event.start, events):
+                yield event
+                continue
+            tally = self._tally(list(self._by_kind[event.kind].get(event[:4], ())), event.start)
+            if tally.share >= REAL_SHARE and self.voters.is_sure(tally, self.voters.noise(event)):
+                yield event
+            elif tally.share > 0.5:
+                yield from self._unsure([event])
 
     def _events_of(self, start: int, own: str, letters: str) -> list[Event]:
         if letters == own:
@@ -334,8 +401,9 @@ class Consensus:
         edges = np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2)
         return kept + [Event(start, end, "missing") for start, end in edges.tolist()]
 
-    def _unaligned(self) -> Iterator[Event]:
-        """Ends that fit nowhere count where the other reads do not pass them by."""
+    def _unaligned(self, found: list[Event]) -> Iterator[Event]:
+        """Ends that fit nowhere count unless other reads pass them by, or show what they are."""
+        gaps = [each for each in found if each.kind in ("insertion", "deletion") and _is_long(each)]
         ends = sorted(
             (e, k) for each in self._by_kind["unaligned"].values() for k, e in each.items()
         )
@@ -343,6 +411,11 @@ class Consensus:
             near = [(e, k) for e, k in ends if e.start <= ends[0][0].start + SLACK]
             ends = ends[len(near) :]
             event, index = max(near, key=lambda pair: len(pair[0].observed))
+            is_shown = _is_crowded(event.start, found) or any(
+                gap.start - SLACK <= event.start <= gap.end + gap.slide + SLACK for gap in gaps
+            )
+            if is_shown and self.voters.noun == "reads":
+                continue
             places = [min(max(event.start + step, 0), self._length - 1) for step in (-1, 0)]
             depth, voters = int(self._depth[places].max()), self.voters
             is_good = self._layouts[index].qualities is None or len(near) > 1
@@ -353,6 +426,16 @@ class Consensus:
                 counts = len(near) >= depth and not voters.are_noisy
             if voters.noun == "copies" or (is_good and counts):
                 yield event
+
+
+def _is_long(event: Event) -> bool:
+    return event.end - event.start + len(event.observed) > LONGEST_STEP // 2
+
+
+def _is_crowded(place: int, events: list[Event]) -> bool:
+    """As where a stretch was replaced."""
+    near = (each for each in events if abs(each.start - place) <= 2 * SLACK)
+    return sum(each.kind in KINDS for each in near) >= _CROWD
 
 
 def _best(carriers: _Carriers) -> Event:

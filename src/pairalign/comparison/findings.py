@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -49,15 +50,17 @@ class Findings:
         reads = _without_repeats(reads) if reads[1:] else reads
         for read in reads:
             self._lay_out(read)
-        for record, layouts in self._layouts.items():
+        rates: dict[str, float] = {}
+        for record, layouts in sorted(self._layouts.items(), key=lambda pair: -len(pair[1])):
             spans = self._reached[record]
             if min_quality is None and (
                 not layouts[1:] or _letters(merged(spans)) == _letters(spans)
             ):
                 self.events[record] = [event for layout in layouts for event in layout.events]
             else:
-                self._votes[record] = Consensus(layouts, Alleles(aligners, monitor), min_quality)
-                self.events[record] = self._votes[record].events()
+                votes = Consensus(layouts, Alleles(aligners, monitor), min_quality, rates)
+                self._votes[record], self.events[record] = votes, votes.events()
+                rates = rates or votes.voters.rates
         if any(read.parts[1:] for read in reads):
             self._add_junctions(reads)
 
@@ -84,9 +87,11 @@ class Findings:
         seen = [each for read in reads for each in junctions.of(read.parts, read.record.sequence)]
         is_one_copy = not reads[1:] and copies(reads[0].parts, self._references) == 1
         agreed = seen if is_one_copy else list(self._agreed(seen))
+        agreed = [each for each in agreed if not (reads[1:] and self._is_a_gap(each))]
         for junction in agreed:
             for record, start, end in junctions.shared(junction):
                 self._reached[record].append((start, end))
+        found: dict[int, list[Event]] = defaultdict(list)
         for record, event in junctions.events(agreed, [p for read in reads for p in read.parts]):
             spans = self._references[record].within(event.start, event.end)
             if event.kind == "deletion" and not event.is_mixed:
@@ -95,7 +100,9 @@ class Findings:
                 if any(min(b, d) - max(a, c) > SLACK for (a, b), (c, d) in pairs):
                     continue
                 self._reached[record] += spans
-            self.events[record].append(event)
+            found[record].append(event)
+        for record, events in found.items():
+            self.events[record] += _in_pairs(events, self._references[record])
         points = [point for junction in agreed for point in junction[:2] if not junction.is_mixed]
         for read in reads:
             self._add_moved_inversions(read.parts, points)
@@ -151,6 +158,21 @@ class Findings:
             elif count > passing:
                 yield junction
 
+    def _is_a_gap(self, junction: Junction) -> bool:
+        """Whether longer reads have given the same jump as a deletion or a duplication."""
+        leaves, returns = junction[:2]
+        if leaves.record != returns.record or leaves.side == returns.side:
+            return False
+        length, reach = len(self._references[leaves.record]), 2 * SLACK
+        for event in self.events[leaves.record]:
+            size = event.end - event.start - len(event.observed)
+            if event.kind in ("deletion", "insertion") and abs(size) > reach:
+                misfit = (returns.place - leaves.place - size + reach) % length
+                offset = (leaves.place - event.start + reach) % length
+                if misfit <= 2 * reach and offset <= max(event.slide, -size) + 2 * reach:
+                    return True
+        return False
+
     def _is_at_end(self, point: Breakpoint) -> bool:
         reference = self._references[point.record]
         return not reference.circular and not 2 * SLACK < point.place < len(reference) - 2 * SLACK
@@ -158,6 +180,31 @@ class Findings:
     def _passing(self, point: Breakpoint) -> int:
         votes = self._votes.get(point.record)
         return len(votes.through(point.place, 2 * SLACK)) if votes else 0
+
+
+def _in_pairs(events: list[Event], reference: Reference) -> list[Event]:
+    """Beside an inversion, a few letters or Ns that stand for as many others are no gaps."""
+    paired = list(events)
+    for pair in pairwise(events):
+        gone, new = sorted(pair, key=attrgetter("kind"))
+        if (gone.kind, new.kind) != ("deletion", "insertion") or gone.is_mixed:
+            continue
+        letters, (start, end) = new.observed, gone[:2]
+        if len(letters) != end - start or new.start not in (start, end) or end > len(reference):
+            continue
+        if set(letters) == {"N"}:
+            others = [Event(start, end, "missing")]
+        elif len(letters) <= SLACK and set(letters) <= set("ACGT"):
+            others = [
+                Event(place, place + 1, "substitution", letter)
+                for place, letter in enumerate(letters, start)
+                if letter != reference.sequence[place]
+            ]
+        else:
+            continue
+        if gone in paired and new in paired:
+            paired = [event for event in paired if event not in pair] + others
+    return paired
 
 
 def _without_repeats(reads: Sequence[Aligned]) -> Sequence[Aligned]:

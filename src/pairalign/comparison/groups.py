@@ -44,9 +44,12 @@ def grouped(reads: Iterable[Read], grouping: Grouping) -> Iterator[Sample]:
     else:
         groups = _by_pattern(reads, grouping)
     for name, members in groups:
+        refused = [read for read in members if read.refusal]
         if usable := tuple(read for read in members if not read.refusal):
             yield Sample(word(name), usable, True)
-        yield from (Sample(read.record.id, (read,)) for read in members if read.refusal)
+        else:  # A clone that has nothing else must not vanish from the plate.
+            yield Sample(word(name), (refused.pop(0),))
+        yield from (Sample(read.record.id, (read,)) for read in refused)
 
 
 def _path(read: Read, grouping: str) -> str:

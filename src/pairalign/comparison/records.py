@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pairalign.comparison.aligners import Aligners, engine_of
+from pairalign.comparison.votes import REAL_SHARE
 from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices
 
 _NEARLY = 0.95
 """The share of a read's best chain that puts another record in the running, in a group."""
+_STRAYS = REAL_SHARE / 2
+"""Of a mixture that counts, only the reads that reach the difference would leave."""
 
 
 class Choice(NamedTuple):
@@ -74,10 +77,20 @@ def _scores(aligners: Aligners, reads: Encoded, chained: Indices, monitor: Monit
 
 
 def _best_together(scores: Indices, penalty: int) -> list[Choice]:
-    """A group takes its best record, and then any on which a read of it gains a junction."""
+    """A group takes its best record, and then any on which a read of it gains a junction.
+
+    But a few reads of a like construct, as from another barcode, stay and are outvoted.
+    """
     homes = [int(scores.sum(axis=1).argmax())]
-    while (gains := (scores - scores[homes].max(axis=0) - penalty).clip(0).sum(axis=1)).any():
-        homes.append(int(gains.argmax()))
+    while True:
+        at_home = scores[homes].max(axis=0)
+        gains = (scores - at_home - penalty).clip(0)
+        leaving = (gains > 0) @ at_home
+        is_alike = 2 * leaving > ((gains > 0) * scores).sum(axis=1)
+        gains[is_alike & (leaving < _STRAYS * at_home.sum())] = 0
+        if not gains.any():
+            break
+        homes.append(int(gains.sum(axis=1).argmax()))
     records, ties = np.array(homes)[scores[homes].argmax(axis=0)], {}
     for record in homes:
         totals = scores[:, records == record].sum(axis=1)

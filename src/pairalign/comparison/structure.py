@@ -72,6 +72,8 @@ class _Structure:
             for later in range(index + 2, min(index + 2 + _MOST_BETWEEN, len(segments))):
                 if (jump := self._nearest_jump(index, later)) is None:
                     continue
+                if self._follows(index + 1) and self._follows(later):
+                    continue  # What lies between is a further turn of a circle.
                 strays = range(index + 1, later)
                 in_place = _in_place(seeds, before, segments[later])
                 if all(_are_enough(in_place, segments[k]) for k in strays):
@@ -126,7 +128,9 @@ class _Structure:
         aligned, length = int((spans[:, 1] - spans[:, 0]).sum()), len(reference)
         if reference.circular and 2 * aligned >= 3 * length:
             return 2 * jump < length  # Another copy may have what this one lacks.
-        is_closed = self._is_whole or aligned + jump >= length - SLACK
+        # A read whose ends overlap may as well have crossed the joint of a tandem duplication.
+        spare = aligned + jump - length
+        is_closed = self._is_whole or (spare >= -SLACK and (spare <= SLACK or aligned > jump))
         is_far = jump > max(_LONGEST_DELETION, self._letters)
         if not is_closed and (is_far or (reference.circular and 2 * jump > length)):
             return False
@@ -144,6 +148,11 @@ class _Structure:
 
     def _nearest_jump(self, first: int, second: int) -> int | None:
         return min(self._jumps(first, second), key=abs, default=None)
+
+    def _follows(self, index: int) -> bool:
+        """Whether a segment goes on from about where the one before it ends."""
+        jump = self._nearest_jump(index - 1, index)
+        return jump is not None and abs(jump) <= 2 * SLACK
 
     def _skipped(self, index: int, jump: int) -> tuple[int, int]:
         """The reference's letters that a jump to this segment passes over."""

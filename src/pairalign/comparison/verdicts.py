@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from pairalign.comparison.aligners import LONGEST_PROVEN
 from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
@@ -41,7 +42,8 @@ def outcome(comparison: Comparison) -> str:
     if not kinds.isdisjoint(CHANGES):
         return "changed"
     is_mixed = comparison.trace and comparison.trace.ends_mixed
-    if is_mixed or kinds - {"missing", "uncovered"} or _has_strangers(comparison):
+    is_mixed = is_mixed or _has_strangers(comparison) or _has_like_records(comparison)
+    if is_mixed or kinds - {"missing", "uncovered"}:
         return "unclear"
     return "unchanged where read" if kinds else "identical"
 
@@ -149,6 +151,8 @@ class Verdict:
             yield f"depth {comparison.depth:,.1f}"
         if _has_strangers(comparison):
             yield f"{sum(not read.parts for read in reads):,} of {len(reads):,} reads unrelated"
+        if _has_like_records(comparison):
+            yield "perhaps a mixture of clones"
         if comparison.tied_with:
             yield f"ties with {_listed(comparison.tied_with, 'other records')}"
         if others := [each.reference.name for each in comparison.records if not each.is_touched]:
@@ -221,10 +225,13 @@ class Verdict:
         if (
             comparison.copies == 1
             and not comparison.is_group
+            and comparison.reads[0].parts[1:]
             and comparison.depth > 1
             and not changed
         ):
             yield "Its two ends overlap, as on a second turn of the circle."
+        if any(_is_overlap(change, comparison) for change in changes):
+            yield "Its two ends overlap, as an assembler may leave them. If so, use --partial."
         pieces = [
             (change, each.reference)
             for each, some in self.records
@@ -249,6 +256,35 @@ def _has_strangers(comparison: Comparison) -> bool:
     return strange >= REAL_SHARE * sum(size for size, _ in sizes)
 
 
+def _has_like_records(comparison: Comparison) -> bool:
+    """Whether a group went to constructs with one backbone, rather than to segments or contigs."""
+    if not comparison.is_group or not comparison.references[1:]:
+        return False
+    touched = [each.reference.sequence for each in comparison.records if each.is_touched]
+    if len(touched) > _MOST_PIECES or sum(map(len, touched)) > LONGEST_PROVEN:
+        return False
+    for shorter, longer in combinations(sorted(touched, key=len), 2):
+        kmers, strands = _some_kmers(shorter), (longer, reverse_complement(longer))
+        if 2 * sum(any(kmer in each for each in strands) for kmer in kmers) > len(kmers):
+            return True
+    return False
+
+
+def _is_overlap(change: Change, comparison: Comparison) -> bool:
+    """Whether an insertion in a circle is the sample's start, which it has again at its end."""
+    letters, size = comparison.sample.sequence, len(change.observed)
+    if change.kind != "insertion" or size < _KMER or not comparison.reference.circular:
+        return False
+    kmers, end = _some_kmers(letters[:size]), letters[-size:]
+    return 2 * size <= len(letters) and 2 * sum(kmer in end for kmer in kmers) > len(kmers)
+
+
+def _some_kmers(letters: str) -> list[str]:
+    """Evenly spread, and none of few different letters."""
+    starts = range(0, len(letters) - _KMER + 1, max(len(letters) // _KMERS_TRIED, 1))
+    return [kmer for k in starts if len(set(kmer := letters[k : k + _KMER]) - {"N"}) > 2]
+
+
 def _closes_a_line(change: Change, reference: Reference) -> bool:
     """Whether a junction leads from the end of a linear record to its start."""
     if not change.breakpoints or reference.circular:
@@ -262,9 +298,7 @@ def _origin_of(piece: Change, reference: Reference) -> str | None:
     """What letters that do not fit may be, going by whether the reference has k-mers of theirs."""
     if piece.breakpoints:
         return "The sample joins the reference's two ends. If that is a circle, use --circular."
-    letters, target = piece.observed, reference.sequence
-    starts = range(0, len(letters) - _KMER + 1, max(len(letters) // _KMERS_TRIED, 1))
-    kmers = [kmer for k in starts if len(set(kmer := letters[k : k + _KMER]) - {"N"}) > 2]
+    kmers, target = _some_kmers(piece.observed), reference.sequence
     is_unaligned = piece.kind == "unaligned"
     seen = f"Some {'unaligned' if is_unaligned else 'new'} letters {_ELSEWHERE}"
     if any(kmer in target and kmer not in piece.reference for kmer in kmers):

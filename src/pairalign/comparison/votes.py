@@ -17,6 +17,7 @@ REAL_SHARE, EVEN_SHARE = 0.2, 0.4
 """A minority is real with the first share of the votes, if it is several reads and beats noise.
 Among clean reads it is also real with the second."""
 
+_DOUBTING = 1 / 3
 _CLEAN = 0.002
 """Errors for each letter."""
 LEAST_OVERLAP = 0.25
@@ -95,6 +96,10 @@ class Voters(NamedTuple):
         if not self.are_noisy:
             return minority.votes > 1 or minority.share >= EVEN_SHARE
         return _by_chance(minority, noise) < _SURE_MINORITY
+
+    def is_too_many(self, minority: Tally, noise: float) -> bool:
+        """Whether a minority that is not shown to be real still leaves the majority in doubt."""
+        return self.are_noisy and minority.share >= _DOUBTING and self.is_sure(minority, noise)
 
     def may_matter(self, tally: Tally, noise: float) -> bool:
         """A quick test, which errors near a gap do not fail by hiding some of its votes."""
