@@ -93,7 +93,7 @@ Plan plan_table(const Aligner& aligner, const ScaledScoring& scoring, Index rows
 
   const bool local = options.boundary.is_local();
   const Kernel tiles = cycles.tiles();
-  const bool prunes = (!local || (is_similar && is_for_dna(scoring))) &&
+  const bool prunes = (!local || (is_similar && (trace || is_for_dna(scoring)))) &&
                       std::min(rows, columns) > kStripsToPrune * cycles.strip_height(tiles);
   const Extent whole{rows, columns};
   const Index diagonals = is_for_dna(scoring) ? std::min(columns, kLongestUnseeded) / kBandOfDna

@@ -1,5 +1,7 @@
 // Makes Python's Alignments, from columns or straight from strings. A short pair, or a few, align
 // in less time than Python would take to check, encode and wrap them.
+#include <set>
+
 #include "dispatch/strands.hpp"
 #include "model/cigar.hpp"
 #include "python/columns.hpp"
@@ -111,7 +113,7 @@ class FastPath {
         only_query_(nb::getattr(limits, "only_query")),
         most_letters_(std::min(field<Index>(limits, "letters_in_pair"), kMostLetters)),
         block_{field<Index>(limits, "pairs"), field<Index>(limits, "letters"),
-               field<Index>(limits, "cells"), field<Index>(limits, "longest_target")} {
+               field<Index>(limits, "cells"), field<Index>(limits, "shortest_reference")} {
     require(codes.size() == sizeof codes_, "codes must have 256 entries");
     std::memcpy(codes_, codes.c_str(), sizeof codes_);
   }
@@ -203,10 +205,18 @@ class FastPath {
                  Index& letters) const {
     const Index count = PyList_GET_SIZE(targets);
     if (!count || count != PyList_GET_SIZE(queries) || count > block_.pairs) return false;
+    // Python finds a reference that comes again, and holds it once.
+    std::set<std::uint64_t> seen;
+    const auto may_be_shared = [&](Letters target) {
+      return target.length >= block_.shortest_reference &&
+             !seen.insert(eight_letters(target.codes) ^
+                          eight_letters(target.codes + target.length / 2) << 3)
+                  .second;
+    };
     jobs.resize(count);
     for (Index k = 0, cells = 0; k < count; ++k) {
       const auto job = job_of(PyList_GET_ITEM(targets, k), PyList_GET_ITEM(queries, k));
-      if (!job || job->target.length > block_.longest_target ||
+      if (!job || may_be_shared(job->target) ||
           (letters += job->target.length + job->query.length) > block_.letters ||
           (cells += job->target.length * job->query.length) > block_.cells)
         return false;
@@ -252,7 +262,7 @@ class FastPath {
   nb::object only_query_;
   Index most_letters_;
   struct {
-    Index pairs, letters, cells, longest_target;
+    Index pairs, letters, cells, shortest_reference;
   } block_;
   Code codes_[256];
 };

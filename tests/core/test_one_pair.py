@@ -203,6 +203,14 @@ def test_near_copies_leave_nothing_to_spare(ties):
             )
 
 
+@pytest.mark.parametrize("copy", ["ACDEFGHIKLMNZPQRSTVWYZBJOU", "ACDEZFGHIKLMNZPQRSTVWYBJOU"])
+def test_near_copies_leave_the_rest_of_the_table(copy):
+    """The window must reach as far as two gaps can take a copy from its one seed."""
+    pair, tally = ("X" * 600 + copy + "X" * 600, "ACDEFGHIKLMNPQRSTVWYBJOU"), Tally()
+    assert pa.Aligner("edit", mode="infix").score(*pair, tally) == -2
+    assert tally.cells.total() < len(pair[0]) * len(pair[1]) / 4
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
 def test_wavefronts_for_a_score_let_old_fronts_go():
     program = r"""

@@ -21,7 +21,7 @@ class Limits(NamedTuple):
     pairs: int
     letters: int
     cells: int
-    longest_target: int
+    shortest_reference: int
 
 
 class Closed:

@@ -83,7 +83,7 @@ class Setup:
             pairs=blocks.MOST_TRACED,
             letters=blocks.MOST_LETTERS,
             cells=int(blocks.SMALLEST_BLOCK if self.task.threads > 1 else blocks.LARGEST_BLOCK),
-            longest_target=SHORTEST_REFERENCE - 1
+            shortest_reference=SHORTEST_REFERENCE
             if self.engine.has_windows
             else MAX_SEQUENCE_LENGTH,
         )
