@@ -146,6 +146,7 @@ class Chooser {
     if (options_.boundary.is_local() &&
         shorter() * std::max<Score>(scoring_.best_pair, 0) < options_.min_score)
       return {};
+    if (auto path = if_identical()) return std::move(*path);
     Plan plan = plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_);
     if (auto path = by_near_copies(plan.cycles)) return std::move(*path);
     const bool slides = scoring_.is_unit() && options_.boundary.is_global();
@@ -186,6 +187,18 @@ class Chooser {
                                                      pair_.columns / (2 * kLeastLettersPerEdit)});
     if (plan.bits != 8) return plan.cycles;
     return plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_, true).cycles;
+  }
+
+  // With free ends, which are not trimmed. The first wavefront would find it, after setting up.
+  std::optional<Path> if_identical() {
+    if (!is_auto_ || pair_.free.none() || !suits_wavefronts(scoring_, options_.boundary) ||
+        pair_.rows != pair_.columns ||
+        count_matches(pair_.target, pair_.query, pair_.rows) < pair_.rows)
+      return std::nullopt;
+    Traceback traceback(scoring_, options_, pair_, {0, pair_.rows, pair_.columns});
+    traceback.take('=', pair_.rows);
+    progress_.add_cells("shared ends", pair_.rows);
+    return options_.min_score > 0 ? Path{} : traceback.finish();
   }
 
   WavefrontBudget budget_of(double cycles) const {
