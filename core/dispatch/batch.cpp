@@ -58,6 +58,9 @@ class BandProof {
         pair_(std::max(scoring.best_pair, -2 * gap_.extend)),
         step_(pair_ + 2 * gap_.extend) {}
 
+  // What a path loses for each diagonal that it goes out.
+  Score step() const { return step_; }
+
   Score least_proven(const Job& job, Index margin) const {
     return margin >= shorter(job) ? kRejected : upper_bound(job) - (margin + 1) * step_ + 1;
   }
@@ -134,6 +137,10 @@ class Batch {
         tries_small_(trims_ && trimming_keeps_ties(options_, trace) &&
                      options_.force != Force::kSharedEnds),
         proof_(scoring_, local_),
+        margin_per_edit_(local_ || scoring_.has_matrix()
+                             ? 1
+                             : std::clamp<Index>(
+                                   scoring_.gap_cost(1) / std::max<Score>(proof_.step(), 1), 1, 4)),
         cycles_(aligner, scoring_, trace),
         progress_(progress) {
     group_.alphabet = alphabet;
@@ -237,8 +244,9 @@ class Batch {
   }
   // For pairs 5% apart, or nearer if their shared ends say so: each ends at an edit.
   Index first_margin(Index columns) const {
-    return kLeastFirstMargin +
-           columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+    const Index edits =
+        columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+    return (kLeastFirstMargin + edits) * margin_per_edit_;
   }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
@@ -474,6 +482,7 @@ class Batch {
   std::vector<SharedEnds> ends_;
   const bool trace_, local_, forced_, unit_, by_query_, trims_, tries_small_;
   const BandProof proof_;
+  const Index margin_per_edit_;
   const Cycles cycles_;
   Progress& progress_;
   LaneGroup group_;
