@@ -1,5 +1,6 @@
 """`open_output`: the old file or the new one, never a part."""
 
+import contextlib
 import gzip
 import io
 import os
@@ -61,9 +62,10 @@ def test_permissions_are_kept_or_follow_the_umask(old):
     assert fresh.stat().st_mode == usual.stat().st_mode
 
 
-@pytest.mark.skipif(os.name == "posix" and os.geteuid() == 0, reason="root may write anything")
 def test_a_write_protected_file_is_refused(old):
     old.chmod(0o444)
+    with contextlib.suppress(PermissionError), open(old, "a"):
+        pytest.skip("root may write anything")
     with pytest.raises(pa.InputError, match="Permission denied"):
         put(old)
     assert old.read_text() == "old"

@@ -5,6 +5,7 @@ import re
 import select
 import stat
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any, TypeAlias
@@ -104,9 +105,23 @@ def share_read(file: IO[Any]) -> float | None:
 def is_idle(file: IO[Any]) -> bool:
     """Whether a file is a pipe whose writer has paused, so that what has come should be used."""
     try:
-        return not select.select([file], [], [], _PAUSE)[0]
-    except (OSError, TypeError, ValueError):
+        return not _has_input(file)
+    except (AttributeError, OSError, TypeError, ValueError):
         return False
+
+
+def _has_input(file: IO[Any]) -> bool:
+    if sys.platform == "win32":  # There, `select` takes only sockets.
+        import msvcrt
+        from _winapi import PeekNamedPipe
+
+        pipe, deadline = msvcrt.get_osfhandle(file.fileno()), time.monotonic() + _PAUSE
+        while not PeekNamedPipe(pipe)[0]:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0)
+        return True
+    return bool(select.select([file], [], [], _PAUSE)[0])
 
 
 def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[bytes]:
