@@ -141,7 +141,7 @@ class Target:
     def for_tests(self, *others):
         """An environment with the wheel and pytest in it, which is kept for the next run."""
         python = self.python.venv(HOME / f"{self}-tests")
-        return self.install(python, "pytest", "hypothesis", *others)
+        return self.install(python, "pytest", "hypothesis", "selenium", *others)
 
 
 @cache

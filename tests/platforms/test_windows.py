@@ -9,7 +9,8 @@ TARGET = Target("windows", "3.12")
 
 @pytest.fixture(scope="module")
 def python():
-    return TARGET.for_tests("dask[distributed]", "pandas", "pyarrow", "rapidfuzz")
+    """Without Dask and Polars, which do not work under Wine 8."""
+    return TARGET.for_tests("pandas", "pyarrow", "rapidfuzz")
 
 
 def test_the_tests(python):
