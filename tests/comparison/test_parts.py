@@ -313,3 +313,24 @@ def test_letters_beside_an_inversion_that_stand_for_as_many_are_no_gaps():
     assert names(found)[0] == "missing 1001-1100"
     found = one(LETTERS, substituted(flipped, 1098))
     assert [row.kind for row in found.changes] == ["substitution", "inversion"]
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize(
+    ("monomer", "kind"),
+    [(LETTERS[:500] + LETTERS[2300:], "deletion"), (LETTERS[:1500] + LETTERS[1000:], "insertion")],
+    ids=["shortened", "duplicated"],
+)
+def test_every_copy_may_have_a_long_gap(monomer, kind, whole, count):
+    letters = monomer * count
+    found = one(LETTERS, letters[200:] + letters[:200], circular=True, whole=whole)
+    assert (found.copies, [row.kind for row in found.changes]) == (count, [kind])
+    [row] = found.changes
+    assert len(row.observed) - len(row.reference) == len(monomer) - len(LETTERS)
+
+
+def test_a_short_inversion_is_not_put_down_to_chance():
+    text = str(one(LETTERS, inverted(LETTERS, 1000, 1024)))
+    assert "the old ones inverted" in text
+    assert "chance" not in text

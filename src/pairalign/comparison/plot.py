@@ -228,6 +228,8 @@ def _draw_samples(
             elif change.shape == "inversion":
                 spans = reference.spans(start, end + len(reference) * (end < start))
                 bars[_INVERTED] += [(*span, y) for span in spans]
+                if change.kind == "mixed":
+                    marks["mixed", _MIXED].append(((sum(spans[0]) + 1) / 2, y))
             elif change.kind == REPLACEMENT:
                 bars[_REPLACED].append((start, end, y))
             elif change.kind == "deletion" and end - start > len(reference) / 50:

@@ -15,6 +15,7 @@ _MOST_BETWEEN = 8
 """Segments that may turn out to be one insertion."""
 _IN_RUN, _FILLS = 2_000, 0.7
 """The rows that a run of segments may skip; and the share of a hole that a copy must match."""
+_TURN = 0.9
 _LONGEST_DELETION = 100_000
 """A longer leap is a junction, unless the sample is longer still."""
 
@@ -50,11 +51,12 @@ class _Structure:
         for run in (np.argsort(sizes[1:-1], kind="stable") + 1).tolist():
             own = np.flatnonzero(runs == run)
             record = self._records[own[0]]
-            longer = self._spans[is_kept & (self._records == record) & (sizes[runs] > sizes[run])]
+            is_longer = sizes[runs] > sizes[run] + SLACK
+            longer = self._spans[is_kept & (self._records == record) & is_longer]
             shared = sum(
                 self._covered(self._references[record], longer, *self._spans[k]) for k in own
             )
-            if 2 * shared > sizes[run]:
+            if 2 * shared > sizes[run] and not self._is_a_turn(own[0], own[-1] + 1):
                 is_kept[own] = False
                 before = int(np.flatnonzero(is_kept[: own[0]])[-1])
                 after = int(own[0] + is_kept[own[0] :].argmax())
@@ -72,7 +74,8 @@ class _Structure:
             for later in range(index + 2, min(index + 2 + _MOST_BETWEEN, len(segments))):
                 if (jump := self._nearest_jump(index, later)) is None:
                     continue
-                if self._follows(index + 1) and self._follows(later):
+                is_in_step = self._follows(index + 1) and self._follows(later)
+                if is_in_step or self._is_a_turn(index + 1, later):
                     continue  # What lies between is a further turn of a circle.
                 strays = range(index + 1, later)
                 in_place = _in_place(seeds, before, segments[later])
@@ -114,11 +117,12 @@ class _Structure:
         """
         jumps, record = self._jumps(index - 1, index), self._segments[index].record
         own = self._rows[index][1] - self._rows[index][0]
-        for jump in sorted(jumps, key=abs):
-            if jump < 0 and -jump < max(extent, own) - (SLACK if jump < -SLACK else 0):
-                return jump  # One side has a whole copy of what is doubled.
+        # A deletion goes first, or every copy of a much shortened circle would be a duplication.
+        for jump in jumps:
             if jump >= 0 and self._is_deletion(index, jump, self._references[record]):
                 return jump
+            if jump < 0 and -jump < max(extent, own) - (SLACK if jump < -SLACK else 0):
+                return jump  # One side has a whole copy of what is doubled.
         return None
 
     def _is_deletion(self, index: int, jump: int, reference: Reference) -> bool:
@@ -148,6 +152,13 @@ class _Structure:
 
     def _nearest_jump(self, first: int, second: int) -> int | None:
         return min(self._jumps(first, second), key=abs, default=None)
+
+    def _is_a_turn(self, first: int, last: int) -> bool:
+        """Whether some segments go once more round the circle that the one before is on."""
+        before = self._segments[first - 1]
+        own = [k for k in range(first, last) if self._segments[k][:2] == before[:2]]
+        reference = self._references[before.record]
+        return reference.circular and np.diff(self._spans[own]).sum() >= _TURN * len(reference)
 
     def _follows(self, index: int) -> bool:
         """Whether a segment goes on from about where the one before it ends."""

@@ -220,7 +220,8 @@ class Verdict:
             )
         elif changed >= max(_LEAST_DISTANT, _DISTANT_SHARE * comparison.called):
             yield "So many changes suggest a noisy read, or a relative of the reference."
-        if any(change.kind == REPLACEMENT for change in changes):
+        replaced = (change for change in changes if change.kind == REPLACEMENT)
+        if any(each.observed != reverse_complement(each.reference) for each in replaced):
             yield "A replaced stretch is no more like the reference than chance would make it."
         if (
             comparison.copies == 1
@@ -298,6 +299,8 @@ def _origin_of(piece: Change, reference: Reference) -> str | None:
     """What letters that do not fit may be, going by whether the reference has k-mers of theirs."""
     if piece.breakpoints:
         return "The sample joins the reference's two ends. If that is a circle, use --circular."
+    if piece.reference and piece.observed == reverse_complement(piece.reference):
+        return "The new letters are the old ones inverted, but too few to be a part of their own."
     kmers, target = _some_kmers(piece.observed), reference.sequence
     is_unaligned = piece.kind == "unaligned"
     seen = f"Some {'unaligned' if is_unaligned else 'new'} letters {_ELSEWHERE}"
