@@ -156,7 +156,7 @@ def test_hours_of_work_are_announced_before_they_start(engine, length):
 
 def in_fresh_process(program):
     prelude = """
-        import os, random, resource
+        import os, random
         import pairalign as pa
 
         def memory(field):
@@ -204,6 +204,7 @@ def test_allocation_failure_is_a_memory_error():
         aligner = pa.Aligner(mode="local", threads=2)
         aligner.align_many(["ACGT"], ["ACGT"])
         limit = memory("VmSize") + (150 << 20)
+        import resource
         resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
         for call in aligner.align, lambda target, query: aligner.align_many([target], [query]):
             try:
