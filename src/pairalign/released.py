@@ -14,6 +14,7 @@ Stored = TypeVar("Stored")
 
 _MOVED = {
     "analysis": "aligner",
+    "comparison.crowds": "comparison.replacements",
     "course": "teaching.course",
     "engines.table": "aligner.stored_tables",
     "explain": "teaching.explain",

@@ -22,8 +22,8 @@ from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of
-from pairalign.comparison.work import Answer, Work
+from pairalign.comparison.samples import Read, Sample, Unreadable, reads_of, samples_of
+from pairalign.comparison.work import Answer, ComparisonWork
 from pairalign.engines.parallel.blocks import MOST_LETTERS, Cutter
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
@@ -101,7 +101,7 @@ def compare_chunks(
     """`compare`, on arguments that have been checked."""
     reads = reads_of(chunks, min_quality, grouping is not None)
     samples = grouped(reads, grouping) if grouping else (Sample(r.record.id, (r,)) for r in reads)
-    work = Work(references, aligner, whole, min_quality)
+    work = ComparisonWork(references, aligner, whole, min_quality)
     with open_executor(aligner, client, monitor) as executor:
         for block, answers in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):
             executor.done += len(block)
@@ -126,30 +126,39 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
 def _comparison(
     references: tuple[Reference, ...], scoring: Scoring, sample: Sample, answer: Answer
 ) -> Comparison:
-    parts, changes, proven, copies, ties, error_rate = answer
-    record, file, _, _, trimmed, trace, refusal, _ = sample.reads[0]
-    best = max([part for some in parts for part in some], key=attrgetter("score"), default=None)
-    if refusal:
-        changes = [Change("refused", doubt=str(refusal))]
+    first, changes = sample.reads[0], answer.changes
+    best = max([p for some in answer.parts for p in some], key=attrgetter("score"), default=None)
+    if first.refusal:
+        changes = [Change("refused", doubt=str(first.refusal))]
     elif best is None and any(read.trace and read.trace.ends_mixed for read in sample.reads):
         changes = [Change("mixed", doubt=RUNS_ON)]
-    reads = []
-    if sample.is_group or parts[0][1:]:
-        reads = [read._replace(parts=own) for read, own in zip(sample.reads, parts, strict=True)]
+    reads: tuple[Read, ...] = ()
     if sample.is_group:
-        record, trimmed, trace = Record(sample.name, "", ""), (0, 0), None
-        file *= all(read.file == file for read in reads)
-    elif record.id != sample.name:
-        record = record._replace(id=sample.name)
-        reads = [read._replace(record=record) for read in reads]
+        pairs = zip(sample.reads, answer.parts, strict=True)
+        reads = tuple(read._replace(parts=own) for read, own in pairs)
+        is_one_file = all(read.file == first.file for read in reads)
+        first = Read(Record(sample.name, "", ""), first.file if is_one_file else "", 1)
+    else:
+        if first.record.id != sample.name:
+            first = first._replace(record=first.record._replace(id=sample.name))
+        if answer.parts[0][1:]:
+            reads = (first._replace(parts=answer.parts[0]),)
     return Comparison(
-        references[best.record if best else 0],
-        *(record, changes, trimmed, file, best, scoring, trace, proven, copies),
-        tuple([references[tie].name for tie in ties]),
-        sample.is_group,
-        error_rate,
-        references,
-        tuple(reads),
+        reference=references[best.record if best else 0],
+        sample=first.record,
+        changes=changes,
+        trimmed=first.trimmed,
+        file=first.file,
+        trace=first.trace,
+        proven=answer.proven,
+        copies=answer.copies,
+        tied_with=tuple([references[tie].name for tie in answer.ties]),
+        is_group=sample.is_group,
+        error_rate=answer.error_rate,
+        _placement=best,
+        _scoring=scoring,
+        _references=references,
+        _reads=reads,
     )
 
 

@@ -6,7 +6,7 @@ optimum, whatever that costs. Otherwise it is aligned along the chains.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
@@ -76,27 +76,15 @@ class Placer:
 
         A read that is `whole` has no end that the reference goes on from.
         """
-        aligners, references = self.aligners, self._references
-        queries = aligners.encoded(reads)
-        choices = [Choice(0, (), [] if self._is_small else None)] * len(reads)
-        if references[1:] and self._is_small:
-            choices = chosen_records(aligners, queries, samples, monitor)
-        # A first look is for a read whose record is known, and long enough.
-        longest = [min(3 * len(each) // 2, LONGEST_PROVEN) for each in references]
-        known = range(len(reads) if self._is_small or not references[1:] else 0)
-        rows = [
-            (choices[k].record, k) for k in known if len(reads[k]) <= longest[choices[k].record]
-        ]
-        optima = self._optima(aligners.within_budget, queries, rows, monitor)
+        queries = self.aligners.encoded(reads)
+        choices = [Choice(0, is_compared=not self._references[1:])] * len(reads)
+        if self._references[1:] and self._is_small:
+            choices = chosen_records(self.aligners, queries, samples, monitor)
+        optima = self._first_look(reads, queries, choices, monitor)
         others = [k for k in range(len(reads)) if k not in optima or not optima[k].is_plain]
         plans: dict[int, list[Segment]] = {}
-        if others:
-            chains = aligners.chains(queries.take(np.array(others)), monitor)
-            bounds = pairwise(np.searchsorted(chains.queries, np.arange(len(others) + 1)).tolist())
-            for k, (first, last) in zip(others, bounds, strict=True):
-                penalty = max(JUNCTION_PENALTY, self._chance.threshold(len(reads[k])))
-                seeds = Seeds(chains, first, last, reads[k], penalty)
-                plans[k], choices[k] = self._plan(seeds, choices[k], whole[k])
+        for k, seeds in zip(others, self._seeds(reads, queries, others, monitor), strict=True):
+            plans[k], choices[k] = self._plan(seeds, choices[k], whole[k])
         is_alone = np.repeat(np.diff(samples) == 1, np.diff(samples))
         wanted: dict[Aligner, list[tuple[int, int]]] = defaultdict(list)
         for k, parts in plans.items():
@@ -104,9 +92,8 @@ class Placer:
             if parts and not self._may_be_one(parts, len(reads[k]), is_exact):
                 optima.pop(k, None)
             elif k not in optima or (is_exact and not optima[k].proven):
-                wanted[aligners.whole if is_exact else aligners.within_budget].append(
-                    (choices[k].record, k)
-                )
+                aligner = self.aligners.whole if is_exact else self.aligners.within_budget
+                wanted[aligner].append((choices[k].record, k))
         for aligner, rows in wanted.items():
             optima |= self._optima(aligner, queries, rows, monitor)
         return [
@@ -119,17 +106,41 @@ class Placer:
         turns = (turn for path in paths for turn in self._turns(path))
         return tuple(self.aligners.rescored(turn, letters) for turn in turns)
 
+    def _first_look(
+        self, reads: list[str], queries: Encoded, choices: list[Choice], monitor: Monitor
+    ) -> dict[int, _Optimum]:
+        """A quick try, for each read whose record is known and about long enough to hold it."""
+        longest = [min(3 * len(each) // 2, LONGEST_PROVEN) for each in self._references]
+        rows = [
+            (choice.record, k)
+            for k, choice in enumerate(choices)
+            if choice.is_compared and len(reads[k]) <= longest[choice.record]
+        ]
+        return self._optima(self.aligners.within_budget, queries, rows, monitor)
+
+    def _seeds(
+        self, reads: list[str], queries: Encoded, which: list[int], monitor: Monitor
+    ) -> Iterator[Seeds]:
+        """The chains of each of some reads."""
+        if not which:
+            return
+        chains = self.aligners.chains(queries.take(np.array(which)), monitor)
+        bounds = np.searchsorted(chains.queries, np.arange(len(which) + 1)).tolist()
+        for k, (first, last) in zip(which, pairwise(bounds), strict=True):
+            penalty = max(JUNCTION_PENALTY, self._chance.threshold(len(reads[k])))
+            yield Seeds(chains, first, last, reads[k], penalty)
+
     def _plan(self, seeds: Seeds, choice: Choice, is_whole: bool) -> tuple[list[Segment], Choice]:
         """The parts that the chains suggest, and the record and ties that go with them."""
         homes = choice.homes
-        score, segments = seeds.tiled(None if homes is None else homes or [choice.record])
-        if homes == [] and segments[1:]:
+        score, segments = seeds.tiled(homes or [choice.record] if choice.is_compared else None)
+        if choice.is_compared and not homes and segments[1:]:
             # The best record for one part need not be the best for them all.
             for record in set(seeds.records.tolist()) - {choice.record}:
                 score, segments = max((score, segments), seeds.tiled([record]), key=itemgetter(0))
         parts = parts_of(segments, seeds, self._references, is_whole)
         records = {part.record for part in parts}
-        is_as_chosen = homes is not None and not parts[1:] and records == {choice.record}
+        is_as_chosen = choice.is_compared and not parts[1:] and records == {choice.record}
         if is_as_chosen or not parts or not self._references[1:]:
             return parts, choice
         if homes and records <= set(homes):
@@ -139,7 +150,7 @@ class Placer:
             for record in records
             for rival in seeds.rivals(record, [p.columns for p in parts if p.record == record])
         }
-        return parts, Choice(parts[0].record, tuple(sorted(ties - records)), None)
+        return parts, Choice(parts[0].record, tuple(sorted(ties - records)), is_compared=False)
 
     def _optima(
         self, aligner: Aligner, queries: Encoded, rows: list[tuple[int, int]], monitor: Monitor
@@ -182,7 +193,7 @@ class Placer:
         """The optimum, unless it leaves out letters that the chains have a place for."""
         if optimum and optimum.found.score != REJECTED:
             found, proven, _ = optimum
-            proven &= choice.homes is not None or not self._references[1:]
+            proven &= choice.is_compared
             reference = self._references[found.record]
             if reference.circular and found.target_end - found.target_start > len(reference):
                 found = best_turn(self.aligners, found, letters, monitor)

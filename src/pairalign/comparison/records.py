@@ -22,9 +22,11 @@ class Choice(NamedTuple):
     """The record of one read."""
 
     record: int
-    ties: tuple[int, ...]
-    homes: list[int] | None
-    """The records of its group, which are none if it is alone. None if only chains chose."""
+    ties: tuple[int, ...] = ()
+    homes: tuple[int, ...] = ()
+    """The records of its group, if it is in one."""
+    is_compared: bool = True
+    """Whether every record was tried, and not only their chains."""
 
 
 def chosen_records(
@@ -57,7 +59,7 @@ def _best_alone(aligners: Aligners, queries: Encoded, monitor: Monitor) -> Itera
     rows = rows[np.lexsort(rows.T)]
     for first, last in pairwise(np.searchsorted(rows[:, 1], np.arange(len(queries) + 1))):
         record, *ties = rows[first:last, 0].tolist() or [0]
-        yield Choice(record, tuple(ties), [])
+        yield Choice(record, tuple(ties))
 
 
 def _scores(aligners: Aligners, reads: Encoded, chained: Indices, monitor: Monitor) -> Indices:
@@ -96,4 +98,4 @@ def _best_together(scores: Indices, penalty: int) -> list[Choice]:
         totals = scores[:, records == record].sum(axis=1)
         alike = np.flatnonzero(totals == totals[record]).tolist() if totals[record] else []
         ties[record] = tuple(other for other in alike if other not in homes)
-    return [Choice(record, ties[record], homes) for record in records.tolist()]
+    return [Choice(record, ties[record], tuple(homes)) for record in records.tolist()]

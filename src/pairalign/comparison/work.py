@@ -16,8 +16,8 @@ from pairalign.comparison.naming import Namer
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.placer import PlacedRead, Placer
 from pairalign.comparison.reference import Reference
-from pairalign.comparison.samples import Sample
-from pairalign.comparison.whole import openings
+from pairalign.comparison.samples import Read, Sample
+from pairalign.comparison.whole import Opening, openings
 from pairalign.monitor import Monitor
 
 _REPEATED = 0.9
@@ -36,7 +36,7 @@ class Answer(NamedTuple):
     error_rate: float = 0
 
 
-class Work:
+class ComparisonWork:
     """What all blocks share. Each process that gets it indexes the reference once."""
 
     def __init__(
@@ -46,17 +46,17 @@ class Work:
         whole: bool | None,
         min_quality: int,
     ) -> None:
-        self._arguments = references, aligner, whole, min_quality
+        self._aligner = aligner
         self._references, self._whole, self._min_quality = references, whole, min_quality
         self._lock = Lock()
         self._placer: Placer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Work, self._arguments
+        return ComparisonWork, (self._references, self._aligner, self._whole, self._min_quality)
 
     def __call__(self, block: list[Sample], monitor: Monitor) -> list[Answer]:
         with self._lock:
-            placer = self._placer = self._placer or Placer(*self._arguments[:2])
+            placer = self._placer = self._placer or Placer(self._references, self._aligner)
         reads = [read for sample in block for read in sample.reads]
         bounds = list(accumulate((len(sample.reads) for sample in block), initial=0))
         is_whole = [
@@ -64,18 +64,11 @@ class Work:
             for sample in block
             for read in sample.reads
         ]
-        records = [read.record for read in reads]
-        closed = [
-            k
+        opened = self._openings(placer, reads, is_whole, monitor)
+        records = [
+            opened[k].record(read.record) if k in opened else read.record
             for k, read in enumerate(reads)
-            if is_whole[k] and read.record.sequence and not read.trace
         ]
-        opened = {}
-        if closed and placer.aligners.circles.any():
-            found = openings(placer.aligners, [records[k].sequence for k in closed], monitor)
-            opened = {k: opening for k, opening in zip(closed, found, strict=True) if opening}
-        for k, opening in opened.items():
-            records[k] = opening.record(records[k])
         placed = placer.place(
             [each.sequence for each in records], np.array(bounds), is_whole, monitor
         )
@@ -86,9 +79,8 @@ class Work:
                 Aligned(records[k], reads[k].trace, placed[k].parts, is_whole[k])
                 for k in range(first, last)
             ]
-            answers.append(
-                answer := self._answer(placer, sample, aligned, placed[first:last], monitor)
-            )
+            answer = self._answer(placer, sample, aligned, placed[first:last], monitor)
+            answers.append(answer)
             for k in opened.keys() & range(first, last) if opened else ():
                 letters = reads[k].record.sequence
                 parts = opened[k].as_given(
@@ -96,6 +88,21 @@ class Work:
                 )
                 answer.parts[k - first] = placer.scored(parts, letters)
         return answers
+
+    @staticmethod
+    def _openings(
+        placer: Placer, reads: list[Read], is_whole: list[bool], monitor: Monitor
+    ) -> dict[int, Opening]:
+        """Where to open each read that is a whole circle."""
+        closed = [
+            k
+            for k, read in enumerate(reads)
+            if is_whole[k] and read.record.sequence and not read.trace
+        ]
+        if not closed or not placer.aligners.circles.any():
+            return {}
+        found = openings(placer.aligners, [reads[k].record.sequence for k in closed], monitor)
+        return {k: opening for k, opening in zip(closed, found, strict=True) if opening}
 
     def _answer(
         self,
