@@ -255,7 +255,8 @@ class Rows {
   PAIRALIGN_INLINE Row fill(Row above, Row row, const T* pairs) {
     constexpr Index kCellsPerReport = 1 << 20;
     const EndGap& own = gaps_.in_row(row.i);
-    if (const Index prices = own ? row.i : kUsualRow; std::exchange(priced_, prices) != prices)
+    if (const Index penalties = own ? row.i : kUsualRow;
+        std::exchange(priced_, penalties) != penalties)
       price_insertions(row.i);
     if (gaps_.keeps_whole) {
       fill<1, true>(above, row, pairs);
@@ -521,15 +522,16 @@ class Passes {
 
 // From corner to corner, a path that leaves a band goes margin + 1 diagonals out and back. Each
 // costs it a pair, a deleted letter and an inserted one. This gives the margin outside which every
-// path scores less than `floor`.
-Index margin_for(const Problem& problem, Score floor) {
+// path scores less than `lower_bound`.
+Index margin_for(const Problem& problem, Score lower_bound) {
   const Score deleted = problem.gaps.cheapest_deleted, inserted = problem.gaps.cheapest_inserted;
   // Never less than two gap letters, so that going further out never gains.
   const Score pair = std::max(problem.scoring.best_pair, -(deleted + inserted));
   const Score most = problem.shorter() * pair - (problem.rows - problem.shorter()) * deleted -
                      (problem.columns - problem.shorter()) * inserted;
   const Score step = pair + deleted + inserted;
-  return step ? std::clamp<Index>((most - floor) / step, 0, problem.shorter()) : problem.shorter();
+  return step ? std::clamp<Index>((most - lower_bound) / step, 0, problem.shorter())
+              : problem.shorter();
 }
 
 template <class T>

@@ -153,7 +153,7 @@ class _Part:
         )
         return np.column_stack((paths.spans[:, [1, 3]] - paths.spans[:, [0, 2]], paths.scores))
 
-    def _leftmost(self, gaps: list[Gap], floor: int) -> Iterator[Gap]:
+    def _leftmost(self, gaps: list[Gap], reached: int) -> Iterator[Gap]:
         """An anchor may have held a gap to the right. A replacement's two stay together."""
         target, letters, length = self._reference.sequence, self._letters, len(self._reference)
         for gap, following in pairwise([*gaps, None]):
@@ -162,7 +162,7 @@ class _Part:
             is_free = not following or following.target > row + deleted
             while (
                 is_free
-                and row > floor + 1
+                and row > reached + 1
                 and (
                     target[(row - 1) % length] == target[(row + deleted - 1) % length]
                     if deleted
@@ -170,5 +170,5 @@ class _Part:
                 )
             ):
                 row, column = row - 1, column - 1
-            floor = row + deleted
+            reached = row + deleted
             yield Gap(row, column, deleted, inserted)
