@@ -94,7 +94,8 @@ PAIRALIGN_INLINE Bits survivors(const std::uint8_t* planes, const PamGuide& guid
         Bits cell = (now[s][k] & matches[k]) | before[k];
         if (kIndels && g + 1 < s) cell |= before[k + 1];
         if (kIndels && g - 1 > -s) cell |= now[s - 1][k - 1];
-        before[k] = std::exchange(now[s][k], cell);
+        before[k] = now[s][k];  // Not std::exchange, which is not compiled for this level.
+        now[s][k] = cell;
         if (s == kLimit) alive |= cell;
       }
     }

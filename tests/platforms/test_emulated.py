@@ -137,7 +137,9 @@ print(*levels())
 def test_no_wider_instruction_leaks_into_a_narrower_level(cpu, names):
     """The emulator stops at any instruction that its CPU lacks. Nehalem has no AVX."""
     command = [need("qemu-x86_64"), "-cpu", cpu, sys.executable, "-c", PROGRAM]
-    assert subprocess.check_output(command, cwd=ROOT / "tests", text=True).strip() == names
+    environment = os.environ | {"OPENBLAS_CORETYPE": cpu}  # The host's choice would stop NumPy.
+    printed = subprocess.check_output(command, cwd=ROOT / "tests", text=True, env=environment)
+    assert printed.strip() == names
 
 
 @pytest.mark.slow
