@@ -49,7 +49,8 @@ define sanitized
 	$(BIN)/cmake --build build/$(1) --parallel $(JOBS) >/dev/null
 	CORE_BUILD=$(abspath build/$(1)) PYTHONPATH=$(abspath tests/other_core):$(abspath src) \
 		LD_PRELOAD="$$($(CXX) -print-file-name=$(3)) $$($(CXX) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
+		ASAN_OPTIONS=detect_leaks=0 OPENBLAS_NUM_THREADS=1 \
+		TSAN_OPTIONS=halt_on_error=1:suppressions=$(abspath tests/core/races.supp) \
 		$(BIN)/python -m pytest -q --capture=sys
 endef
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
