@@ -24,7 +24,7 @@ from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.samples import Read, Sample, Unreadable, reads_of, samples_of
 from pairalign.comparison.work import Answer, ComparisonWork
-from pairalign.engines.parallel.blocks import MOST_LETTERS, Cutter
+from pairalign.engines.parallel.blocks import Cutter
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
 from pairalign.formats.reader import SequenceFile
@@ -40,8 +40,8 @@ MIN_QUALITY = 20
 
 _CELLS_PER_LETTER, _CELLS_PER_READ = 200, 200_000
 """About what a sample costs, for the scheduler."""
-_MOST_SAMPLES = 2_048
-"""So many are read ahead, unless they are long."""
+_MOST_SAMPLES, _MOST_LETTERS = 2_048, 1 << 19
+"""What is read ahead, to be cut into blocks."""
 
 
 def compare(
@@ -116,7 +116,7 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
             own = sum([len(read.record.sequence) for read in sample.reads])
             held.append(sample)
             cells.append(_CELLS_PER_LETTER * own + _CELLS_PER_READ * len(sample.reads))
-            if (letters := letters + own) >= MOST_LETTERS:
+            if (letters := letters + own) >= _MOST_LETTERS:
                 break
         if not held:
             return
