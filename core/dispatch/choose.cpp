@@ -297,7 +297,7 @@ class Chooser {
       return cycles_(Kernel::kAnchors, {pair_.rows, pair_.columns, edits});
     };
     const double cycles = takes(pair_.columns / kUsualLettersPerEdit);
-    if (cycles > rival || is_tall() || !is_for_dna(scoring_) ||
+    if (!shorter() || cycles > rival || is_tall() || !is_for_dna(scoring_) ||
         kAnchorBytesPerRow * pair_.rows > options_.max_memory)
       return std::nullopt;
     if (auto path = by_wavefronts([&] { return budget_of(cycles); })) return path;

@@ -41,3 +41,9 @@ def test_every_mutant_still_fits_its_file_and_names_tests_that_exist():
     for mutant in table:
         assert mutant.applied() != (ROOT / "core" / mutant.file).read_text()
         assert all(word in tests for word in re.findall(r"\w+", mutant.tests)), mutant.tests
+
+
+def test_a_stretch_with_no_letters_at_a_cut_pairs_end_is_not_sampled():
+    """This round once divided by the length of an empty sample."""
+    fuzz.run_round(77000271, tally := Counter())
+    assert tally
