@@ -42,7 +42,7 @@ class Findings:
         min_quality: int | None,
         monitor: Monitor,
     ) -> None:
-        self._references, self._min_quality = aligners.references, min_quality
+        self._references = aligners.references
         self._layouts: dict[int, list[Layout]] = defaultdict(list)
         self._reached: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._votes: dict[int, Consensus] = {}

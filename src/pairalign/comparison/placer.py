@@ -29,10 +29,10 @@ from pairalign.comparison.tiling import (
     END,
     JUNCTION_PENALTY,
     LONGEST_STEP,
-    ROW,
     START,
     Seeds,
     Segment,
+    shifts_of,
 )
 from pairalign.engines.encoding import Encoded
 from pairalign.limits import REJECTED
@@ -175,7 +175,7 @@ class Placer:
         if others or 0 < circle < part.rows[1] - part.rows[0] - SLACK:
             return False
         starts, ends = part.matches[1:, START], part.matches[:-1, END]
-        shifts = abs(np.diff(part.matches[:, ROW] - part.matches[:, START]))
+        shifts = shifts_of(part.matches)
         beyond = aligners.match * np.minimum(ends, length - starts) + aligners.clip
         if any(aligners.gap_cost(shifts[k]) > beyond[k] for k in np.flatnonzero(shifts > SLACK)):
             return False
@@ -260,7 +260,7 @@ def _is_uneven(paths: Paths) -> NDArray[np.bool_]:
 
 def _reaches(found: Placement, part: Segment, length: int, is_whole: bool) -> bool:
     """Whether an alignment has all but a few letters of a part, and in the same rows."""
-    shifts = abs(np.diff(part.matches[:, ROW] - part.matches[:, START]))
+    shifts = shifts_of(part.matches)
     if not is_whole and shifts.max(initial=0) <= LONGEST_STEP:
         return True  # With no jump to gain by, the optimum is the better judge of the ends.
     start, end = found.query_start, found.query_end

@@ -22,7 +22,6 @@ _DEAREST_GAP = 20
 _FEWEST_CHANGES, _GAP_COUNTS_AS = 20, 5
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
 _COUNTS = {"substitution": 1, "insertion": _GAP_COUNTS_AS, "deletion": _GAP_COUNTS_AS}
-FEWEST_ROWS = _FEWEST_CHANGES // _GAP_COUNTS_AS
 _APART = 16
 """So many letters without a change end a dense region."""
 

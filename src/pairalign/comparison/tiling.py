@@ -27,6 +27,11 @@ _FEWEST_KMERS, _KMER = 12, 6
 START, END, ROW, CHAIN = range(4)
 
 
+def shifts_of(matches: Indices) -> Indices:
+    """The length of the gap that leads from each match's diagonal to the next's."""
+    return abs(np.diff(matches[:, ROW] - matches[:, START]))
+
+
 class Segment(NamedTuple):
     """Matches that follow one another on one strand of one record."""
 
@@ -78,7 +83,7 @@ class Seeds:
             is_away = ~np.isin(self.records, list(homes))
         best = int((self._scores - is_away * self._penalty).argmax())
         score, path = _best_path(self._beside(best), is_away.tolist(), best, self._penalty)
-        shifts = abs(np.diff(path[:, ROW] - path[:, START]))
+        shifts = shifts_of(path)
         breaks = np.flatnonzero((shifts > LONGEST_STEP) | (np.diff(path[:, CHAIN]) != 0)) + 1
         segments = [self.segment(matches) for matches in np.split(path, breaks)]
         return score, list(filter(self._is_telling, segments)) if segments[1:] else segments
@@ -119,7 +124,7 @@ class Seeds:
         covered = np.interp(matches[:, [START, END]], own[:, [START, END]].ravel(), so_far.ravel())
         new = matches[:, END] - matches[:, START] - (covered[:, 1] - covered[:, 0])
         # Where the best chain leaps, what it matches beyond may belong to another.
-        is_straight = abs(np.diff(own[:, ROW] - own[:, START])).max(initial=0) <= LONGEST_STEP
+        is_straight = shifts_of(own).max(initial=0) <= LONGEST_STEP
         if not is_straight:
             return matches
         adds = _MATCH * np.bincount(matches[:, CHAIN], new) > self._penalty

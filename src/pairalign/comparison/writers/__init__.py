@@ -6,7 +6,7 @@ from itertools import chain
 
 from pairalign.comparison.events import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
-from pairalign.comparison.replacements import FEWEST_ROWS, REPLACEMENT, dense_regions
+from pairalign.comparison.replacements import REPLACEMENT, dense_regions
 from pairalign.comparison.result import Comparison
 from pairalign.errors import warn
 
@@ -42,9 +42,7 @@ def with_warnings(
             kinds.add(RUNS_ON)
         if comparison.tied_with:
             kinds.add("tie")
-        if len(changes) >= FEWEST_ROWS and any(
-            any(dense_regions(each.changes)) for each in comparison.records
-        ):
+        if any(any(dense_regions(each.changes)) for each in comparison.records):
             kinds.add(REPLACEMENT)
         for kind in problems.keys() & kinds:
             first.setdefault(kind, comparison.name)
