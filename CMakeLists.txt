@@ -51,7 +51,8 @@ function(precompile)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS
-  core/dispatch/*.cpp core/index/*.cpp core/model/*.cpp core/runtime/*.cpp core/sites/*.cpp core/tiled/*.cpp)
+  core/dispatch/*.cpp core/index/*.cpp core/model/*.cpp core/placing/*.cpp
+  core/runtime/*.cpp core/sites/*.cpp core/tiled/*.cpp)
 add_library(engine STATIC ${sources})
 target_compile_options(engine PRIVATE ${flags})
 target_include_directories(engine PUBLIC core)

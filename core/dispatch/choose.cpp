@@ -12,9 +12,9 @@
 #include "dispatch/cycles.hpp"
 #include "dispatch/general.hpp"
 #include "dispatch/in_tiles.hpp"
-#include "dispatch/long_pair.hpp"
-#include "dispatch/near_copies.hpp"
 #include "dispatch/shared_ends.hpp"
+#include "index/near_copies.hpp"
+#include "placing/long_pair.hpp"
 
 namespace pairalign {
 namespace {

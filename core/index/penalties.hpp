@@ -1,4 +1,4 @@
-// What an alignment that reaches a lower bound must look like. The proofs of index/ rest on this.
+// What an alignment that reaches a lower bound must look like. All proofs from seeds rest on this.
 //
 // Penalty. A query letter's gain is its best score against any letter of the target, or 0 if that
 // is more. An alignment's penalty is the sum of all the gains, less its score. It is a sum of

@@ -22,7 +22,7 @@ struct Options {
   Boundary boundary;
   bool backwards = false;  // The kernels see both sequences reversed.
   bool gap_first = false;  // Trace back trying deletion, insertion, pair.
-  bool heuristic = false;  // A proof has a budget: see index/place.hpp.
+  bool heuristic = false;  // A proof has a budget: see placing/place.hpp.
   Score min_score = kRejected;
   Index max_memory = 0;
   Force force{};

@@ -2,8 +2,8 @@
 // in less time than Python would take to check, encode and wrap them.
 #include <set>
 
-#include "dispatch/strands.hpp"
 #include "model/cigar.hpp"
+#include "placing/route.hpp"
 #include "python/columns.hpp"
 #include "python/items.hpp"
 #include "python/shortcut.hpp"

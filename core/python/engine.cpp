@@ -3,8 +3,8 @@
 #include <cstdlib>
 
 #include "dispatch/cycles.hpp"
-#include "dispatch/strands.hpp"
 #include "index/shared_kmers.hpp"
+#include "placing/route.hpp"
 #include "python/columns.hpp"
 #include "python/task.hpp"
 

@@ -1,6 +1,6 @@
 #include "tiled/band.hpp"
 
-#include "tiled/seeds.hpp"
+#include "index/seed_heuristic.hpp"
 
 namespace pairalign {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <tuple>
 
-#include "dispatch/strands.hpp"
+#include "placing/route.hpp"
 #include "model/cigar.hpp"
 #include "sites/finder.hpp"
 

@@ -1,6 +1,6 @@
 """One long pair, cut at pairs of letters on its chain: at proven anchors, or at long matches.
 
-This is the twin of `core/index/anchors.cpp` and `cut_pair.cpp`, whose headers give the proof.
+This is the twin of `core/placing/anchors.cpp` and `cut_pair.cpp`, whose headers give the proof.
 """
 
 import math

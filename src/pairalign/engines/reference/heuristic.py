@@ -1,4 +1,4 @@
-"""What `heuristic=True` gives. This is the twin of `core/index/place.cpp`, and defines it.
+"""What `heuristic=True` gives. This is the twin of `core/placing/place.cpp`, and defines it.
 
 A query's guess is its alignment round the best chain in each of its best records. Seeds then tell
 in which windows anything as good could lie. If those are within the budget they are filled, and

@@ -1,4 +1,4 @@
-#include "index/guess.hpp"
+#include "placing/guess.hpp"
 
 #include <cmath>
 

@@ -14,7 +14,7 @@
 #pragma once
 
 #include "index/chains.hpp"
-#include "index/cut_pair.hpp"
+#include "placing/cut_pair.hpp"
 
 namespace pairalign {
 

@@ -1,7 +1,7 @@
-#include "dispatch/long_filter.hpp"
+#include "placing/long_filter.hpp"
 
 #include "dispatch/cycles.hpp"
-#include "index/place.hpp"
+#include "placing/place.hpp"
 
 namespace pairalign {
 namespace {

@@ -14,8 +14,8 @@
 // if broken seeds cost more for each letter than the guide does, the band's width is constant.
 #pragma once
 
+#include "index/charges.hpp"
 #include "model/path.hpp"
-#include "tiled/charges.hpp"
 
 namespace pairalign {
 

@@ -1,6 +1,6 @@
-#include "index/cut_pair.hpp"
+#include "placing/cut_pair.hpp"
 
-#include "dispatch/long_filter.hpp"
+#include "placing/long_filter.hpp"
 
 namespace pairalign {
 namespace {

@@ -6,7 +6,7 @@
 // earlier end or preferred move appears, and the window gives that very alignment.
 #pragma once
 
-#include "index/anchors.hpp"
+#include "placing/anchors.hpp"
 #include "tiled/band.hpp"
 
 namespace pairalign {

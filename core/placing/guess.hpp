@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "index/place.hpp"
-#include "index/windows.hpp"
+#include "placing/place.hpp"
+#include "placing/windows.hpp"
 
 namespace pairalign {
 

@@ -1,4 +1,4 @@
-#include "index/anchors.hpp"
+#include "placing/anchors.hpp"
 
 #include <cmath>
 

@@ -1,10 +1,10 @@
-#include "dispatch/long_pair.hpp"
+#include "placing/long_pair.hpp"
 
 #include <cmath>
 
 #include "dispatch/in_tiles.hpp"
-#include "index/place.hpp"
-#include "index/windows.hpp"
+#include "placing/place.hpp"
+#include "placing/windows.hpp"
 #include "tiled/tiles.hpp"
 
 namespace pairalign {

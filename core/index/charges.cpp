@@ -1,4 +1,4 @@
-#include "tiled/charges.hpp"
+#include "index/charges.hpp"
 
 namespace pairalign {
 namespace {

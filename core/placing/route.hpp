@@ -1,9 +1,9 @@
-// The better of a query's two strands. The first wins a tie. Long targets go to index/, where the
-// strand with the better chain is aligned first, and its score dismisses the other.
+// The better of a query's two strands. The first wins a tie. Long targets go to place.hpp, where
+// the strand with the better chain is aligned first, and its score dismisses the other.
 #pragma once
 
 #include "index/indexes.hpp"
-#include "index/place.hpp"
+#include "placing/place.hpp"
 
 namespace pairalign {
 

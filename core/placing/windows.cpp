@@ -1,4 +1,4 @@
-#include "index/windows.hpp"
+#include "placing/windows.hpp"
 
 #include "dispatch/in_tiles.hpp"
 

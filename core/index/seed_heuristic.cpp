@@ -1,4 +1,4 @@
-#include "tiled/seeds.hpp"
+#include "index/seed_heuristic.hpp"
 
 namespace pairalign {
 namespace {

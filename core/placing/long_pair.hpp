@@ -3,8 +3,8 @@
 // long_filter.hpp in narrowing the band of tiles.
 #pragma once
 
-#include "dispatch/long_filter.hpp"
-#include "index/anchors.hpp"
+#include "placing/anchors.hpp"
+#include "placing/long_filter.hpp"
 
 namespace pairalign {
 

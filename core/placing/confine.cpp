@@ -1,4 +1,4 @@
-#include "index/confine.hpp"
+#include "placing/confine.hpp"
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
 // Chooses the seeds by which to confine one strand of a query to windows of its index.
 #pragma once
 
-#include "index/guess.hpp"
 #include "index/occurrences.hpp"
+#include "placing/guess.hpp"
 
 namespace pairalign {
 

@@ -1,10 +1,10 @@
-#include "index/place.hpp"
+#include "placing/place.hpp"
 
 #include <cmath>
 #include <tuple>
 
-#include "dispatch/long_filter.hpp"
-#include "index/confine.hpp"
+#include "placing/confine.hpp"
+#include "placing/long_filter.hpp"
 
 namespace pairalign {
 namespace {

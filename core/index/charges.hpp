@@ -1,4 +1,4 @@
-// What the seed heuristic (seeds.hpp) charges for, and which seeds are worth their time.
+// What the seed heuristic (seed_heuristic.hpp) charges for, and which seeds are worth their time.
 //
 // Each letter of a gap first pays a toll out of its cost, and seeds are charged from what is left,
 // by index/penalties.hpp. An alignment then pays for its broken seeds and, besides, a toll for each

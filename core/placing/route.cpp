@@ -1,4 +1,4 @@
-#include "dispatch/strands.hpp"
+#include "placing/route.hpp"
 
 namespace pairalign {
 namespace {
