@@ -7,8 +7,6 @@ from typing import Any, TypeAlias, Unpack
 from numpy.typing import ArrayLike, NDArray
 
 from pairalign.aligner import items, many
-from pairalign.aligner import search as searching
-from pairalign.aligner.disjoint import check_hits_per_target
 from pairalign.aligner.fast_path import with_fast_path
 from pairalign.aligner.setup import Setup
 from pairalign.alignment import Alignment, Hit
@@ -198,13 +196,14 @@ class Aligner:
             return aligner.search(
                 targets, consensus, top, hits_per_target=hits_per_target, monitor=monitor
             )
+        from pairalign.aligner.disjoint import check_hits_per_target
+        from pairalign.aligner.search import search
+
         top = whole_number("top", top, 1)
         queries = Listed([as_sequence(query, "query")], "query")
         executor = Threads(self._setup.task.threads, monitor)
         most = check_hits_per_target(hits_per_target, self._setup)
-        return searching.search(self._setup, executor, targets, queries, top, hits_per_target=most)[
-            0
-        ]
+        return search(self._setup, executor, targets, queries, top, hits_per_target=most)[0]
 
 
 def setup_of(aligner: Aligner) -> Setup:

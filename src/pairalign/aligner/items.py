@@ -14,7 +14,6 @@ from pairalign.errors import InputError
 from pairalign.limits import REJECTED
 from pairalign.matrices.array import ItemMatrix
 from pairalign.monitor import Forecast, Monitor, or_quiet
-from pairalign.scoring.cells import ItemCells
 from pairalign.scoring.scaled import SPARE_CODES
 from pairalign.sequences import Record
 
@@ -67,6 +66,8 @@ def _encoded(setup: Setup, target: Any, query: Any) -> tuple[Engine, Codes, Code
     codes = rows_in(scoring.matrix, target, "target"), rows_in(scoring.matrix, query, "query")
     if scaled.by_item is None:
         return setup.engine, *codes
+    from pairalign.scoring.cells import ItemCells
+
     task = replace(setup.task, scaled=replace(scaled, by_cell=ItemCells(scaled.by_item, *codes)))
     return make_engine(setup.options.engine, task), *codes
 

@@ -1,7 +1,6 @@
 """`ItemAlignment`: an alignment of two lists, such as of words or lines."""
 
 from collections.abc import Iterator
-from html import escape
 from itertools import islice
 from typing import Any, NoReturn
 from unicodedata import combining, east_asian_width
@@ -79,6 +78,8 @@ class ItemAlignment(Alignment):
         return "\n\n".join(_as_blocks(columns))
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         return f"<pre>{escape(str(self))}</pre>"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -22,7 +22,7 @@ Results: TypeAlias = Generator[Alignment | AlignmentBatch | Record, None, None]
 """Alignments or batches. A query that comes itself has no alignment."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class OnePair:
     """One pair, which gets all the threads and reports its progress in cells."""
 
@@ -85,7 +85,7 @@ class OnePair:
         return f"the pair does not meet {threshold}" if threshold else "nothing scores above zero"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ManyPairs:
     """A stream of pairs. Unless they are paired, the targets are held and the queries stream."""
 

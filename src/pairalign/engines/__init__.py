@@ -5,7 +5,6 @@ from functools import cache
 
 from pairalign import compiled
 from pairalign.engines.base import Engine
-from pairalign.engines.reference import NumpyEngine
 from pairalign.errors import InputError, unknown, warn
 from pairalign.options import ENGINES, Task
 
@@ -47,4 +46,6 @@ def make_engine(name: str, task: Task) -> Engine:
         from pairalign.engines.native import NativeEngine
 
         return NativeEngine(task)
+    from pairalign.engines.reference import NumpyEngine
+
     return NumpyEngine(task)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from string import ascii_uppercase
 from typing import Any, Literal, TypedDict, Unpack
 
 from pairalign.decimals import plain, thousandths
@@ -505,6 +504,8 @@ def _preset(name: str) -> Scoring:
     if name == "text":
         return Scoring.costs(mismatch=1, gap=1, text=True)
     if name == "transitions":
+        from string import ascii_uppercase
+
         rows = tuple(
             tuple(
                 0 if a == b else 2000 if {a, b} in ({"A", "G"}, {"C", "T"}) else 4000
