@@ -82,7 +82,8 @@ class Options:
     heuristic: bool = _option(
         False,
         "For noisy or foreign DNA: where a proof would be slow, give the best alignment along "
-        "the seeds, or none, and mark it as unproven.",
+        "the seeds, or none, and mark it as unproven. Seeds match by chance too, so give a "
+        "threshold as well.",
         bool,
     )
     threads: int | None = _option(None, "Default: all the cores that may be used.", int)

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 from commandline import invoke
@@ -107,6 +108,48 @@ def test_many_reads_get_one_hint_and_the_same_output(tmp_path):
     assert result.stderr.count("Hint") == result.stderr.count("query 's4' fits far better") == 1
     cigars = [json.loads(line)["cigar"] for line in result.stdout.splitlines()]
     assert cigars == [pa.align(GENE, read, mode="infix").cigar for read in reads]
+
+
+@pytest.fixture
+def dirty_reads(tmp_path):
+    """A plasmid, then 20 noisy reads of it, which are s1 to s20, and 20 foreign ones."""
+    rng = random.Random(1)
+    plasmid = random_letters(rng, 5000)
+    own = [mutated(rng, plasmid[at : at + 1000], 0.15) for at in range(0, 4000, 200)]
+    foreign = [random_letters(rng, 1000) for _ in own]
+    return fasta(tmp_path / "t", [plasmid]), fasta(tmp_path / "q", own + foreign)
+
+
+@pytest.mark.parametrize("options", ["", "--heuristic"])
+@pytest.mark.parametrize("mode", ["infix", "local", "semiglobal"])
+def test_foreign_reads_get_a_threshold_that_drops_just_them(mode, options, dirty_reads):
+    line = "align", *dirty_reads, "--mode", mode, "--strand", "both", "-f", "json", *options.split()
+    placed = len(invoke(*line).stdout.splitlines())
+    [said] = hints(*line)
+    assert said.startswith(f"{placed - 20} of the {placed} alignments may be chance")
+    result = invoke(*line, *re.search(r"--min-score \d+", said)[0].split())
+    kept = [json.loads(row)["query_id"] for row in result.stdout.splitlines()]
+    assert kept == [f"s{k}" for k in range(1, 21)]
+    assert "Hint" not in result.stderr
+
+
+def test_one_foreign_read_along_its_seeds(dirty_reads):
+    target, *_, query = (each.sequence for file in dirty_reads for each in pa.read(file))
+    [said] = aligning(target, query, "--mode infix --strand both --heuristic")
+    assert said.startswith("the alignment may be chance")
+
+
+def test_seeds_under_a_scoring_with_no_statistics(dirty_reads):
+    line = "align", *dirty_reads, "--mode", "infix", "--preset", "edit", "--heuristic"
+    [said] = hints(*line)
+    assert "by chance; --max-distance drops" in said
+    assert hints(*line, "--max-distance", 300) == []
+
+
+def test_short_reads_that_belong_are_not_chance(tmp_path):
+    reads = [GENE[at : at + 16] for at in range(0, 1400, 20)]
+    files = fasta(tmp_path / "t", [GENE]), fasta(tmp_path / "q", reads)
+    assert hints("align", *files, "--mode", "infix", "--strand", "both") == []
 
 
 def test_differences_that_leave_letters_out(tmp_path):

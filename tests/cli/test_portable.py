@@ -74,6 +74,19 @@ def test_a_reader_that_leaves_early_is_no_error(tmp_path):
     assert process.returncode == 0
 
 
+def test_a_plate_by_its_pattern_in_the_systems_shell(tmp_path):
+    """As in the README. The shells of Windows leave it to the program to expand a `*`."""
+    (tmp_path / "plate").mkdir()
+    letters = next(pa.read(EXAMPLES / "plasmid.gb")).sequence
+    for well in "A1", "B1":
+        for end, part in ("F", letters[:900]), ("R", letters[600:]):
+            (tmp_path / "plate" / f"{well}_{end}.fa").write_text(f">{well}_{end}\n{part}\n")
+    job = f'compare "{EXAMPLES / "plasmid.gb"}" plate/*.fa --group "(.*)_[FR]"'
+    line = f'"{sys.executable}" -m pairalign {job}'
+    said = subprocess.run(line, shell=True, cwd=tmp_path, input=b"", capture_output=True)
+    assert b"2 samples: 2 identical" in said.stdout, said.stderr
+
+
 def test_the_null_device_takes_output():
     assert output("align", EXAMPLES / "haemoglobins.fa", "-o", os.devnull) == b""
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.cli.chance import ChanceCounter
 from pairalign.cli.misplaced import Prober, on_other_strand
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import hint
@@ -43,13 +44,16 @@ class AlignHints:
         self._aligner, self._lists_differences = aligner, format == "differences"
         self._prober, self._pairs_left, self._ns_left = Prober(), _PAIRS_LOOKED_AT, _NS_LOOKED_AT
         self._hides_empty = format == "tsv"
+        self._chance = ChanceCounter(aligner)
         self._found: dict[str, str] = {}
 
     def see_pair(self, target: Record, query: Record, found: Alignment | None) -> None:
         """Look at a command's only pair."""
         self._place(target, query, found)
         if found:
-            self._see_columns(AlignmentBatch.of([found]))
+            self._see_columns(batch := AlignmentBatch.of([found]))
+            if self._aligner.options.heuristic:
+                self._chance.see(batch)
 
     def see(self, batch: AlignmentBatch) -> None:
         """Look at some pairs. But for the first few, that costs some operations on columns."""
@@ -58,9 +62,12 @@ class AlignHints:
         for row, found in enumerate(first):
             self._place(first.side("target")[row], first.side("query")[row], found)
         self._see_columns(batch)
+        self._chance.see(batch)
 
     def show(self) -> None:
         """Print them. A query on the wrong strand explains all else, so it then stands alone."""
+        if chance := self._chance.hint():
+            self._found["handful"] = chance  # It says the same, of more pairs.
         for text in [self._found["place"]] if "place" in self._found else self._found.values():
             hint(text)
 
