@@ -203,7 +203,7 @@ class Aligner:
         queries = Listed([as_sequence(query, "query")], "query")
         executor = Threads(self._setup.task.threads, monitor)
         most = check_hits_per_target(hits_per_target, self._setup)
-        return search(self._setup, executor, targets, queries, top, hits_per_target=most)[0]
+        return search(self._setup, executor, targets, queries, top, hits_per_target=most).tolist()
 
 
 def setup_of(aligner: Aligner) -> Setup:

@@ -5,17 +5,15 @@ hit lies whole in one. A hit then costs only the rest of its own windows, and no
 """
 
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.translating import Translation
-from pairalign.aligner.work import HELD, Block, Work
+from pairalign.aligner.work import HELD, Work
 from pairalign.alignment.paths import Paths
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
@@ -57,7 +55,7 @@ def check_hits_per_target(value: object, setup: Setup) -> int:
 
 
 class DisjointHits:
-    """The hits of some pairs. `rows` has each pair's target and query."""
+    """The hits of some pairs. `sides` are translated; `rows` and the targets' `sizes` are not."""
 
     def __init__(
         self,
@@ -65,27 +63,25 @@ class DisjointHits:
         executor: Executor,
         sides: tuple[Sequences, Sequences],
         rows: Indices,
+        sizes: Indices,
         translation: Translation | None,
     ) -> None:
         self._setup, self._executor, self._rows = setup, executor, rows
-        self._translation, self._sizes = translation, sides[0].lengths[rows[:, 0]]
+        self._translation, self._sizes = translation, sizes
         self._frames = len(FRAMES) if translation else 1
-        searched = list(sides)
-        if translation:
-            searched[translation.side] = translation.frames(sides[translation.side])
-        self._targets, self._queries = searched
+        self._targets, self._queries = sides
 
     def find(
         self, most: int, least_scores: Indices, unproven: NDArray[np.bool_]
-    ) -> Iterator[tuple[Indices, Paths, Indices]]:
-        """The pair, path and index of the frame of each hit, by pair and then best first.
+    ) -> tuple[Indices, Indices, Paths]:
+        """The pair, the index of the frame and the path of each hit, by pair and then best first.
 
         One stretch that may hold a better alignment leaves all of its pair's later hits unproven.
         """
-        unproven = unproven.copy()
+        unproven, taken, done = unproven.copy(), [], self._executor.done
         for pieces in self._windows():
-            taken: list[_Pieces] = []
-            while True:
+            self._executor.done = done + int(pieces.pairs.max(initial=-1)) + 1
+            for left in reversed(range(most)):
                 unproven[pieces.pairs[pieces.paths.unproven]] = True
                 spans = pieces.paths.spans
                 is_hit = pieces.paths.scores >= least_scores[pieces.pairs]
@@ -94,12 +90,12 @@ class DisjointHits:
                 taken.append(
                     best._replace(paths=replace(best.paths, unproven=unproven[best.pairs]))
                 )
-                if len(taken) == most or not len(pieces.pairs):
+                if not left or not len(pieces.pairs):
                     break
                 pieces = self._without(pieces, best)
-            hits = _Pieces.joined(taken)
-            hits = hits.take(np.argsort(hits.pairs, kind="stable"))
-            yield hits.pairs, hits.paths, hits.frames
+        hits = _Pieces.joined(taken)
+        hits = hits.take(np.argsort(hits.pairs, kind="stable"))
+        return hits.pairs, hits.frames, hits.paths
 
     def _windows(self) -> Iterator[_Pieces]:
         """Every window of some pairs at a time. A target's queries share its windows' index."""
@@ -169,12 +165,10 @@ class DisjointHits:
         paths = self._align(self._work(targets, starts, stops, used), rows, starts)
         return _Pieces.joined([pieces.take(~is_cut), _Pieces(pairs, frames, starts, stops, paths)])
 
-    def _sides(self, pairs: Indices, frames: Indices) -> list[Indices]:
+    def _sides(self, pairs: Indices, frames: Indices) -> Indices:
         """The indices of the target and of the query, one of which may be a frame."""
-        sides = list(self._rows[pairs].T)
-        if self._translation:
-            sides[self._translation.side] = sides[self._translation.side] * len(FRAMES) + frames
-        return sides
+        rows = self._rows[pairs]
+        return (self._translation.rows(rows, frames) if self._translation else rows).T
 
     def _work(
         self, targets: Indices, starts: Indices, stops: Indices, queries: Which = HELD
@@ -183,14 +177,7 @@ class DisjointHits:
         return Work(self._setup, stretches, self._queries.take(queries))
 
     def _align(self, work: Work, rows: Indices, starts: Indices) -> Paths:
-        targets, queries = work.sides(Block(HELD, HELD))
-        lengths = targets.lengths[rows[:, 0]], queries.lengths[rows[:, 1]]
-        shared = references.are_shared_in(self._setup, targets, queries, rows)
-        cutter = blocks.Cutter(self._executor, blocks.total_cells(*lengths))
-        runs = references.cut(cutter, *lengths, shared)
-        parts = (Block(HELD, HELD, rows[run], shared=shared) for run in runs)
-        with closing(self._executor.map(work.align, parts)) as results:
-            paths = Paths.joined([found for _, found in results])
+        paths = Paths.joined(work.on_rows(self._executor, work.align, rows, counted=False))
         return replace(paths, spans=paths.spans + np.outer(starts, (1, 1, 0, 0)).astype(np.int32))
 
 

@@ -1,15 +1,16 @@
 """An aligner's batches: sequences that are all in memory, on this machine's threads."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
-from pairalign.aligner.work import HELD, Block, Work
+from pairalign.aligner.work import Block, Result, Work
 from pairalign.alignment.batch import AlignmentBatch, side_by_side
 from pairalign.alignment.paths import Paths
 from pairalign.engines.parallel import blocks
@@ -22,8 +23,6 @@ from pairalign.packed.intake import as_sequences, is_single
 from pairalign.packed.listed import Listed
 from pairalign.packed.texts import keep_freed_memory
 from pairalign.sequences import as_sequence
-
-Result = TypeVar("Result")
 
 
 def align_batch(
@@ -50,7 +49,7 @@ def align_batch(
         for side, indices in zip((first, second), every_row.T, strict=True):
             present &= True if side.missing is None else ~side.missing[indices]
         parts = _run(Work.align, setup, first, second, every_row[present], monitor)
-        paths = Paths.joined(parts).spread(present)
+        paths = Paths.absent(len(present)).replaced(present, Paths.joined(parts))
     return AlignmentBatch(first, second, every_row, paths, setup.scoring, setup.mode)
 
 
@@ -135,17 +134,16 @@ def _as_rows(pairs: ArrayLike, targets: int, queries: int) -> Indices:
 
 def _with_references(
     setup: Setup, targets: Sequences, queries: Sequences, rows: Indices | None
-) -> tuple[Sequences, Indices | None, bool]:
-    """The same pairs, with a repeated reference held once; and whether there is a reference."""
-    if not references.may_have_windows(setup, targets.lengths):
-        return targets, rows, False
-    if once := references.without_repeats(targets):
+) -> tuple[Sequences, Indices | None]:
+    """The same pairs, with a repeated reference held once."""
+    if references.may_have_windows(setup, targets.lengths) and (
+        once := references.without_repeats(targets)
+    ):
         given = side_by_side(len(targets)) if rows is None else rows
         merged = np.column_stack((once[1][given[:, 0]], given[:, 1]))
         if references.are_shared_in(setup, once[0], queries, merged):
-            return once[0], merged, True
-    shared = rows is not None and references.are_shared_in(setup, targets, queries, rows)
-    return targets, rows, shared
+            return once[0], merged
+    return targets, rows
 
 
 def _run(
@@ -158,24 +156,18 @@ def _run(
 ) -> list[Result]:
     """The results of `step` for consecutive blocks of the pairs."""
     executor = Threads(setup.task.threads, monitor)
-    targets, rows, shared = _with_references(setup, targets, queries, rows)
-    if rows is None:
-        work, lengths = Work(setup), (targets.lengths, queries.lengths)
-    else:
+    targets, rows = _with_references(setup, targets, queries, rows)
+    executor.total = len(targets if rows is None else rows)
+    if rows is not None:
         work = Work(setup, targets, queries)
-        lengths = targets.lengths[rows[:, 0]], queries.lengths[rows[:, 1]]
-    cutter = blocks.Cutter(executor, blocks.total_cells(*lengths))
+        return work.on_rows(executor, partial(step, work), rows)
+    work, lengths, results = Work(setup), (targets.lengths, queries.lengths), []
 
     def run(part: slice, relay: Monitor) -> Result:
-        if rows is not None:
-            return step(work, Block(HELD, HELD, rows[part], shared=shared), relay)
         own = targets.take(part), queries.take(part)
         return step(work, Block(*own, side_by_side(len(own[0])), (part.start, part.start)), relay)
 
-    executor.total, results = len(lengths[0]), []
-    parts: Iterator[slice] = (
-        cutter.pairs(*lengths) if rows is None else references.cut(cutter, *lengths, shared)
-    )
+    parts = blocks.Cutter(executor, blocks.total_cells(*lengths)).pairs(*lengths)
     with closing(executor.map(run, parts)) as finished:
         for part, result in finished:
             executor.done = part.stop

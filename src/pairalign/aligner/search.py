@@ -1,11 +1,11 @@
 """Searching a database: score every pair, keep the best of each query, and trace only those."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 from operator import length_hint
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,9 +16,8 @@ from pairalign.aligner.significance import Statistics, background_for, parameter
 from pairalign.aligner.significance.background import PROTEIN, Background
 from pairalign.aligner.translating import TranslatingWork, Translation
 from pairalign.aligner.work import HELD, Block, Work
-from pairalign.alignment import Alignment, Hit, path_of
+from pairalign.alignment.hits import Hits, Origins
 from pairalign.alignment.paths import Paths
-from pairalign.alignment.translated import TranslatedHit
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError
@@ -46,7 +45,7 @@ class _Leaders(NamedTuple):
     def of(cls, rows: Indices, scores: Indices, paths: Paths | None = None) -> Self:
         """From the (target index, query index) of each pair."""
         zeros = np.zeros(len(scores), np.int64)
-        return cls(rows[:, 1], rows[:, 0], scores, zeros, paths or _NO_PATH.take(zeros))
+        return cls(rows[:, 1], rows[:, 0], scores, zeros, paths or Paths.absent(len(scores)))
 
     @classmethod
     def best_of(cls, parts: list[Self], top: int) -> Self:
@@ -62,9 +61,6 @@ class _Leaders(NamedTuple):
         return cls._make((*kept, Paths.joined(paths).take(order[is_kept])))
 
 
-_NO_PATH = Paths.of([None])
-
-
 def search(
     setup: Setup,
     executor: Executor,
@@ -75,54 +71,54 @@ def search(
     evalue: float | None = None,
     translation: Translation | None = None,
     hits_per_target: int = 1,
-) -> list[list[Hit]]:
-    """For each query, the hits in its `top` best targets. An empty alignment is no hit."""
-    top = min(top, 2**62)
-    chunks = as_chunks(database, "target")
-    hits: list[list[Hit]] = [[] for _ in range(len(queries))]
-    if not hits:
-        return hits
-    if evalue is not None and (reason := why_no_statistics(setup, queries, translation)):
+) -> Hits:
+    """The hits in each query's `top` best targets. An empty alignment is no hit."""
+    chunks, statistics = as_chunks(database, "target"), None
+    if not len(queries):
+        chunks, evalue = iter(()), None
+    elif evalue is not None and (reason := why_no_statistics(setup, queries, translation)):
         raise InputError(f"evalue cannot be used: {reason}", option="evalue")
-    statistics = None
-    if setup.mode == "local":
+    elif setup.mode == "local":
         tries = len(FRAMES) if translation and translation.side else len(setup.strands)
         background = _background(setup, queries, translation)
         statistics = Statistics(setup.scoring, background, tries, translation is not None)
     if translation and translation.side:
         translation.check(queries, 0)
     executor.total = length_hint(database) * len(queries)
-    work = _work(setup, None, queries, translation)
-    best, kept = _score_all(executor, work, _noted(chunks, statistics, translation), queries, top)
+    work = (
+        TranslatingWork(setup, None, queries, translation)
+        if translation
+        else Work(setup, None, queries)
+    )
+    chunks = _noted(chunks, statistics, translation)
+    best, kept = _score_all(executor, work, chunks, queries, min(top, 2**62))
     executor.total, executor.tells_proofs = executor.done + len(best.queries), False
 
-    indices, places = np.unique(best.targets, return_inverse=True)
-    targets = Listed([kept[index] for index in indices.tolist()], "target")
-    rows = np.column_stack((places, best.queries))
-    work = _work(setup.exact(), targets, queries, translation)
-    ranked = list(zip(best.queries.tolist(), best.targets.tolist(), strict=True))
-    ties = np.bincount(best.queries, best.ties, len(queries)).astype(np.int64).tolist()
-    chance = statistics or (None, None, None)
-    traced = _traced(executor, work, rows, best.paths)
+    given = Listed(list(kept.values()), "target"), queries
+    rows = np.array([np.array(list(kept), np.int64).searchsorted(best.targets), best.queries]).T
+    sides = translation.sides(*given) if translation else given
+    ties = np.bincount(best.queries, best.ties, len(queries)).astype(np.int64)[best.queries]
     if hits_per_target > 1:
-        least = np.full(len(queries), REJECTED + 1)
+        least = np.full(len(rows), REJECTED + 1)
         if statistics and evalue is not None:
-            least[:] = [statistics.least_score(evalue, letters_of(query)) for query in queries]
-        disjoint = DisjointHits(setup, executor, (targets, queries), rows, translation)
-        several = disjoint.find(hits_per_target, least[best.queries], best.paths.unproven)
-        traced = _wrapped(executor, work, rows, several)
-    with closing(traced):
-        for row, found, frame in traced:
-            query, index = ranked[row]
-            if translation is None:
-                hit = Hit(found, index, chance)
-            else:
-                dna = queries[query] if translation.side else kept[index]
-                hit = TranslatedHit(found, index, chance, translation.role, dna, frame)
-            hit._ties_left_out = ties[query] if path_of(found).score == best.scores[row] else 0
-            if found.cigar and (evalue is None or (hit.evalue or 0) <= evalue):
-                hits[query].append(hit)
-    return hits
+            lengths = queries.lengths[best.queries].tolist()
+            least[:] = [statistics.least_score(evalue, length) for length in lengths]
+        sizes = given[0].lengths[rows[:, 0]]
+        disjoint = DisjointHits(setup, executor, sides, rows, sizes, translation)
+        which, frames, paths = disjoint.find(hits_per_target, least, best.paths.unproven)
+        rows = translation.rows(rows[which], frames) if translation else rows[which]
+        indices, ties = best.targets[which], ties[which] * (paths.scores == best.scores[which])
+    else:
+        indices = best.targets
+        rows, paths = _traced(executor, Work(setup.exact(), *sides), rows, best.paths, translation)
+
+    hits = Hits(*sides, rows, paths, setup.scoring, setup.mode)
+    hits.origins = Origins(indices, ties, np.empty(len(rows), object))
+    hits.chance = statistics or (None, None, None)
+    hits.dna = translation and (translation.side, given[translation.side])
+    if not (sizes := paths.runs.sizes).all():
+        hits = hits.take(sizes > 0)
+    return hits if evalue is None else hits.within(evalue)
 
 
 def why_no_statistics(setup: Setup, queries: Sequences, translation: Translation | None) -> str:
@@ -138,14 +134,6 @@ def why_no_statistics(setup: Setup, queries: Sequences, translation: Translation
 def _background(setup: Setup, queries: Sequences, translation: Translation | None) -> Background:
     longest = letters_of(queries[int(queries.lengths.argmax())])
     return PROTEIN if translation else background_for(setup.scoring, longest)
-
-
-def _work(
-    setup: Setup, targets: Sequences | None, queries: Sequences, translation: Translation | None
-) -> Work:
-    if translation is None:
-        return Work(setup, targets, queries)
-    return TranslatingWork(setup, targets, queries, translation)
 
 
 def _noted(
@@ -165,49 +153,19 @@ def _noted(
 
 
 def _traced(
-    executor: Executor, work: Work, rows: Indices, placed: Paths
-) -> Generator[tuple[int, Alignment, int], None, None]:
-    """The number of each row, its alignment, and its frame or 0. Some have their paths already."""
-    left = rows[~placed.found]
-    targets, queries = work.sides(Block(HELD, HELD))
-    lengths = targets.lengths[left[:, 0]], queries.lengths[left[:, 1]]
-    trace: Any = work.trace if isinstance(work, TranslatingWork) else work.align
-    shared = type(work) is Work and references.are_shared_in(work.setup, targets, queries, left)
-    runs = references.cut(blocks.Cutter(executor, blocks.total_cells(*lengths)), *lengths, shared)
+    executor: Executor, work: Work, rows: Indices, placed: Paths, translation: Translation | None
+) -> tuple[Indices, Paths]:
+    """The rows, each in its best frame if it has several, and their paths. Some are placed."""
+    if translation:
+        frames = np.tile(np.arange(len(FRAMES)), len(rows))
+        tried = translation.rows(rows.repeat(len(FRAMES), axis=0), frames)
+        scores = np.concatenate(
+            [frames[:0], *work.on_rows(executor, work.score, tried, counted=False)]
+        )
+        rows = translation.rows(rows, scores.reshape(-1, len(FRAMES)).argmax(axis=1))
+    left = np.flatnonzero(~placed.found)
     executor.done += len(rows) - len(left)
-
-    def trace_left() -> Generator[tuple[Alignment, int], None, None]:
-        parts = (Block(HELD, HELD, left[run], shared=shared) for run in runs)
-        with closing(executor.map(trace, parts)) as results:
-            for block, found in results:
-                paths, frames = found if isinstance(work, TranslatingWork) else (found, None)
-                executor.done += len(paths)
-                yield from _alignments(work, block, paths, frames)
-
-    with closing(trace_left()) as traced:
-        for number, found in enumerate(work.batch(Block(HELD, HELD, rows), placed)):
-            yield (number, found, 0) if found is not None else (number, *next(traced))
-        next(traced, None)  # For its last report.
-
-
-def _wrapped(
-    executor: Executor, work: Work, rows: Indices, hits: Iterator[tuple[Indices, Paths, Indices]]
-) -> Generator[tuple[int, Alignment, int], None, None]:
-    """The same, for the several hits of each row."""
-    before = executor.done
-    for numbers, paths, frames in hits:
-        found = _alignments(work, Block(HELD, HELD, rows[numbers]), paths, frames)
-        for number, (alignment, frame) in zip(numbers.tolist(), found, strict=True):
-            executor.done = before + number + 1
-            yield number, alignment, frame
-
-
-def _alignments(
-    work: Work, block: Block, paths: Paths, frames: Any
-) -> Iterator[tuple[Alignment, int]]:
-    if not isinstance(work, TranslatingWork):
-        return zip(work.batch(block, paths), repeat(0))
-    return zip(work.alignments(block, paths, frames), np.take(FRAMES, frames).tolist(), strict=True)
+    return rows, placed.replaced(left, Paths.joined(work.on_rows(executor, work.align, rows[left])))
 
 
 def _score_all(

@@ -6,15 +6,13 @@ import numpy as np
 
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.work import Block, Work
-from pairalign.alignment import Alignment
-from pairalign.alignment.paths import Paths
 from pairalign.engines.encoding import numbered
 from pairalign.errors import InputError
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Packed, Sequences
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.scoring.translation import FRAMES, six_frames
-from pairalign.sequences import Record, describe, letters_of
+from pairalign.sequences import describe, letters_of
 
 
 class Translation(NamedTuple):
@@ -63,6 +61,16 @@ class Translation(NamedTuple):
         """Six rows for each sequence."""
         return Packed(six_frames(dna.texts(), self.code))
 
+    def sides(self, targets: Sequences, queries: Sequences) -> tuple[Sequences, Sequences]:
+        """With frames in the place of the DNA."""
+        return (targets, self.frames(queries)) if self.side else (self.frames(targets), queries)
+
+    def rows(self, rows: Indices, frames: Indices) -> Indices:
+        """Pairs as indices among `sides`, given the index of each one's frame."""
+        among = rows.copy()
+        among[:, self.side] = len(FRAMES) * rows[:, self.side] + frames
+        return among
+
 
 class TranslatingWork(Work):
     """A pair's score is that of its best frame, and of equal frames the first."""
@@ -81,51 +89,9 @@ class TranslatingWork(Work):
         return TranslatingWork, (*super().__reduce__()[1], self._translation)
 
     def score_grid(self, block: Block, monitor: Monitor, out: Indices | None = None) -> Indices:
-        sides, side = list(self.sides(block)), self._translation.side
+        sides, side = self.sides(block), self._translation.side
         shape = list(map(len, sides))
         shape.insert(side + 1, len(FRAMES))
-        sides[side] = self._translation.frames(sides[side])
-        scores = Work(self.setup).score_grid(Block(sides[0], sides[1], None, block.first), monitor)
+        proteins = Block(*self._translation.sides(*sides), None, block.first)
+        scores = Work(self.setup).score_grid(proteins, monitor)
         return np.asarray(scores.reshape(shape).max(axis=side + 1, out=out))
-
-    def trace(self, block: Block, monitor: Monitor) -> tuple[Paths, Indices]:
-        """The path of each row, and the index of its frame."""
-        proteins, work = self._in_frames(block), Work(self.setup)
-        frames = work.score(proteins, monitor).reshape(-1, len(FRAMES)).argmax(axis=1)
-        return work.align(_chosen(proteins, frames), monitor), frames
-
-    def alignments(self, block: Block, paths: Paths, frames: Indices) -> list[Alignment]:
-        """What `trace` found, with each frame in the place and under the name of its DNA."""
-        assert block.rows is not None
-        side = self._translation.side
-        dna = self.sides(block)[side].objects(block.rows[:, side])
-        found = Work(self.setup).batch(_chosen(self._in_frames(block), frames), paths)
-        return [_renamed(each, side, source) for each, source in zip(found, dna, strict=True)]
-
-    def _in_frames(self, block: Block) -> Block:
-        """Each row six times, among only the sequences that the rows use."""
-        assert block.rows is not None
-        sides, columns = [], []
-        for side, sequences in enumerate(self.sides(block)):
-            used, places = np.unique(block.rows[:, side], return_inverse=True)
-            some = sequences.take(used)
-            if side == self._translation.side:
-                sides.append(self._translation.frames(some))
-                columns.append((len(FRAMES) * places[:, None] + np.arange(len(FRAMES))).ravel())
-            else:
-                sides.append(some)  # type: ignore[arg-type]
-                columns.append(places.repeat(len(FRAMES)))
-        return Block(sides[0], sides[1], np.column_stack(columns))
-
-
-def _chosen(proteins: Block, frames: Indices) -> Block:
-    assert proteins.rows is not None
-    return proteins._replace(rows=proteins.rows[len(FRAMES) * np.arange(len(frames)) + frames])
-
-
-def _renamed(found: Alignment, side: int, dna: str | Record) -> Alignment:
-    if isinstance(dna, str):
-        return found
-    state = list(found._state())
-    state[side] = Record(dna.id, dna.description, state[side])
-    return Alignment(*state)

@@ -1,20 +1,27 @@
 """`Work`: from a block of sequences to columns of results, on whichever thread or machine."""
 
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from threading import Lock
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.aligner import references
 from pairalign.aligner.setup import Setup
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.paths import Paths
 from pairalign.engines.base import Placed
 from pairalign.engines.encoding import Encoded, Encoder, tells_u_from_t
+from pairalign.engines.parallel import blocks
+from pairalign.engines.parallel.scheduler import Executor
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.texts import byte_classes
+
+Result = TypeVar("Result")
 
 HELD = slice(None)
 """In a block: all the sequences that the work holds for that side."""
@@ -52,6 +59,29 @@ class Work:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Work, (self.setup, *self._held)
+
+    def on_rows(
+        self,
+        executor: Executor,
+        step: Callable[[Block, Monitor], Result],
+        rows: Indices,
+        *,
+        counted: bool = True,
+    ) -> list[Result]:
+        """What `align` or `score` gives for consecutive blocks of pairs of the held sequences."""
+        if not len(rows):
+            return []
+        targets, queries = self.sides(Block(HELD, HELD))
+        lengths = targets.lengths[rows[:, 0]], queries.lengths[rows[:, 1]]
+        shared = references.are_shared_in(self.setup, targets, queries, rows)
+        cutter = blocks.Cutter(executor, blocks.total_cells(*lengths))
+        runs = references.cut(cutter, *lengths, shared)
+        parts, found = (Block(HELD, HELD, rows[run], shared=shared) for run in runs), []
+        with closing(executor.map(step, parts)) as results:
+            for block, result in results:
+                executor.done += counted * len(block.rows)  # type: ignore[arg-type]
+                found.append(result)
+        return found
 
     def align(self, block: Block, monitor: Monitor) -> Paths:
         """The path of each row."""

@@ -345,7 +345,9 @@ class Hit(Alignment):
         target_index: int,
         chance: Chance | Significance = (None, None, None),
     ) -> None:
-        super().__init__(*alignment._state())
+        self._target, self._query, self._path = alignment._target, alignment._query, alignment._path
+        self._scoring, self._scale = alignment._scoring, alignment._scale
+        self._mode, self._strand = alignment._mode, alignment._strand
         self._target_index = target_index
         self._chance = chance
         self._evalue: float | None = None

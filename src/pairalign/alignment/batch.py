@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from operator import index as as_index
-from typing import Any, TypeAlias, overload
+from typing import Any, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -251,10 +251,10 @@ class AlignmentBatch:
         tops, bottoms = Texts.joined([tops, odd_tops]), Texts.joined([bottoms, odd_bottoms])
         return tops.take(order), bottoms.take(order)
 
-    def take(self, which: Which) -> "AlignmentBatch":
+    def take(self, which: Which) -> Self:
         """Some of the rows."""
         pairs, paths = self.pairs[which], self.paths.take(which)
-        taken = AlignmentBatch(self.targets, self.queries, pairs, paths, self.scoring, self.mode)
+        taken = type(self)(self.targets, self.queries, pairs, paths, self.scoring, self.mode)
         if self.primary is not None:
             taken.primary = self.primary[which]
         if self.given is not None:
@@ -283,8 +283,11 @@ class AlignmentBatch:
         return len(self.pairs)
 
     def __iter__(self) -> Iterator[Alignment | NoneIfRejected]:
-        for start in range(0, len(self), _AT_ONCE):
-            yield from self.take(slice(start, start + _AT_ONCE)).tolist()
+        for part in self._parts():
+            yield from part.tolist()
+
+    def _parts(self) -> Iterator[Self]:
+        return (self.take(slice(at, at + _AT_ONCE)) for at in range(0, len(self), _AT_ONCE))
 
     @overload
     def __getitem__(self, index: int) -> Alignment | NoneIfRejected: ...

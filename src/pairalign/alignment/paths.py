@@ -72,6 +72,13 @@ class Paths:
         )
 
     @classmethod
+    def absent(cls, count: int) -> "Paths":
+        """So many rows with no alignment."""
+        zeros, false = np.zeros(count, np.int64), np.zeros(count, bool)
+        spans = np.zeros((count, 4), np.int32)
+        return cls(zeros + REJECTED, spans, false, Texts(b"", zeros, zeros), false)
+
+    @classmethod
     def from_core(
         cls,
         scores: bytes,
@@ -94,7 +101,7 @@ class Paths:
     def joined(cls, parts: Sequence["Paths"]) -> "Paths":
         """The rows of each part in turn."""
         if len(parts) <= 1:
-            return parts[0] if parts else cls.of([])
+            return parts[0] if parts else cls.absent(0)
         return cls(
             np.concatenate([part.scores for part in parts]),
             np.concatenate([part.spans for part in parts]),
@@ -128,9 +135,13 @@ class Paths:
             self.unproven[which],
         )
 
-    def spread(self, present: NDArray[np.bool_]) -> "Paths":
-        """These rows where `present` is true, and no alignment in the others."""
-        return Paths.joined([Paths.of([None]), self]).take(np.cumsum(present) * present)
+    def replaced(self, rows: NDArray[Any], others: "Paths") -> "Paths":
+        """A copy with other paths in some rows, given by a mask or by indices that rise."""
+        if len(others) in (0, len(self)):
+            return others if len(others) else self
+        order = np.arange(len(self))
+        order[rows] = np.arange(len(self), len(self) + len(others))
+        return Paths.joined([self, others]).take(order)
 
     def flat_runs(self) -> tuple[NDArray[np.uint32], Indices, Indices]:
         """The operation and the length of all the runs, and the bounds of each row among them."""

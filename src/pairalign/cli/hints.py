@@ -5,7 +5,7 @@ None changes standard output or the exit status, and each is given at most once.
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from pairalign.errors import hint
 from pairalign.files.escape import clipped
 from pairalign.packed import Sequences
 from pairalign.sequences import Record, describe, judge_alphabet, letters_of
+
+if TYPE_CHECKING:
+    from pairalign.alignment.hits import Hits
 
 _HANDFUL, _SMALL_SHARE = 20, 0.2
 """Fewer columns than this, and this share of the shorter sequence, are what chance gives."""
@@ -205,10 +208,11 @@ def hint_at_top(top: int, threshold: str, queries: int = 0) -> None:
     hint(f"--top {top} cut off hits that meet {threshold}{whose}; raise --top to see them")
 
 
-def hint_at_ties(top: int, found: Sequence[list[Hit]]) -> None:
+def hint_at_ties(top: int, hits: "Hits") -> None:
     """`--top` chose among targets that tie for best."""
-    if tied := [hits[0] for hits in found if hits and hits[0].ties_left_out]:
-        first, most = tied[0], top + max(hit.ties_left_out for hit in tied)
+    best = hits.take(hits.firsts)
+    if tied := best.take(best.origins.ties_left_out > 0):
+        [first], most = tied.take(slice(1)).tolist(), top + int(tied.origins.ties_left_out.max())
         others = f", and some tie for {len(tied) - 1:,} more of the queries" * (len(tied) > 1)
         hint(
             f"{top + first.ties_left_out:,} targets tie for the best hit of "
@@ -217,9 +221,18 @@ def hint_at_ties(top: int, found: Sequence[list[Hit]]) -> None:
         )
 
 
-def hint_at_chance(found: Sequence[list[Hit]]) -> None:
+def hint_at_statistics(hits: "Hits", *, chance_too: bool) -> None:
+    """For a format that hides them: look at the statistics of the first queries' hits."""
+    first = hits.take(hits.query_index < _QUERIES_LOOKED_AT)
+    found = first.by_query(_QUERIES_LOOKED_AT)
+    if chance_too:
+        _hint_at_chance(found)
+    _hint_at_bias(found)
+
+
+def _hint_at_chance(found: Sequence[list[Hit]]) -> None:
     """For a format with no E-values: say so if a query's best hit, or a copy, may be chance."""
-    for hits in filter(None, found[:_QUERIES_LOOKED_AT]):
+    for hits in filter(None, found):
         if (evalue := hits[0].evalue) is not None and evalue > _CHANCE:
             hint(
                 f"even the best hit of {_name(hits[0].query_record, 'query')} may be chance "
@@ -227,7 +240,7 @@ def hint_at_chance(found: Sequence[list[Hit]]) -> None:
                 "shows their E-values"
             )
             return
-    for before, hit in (pair for hits in found[:_QUERIES_LOOKED_AT] for pair in pairwise(hits)):
+    for before, hit in (pair for hits in found for pair in pairwise(hits)):
         if hit.target_index == before.target_index and (hit.evalue or 0) > _CHANCE:
             hint(
                 f"not every hit of {_name(hit.query_record, 'query')} on "
@@ -237,11 +250,9 @@ def hint_at_chance(found: Sequence[list[Hit]]) -> None:
             return
 
 
-def hint_at_bias(found: Iterable[list[Hit]]) -> None:
+def _hint_at_bias(found: Iterable[list[Hit]]) -> None:
     """For a format that does not mark them: name the first hit that is biased."""
-    for hit in islice(
-        chain.from_iterable(islice(found, _QUERIES_LOOKED_AT)), 10 * _QUERIES_LOOKED_AT
-    ):
+    for hit in islice(chain.from_iterable(found), 10 * _QUERIES_LOOKED_AT):
         if hit.biased:
             hint(
                 f"the hit of {_name(hit.query_record, 'query')} on "

@@ -34,7 +34,7 @@ class Placed(NamedTuple):
     @classmethod
     def none(cls, queries: int) -> "Placed":
         """Leaving so many queries."""
-        return cls(np.empty((0, 2), np.int64), Paths.of([]), np.arange(queries))
+        return cls(np.empty((0, 2), np.int64), Paths.absent(0), np.arange(queries))
 
 
 class Engine(ABC):

@@ -75,7 +75,7 @@ def search(
     if evalue is not None:
         check_evalue(evalue)
     with open_executor(aligner, client, monitor) as executor:
-        return searching.search(
+        hits = searching.search(
             setup_of(aligner),
             executor,
             targets,
@@ -85,6 +85,7 @@ def search(
             translation=translation,
             hits_per_target=hits_per_target,
         )
+    return hits.by_query(len(held))
 
 
 def check_evalue(evalue: object) -> None:

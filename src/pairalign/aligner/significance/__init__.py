@@ -103,13 +103,12 @@ class Statistics:
             return shuffled
         return max(shuffled, self._room(len(query)) * 2 ** -parameters.bits(worth * score))
 
-    def least_score(self, evalue: float, query: str) -> int:
+    def least_score(self, evalue: float, query_length: int) -> int:
         """No lower scaled score can have so small an E-value."""
         parameters = self.parameters
         assert parameters is not None
-        score = (
-            math.log(parameters.k * self._room(len(query))) - math.log(evalue)
-        ) / parameters.lambda_
+        chances = parameters.k * self._room(query_length)
+        score = (math.log(chances) - math.log(evalue)) / parameters.lambda_
         return math.floor(max(score, 0) * self._scoring.scaled.scale)
 
     def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:

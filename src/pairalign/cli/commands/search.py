@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, groupby
-from operator import attrgetter
+from itertools import chain
 from typing import Any
 
 import click
 
 from pairalign.aligner import Aligner, setup_of
+from pairalign.aligner import search as searching
 from pairalign.aligner.disjoint import check_hits_per_target
-from pairalign.aligner.search import why_no_statistics
-from pairalign.alignment import Alignment, Hit
+from pairalign.aligner.translating import Translation
+from pairalign.alignment import Alignment
+from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.hits import Hits
 from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count
-from pairalign.cli.hints import hint_at_bias, hint_at_chance, hint_at_ties, hint_at_top
+from pairalign.cli.hints import hint_at_statistics, hint_at_ties, hint_at_top
 from pairalign.cli.inputs import Input, check_one_pipe
 from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import TSV_COLUMNS, Output, output_options
@@ -29,9 +31,9 @@ from pairalign.files.escape import clipped
 from pairalign.formats.writers import no_translated_hits
 from pairalign.formats.writers.register import TRANSLATED_FORMATS
 from pairalign.jobs import search as job
+from pairalign.jobs.arguments import open_executor
 from pairalign.packed import Sequences
 from pairalign.scoring.translation import check_genetic_code
-from pairalign.sequences import Record, named
 
 _SHOW_BIAS = ("text", "json")
 """The formats that give each hit's E-value, and mark those that are biased."""
@@ -137,61 +139,53 @@ def search(
         filter(None, [threshold_of(aligner), f"--evalue {evalue:g}" if evalue else ""])
     )
 
-    found: list[list[Hit]] = []
-    shown: list[list[Hit]] = []
-
-    def results() -> Iterator[Alignment | Record]:
-        held = query_file.held(query_kind)
-        _check_statistics(aligner, held, role, genetic_code, out.format, evalue)
-        with Progress(
+    def find(held: Sequences) -> Hits:
+        with as_usage():
+            translation = job.translation_for(aligner, held, role or False, genetic_code)
+        _check_statistics(aligner, held, translation, out.format, evalue)
+        progress = Progress(
             "Searching",
             "pairs",
             verbose=verbose,
             is_exact=not choices.heuristic,
             total=lambda: target_file.expected * len(held),
-        ) as progress:
-            found[:] = job.search(
+        )
+        with progress, open_executor(aligner, scheduler, progress) as executor:
+            return searching.search(
+                setup_of(aligner),
+                executor,
                 target_file.records(target_kind),
                 held,
-                aligner,
-                top=top + bool(threshold),  # One more tells whether --top ended the list.
-                hits_per_target=hits_per_target,
+                top + bool(threshold),  # One more tells whether --top ended the list.
                 evalue=evalue,
-                translate=role or False,
-                genetic_code=genetic_code,
-                client=scheduler,
-                monitor=progress,
+                translation=translation,
+                hits_per_target=hits_per_target,
             )
-        shown[:] = (_in_first_targets(hits, top) for hits in found)
-        if out.is_terminal and out.format == "tsv" and any(found):
+
+    hits: Hits
+    cut_off = 0
+
+    def results() -> Iterator[Alignment | AlignmentBatch]:
+        nonlocal hits, cut_off
+        hits = find(query_file.held(query_kind))
+        if threshold:
+            hits, cut_off = hits.in_best_targets(top)
+        if out.is_terminal and out.format == "tsv" and len(hits):
             tell(f"Columns: {TSV_COLUMNS}.")
-        for query, hits in zip(held, shown, strict=True):
-            yield from hits or (named(query, "query"),)
+        # Only as objects do translated hits count the letters of their DNA.
+        yield from hits if translate else [hits.with_unaligned() if out.format == "sam" else hits]
 
     out.write(results(), inputs=[database, queries, *choices.files])
     if choices.heuristic:
-        proven = [hit.proven for hits in shown for hit in hits]
-        tell(count_proven(sum(proven), proven.count(False), 0))
-    if missed := found.count([]):
-        tell(f"No hit for {missed:,} of {len(found):,} queries.")
-    if cut_off := sum(len(hits) > len(some) for hits, some in zip(found, shown, strict=True)):
+        tell(count_proven(int(hits.proven.sum()), int((~hits.proven).sum()), 0))
+    if missed := query_file.count - len(hits.firsts):
+        tell(f"No hit for {missed:,} of {query_file.count:,} queries.")
+    if cut_off:
         hint_at_top(top, threshold, cut_off)
-    hint_at_ties(top, shown)
+    hint_at_ties(top, hits)
     # Without the core, fitting the statistics just for a hint would take too long.
     if out.format not in _SHOW_BIAS and (HAS_CORE or evalue or out.format == "blast6"):
-        if not threshold and out.format != "blast6":
-            hint_at_chance(found)
-        hint_at_bias(shown)
-
-
-def _in_first_targets(hits: list[Hit], top: int) -> list[Hit]:
-    """Less the one target that was searched for beyond `top`, which may be one more tie."""
-    groups = [list(group) for _, group in groupby(hits, attrgetter("target_index"))]
-    kept = list(chain.from_iterable(groups[:top]))
-    if len(groups) > top:
-        for hit in kept:
-            hit._ties_left_out += hit.score == groups[top][0].score == hits[0].score
-    return kept
+        hint_at_statistics(hits, chance_too=not threshold and out.format != "blast6")
 
 
 def _check_usage(
@@ -222,14 +216,18 @@ def _check_for_sam(out: Output, kind: Alphabet) -> None:
 
 
 def _check_statistics(
-    aligner: Aligner, queries: Sequences, role: str, code: int, format: str, evalue: float | None
+    aligner: Aligner,
+    queries: Sequences,
+    translation: Translation | None,
+    format: str,
+    evalue: float | None,
 ) -> None:
     """Where no E-values apply, say why; and do not start if they are needed."""
-    with as_usage():
-        translation = job.translation_for(aligner, queries, role or False, code)
     needs = "--evalue" if evalue else "--format blast6" if format == "blast6" else ""
     shows = format in _SHOW_BIAS and aligner.options.mode == "local"
-    if (needs or shows) and (reason := why_no_statistics(setup_of(aligner), queries, translation)):
+    if (needs or shows) and (
+        reason := searching.why_no_statistics(setup_of(aligner), queries, translation)
+    ):
         if needs:
             raise click.UsageError(f"{needs} cannot be used: {reason}")
         tell(f"No E-values: {reason}.")

@@ -24,8 +24,7 @@ def cut_at_origins(batch: AlignmentBatch) -> AlignmentBatch:
     whole = zip(filter(None, batch.paths.take(crosses)), sizes[crosses].tolist(), strict=True)
     halves = [half for path, size in whole for half in _halves(path, size)]
     is_half = np.repeat(crosses, 1 + crosses)
-    parts = cut.paths.take(~is_half), Paths.of(halves, cut.paths.reverse[is_half].tolist())
-    cut.paths = Paths.joined(parts).take(np.argsort(np.argsort(is_half, kind="stable")))
+    cut.paths = cut.paths.replaced(is_half, Paths.of(halves, cut.paths.reverse[is_half].tolist()))
     return cut
 
 

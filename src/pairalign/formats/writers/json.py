@@ -7,6 +7,7 @@ from json.encoder import encode_basestring_ascii
 
 from pairalign.alignment import Hit
 from pairalign.alignment.batch import AlignmentBatch
+from pairalign.alignment.hits import Hits
 from pairalign.alignment.translated import TranslatedHit
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.fields import either, places, proofs, scores
@@ -50,15 +51,10 @@ def _lines(context: Context, batch: AlignmentBatch) -> bytes:
 
 def _of_hits(batch: AlignmentBatch) -> Field:
     """The keys that only the hits of a search have."""
-    if batch.given is None:
+    if batch.given is None and not isinstance(batch, Hits):
         return ""
-    keys = (_OWN_KEYS.get(type(row), ()) for row in batch.given)
-    return Texts.of(
-        [
-            "".join(f', "{key}": {dumps(getattr(row, key))}' for key in own)
-            for row, own in zip(batch.given, keys, strict=True)
-        ]
-    )
+    pairs = (((key, getattr(row, key)) for key in _OWN_KEYS.get(type(row), ())) for row in batch)
+    return Texts.of(["".join(f', "{key}": {dumps(value)}' for key, value in own) for own in pairs])
 
 
 def _quoted(texts: Texts) -> Field:
