@@ -1,6 +1,7 @@
 """Other Pythons, for Linux and for Windows under Wine, and a wheel for each.
 
-They come from conda-forge, and are kept in build/targets. Builds use ccache if it is there.
+They come from conda-forge, and are kept in build/targets. So does ccache, through which the
+kernels, which do not depend on Python, are compiled once for each system.
 """
 
 import os
@@ -15,9 +16,12 @@ import tempfile
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
 from support import ROOT
+
+from pairalign.engines.native import levels
 
 HOME = ROOT / "build" / "targets"
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -32,11 +36,13 @@ UNDER_WINE = {
 OLDEST_CMAKE = "cmake>={}".format(*re.findall(r"VERSION (\d+\.\d+)\.\.\.", CMAKE_LISTS))
 NUMPY_FOR_WINE = "numpy<2.2"
 """Later ones call functions that the C library of Wine 8 lacks."""
+HUNG = 400
+"""The seconds after which one test ends the run, and shows where it stood."""
 
 
-def need(program):
-    assert shutil.which(program), f"{program} is missing; the Makefile says what is needed"
-    return program
+def need(name):
+    assert shutil.which(name), f"{name} is missing; the Makefile says what is needed"
+    return name
 
 
 def from_conda(name, package, *options):
@@ -46,6 +52,11 @@ def from_conda(name, package, *options):
         create = [need("micromamba"), "create", "--quiet", "--yes", "--prefix", folder, *options]
         subprocess.run([*create, "--override-channels", "-c", "conda-forge", package], check=True)
     return folder
+
+
+def program(name):
+    """The system's, or else conda-forge's."""
+    return shutil.which(name) or str(from_conda(name, name) / "bin" / name)
 
 
 @dataclass(frozen=True)
@@ -61,19 +72,23 @@ class Python:
     def run(self, *arguments, cwd=None, **environment):
         """Returns what it printed. Wine takes no file or terminal for that, but only pipes."""
         wine = [need("wine")] if self.is_windows else []
-        result = subprocess.run(
+        said = ""
+        with subprocess.Popen(
             [*wine, self.path, *arguments],
-            input="",
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
             cwd=cwd or tempfile.gettempdir(),
             env=ISOLATED | UNDER_WINE | environment,
-        )
-        print(result.stdout)
-        assert result.returncode == 0
-        return result.stdout
+        ) as process:
+            process.stdin.close()
+            for line in process.stdout:
+                print(line, end="", flush=True)
+                said += line
+        assert process.returncode == 0
+        return said
 
     def venv(self, folder):
         python = Python(folder / ("Scripts/python.exe" if self.is_windows else "bin/python"))
@@ -89,12 +104,16 @@ class Python:
     def pytest(self, *usual, **environment):
         """Run the usual tests, or those that the variable TESTS names."""
         tests = shlex.split(os.environ.get("TESTS", "")) or usual
-        self.run("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, **environment)
+        options = ["-q", "-p", "no:cacheprovider", "--tb=short", "--durations=10"]
+        options += ["-o", f"faulthandler_timeout={HUNG}", "-o", "faulthandler_exit_on_timeout=true"]
+        self.run("-m", "pytest", *options, *tests, cwd=ROOT, **environment)
 
     def fuzz(self, **environment):
         cases = os.environ.get("FUZZED", "100000")
-        said = self.run(ROOT / "tests" / "fuzz.py", "--cases", cases, **environment)
+        jobs = ["--jobs", os.environ["JOBS"]] if "JOBS" in os.environ else []
+        said = self.run(ROOT / "tests" / "fuzz.py", "--cases", cases, *jobs, **environment)
         assert re.search("^0 faults", said, re.MULTILINE)
+        assert all(re.search(rf"^  {level} +[1-9]", said, re.MULTILINE) for level in levels())
 
 
 @dataclass(frozen=True)
@@ -124,9 +143,11 @@ class Target:
         if self.system == "linux":
             return Python(from_conda(folder_name, package) / "bin" / "python")
         folder = from_conda(folder_name, package, "--platform", "win-64")
-        # Wine 8 aborts in this module, which Python can do without.
+        # Wine 8 aborts in this module and this function, which Python can do without.
         for module in folder.glob("DLLs/_wmi*.pyd"):
             module.unlink()
+        customize = "import _winapi\nvars(_winapi).pop('CopyFile2', None)\n"
+        (folder / "Lib" / "sitecustomize.py").write_text(customize)
         return Python(folder / "python.exe")
 
     def install(self, python, *others):
@@ -151,15 +172,14 @@ def wheel_for(target):
     builder = host.python.venv(HOME / f"{host}-builder")
     settings = {"build-dir": f"build/{target}", "cmake.define.PAIRALIGN_WERROR": "ON"}
     environment = {"CXX": os.environ.get("CXX", "c++"), "CCACHE_BASEDIR": str(ROOT)}
-    if shutil.which("ccache"):
-        environment["CMAKE_CXX_COMPILER_LAUNCHER"] = "ccache"
+    environment["CMAKE_CXX_COMPILER_LAUNCHER"] = program("ccache")
     if target.is_oldest:
         settings["cmake.define.PAIRALIGN_WIDTHS"] = 16  # The kernels depend on no package.
     if target.system == "windows":
         home = target.python.path.parent
         settings |= {
             "cmake.toolchain-file": ROOT / "cmake" / "windows.cmake",
-            "cmake.define.PAIRALIGN_ZIG": Path(sysconfig.get_path("platlib"), "ziglang", "zig"),
+            "cmake.define.PAIRALIGN_ZIG": distribution("ziglang").locate_file("ziglang/zig"),
             "cmake.define.NB_SUFFIX": f".cp{target.tag}-win_amd64.pyd",
             "cmake.define.Python_INCLUDE_DIR": home / "include",
             "cmake.define.Python_LIBRARY": home / "libs" / f"python{target.tag}.lib",

@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 from support import ROOT
-from targets import Target, from_conda, wheel_for
+from targets import Target, program, wheel_for
 
 from pairalign.engines.native import levels
 
@@ -35,5 +35,4 @@ def test_it_runs_the_readme_in_a_clean_environment(target, tmp_path):
 
 
 def test_the_workflow():
-    actionlint = from_conda("actionlint", "actionlint") / "bin" / "actionlint"
-    subprocess.run([actionlint, ROOT / ".github" / "workflows" / "wheels.yml"], check=True)
+    subprocess.run([program("actionlint"), ROOT / ".github/workflows/wheels.yml"], check=True)

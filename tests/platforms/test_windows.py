@@ -4,13 +4,14 @@ import pytest
 from support import ROOT
 from targets import Target
 
-TARGET = Target("windows", "3.12")
+TARGET = Target("windows", "3.13")
+"""Under older Pythons, Dask waits for Windows's coarse clock to stand still. Wine's never does."""
 
 
 @pytest.fixture(scope="module")
 def python():
-    """Without Dask and Polars, which do not work under Wine 8."""
-    return TARGET.for_tests("pandas", "pyarrow", "rapidfuzz")
+    """Without Polars, which needs bcryptprimitives.dll. Wine 8 has none."""
+    return TARGET.for_tests("dask[distributed]", "pandas", "parasail", "pyarrow", "rapidfuzz")
 
 
 def test_the_tests(python):
