@@ -219,3 +219,12 @@ def test_biopythons_left_is_our_end_on_the_minus_strand(pairs):
         assert pa.score(target, query, swapped, strand="reverse") == expected
     example = "GATTACA", "TGTAATCGGG"
     assert (theirs.score(*example, strand="-"), ours.score(*example)) == (8, 14)
+
+
+@pytest.mark.parametrize("name", ["mode", "open_gap_score", "substitution_matrix", "gap_open"])
+def test_a_setting_made_as_in_biopython_is_not_silently_ignored(name):
+    aligner = pa.Aligner.from_biopython(PairwiseAligner())
+    with pytest.warns(pa.PairalignWarning, match=f"setting {name} on an Aligner") as told:
+        setattr(aligner, name, -11)
+    assert told[0].filename == __file__
+    aligner.label = "anything else may be kept on it"

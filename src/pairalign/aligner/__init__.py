@@ -13,7 +13,7 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
 from pairalign.compiled import HAS_CORE, core
 from pairalign.engines.parallel.threads import Threads
-from pairalign.errors import whole_number
+from pairalign.errors import warn, whole_number
 from pairalign.matrices.profile import Profile
 from pairalign.monitor import Monitor
 from pairalign.options import OptionKeywords, Options
@@ -39,6 +39,8 @@ ScoringLike: TypeAlias = "Aligner | Scoring | PresetName | str | None"
 
 OneSequence: TypeAlias = SequenceLike | Sequence[Hashable]
 """Letters, or for one pair under a stated scoring a list of any items."""
+
+_SETTINGS = {*Options.__dataclass_fields__, *Scoring.__dataclass_fields__, "substitution_matrix"}
 
 
 @stored
@@ -88,6 +90,15 @@ class Aligner:
     def replace(self, **options: Unpack[OptionKeywords]) -> "Aligner":
         """A copy with some options changed."""
         return Aligner(self, **options)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Biopython's aligner is set up in this way, and a script that has moved may go on so.
+        if type(self) is Aligner and (name in _SETTINGS or name.endswith("_score")):
+            warn(
+                f"setting {name} on an Aligner changes no result; make a new one, "
+                "with Aligner(), .replace() or Aligner.from_biopython()"
+            )
+        super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         scoring, options = self._setup.arguments
