@@ -151,18 +151,20 @@ class Target:
         return Python(folder / "python.exe")
 
     def install(self, python, *others):
-        """Put this target's wheel, as the source now is, into one of its environments."""
+        """Put this target's wheel into one of its environments."""
         wheel = wheel_for(self)
         if self.version.endswith("t"):
             others += ("--no-binary=scoring-matrices",)  # It has no free-threaded wheel.
         python.install(wheel, *self.pinned([*PYPROJECT["project"]["dependencies"], *others]))
-        python.install("--force-reinstall", "--no-deps", wheel)
         return python
 
     def for_tests(self, *others):
-        """An environment with the wheel and pytest in it, which is kept for the next run."""
+        """An environment with pytest and the latest wheel, which is kept for the next run."""
         python = self.python.venv(HOME / f"{self}-tests")
-        return self.install(python, "pytest", "hypothesis", "selenium", *others)
+        self.install(python, "pytest", "hypothesis", "selenium", *others)
+        python.install("--force-reinstall", "--no-deps", wheel_for(self))
+        python.run("-c", "import pairalign._core")
+        return python
 
 
 @cache
@@ -180,12 +182,12 @@ def wheel_for(target):
         settings |= {
             "cmake.toolchain-file": ROOT / "cmake" / "windows.cmake",
             "cmake.define.PAIRALIGN_ZIG": distribution("ziglang").locate_file("ziglang/zig"),
-            "cmake.define.NB_SUFFIX": f".cp{target.tag}-win_amd64.pyd",
             "cmake.define.Python_INCLUDE_DIR": home / "include",
             "cmake.define.Python_LIBRARY": home / "libs" / f"python{target.tag}.lib",
         }
         environment |= {
             "_PYTHON_HOST_PLATFORM": "win-amd64",
+            "SETUPTOOLS_EXT_SUFFIX": f".cp{target.tag}-win_amd64.pyd",
             "CCACHE_COMPILERTYPE": "clang",
         }
     # A lasting environment keeps the paths of nanobind's files, and so the objects made from them.

@@ -22,9 +22,9 @@ RUNNABLE = [each for each in TARGETS if each.system == "linux" or "3.14" not in 
 def test_it_has_the_core_and_no_other_binary(target):
     with zipfile.ZipFile(wheel_for(target)) as wheel:
         names = [name for name in wheel.namelist() if ".so" in name or name.endswith(".pyd")]
-    (core,) = names
-    assert core.startswith("pairalign/_core.")
-    assert f"{target.tag}-" in core
+    linux, windows = "cpython-{}-x86_64-linux-gnu.so", "cp{}-win_amd64.pyd"
+    ending = linux if target.system == "linux" else windows
+    assert names == [f"pairalign/_core.{ending.format(target.tag)}"]
 
 
 @pytest.mark.parametrize("target", RUNNABLE, ids=str)
