@@ -131,10 +131,10 @@ def rows(quick: bool) -> Iterator[Row]:
             {"WFA2 from C": partial(_wfa2_library, scoring)},
         )
     count = 200_000 if quick else 1_000_000
-    for format, target in ("tsv", 1), ("sam", None):
+    for format in "tsv", "sam":
         yield Row(
             f"command: {count:,} x 150 bp at 1%, FASTA and FASTQ to {format.upper()}; B",
-            target,
+            1,
             partial(_files, count),
             partial(_our_command, format),
             {"WFA2 from C, to TSV": _wfa2_program},

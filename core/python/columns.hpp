@@ -67,13 +67,14 @@ class Texts {
   }
   // Asks for a string that a loop will reach soon. Strings often lie too far apart for the
   // hardware.
-  void prefetch(Index k) const {
-    constexpr Index kAhead = 8;
+  [[gnu::always_inline]] void prefetch(Index k) const {
+    constexpr Index kAhead = 24;
     if (k + kAhead >= size_) return;
     const Index start = starts_(k + kAhead), end = std::min(ends_(k + kAhead), high_);
     for (Index at = start; 0 <= at && at < std::min(end, start + 256); at += 64)
       fetch_early(first_ + at);
   }
+  Letters data() const { return {first_, data_->len}; }
   const Code* end_of_data() const { return first_ + data_->len; }
   Index bytes() const {
     Index total = 0;

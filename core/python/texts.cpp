@@ -1,6 +1,7 @@
 // The loops of pairalign.packed, which explains each and has its twin in Python.
 #include <charconv>
 #include <deque>
+#include <string>
 
 #include "dispatch/levels.hpp"
 #include "python/columns.hpp"
@@ -130,6 +131,7 @@ nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse) {
   loop_over(bytes, [&] {
     Code* out = data.data();
     for (Index k = 0; k < texts.size(); ++k) {
+      texts.prefetch(k);
       const auto [first, length] = texts[k];
       if (replacement) {
         for (Index at = 0; at < length; ++at) out[at] = replacement[first[at]];
@@ -153,6 +155,10 @@ nb::object classes(nb::handle packed, const nb::bytes& table) {
   const auto all_members = levels().back().all_members;
   Output<Code> found(texts.size());
   loop_over(texts.weight(), [&] {
+    // Short strings that lie together are quicker to look at as one.
+    if (texts.data().length <= texts.weight() &&
+        all_members(texts.data(), texts.end_of_data(), classless))
+      return void(std::memset(found.data(), 0, texts.size()));
     for (Index k = 0; k < texts.size(); ++k) {
       texts.prefetch(k);
       const Letters text = texts[k];
@@ -187,11 +193,13 @@ nb::object hashes(nb::handle packed, std::uint64_t seed) {
   };
   loop_over(texts.weight(), [&] {
     for (Index k = 0; k < texts.size(); ++k) {
+      texts.prefetch(k);
       const auto [first, length] = texts[k];
       std::uint64_t state = mixed(mixed(seed + 1) + length), word = 0;
       Index at = 0;
       for (; at + 8 <= length; at += 8) state = mixed(state ^ eight_letters(first + at));
-      for (; at < length; ++at) word = word << 8 | first[at];
+      if (at && at < length) word = eight_letters(first + length - 8) >> 8 * (at + 8 - length);
+      for (Index next = 0; !at && next < length; ++next) word = word << 8 | first[next];
       found[k] = mixed(mixed(mixed(state ^ word)));
     }
   });
@@ -214,18 +222,23 @@ Index most_digits(const Column<Index>& numbers) {
 }
 
 nb::object join_rows(const nb::list& given, Index rows) {
+  // Most fields are this short, and a copy of a fixed size needs no call.
+  constexpr Index kShort = 16;
   struct Field {
-    Letters constant;
+    std::string constant;
+    Index bytes = 0;  // At most, in all the rows.
     const Texts* texts = nullptr;
     const Column<Index>* numbers = nullptr;
   };
   std::deque<Texts> texts;
   std::deque<Column<Index>> numbers;
   std::vector<Field> fields;
+  fields.reserve(given.size());
   for (const nb::handle item : given) {
     Field& field = fields.emplace_back();
     if (nb::isinstance<nb::bytes>(item)) {
-      field.constant = letters_of(nb::borrow<nb::bytes>(item));
+      field.constant.reserve(kShort);
+      field.constant.append(PyBytes_AS_STRING(item.ptr()), PyBytes_GET_SIZE(item.ptr()));
     } else if (PyObject_CheckBuffer(item.ptr())) {
       field.numbers = &numbers.emplace_back(item);
       require(field.numbers->size() == rows, "a column has the wrong length");
@@ -236,28 +249,32 @@ nb::object join_rows(const nb::list& given, Index rows) {
   }
   Index most = 0;
   loop_over(rows * fields.size(), [&] {
-    for (const Field& field : fields) {
-      most += field.numbers ? rows * most_digits(*field.numbers)
-              : field.texts ? field.texts->bytes()
-                            : rows * field.constant.length;
+    for (Field& field : fields) {
+      most += field.bytes = field.numbers ? rows * most_digits(*field.numbers)
+                            : field.texts ? field.texts->bytes()
+                                          : rows * Index(field.constant.size());
     }
   });
   Output<char> text(most + kMostDigits);
   Output<Index> bounds(rows + 1);
   loop_over(most, [&] {
     char* out = text.data();
+    const auto append = [&](const void* part, Index length, Index readable) {
+      length <= kShort&& readable >= kShort ? std::memcpy(out, part, kShort)
+                                            : std::memcpy(out, part, length);
+      out += length;
+    };
     bounds[0] = 0;
     for (Index k = 0; k < rows; ++k) {
       for (const Field& field : fields) {
         if (field.numbers) {
           out = write_number(out, (*field.numbers)(k));
-        } else if (field.constant.length == 1) {
-          *out++ = static_cast<char>(*field.constant.codes);
+        } else if (field.texts) {
+          if (field.bytes > kShort * rows) field.texts->prefetch(k);
+          const Letters part = (*field.texts)[k];
+          append(part.codes, part.length, field.texts->end_of_data() - part.codes);
         } else {
-          if (field.texts) field.texts->prefetch(k);
-          const Letters part = field.texts ? (*field.texts)[k] : field.constant;
-          std::memcpy(out, part.codes, part.length);
-          out += part.length;
+          append(field.constant.data(), field.constant.size(), kShort);
         }
       }
       bounds[k + 1] = out - text.data();

@@ -290,6 +290,27 @@ class TestSam:
         with pytest.raises(pa.InputError, match="two different targets are called 't9'"):
             parsed([*found, pa.align(Record("t9", "", "C" * 9), "C")])
 
+    @pytest.mark.parametrize("mode", ["w", "a", "path"])
+    def test_a_file_gets_what_a_pipe_does_or_nothing(self, mode, monkeypatch, tmp_path):
+        monkeypatch.setattr("pairalign.files.spool._MOST_HELD", 130)
+        records = [Record(f"t{k}", "", "ACG" * k) for k in [*range(1, 40), 7]]
+        found, path = [pa.align(record, record) for record in records], tmp_path / "out.sam"
+        clash = pa.align(Record("t9", "", "C"), "C")
+        if mode == "path":
+            pa.write(found, path)
+            with pytest.raises(pa.InputError, match="two different targets"):
+                pa.write([*found, clash], path)
+            assert path.read_text() == written(found, "sam")
+            return
+        with path.open(mode, encoding="utf-8") as file:
+            file.write("before\n")
+            pa.write(found, file)
+            file.write("between\n")
+            with pytest.raises(pa.InputError, match="two different targets"):
+                pa.write([*found, clash], file)
+            file.write("after\n")
+        assert path.read_text() == f"before\n{written(found, 'sam')}between\nafter\n"
+
     def test_what_sam_cannot_hold(self):
         one, other = pa.align("ACGT", "ACGT"), pa.align("ACGA", "ACG")
         for results, options, message in [

@@ -66,6 +66,7 @@ class AlignmentBatch:
         self.pairs = pairs.astype(np.int64, copy=False)
         """For each row, its indices in `targets` and `queries`."""
         self.scoring, self.mode = scoring, mode
+        self._ids: dict[str, Texts] = {}
 
     @classmethod
     def of(cls, results: Sequence[Alignment | Record]) -> "AlignmentBatch":
@@ -218,8 +219,11 @@ class AlignmentBatch:
 
     def ids(self, role: str) -> Texts:
         """The name of each row's `target` or `query`."""
-        ids = self.side(role).labels("ids")
-        return Texts.repeated(role, len(self)) if ids is None else ids
+        if role not in self._ids:
+            # In a file's text, each of a writer's looks at a name would miss the cache.
+            ids = self.side(role).labels("ids")
+            self._ids[role] = Texts.repeated(role, len(self)) if ids is None else ids.compact()
+        return self._ids[role]
 
     def target_letters(self) -> Texts:
         """The aligned part of each target, which on a circle may go on past the origin."""

@@ -1,9 +1,15 @@
-"""What must wait for the end of a job of any length, kept in the temporary folder."""
+"""What must wait for the end of a job of any length, kept on disk."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from itertools import pairwise
+import io
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from functools import cached_property
+from itertools import chain, pairwise
 from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +57,65 @@ class Spool:
             self._file.close()
 
 
+def under_heading(
+    body: Iterator[bytes], heading: Callable[[], Iterable[bytes]], file: IO[bytes] | None
+) -> Iterator[bytes]:
+    """The pieces of a text whose heading is known only once its body has ended.
+
+    A long text goes straight to its `file` instead, if that can be read back. Moving the body
+    down there takes a tenth of the time of a second file, whose pages the system must find.
+    """
+    with closing(Spool()) as spool:
+        for piece in body:
+            if file and spool.size + len(piece) > _MOST_HELD and (reader := _reopened(file)):
+                with reader:
+                    _write_in_place(file, reader, chain(spool.lines(), [piece], body), heading)
+                return
+            spool.write(piece)
+        yield from heading()
+        yield from spool.lines()
+
+
+def _reopened(file: IO[bytes]) -> IO[bytes] | None:
+    """For reading, if it is a plain file, written at its end, that messages do not go to."""
+    if sys.platform == "linux" and type(getattr(file, "raw", file)) is io.FileIO:
+        from fcntl import F_GETFL, fcntl
+
+        file.flush()
+        with suppress(OSError):
+            status, appends = os.fstat(file.fileno()), fcntl(file, F_GETFL) & os.O_APPEND
+            is_own = not appends and not os.path.samestat(status, os.fstat(2))
+            if is_own and stat.S_ISREG(status.st_mode) and file.tell() == status.st_size:
+                return open(f"/proc/self/fd/{file.fileno()}", "rb")
+    return None
+
+
+def _write_in_place(
+    file: IO[bytes],
+    reader: IO[bytes],
+    body: Iterable[bytes],
+    heading: Callable[[], Iterable[bytes]],
+) -> None:
+    """Whole or not at all, as from a spool."""
+    start = file.tell()
+    try:
+        with open(file.fileno(), "wb", closefd=False) as writer:
+            writer.writelines(body)
+            writer.flush()
+            stop, shift = writer.tell(), sum(map(len, heading()))
+            for at in reversed(range(start, stop, _MOST_HELD)):
+                reader.seek(at)
+                writer.seek(at + shift)
+                writer.write(reader.read(min(_MOST_HELD, stop - at)))
+            writer.seek(start)
+            writer.writelines(heading())
+    except BaseException:
+        file.truncate(start)
+        raise
+    finally:
+        file.seek(0, os.SEEK_END)
+
+
 class Repeats:
     """Finds the entries whose 128-bit key came before, in memory of one bit for each entry.
 
@@ -73,7 +138,8 @@ class Repeats:
         if self._count - self._written >= _MOST_SORTED:
             self._spill()
 
-    def find(self) -> tuple[Callable[[int, int], NDArray[np.bool_]], int | None]:
+    @cached_property
+    def found(self) -> tuple[Callable[[int, int], NDArray[np.bool_]], int | None]:
         """A function that tells which entries in a range are repeats; and a repeat whose value
         differs from that of the entry before it, if there is one."""
         self._spill()

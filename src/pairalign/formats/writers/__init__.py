@@ -51,6 +51,8 @@ class Context(NamedTuple):
     """Those of a matrix's sequences, or of a table's further columns."""
     heuristic: bool = False
     """Whether to mark the rows that are proven. Those that are not are always marked."""
+    file: IO[bytes] | None = None
+    """Where ASCII may go as it is, past the destination's encoder."""
 
     def map(
         self, lay_out: Callable[[Item], Text], items: Iterable[Item], rows: Callable[[Item], int]
@@ -122,11 +124,15 @@ def write_as(
             results = _untranslated(results, format)
         is_whole = takes == "whole batches"
         results = as_alignments(results) if takes == "alignments" else as_batches(results, is_whole)
-    with closing(render(results, context)) as pieces:
+    is_plain = os.linesep == "\n" and str(getattr(file, "encoding", "")).lower() == "utf-8"
+    direct = file.buffer if is_plain and type(file) is io.TextIOWrapper else None
+    if direct:
+        file.flush()
+    with closing(render(results, context._replace(file=direct))) as pieces:
         if isinstance(file, io.BufferedIOBase | io.RawIOBase):
             file.writelines(pieces)
         else:
-            _write_text(file, pieces)
+            _write_text(file, direct, pieces)
 
 
 def _untranslated(results: Iterable[Any], format: str) -> Iterator[Any]:
@@ -143,10 +149,8 @@ def no_translated_hits(format: str) -> InputError:
     )
 
 
-def _write_text(file: IO[str], pieces: Iterable[str | bytes]) -> None:
-    """Write text that comes as `str` or UTF-8. ASCII goes past the file's encoder where it can."""
-    is_plain = os.linesep == "\n" and str(getattr(file, "encoding", "")).lower() == "utf-8"
-    direct = file.buffer if is_plain and type(file) is io.TextIOWrapper else None
+def _write_text(file: IO[str], direct: IO[bytes] | None, pieces: Iterable[str | bytes]) -> None:
+    """Write text that comes as `str` or UTF-8."""
     for piece in pieces:
         if isinstance(piece, str):
             file.write(piece)

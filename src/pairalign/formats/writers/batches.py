@@ -99,9 +99,11 @@ def _query_numbers(
         return np.cumsum(changes)
     changes[1:] = np.diff(batch.pairs[:, 1]) != 0
     queries = batch.side("query")
-    if (ids := queries.labels("ids")) is not None:
-        rows = np.flatnonzero(changes)
-        rows = rows[ids.take(rows).equals(ids.take(rows - 1))]
+    if queries.labels("ids") is not None:
+        ids = batch.ids("query")
+        rows = 1 + np.flatnonzero(
+            changes[1:] & ids.take(slice(1, None)).equals(ids.take(slice(-1)))
+        )
         if len(rows):
             columns: list[Texts | None] = [queries.texts(), *map(queries.labels, _LABELS)]
             for column in (each for each in columns if each is not None):

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
-from pairalign.files.spool import Spool
+from pairalign.files.spool import under_heading
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.batches import Queries, by_query, count_rows
 from pairalign.formats.writers.fields import proof_tags, ranked, score_tag, scores
@@ -36,17 +37,11 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
     with closing(References(context.targets)) as references:
         lay_out = partial(_lines, references, context)
         with closing(context.map(lay_out, by_query(batches), count_rows)) as parts:
-            if context.targets is not None:
-                yield from references.header()
-                yield from (lines for lines, _ in parts)
-                return
-            # The header must come first, but is known only at the end.
-            with closing(Spool()) as spool:
-                for lines, targets in parts:
-                    spool.write(lines)
-                    references.add(targets)
-                yield from references.header()
-                yield from spool.lines()
+            body = (references.noted(*part) for part in parts)
+            if context.targets is None:
+                yield from under_heading(body, references.header, context.file)
+            else:
+                yield from chain(references.header(), body)
 
 
 def _lines(

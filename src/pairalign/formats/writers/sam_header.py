@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache, partial
-from itertools import chain, compress, islice
+from itertools import chain, compress, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,15 +52,17 @@ class References:
 
     def __init__(self, declared: object) -> None:
         self._lines, self._repeats = Spool(), Repeats()
+        self._bounds, self._has_empty = [(0, 0)], False
+        """The lines and the bytes up to the end of each listing."""
         self._long_fingerprint = lru_cache(256)(lambda letters: Texts.of([letters]).hashes()[0])
         self._declared = None if declared is None else as_sequences(declared, "target")
         if self._declared is not None:
-            self.add(self._listing(self._declared, _names_of(self._declared)))
+            self.noted(b"", self._listing(self._declared, _names_of(self._declared)))
         self._known: dict[str, int] | None = None
         self._circles: set[bytes] = set()
 
     def names(self, batch: AlignmentBatch) -> tuple[Texts, Listing | None]:
-        """The RNAME of each row, and what to `add` for them. Any thread may call this."""
+        """The RNAME of each row, and the listing for them. Any thread may call this."""
         names = _legal(batch.ids("target"), _BAD_IN_TARGET_NAME)
         self._circles.update(map(str.encode, names.take(crosses_origin(batch)).tolist()))
         if batch.targets is self._declared:
@@ -74,30 +76,29 @@ class References:
         self._check(targets)
         return names, None
 
-    def add(self, listing: Listing | None) -> None:
-        """List more targets. The header has each where it first came."""
+    def noted(self, text: bytes, listing: Listing | None) -> bytes:
+        """Some text, once its targets are listed. The header has each where it first came."""
         if listing is not None:
             self._lines.write(listing.lines)
             self._repeats.add(*listing.hashes)
+            self._bounds.append((self._bounds[-1][0] + len(listing.hashes[0]), self._lines.size))
+        return text
 
     def header(self) -> Iterator[bytes]:
         """SAM has no empty references, and nothing maps to one."""
-        repeated, clash = self._repeats.find()
+        repeated, clash = self._repeats.found
         if clash is not None:
             line = next(
                 islice(chain.from_iterable(map(bytes.splitlines, self._lines.lines())), clash, None)
             )
             raise _clash(line.split(b"\t")[1][3:].decode())
         yield b"@HD\tVN:1.6\tSO:unsorted\n"
-        first = 0
-        for piece in self._lines.lines():
-            count = piece.count(b"\n")
-            again = repeated(first, first + count)
-            if again.any() or b"\tLN:0\n" in piece:
+        for (first, start), (last, stop) in pairwise(self._bounds):
+            piece, again = self._lines.read(start, stop), repeated(first, last)
+            if again.any() or self._has_empty:
                 kept = compress(piece.splitlines(keepends=True), (~again).tolist())
                 piece = b"".join([line for line in kept if not line.endswith(b"\tLN:0\n")])
             yield _SEQUENCE_LINE.sub(self._with_topology, piece) if self._circles else piece
-            first += count
         yield b"@PG\tID:pairalign\tPN:pairalign\n"
 
     def close(self) -> None:
@@ -110,6 +111,8 @@ class References:
         return line[0] + b"\tTP:circular" * (line[1] in self._circles)
 
     def _listing(self, targets: Sequences, names: Texts) -> Listing:
+        if not targets.lengths.all():
+            self._has_empty = True
         lines = table_rows("@SQ", ("SN:", names), ("LN:", targets.lengths))
         return Listing(lines.data, (names.hashes(1), names.hashes(2), self._fingerprints(targets)))
 
