@@ -126,23 +126,24 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
 def _comparison(
     references: tuple[Reference, ...], scoring: Scoring, sample: Sample, answer: Answer
 ) -> Comparison:
-    first, changes = sample.reads[0], answer.changes
-    best = max([p for some in answer.parts for p in some], key=attrgetter("score"), default=None)
+    first, changes, parts = sample.reads[0], answer.changes, [each.parts for each in answer.placed]
+    best = max([p for some in parts for p in some], key=attrgetter("score"), default=None)
     if first.refusal:
         changes = [Change("refused", doubt=str(first.refusal))]
-    elif best is None and any(read.trace and read.trace.ends_mixed for read in sample.reads):
-        changes = [Change("mixed", doubt=RUNS_ON)]
+    elif best is None:
+        is_mixed = any(read.trace and read.trace.ends_mixed for read in sample.reads)
+        changes = [Change("mixed", doubt=RUNS_ON) if is_mixed else Change("unrelated")]
     reads: tuple[Read, ...] = ()
     if sample.is_group:
-        pairs = zip(sample.reads, answer.parts, strict=True)
+        pairs = zip(sample.reads, parts, strict=True)
         reads = tuple(read._replace(parts=own) for read, own in pairs)
         is_one_file = all(read.file == first.file for read in reads)
         first = Read(Record(sample.name, "", ""), first.file if is_one_file else "", 1)
     else:
         if first.record.id != sample.name:
             first = first._replace(record=first.record._replace(id=sample.name))
-        if answer.parts[0][1:]:
-            reads = (first._replace(parts=answer.parts[0]),)
+        if parts[0][1:]:
+            reads = (first._replace(parts=parts[0]),)
     return Comparison(
         reference=references[best.record if best else 0],
         sample=first.record,
@@ -150,7 +151,7 @@ def _comparison(
         trimmed=first.trimmed,
         file=first.file,
         trace=first.trace,
-        proven=answer.proven,
+        proven=all([each.proven for each in answer.placed]),
         copies=answer.copies,
         tied_with=tuple([references[tie].name for tie in answer.ties]),
         is_group=sample.is_group,

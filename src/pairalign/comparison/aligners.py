@@ -1,6 +1,6 @@
 """The aligners that a comparison uses, and the reference as they see it."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from pairalign.aligner import Aligner, setup_of
 from pairalign.alignment.paths import Paths
 from pairalign.comparison.letters import LETTERS, as_array, pair_table
-from pairalign.comparison.placement import CLIP_PENALTY, Placement
-from pairalign.comparison.reference import Reference
+from pairalign.comparison.placement import CLIP_PENALTY, Placement, placements
+from pairalign.comparison.reference import References
 from pairalign.engines.base import Engine
 from pairalign.engines.chains import Chains, Sampling
 from pairalign.engines.encoding import Encoded
@@ -40,7 +40,7 @@ class Aligners:
     difference, so they only settle ties, against the clip.
     """
 
-    def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
+    def __init__(self, references: References, aligner: Aligner) -> None:
         self.references, self._options = references, aligner.options
         self.is_small = sum(map(len, references)) <= LONGEST_PROVEN
         scaled = aligner.scoring.scaled
@@ -62,11 +62,9 @@ class Aligners:
         self.whole = self._aligner(self._whole)
         """For a sample in one part."""
         self._encoder = setup_of(self.whole).encoder()
-        self.targets = self.encoded([each.unrolled for each in references], "+")
+        self.targets = self._encoder.pack(Packed(references.unrolled), "target")
         if self.targets.indexes is not None:
             self.targets.indexes.expect_many_queries()
-        self.circles = np.array([len(each) * each.circular for each in references])
-        """The length of each record that is a circle, else 0."""
 
     def _aligner(self, mode: ModeName | Clipped, heuristic: bool = False) -> Aligner:
         options = self._options
@@ -111,7 +109,9 @@ class Aligners:
         others = len(self.references) - 1 if self.is_small else 0
         occurrences = min(_OCCURRENCES + others, _MOST_OCCURRENCES)
         sampling = _USUAL if self.is_small else _IN_GENOMES
-        sampling = sampling._replace(most_occurrences=occurrences << bool(self.circles.any()))
+        sampling = sampling._replace(
+            most_occurrences=occurrences << bool(self.references.circles.any())
+        )
         return engine_of(self.whole).chains(self.targets, queries, monitor, sampling)
 
     def gap_cost(self, length: int) -> int:
@@ -123,7 +123,7 @@ class Aligners:
     ) -> Paths:
         """Align in each row's top, bottom, left and right. A circle may be unrolled any way."""
         tops, bottoms, lefts, rights = corners.T
-        if circle := self.circles[record]:
+        if circle := self.references.circles[record]:
             tops, bottoms = tops % circle, tops % circle + bottoms - tops
         sides = (self.targets, record, tops, bottoms), (query, 0, lefts, rights)
         views = [
@@ -134,26 +134,24 @@ class Aligners:
         pairs = np.repeat(np.arange(len(corners)), 2).reshape(-1, 2)
         return engine_of(aligner).align_pairs(views[0], views[1], pairs, monitor)
 
-    def untripled(self, found: Placement, length: int) -> Placement:
-        """With the user's scaled score, and starting in the first turn of a circle."""
-        clips = (found.query_start > 0) + (found.query_end < length)
-        reference = self.references[found.record]
-        if reference.circular:
-            found = found.moved(found.target_start % len(reference) - found.target_start)
-        return Placement((found.score + clips) // 3, *found[1:])
+    def placements(self, paths: Paths, records: Indices, lengths: Indices) -> list[Placement]:
+        """Of whole reads: with the user's scaled scores, and from the first turn of a circle."""
+        clips = (paths.spans[:, 2] > 0).astype(int) + (paths.spans[:, 3] < lengths)
+        scores = np.where(paths.found, (paths.scores + clips) // 3, paths.scores)
+        circles = self.references.circles[records]
+        spans = paths.spans - np.outer(circles * (paths.spans[:, 0] >= circles), [1, 1, 0, 0])
+        return placements(replace(paths, scores=scores, spans=spans), records)
 
     def rescored(self, found: Placement, letters: str) -> Placement:
-        """`untripled`, for a path of at most one turn that has no score yet."""
-        found = self.untripled(found, len(letters))
+        """The same for a path of at most one turn that has no such score yet."""
+        found = found.in_first_turn(int(self.references.circles[found.record]))
         target, query = self.references[found.record].unrolled, found.oriented(letters)
-        total = -self.clip * ((found.query_start > 0) + (found.query_end < len(query)))
+        total = (1 - self.clip) * ((found.query_start > 0) + (found.query_end < len(query)))
         total -= sum(self.gap_cost(gap.deleted + gap.inserted) for gap in found.gaps)
         stretches = [(target[i : i + n], query[j : j + n]) for i, j, n in found.diagonals()]
         rows, columns = (as_array("".join(side)) for side in zip(*stretches, strict=True))
-        total += int(
-            self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns).sum()
-        )
-        return self.untripled(found._replace(score=total), len(letters))
+        pairs = self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns)
+        return found._replace(score=(total + int(pairs.sum())) // 3)
 
 
 def engine_of(aligner: Aligner) -> Engine:

@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.comparison.aligners import Aligners, engine_of
+from pairalign.comparison.events import Event
+from pairalign.comparison.intervals import Span
+from pairalign.comparison.layout import Aligned, Layouts
 from pairalign.comparison.placement import Placement, placements
 from pairalign.monitor import Monitor
+from pairalign.sequences import Record
 
 Weights: TypeAlias = NDArray[np.float64]
 _Edit: TypeAlias = tuple[int, int, str]
@@ -25,11 +29,26 @@ class Alleles:
         self._aligners, self._monitor = aligners, monitor
         self._engine = engine_of(aligners.between)
 
-    def aligned(self, target: str, alleles: list[str]) -> list[Placement]:
-        """Each from end to end."""
-        sides = self._aligners.encoded([target], "+"), self._aligners.encoded(alleles, "+")
-        pairs = np.indices((1, len(alleles))).reshape(2, -1).T
-        return placements(self._engine.align_pairs(*sides, pairs, self._monitor), pairs[:, 0])
+    def aligned(self, targets: list[str], alleles: list[str]) -> list[Placement]:
+        """Each from end to end, with the only target or with its own."""
+        sides = self._aligners.encoded(targets, "+"), self._aligners.encoded(alleles, "+")
+        pairs = np.arange(len(alleles))[:, None] % [len(targets), len(alleles)]
+        return placements(self._engine.align_pairs(*sides, pairs, self._monitor), 0 * pairs[:, 0])
+
+    def events(self, record: int, alleles: list[tuple[Span, str]]) -> list[list[Event]]:
+        """Those of each allele, in the place of a stretch of the record."""
+        if not alleles:
+            return []
+        references = self._aligners.references
+        targets = [references[record].letters(*span) for span, _ in alleles]
+        paths = self.aligned(targets, [letters for _, letters in alleles])
+        reads = [
+            Aligned(Record("", "", letters), (path.moved(start)._replace(record=record),))
+            for ((start, _), letters), path in zip(alleles, paths, strict=True)
+        ]
+        layouts = Layouts(references, reads)
+        found = (layouts[k][0].events for k in range(len(reads)))
+        return [[event for event in some if event.kind != "missing"] for some in found]
 
     def scores(self, targets: list[str], alleles: list[str]) -> NDArray[np.int64]:
         """Indexed [target, allele], and on a scale that does not favour a long target."""
@@ -54,7 +73,7 @@ class Alleles:
         for _ in range(_MOST_ROUNDS):
             edits: Counter[_Edit] = Counter()
             for found, letters, weight in zip(
-                self.aligned(draft, alleles), alleles, weights, strict=True
+                self.aligned([draft], alleles), alleles, weights, strict=True
             ):
                 edits.update(dict.fromkeys(_edits(found, draft, letters), weight))
             sure = [edit for edit, weight in edits.items() if 2 * weight > total]

@@ -8,13 +8,13 @@ such an x exists, whatever scoring found the alignment.
 """
 
 import math
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from pairalign.comparison.letters import USUAL_SCORING, as_array, pair_table
 from pairalign.comparison.placement import Placement
-from pairalign.comparison.reference import Reference
+from pairalign.comparison.reference import References
 from pairalign.scoring import Scoring
 
 MOST_EXPECTED = 0.001
@@ -27,13 +27,14 @@ _MOST_SKEW = 0.3
 class Chance:
     """The test, for one reference."""
 
-    def __init__(self, references: Sequence[Reference], scoring: Scoring) -> None:
+    def __init__(self, references: References, scoring: Scoring) -> None:
         self._references, self._length = references, sum(map(len, references))
         self._table, self._is_usual = pair_table(USUAL_SCORING), scoring == USUAL_SCORING
-        letters = [each.array[: len(each)] for each in references]
+        letters = np.frombuffer(
+            references.unrolled.stretches(0, references.lengths).compact().data, np.uint8
+        )
         strong, weak = (
-            1 + sum(np.count_nonzero(each == base) for each in letters for base in pair)
-            for pair in (b"GC", b"AT")
+            1 + sum(np.count_nonzero(letters == base) for base in pair) for pair in (b"GC", b"AT")
         )
         same = 0.25 + min(abs(strong / (strong + weak) - 0.5), _MOST_SKEW) ** 2
         match, mismatch = self._table[ord("A"), list(b"AC")]
@@ -49,11 +50,15 @@ class Chance:
         cells = 2 * self._length * max(letters, 1)
         return math.ceil(math.log(cells / MOST_EXPECTED) / self._rate)
 
+    def is_beaten(self, score: Any, letters: int) -> Any:
+        """Whether a score, or each of several, shows at once that a sample is related."""
+        return self._is_usual & (score >= self.threshold(letters))
+
     def is_related(self, found: Placement, read: str) -> bool:
         """Whether some stretch of the alignment reaches the threshold."""
-        needed, reference = self.threshold(len(read)), self._references[found.record]
-        if self._is_usual and found.score >= needed:
+        if self.is_beaten(found.score, len(read)):
             return True
+        needed, reference = self.threshold(len(read)), self._references[found.record]
         query, target = found.oriented(read), reference.array
         if len(query) == len(reference) and query == reference.letters(*found[1:3]):
             return True  # However short, the reference itself is no stranger.

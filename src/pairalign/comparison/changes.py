@@ -8,8 +8,11 @@ from pairalign.comparison.events import Breakpoint
 from pairalign.comparison.stored import consequences_named
 from pairalign.released import stored
 
-MUTATIONS = ("substitution", "insertion", "deletion")
+GAPS = ("insertion", "deletion")
+MUTATIONS = ("substitution", *GAPS)
 """The kinds that say the sample's letters differ."""
+NAMED = (*MUTATIONS, "mixed")
+"""With these the sample has letters of its own."""
 REARRANGEMENTS = ("inversion", "junction")
 """Those that say they are in another order. The other kinds say where there is no telling."""
 

@@ -38,11 +38,11 @@ def best_turn(aligners: Aligners, relaxed: Placement, letters: str, monitor: Mon
             bound = min(bound, solve(low, high, twice).score + aligners.match * twice)
         heapq.heappush(waiting, (-bound, is_too_long, next(serial), low, high, found))
 
-    add(0, circle, relaxed)
+    waiting.append((0, True, 1, 0, circle, relaxed))
     while True:
         _, is_too_long, _, low, high, found = heapq.heappop(waiting)
         if not is_too_long:
-            return found
+            return aligners.rescored(found, letters)
         first, last = found.target_start, found.target_end - circle
         # None of these ranges allows this alignment.
         ranges = [(low, first), (first + 1, last - 1), (last, high)]

@@ -6,21 +6,19 @@ each read's letters in a window round it are compared instead.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from pairalign.comparison.alleles import Alleles
-from pairalign.comparison.events import Event, merged
-from pairalign.comparison.layout import NO_QUALITY, Ends, Layout
+from pairalign.comparison.events import Event
+from pairalign.comparison.intervals import Span, merged
+from pairalign.comparison.layout import Layout
 from pairalign.comparison.peaks import bases_of, code_of
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.tiling import LONGEST_STEP
 from pairalign.comparison.votes import EVEN_SHARE, KINDS, REAL_SHARE, Tally, Voters
-from pairalign.sequences import Record
 
-_USUAL_QUALITY = 30
-"""The weight of a letter that has none."""
 _PADDING, _LONG_PADDING = 8, 30
 """The letters of a window on each side of a gap, and of a long one."""
 _LONG_RUN, _CROWD = 5, 6
@@ -32,6 +30,14 @@ IN_RUN = "in a run of one letter, which noisy reads often miscount"
 
 _Carriers: TypeAlias = dict[int, Event]
 """Each part that has an event, with its own version of it."""
+
+
+class _Contest(NamedTuple):
+    """The two alleles that the reads have most in a window, and the votes for the first."""
+
+    span: Span
+    alleles: tuple[str, str]
+    tally: Tally
 
 
 class Consensus:
@@ -52,7 +58,7 @@ class Consensus:
         self._length = length = len(self._reference)
         self._tops = np.array([layout.found.target_start for layout in layouts])
         self._sizes = np.array([layout.found.target_end for layout in layouts]) - self._tops
-        self._weights = list(map(self._weights_of, layouts))
+        self._weights = [layout.weights for layout in layouts]
         self._depth, self._total = np.zeros(length, np.int32), np.zeros(length, np.int32)
         for layout, weights in zip(layouts, self._weights, strict=True):
             for start, end in layout.spans:
@@ -66,7 +72,7 @@ class Consensus:
         self._by_kind: dict[str, dict[tuple[object, ...], _Carriers]] = defaultdict(dict)
         self._unopposed = []
         for index, layout in enumerate(layouts):
-            is_trusted = layout.qualities is None and not self.voters.are_noisy
+            is_trusted = layout.read.quality is None and not self.voters.are_noisy
             for event in layout.events:
                 if is_trusted and event.kind == "substitution" and self._depth[event.start] == 1:
                     self._unopposed.append(event)
@@ -79,11 +85,13 @@ class Consensus:
         events = [*gaps, *self._unopposed, *self._letters()]
         is_settled = np.zeros(self._length, bool)
         found: list[Event] = []
-        for start, end in windows:
-            if (own := self._window(start, end)) is not None:
-                found += own
-                for a, b in self._reference.spans(start, end):
-                    is_settled[a:b] = True
+        contests = [contest for span in windows if (contest := self._contest(*span))]
+        versions = [(each.span, letters) for each in contests for letters in each.alleles]
+        read = iter(self._alleles.events(self._layouts[0].found.record, versions))
+        for contest in contests:
+            found += self._window(contest, next(read), next(read))
+            for a, b in self._reference.spans(*contest.span):
+                is_settled[a:b] = True
         last = self._length - 1
         events = found + [
             event
@@ -95,23 +103,6 @@ class Consensus:
     def through(self, place: int, reach: int = SLACK) -> list[int]:
         """The parts that run on for some letters on both sides of a place."""
         return self._spanning(place - reach, place + reach)
-
-    def _weights_of(self, layout: Layout) -> np.ndarray:
-        """By column. A deleted letter has the read's usual quality, and a missing one none."""
-        found, qualities = layout.found, layout.column_qualities
-        weights = np.full(found.target_end - found.target_start, _USUAL_QUALITY, np.int16)
-        if qualities is not None and layout.qualities is not None:
-            usual = int(layout.qualities.mean())
-            weights = np.where(qualities == NO_QUALITY, usual, qualities).clip(1).astype(np.int16)
-        for start, end, kind, letters, *_ in layout.events:
-            if kind == "missing" and not letters:
-                weights[(start - found.target_start) % self._length :][: end - start] = 0
-                weights[
-                    : max(
-                        (start - found.target_start) % self._length + end - start - self._length, 0
-                    )
-                ] = 0
-        return weights
 
     def _offsets(self, start: int) -> np.ndarray:
         offsets: np.ndarray = start - self._tops
@@ -298,11 +289,11 @@ class Consensus:
         letters = event.observed or self._reference.letters(event.start, event.end)
         return event.slide >= _LONG_RUN - 1 and len(set(letters)) == 1
 
-    def _window(self, start: int, end: int) -> list[Event] | None:
-        """Its events, from the two alleles that its reads have most. None if no read spans it."""
+    def _contest(self, start: int, end: int) -> _Contest | None:
+        """None if no read spans the window."""
         own = self._reference.letters(start, end)
         alleles, weights = [], []
-        for k in (spanning := self._spanning(start, end)):
+        for k in self._spanning(start, end):
             layout, offset = self._layouts[k], int(self._offsets(start)[k])
             top = layout.found.target_start + offset
             letters = layout.query[
@@ -334,12 +325,16 @@ class Consensus:
         if votes[leads < 0].sum() >= REAL_SHARE * votes.sum():
             first = consensus(leads >= 0)
             leads = np.subtract(*self._alleles.scores([first, second], alleles))
-        one, other = (self._events_of(start, own, letters) for letters in (first, second))
-        if self.voters.are_noisy and any(map(_is_long, one + other)):
-            one, other = list(self._borne_out(one)), list(self._borne_out(other))
         backers = (leads > 0) | (first == second)
         cast = backers | (leads < 0)
         tally = Tally(int(backers.sum()), votes[backers].sum(), int(cast.sum()), votes[cast].sum())
+        return _Contest((start, end), (first, second), tally)
+
+    def _window(self, contest: _Contest, one: list[Event], other: list[Event]) -> list[Event]:
+        """Its events, given those of each allele."""
+        tally, spanning = contest.tally, self._spanning(*contest.span)
+        if self.voters.are_noisy and any(map(_is_long, one + other)):
+            one, other = list(self._borne_out(one)), list(self._borne_out(other))
         # A read that ends within a long deletion does not span the window, but speaks against it.
         longest = max(one + other, key=lambda event: event.end - event.start, default=None)
         if longest and (ending := [k for k in self._inside(longest) if k not in spanning]):
@@ -367,15 +362,6 @@ class Consensus:
                 yield event
             elif tally.share > 0.5:
                 yield from self._unsure([event])
-
-    def _events_of(self, start: int, own: str, letters: str) -> list[Event]:
-        if letters == own:
-            return []
-        found = self._alleles.aligned(own, [letters])[0].moved(start)
-        layout = Layout(
-            self._reference, found, Record("", "", letters), ends=Ends(False, False, True)
-        )
-        return [event for event in layout.events if event.kind != "missing"]
 
     def _with_missing(self, events: list[Event]) -> list[Event]:
         """Letters that are reached, but by too little weight to be known."""
@@ -418,7 +404,7 @@ class Consensus:
                 continue
             places = [min(max(event.start + step, 0), self._length - 1) for step in (-1, 0)]
             depth, voters = int(self._depth[places].max()), self.voters
-            is_good = self._layouts[index].qualities is None or len(near) > 1
+            is_good = self._layouts[index].read.quality is None or len(near) > 1
             is_good |= (event.quality or 0) >= voters.min_quality
             if len(event.observed) > SLACK:
                 counts = len(near) >= EVEN_SHARE * depth

@@ -4,10 +4,14 @@ Five letters past a deletion of nine, a read aligns best with a short insertion 
 substitutions. That is the optimum, and a guess.
 """
 
-from typing import NamedTuple
+from itertools import compress
 
-from pairalign.comparison.placement import Gap, Placement
-from pairalign.comparison.reference import Reference
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.comparison.placement import Gap, Placement, Placements
+from pairalign.comparison.reference import Reference, References
+from pairalign.packed import Texts
 
 _ANCHOR, _CHANGE_COSTS = 8, 2
 """Changes are trusted behind so many matches, counting from the end.
@@ -18,42 +22,36 @@ _REACH = 30
 """The letters of an end that are looked at, and the longest gap that is tried in their place."""
 
 
-class Anchored(NamedTuple):
-    """What can be trusted of an alignment."""
+def unsure_ends(references: References, parts: Placements, queries: Texts) -> NDArray[np.bool_]:
+    """For the first ends and the last, those that need a closer look, as most plainly match.
 
-    placement: Placement
-    doubted: list[int]
-    """The reference positions of lone substitutions that a gap would explain as well."""
+    One that meets the reference's, or the other, is no guess.
+    """
+    owners, _, sizes, _ = parts.diagonals
+    numbers, circles = np.arange(len(queries)), references.circles[parts.record]
+    rooms = sizes[[np.searchsorted(owners, numbers), np.searchsorted(owners, numbers, "right") - 1]]
+    is_unsure = np.array([parts.top > 0, parts.bottom < references.lengths[parts.record]])
+    is_unsure = np.where(circles, parts.bottom - parts.top != circles, is_unsure)
+    for k, row, column in (0, parts.top, parts.left), (1, parts.bottom, parts.right):
+        size = _ANCHOR * (rooms[k] > _ANCHOR)
+        row, column = row - k * size, column - k * size
+        own = references.stretches(parts.record, row, row + size)
+        is_unsure[k] &= (size == 0) | ~own.equals(queries.stretches(column, column + size))
+    return is_unsure
 
 
 def anchored(
-    reference: Reference, found: Placement, query: str, ends: tuple[bool, ...]
-) -> Anchored:
-    """Clip those ends that are guesses. One that meets the reference's, or the other, is none."""
-    length, doubted = len(reference.sequence), list[int]()
-    if reference.circular and found.target_end - found.target_start == length:
-        return Anchored(found, doubted)
-    for step, is_end in zip((-1, 1), ends, strict=True):
-        is_inside = found.target_end < length if step > 0 else found.target_start > 0
-        if (
-            is_end
-            and (reference.circular or is_inside)
-            and not _plainly_matches(reference, found, query, step)
-        ):
-            found, places = _End(reference, found, query, step).judged()
-            doubted += places
-    return Anchored(found.moved(-length) if found.target_start >= length else found, doubted)
+    reference: Reference, found: Placement, query: str, ends: list[bool]
+) -> tuple[Placement, list[int]]:
+    """Clip these ends if they are guesses.
 
-
-def _plainly_matches(reference: Reference, found: Placement, query: str, step: int) -> bool:
-    """The usual case, which needs no walk."""
-    if step < 0:
-        row, column = found.target_start, found.query_start
-        room = (found.gaps[0].query if found.gaps else found.query_end) - column
-    else:
-        row, column = found.target_end - _ANCHOR, found.query_end - _ANCHOR
-        room = found.query_end - (sum(found.gaps[-1][1::2]) if found.gaps else found.query_start)
-    return room > _ANCHOR and reference.unrolled.startswith(query[column : column + _ANCHOR], row)
+    Also gives the places of lone substitutions that a gap would explain as well.
+    """
+    doubted = []
+    for step in compress((-1, 1), ends):
+        found, places = _End(reference, found, query, step).judged()
+        doubted += places
+    return found.in_first_turn(len(reference) * reference.circular), doubted
 
 
 class _End:
@@ -70,14 +68,16 @@ class _End:
         gaps, behind = list(self._found.gaps[::step]), step > 0
         clipped, doubted = self._found, list[int]()
         credit = matches = substitutions = 0
-        while abs(column - self._near[1]) < min(_REACH, abs(self._far[1] - self._near[1]) // 2):
+        target, query = self._reference.unrolled, self._query
+        limit = column - step * min(_REACH, abs(self._far[1] - column) // 2)
+        while step * (column - limit) > 0:
             if gaps and self._outer_cell(gaps[-1]) == (row, column):
                 gap = gaps.pop()
                 row, column = row - step * gap.deleted, column - step * gap.inserted
                 is_guess, credit = True, 0
             else:
                 row, column = row - step, column - step
-                pair = self._target(row, 1), self._query[column - (not behind)]
+                pair = target[row - (not behind)], query[column - (not behind)]
                 if pair[0] == pair[1] != "N":
                     credit, matches = credit + 1, matches + 1
                     if credit >= _ANCHOR:

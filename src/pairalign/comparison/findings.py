@@ -1,35 +1,24 @@
 """From the parts of a sample's reads to its events on each record."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
 from pairalign.comparison.aligners import Aligners
 from pairalign.comparison.alleles import Alleles
 from pairalign.comparison.consensus import Consensus
-from pairalign.comparison.events import MOVED, Breakpoint, Event, between, merged
+from pairalign.comparison.events import MOVED, Breakpoint, Event
+from pairalign.comparison.intervals import Span, between, merged
 from pairalign.comparison.junctions import Junction, Junctions
-from pairalign.comparison.layout import Ends, Layout
-from pairalign.comparison.peaks import Reading
+from pairalign.comparison.layout import Aligned, Layout
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.votes import LEAST_OVERLAP, Tally
 from pairalign.monitor import Monitor
-from pairalign.sequences import Record
-
-
-class Aligned(NamedTuple):
-    """A read as it was aligned."""
-
-    record: Record
-    trace: Reading | None
-    parts: tuple[Placement, ...]
-    is_whole: bool
 
 
 class Findings:
@@ -39,19 +28,20 @@ class Findings:
         self,
         aligners: Aligners,
         reads: Sequence[Aligned],
+        laid: Iterable[Layout],
         min_quality: int | None,
         monitor: Monitor,
     ) -> None:
         self._references = aligners.references
-        self._layouts: dict[int, list[Layout]] = defaultdict(list)
-        self._reached: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._reached: dict[int, list[Span]] = defaultdict(list)
         self._votes: dict[int, Consensus] = {}
         self.events: dict[int, list[Event]] = {}
-        reads = _without_repeats(reads) if reads[1:] else reads
-        for read in reads:
-            self._lay_out(read)
+        by_record = defaultdict(list)
+        for layout in laid:
+            by_record[layout.found.record].append(layout)
+            self._reached[layout.found.record] += layout.spans
         rates: dict[str, float] = {}
-        for record, layouts in sorted(self._layouts.items(), key=lambda pair: -len(pair[1])):
+        for record, layouts in sorted(by_record.items(), key=lambda pair: -len(pair[1])):
             spans = self._reached[record]
             if min_quality is None and (
                 not layouts[1:] or _letters(merged(spans)) == _letters(spans)
@@ -72,15 +62,6 @@ class Findings:
     def left_out(self, record: int) -> list[tuple[int, int]]:
         """The stretches of a record that no read reaches."""
         return between(self._reached[record], len(self._references[record].sequence))
-
-    def _lay_out(self, read: Aligned) -> None:
-        last = len(read.parts) - 1
-        for index, part in enumerate(read.parts):
-            outer = (index == 0, index == last)[:: 1 if part.strand == "+" else -1]
-            ends = Ends(outer[0], outer[1], read.is_whole)
-            layout = Layout(self._references[part.record], part, read.record, read.trace, ends)
-            self._layouts[part.record].append(layout)
-            self._reached[part.record] += layout.spans
 
     def _add_junctions(self, reads: Sequence[Aligned]) -> None:
         junctions = Junctions(self._references)
@@ -207,9 +188,9 @@ def _in_pairs(events: list[Event], reference: Reference) -> list[Event]:
     return paired
 
 
-def _without_repeats(reads: Sequence[Aligned]) -> Sequence[Aligned]:
+def without_repeats(reads: Sequence[Aligned]) -> Sequence[Aligned]:
     """Among contigs, a part within a longer one is a copy of a repeat, and is left out."""
-    if not any(read.parts[1:] for read in reads):
+    if not reads[1:] or not any(read.parts[1:] for read in reads):
         return reads
     rows = np.array([(p.record, *p[1:3]) for read in reads for p in read.parts])
     records, starts, ends = rows.T

@@ -101,6 +101,27 @@ class Gene:
             joined.append(span)
         return joined
 
+    def lone_codon(self, letters: str, place: int) -> tuple[int, str] | None:
+        """The codon at a position and what a text spells there, which is nothing outside the gene.
+
+        None if that takes more than three letters in a row: near an edge, or where it is recoded.
+        """
+        start, end = place - 3, place + 4
+        parts = self._lookup.overlapping(start, end)
+        if start < 0 or end > len(letters) or parts[1:]:
+            return None
+        if not parts:
+            return 0, ""
+        first, last, strand = self._parts[parts[0]]
+        offset = self._offsets[parts[0]] + (place - first if strand > 0 else last - 1 - place)
+        if start < first or end > last or offset // 3 in self._recoded:
+            return None
+        if not 0 <= offset < self.size:
+            return 0, ""
+        start = place - offset % 3 if strand > 0 else place + offset % 3 - 2
+        bases = letters[start : start + 3]
+        return offset // 3, self.code[bases if strand > 0 else reverse_complement(bases)]
+
     def splice_sites(self, start: int, end: int) -> list[SpliceSite]:
         """Those among some positions."""
         sites, lookup = self._splice_sites
@@ -179,7 +200,6 @@ class Genes:
         self.indices = list(coding)
         """Among the reference's features."""
         self.spliced = {index for index, feature in coding.items() if feature.parts[1:]}
-        self.edges = {edge for each in coding.values() for part in each.parts for edge in part[:2]}
         self._near = Intervals(
             (*span, index)
             for index, feature in coding.items()
@@ -206,6 +226,8 @@ class Genes:
 
     def near(self, start: int, end: int) -> list[int]:
         """The indices of those whose exons or flanks a stretch of the reference may touch."""
+        if 0 <= start < end <= len(self._reference.sequence):
+            return self._near.overlapping(start, end)
         spans = self._reference.within(start, max(end, start + 1)) or [(start - 1, start)]
         return [index for span in spans for index in self._near.overlapping(*span)]
 

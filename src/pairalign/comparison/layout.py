@@ -1,277 +1,309 @@
-"""One part of a read laid along its record, and the events that tell the two apart."""
+"""The parts of a block of reads laid along their records, and the events that tell them apart."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.comparison.ends import anchored
-from pairalign.comparison.events import AT_END, BESIDE_MISSING, NEAR_END, RUNS_ON, Event, merged
+from pairalign.comparison.ends import anchored, unsure_ends
+from pairalign.comparison.events import AT_END, BESIDE_MISSING, NEAR_END, RUNS_ON, Event, Events
+from pairalign.comparison.intervals import Span
 from pairalign.comparison.letters import DELETED, UNKNOWN, phred, shared_start
 from pairalign.comparison.peaks import Reading, bases_of
-from pairalign.comparison.placement import Gap, Placement
-from pairalign.comparison.reference import Reference
-from pairalign.sequences import Record, reverse_complement
+from pairalign.comparison.pileup import NO_QUALITY, Pileup
+from pairalign.comparison.placement import Gap, Placement, Placements
+from pairalign.comparison.reference import Reference, References
+from pairalign.packed import Indices, Texts
+from pairalign.sequences import COMPLEMENT_BYTES, Record
 
 _MOST_MISCALLED = 2
 """The longest gap that is put down to the letters of low quality beside it."""
 
-NO_QUALITY = 999
+_USUAL_QUALITY = 30
+"""The weight of a letter that has none."""
 
-_UNKNOWNS, _KNOWNS = re.compile(b"N+"), re.compile(b"[^N-]+")
-
-
-class Ends(NamedTuple):
-    """Which ends of a part, along the reference, are those of its read."""
-
-    first: bool = True
-    last: bool = True
-    are_sure: bool = False
-    """Whether the molecule ends there too, so that no change there is a guess."""
+_KINDS = np.array(["substitution" if chr(k) in "ACGT" else "mixed" for k in range(128)], object)
 
 
-BOTH_ENDS = Ends()
+class Aligned(NamedTuple):
+    """A read as it was aligned."""
+
+    record: Record
+    parts: tuple[Placement, ...]
+    is_whole: bool = True
+    """Whether the molecule ends where the read does, so that no change there is a guess."""
+    trace: Reading | None = None
 
 
-class Layout:
-    """Rows count as in the placement. `_columns` has the read's letter under each, N or `-`."""
+class Layouts:
+    """Parts are numbered through the block, and own their `events`. Indexing gives a read's."""
 
-    def __init__(
-        self,
-        reference: Reference,
-        found: Placement,
-        read: Record,
-        trace: Reading | None = None,
-        ends: Ends = BOTH_ENDS,
-    ) -> None:
-        self.query = query = found.oriented(read.sequence)
-        self._doubted: list[int] = []
-        if not ends.are_sure:
-            found, self._doubted = anchored(reference, found, query, ends[:2])
-        self.reference, self.found, self._ends, self._trace = reference, found, ends, trace
-        self._top, self._length = found.target_start, len(reference.sequence)
-        self.qualities = self.column_qualities = None
-        if read.quality is not None:
-            self.qualities = phred(read.quality)[:: 1 if found.strand == "+" else -1]
-            self.column_qualities = self.in_columns(self.qualities, NO_QUALITY)
-        self._target = reference.unrolled[self._top : found.target_end].encode()
-        self._columns = self._letters_in_columns()
-        spans = found.target_end - self._top, found.query_end - found.query_start
-        self._is_closed = reference.circular and spans == (self._length, len(query))
-        """Whether the read's two ends meet, so that its start goes on from its end."""
-        self.events = self._unaligned() + self._gaps() if found.gaps else self._unaligned()
-        mixed = self._second_peaks() if trace and trace.mixed else {}
-        self.events += self._letters(mixed)
-        self.events += mixed.values()
+    def __init__(self, references: References, reads: Sequence[Aligned]) -> None:
+        self.references, self.reads = references, reads
+        records, parts, is_whole, traces = map(list, zip(*reads, strict=True))
+        self._bounds = bounds = np.cumsum([0, *map(len, parts)])
+        self.read = read = np.repeat(np.arange(len(reads)), np.diff(bounds))
+        """That of each part."""
+        self.found: list[Placement] = list(chain.from_iterable(parts))
+        given = Placements.of(self.found)
+        outer = np.arange(len(read)) == [bounds[read], bounds[read + 1] - 1]
+        self._is_end = np.where(given.is_reverse, outer[::-1], outer)
+        """Whether the first and the last end of each, along the reference, is its read's."""
+        self._is_sure = np.array(is_whole, bool)[read]
+        self._queries = self._oriented(Texts.of(records), given, COMPLEMENT_BYTES)
+        qualities = Texts.of([record.quality or "" for record in records])
+        self._qualities = self._oriented(qualities, given, b"")
+        self._has_trace = np.fromiter(map(bool, traces), bool)[read]
 
-    @property
-    def spans(self) -> list[tuple[int, int]]:
-        """The letters of the record that it reaches."""
-        return self.reference.spans(self._top, self.found.target_end)
+        doubted = self._anchor(given)
+        self.parts = Placements.of(self.found)
+        self.pileup = Pileup(references, self.parts, self._queries, self._qualities)
+        gaps, peaks = self._gaps(), self._second_peaks()
+        events = Events.joined(self._unaligned(), gaps, *self._letters(doubted), peaks)
+        self.events = events.take(np.argsort(events.owner, kind="stable"))
+        self.event_bounds = self.events.bounds(len(read))
 
-    def in_columns(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
-        """A value for each query letter, moved to the row that it is paired with."""
-        moved = np.full(self.found.target_end - self._top, blank, values.dtype)
-        for row, column, size in self.found.diagonals():
-            moved[row - self._top : row - self._top + size] = values[column : column + size]
-        return moved
+    def __getitem__(self, read: int) -> list["Layout"]:
+        return [Layout(self, part) for part in range(*self._bounds[read : read + 2])]
 
-    def _letters_in_columns(self) -> bytearray:
-        found, query, column, pieces = self.found, self.query, self.found.query_start, list[str]()
-        for _, end, deleted, inserted in found.gaps:
-            pieces += query[column:end], "-" * deleted
-            column = end + inserted
-        return bytearray("".join(pieces) + query[column : found.query_end], "ascii")
+    def left_out(self) -> Events:
+        """What each part does not reach of its record."""
+        parts, lengths = self.parts, self.references.lengths[self.parts.record]
+        starts = np.array([np.maximum(parts.bottom - lengths, 0), parts.bottom])
+        ends = np.array([parts.top, lengths])
+        has = starts < ends
+        return Events(has.nonzero()[1], starts[has], ends[has], "uncovered")
 
-    def _slices(self, start: int, end: int) -> list[slice]:
-        """Where some letters of the record lie in the columns."""
-        start, end = start - self._top, end - self._top
-        if self.reference.circular:
-            start, end = start % self._length, start % self._length + end - start
-            if end > self._length:
-                return [slice(start, None), slice(0, end - self._length)]
-        return [slice(max(start, 0), max(end, 0))]
+    def _oriented(self, texts: Texts, parts: Placements, table: bytes) -> Texts:
+        """For each part its read's text, on the strand that was aligned."""
+        is_turned = np.bincount(self.read, parts.is_reverse, len(texts)) > 0
+        turned = texts.stretches(0, texts.sizes * is_turned).translated(table, reverse=True)
+        return Texts.joined([texts, turned]).take(self.read + len(texts) * parts.is_reverse)
 
-    def _agrees(self, start: int, end: int) -> bool:
-        letters = b"".join(self._columns[each] for each in self._slices(start, end))
-        return letters.decode() == self.reference.letters(start, end)
+    def _anchor(self, parts: Placements) -> list[tuple[int, int]]:
+        """Clip the ends that are guesses. Gives the part and place of substitutions in doubt."""
+        is_unsure = unsure_ends(self.references, parts, self._queries)
+        is_unsure &= self._is_end & ~self._is_sure
+        which, doubted = np.flatnonzero(is_unsure.any(axis=0)), []
+        queries, ends = self._queries.take(which).tolist(), is_unsure.T[which].tolist()
+        for k, query, own in zip(which.tolist(), queries, ends, strict=True):
+            found = self.found[k]
+            self.found[k], places = anchored(self.references[found.record], found, query, own)
+            doubted += [(k, place) for place in places]
+        return doubted
 
-    def _fill(self, start: int, end: int, letter: int | None) -> None:
-        """With no letter, the reference's own."""
-        for each in self._slices(start, end):
-            own = self._target[each]
-            self._columns[each] = own if letter is None else bytes([letter]) * len(own)
-
-    def _unaligned(self) -> list[Event]:
-        found, events = self.found, []
-        for is_end, place, a, b in (
-            (self._ends.last, found.target_end, found.query_end, len(self.query)),
-            (self._ends.first, self._top, 0, found.query_start),
-        ):
-            if is_end and a < b:
-                place, quality = self._after(place), _least(self.qualities, a, b)
-                events.append(Event(place, place, "unaligned", self.query[a:b], quality))
-        return events
-
-    def _after(self, row: int) -> int:
+    def _after(self, part: Any, row: Any) -> Any:
         """On a circle, what lies at the origin follows the last letter."""
-        return (row - 1) % self._length + 1 if self.reference.circular else row
+        return self.references.numbered(self.parts.record[part], row)
 
-    def _gaps(self) -> list[Event]:
-        events = []
-        has_qualities = self.qualities is not None or self.reference.has_qualities
-        has_qualities |= self._trace is not None
-        joined = self._insertion_across_ends()
-        gaps = self.found.gaps[1:-1] if joined else self.found.gaps
-        found = [self._deletion(gap) if gap.deleted else self._insertion(gap) for gap in gaps]
-        if "N" not in self.query and UNKNOWN not in self._target:
-            return found + joined
-        for event in found + joined:
-            start, end, _, letters = event[:4]
-            if "N" in letters or self._is_blind(start - 1, end + event.slide + 1):
-                event = event._replace(doubt=BESIDE_MISSING)
-            is_short = end - start + len(letters) <= _MOST_MISCALLED
-            is_miscalled = has_qualities and is_short and event.doubt == BESIDE_MISSING
-            if is_miscalled and start < end:
-                self._fill(start, end, UNKNOWN)
-            elif is_miscalled or set(letters) == {"N"}:
-                events.append(Event(start, end, "missing", letters, event.quality))
-            else:
-                events.append(event)
-        return events
+    def _least_quality(self, part: Indices, start: Indices, end: Indices) -> list[int | None]:
+        """Of some letters of the queries."""
+        own = self._qualities.take(part)
+        return _least(own.stretches(start.clip(0, own.sizes), end.clip(0, own.sizes)))
 
-    def _deletion(self, gap: Gap) -> Event:
-        reference, size, row = self.reference, gap.deleted, gap.target % self._length
-        slide = reference.slide(row + size, reference.unrolled[row : row + size])
-        steps = self._length - row
-        # It need not cross the origin, if the read shares the letters that it moves over.
-        if steps < size and steps <= slide and self._agrees(size - steps, size):
-            self._fill(row, self._length, None)
-            self._fill(0, size, DELETED)
-            row, slide = 0, slide - steps
-        quality = _least(self.qualities, gap.query - 1, gap.query + 1)
-        return Event(row, row + size, "deletion", "", quality, None, slide)
+    def _unaligned(self) -> Events:
+        parts, lengths = self.parts, self._queries.sizes
+        starts, ends = np.array([parts.right, 0 * lengths]), np.array([lengths, parts.left])
+        is_clip = self._is_end[::-1] & (starts < ends)
+        part, starts, ends = is_clip.nonzero()[1], starts[is_clip], ends[is_clip]
+        place = self._after(part, np.array([parts.bottom, parts.top])[is_clip])
+        letters = self._queries.take(part).stretches(starts, ends).tolist()
+        quality = self._least_quality(part, starts, ends)
+        return Events(part, place, place, "unaligned", letters, quality)
 
-    def _insertion(self, gap: Gap) -> Event:
-        found, row, ends = self.found, gap.target, self._ends
-        letters = self.query[gap.query : gap.query + gap.inserted]
-        is_at_end = (ends.first and row == self._top) or (ends.last and row == found.target_end)
-        if is_at_end and self._is_closed:
-            is_at_end = False
-            row, letters = self._leftmost(row, letters, found.gaps)
-        row, doubt = self._after(row), AT_END if is_at_end and not ends.are_sure else None
-        quality = _least(self.qualities, gap.query, gap.query + gap.inserted)
-        slide = self.reference.slide(row, letters)
-        return Event(row, row, "insertion", letters, quality, doubt, slide)
+    def _gaps(self) -> Events:
+        parts, references = self.parts, self.references
+        part, (row, column, deleted, inserted) = parts.gap_owners, parts.gaps.T
+        is_deletion = deleted > 0
+        start = self._after(part, row + is_deletion) - is_deletion
+        letters = self._queries.take(part).stretches(column, column + inserted).tolist()
+        quality = self._least_quality(part, column - is_deletion, column + inserted + is_deletion)
+        kinds = np.array(["insertion", "deletion"], object)[is_deletion.astype(int)]
+        gaps = Events(part, start, start + deleted, kinds, letters, quality)
 
-    def _insertion_across_ends(self) -> list[Event]:
-        """The first and last gaps as one insertion, if the read was cut open inside one."""
-        gaps, reference = self.found.gaps, self.reference
-        if not self._is_closed or len(gaps) < 2 or gaps[0].deleted or gaps[-1].deleted:
-            return []
-        row, stop = gaps[-1].target, gaps[0].query + gaps[0].inserted
-        between = reference.letters(row, gaps[0].target + self._length)
-        letters = self.query[gaps[-1].query :] + self.query[:stop]
+        is_at_end = (self._is_end[:, part] & (row == [parts.top[part], parts.bottom[part]])).any(0)
+        is_at_end &= ~is_deletion
+        is_closed = parts.bottom - parts.top == references.circles[parts.record]
+        is_closed &= parts.right - parts.left == self._queries.sizes
+        gaps.doubt[is_at_end & ~(is_closed | self._is_sure)[part]] = AT_END
+        if is_closed.any():
+            gaps = self._round_ends(gaps, is_closed, is_at_end)
+        own = map(references.__getitem__, parts.record[gaps.owner].tolist())
+        sides = gaps.start.tolist(), gaps.end.tolist(), gaps.observed.tolist()
+        gaps.slide = np.fromiter(map(Reference.slide, own, *sides), int)
+        self._off_origin(gaps)
+        return self._beside_missing(gaps) if self.pileup.has_unknowns() else gaps
+
+    def _round_ends(self, gaps: Events, is_closed: Any, is_at_end: Any) -> Events:
+        """Where a read's two ends meet, an insertion may go on, or move, from one to the other."""
+        bounds, is_kept = gaps.bounds(len(self.found)).tolist(), np.ones(len(is_at_end), bool)
+
+        def put(k: int, row: int, letters: str, stops: tuple[Gap, ...]) -> None:
+            row, gaps.observed[k] = self._leftmost(gaps.owner[k], row, letters, stops)
+            gaps.start[k] = gaps.end[k] = self._after(gaps.owner[k], row)
+
+        for part in np.flatnonzero(is_closed).tolist():
+            own, (first, last) = self.found[part].gaps, bounds[part : part + 2]
+            if joined := self._insertion_across_ends(part):
+                put(last - 1, *joined, own[1:-1])
+                is_kept[first] = False
+                if gaps.quality[first] is not None:
+                    qualities = phred(self._qualities[part]).tolist()
+                    stop = own[0].query + own[0].inserted
+                    gaps.quality[last - 1] = min(qualities[own[-1].query :] + qualities[:stop])
+                continue
+            for k in np.flatnonzero(is_at_end[first:last]).tolist():
+                put(first + k, own[k].target, gaps.observed[first + k], own)
+        return gaps.take(is_kept)
+
+    def _insertion_across_ends(self, part: int) -> tuple[int, str] | None:
+        """The first and last gaps as one row and its letters, if the read was cut inside one."""
+        gaps, reference = self.found[part].gaps, self.references[self.found[part].record]
+        if len(gaps) < 2 or gaps[0].deleted or gaps[-1].deleted:
+            return None
+        row, query = gaps[-1].target, self._queries[part]
+        between = reference.letters(row, gaps[0].target + len(reference))
+        letters = query[gaps[-1].query :] + query[: gaps[0].query + gaps[0].inserted]
         before = len(between) - shared_start(between[::-1], letters[::-1])
-        if letters[:before] != between[:before] or not self._agrees(row, row + len(between)):
-            return []
-        letters = letters[before : before + len(letters) - len(between)]
-        row, letters = self._leftmost(row + before, letters, gaps[1:-1])
-        row, quality = self._after(row), None
-        if self.qualities is not None:
-            quality = int(min(*self.qualities[gaps[-1].query :], *self.qualities[:stop]))
-        return [Event(row, row, "insertion", letters, quality, None, reference.slide(row, letters))]
+        if letters[:before] != between[:before] or not self.pileup.has(part, row, between):
+            return None
+        return row + before, letters[before : before + len(letters) - len(between)]
 
-    def _leftmost(self, row: int, letters: str, gaps: tuple[Gap, ...]) -> tuple[int, str]:
+    def _leftmost(self, part: int, row: int, letters: str, gaps: Sequence[Gap]) -> tuple[int, str]:
         """Move an insertion left round a circle, up to a gap or a letter that differs."""
-        length = self._length
+        reference = self.references[self.found[part].record]
+        length = len(reference)
         stops = {(gap.target + gap.deleted) % length for gap in gaps} - {row % length}
         for _ in range(length):
-            before = (row - 1 - self._top) % length
-            is_shared = self._columns[before] == self._target[before] == ord(letters[-1])
-            if row % length in stops or not is_shared:
+            own = reference.letters(row - 1, row)
+            if (
+                row % length in stops
+                or own != letters[-1]
+                or not self.pileup.has(part, row - 1, own)
+            ):
                 break
             row, letters = row - 1, letters[-1] + letters[:-1]
         return row, letters
 
-    def _is_blind(self, start: int, end: int) -> bool:
-        """Whether the read reaches a letter there that it, or the reference, does not know."""
-        slices = self._slices(start, min(end, start + self._length))
-        return any(
-            UNKNOWN in self._columns[each] or UNKNOWN in self._target[each] for each in slices
-        )
+    def _off_origin(self, gaps: Events) -> None:
+        """A deletion need not cross it, if the read shares the letters that it moves over."""
+        records, pileup = self.parts.record[gaps.owner], self.pileup
+        lengths = self.references.lengths[records]
+        for k in np.flatnonzero((gaps.end > lengths) & (gaps.start + gaps.slide >= lengths)):
+            part, start, length = gaps.owner[k], gaps.start[k], lengths[k]
+            letters, size = self.references[records[k]].sequence, gaps.end[k] - start
+            if pileup.has(part, gaps.end[k] - length, letters[gaps.end[k] - length : size]):
+                pileup.put(part, start, letters[start:])
+                pileup.put(part, 0, "-" * size)
+                gaps.start[k], gaps.end[k], gaps.slide[k] = 0, size, gaps.slide[k] + start - length
 
-    def _second_peaks(self) -> dict[int, Event]:
-        """By column. A trace's mixed calls were aligned as N, so that they force no gap or clip."""
-        trace, found, last = self._trace, self.found, len(self.query) - 1
+    def _beside_missing(self, gaps: Events) -> Events:
+        """Doubt those gaps. Where letters have qualities, a short one is missing letters too."""
+        part, letters, deleted = gaps.owner, gaps.observed.tolist(), gaps.end - gaps.start
+        inserted = np.array([len(each) for each in letters], int)
+        unknown = np.array([each.count("N") for each in letters], int)
+        is_blind = self.pileup.is_blind(part, gaps.start - 1, gaps.end + gaps.slide + 1)
+        is_blind |= unknown > 0
+        gaps.doubt[is_blind] = BESIDE_MISSING
+        has_qualities = (self._qualities.sizes > 0) | self._has_trace
+        has_qualities |= self.references.have_qualities[self.parts.record]
+        is_miscalled = is_blind & has_qualities[part] & (deleted + inserted <= _MOST_MISCALLED)
+        is_missing = (deleted == 0) & (is_miscalled | (unknown == inserted))
+        gaps.kind[is_missing], gaps.doubt[is_missing], gaps.slide[is_missing] = "missing", None, 0
+        is_filled = is_miscalled & (deleted > 0)
+        for k in np.flatnonzero(is_filled):
+            self.pileup.put(part[k], gaps.start[k], "N" * deleted[k])
+        return gaps.take(~is_filled)
+
+    def _second_peaks(self) -> Events:
+        """A trace's mixed calls were aligned as N, so that they force no gap or clip."""
+        owners, events = [], []
+        for part in np.flatnonzero(self._has_trace).tolist():
+            for event in self._mixed_calls(part):
+                self.pileup.put(part, event.start, "-")  # So that it is not missing too.
+                owners.append(part)
+                events.append(event)
+        return Events.of(owners, events)
+
+    def _mixed_calls(self, part: int) -> Iterator[Event]:
+        found, (read, _, _, trace) = self.found[part], self.reads[self.read[part]]
         assert trace
-        calls = self.in_columns(np.arange(last + 1)[:: 1 if found.strand == "+" else -1], -1)
-        events = {}
-        for at in np.flatnonzero(np.isin(calls, list(trace.mixed))).tolist():
-            code = trace.mixed[call := int(calls[at])]
-            code = code if found.strand == "+" else reverse_complement(code)
-            *bases, final = bases_of(code)
-            doubt = f"peaks of {', '.join(bases)} and {final}"
-            if trace.ends_mixed and call == last:
-                doubt = RUNS_ON
-            place, quality = (
-                (self._top + at) % self._length,
-                _least(self.column_qualities, at, at + 1),
-            )
-            events[at] = Event(place, place + 1, "mixed", code, quality, doubt)
-        return events
+        last = len(read.sequence) - 1
+        for call, code in trace.mixed.items():
+            column = call if found.strand == "+" else last - call
+            if any(left <= column < left + size for _, left, size in found.diagonals()):
+                place = (found.row_at(column + 1) - 1) % len(self.references[found.record])
+                *bases, final = bases_of(code := found.oriented(code))
+                doubt = f"peaks of {', '.join(bases)} and {final}"
+                doubt = RUNS_ON if trace.ends_mixed and call == last else doubt
+                quality = None if read.quality is None else int(phred(read.quality[call])[0])
+                yield Event(place, place + 1, "mixed", code, quality, doubt)
 
-    def _letters(self, mixed: Mapping[int, Event]) -> list[Event]:
-        """Runs of missing letters, and single letters that differ. It uses the columns up."""
-        columns, target, events = self._columns, self._target, list[Event]()
-        for at in mixed:
-            columns[at] = DELETED
-        if UNKNOWN in columns:
-            events += self._missing([found.span() for found in _runs(columns)], False)
-        if UNKNOWN in target:
-            unknown = [found.span() for found in _runs(target)]
-            seen = (each.span() for span in unknown for each in _KNOWNS.finditer(columns, *span))
-            events += self._missing(list(seen), True)
-            for start, end in unknown:
-                columns[start:end] = target[start:end]
-        if columns == target:
-            return events
-        letters, qualities = np.frombuffer(columns, np.uint8), self.column_qualities
-        differ = letters != self.reference.array[self._top : self.found.target_end]
-        if events:
-            differ &= letters != UNKNOWN
-        for at in differ.nonzero()[0].tolist():
-            if (letter := chr(columns[at])) != "-":
-                place = (self._top + at) % self._length
-                kind = "substitution" if letter in "ACGT" else "mixed"
-                quality = None if qualities is None else int(qualities[at])
-                doubt = NEAR_END if place in self._doubted else None
-                events.append(Event(place, place + 1, kind, letter, quality, doubt))
-        return events
-
-    def _missing(self, runs: list[tuple[int, int]], with_letters: bool) -> Iterator[Event]:
-        """Runs of columns, cut at the origin and joined where the read's ends meet."""
-        spans = (self.reference.spans(self._top + a, self._top + b) for a, b in runs)
-        for start, end in merged(span for some in spans for span in some):
-            slices, qualities = self._slices(start, end), self.column_qualities
-            letters = b"".join(self._columns[each] for each in slices) if with_letters else b""
-            known = [_least(qualities, each.start, each.stop) for each in slices]
-            quality = min((each for each in known if each is not None), default=None)
-            yield Event(start, end, "missing", letters.decode(), quality)
+    def _letters(self, doubted: list[tuple[int, int]]) -> Iterator[Events]:
+        """Runs that the read does not know, runs that the reference does not, and other letters."""
+        pileup = self.pileup
+        cells = np.flatnonzero((pileup.letters != pileup.targets) | (pileup.targets == UNKNOWN))
+        letters, is_blank = pileup.letters[cells], pileup.targets[cells] == UNKNOWN
+        is_known = (letters != UNKNOWN) & (letters != DELETED)
+        for is_missing, is_shown in (letters == UNKNOWN, False), (is_known & is_blank, True):
+            if is_missing.any():
+                first, last = pileup.runs(cells[is_missing])
+                part, place = pileup.places(first)
+                shown, qualities = pileup.texts(first, last)
+                observed = shown.tolist() if is_shown else ""
+                yield Events(
+                    part, place, place + last - first, "missing", observed, _least(qualities)
+                )
+        cells = cells[is_known & ~is_blank]
+        (part, place), (shown, qualities) = pileup.places(cells), pileup.texts(cells, cells + 1)
+        kinds = _KINDS[pileup.letters[cells]]
+        events = Events(part, place, place + 1, kinds, shown.tolist(), _least(qualities))
+        if doubted:
+            events.doubt[np.searchsorted(cells, pileup.cells(*np.transpose(doubted)))] = NEAR_END
+        yield events
 
 
-def _runs(letters: bytes | bytearray) -> Iterator[re.Match[bytes]]:
-    """Those of N. `find` passes over other letters far sooner than a pattern does."""
-    end = 0
-    while (start := letters.find(UNKNOWN, end)) >= 0 and (run := _UNKNOWNS.match(letters, start)):
-        yield run
-        end = run.end()
+class Layout:
+    """One part of a block's."""
+
+    def __init__(self, layouts: Layouts, part: int) -> None:
+        self._pileup, self._part = layouts.pileup, part
+        self.found, self.read = layouts.found[part], layouts.reads[layouts.read[part]].record
+        self.reference = layouts.references[self.found.record]
+        self.events = layouts.events.take(slice(*layouts.event_bounds[part : part + 2])).tolist()
+
+    @property
+    def spans(self) -> list[Span]:
+        """The letters of the record that it reaches."""
+        return self.reference.spans(self.found.target_start, self.found.target_end)
+
+    @cached_property
+    def query(self) -> str:
+        """The read, on the strand that was aligned."""
+        return self.found.oriented(self.read.sequence)
+
+    @cached_property
+    def weights(self) -> NDArray[np.int16]:
+        """By row. A deleted letter has the read's usual quality, and a missing one none."""
+        letters, qualities = self._pileup.along(self._part)
+        weights = np.full(len(letters), _USUAL_QUALITY, np.int16)
+        if self.read.quality is not None:
+            usual = int(phred(self.read.quality).mean())
+            weights[:] = np.where(qualities == NO_QUALITY, usual, phred(qualities)).clip(1)
+        weights[letters == UNKNOWN] = 0
+        return weights
 
 
-def _least(qualities: NDArray[Any] | None, start: int, end: int | None) -> int | None:
-    if qualities is None:
+def _least(qualities: Texts) -> Any:
+    """The lowest quality in each text, or None."""
+    if not qualities.sizes.any():
         return None
-    least = min(qualities[max(start, 0) : end].tolist(), default=NO_QUALITY)
-    return None if least == NO_QUALITY else int(least)
+    qualities = qualities.compact()
+    marks = np.frombuffer(qualities.data + bytes([NO_QUALITY]), np.uint8)
+    least = np.minimum.reduceat(marks, qualities.starts)
+    return np.where(
+        (qualities.sizes > 0) & (least != NO_QUALITY), phred(least).astype(object), None
+    )

@@ -56,9 +56,9 @@ def tidied(record: Record, role: str, place: str) -> Record:
     )
 
 
-def phred(quality: str) -> NDArray[np.int16]:
+def phred(quality: str | NDArray[np.uint8]) -> NDArray[np.int16]:
     """Qualities as numbers."""
-    return as_array(quality).astype(np.int16) - 33
+    return (as_array(quality) if isinstance(quality, str) else quality).astype(np.int16) - 33
 
 
 def masked(record: Record, min_quality: int) -> str:

@@ -1,18 +1,22 @@
 """`Placement`: one row of the engine's paths, seen as the gaps that lie between its diagonals."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from functools import lru_cache
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment.paths import OPERATIONS, Paths
+from pairalign.comparison.letters import as_array
 from pairalign.packed import Indices
 from pairalign.released import stored
 from pairalign.sequences import reverse_complement
+
+Row = TypeVar("Row", bound=tuple[Any, ...])
 
 CLIP_PENALTY = 20
 """An end is clipped where that gains more than this."""
@@ -89,6 +93,10 @@ class Placement(NamedTuple):
             gaps=gaps,
         )
 
+    def in_first_turn(self, circle: int) -> "Placement":
+        """The same path on a circle of this length, if that is not 0."""
+        return self.moved(self.target_start % circle - self.target_start) if circle else self
+
     def split(self, row: int, column: int) -> tuple["Placement", "Placement"]:
         """The path up to one of its cells, and from there. Both keep the score of the whole."""
         before, after = [], []
@@ -110,6 +118,49 @@ class Placement(NamedTuple):
         return self._replace(
             target_end=rest.target_end, query_end=rest.query_end, gaps=self.gaps + rest.gaps
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    """Many as columns."""
+
+    top: Indices
+    bottom: Indices
+    left: Indices
+    right: Indices
+    is_reverse: NDArray[np.bool_]
+    record: Indices
+    gaps: Indices
+    gap_owners: Indices
+
+    @classmethod
+    def of(cls, rows: list[Placement]) -> "Placements":
+        """Pack a list."""
+        _, *spans, gaps, strands, records = zip(*rows, strict=True) if rows else [()] * 8
+        top, bottom, left, right, record = (np.fromiter(each, int) for each in (*spans, records))
+        is_reverse = as_array("".join(strands)) == ord("-")
+        table = np.fromiter(chain.from_iterable(chain.from_iterable(gaps)), int).reshape(-1, 4)
+        owners = np.repeat(np.arange(len(rows)), np.fromiter(map(len, gaps), int))
+        return cls(top, bottom, left, right, is_reverse, record, table, owners)
+
+    @cached_property
+    def diagonals(self) -> Indices:
+        """Four rows: the owner, column and length of each, and the rows deleted after it."""
+        parts = np.arange(len(self.top))
+        owners = np.repeat(parts, np.bincount(self.gap_owners, minlength=len(parts)) + 1)
+        table = np.array([owners, self.left[owners], self.right[owners], 0 * owners])
+        before, (_, column, deleted, inserted) = (
+            np.arange(len(self.gaps)) + self.gap_owners,
+            self.gaps.T,
+        )
+        table[1, before + 1], table[2:, before] = column + inserted, (column, deleted)
+        table[2] -= table[1]
+        return table
+
+
+def rows_of(kind: type[Row], *columns: Iterable[Any]) -> list[Row]:
+    """Named tuples from their columns, with no call into Python for each."""
+    return list(map(partial(tuple.__new__, kind), zip(*columns, strict=False)))
 
 
 def gaps_of(
@@ -136,8 +187,8 @@ def gaps_of(
 def placements(paths: Paths, records: Indices) -> list[Placement]:
     """The view of each row."""
     table, edges = gaps_of(paths)
-    gaps, bounds = tuple(map(Gap._make, table.tolist())), edges.tolist()
+    gaps, bounds = tuple(rows_of(Gap, *table.T.tolist())), edges.tolist()
     own = [gaps[start:end] for start, end in pairwise(bounds)]
     strands = ["-" if is_reverse else "+" for is_reverse in paths.reverse.tolist()]
-    columns = paths.scores.tolist(), *paths.spans.T.tolist(), own, strands, records.tolist()
-    return list(map(Placement._make, zip(*columns, strict=True)))
+    spans = paths.spans.T.tolist()
+    return rows_of(Placement, paths.scores.tolist(), *spans, own, strands, records.tolist())

@@ -21,9 +21,9 @@ from pairalign.comparison.chance import Chance
 from pairalign.comparison.circles import best_turn
 from pairalign.comparison.letters import as_array
 from pairalign.comparison.parts import aligned_parts, has_unlike_stretch
-from pairalign.comparison.placement import Placement, placements
+from pairalign.comparison.placement import Placement, rows_of
 from pairalign.comparison.records import Choice, chosen_records
-from pairalign.comparison.reference import Reference
+from pairalign.comparison.reference import References
 from pairalign.comparison.structure import SLACK, parts_of
 from pairalign.comparison.tiling import (
     END,
@@ -59,12 +59,14 @@ class _Optimum(NamedTuple):
     proven: bool
     is_plain: bool
     """Whether it has no long gap or clip and no dense region, where another part might lie."""
+    is_final: bool
+    """Whether it is also related, within one turn, and ends in no insertion."""
 
 
 class Placer:
     """Aligns reads of upper-case IUPAC letters with one reference. Safe to share among threads."""
 
-    def __init__(self, references: Sequence[Reference], aligner: Aligner) -> None:
+    def __init__(self, references: References, aligner: Aligner) -> None:
         self.aligners = Aligners(references, aligner)
         self._references, self._chance = references, Chance(references, aligner.scoring)
         self._is_small = self.aligners.is_small
@@ -160,18 +162,22 @@ class Placer:
             return {}
         pairs = np.array(rows)
         paths = engine_of(aligner).align_pairs(self.aligners.targets, queries, pairs, monitor)
-        lengths = (queries.strands[0].ends - queries.strands[0].starts)[pairs[:, 1]]
-        clipped = np.maximum(paths.spans[:, 2], lengths - paths.spans[:, 3])
-        is_plain = ~paths.unproven & paths.found & (clipped <= SLACK) & ~_is_uneven(paths)
-        circles = self.aligners.circles[pairs[:, 0]]
-        is_plain &= (circles == 0) | (paths.spans[:, 1] - paths.spans[:, 0] <= circles + SLACK)
-        columns = placements(paths, pairs[:, 0]), (~paths.unproven).tolist(), is_plain.tolist()
-        return dict(zip(pairs[:, 1].tolist(), map(_Optimum, *columns), strict=True))
+        (top, bottom, left, right), lengths = paths.spans.T, queries.strands[0].sizes[pairs[:, 1]]
+        circles = self._references.circles[pairs[:, 0]]
+        doubled = (bottom - top - circles) * (circles > 0)
+        is_uneven, ends_inserted = _shapes(paths)
+        is_plain = ~paths.unproven & paths.found & ~is_uneven
+        is_plain &= np.max([left, lengths - right, doubled], axis=0) <= SLACK
+        found = self.aligners.placements(paths, pairs[:, 0], lengths)
+        is_final = is_plain & (doubled <= 0) & ~ends_inserted
+        is_final &= self._chance.is_beaten(paths.scores // 3, lengths.max())
+        flags = (each.tolist() for each in (~paths.unproven, is_plain, is_final))
+        return dict(zip(pairs[:, 1].tolist(), rows_of(_Optimum, found, *flags), strict=True))
 
     def _may_be_one(self, parts: list[Segment], length: int, is_small: bool) -> bool:
         """Not if the optimum would plainly clip some of the read, or fill a genome with chance."""
         [part, *others], aligners = parts, self.aligners
-        circle = aligners.circles[part.record]
+        circle = self._references.circles[part.record]
         if others or 0 < circle < part.rows[1] - part.rows[0] - SLACK:
             return False
         starts, ends = part.matches[1:, START], part.matches[:-1, END]
@@ -191,14 +197,16 @@ class Placer:
         monitor: Monitor,
     ) -> PlacedRead:
         """The optimum, unless it leaves out letters that the chains have a place for."""
+        if optimum and optimum.is_final and parts is None:
+            return PlacedRead((optimum.found,), True, choice.ties)
         if optimum and optimum.found.score != REJECTED:
-            found, proven, _ = optimum
+            found, proven, *_ = optimum
             proven &= choice.is_compared
             reference = self._references[found.record]
             if reference.circular and found.target_end - found.target_start > len(reference):
                 found = best_turn(self.aligners, found, letters, monitor)
             if not parts or _reaches(found, parts[0], len(letters), is_whole):
-                found = self.aligners.untripled(self._with_paired_end(found, letters), len(letters))
+                found = self._with_paired_end(found, letters)
                 is_related = self._chance.is_related(found, letters)
                 return (
                     PlacedRead((found,), proven, choice.ties)
@@ -216,7 +224,7 @@ class Placer:
 
     def _turns(self, found: Placement) -> list[Placement]:
         """A part for each turn of a circle, in the read's order."""
-        turns, circle = [], int(self.aligners.circles[found.record])
+        turns, circle = [], int(self._references.circles[found.record])
         while 0 < circle < found.target_end - found.target_start:
             row = found.target_start + circle
             for gap in found.gaps:  # A deletion is not cut in two.
@@ -246,8 +254,8 @@ class Placer:
         return found._replace(target_end=row + length, gaps=found.gaps[:-1])
 
 
-def _is_uneven(paths: Paths) -> NDArray[np.bool_]:
-    """Which have a long gap or a dense region."""
+def _shapes(paths: Paths) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which have a long gap or a dense region, and which end in an insertion."""
     kinds, lengths, bounds = paths.flat_runs()
     owners, passed = np.repeat(np.arange(len(paths)), np.diff(bounds)), np.cumsum(lengths)
     is_dense = passed[_DENSE_RUNS:] - passed[:-_DENSE_RUNS] < _DENSE_COLUMNS
@@ -255,7 +263,7 @@ def _is_uneven(paths: Paths) -> NDArray[np.bool_]:
     is_uneven = np.zeros(len(paths), bool)
     is_uneven[owners[_DENSE_RUNS:][is_dense]] = True
     is_uneven[owners[(kinds >= OPERATIONS.index("I")) & (lengths > LONGEST_STEP)]] = True
-    return is_uneven
+    return is_uneven, np.append(0, kinds)[bounds[1:]] == OPERATIONS.index("I")
 
 
 def _reaches(found: Placement, part: Segment, length: int, is_whole: bool) -> bool:

@@ -1,7 +1,6 @@
 """How a sample's protein differs from the reference's, and HGVS's one-letter names for that."""
 
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from pairalign.aligner import Aligner
@@ -96,25 +95,35 @@ def rightmost(gene: Gene, changes: list[ProteinChange]) -> list[ProteinChange]:
     return moved
 
 
-def consequences(gene: Gene, change: ProteinChange) -> Iterator[str]:
+def consequences(gene: Gene, change: ProteinChange) -> tuple[str, ...]:
     """The Sequence Ontology's terms for one change."""
     first, last, new, causes, _ = change
-    old, at_start = gene.acids[first:last], gene.has_start and first == 0 < last
-    if causes:
-        yield from causes
-    elif old == new:
+    return causes or _terms(gene.acids[first:last], new, gene.has_start and first == 0 < last)
+
+
+def _terms(old: str, new: str, at_start: bool) -> tuple[str]:
+    if old == new:
         kept = terms.STOP_RETAINED if old.endswith("*") else terms.SYNONYMOUS
-        yield terms.START_RETAINED if at_start else kept
-    elif len(old) == len(new) and all(b in (a, "X") for a, b in zip(old, new, strict=True)):
-        yield terms.UNCERTAIN
-    elif at_start and not new.startswith("M"):
-        yield terms.START_LOST
-    elif ("*" in old) != ("*" in new):
-        yield terms.STOP_GAINED if "*" in new else terms.STOP_LOST
-    elif len(old) == len(new):
-        yield terms.MISSENSE
-    else:
-        yield terms.INSERTION if len(new) > len(old) else terms.DELETION
+        return (terms.START_RETAINED if at_start else kept,)
+    if len(old) == len(new) and all(b in (a, "X") for a, b in zip(old, new, strict=True)):
+        return (terms.UNCERTAIN,)
+    if at_start and not new.startswith("M"):
+        return (terms.START_LOST,)
+    if ("*" in old) != ("*" in new):
+        return (terms.STOP_GAINED if "*" in new else terms.STOP_LOST,)
+    if len(old) == len(new):
+        return (terms.MISSENSE,)
+    return (terms.INSERTION if len(new) > len(old) else terms.DELETION,)
+
+
+_terms_of_one = cache(partial(_terms, at_start=False))
+"""There are only some hundreds of pairs of amino acids."""
+
+
+def substitution(gene: Gene, codon: int, new: str) -> tuple[str, tuple[str, ...]]:
+    """`hgvs` and `consequences` for one amino acid, which is not the first."""
+    old = gene.acids[codon]
+    return f"{old}{codon + 1}{'=' if old == new else new}", _terms_of_one(old, new)
 
 
 def hgvs(gene: Gene, change: ProteinChange) -> str:

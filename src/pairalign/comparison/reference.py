@@ -1,5 +1,6 @@
-"""One record of a reference: its letters, its shape and its features."""
+"""The records of a reference: their letters, shapes and features."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from pairalign.comparison.intervals import Intervals
 from pairalign.comparison.letters import as_array
 from pairalign.formats.annotation.features import Feature
+from pairalign.packed import Indices, Texts
 from pairalign.released import stored
 
 
@@ -61,18 +63,18 @@ class Reference:
             start, end = max(start, 0), min(end, len(self))
         return self.spans(start, min(end, start + len(self))) if start < end else []
 
-    def slide(self, after: int, moved: str) -> int:
-        """How much further right a gap of these letters, which ends at `after`, could lie."""
-        letters, length = self.sequence, len(self)
-        most = length - len(moved) if self.circular else length - after
-        steps = 0
-        while steps < most and letters[(after + steps) % length] == moved[steps % len(moved)]:
+    def slide(self, start: int, end: int, inserted: str) -> int:
+        """How much further right a deletion or an insertion could lie."""
+        letters, moved = self.sequence, inserted or self.unrolled[start:end]
+        length, steps = len(letters), 0
+        most = length - len(moved) if self.circular else length - end
+        while steps < most and letters[(end + steps) % length] == moved[steps % len(moved)]:
             steps += 1
         return steps
 
     def features_in(self, start: int, end: int) -> list[int]:
         """The indices of the features that overlap a stretch which does not cross the origin."""
-        return self._parts.overlapping(start, end) if self.features else []
+        return self._parts.overlapping(start, end)
 
     @cached_property
     def unrolled(self) -> str:
@@ -88,3 +90,23 @@ class Reference:
     def _parts(self) -> Intervals:
         numbered = enumerate(self.features)
         return Intervals((start, end, k) for k, each in numbered for start, end, _ in each.parts)
+
+
+class References(tuple[Reference, ...]):
+    """All the records, and their columns, for work on a block at once."""
+
+    def __init__(self, records: Iterable[Reference]) -> None:
+        self.lengths = np.array([len(each) for each in self])
+        self.circles = np.array([len(each) * each.circular for each in self])
+        """The length of each record that is a circle, else 0."""
+        self.have_qualities = np.array([each.has_qualities for each in self])
+        self.unrolled = Texts.of([each.unrolled for each in self])
+
+    def stretches(self, records: Indices, starts: Indices, ends: Indices) -> Texts:
+        """Letters of `unrolled`."""
+        return self.unrolled.take(records).stretches(starts, ends)
+
+    def numbered(self, records: Any, places: Any) -> Any:
+        """The number, from 1, of the letter before each place, in the first turn of a circle."""
+        lengths = self.lengths[records]
+        return np.where(self.circles[records], (places - 1) % lengths + 1, places)

@@ -10,9 +10,10 @@ import numpy as np
 
 from pairalign.alignment import Alignment
 from pairalign.comparison.changes import REARRANGEMENTS, Change
-from pairalign.comparison.events import between
+from pairalign.comparison.features import Annotator
+from pairalign.comparison.intervals import between
 from pairalign.comparison.letters import as_array
-from pairalign.comparison.naming import Namer
+from pairalign.comparison.naming import events_of
 from pairalign.comparison.peaks import Reading
 from pairalign.comparison.placement import CLIP_PENALTY, Placement
 from pairalign.comparison.reference import Reference
@@ -65,7 +66,7 @@ class Coverage(NamedTuple):
     def proteins(self) -> list[tuple[str, str]]:
         """The name of each coding feature, and the sample's translation of it. X is unknown."""
         rows = self.changes if self.is_touched else [Change("uncovered", 1, len(self.reference))]
-        return list(Namer.of(self.reference).proteins(rows))
+        return list(Annotator.of(self.reference).proteins(events_of(self.reference, rows), rows))
 
 
 @stored

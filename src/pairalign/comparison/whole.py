@@ -79,7 +79,7 @@ def openings(aligners: Aligners, reads: list[str], monitor: Monitor) -> list[Ope
     for k in np.flatnonzero(np.diff(bounds)).tolist():
         longest = bounds[k] + chains.matches[bounds[k] : bounds[k + 1], 2].argmax()
         chain, length = np.searchsorted(chains.bounds, longest, "right") - 1, len(reads[k])
-        if aligners.circles[chains.records[chain]]:
+        if aligners.references.circles[chains.records[chain]]:
             _, column, size = chains.matches[longest].tolist()
             middle = length - column - size // 2 if chains.strands[chain] else column + size // 2
             found[k] = firsts[k]._replace(start=(firsts[k].start + middle) % length)

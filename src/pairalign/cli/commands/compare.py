@@ -19,9 +19,9 @@ from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
+from pairalign.comparison.features import Annotator
 from pairalign.comparison.groups import as_grouping
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
-from pairalign.comparison.naming import Namer
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.references import as_references
 from pairalign.comparison.result import Comparison
@@ -218,7 +218,7 @@ class _Files:
 
 def _check_proteins(references: Sequence[Reference]) -> None:
     """A wrong frame, code or intron in the annotation would make its protein changes wrong."""
-    genes = (gene for reference in references for gene in Namer.of(reference).genes)
+    genes = (gene for reference in references for gene in Annotator.of(reference).genes)
     stops = [(gene.name, gene.early_stop) for gene in genes if gene.early_stop]
     if stops:
         others = f" (so do {len(stops) - 1:,} more)" if stops[1:] else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pairalign.comparison.changes import Change
 from pairalign.comparison.consequences import meaning, severity
-from pairalign.comparison.naming import BROKEN
+from pairalign.comparison.features import BROKEN
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.replacements import CANCELLING, REPLACEMENT
 from pairalign.comparison.result import Comparison

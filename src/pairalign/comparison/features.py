@@ -1,0 +1,231 @@
+"""The features that a sample's changes touch, and what they do to the proteins."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
+from pairalign.comparison.consequences import TRUNCATION
+from pairalign.comparison.effects import Effect, Reading
+from pairalign.comparison.events import AT_END, Event
+from pairalign.comparison.genes import FLANK, Genes
+from pairalign.comparison.proteins import substitution
+from pairalign.comparison.reference import Reference
+from pairalign.formats.annotation import Feature
+
+BROKEN = "broken"
+"""What a junction or an end of an inversion does to the gene that it lies in."""
+
+_CODON = 3
+_OF_LETTERS = ("substitution", "mixed", "missing", "uncovered")
+_NO_EFFECT, _BROKEN = Effect("", ()), Effect(BROKEN, (TRUNCATION,))
+
+
+class Annotator:
+    """For one record. A sample's events are in order, and no gap slides onto the next."""
+
+    def __init__(self, reference: Reference) -> None:
+        self._reference, self.genes = reference, Genes(reference)
+
+    @staticmethod
+    def of(reference: Reference) -> "Annotator":
+        """The one that a reference keeps, so that each of its genes is translated once."""
+        if "annotator" not in vars(reference):
+            vars(reference)["annotator"] = Annotator(reference)
+        annotator: Annotator = vars(reference)["annotator"]
+        return annotator
+
+    def annotated(
+        self, rows: Iterable[tuple[int, Change]], events: list[Event]
+    ) -> Iterator[Change]:
+        """One sample's rows, each given after the index of its event. It skips rearrangements."""
+        effects, features = self._effects(events), self._reference.features
+        length = len(self._reference)
+        for index, row in rows:
+            start, end, kind = events[index][:3]
+            own = effects.get(index, {})
+            if kind in REARRANGEMENTS:
+                yield row
+                continue
+            # Features that an event only reaches go with its first row.
+            some = self._features(start, end) if end <= length else self._features(*row.span)
+            if end > length and row.end == length:
+                later = self._features(0, end - length)
+                some = sorted({*some, *own.keys() - set(later)})
+            elif own and end <= length and list(own) != some:
+                some = sorted({*some, *own})
+            if some:
+                row = _with_effects(row, [(features[k].name, own.get(k, _NO_EFFECT)) for k in some])
+            if linked := [k for effect in own.values() for k in effect.cancelling]:
+                row.cancelling = self._unbroken(events, linked)
+            yield row
+
+    def rearranged(self, row: Change, event: Event, references: Sequence[Reference]) -> Change:
+        """Its features are those that it breaks, and those that an inversion holds."""
+        reference, (start, end, kind) = self._reference, event[:3]
+        held: list[int] = []
+        if kind == "inversion":
+            broken = [(self, start, -1), (self, end, 1)]
+            held = [k for span in reference.spans(start, end) for k in reference.features_in(*span)]
+        else:
+            leaves, returns = event.breakpoints
+            other = Annotator.of(references[returns.record])
+            broken = [(self, *leaves[1:]), (other, returns.place, -returns.side)]
+        found = dict.fromkeys((reference.features[k].name, _NO_EFFECT) for k in sorted(held))
+        for annotator, place, side in broken:
+            # Within a repeat, the cut may as well lie outside the feature.
+            further = annotator._broken(place + side * event.slide)
+            for k in (each for each in annotator._broken(place) if each in further):
+                name, _, _, code = annotator._reference.features[k][:4]
+                found[name, _BROKEN if code and not event.is_mixed else _NO_EFFECT] = None
+        return _with_effects(row, list(found))
+
+    def proteins(self, events: list[Event], changes: Sequence[Change]) -> Iterator[tuple[str, str]]:
+        """The name of each gene, and the sample's translation of it, up to any break in it."""
+        letters = self._letters(events)
+        readings = self._readings(events, letters, self._near(events, _named(events)))
+        breaks = [
+            (place, [name for name, effect, _ in row.effects() if effect])
+            for row in changes
+            if row.kind in REARRANGEMENTS
+            for place in _breaks(row)
+        ]
+        for index in self.genes.indices:
+            gene = self.genes[index]
+            acids = (readings.get(index) or Reading(gene, letters, ())).protein()
+            cuts = [
+                o.start
+                for place, names in breaks
+                if gene.name in names
+                if index in self._broken(place)
+                for o in gene.offsets(place, place + 1)
+            ]
+            yield gene.name, acids[: max(min(cuts), 0) // 3] + "X" if cuts else acids
+
+    def _effects(self, events: list[Event]) -> dict[int, dict[int, Effect]]:
+        """By event and gene. A letter that no gap bears on needs only its own codon read."""
+        effects: dict[int, dict[int, Effect]] = defaultdict(dict)
+        named, genes = _named(events), self.genes
+        if not named or not genes.indices:
+            return effects
+        letters, (beside_gaps, shifted) = self._letters(events), self._under_gaps(events, named)
+        pairs = []
+        for index, feature in self._near(events, named):
+            gene, is_lone = genes[feature], index not in beside_gaps and feature not in shifted
+            if not (is_lone and (codon := gene.lone_codon(letters, events[index].start))):
+                pairs.append((index, feature))
+            elif codon[1]:
+                effects[index][feature] = Effect(*substitution(gene, *codon))
+        for feature, reading in self._readings(events, letters, pairs).items():
+            for index, effect in reading.effects().items():
+                effects[index][feature] = effect
+        return effects
+
+    def _under_gaps(self, events: list[Event], named: list[int]) -> tuple[set[int], set[int]]:
+        """The events that must be read with a gap, and the genes that gaps may shift."""
+        beside, shifted, length = set[int](), set[int](), len(self._reference)
+        starts = [events[k].start for k in named]
+        for at in [at for at, k in enumerate(named) if events[k].kind in GAPS]:
+            start, end, _, letters, _, _, slide, *_ = events[named[at]]
+            reach = FLANK + _CODON + slide
+            first, last = bisect_left(starts, start - reach), bisect_left(starts, end + reach)
+            # Its neighbours, however far, may stop its amino acids from sliding.
+            beside.update(named[min(first, max(at - 1, 0)) : max(last, at + 2)])
+            is_odd = (end - start + len(letters)) % 3 or not reach <= start <= end <= length - reach
+            genes = self.genes.near(start, end + slide)
+            shifted.update(gene for gene in genes if is_odd or gene in self.genes.spliced)
+        return beside, shifted
+
+    def _near(self, events: list[Event], named: list[int]) -> list[tuple[int, int]]:
+        """Each of some events, with each gene near it."""
+        near = self.genes.near
+        return [(k, gene) for k in named for gene in near(events[k].start, events[k].end)]
+
+    def _readings(
+        self, events: list[Event], letters: str, pairs: list[tuple[int, int]]
+    ) -> dict[int, Reading]:
+        """The sample's copy of some genes, each with its own events and what is missing of it."""
+        own = defaultdict(list)
+        for index, gene in pairs:
+            own[gene].append((index, events[index]))
+        missing = [k for k, event in enumerate(events if own else ()) if event.kind == "missing"]
+        for index, gene in self._near(events, missing):
+            if gene in own:
+                own[gene].append((index, events[index]))
+        return {gene: Reading(self.genes[gene], letters, some) for gene, some in own.items()}
+
+    def _letters(self, events: Sequence[Event]) -> str:
+        """The reference with the sample's substitutions, and with N where that is unknown."""
+        sequence, reached, pieces = self._reference.sequence, 0, list[str]()
+        for start, end, kind, letters, *_ in events:
+            if kind in _OF_LETTERS and reached <= start < end:
+                pieces += sequence[reached:start], letters.ljust(end - start, "N")
+                reached = end
+        return "".join(pieces) + sequence[reached:]
+
+    def _broken(self, place: int) -> list[int]:
+        """The features that go on past a place on both sides, in an exon or an intron."""
+        reference = self._reference
+        place = (place - 1) % len(reference) + 1 if reference.circular else place
+        spliced = self.genes.spliced
+        introns = (k for k in spliced if _has_intron_at(reference.features[k], place, reference))
+        return sorted({*self._features(place, place), *introns})
+
+    def _features(self, start: int, end: int) -> list[int]:
+        """Letters that the reference lacks are in a feature that has both their neighbours."""
+        reference = self._reference
+        if start < end:
+            return reference.features_in(start, end)
+        after = start % len(reference) if reference.circular else start
+        following = reference.features_in(after, after + 1)
+        return [index for index in reference.features_in(start - 1, start) if index in following]
+
+    def _unbroken(self, events: Sequence[Event], linked: list[int]) -> tuple[int, int] | None:
+        """The slice that some events span, unless the origin or an intron lies in it."""
+        start, end = events[min(linked)].start, events[max(linked)].end
+        features = self._reference.features
+        parts = [(k, part) for k in self.genes.near(start, end) for part in features[k].parts]
+        met = [k for k, part in set(parts) if part.start < end and start < part.end]
+        return (start, end) if len(met) == len(set(met)) and end <= len(self._reference) else None
+
+
+def _named(events: list[Event]) -> list[int]:
+    """Those that may alter a protein."""
+    pairs = enumerate(events)
+    return [k for k, e in pairs if e.kind in NAMED and not e.is_mixed and e.doubt != AT_END]
+
+
+def _with_effects(row: Change, found: list[tuple[str, Effect]]) -> Change:
+    effects = [(name, effect[0] or None, effect[1]) for name, effect in found]
+    if effects[1:]:  # A gene and its CDS often share a name.
+        coding = {name for name, effect, _ in effects if effect}
+        effects = [each for each in dict.fromkeys(effects) if each[1] or each[0] not in coding]
+    names, proteins, consequences = zip(*effects, strict=True) if effects else ((), (), ())
+    change = tuple.__new__(Change, (*row[:6], names, proteins, *row[8:]))
+    change.consequences = consequences
+    return change
+
+
+def _breaks(change: Change) -> list[int]:
+    """The places in its own record at which a rearrangement cuts."""
+    if not change.breakpoints:
+        return list(change.span)
+    return [
+        point.place for point in change.breakpoints if point.record == change.breakpoints[0].record
+    ]
+
+
+def _has_intron_at(feature: Feature, place: int, reference: Reference) -> bool:
+    for pair in pairwise(feature.parts):
+        left, right = pair[:: pair[0].strand]
+        size = right.start - left.end
+        if reference.circular:
+            size, place = size % len(reference), left.end + (place - left.end) % len(reference)
+        if (
+            left.strand == right.strand
+            and left.end <= place <= left.end + size
+            and 2 * size < len(reference)
+        ):
+            return True
+    return False
