@@ -9,7 +9,6 @@ and `verdicts` puts it in words.
 import re
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from itertools import chain, islice
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -38,7 +37,7 @@ from pairalign.sequences import Record, SequenceLike
 
 MIN_QUALITY = 20
 
-_CELLS_PER_LETTER, _CELLS_PER_READ = 200, 200_000
+_CELLS_PER_LETTER, _LETTERS_PER_READ = 150, 200
 """About what a sample costs, for the scheduler."""
 _MOST_SAMPLES, _MOST_LETTERS = 2_048, 1 << 19
 """What is read ahead, to be cut into blocks."""
@@ -110,57 +109,57 @@ def compare_chunks(
 
 
 def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]:
+    held, sizes = list[Sample](), list[int]()
     while True:
-        held, cells, letters = [], [], 0
-        for sample in islice(samples, _MOST_SAMPLES):
-            own = sum([len(read.record.sequence) for read in sample.reads])
+        letters = sum(sizes)
+        for sample in islice(samples, _MOST_SAMPLES - len(held)):
             held.append(sample)
-            cells.append(_CELLS_PER_LETTER * own + _CELLS_PER_READ * len(sample.reads))
-            if (letters := letters + own) >= _MOST_LETTERS:
+            sizes.append(sample.letters + _LETTERS_PER_READ * len(sample.reads))
+            if (letters := letters + sizes[-1]) >= _MOST_LETTERS:
                 break
         if not held:
             return
-        yield from (held[run] for run in cutter.cut(np.array(cells), _MOST_SAMPLES))
+        run = next(cutter.cut(_CELLS_PER_LETTER * np.array(sizes), _MOST_SAMPLES))
+        yield held[run]
+        del held[run], sizes[run]
 
 
 def _comparison(
     references: tuple[Reference, ...], scoring: Scoring, sample: Sample, answer: Answer
 ) -> Comparison:
-    first, changes, parts = sample.reads[0], answer.changes, [each.parts for each in answer.placed]
-    best = max([p for some in parts for p in some], key=attrgetter("score"), default=None)
+    (name, reads, is_group), (changes, placed, best, proven, ties, copies, rate) = sample, answer
+    first = reads[0]
     if first.refusal:
         changes = [Change("refused", doubt=str(first.refusal))]
     elif best is None:
-        is_mixed = any(read.trace and read.trace.ends_mixed for read in sample.reads)
+        is_mixed = any(read.trace and read.trace.ends_mixed for read in reads)
         changes = [Change("mixed", doubt=RUNS_ON) if is_mixed else Change("unrelated")]
-    reads: tuple[Read, ...] = ()
-    if sample.is_group:
-        pairs = zip(sample.reads, parts, strict=True)
-        reads = tuple(read._replace(parts=own) for read, own in pairs)
-        is_one_file = all(read.file == first.file for read in reads)
-        first = Read(Record(sample.name, "", ""), first.file if is_one_file else "", 1)
-    else:
-        if first.record.id != sample.name:
-            first = first._replace(record=first.record._replace(id=sample.name))
-        if parts[0][1:]:
-            reads = (first._replace(parts=parts[0]),)
-    return Comparison(
+    if is_group:
+        file = first.file * all(read.file == first.file for read in reads)
+        first = Read(Record(name, "", ""), file, 1)
+    elif first.record.id != name:
+        reads = (first := first._replace(record=first.record._replace(id=name)),)
+    found = object.__new__(Comparison)  # A frozen class's own way takes several times as long.
+    vars(found).update(
         reference=references[best.record if best else 0],
         sample=first.record,
         changes=changes,
         trimmed=first.trimmed,
         file=first.file,
         trace=first.trace,
-        proven=all([each.proven for each in answer.placed]),
-        copies=answer.copies,
-        tied_with=tuple([references[tie].name for tie in answer.ties]),
-        is_group=sample.is_group,
-        error_rate=answer.error_rate,
+        proven=proven,
+        copies=copies,
+        tied_with=tuple(references[tie].name for tie in ties) if ties else (),
+        is_group=is_group,
+        error_rate=rate,
         _placement=best,
         _scoring=scoring,
         _references=references,
-        _reads=reads,
     )
+    if is_group or len(placed[0].parts) > 1:
+        pairs = zip(reads, placed, strict=True)
+        vars(found)["_reads"] = tuple(read._replace(parts=each.parts) for read, each in pairs)
+    return found
 
 
 def file_chunks(file: SequenceFile) -> Iterator[Sequences]:

@@ -32,7 +32,7 @@ class Alleles:
     def aligned(self, targets: list[str], alleles: list[str]) -> list[Placement]:
         """Each from end to end, with the only target or with its own."""
         sides = self._aligners.encoded(targets, "+"), self._aligners.encoded(alleles, "+")
-        pairs = np.arange(len(alleles))[:, None] % [len(targets), len(alleles)]
+        pairs = np.arange(len(alleles))[:, None] % np.array([len(targets), len(alleles)])
         return placements(self._engine.align_pairs(*sides, pairs, self._monitor), 0 * pairs[:, 0])
 
     def events(self, record: int, alleles: list[tuple[Span, str]]) -> list[list[Event]]:

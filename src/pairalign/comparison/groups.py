@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from pathlib import PurePath
 
 from pairalign.comparison.samples import Read, Sample, stem
 from pairalign.errors import InputError, warn
@@ -40,7 +39,7 @@ def grouped(reads: Iterable[Read], grouping: Grouping) -> Iterator[Sample]:
         folders = defaultdict(list)
         for read in reads:
             folders[os.path.dirname(os.path.abspath(_path(read, grouping)))].append(read)
-        groups = ((PurePath(folder).name or folder, some) for folder, some in folders.items())
+        groups = ((os.path.basename(folder) or folder, some) for folder, some in folders.items())
     else:
         groups = _by_pattern(reads, grouping)
     for name, members in groups:

@@ -48,7 +48,7 @@ class Layouts:
         self.read = read = np.repeat(np.arange(len(reads)), np.diff(bounds))
         """That of each part."""
         self.found: list[Placement] = list(chain.from_iterable(parts))
-        given = Placements.of(self.found)
+        self.parts = given = Placements.of(self.found)
         outer = np.arange(len(read)) == [bounds[read], bounds[read + 1] - 1]
         self._is_end = np.where(given.is_reverse, outer[::-1], outer)
         """Whether the first and the last end of each, along the reference, is its read's."""
@@ -58,8 +58,7 @@ class Layouts:
         self._qualities = self._oriented(qualities, given, b"")
         self._has_trace = np.fromiter(map(bool, traces), bool)[read]
 
-        doubted = self._anchor(given)
-        self.parts = Placements.of(self.found)
+        doubted = self._anchor()
         self.pileup = Pileup(references, self.parts, self._queries, self._qualities)
         gaps, peaks = self._gaps(), self._second_peaks()
         events = Events.joined(self._unaligned(), gaps, *self._letters(doubted), peaks)
@@ -83,23 +82,25 @@ class Layouts:
         turned = texts.stretches(0, texts.sizes * is_turned).translated(table, reverse=True)
         return Texts.joined([texts, turned]).take(self.read + len(texts) * parts.is_reverse)
 
-    def _anchor(self, parts: Placements) -> list[tuple[int, int]]:
+    def _anchor(self) -> list[tuple[int, int]]:
         """Clip the ends that are guesses. Gives the part and place of substitutions in doubt."""
-        is_unsure = unsure_ends(self.references, parts, self._queries)
+        is_unsure = unsure_ends(self.references, self.parts, self._queries)
         is_unsure &= self._is_end & ~self._is_sure
         which, doubted = np.flatnonzero(is_unsure.any(axis=0)), []
         queries, ends = self._queries.take(which).tolist(), is_unsure.T[which].tolist()
+        given = self.found.copy()
         for k, query, own in zip(which.tolist(), queries, ends, strict=True):
-            found = self.found[k]
-            self.found[k], places = anchored(self.references[found.record], found, query, own)
+            self.found[k], places = anchored(self.references[given[k].record], given[k], query, own)
             doubted += [(k, place) for place in places]
+        if given != self.found:
+            self.parts = Placements.of(self.found)
         return doubted
 
     def _after(self, part: Any, row: Any) -> Any:
         """On a circle, what lies at the origin follows the last letter."""
         return self.references.numbered(self.parts.record[part], row)
 
-    def _least_quality(self, part: Indices, start: Indices, end: Indices) -> list[int | None]:
+    def _least_quality(self, part: Indices, start: Indices, end: Indices) -> Any:
         """Of some letters of the queries."""
         own = self._qualities.take(part)
         return _least(own.stretches(start.clip(0, own.sizes), end.clip(0, own.sizes)))
@@ -304,6 +305,6 @@ def _least(qualities: Texts) -> Any:
     qualities = qualities.compact()
     marks = np.frombuffer(qualities.data + bytes([NO_QUALITY]), np.uint8)
     least = np.minimum.reduceat(marks, qualities.starts)
-    return np.where(
-        (qualities.sizes > 0) & (least != NO_QUALITY), phred(least).astype(object), None
-    )
+    found = phred(least).astype(object)
+    found[(qualities.sizes == 0) | (least == NO_QUALITY)] = None
+    return found

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.errors import InputError
+from pairalign.packed import Indices
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
 from pairalign.sequences import Record
@@ -17,6 +18,7 @@ UNKNOWN, DELETED = b"N-"
 USUAL_SCORING = Scoring(2, -4, 4, 2, gap_open2=24, gap_extend2=1, wildcard="N", u_is_t=True)
 """The second gap piece keeps a long gap in one piece."""
 
+_BARRIER = -1 << 40
 _READ = LETTERS + "UXI?"
 _AS = LETTERS + "TNNN"
 _TIDY = bytes(
@@ -61,19 +63,25 @@ def phred(quality: str | NDArray[np.uint8]) -> NDArray[np.int16]:
     return (as_array(quality) if isinstance(quality, str) else quality).astype(np.int16) - 33
 
 
-def masked(record: Record, min_quality: int) -> str:
-    """The letters, with N for each one below the threshold."""
-    if record.quality is None:
-        return record.sequence
-    poor = phred(record.quality) < min_quality
-    return np.where(poor, np.uint8(UNKNOWN), as_array(record.sequence)).tobytes().decode()
+def masked(letters: str, quality: str | None, min_quality: int) -> str:
+    """With N for each letter below the threshold."""
+    if quality is None:
+        return letters
+    poor = phred(quality) < min_quality
+    return np.where(poor, np.uint8(UNKNOWN), as_array(letters)).tobytes().decode()
 
 
-def best_stretch(scores: NDArray[Any]) -> tuple[int, int]:
-    """The bounds of the first stretch with the highest sum."""
-    totals = np.concatenate([[0], np.cumsum(scores)])
-    end = int((totals - np.minimum.accumulate(totals)).argmax())
-    return int(totals[: end + 1].argmin()), end
+def best_stretches(scores: NDArray[Any], sizes: Indices) -> Indices:
+    """The start and end of the first stretch with the highest sum, in each run of whole scores."""
+    starts = np.cumsum(sizes) - sizes
+    firsts = starts + np.arange(len(sizes))
+    totals = np.cumsum(np.insert(scores.astype(np.int64), starts, _BARRIER))
+    depths = -np.minimum.accumulate(totals)
+    totals += depths
+    best = np.flatnonzero(totals == np.repeat(np.maximum.reduceat(totals, firsts), sizes + 1))
+    ends = best[np.searchsorted(best, firsts)]
+    bounds: Indices = np.array([np.searchsorted(depths, depths[ends]), ends]) - firsts
+    return bounds
 
 
 def pair_table(scoring: Scoring) -> NDArray[np.int64]:

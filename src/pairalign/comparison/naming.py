@@ -43,7 +43,7 @@ def changes_of(references: References, events: Events, samples: int) -> list[lis
 
     _annotate(references, events, rows, source)
     for k in np.flatnonzero(is_inversion[source] | own.breakpoints.astype(bool)).tolist():
-        [event], reference = own.take([k]).tolist(), references[records[source[k]]]
+        [event], reference = own.take(slice(k, k + 1)).tolist(), references[records[source[k]]]
         row = _junction(rows[k], event, references) if event.breakpoints else rows[k]
         rows[k] = Annotator.of(reference).rearranged(row, event, references)
         rows[k].breakpoints = event.breakpoints

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from pairalign.comparison.letters import UNKNOWN, as_array, best_stretch
+from pairalign.comparison.letters import UNKNOWN, as_array, best_stretches
 from pairalign.packed.trace import BASES, Trace
 from pairalign.released import stored
 from pairalign.sequences import Record
@@ -108,7 +108,9 @@ def read_peaks(
     crowded = (_around(poor, _CROWD_REACH).sum(axis=1) >= _CROWDED) & ~in_run
     scores = np.where(poor, -_POOR_COSTS, ~mixed & ~crowded)
     onset = _last_run(in_run, clean)
-    start, end = best_stretch(scores[:onset]) if trims else (0, onset)
+    start, end = 0, onset
+    if trims:
+        [start], [end] = best_stretches(scores[:onset], np.array([onset])).tolist()
     # A run that starts far into a noisy tail is more of that noise.
     ends_mixed = onset < len(letters) and onset - end <= 2 * _RUN_REACH + _NOISE_REACH
     if ends_mixed:

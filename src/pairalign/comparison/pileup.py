@@ -109,4 +109,4 @@ class Pileup:
         counts = np.searchsorted(unknown, self.cells(part, (places - turns * length).clip(0)))
         first, last = np.searchsorted(unknown, self.cells(part, np.array([0 * length, length])))
         before, after = counts + turns * (last - first)
-        return np.less(before, after)
+        return np.asarray(before < after)

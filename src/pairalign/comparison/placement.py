@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
-from itertools import chain, pairwise
+from functools import cached_property, lru_cache
+from itertools import chain, pairwise, repeat
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -160,7 +160,7 @@ class Placements:
 
 def rows_of(kind: type[Row], *columns: Iterable[Any]) -> list[Row]:
     """Named tuples from their columns, with no call into Python for each."""
-    return list(map(partial(tuple.__new__, kind), zip(*columns, strict=False)))
+    return list(map(tuple.__new__, repeat(kind), zip(*columns, strict=False)))
 
 
 def gaps_of(

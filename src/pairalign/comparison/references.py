@@ -103,7 +103,7 @@ def _letters(record: Record, place: str, min_quality: int) -> str:
             f"{place}reference {record.id!r} has gaps, so its positions are unclear; "
             "take out every '-'"
         )
-    letters = masked(tidied(record, "reference", place), min_quality)
+    letters = masked(*tidied(record, "reference", place)[2:], min_quality)
     if not letters.strip("N"):
         quality = f" of quality {min_quality} or more" * (record.quality is not None)
         raise InputError(f"{place}reference {record.id!r} has no known letters{quality}")

@@ -6,6 +6,8 @@ happened. The text and the plot show such a dense region as one replacement; the
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import repeat
+from operator import itemgetter
 
 from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import ALTERED, gravest_first
@@ -19,31 +21,31 @@ _FOLDED = (*MUTATIONS, "mixed", "missing")
 _USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
-_FEWEST_CHANGES, _GAP_COUNTS_AS = 20, 5
+_FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
-_COUNTS = {"substitution": 1, "insertion": _GAP_COUNTS_AS, "deletion": _GAP_COUNTS_AS}
-_APART = 16
-"""So many letters without a change end a dense region."""
+FEWEST_ROWS = _FEWEST_CHANGES // max(_COUNTS.values())
+_APART, _ENDING = 16, ("uncovered", "unaligned", *REARRANGEMENTS)
+"""So many letters without a change end a dense region, as do these."""
 
 
 def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
     """The runs of many close changes that lose more than the matches between them earn."""
-    if sum(_COUNTS.get(change.kind, 0) for change in changes) < _FEWEST_CHANGES:
+    if sum(map(_COUNTS.get, map(itemgetter(0), changes), repeat(0))) < _FEWEST_CHANGES:
         return
     first = last = reached = matches = loss = count = 0
     for index, change in enumerate([*changes, Change("uncovered")]):
-        start, end = change.span
-        end = start if change.shape == "inversion" else end  # The changes inside it follow.
-        matches, reached = matches + start - reached, end
-        if matches >= _APART or change.shape in ("uncovered", "unaligned", *REARRANGEMENTS):
+        (start, end), shape = change.span, change.shape
+        matches += start - reached
+        reached = start if shape == "inversion" else end  # The changes inside it follow.
+        if matches >= _APART or shape in _ENDING:
             if count >= _FEWEST_CHANGES and loss > 0:
                 yield slice(first, last)
             count = 0
-        if change.kind in MUTATIONS:
+        if weight := _COUNTS.get(change.kind):
             first, loss = (first, loss - _USUAL.match * matches) if count else (index, 0)
             gap = abs(len(change.observed) - len(change.reference))
             loss += min(gap_cost(_USUAL.gaps, gap), _DEAREST_GAP) if gap else -_USUAL.mismatch
-            count, last, matches = count + (_GAP_COUNTS_AS if gap else 1), index + 1, 0
+            count, last, matches = count + weight, index + 1, 0
 
 
 def folded(reference: Reference, changes: Sequence[Change]) -> list[Change]:

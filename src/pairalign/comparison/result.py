@@ -139,7 +139,7 @@ class Comparison:
     @property
     def refusal(self) -> str | None:
         """Why the sample could not be compared, or None if it was."""
-        return next((row.doubt for row in self.changes[:1] if row.kind == "refused"), None)
+        return self.changes[0].doubt if self.changes and self.changes[0].kind == "refused" else None
 
     @property
     def name(self) -> str:

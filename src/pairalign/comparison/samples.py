@@ -5,26 +5,32 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from pairalign import limits
-from pairalign.comparison.letters import best_stretch, masked, phred, tidied
+from pairalign.comparison.letters import LETTERS, best_stretches, masked, phred, tidied
 from pairalign.comparison.peaks import Reading, fits, read_peaks
-from pairalign.comparison.placement import Placement
+from pairalign.comparison.placement import Placement, rows_of
 from pairalign.comparison.references import check_size, is_file
 from pairalign.errors import InputError, warn
 from pairalign.files.escape import clipped, word
-from pairalign.packed import Packed, Sequences
+from pairalign.packed import Packed, Sequences, Texts
 from pairalign.packed.trace import Trace
 from pairalign.released import stored
 from pairalign.sequences import Record, named
 
-_PLACEHOLDER = re.compile(r"(?i)|\.|exported(_file)?|untitled|unnamed")
+_PLACEHOLDERS = {"", ".", "exported", "exported_file", "untitled", "unnamed"}
 """What editors call a record that has no name."""
 
 _LOOK_AHEAD_SAMPLES, _LOOK_AHEAD_LETTERS = 2_000, 1 << 22
 """How much is read before the first sample is named, so that it too is renamed if need be."""
+
+_LETTERS_AT_ONCE = 1 << 18
+"""So many become objects, while the rest of their chunk stays packed."""
+_NOT_PLAIN = bytes(byte not in LETTERS.encode() for byte in range(256))
 
 _MOST_NAMED = 10
 """Refused samples that get a warning each."""
@@ -65,35 +71,66 @@ class Sample(NamedTuple):
     reads: tuple[Read, ...]
     is_group: bool = False
 
+    @property
+    def letters(self) -> int:
+        if not self.is_group:
+            return len(self.reads[0].record.sequence)
+        return sum(len(read.record.sequence) for read in self.reads)
+
 
 def reads_of(chunks: Iterable[Sequences], min_quality: int, are_grouped: bool) -> Iterator[Read]:
     """Each record in turn. Reads in a group keep their poor letters, which may vote together."""
     counts: Counter[str] = Counter()
     for chunk in chunks:
-        file, lines = getattr(chunk, "file", ""), getattr(chunk, "lines", None)
-        traces, circular = getattr(chunk, "traces", None), getattr(chunk, "circular", None)
-        places = [""] * len(chunk)
-        if file and lines is not None:
-            places = [f"{file}, line {line}: " for line in lines.tolist()]
-        first, counts[file] = counts[file] + 1, counts[file] + len(chunk)
-        for index, sequence in enumerate(chunk):
-            number = first + index
-            record = named(sequence, f"sample{number}")
-            try:
-                if isinstance(chunk, Unreadable) and chunk.error:
-                    raise chunk.error
-                _check_is_no_path(sequence)
-                if len(record.sequence) > limits.MAX_COMPARED_LENGTH:
-                    check_size(len(record.sequence), f"{places[index]}sample {record.id!r}")
-                is_circular = circular is not None and bool(circular[index])
-                read = Read(tidied(record, "sample", places[index]), file, number, is_circular)
-            except InputError as error:
-                yield Read(record._replace(sequence="", quality=None), file, number, refusal=error)
-                continue
-            trace = None if traces is None else traces[index]
-            if trace or (record.quality is not None and not are_grouped):
-                read = _trimmed(read, trace, min_quality)
-            yield read
+        file = getattr(chunk, "file", "")
+        step = max(len(chunk) * _LETTERS_AT_ONCE // (int(chunk.lengths.sum()) + 1), 1)
+        for start in range(0, len(chunk), step):
+            some = chunk.take(slice(start, start + step))
+            yield from _reads(some, counts[file] + start + 1, min_quality, are_grouped)
+        counts[file] += len(chunk)
+
+
+def _reads(chunk: Sequences, first: int, min_quality: int, are_grouped: bool) -> list[Read]:
+    """Most need nothing done to them."""
+    file, numbers = getattr(chunk, "file", ""), range(first, first + len(chunk))
+    circular, traces = getattr(chunk, "circular", None), getattr(chunk, "traces", None)
+    given = chunk.tolist()
+    pairs = zip(numbers, given, strict=True)
+    records = [named(each, f"sample{k}") if isinstance(each, str) else each for k, each in pairs]
+    circles = repeat(False) if circular is None else circular.tolist()
+    rest = map(repeat, list(Read._field_defaults.values())[1:])
+    reads = rows_of(Read, records, repeat(file), numbers, circles, *rest)
+    is_odd = (chunk.texts().classes(_NOT_PLAIN) > 0) | (chunk.lengths == 0)
+    is_odd |= (chunk.lengths > limits.MAX_COMPARED_LENGTH) | (not file)
+    for k in np.flatnonzero(is_odd).tolist():
+        reads[k] = _checked(reads[k], chunk, k, given[k])
+    if traces is not None:
+        reads = [_by_peaks(*pair, min_quality) for pair in zip(reads, traces, strict=True)]
+    elif are_grouped:
+        return reads
+    poor = [k for k, read in enumerate(reads) if read.record.quality and not read.trace]
+    for k, read in zip(poor, _by_qualities([reads[k] for k in poor], min_quality), strict=True):
+        reads[k] = read
+    return reads
+
+
+def _checked(read: Read, chunk: Sequences, index: int, given: str | Record) -> Read:
+    """With tidy letters, or else refused."""
+    record, lines = read.record, getattr(chunk, "lines", None)
+    place = f"{read.file}, line {lines[index]}: " if read.file and lines is not None else ""
+    try:
+        if isinstance(chunk, Unreadable) and chunk.error:
+            raise chunk.error
+        if isinstance(given, str) and is_file(given):
+            raise InputError(
+                f"{clipped(given, 60)!r} looks like a file's name, but stands among sequences; "
+                "give either files or sequences"
+            )
+        check_size(len(record.sequence), f"{place}sample {record.id!r}")
+        tidy = tidied(record, "sample", place)
+    except InputError as error:
+        return Read(record._replace(sequence="", quality=None), *read[1:3], refusal=error)
+    return read if tidy is record else Read(tidy, *read[1:])
 
 
 def samples_of(samples: Iterator[Sample]) -> Iterator[Sample]:
@@ -108,42 +145,38 @@ def samples_of(samples: Iterator[Sample]) -> Iterator[Sample]:
         yield sample
 
 
-def _check_is_no_path(sequence: str | Record) -> None:
-    if isinstance(sequence, str) and is_file(sequence):
-        raise InputError(
-            f"{clipped(sequence, 60)!r} looks like a file's name, but stands among sequences; "
-            "give either files or sequences"
-        )
+def _by_peaks(read: Read, trace: Trace | None, min_quality: int) -> Read:
+    """Keep the best stretch of a trace, and mask what is poor in it."""
+    letters, quality = read.record[2:]
+    if not trace or read.refusal:
+        return read
+    if fits(trace, letters):
+        low = None if quality is None else phred(quality) < min_quality
+        return _trimmed(read, *read_peaks(trace, letters, low, trims=min_quality > 0))
+    so = "so second peaks cannot be seen"
+    if quality is None:
+        so = "and no qualities, so nothing could be trimmed; changes near its ends may be noise"
+    warn(f"{read.file} has no peaks that go with its calls, {so}")
+    return read
 
 
-def _trimmed(read: Read, trace: Trace | None, min_quality: int) -> Read:
-    """Keep the best stretch, by its peaks or else by its qualities, and mask what is poor in it."""
-    record, reading = read.record, None
-    if trace and fits(trace, record.sequence):
-        low = None if record.quality is None else phred(record.quality) < min_quality
-        start, letters, reading = read_peaks(trace, record.sequence, low, trims=min_quality > 0)
-    else:
-        if trace:
-            _warn_of_no_peaks(read)
-        if record.quality is None:
-            return read
-        # A letter just at the threshold counts for a little, so that it is kept.
-        start, end = best_stretch(phred(record.quality) - (min_quality - 0.5))
-        letters = masked(record, min_quality)[start:end]
-    end = start + len(letters)
-    kept = record._replace(sequence=letters, quality=record.quality and record.quality[start:end])
-    return read._replace(record=kept, trimmed=(start, len(record.sequence) - end), trace=reading)
+def _by_qualities(reads: list[Read], min_quality: int) -> Iterator[Read]:
+    """The same for reads that have only qualities."""
+    if not reads:
+        return
+    letters = Texts.of([read.record for read in reads])
+    qualities = "".join([read.record.quality or "" for read in reads])
+    # A letter just at the threshold counts for a little, so that it is kept.
+    starts, ends = best_stretches(2 * (phred(qualities) - min_quality) + 1, letters.sizes)
+    known = masked(letters.compact().data.decode(), qualities, min_quality).encode()
+    kept = Texts.end_to_end(known, letters.sizes).stretches(starts, ends)
+    yield from map(_trimmed, reads, starts.tolist(), kept.tolist())
 
 
-def _warn_of_no_peaks(read: Read) -> None:
-    message = f"{read.file} has no peaks that go with its calls, "
-    if read.record.quality is None:
-        message += (
-            "and no qualities, so nothing could be trimmed; changes near its ends may be noise"
-        )
-    else:
-        message += "so second peaks cannot be seen"
-    warn(message)
+def _trimmed(read: Read, start: int, letters: str, trace: Reading | None = None) -> Read:
+    (name, description, given, quality), end = read.record, start + len(letters)
+    kept = Record(name, description, letters, quality and quality[start:end])
+    return Read(kept, read.file, read.number, read.is_circular, (start, len(given) - end), trace)
 
 
 def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
@@ -151,24 +184,25 @@ def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
     letters = 0
     for sample in samples:
         first.append(sample)
-        letters += sum([len(read.record.sequence) for read in sample.reads])
+        letters += sample.letters
         if len(first) >= _LOOK_AHEAD_SAMPLES or (letters >= _LOOK_AHEAD_LETTERS and first[1:]):
             break
     else:
         refusals = [sample.reads[0].refusal for sample in first]
         if refusals and refusals[0] and all(refusals):
             raise refusals[0]  # There are no others to go on with.
-    counts = Counter(word(sample.name) for sample in first)
-    in_file = Counter((sample.reads[0].file, word(sample.name)) for sample in first)
+    names = [word(sample.name) for sample in first]
+    doubled = {name for name, count in Counter(names).items() if count > 1}
+    in_file = Counter(zip([sample.reads[0].file for sample in first], names, strict=True))
     used: set[str] = set()
     told: set[str] = set()
     stream = chain(iter(first), samples)
     del first
     for sample in stream:
         name = given = word(sample.name)
-        _, file, number, *_ = sample.reads[0]
-        is_alike = given in used or counts.get(given, 0) > 1
-        if is_alike or (file and _PLACEHOLDER.fullmatch(sample.name)):
+        is_alike = given in used or given in doubled
+        if is_alike or (sample.name.lower() in _PLACEHOLDERS and sample.reads[0].file):
+            file, number = sample.reads[0][1:3]
             if sample.is_group and file:
                 name, how = word(file), "its file's path"
             elif file and max(in_file[file, given], number) == 1:

@@ -65,24 +65,26 @@ def _joined(before: Placement, after: Placement, circle: int) -> Placement | Non
     return first.joined(second.moved(rows))
 
 
-def openings(aligners: Aligners, reads: list[str], monitor: Monitor) -> list[Opening | None]:
-    """The middle of each read's longest match, or None if that is on no circle.
+def openings(aligners: Aligners, numbered: dict[int, str], monitor: Monitor) -> dict[int, Opening]:
+    """The middle of each read's longest match, if that is on a circle.
 
     Matches are sought in the rotation and strand that come first in the alphabet. So all that
     follows is the same, ties included, however the circle was given.
     """
+    if not numbered or not aligners.references.circles.any():
+        return {}
+    numbers, reads, found = list(numbered), list(numbered.values()), {}
     firsts = [_first_in_alphabet(letters) for letters in reads]
     opened = [first.letters(letters) for first, letters in zip(firsts, reads, strict=True)]
     chains = aligners.chains(aligners.encoded(opened), monitor)
     bounds = chains.bounds[np.searchsorted(chains.queries, np.arange(len(reads) + 1))]
-    found: list[Opening | None] = [None] * len(reads)
     for k in np.flatnonzero(np.diff(bounds)).tolist():
         longest = bounds[k] + chains.matches[bounds[k] : bounds[k + 1], 2].argmax()
         chain, length = np.searchsorted(chains.bounds, longest, "right") - 1, len(reads[k])
         if aligners.references.circles[chains.records[chain]]:
             _, column, size = chains.matches[longest].tolist()
             middle = length - column - size // 2 if chains.strands[chain] else column + size // 2
-            found[k] = firsts[k]._replace(start=(firsts[k].start + middle) % length)
+            found[numbers[k]] = firsts[k]._replace(start=(firsts[k].start + middle) % length)
     return found
 
 

@@ -114,7 +114,7 @@ class Texts:
         """Some of the strings, by slice, indices or mask, in the same buffer."""
         return Texts(self.data, self.starts[which], self.ends[which])
 
-    def stretches(self, starts: NDArray[Any], ends: NDArray[Any]) -> "Texts":
+    def stretches(self, starts: NDArray[Any] | int, ends: NDArray[Any]) -> "Texts":
         """A part of each string, given in bytes from its start."""
         return Texts(self.data, self.starts + starts, self.starts + ends)
 

@@ -4,7 +4,6 @@ import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from pathlib import Path
 from typing import IO, Any
 
 import click
@@ -140,7 +139,7 @@ def compare(
         # The picture is finished last, so that it is not left behind if the table fails.
         picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
         file = stack.enter_context(open_output(output, inputs=inputs))
-        source = reference if reference == "-" else Path(reference)
+        source = reference if reference == "-" else _Path(reference)
         held = as_references(source, annotation, circular, min_quality, genetic_code, next_file)
         _check_proteins(held)
         progress = stack.enter_context(
@@ -192,6 +191,16 @@ def _write_and_draw(
         file.flush()
     deque(found, 0)  # The picture is still wanted when a pipe has closed early.
     save(draw(references, tracks), picture, kind)
+
+
+class _Path:
+    """A name that is never taken for a sequence. Importing `pathlib` would slow every start."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __fspath__(self) -> str:
+        return self._name
 
 
 class _Files:

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
+from operator import itemgetter
 
 from pairalign.comparison.events import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
-from pairalign.comparison.replacements import REPLACEMENT, dense_regions
+from pairalign.comparison.replacements import FEWEST_ROWS, REPLACEMENT, dense_regions
 from pairalign.comparison.result import Comparison
 from pairalign.errors import warn
 
@@ -18,6 +19,8 @@ DOUBTS = {
 }
 LEFT_OUT = {"unaligned": "with letters that fit nowhere, which are left out"}
 """What a format may have no place for, by the kind of row or its doubt."""
+
+_KIND, _DOUBT = itemgetter(0), itemgetter(9)
 
 
 def with_references(
@@ -37,12 +40,14 @@ def with_warnings(
     counts: Counter[str] = Counter()
     for comparison in comparisons:
         changes = comparison.changes
-        kinds = {word for change in changes for word in (change.kind, change.doubt)}
+        kinds = {*map(_KIND, changes), *map(_DOUBT, changes)}
         if comparison.trace and comparison.trace.ends_mixed:
             kinds.add(RUNS_ON)
         if comparison.tied_with:
             kinds.add("tie")
-        if any(any(dense_regions(each.changes)) for each in comparison.records):
+        if len(changes) >= FEWEST_ROWS and any(
+            any(dense_regions(e.changes)) for e in comparison.records
+        ):
             kinds.add(REPLACEMENT)
         for kind in problems.keys() & kinds:
             first.setdefault(kind, comparison.name)

@@ -20,8 +20,7 @@ def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]
     if references[1:]:
         ends = {None: "\t.\n", **{each.name: f"\t{cell(each.name)}\n" for each in references}}
     for comparison in with_warnings(comparisons, DOUBTS):
-        name = cell(comparison.name)
-        yield "".join([f"{name}\t{_row(row)}{ends[row.target]}" for row in comparison.changes])
+        yield "".join(_lines(cell(comparison.name), comparison.changes, ends))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -30,13 +29,14 @@ def _effects(features: tuple[str, ...], proteins: tuple[str | None, ...]) -> str
     return f"{spaced_cell(row.feature or '.')}\t{row.protein_change or '.'}"
 
 
-def _row(change: Change) -> str:
-    kind, position, end, reference, observed, name, features, proteins, quality, doubt = change
-    if kind == "refused" or change.breakpoints:
-        name = spaced_cell(name or doubt or "")
-    effects = _effects(features, proteins) if features else ".\t."
-    return (
-        f"{kind}\t{'.' if position is None else position}\t{reference or '.'}\t{observed or '.'}\t"
-        f"{name or '.'}\t{effects}\t{'.' if quality is None else quality}\t"
-        f"{'.' if end is None else end}"
-    )
+def _lines(sample: str, rows: list[Change], ends: dict[str | None, str]) -> Iterator[str]:
+    for row in rows:
+        kind, position, end, reference, observed, name, features, proteins, quality, doubt = row
+        if kind == "refused" or row.breakpoints:
+            name = spaced_cell(name or doubt or "")
+        effects = _effects(features, proteins) if features else ".\t."
+        yield (
+            f"{sample}\t{kind}\t{'.' if position is None else position}\t{reference or '.'}\t"
+            f"{observed or '.'}\t{name or '.'}\t{effects}\t{'.' if quality is None else quality}\t"
+            f"{'.' if end is None else end}{ends[row.target]}"
+        )
