@@ -136,7 +136,8 @@ class Layouts:
         sides = gaps.start.tolist(), gaps.end.tolist(), gaps.observed.tolist()
         gaps.slide = np.fromiter(map(Reference.slide, own, *sides), int)
         self._off_origin(gaps)
-        return self._beside_missing(gaps) if self.pileup.has_unknowns() else gaps
+        has_unknowns = UNKNOWN in self._queries.data or UNKNOWN in self.pileup.targets
+        return self._beside_missing(gaps) if has_unknowns and len(part) else gaps
 
     def _round_ends(self, gaps: Events, is_closed: Any, is_at_end: Any) -> Events:
         """Where a read's two ends meet, an insertion may go on, or move, from one to the other."""

@@ -97,10 +97,6 @@ class Pileup:
         spans = self._references[self._parts.record[part]].spans(start, start + size)
         return np.concatenate([np.arange(*self.cells(part, np.array(span))) for span in spans])
 
-    def has_unknowns(self) -> bool:
-        """Whether any cell has N."""
-        return UNKNOWN in self._letters or UNKNOWN in self.targets
-
     def is_blind(self, part: Indices, start: Indices, end: Indices) -> NDArray[np.bool_]:
         """Whether each reaches a letter in its stretch that it, or the reference, does not know."""
         unknown = np.flatnonzero((self.letters == UNKNOWN) | (self.targets == UNKNOWN))
