@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pairalign as pa
+from pairalign.aligner import setup_of
 from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
 from pairalign.jobs.overlaps.candidates import choose_sampling, find_candidates
@@ -170,7 +171,12 @@ def growth() -> None:
         )
         began = time.perf_counter()
         chosen = find_candidates(
-            Threads(1), Listed(list(reads), "read"), sampling, MIN_LENGTH, [0, 1]
+            Threads(1),
+            setup_of(pa.Aligner()).engine,
+            Listed(list(reads), "read"),
+            sampling,
+            MIN_LENGTH,
+            [0, 1],
         )
         seconds = time.perf_counter() - began
         found = set(map(Pair, zip(map(str, chosen.targets), map(str, chosen.queries), strict=True)))

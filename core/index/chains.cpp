@@ -10,14 +10,24 @@ constexpr std::int32_t kLookBack = 64;
 // A step of at most this cost is taken without looking further back.
 constexpr Index kCheapStep = 4;
 constexpr Index kAboveChance = 5;
+constexpr Index kDiagonalsKept = 1 << 10;
 constexpr Index kLettersPerPoll = 1 << 16;
 constexpr std::size_t kSeedsAtOnce = 32;  // The cache fetches their places together.
+
+Index bits(Index value) { return 63 - __builtin_clzll(2 * value + 1); }
 
 // A change of diagonal costs by its bits, so that a match by chance, which takes two, is not
 // followed; and by its size, as a gap does.
 Index cost_of_step(Index down, Index across) {
   const Index shift = std::abs(down - across);
-  return 2 * (63 - __builtin_clzll(2 * shift + 1)) + shift / 8 + std::min(down, across) / 128;
+  return 2 * bits(shift) + shift / 8 + std::min(down, across) / 128;
+}
+
+// Matches of two noisy reads lie far apart. A step then costs the letters that chance would match
+// somewhere in its reach, and a little for its size.
+Index cost_of_sparse_step(Index down, Index across) {
+  const Index shift = std::abs(down - across);
+  return (bits(shift) + bits(std::min(down, across))) / 2 + shift / 32;
 }
 
 // How many letters are equal from here on, of at most `most`.
@@ -38,7 +48,7 @@ void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Samplin
                    Index most, std::vector<Chain>& chains, Progress& progress) {
   const int k = std::max(sampling.k, index.usual_k()), known = std::min(k, index.longest_k());
   links_.clear(), open_.clear(), seeds_.clear(), leader_ = -1;
-  is_best_only_ = most == 1, covered_ = -1;
+  is_best_only_ = most == 1, is_sparse_ = false, covered_ = -1;
   Index next_poll = kLettersPerPoll;
   const auto take_seeds = [&] {
     look_up(index, scope, known,
@@ -57,6 +67,72 @@ void Chainer::find(const KmerIndex& index, Stretch scope, Letters query, Samplin
   take_seeds();
   collect(sampling.least_score ? sampling.least_score : significant_score(index, query.length),
           most, chains);
+}
+
+void Chainer::find_in_each(const KmerIndex& index, Index records, Letters query, Sampling sampling,
+                           std::vector<Chain>& chains, Progress& progress) {
+  if (records == 0) return;
+  look_up_all(index, index.place_of(records - 1).to, query, sampling);
+  query.codes = masked_.data();
+  std::vector<Occurrence> all = first_of_matches(index, query, sampling.k);
+  std::stable_sort(all.begin(), all.end(),
+                   [](const Occurrence& a, const Occurrence& b) { return a.record < b.record; });
+  is_best_only_ = false, is_sparse_ = true, covered_ = -1;
+  for (auto next = all.begin(); next != all.end();) {
+    links_.clear(), open_.clear(), occurrences_.clear(), leader_ = -1;
+    for (const Index record = next->record; next != all.end() && next->record == record; ++next)
+      occurrences_.push_back(*next);
+    extend(index, query, sampling.k);
+    collect(sampling.least_score, KmerIndex::kMostLetters, chains);
+    progress.poll();
+  }
+}
+
+// Lists the occurrences before position `end`. A repeat's last letter is masked, or a match beside
+// it would grow into it.
+void Chainer::look_up_all(const KmerIndex& index, Index end, Letters query, Sampling sampling) {
+  const int k = std::min(sampling.k, index.longest_k());
+  masked_.assign(query.codes, query.codes + query.length), places_.clear();
+  const auto take_seeds = [&] {
+    for (Seed& seed : seeds_) fetch_early(seed.bucket = index.bucket(seed.kmer, k));
+    for (const Seed& seed : seeds_) {
+      const std::size_t before = places_.size();
+      Index left = sampling.most_occurrences;
+      index.each_occurrence(seed.bucket, seed.kmer, k, [&](Index at) {
+        if (at < end) places_.emplace_back(at, seed.start);
+        return --left >= 0;
+      });
+      if (left < 0) places_.resize(before), masked_[seed.start + k - 1] = kNoCode;
+    }
+    seeds_.clear();
+  };
+  index.each_seed(query, k, sampling.stride, [&](Index start, KmerIndex::Kmer kmer) {
+    index.prefetch(kmer, k);
+    seeds_.push_back({start, kmer, {}});
+    if (seeds_.size() == kSeedsAtOnce) take_seeds();
+  });
+  take_seeds();
+}
+
+// Drops most of the occurrences that only continue a match. `extend` drops the rest.
+std::vector<Chainer::Occurrence> Chainer::first_of_matches(const KmerIndex& index, Letters query,
+                                                           int k) const {
+  std::pair<std::int32_t, std::int32_t> recent[kDiagonalsKept] =
+      {};  // A diagonal, and a match's end.
+  std::vector<Occurrence> firsts;
+  for (const auto& [at, j] : places_) {
+    auto& [diagonal, end] = recent[(at - j) & (kDiagonalsKept - 1)];
+    if (diagonal == at - j && end > j) continue;
+    const Index record = index.record_at(at), i = at - index.place_of(record).from;
+    const Letters target = index.record(record);
+    const Index after = equal_after(target.codes + i, query.codes + j,
+                                    std::min(target.length - i, query.length - j));
+    if (after < k) continue;
+    fetch_early(target.codes + std::min(i + after + 64, target.length));  // For the next match.
+    diagonal = at - j, end = static_cast<std::int32_t>(j + after);
+    firsts.push_back({record, i, j});
+  }
+  return firsts;
 }
 
 void Chainer::look_up(const KmerIndex& index, Stretch scope, int k, Index most) {
@@ -118,7 +194,9 @@ void Chainer::add(Link link) {
         other.record != link.record)
       return false;
     const Index gain = std::min<Index>({link.length, down, across});
-    const Index cost = cost_of_step(down - gain, across - gain), score = other.score + gain - cost;
+    const Index cost = is_sparse_ ? cost_of_sparse_step(down - gain, across - gain)
+                                  : cost_of_step(down - gain, across - gain);
+    const Index score = other.score + gain - cost;
     if (score <= link.score) return false;
     link.score = static_cast<std::int32_t>(score), link.before = number;
     return cost <= kCheapStep && other.before >= 0;

@@ -34,6 +34,11 @@ class Chainer {
   // match.
   void find(const KmerIndex& index, Stretch scope, Letters query, Sampling sampling, Index most,
             std::vector<Chain>& chains, Progress& progress);
+  // Adds the chains in each of the first `records`, as if it were alone, for a query that lies in
+  // many. A seed with too many occurrences is a repeat, and has none. k and the stride are as
+  // given.
+  void find_in_each(const KmerIndex& index, Index records, Letters query, Sampling sampling,
+                    std::vector<Chain>& chains, Progress& progress);
 
  private:
   struct Seed {
@@ -50,16 +55,20 @@ class Chainer {
   };
 
   void look_up(const KmerIndex& index, Stretch scope, int k, Index most);
+  void look_up_all(const KmerIndex& index, Index end, Letters query, Sampling sampling);
+  std::vector<Occurrence> first_of_matches(const KmerIndex& index, Letters query, int k) const;
   void extend(const KmerIndex& index, Letters query, int k);
   void add(Link link);
   void collect(Index least_score, Index most, std::vector<Chain>& chains);
 
   std::vector<Seed> seeds_;
   std::vector<Occurrence> occurrences_;
+  std::vector<std::pair<std::int32_t, std::int32_t>> places_;  // In the index and in the query.
+  std::vector<Code> masked_;
   std::vector<Link> links_;
   std::vector<std::int32_t> open_, order_;
   std::int32_t leader_ = -1;
-  bool is_best_only_ = false;
+  bool is_best_only_ = false, is_sparse_ = false;
   Index covered_ = -1;  // Then seeds that start up to here are passed over.
 };
 

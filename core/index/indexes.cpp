@@ -30,7 +30,7 @@ const KmerIndex* Indexes::ask(const std::vector<Letters>& records, double cells,
     if (!has_many_queries_ &&
         kIndexShare * entry.cells < kCellsToIndexLetter * static_cast<double>(letters))
       return nullptr;
-    entry.index = std::make_unique<KmerIndex>(records, progress, takes_all_);
+    entry.index = std::make_unique<KmerIndex>(records, progress);
     const std::lock_guard total_lock(mutex_);
     bytes_ += entry.index->bytes();
   }

@@ -13,8 +13,6 @@ namespace pairalign {
 // Records are known by their addresses, so their letters must outlive this and never change.
 class Indexes {
  public:
-  explicit Indexes(bool takes_all = false) : takes_all_(takes_all) {}
-
   // Adds `cells` to what these records' full tables would have had so far. Once an index would
   // take a small part of that time, returns it.
   const KmerIndex* ask(const std::vector<Letters>& records, double cells, Progress& progress);
@@ -31,7 +29,6 @@ class Indexes {
     std::unique_ptr<KmerIndex> index;
   };
 
-  const bool takes_all_;  // As KmerIndex has it.
   std::mutex mutex_;
   std::map<std::vector<std::pair<const Code*, Index>>, Entry> entries_;
   std::size_t bytes_ = 0;

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "dispatch/cycles.hpp"
+#include "index/chains.hpp"
 #include "index/shared_kmers.hpp"
 #include "placing/route.hpp"
 #include "python/columns.hpp"
@@ -152,28 +153,32 @@ const KmerIndex& index_of(const Encoded& targets, Progress& progress) {
   return *targets.indexes.ask(records, HUGE_VAL, progress);
 }
 
-// The rows of `SharedKmers`.
-nb::object run_shared_kmers(nb::handle all_targets, nb::handle all_queries, nb::handle given,
-                            bool thins, Index before, nb::handle monitor) {
-  const Encoded targets(all_targets), queries(all_queries);
-  const Sampling sampling = read_sampling(given);
-  require(sampling.k && sampling.stride && sampling.most_occurrences > 0,
-          "a sampling is incomplete");
-  std::vector<Index> rows;
+// The counts of `shared_kmers`, one strand after another.
+nb::object run_shared_kmers(nb::handle across, nb::handle strands, int k, int stride,
+                            nb::handle monitor) {
+  require(k > 0 && stride > 0, "a seed's length or stride is not positive");
+  const auto read_cells = [k](nb::handle given) {
+    const Cells cells{letters_of(field<nb::bytes>(given, "codes")), field<Index>(given, "offset"),
+                      field<Index>(given, "step"), field<Index>(given, "size")};
+    require(cells.offset >= 0 && cells.step > 0 && cells.count > 0 &&
+                cells.letters.length - k + cells.offset < cells.step * cells.count,
+            "a k-mer lies outside the cells");
+    return cells;
+  };
+  const Cells target = read_cells(across);
+  std::vector<Cells> queries;
+  for (const nb::handle strand : strands) queries.push_back(read_cells(strand));
+  std::vector<Index> counts;
   with_progress(monitor, [&](Progress& progress) {
-    const KmerIndex& index = index_of(targets, progress);
-    for (Index q = 0; q < queries.size(); ++q) {
-      for (int strand = 0; strand < queries.strands; ++strand) {
-        each_shared_kmer(index, queries.on(strand)[q], sampling, thins, progress,
-                         [&](Index record, Index i, Index j) {
-                           if (record < before + q)
-                             rows.insert(rows.end(), {q, strand, record, i, j});
-                         });
-      }
+    const KmerIndex index({target.letters}, progress, true);
+    for (const Cells& query : queries) {
+      const std::size_t before = counts.size();
+      counts.resize(before + query.count * target.count);
+      count_shared_kmers(index, target, query, k, stride, &counts[before], progress);
     }
     return true;
   });
-  return array_of(std::move(rows));
+  return array_of(std::move(counts));
 }
 
 // The rows of `Chains`: five numbers for each chain, and three for each match.
@@ -181,6 +186,8 @@ nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle
                       nb::handle monitor) {
   const Encoded targets(all_targets), queries(all_queries);
   const Sampling sampling = read_sampling(given);
+  const auto own_record = field<Index>(given, "own_record");
+  require(own_record < 0 || (sampling.k && sampling.stride), "a sampling is incomplete");
   std::vector<Index> rows, matches;
   with_progress(monitor, [&](Progress& progress) {
     const KmerIndex& index = index_of(targets, progress);
@@ -188,8 +195,14 @@ nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle
     for (Index q = 0; q < queries.size(); ++q) {
       for (int strand = 0; strand < queries.strands; ++strand) {
         std::vector<Chain> chains;
-        chainer.find(index, {0, index.length()}, queries.on(strand)[q], sampling,
-                     KmerIndex::kMostLetters, chains, progress);
+        const Letters query = queries.on(strand)[q];
+        if (own_record < 0) {
+          chainer.find(index, {0, index.length()}, query, sampling, KmerIndex::kMostLetters, chains,
+                       progress);
+        } else {
+          chainer.find_in_each(index, std::min(own_record + q, index.records()), query, sampling,
+                               chains, progress);
+        }
         for (const Chain& chain : chains) {
           const auto count = static_cast<Index>(chain.matches.size());
           rows.insert(rows.end(), {q, strand, chain.record, chain.score, count});
@@ -284,7 +297,6 @@ void bind_engine(nb::module_& module) {
       .def("has_windows", has_windows);
   nb::class_<Indexes>(module, "Indexes")
       .def(nb::init<>())
-      .def(nb::init<bool>())
       .def("expect_many_queries", &Indexes::expect_many_queries)
       .def("bytes", &Indexes::bytes);
 }

@@ -9,6 +9,7 @@ from pairalign.alignment import Alignment, Path
 from pairalign.alignment.paths import Paths
 from pairalign.engines.chains import Sampling
 from pairalign.engines.encoding import Encoded
+from pairalign.engines.shared_kmers import Cells
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 from pairalign.packed import Indices, Texts
@@ -20,13 +21,7 @@ def chains(
     targets: Encoded, queries: Encoded, sampling: Sampling, monitor: Monitor, /
 ) -> tuple[Indices, Indices]: ...
 def shared_kmers(
-    targets: Encoded,
-    queries: Encoded,
-    sampling: Sampling,
-    thins: bool,
-    before: int,
-    monitor: Monitor,
-    /,
+    target: Cells, strands: Sequence[Cells], k: int, stride: int, monitor: Monitor, /
 ) -> Indices: ...
 
 class Aligner:
@@ -52,7 +47,6 @@ class Aligner:
     def has_windows(self) -> bool: ...
 
 class Indexes:
-    def __init__(self, takes_all: bool = False, /) -> None: ...
     def expect_many_queries(self) -> None: ...
     def bytes(self) -> int: ...
 

@@ -71,7 +71,7 @@ def test_no_dot_is_smaller_than_a_pixel(drawn):
 def test_formats(tmp_path, ending, start):
     result = invoke("dotplot", "--seq", "AAAAAA", "CCCCCC", "-o", tmp_path / f"a.{ending}")
     assert (tmp_path / f"a.{ending}").read_bytes().startswith(start)
-    assert "share no words" in result.stderr
+    assert "share no 2-mers" in result.stderr
 
 
 @pytest.mark.parametrize("count", [1, 3])

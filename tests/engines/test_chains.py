@@ -10,7 +10,6 @@ from support import fuzz_seeds, mutated, random_letters
 from pairalign.engines import make_engine
 from pairalign.engines.chains import Sampling
 from pairalign.engines.encoding import Encoder
-from pairalign.engines.shared_kmers import KmerFinder
 from pairalign.options import Options
 from pairalign.sequences import reverse_complement
 
@@ -64,30 +63,19 @@ def test_each_part_of_a_rearranged_query_has_a_chain_of_true_matches():
         assert all(targets[record][i : i + n] == letters[j : j + n] for i, j, n in matches)
 
 
-@pytest.mark.parametrize("k", [3, 5, 11, 16, 17, 31])
-def test_shared_kmers_are_those_that_a_dictionary_has(k):
-    rng, encoder = random.Random(k), Encoder(DNA)
-    targets = [genome(rng), "", "ACGTN", genome(rng)]
-    queries = [*(read_of(rng, targets[t]) for t in (0, 0, 3, 3)), "", "A" * 50, targets[0][:200]]
-    sides = encoder.pack(targets, "target"), encoder.pack(queries, "query", "+-")
-    places = {}
-    for t, target in enumerate(targets):
-        for i in range(len(target) - k + 1):
-            places.setdefault(target[i : i + k], []).append((t, i))
-    expected = [
-        (q, strand, t, i, j)
-        for q, query in enumerate(queries)
-        for strand, letters in enumerate([query, reverse_complement(query)])
-        for j in range(len(letters) - k + 1)
-        if set(letters[j : j + min(k, 14)]) <= set("ACGT")
-        for found in [places.get(letters[j : j + k], [])]
-        for t, i in found * (len(found) <= 400)
-    ]
-
-    def rows(engine, *sampling, **options):
-        found = KmerFinder(sides[0], engine).find(sides[1], Sampling(k, *sampling), **options)
-        return list(map(tuple, np.column_stack(found).tolist()))
-
-    assert sorted(rows("auto", 1, 400)) == sorted(expected) != []
-    for sampling, options in ((1, 400), {}), ((3, 5), {"before": -1}), ((2, 3), {"thins": True}):
-        assert rows("auto", *sampling, **options) == rows("numpy", *sampling, **options)
+@pytest.mark.parametrize("seed", fuzz_seeds(12))
+def test_the_core_chains_reads_among_themselves_as_its_twin_does(seed):
+    rng = random.Random(seed)
+    source = genome(rng)[:1500]
+    reads = [read_of(rng, source) for _ in range(8)] + ["", "A" * 40, source]
+    rng.shuffle(reads)
+    k, first = rng.choice([6, 11, 20]), rng.randrange(3)
+    sampling = {"k": k, "stride": rng.choice([1, 7]), "most_occurrences": rng.choice([3, 64])}
+    sampling |= {"least_score": k + rng.choice([0, 7]), "own_record": first}
+    found, expected = (
+        chains_of(reads, [*reads[first:], source], engine, **sampling)
+        for engine in ("auto", "numpy")
+    )
+    assert len(expected.scores)
+    assert (found.records < first + found.queries).all()
+    assert [column.tolist() for column in found] == [column.tolist() for column in expected]

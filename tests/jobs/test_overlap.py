@@ -5,6 +5,7 @@ import pytest
 from support import mutated, random_letters, rescored, shared
 
 import pairalign as pa
+from pairalign.aligner import setup_of
 from pairalign.alignment.paths import Paths
 from pairalign.engines.chains import Sampling
 from pairalign.engines.parallel.threads import Threads
@@ -41,7 +42,14 @@ def pairs_of(overlaps):
 
 
 def candidates(reads, k=13):
-    found = find_candidates(Threads(1), Listed(reads, "read"), Sampling(k, 1), 100, [0, 1])
+    found = find_candidates(
+        Threads(1),
+        setup_of(pa.Aligner()).engine,
+        Listed(reads, "read"),
+        Sampling(k, 1),
+        100,
+        [0, 1],
+    )
     return set(zip(found.targets.tolist(), found.queries.tolist(), strict=True))
 
 
@@ -162,6 +170,13 @@ def test_low_complexity_and_common_repeats_make_no_candidates():
 def test_deep_coverage_is_not_taken_for_a_repeat():
     reads = [mutated(random.Random(n), GENOME[:300], 0.01) for n in range(200)]
     assert len(candidates(reads)) == 200 * 199 // 2
+
+
+def test_indexing_the_reads_in_parts_changes_nothing(monkeypatch):
+    reads, _ = simulate(GENOME, 30, (1000, 3000), 0.05)
+    whole = list(pa.overlap(reads))
+    monkeypatch.setattr("pairalign.jobs.overlaps.candidates._MOST_INDEXED", 9000)
+    assert list(pa.overlap(reads)) == whole != []
 
 
 def test_the_filters_work_grows_with_the_overlaps_not_with_the_pairs():

@@ -5,6 +5,7 @@ of the query are looked up, each occurrence grows to a maximal exact match, and 
 the end of the best chain that it can continue.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import takewhile
@@ -16,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from pairalign.engines.encoding import Encoded
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices
+from pairalign.scoring.scaled import NO_CODE
 
 _NO_DIGIT = 4
 _USUAL_RARITY = 3
@@ -23,6 +25,9 @@ _MOST_OCCURRENCES = 12
 _LOOK_BACK = 64
 _CHEAP_STEP = 4
 _ABOVE_CHANCE = 5
+
+_Step = Callable[[int, int], int]
+"""The cost of a step between matches, from its change of diagonal and the letters that it skips."""
 
 
 class Sampling(NamedTuple):
@@ -36,13 +41,17 @@ class Sampling(NamedTuple):
     """Of each seed only the first are taken, usually 12."""
     least_score: int = 0
     """Usually what chance seldom gives."""
+    own_record: int = -1
+    """For reads against themselves: which record the first query is, or would be. Each query is
+    then chained with each earlier record as if that were alone, by cheaper steps, and a seed
+    with too many occurrences has none. The other fields hold just as they are given."""
 
 
 USUAL_SAMPLING = Sampling()
 
 
 class Chains(NamedTuple):
-    """Parallel vectors, sorted by query, then by strand, then best first."""
+    """Parallel vectors, sorted by query, by strand, by record if `own_record`, and best first."""
 
     queries: Indices
     strands: Indices
@@ -67,8 +76,7 @@ class Chains(NamedTuple):
 class KmerIndex:
     """The records end to end. Their four commonest letters are digits, and others read as 0."""
 
-    def __init__(self, records: list[bytes], takes_all: bool = False) -> None:
-        """With `takes_all`, every letter is a base, as it is anyway in a protein."""
+    def __init__(self, records: list[bytes]) -> None:
         self.records = records
         self.bounds = np.cumsum([0, *map(len, records)])
         self.length = int(self.bounds[-1])
@@ -77,7 +85,7 @@ class KmerIndex:
         for codes in self._codes:
             runs += np.bincount(codes[np.diff(codes, prepend=-1) != 0], minlength=256)
         self.letters = np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].astype(np.uint8)
-        self.is_dna = bool(2 * runs[self.letters[:4]].sum() > runs.sum()) and not takes_all
+        self.is_dna = bool(2 * runs[self.letters[:4]].sum() > runs.sum())
         bases = self.letters[:4] if self.is_dna else self.letters
         self._digits = np.full(256, _NO_DIGIT, np.int64)
         self._digits[bases] = np.arange(len(bases)) % 4
@@ -117,16 +125,12 @@ class KmerIndex:
         places = np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
         return np.repeat(np.arange(len(kmers)), counts), positions[places]
 
-    def buckets(self, kmers: Indices, k: int) -> tuple[Indices, Indices, Indices]:
-        """The core's entries, and the first and the number of those that it reads for each k-mer.
-
-        They are the positions that begin with the same few letters.
-        """
+    def bucket_sizes(self, kmers: Indices, k: int) -> Indices:
+        """How many entries the core reads for each k-mer: those with the same first few letters."""
         key = self.usual_k - 2
-        keys, positions = self._table(key)
-        lowest = kmers << 2 * key >> 2 * k
-        firsts = np.searchsorted(keys, lowest)
-        return positions, firsts, np.searchsorted(keys, lowest + 4 ** max(key - k, 0)) - firsts
+        keys, lowest = self._table(key)[0], kmers << 2 * key >> 2 * k
+        ends: Indices = np.searchsorted(keys, lowest + 4 ** max(key - k, 0))
+        return ends - np.searchsorted(keys, lowest)
 
     def _table(self, k: int) -> tuple[Indices, Indices]:
         """The k-mer at each base, sorted, and its position."""
@@ -179,7 +183,12 @@ def numpy_chains(
     index, rows, matches = index_of(*map(targets.__getitem__, range(len(targets)))), [], []
     for number in range(len(queries)):
         for strand, query in enumerate(queries.each_strand(number)):
-            for record, score, own in find_chains(index, query, sampling):
+            found = (
+                find_chains(index, query, sampling)
+                if sampling.own_record < 0
+                else _chains_in_each(index, sampling.own_record + number, query, sampling)
+            )
+            for record, score, own in found:
                 rows.append((number, strand, record, score, len(own)))
                 matches += own
         monitor.update(number, len(queries))
@@ -191,7 +200,29 @@ def find_chains(
 ) -> list[Chain]:
     """Those of one strand, best first."""
     least = sampling.least_score or significant_score(index, len(query))
-    return _collected(_linked(index, query, sampling, best_only), least)[: 1 if best_only else None]
+    k = max(sampling.k, index.usual_k)
+    most = sampling.most_occurrences or _MOST_OCCURRENCES
+    rows = _found(index, query, k, sampling.stride or k, most)
+    links = _linked(index, query, rows, k, _step, best_only)
+    return _collected(links, least)[: 1 if best_only else None]
+
+
+def _chains_in_each(
+    index: KmerIndex, records: int, query: bytes, sampling: Sampling
+) -> list[Chain]:
+    k, stride, most, least, _ = sampling
+    rows = _found(index, query, k, stride, most + 1)
+    is_repeat = np.bincount(rows[:, 2]) > most
+    rows = rows[~is_repeat[rows[:, 2]] & (rows[:, 0] < records)]
+    # A repeat's last letter is masked, or a match beside it would grow into it.
+    masked = np.frombuffer(query, np.uint8).copy()
+    masked[np.flatnonzero(is_repeat) + min(k, index.longest_k) - 1] = NO_CODE
+    query = masked.tobytes()
+    return [
+        chain
+        for own in (rows[rows[:, 0] == record] for record in np.unique(rows[:, 0]))
+        for chain in _collected(_linked(index, query, own, k, _sparse_step), least)
+    ]
 
 
 def significant_score(index: KmerIndex, query_length: int) -> int:
@@ -199,17 +230,22 @@ def significant_score(index: KmerIndex, query_length: int) -> int:
     return (index.length * query_length | 1).bit_length() // 2 + _ABOVE_CHANCE
 
 
-def _linked(index: KmerIndex, query: bytes, sampling: Sampling, best_only: bool) -> list[_Link]:
-    """A match for each occurrence that is in none so far, at the end of its best chain."""
-    k = max(sampling.k, index.usual_k)
-    known, most = min(k, index.longest_k), sampling.most_occurrences or _MOST_OCCURRENCES
-    starts, kmers = index.seeds(query, known, sampling.stride or k)
+def _found(index: KmerIndex, query: bytes, k: int, stride: int, most: int) -> Indices:
+    """The record and both positions of the first `most` occurrences of each seed."""
+    known = min(k, index.longest_k)
+    starts, kmers = index.seeds(query, known, stride)
     seeds, found = index.occurrences(kmers, known, most)
     records = np.searchsorted(index.bounds, found, "right") - 1
+    return np.column_stack((records, found - index.bounds[records], starts[seeds]))
+
+
+def _linked(
+    index: KmerIndex, query: bytes, rows: Indices, k: int, step: _Step, best_only: bool = False
+) -> list[_Link]:
+    """A match for each occurrence that is in none so far, at the end of its best chain."""
     ends: dict[tuple[int, int], int] = {}
     links: list[_Link] = []
     leader, covered = None, -1
-    rows = np.column_stack((records, found - index.bounds[records], starts[seeds]))
     for record, i, j in rows.tolist():
         if j <= covered or ends.get((record, i - j), 0) > j:
             continue
@@ -220,9 +256,9 @@ def _linked(index: KmerIndex, query: bytes, sampling: Sampling, best_only: bool)
         link, ends[record, i - j] = _Link(record, i + after, j + after, length, length), j + after
         # It tries the leader, which ends the best chain so far, and then the last few.
         if leader:
-            _follow(link, leader)
+            _follow(link, leader, step)
         for other in reversed(links[-_LOOK_BACK:]):
-            if _follow(link, other) or other is leader is link.before:
+            if _follow(link, other, step) or other is leader is link.before:
                 break
         links.append(link)
         if not leader or link.score > leader.score:
@@ -237,12 +273,21 @@ def _equal(target: bytes, query: bytes, rows: range, columns: range) -> int:
     return sum(1 for _ in takewhile(lambda at: target[at[0]] == query[at[1]], pairs))
 
 
-def _follow(link: _Link, other: _Link) -> bool:
+def _step(shift: int, skipped: int) -> int:
+    return 2 * shift.bit_length() + shift // 8 + skipped // 128
+
+
+def _sparse_step(shift: int, skipped: int) -> int:
+    return (shift.bit_length() + skipped.bit_length()) // 2 + shift // 32
+
+
+def _follow(link: _Link, other: _Link, step: _Step) -> bool:
     """Put `link` after `other` if that gains. Tells whether no better step is worth seeking."""
     down, across = link.i - other.i, link.j - other.j
     gain, shift = min(link.length, down, across), abs(down - across)
-    cost = 2 * shift.bit_length() + shift // 8 + (min(down, across) - gain) // 128
-    if gain <= 0 or other.record != link.record or other.score + gain - cost <= link.score:
+    if gain <= 0 or other.record != link.record or shift > 8 * (other.score + link.length):
+        return False
+    if other.score + gain - (cost := step(shift, min(down, across) - gain)) <= link.score:
         return False
     link.score, link.before = other.score + gain - cost, other
     return cost <= _CHEAP_STEP and other.before is not None

@@ -1,90 +1,56 @@
-"""Every occurrence of some queries' k-mers, for jobs that count them: overlaps and dot plots."""
+"""The k-mers that a target and a query share, counted on the grid of a dot plot."""
 
-from dataclasses import replace
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.compiled import core
 from pairalign.engines import uses_core
-from pairalign.engines.chains import KmerIndex, Sampling
-from pairalign.engines.encoding import Encoded
-from pairalign.errors import InputError
-from pairalign.monitor import QUIET, Monitor
+from pairalign.monitor import QUIET
 from pairalign.packed import Indices
 
-MOST_LETTERS = 1 << 30
+
+class Cells(NamedTuple):
+    """So many cells. The k-mer that starts at p lies in number `(p + offset) // step`."""
+
+    codes: bytes
+    offset: int
+    step: int
+    size: int
 
 
-class SharedKmers(NamedTuple):
-    """Parallel vectors, sorted by query, by strand and by the position along that strand."""
+def shared_kmers(
+    target: Cells, strands: Sequence[Cells], k: int, stride: int, engine: str = "auto"
+) -> Indices:
+    """[strand, query cell, target cell]: how many different k-mers both cells have.
 
-    queries: Indices
-    strands: Indices
-    records: Indices
-    in_records: Indices
-    in_queries: Indices
+    One of the query's k-mers in `stride` is taken.
+    """
+    if uses_core(engine):
+        counts = core.shared_kmers(target, strands, k, stride, QUIET)
+    else:
+        counts = np.array([_twin(target, query, k, stride) for query in strands])
+    return counts.reshape(len(strands), -1, target.size)
 
 
-class KmerFinder:
-    """One index of some records. Threads may share it."""
+def _twin(target: Cells, query: Cells, k: int, stride: int) -> list[Indices]:
+    """What `core/index/shared_kmers.hpp` counts."""
+    across = _of_each_cell(target, k, 1)
+    kmers = np.concatenate(across)
+    order = np.argsort(kmers)
+    kmers, cells = kmers[order], np.repeat(np.arange(len(across)), list(map(len, across)))[order]
+    rows = []
+    for own in _of_each_cell(query, k, stride):
+        firsts = np.searchsorted(kmers, own)
+        sizes = np.searchsorted(kmers, own, "right") - firsts
+        found = np.arange(sizes.sum()) + np.repeat(firsts + sizes - sizes.cumsum(), sizes)
+        rows.append(np.bincount(cells[found], minlength=len(across)))
+    return rows
 
-    def __init__(self, records: Encoded, engine: str = "auto", takes_all: bool = False) -> None:
-        """Unless it `takes_all`, the k-mers of DNA are made of its four commonest letters."""
-        if (letters := int(records.strands[0].sizes.sum())) > MOST_LETTERS:
-            raise InputError(
-                f"{letters:,} letters are too many to index; the most is {MOST_LETTERS:,}"
-            )
-        self._is_native, self._takes_all = uses_core(engine), takes_all
-        self._records = replace(
-            records, indexes=core.Indexes(takes_all) if self._is_native else None
-        )
 
-    def find(
-        self,
-        queries: Encoded,
-        sampling: Sampling,
-        monitor: Monitor = QUIET,
-        *,
-        thins: bool = False,
-        before: int = MOST_LETTERS,
-    ) -> SharedKmers:
-        """A seed with too many occurrences has none; or with `thins`, an even sample of them.
-
-        Query q gives only those in the records up to number `before + q`, which it excludes.
-        """
-        if self._is_native:
-            rows = core.shared_kmers(self._records, queries, sampling, thins, before, monitor)
-            return SharedKmers(*rows.reshape(-1, 5).T)
-        parts = [np.empty((5, 0), np.int64)]
-        for number in range(len(queries)):
-            for strand, query in enumerate(queries.each_strand(number)):
-                found = self._twin(query, sampling, thins)
-                rows = np.array(np.broadcast_arrays(number, strand, *found))
-                parts.append(rows[:, found[0] < before + number])
-            monitor.update(number, len(queries))
-        return SharedKmers(*np.hstack(parts))
-
-    @cached_property
-    def _index(self) -> tuple[KmerIndex, np.ndarray]:
-        records = [self._records[number] for number in range(len(self._records))]
-        return KmerIndex(records, self._takes_all), np.frombuffer(b"".join(records), np.uint8)
-
-    def _twin(self, query: bytes, sampling: Sampling, thins: bool) -> tuple[Indices, ...]:
-        """What `core/index/shared_kmers.hpp` finds."""
-        (index, letters), (k, stride, most, _) = self._index, sampling
-        known, own = min(k, index.longest_k), np.frombuffer(query, np.uint8)
-        starts, kmers = index.seeds(query, known, stride)
-        entries, firsts, sizes = index.buckets(kmers, known)
-        counts = (np.minimum(sizes, most) if thins else sizes) * (starts + k <= len(query))
-        seeds = np.repeat(np.arange(len(starts)), counts)
-        j, size = starts[seeds], sizes[seeds]
-        numbers = np.arange(len(seeds)) - (counts.cumsum() - counts)[seeds]
-        at = entries[firsts[seeds] + (numbers * size + j * 7919 % size) // counts[seeds]]
-        records = np.searchsorted(index.bounds, at, "right") - 1
-        kept = np.flatnonzero(at + k <= index.bounds[records + 1])
-        for offset in range(k):
-            kept = kept[letters[at[kept] + offset] == own[j[kept] + offset]]
-        kept = kept[np.bincount(seeds[kept])[seeds[kept]] <= most]
-        return records[kept], at[kept] - index.bounds[records[kept]], j[kept]
+def _of_each_cell(side: Cells, k: int, stride: int) -> list[NDArray[Any]]:
+    kmers = np.ndarray(max(len(side.codes) - k + 1, 0), f"S{k}", side.codes, strides=(1,))
+    edges = np.maximum(np.arange(1, side.size) * side.step - side.offset, 0)
+    return list(map(np.unique, np.split(kmers[::stride], -(-edges // stride))))

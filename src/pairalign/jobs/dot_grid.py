@@ -1,6 +1,6 @@
 """The k-mers that two sets of sequences share, counted on a grid: what a dot plot shows.
 
-Of a very common k-mer only a sample is counted, so repeats cannot multiply the work or the memory.
+A k-mer counts once in a cell however often it occurs there, so repeats cannot multiply the work.
 """
 
 import math
@@ -10,14 +10,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.chains import Sampling
-from pairalign.engines.encoding import Encoded
-from pairalign.engines.shared_kmers import KmerFinder
+from pairalign.engines.shared_kmers import Cells, shared_kmers
 from pairalign.packed import Indices
 
 Codes: TypeAlias = NDArray[np.uint8]
 
-LONGEST_WORD = 200
+LONGEST_KMER = 200
 
 _MOST_CELLS = 700
 """Along the longer side. With more, a dot would be too small to see."""
@@ -25,13 +23,13 @@ _NARROWEST = 0.35
 
 _MOST_SEEDS = 1 << 23
 """Of longer queries only evenly spaced k-mers are taken."""
-_LEAST_TRIED, _TRIED_IN_ALL, _TRIED_AT_ONCE = 64, 1 << 24, 1 << 19
-"""Entries of the index: for each k-mer, for all of them if that is more, and in one step."""
+_MOST_INDEXED = 1 << 24
+"""Longer targets are indexed a few cells at a time."""
 _LETTERS_SAMPLED = 1 << 18
 
 _DNA = bytes({"A": 1, "C": 2, "G": 3, "T": 4, "U": 4}.get(chr(b).upper(), 0) for b in range(256))
 _PROTEIN = bytes(b & 31 if bytes([b]).isalpha() and b not in b"Xx" else 0 for b in range(256))
-_COMPLEMENTS = np.array([0, 4, 3, 2, 1], np.uint8)
+_COMPLEMENTS = bytes.maketrans(b"\1\2\3\4", b"\4\3\2\1")
 _UNSHARED = b"\x20" + bytes(range(1, 256))
 """Code 0 is an unknown letter, or the gap between two records. In a query it equals nothing."""
 
@@ -59,8 +57,8 @@ class Grid(NamedTuple):
     """The shared k-mers of two axes."""
 
     counts: NDArray[np.int64]
-    """[strand, target cell, query cell]: the shared k-mers whose middle letters lie there."""
-    word_size: int
+    """[strand, target cell, query cell]: the different k-mers whose middle letters lie there."""
+    k: int
     stride: int
     """One in this many of the queries' k-mers was taken."""
 
@@ -79,7 +77,7 @@ def make_axes(targets: Sequence[str], queries: Sequence[str], is_dna: bool) -> t
     return across, up
 
 
-def suitable_word_size(targets: Axis, queries: Axis, is_dna: bool) -> int:
+def suitable_k(targets: Axis, queries: Axis, is_dna: bool) -> int:
     """The least k that chance would put in no more cells than one diagonal has."""
     shares = []
     for axis in targets, queries:
@@ -93,21 +91,25 @@ def suitable_word_size(targets: Axis, queries: Axis, is_dna: bool) -> int:
     return max(1, min(size, int(targets.lengths.max()), int(queries.lengths.max())))
 
 
-def count_shared(
-    targets: Axis, queries: Axis, size: int, is_dna: bool, engine: str = "auto"
-) -> Grid:
-    """Count the k-mers of `size` letters that the two share, on each strand that they have."""
-    stride = 1 + len(queries.codes) // _MOST_SEEDS
-    most = max(_TRIED_IN_ALL * stride // len(queries.codes), _LEAST_TRIED)
-    finder = KmerFinder(Encoded.of_bytes([targets.codes.tobytes()]), engine, takes_all=True)
-    counts = np.zeros((1 + is_dna, targets.cells, queries.cells), np.int64)
-    letters = stride * (1 + _TRIED_AT_ONCE // min(most, len(targets.codes)))
-    for first in range(0, len(queries.codes), letters):
-        codes = queries.codes[first : first + letters + size - 1]
-        strands = [codes, _COMPLEMENTS[codes][::-1]] if is_dna else [codes]
-        encoded = Encoded.of_bytes([each.tobytes().translate(_UNSHARED) for each in strands])
-        _, strand, _, i, j = finder.find(encoded, Sampling(size, stride, most), thins=True)
-        j = first + np.where(strand, len(codes) - size - j, j)
-        across, up = (i + size // 2) // targets.step, (j + size // 2) // queries.step
-        np.add.at(counts.reshape(-1), (strand * targets.cells + across) * queries.cells + up, 1)
-    return Grid(counts, size, stride)
+def count_shared(targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str = "auto") -> Grid:
+    """Count the k-mers that the two share, on each strand that they have."""
+    stride, codes = (
+        1 + len(queries.codes) // _MOST_SEEDS,
+        queries.codes.tobytes().translate(_UNSHARED),
+    )
+    middle, step = k // 2, targets.step
+    strands = [Cells(codes, middle, queries.step, queries.cells)]
+    if is_dna:  # This strand meets the cells last first.
+        offset = queries.cells * queries.step - len(codes) + k - 1 - middle
+        strands.append(
+            strands[0]._replace(codes=codes.translate(_COMPLEMENTS)[::-1], offset=offset)
+        )
+    at_once, parts = 1 + _MOST_INDEXED // step, []
+    for first in range(0, targets.cells, at_once):
+        start, size = max(first * step - middle, 0), min(at_once, targets.cells - first)
+        letters = targets.codes[start : (first + size) * step + k - 1 - middle].tobytes()
+        part = Cells(letters, start + middle - first * step, step, size)
+        parts.append(shared_kmers(part, strands, k, stride, engine))
+    counts = np.concatenate(parts, axis=2)
+    counts[1:] = counts[1:, ::-1]
+    return Grid(counts.swapaxes(1, 2), k, stride)

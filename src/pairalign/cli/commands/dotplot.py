@@ -13,14 +13,14 @@ from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import printable
 from pairalign.files.output import open_output
-from pairalign.jobs.dot_grid import LONGEST_WORD, count_shared, make_axes, suitable_word_size
+from pairalign.jobs.dot_grid import LONGEST_KMER, count_shared, make_axes, suitable_k
 from pairalign.sequences import Record
 
 _EXAMPLES = """\b
 Examples:
   pairalign dotplot strain1.fa.gz strain2.fa.gz -o strains.png
   pairalign dotplot chloroplast.gb -o repeats.pdf
-  pairalign dotplot --seq GATTACAGATTACA --word-size 3
+  pairalign dotplot --seq GATTACAGATTACA -k 3
 """
 
 Records = tuple[str, list[Record]]
@@ -39,15 +39,17 @@ Records = tuple[str, list[Record]]
     help="The picture: PNG, SVG or PDF, by its ending. Default: dotplot.png.",
 )
 @click.option(
+    "-k",
     "-w",
     "--word-size",
-    type=Count(1, LONGEST_WORD),
+    "k",
+    type=Count(1, LONGEST_KMER),
     metavar="N",
-    help="Letters in a word. Default: the fewest that leave few dots to chance.",
+    help="Letters in a k-mer. Default: the fewest that leave few dots to chance.",
 )
 @column_flags(files=2)
-def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: int | None) -> None:
-    """Draw the words that two sequences share.
+def dotplot(target: str, query: str | None, seq: bool, output: str, k: int | None) -> None:
+    """Draw the k-mers that two sequences share.
 
     Stretches in common show as diagonals, inversions in another colour, and repeats as lines
     beside the diagonal. Give two files, or one that holds two sequences; any other file alone is
@@ -64,18 +66,17 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, word_size: i
         is_dna = kind.name != "protein"
         targets, queries = ([record.sequence for record in records] for _, records in sides)
         across, up = make_axes(targets, queries, is_dna)
-        size = word_size or suitable_word_size(across, up, is_dna)
-        grid = count_shared(across, up, size, is_dna)
+        k = k or suitable_k(across, up, is_dna)
+        grid = count_shared(across, up, k, is_dna)
 
         from pairalign.jobs.plots.dotplot import Side, dot_plot
         from pairalign.jobs.plots.saving import save
 
         save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)), file, format)
-    words = f"words of {size} letter{'s' * (size > 1)}"
-    tell(f"Wrote {printable(output)}, with {words}.")
+    tell(f"Wrote {printable(output)}, with {k}-mers.")
     if not grid.counts.any():
-        remedy = "; try a smaller --word-size" if size > 1 else ""
-        tell(f"The sequences share no {words}{remedy}.")
+        remedy = "; try a smaller -k" if k > 1 else ""
+        tell(f"The sequences share no {k}-mers{remedy}.")
 
 
 def _typed(target: str, query: str | None) -> tuple[Sequence[Records], Alphabet]:

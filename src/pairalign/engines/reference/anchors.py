@@ -95,7 +95,7 @@ class ChainedPair:
         diagonals = {j + d: i - j for i, j, n in self._matches for d in range(n - k + 1)}
         is_on_chain = np.array([j in diagonals for j in starts.tolist()], bool)
         counts = np.bincount(index.occurrences(kmers, k, 2)[0], minlength=len(starts))
-        is_clean = (counts == is_on_chain) & (index.buckets(kmers, k)[2] <= _LARGEST_BUCKET)
+        is_clean = (counts == is_on_chain) & (index.bucket_sizes(kmers, k) <= _LARGEST_BUCKET)
         self._candidates = cuts = [(j + diagonals[j], j) for j in starts[is_on_chain].tolist()]
         charge, clean = penalties.charge(k), int(is_clean.sum())
         if not cuts or charge <= 0 or not index.is_dna:

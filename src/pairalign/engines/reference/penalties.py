@@ -108,7 +108,7 @@ class Penalties:
         if k == index.usual_k and self.charge(k) > 0:  # A small penalty needs only a few seeds.
             most = 2 * penalty // self.charge(k) + _SPARE_SEEDS
         starts, kmers = index.seeds(query[: most * k + len(query) % k], k, k)
-        buckets = index.buckets(kmers, k)[2]
+        buckets = index.bucket_sizes(kmers, k)
         largest = max(_LARGEST_BUCKET, _BUCKET_PER_RECORD * len(index.records))
         kept = buckets <= largest << 2 * (index.usual_k - k)
         starts, kmers, charge = starts[kept], kmers[kept], self.charge(k)

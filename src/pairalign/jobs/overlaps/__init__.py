@@ -106,7 +106,7 @@ def overlap_batches(
                 sampling = choose_sampling(int(lengths.sum()), min_length, min_identity, k)
                 with open_executor(aligner, None, monitor) as here:
                     found = find_candidates(
-                        here, held, sampling, min_length, verifier.strands, aligner.options.engine
+                        here, setup.engine, held, sampling, min_length, verifier.strands
                     )
                 results = executor.map(verifier.regions, _chosen_pairs(executor, lengths, found))
             with closing(results):

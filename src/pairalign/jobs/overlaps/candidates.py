@@ -1,21 +1,23 @@
-"""The filter for overlaps: shared k-mers choose the pairs, the strand and the region to align.
+"""The filter for overlaps: chains of seeds choose the pairs, the strand and the region to align.
 
 An overlap with too few shared k-mers is missed.
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.chains import Sampling
+from pairalign.engines.base import Engine
+from pairalign.engines.chains import Chains, Sampling
 from pairalign.engines.encoding import Encoded, Encoder
 from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter
 from pairalign.engines.parallel.scheduler import Executor
-from pairalign.engines.shared_kmers import KmerFinder, SharedKmers
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.scoring import Scoring
@@ -28,13 +30,12 @@ _SEEDS_WANTED, _SPARSEST = 30, 32
 _LEAST_CAP, _REPEAT_FACTOR, _SEEDS_SAMPLED = 64, 8, 2000
 """A k-mer is a repeat if a strand has it this many times more often than a typical shared one."""
 
-_DRIFT = 150
-"""Occurrences belong together if their diagonals are linked by steps no larger than this."""
+_LEAST_SEEDS = 8
+"""A chain must score as much as one match that has so many seeds."""
 
-_NEW_DIAGONAL = 1.5
-_LEAST_EVIDENCE = 9
-"""An occurrence counts 1, and more if it is the first on its diagonal: the others mostly lengthen
-one exact match, which chance does far more easily than to make a second match nearby."""
+_FEWEST_INDEXED, _MOST_INDEXED = 1 << 22, 1 << 29
+"""Letters in one index. Between these, the fewer seeds there are to look up in each, the more
+indexes take turns in the memory."""
 
 _MARGIN, _MARGIN_SHARE = 24, 0.03
 """Letters added to a region, and the share of its length, for drift beyond the outermost ones."""
@@ -82,90 +83,85 @@ def choose_sampling(letters: int, min_length: int, min_identity: float, k: int |
 
 def find_candidates(
     executor: Executor,
+    engine: Engine,
     reads: Sequences,
     sampling: Sampling,
     min_length: int,
     strands: list[int],
-    engine: str = "auto",
 ) -> Candidates:
-    """The pairs that share enough k-mers, on diagonals that allow an overlap of `min_length`."""
-    codes = Encoder(Scoring.preset("dna")).pack(reads, "read", "+-")
-    finder, lengths = KmerFinder(codes, engine), reads.lengths
-    [(_, depth)] = executor.map(partial(_typical_depth, finder, sampling), [codes])
-    sampling = sampling._replace(most_occurrences=max(_LEAST_CAP, _REPEAT_FACTOR * depth))
-    cells = _CELLS_PER_OCCURRENCE * depth * lengths / sampling.stride
-    look_up = partial(_look_up, finder, codes, lengths, sampling, min_length, strands)
-    with closing(executor.map(look_up, Cutter(executor).cut(cells, MOST_TRACED))) as results:
-        parts = [found for _, found in results]
-    return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+    """The pairs that have a chain, on diagonals that allow an overlap of `min_length`."""
+
+    def among(first: int, stop: int) -> Iterator[Candidates]:
+        """Those whose targets are these reads."""
+        targets = _encoded(reads.take(slice(first, stop)), "+")
+        [(_, depth)] = executor.map(partial(_typical_depth, engine, sampling.k), [targets])
+        most = max(_LEAST_CAP, _REPEAT_FACTOR * depth)
+        least = sampling.k + (_LEAST_SEEDS - 1) * sampling.stride
+
+        def look_up(block: slice, monitor: Monitor) -> Candidates:
+            queries = _encoded(reads.take(slice(first + block.start, first + block.stop)), "+-")
+            own = Sampling(sampling.k, sampling.stride, most, least, block.start)
+            chains = engine.chains(targets, queries, monitor, own)
+            found = _along(chains, first, first + block.start)
+            return _best_of_each_pair(found, chains.scores, lengths, min_length, strands)
+
+        cells = _CELLS_PER_OCCURRENCE * depth * lengths[first:] / sampling.stride
+        with closing(executor.map(look_up, Cutter(executor).cut(cells, MOST_TRACED))) as results:
+            yield from (found for _, found in results)
+
+    lengths = reads.lengths
+    size = np.clip(lengths.sum() // math.isqrt(sampling.stride) + 1, _FEWEST_INDEXED, _MOST_INDEXED)
+    firsts = np.flatnonzero(np.diff(lengths.cumsum() // size, prepend=-1)).tolist()
+    parts = [part for own in pairwise([*firsts, len(reads)]) for part in among(*own)]
+    found = Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+    return found.part(np.argsort(found.queries, kind="stable")) if len(firsts) > 1 else found
 
 
-def _typical_depth(finder: KmerFinder, sampling: Sampling, codes: Encoded, monitor: Monitor) -> int:
+def _encoded(reads: Sequences, strands: str) -> Encoded:
+    return Encoder(Scoring.preset("dna")).pack(reads, "read", strands)
+
+
+def _typical_depth(engine: Engine, k: int, reads: Encoded, monitor: Monitor) -> int:
     """How often a typical k-mer occurs, of those that occur more than once."""
-    some = codes.take(np.arange(0, len(codes), 1 + len(codes) // _SEEDS_SAMPLED))
-    stride = 1 + int(some.strands[0].sizes.sum()) // _SEEDS_SAMPLED
-    found = finder.find(some, Sampling(sampling.k, stride, len(codes)), monitor)
-    counts = np.diff(np.flatnonzero(_is_new(found.queries, found.strands, found.in_queries)))
+    codes = reads.strands[0]
+    ends = codes.sizes.cumsum()
+    places = np.arange(0, ends[-1], 1 + ends[-1] // _SEEDS_SAMPLED)
+    owners = np.searchsorted(ends, places, "right")
+    stops = codes.sizes[owners] - (ends[owners] - places)
+    kmers = Encoded(
+        (codes.take(owners).stretches(np.maximum(stops - k, 0), stops),), reads.alphabet
+    )
+    found = engine.chains(reads, kmers, monitor, Sampling(k, 1, len(reads), k, len(reads)))
+    counts = np.bincount(found.queries)
     shared = np.sort(counts[counts > 1])
     return int(shared[len(shared) // 2]) if len(shared) else 1
 
 
-def _is_new(*columns: Indices) -> NDArray[np.bool_]:
-    """Whether each row differs from the one before; and then True, for the end."""
-    changes = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
-    return np.concatenate(([True], changes, [True]))[: len(columns[0]) + 1]
-
-
-def _look_up(
-    finder: KmerFinder,
-    codes: Encoded,
-    lengths: Indices,
-    sampling: Sampling,
-    min_length: int,
-    strands: list[int],
-    reads: slice,
-    monitor: Monitor,
-) -> Candidates:
-    shared = finder.find(codes.take(reads), sampling, monitor, before=reads.start)
-    # A k-mer that a read has twice cannot tell where it lies, as in a tandem repeat.
-    is_new = _is_new(shared.in_queries, shared.records, shared.strands, shared.queries)
-    kept = is_new[:-1] & is_new[1:]
-    found, evidence = _clusters(
-        SharedKmers._make(column[kept] for column in shared), reads.start, lengths
+def _along(chains: Chains, first_target: int, first_query: int) -> Candidates:
+    """One for each chain, between the diagonals of its matches."""
+    diagonals, firsts = chains.matches[:, 0] - chains.matches[:, 1], chains.bounds[:-1]
+    return Candidates(
+        first_target + chains.records,
+        first_query + chains.queries,
+        chains.strands,
+        np.minimum.reduceat(diagonals, firsts),
+        np.maximum.reduceat(diagonals, firsts),
+        np.zeros(len(firsts), bool),
     )
+
+
+def _best_of_each_pair(
+    found: Candidates, scores: Indices, lengths: Indices, min_length: int, strands: list[int]
+) -> Candidates:
+    """Of those that could be long enough, with margins added."""
     target, query = lengths[found.targets], lengths[found.queries]
     middle = (found.lowest + found.highest) // 2
     length = np.minimum(target, middle + query) - np.maximum(middle, 0)
     margin = _MARGIN + (_MARGIN_SHARE * length).astype(np.int64)
     found = found._replace(lowest=found.lowest - margin, highest=found.highest + margin)
     long_enough = length + (found.highest - found.lowest) // 2 >= min_length
-    wanted = long_enough & np.isin(found.reverse, strands)
-    return _best_of_each_pair(found.part(wanted), evidence[wanted])
-
-
-def _clusters(
-    shared: SharedKmers, first: int, lengths: Indices
-) -> tuple[Candidates, NDArray[np.float64]]:
-    """The groups on nearby diagonals that are unlikely to be chance, and their evidence."""
-    longest = int(lengths.max())
-    width = 2 * longest + _DRIFT + 1
-    pairs = (shared.queries * len(lengths) + shared.records) * 2 + shared.strands
-    keys = np.sort(pairs * width + shared.in_records - shared.in_queries + longest)
-    steps = np.diff(keys, prepend=-width)
-    starts = np.flatnonzero(steps > _DRIFT)
-    sizes = np.diff(starts, append=len(keys))
-    evidence = sizes + _NEW_DIAGONAL * np.add.reduceat(steps > 0, starts, dtype=np.int64)
-    strong = evidence >= _LEAST_EVIDENCE
-    lowest, highest = keys[starts[strong]], keys[(starts + sizes - 1)[strong]]
-    pairs = lowest // width
-    queries, targets = np.divmod(pairs // 2, len(lengths))
-    diagonals = lowest % width - longest, highest % width - longest
-    alone = np.zeros(len(pairs), bool)
-    return Candidates(targets, first + queries, pairs % 2, *diagonals, alone), evidence[strong]
-
-
-def _best_of_each_pair(found: Candidates, evidence: NDArray[np.float64]) -> Candidates:
-    found = found.part(np.lexsort((-evidence, found.targets, found.queries)))
+    order = np.lexsort((-scores, found.targets, found.queries))
+    found = found.part(order[(long_enough & np.isin(found.reverse, strands))[order]])
     changes = np.diff(found.targets, prepend=-1) | np.diff(found.queries, prepend=-1)
     best = np.flatnonzero(changes)
     return found.part(best)._replace(ambiguous=np.diff(best, append=len(changes)) > 1)

@@ -1,4 +1,4 @@
-"""A dot plot: the words that targets and queries share, coloured by strand."""
+"""A dot plot: the k-mers that targets and queries share, coloured by strand."""
 
 import os
 from collections.abc import Sequence
@@ -22,9 +22,9 @@ _INCHES = 7
 """The longer side."""
 
 _PALEST = 0.3
-"""The strength of a word that is on its own."""
+"""The strength of a k-mer that is on its own."""
 _NEAR = 8
-"""Letters to each side along a diagonal, within which words darken one another."""
+"""Letters to each side along a diagonal, within which k-mers darken one another."""
 
 _MOST_SPELT = 60
 _MOST_PARTED = 200
@@ -67,7 +67,7 @@ def _strengths(grid: Grid, across: Axis, up: Axis) -> NDArray[np.float64]:
     """How dark each strand's dots are, from 0 to 1."""
     if across.step == up.step == 1:
         return _by_letter(grid)
-    # A dot is full once a tenth of the words that could lie in it are shared.
+    # A dot is full once a tenth of the k-mers that could lie in it are shared.
     full = min(across.step, up.step / grid.stride) / 10
     if full <= 1:
         return np.minimum(grid.counts, 1.0)
@@ -76,8 +76,8 @@ def _strengths(grid: Grid, across: Axis, up: Axis) -> NDArray[np.float64]:
 
 
 def _by_letter(grid: Grid) -> NDArray[np.float64]:
-    """With a cell for each letter: every letter of each word, darker where others are near."""
-    size = grid.word_size
+    """With a cell for each letter: every letter of each k-mer, darker where others are near."""
+    size = grid.k
     marked = np.pad(np.zeros_like(grid.counts), ((0, 0), (_NEAR, _NEAR), (_NEAR, _NEAR)))
     near = np.zeros_like(marked)
     for strand, sign in enumerate((1, -1)[: len(marked)]):
@@ -137,7 +137,7 @@ def _spaced(middles: NDArray[Any], lengths: NDArray[Any], room: float) -> list[i
 
 
 def _caption(axes: Axes, grid: Grid, strengths: NDArray[np.float64]) -> None:
-    title = f"Shared words of {grid.word_size} letter{'s' * (grid.word_size > 1)}"
+    title = f"Shared {grid.k}-mers"
     if grid.stride > 1:
         title += f", one in {grid.stride}"
     if not strengths.any():
