@@ -154,11 +154,26 @@ class FastPath {
       for (int side = 0; kTrace && side < 2; ++side)
         kept[side] = checked(PyList_GetSlice((side ? queries : targets).ptr(), 0, jobs.size()));
     }
-    const BestStrands found = run(letters, [&](Progress& progress) {
-      Indexes indexes;
-      return solve_strands(aligner_, indexes, std::move(jobs), {}, alphabet, kTrace, progress);
+    Indexes indexes;
+    if (kTrace) {
+      return nb::make_tuple(kept[0], kept[1], to_columns(run(letters, [&](Progress& progress) {
+                              return solve_strands(aligner_, indexes, std::move(jobs), {}, alphabet,
+                                                   true, progress);
+                            })));
+    }
+    const nb::bytearray scores(nullptr, jobs.size() * sizeof(Score));
+    Score* next = reinterpret_cast<Score*>(PyByteArray_AS_STRING(scores.ptr()));
+    run(letters, [&](Progress& progress) {
+      for (auto first = jobs.begin(); first != jobs.end();) {
+        const auto last = first + std::min<Index>(jobs.end() - first, kMostScored);
+        std::vector<Job> some(std::exchange(first, last), last);
+        const BestStrands found =
+            solve_strands(aligner_, indexes, std::move(some), {}, alphabet, false, progress);
+        for (const Path& path : found.paths) *next++ = path.score;
+      }
+      return true;
     });
-    return kTrace ? nb::make_tuple(kept[0], kept[1], to_columns(found)) : to_scores(found);
+    return scores;
   }
 
  private:
@@ -190,6 +205,7 @@ class FastPath {
   // In letters. The shortest pairs do not repay letting go of the GIL, and short ones end before
   // Ctrl-C could matter. The longest might take hours, of which Python warns.
   static constexpr Index kShortestReleased = 1000, kWorthPolling = 24000, kMostLetters = 3000000;
+  static constexpr Index kMostScored = 1024;  // At a time, so that their paths stay in the cache.
   static constexpr Score kUnscorable = kOverflow - 1;
 
   [[gnu::always_inline]] std::optional<Job> job_of(PyObject* target, PyObject* query) const {
@@ -213,14 +229,16 @@ class FastPath {
                           eight_letters(target.codes + target.length / 2) << 3)
                   .second;
     };
-    jobs.resize(count);
+    jobs.reserve(count);
     for (Index k = 0, cells = 0; k < count; ++k) {
+      for (PyObject* side : {targets, queries})
+        fetch_early(PyList_GET_ITEM(side, std::min(k + 24, count - 1)));
       const auto job = job_of(PyList_GET_ITEM(targets, k), PyList_GET_ITEM(queries, k));
       if (!job || may_be_shared(job->target) ||
           (letters += job->target.length + job->query.length) > block_.letters ||
           (cells += job->target.length * job->query.length) > block_.cells)
         return false;
-      jobs[k] = *job;
+      jobs.push_back(*job);
     }
     return true;
   }
@@ -228,20 +246,28 @@ class FastPath {
   // Points the jobs at their codes, between margins, and returns one more than the largest. Short
   // strings are quicker to copy together than to encode apart.
   int encode_all(std::vector<Job>& jobs, Index letters, Code* codes) const {
-    const Buffer<Code> bytes(letters + 1);
+    const bool are_short = letters < 256 * static_cast<Index>(jobs.size());
+    const Buffer<Code> bytes(are_short * letters + 1);
+    int alphabet = 1;
     codes = std::fill_n(codes, kWidestVector, 0);
     Index used = 0;
     for (const auto side : {&Job::target, &Job::query}) {
       const Code* last = nullptr;  // A string that comes again at once is encoded once.
       for (Job& job : jobs) {
         const auto [text, length] = job.*side;
-        if (std::exchange(last, text) != text)
-          std::memcpy(&bytes[used], text, length), used += length;
+        if (std::exchange(last, text) != text) {
+          if (are_short) {
+            std::memcpy(&bytes[used], text, length);
+          } else {
+            alphabet = std::max(alphabet, aligner_.level.encode(job.*side, codes_, codes + used));
+          }
+          used += length;
+        }
         (job.*side).codes = codes + used - length;
       }
     }
     std::fill_n(codes + used, kWidestVector, 0);
-    return aligner_.level.encode({bytes.data(), used}, codes_, codes);
+    return are_short ? aligner_.level.encode({bytes.data(), used}, codes_, codes) : alphabet;
   }
 
   template <class Work>

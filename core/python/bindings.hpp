@@ -53,10 +53,9 @@ inline nanobind::object array_of(std::vector<std::int64_t> values) {
 
 // Python's `Path`, or None.
 nanobind::object to_python(const Path& path);
-// The bytes of the columns of `Paths`, or of its scores.
+// The bytes of the columns of `Paths`.
 struct BestStrands;
 nanobind::object to_columns(const BestStrands& found);
-nanobind::object to_scores(const BestStrands& found);
 
 void bind_alignments(nanobind::module_& module);
 void bind_encode(nanobind::module_& module);

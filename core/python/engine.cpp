@@ -89,6 +89,12 @@ BestStrands run_pairs(const Aligner& aligner, nb::handle all_targets, nb::handle
   });
 }
 
+nb::object to_scores(const BestStrands& found) {
+  Output<Score> scores(found.paths.size());
+  for (std::size_t k = 0; k < found.paths.size(); ++k) scores[k] = found.paths[k].score;
+  return scores.done();
+}
+
 Crossed crossed(const Aligner& aligner, const Encoded& targets, const Encoded& queries) {
   const auto listed = [&](const Texts& texts) {
     std::vector<Letters> sequences(texts.size());
@@ -245,12 +251,6 @@ nb::object to_columns(const BestStrands& found) {
   });
   return nb::make_tuple(scores.done(), spans.done(), second.done(), runs.done(), bounds.done(),
                         unproven.done());
-}
-
-nb::object to_scores(const BestStrands& found) {
-  Output<Score> scores(found.paths.size());
-  for (std::size_t k = 0; k < found.paths.size(); ++k) scores[k] = found.paths[k].score;
-  return scores.done();
 }
 
 void bind_engine(nb::module_& module) {

@@ -38,8 +38,7 @@ def align_batch(
     keep_freed_memory()
     if pairs is None and monitor is None and (found := setup.fast.align_many(targets, queries)):
         sides = Listed(found[0], "target"), Listed(found[1], "query")
-        paths = Paths.from_core(*found[2])
-        return AlignmentBatch(*sides, side_by_side(len(paths)), paths, setup.scoring, setup.mode)
+        return AlignmentBatch(*sides, None, Paths.from_core(*found[2]), setup.scoring, setup.mode)
     first, second, rows = _paired(targets, queries, pairs, lenient)
     every_row = side_by_side(len(first)) if rows is None else rows
     if first.missing is None and second.missing is None:
@@ -59,7 +58,7 @@ def score_many(
     """The score of each pair."""
     keep_freed_memory()
     if pairs is None and monitor is None and (found := setup.fast.score_many(targets, queries)):
-        return unscaled(np.frombuffer(found, np.int64).copy(), setup)
+        return unscaled(np.frombuffer(found, np.int64), setup)
     parts = _run(Work.score, setup, *_paired(targets, queries, pairs, False), monitor)
     return unscaled(np.concatenate([np.empty(0, np.int64), *parts]), setup)
 

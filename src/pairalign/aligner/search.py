@@ -42,19 +42,21 @@ class _Leaders(NamedTuple):
     """For those that seeds have placed. The others are traced last, if they still lead."""
 
     @classmethod
-    def of(cls, rows: Indices, scores: Indices, paths: Paths | None = None) -> Self:
-        """From the (target index, query index) of each pair."""
+    def of(
+        cls, targets: Indices, queries: Indices, scores: Indices, paths: Paths | None = None
+    ) -> Self:
+        """With no ties left out yet."""
         zeros = np.zeros(len(scores), np.int64)
-        return cls(rows[:, 1], rows[:, 0], scores, zeros, paths or Paths.absent(len(scores)))
+        return cls(queries, targets, scores, zeros, paths or Paths.absent(len(scores)))
 
     @classmethod
     def best_of(cls, parts: list[Self], top: int) -> Self:
         """The `top` best of each query, sorted by query and then by rank."""
         *columns, paths = zip(*parts, strict=True)
-        pooled = list(map(np.concatenate, columns))
+        pooled = [np.concatenate(column) if column[1:] else column[0] for column in columns]
         order = np.lexsort((pooled[1], -pooled[2], pooled[0]))
         queries, targets, scores, ties = (column[order] for column in pooled)
-        firsts = np.searchsorted(queries, queries)
+        firsts = queries.searchsorted(queries)
         is_kept = np.arange(len(order)) - firsts < top
         ties = np.bincount(firsts, (scores == scores[firsts]) * (ties + ~is_kept), len(order))
         kept = (column[is_kept] for column in (queries, targets, scores, ties.astype(np.int64)))
@@ -176,26 +178,21 @@ def _score_all(
     top: int,
 ) -> tuple[_Leaders, dict[int, str | Record]]:
     """The leaders, and their targets by index, as the database cannot be read again."""
-    none = np.empty((0, 2), np.int64)
-    parts, kept = [_Leaders.of(none, none[:, 0])], dict[int, str | Record]()
+    parts, kept, none = list[_Leaders](), dict[int, str | Record](), np.empty(0, np.int64)
     for own, grids in _stages(executor, work, chunks, queries, top):
         with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
             for block, leaders in results:
                 parts.append(leaders)
-                targets, run = own.sides(block)
+                (targets, run), first = own.sides(block), block.first[0]
                 executor.done += len(targets) * len(run)
                 if block.first[1] + len(run) == len(queries):
-                    parts = [_Leaders.best_of(parts, top)]
-                    indices, first = _distinct(parts[0].targets), block.first[0]
-                    old, new = indices[indices < first], indices[indices >= first]
-                    kept = {index: kept[index] for index in old.tolist()}
-                    kept.update(zip(new.tolist(), targets.objects(new - first), strict=True))
-    return parts[0], kept
-
-
-def _distinct(indices: Indices) -> Indices:
-    """Asked for nothing more, `np.unique` imports masked arrays, which slows a short search."""
-    return np.unique(indices, return_index=True)[0]
+                    parts = [_Leaders.best_of(parts, top)] if len(parts) > 1 else parts
+                    indices = sorted(set(parts[0].targets.tolist()))
+                    kept = {index: kept[index] for index in indices if index < first}
+                    new = indices[len(kept) :]
+                    objects = targets.objects(np.array(new, np.int64) - first)
+                    kept.update(zip(new, objects, strict=True))
+    return parts[0] if parts else _Leaders.of(none, none, none), kept
 
 
 def _stages(
@@ -239,20 +236,20 @@ def _blocks(
 def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Leaders:
     """By one index of all the targets where that pays, and otherwise from a grid of scores."""
     some, run = work.sides(block)
-    parts, left = [], np.arange(len(run))
+    parts, left, first = [], np.arange(len(run)), block.first
     if type(work) is Work and (
         block.shared
         or references.are_shared(work.setup, some.lengths, run.lengths, references.LEAST_TO_ASK)
     ):
         rows, paths, left = work.place(block, top, monitor)
-        parts.append(_Leaders.of(rows + block.first, paths.scores, paths))
+        parts.append(_Leaders.of(rows[:, 0] + first[0], rows[:, 1] + first[1], paths.scores, paths))
         if 0 < len(left) < len(run):
             block = block._replace(queries=run.take(left))
     if len(left):
         scores, least = work.score_grid(block, monitor), REJECTED + 1
         if len(scores) > top:
             least = np.maximum(np.partition(scores, -top, axis=0)[-top], least)
-        targets, queries = np.nonzero(scores >= least)
-        rows = np.column_stack((targets, left[queries]))
-        parts.append(_Leaders.of(rows + block.first, scores[targets, queries]))
+        [cells] = (scores >= least).ravel().nonzero()
+        targets, queries = np.divmod(cells, len(left))
+        parts.append(_Leaders.of(targets + first[0], left[queries] + first[1], scores.take(cells)))
     return _Leaders.best_of(parts, top)

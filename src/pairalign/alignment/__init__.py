@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import Bio.Align
     from matplotlib.figure import Figure
 
-__all__ = ["Alignment", "Hit", "Path", "aligned_strand", "path_of"]
+__all__ = ["Alignment", "Hit", "Path", "aligned_strand", "may_be_chance", "path_of"]
 
 
 @stored
@@ -322,6 +322,7 @@ class Chance(Protocol):
 
     def bit_score(self, score: float) -> float | None: ...
     def evalue(self, score: float, query: str, aligned: tuple[str, str]) -> float | None: ...
+    def is_beyond_chance(self, score: float, query_length: int) -> bool: ...
     def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None: ...
 
 
@@ -404,3 +405,9 @@ class Hit(Alignment):
         significance = self.bit_score, self.evalue, self.biased
         arguments = Alignment(*self._state()), self._target_index, significance
         return Hit, arguments, (None, {"_ties_left_out": self._ties_left_out})
+
+
+def may_be_chance(hit: Hit) -> bool:
+    """False only if its E-value would be tiny. This is far quicker than asking for that."""
+    chance, length = hit._chance, len(letters_of(hit._query))
+    return isinstance(chance, tuple) or not chance.is_beyond_chance(hit.score, length)

@@ -57,14 +57,14 @@ class AlignmentBatch:
         self,
         targets: Sequences,
         queries: Sequences,
-        pairs: Indices,
+        pairs: Indices | None,
         paths: Paths,
         scoring: Scoring,
         mode: ModeLike,
     ) -> None:
         self.targets, self.queries, self.paths = targets, queries, paths
-        self.pairs = pairs.astype(np.int64, copy=False)
-        """For each row, its indices in `targets` and `queries`."""
+        if pairs is not None:
+            self.pairs = pairs.astype(np.int64, copy=False)
         self.scoring, self.mode = scoring, mode
         self._ids: dict[str, Texts] = {}
 
@@ -76,7 +76,7 @@ class AlignmentBatch:
         batch = cls(
             Listed([a._target if a else "" for a in found], "target"),
             Listed([r._query if isinstance(r, Alignment) else r for r in results], "query"),
-            side_by_side(len(found)),
+            None,
             Paths.of(
                 [path_of(a) if a else None for a in found],
                 [bool(a and a._strand == "-") for a in found],
@@ -101,6 +101,11 @@ class AlignmentBatch:
         queries, in_queries = _pooled([(p.queries, p.pairs[:, 1]) for p in parts], "query")
         pairs, paths = np.column_stack((in_targets, in_queries)), [part.paths for part in parts]
         return cls(targets, queries, pairs, Paths.joined(paths), first.scoring, first.mode)
+
+    @cached_property
+    def pairs(self) -> Indices:
+        """For each row, its indices in `targets` and `queries`. By default both are its own."""
+        return side_by_side(len(self))
 
     @cached_property
     def found(self) -> NDArray[np.bool_]:
@@ -284,7 +289,7 @@ class AlignmentBatch:
         return [found or query for found, query in zip(self, queries, strict=True)]
 
     def __len__(self) -> int:
-        return len(self.pairs)
+        return len(self.paths)
 
     def __iter__(self) -> Iterator[Alignment | NoneIfRejected]:
         for part in self._parts():
@@ -354,7 +359,7 @@ class AlignmentBatch:
 
     def _numbers(self, column: Vector) -> Vector:
         whole = column.astype(np.int64, copy=False)
-        return _frozen(whole if self.found.all() else np.where(self.found, whole, np.nan))
+        return _frozen(whole if self.paths.are_all_found else np.where(self.found, whole, np.nan))
 
     def _unscaled(self, scores: Indices) -> Vector:
         scale = self.scoring.scaled.scale
@@ -362,7 +367,7 @@ class AlignmentBatch:
 
     def _listed(self, texts: Texts) -> list[Any]:
         strings: list[Any] = texts.tolist()
-        for row in np.flatnonzero(~self.found).tolist():
+        for row in () if self.paths.are_all_found else np.flatnonzero(~self.found).tolist():
             strings[row] = None
         return strings
 
@@ -401,5 +406,5 @@ def _pooled(parts: list[tuple[Sequences, Indices]], role: str) -> tuple[Sequence
 
 
 def _frozen(array: Vector) -> Vector:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

@@ -45,7 +45,7 @@ if HAS_CORE:
 _NONE = Path(REJECTED, "", 0, 0, 0, 0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Paths:
     """A row for each pair. One that has no alignment scores `REJECTED`, and is otherwise empty."""
 
@@ -114,6 +114,11 @@ class Paths:
     def found(self) -> NDArray[np.bool_]:
         """Which pairs have an alignment."""
         return np.not_equal(self.scores, REJECTED)
+
+    @property
+    def are_all_found(self) -> bool:
+        """In a small batch, a comparison of arrays would take as long as the aligning."""
+        return not len(self.scores) or bool(self.scores.item(self.scores.argmin()) != REJECTED)
 
     def __len__(self) -> int:
         return len(self.scores)

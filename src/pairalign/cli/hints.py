@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
-from pairalign.alignment import Alignment, Hit
+from pairalign.alignment import Alignment, Hit, may_be_chance
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.chance import ChanceCounter
 from pairalign.cli.misplaced import Prober, on_other_strand
@@ -226,13 +226,13 @@ def hint_at_statistics(hits: "Hits", *, chance_too: bool) -> None:
     first = hits.take(hits.query_index < _QUERIES_LOOKED_AT)
     found = first.by_query(_QUERIES_LOOKED_AT)
     if chance_too:
-        _hint_at_chance(found)
+        _hint_at_chance([own for own in found if any(map(may_be_chance, own))])
     _hint_at_bias(found)
 
 
 def _hint_at_chance(found: Sequence[list[Hit]]) -> None:
     """For a format with no E-values: say so if a query's best hit, or a copy, may be chance."""
-    for hits in filter(None, found):
+    for hits in found:
         if (evalue := hits[0].evalue) is not None and evalue > _CHANCE:
             hint(
                 f"even the best hit of {_name(hits[0].query_record, 'query')} may be chance "

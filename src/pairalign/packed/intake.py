@@ -13,7 +13,7 @@ from pairalign.packed.listed import Listed, joined
 from pairalign.sequences import Record, as_sequence, class_names, is_missing, letters_of
 
 CHUNK_LETTERS = 1 << 20
-CHUNK_SEQUENCES = 8_192
+CHUNK_SEQUENCES = 16_384
 """The size of a chunk of objects."""
 
 _PACKED_TIMES_MORE = 4

@@ -111,11 +111,20 @@ class Statistics:
         score = (math.log(chances) - math.log(evalue)) / parameters.lambda_
         return math.floor(max(score, 0) * self._scoring.scaled.scale)
 
+    def is_beyond_chance(self, score: float, query_length: int) -> bool:
+        """Whether the E-value is far from `_DOUBTFUL`, whatever the letters are."""
+        if (parameters := self.parameters) is None:
+            return True
+        # No discount passes `_LEAST_WORTH`, and `_if_shuffled` is at most the square of this E-value.
+        room = max(self._room(query_length), 1 / parameters.k)
+        return room * 2 ** -parameters.bits(_LEAST_WORTH * score) < 1 / _INFLATION
+
     def is_biased(self, score: float, query: str, aligned: tuple[str, str]) -> bool | None:
         """Whether the letters of the aligned target and query plainly inflate their score."""
         if (parameters := self.parameters) is None:
             return None
-        if (evalue := self._if_shuffled(score, query, parameters)) > 1:
+        is_sure = self.is_beyond_chance(score, len(query))
+        if (evalue := 0 if is_sure else self._if_shuffled(score, query, parameters)) > 1:
             return False  # It is plainly chance as it stands.
         chances = parameters.k * self._room(len(query)) / max(_INFLATION * evalue, _DOUBTFUL)
         least = max(math.log(chances) / (parameters.lambda_ * score), _LEAST_WORTH)

@@ -1,7 +1,5 @@
 """What statistics need to know of a database that is read only once."""
 
-from collections import Counter
-
 import numpy as np
 
 from pairalign.aligner.significance.background import Floats
@@ -12,25 +10,24 @@ _SAMPLE_TARGETS = 1000
 _SAMPLE_LETTERS = 1 << 20
 _BINS_PER_E = 32
 """Lengths within 3% of each other share a bin."""
+_BINS = 44 * _BINS_PER_E
+"""Enough for any length of 63 bits."""
 
 
 class Database:
     """The lengths of all targets, and the letters of the first. Neither depends on the chunks."""
 
     def __init__(self) -> None:
-        self._counts: Counter[int] = Counter()
-        self._letters: Counter[int] = Counter()
+        self._counts, self._letters = np.zeros((2, _BINS))
         self._sample: list[str] = []
         self._room = _SAMPLE_LETTERS
 
     def add(self, targets: Sequences) -> None:
         """Take note of the next targets."""
-        lengths, counts = np.unique(targets.lengths[targets.lengths > 0], return_counts=True)
+        lengths = targets.lengths[targets.lengths > 0]
         bins = (_BINS_PER_E * np.log(lengths)).astype(np.int64)
-        counts, letters = np.bincount(bins, counts), np.bincount(bins, lengths * counts)
-        for each in np.flatnonzero(counts).tolist():
-            self._counts[each] += int(counts[each])
-            self._letters[each] += int(letters[each])
+        self._counts += np.bincount(bins, None, _BINS)
+        self._letters += np.bincount(bins, lengths, _BINS)
         if self._room and (wanted := _SAMPLE_TARGETS - len(self._sample)):
             ends = np.cumsum(targets.lengths[:wanted])
             whole = int(np.searchsorted(ends, self._room, "right"))
@@ -47,6 +44,5 @@ class Database:
 
     def lengths(self) -> tuple[Floats, Floats]:
         """The mean length in each bin, and its number of targets."""
-        bins = sorted(self._counts)
-        counts = np.array([self._counts[each] for each in bins], np.float64)
-        return np.array([self._letters[each] for each in bins]) / counts, counts
+        used = self._counts > 0
+        return self._letters[used] / self._counts[used], self._counts[used]
