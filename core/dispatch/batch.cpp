@@ -28,6 +28,7 @@ bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.
 constexpr std::size_t kPairsAhead = 3;
 void prefetch(const Job& job) {
   for (const Letters letters : {job.target, job.query}) {
+    if (letters.length <= 32) continue;  // Such short ones are in the cache already.
     for (Index at = 0; at < std::min<Index>(letters.length + 63, 2048); at += 64)
       fetch_early(letters.codes + at);
   }

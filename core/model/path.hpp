@@ -61,6 +61,16 @@ class Runs {
 };
 
 struct Path {
+  // Without its own constructor, GCC clears each of a list by `rep stos`, which is slow to start.
+  Path() {}
+  Path(Score found, Runs steps, Index top = 0, Index bottom = 0, Index left = 0, Index right = 0)
+      : score(found),
+        runs(std::move(steps)),
+        target_start(top),
+        target_end(bottom),
+        query_start(left),
+        query_end(right) {}
+
   Score score = kRejected;
   Runs runs;
   Index target_start = 0, target_end = 0, query_start = 0, query_end = 0;

@@ -120,10 +120,11 @@ class FastPath {
 
   template <bool kTrace>
   nb::object one(nb::handle target, nb::handle query) const {
-    const std::optional<Job> job = job_of(target.ptr(), query.ptr());
-    if (!job) return run_items(target.ptr(), query.ptr(), kTrace);
-    const Path path = run(job->target.length + job->query.length, [&](Progress& progress) -> Path {
-      const Pair pair(job->target, job->query, aligner_.options, aligner_.level.encode, codes_);
+    Job job;
+    if (!read_job(target.ptr(), query.ptr(), job))
+      return run_items(target.ptr(), query.ptr(), kTrace);
+    const Path path = run(job.target.length + job.query.length, [&](Progress& progress) -> Path {
+      const Pair pair(job.target, job.query, aligner_.options, aligner_.level.encode, codes_);
       if (pair.alphabet > kNoCode) return {kUnscorable, {}};
       aligner_.scorings.check(pair.alphabet);
       return solve(aligner_, pair, kTrace, progress);
@@ -208,13 +209,12 @@ class FastPath {
   static constexpr Index kMostScored = 1024;  // At a time, so that their paths stay in the cache.
   static constexpr Score kUnscorable = kOverflow - 1;
 
-  [[gnu::always_inline]] std::optional<Job> job_of(PyObject* target, PyObject* query) const {
-    const Letters first = ascii_of(target, record_), second = ascii_of(query, record_);
-    if (!first.codes || !second.codes || first.length + second.length > most_letters_ ||
-        std::min(first.length, second.length) < aligner_.options.boundary.min_overlap ||
-        (!only_query_.is_none() && !only_query_.is(query)))
-      return std::nullopt;
-    return Job{first, second};
+  [[gnu::always_inline]] bool read_job(PyObject* target, PyObject* query, Job& job) const {
+    const Letters first = job.target = ascii_of(target, record_);
+    const Letters second = job.query = ascii_of(query, record_);
+    return first.codes && second.codes && first.length + second.length <= most_letters_ &&
+           std::min(first.length, second.length) >= aligner_.options.boundary.min_overlap &&
+           (only_query_.is_none() || only_query_.is(query));
   }
 
   bool list_jobs(PyObject* targets, PyObject* queries, std::vector<Job>& jobs,
@@ -229,16 +229,16 @@ class FastPath {
                           eight_letters(target.codes + target.length / 2) << 3)
                   .second;
     };
-    jobs.reserve(count);
+    jobs.resize(count);
     for (Index k = 0, cells = 0; k < count; ++k) {
       for (PyObject* side : {targets, queries})
         fetch_early(PyList_GET_ITEM(side, std::min(k + 24, count - 1)));
-      const auto job = job_of(PyList_GET_ITEM(targets, k), PyList_GET_ITEM(queries, k));
-      if (!job || may_be_shared(job->target) ||
-          (letters += job->target.length + job->query.length) > block_.letters ||
-          (cells += job->target.length * job->query.length) > block_.cells)
+      Job& job = jobs[k];
+      if (!read_job(PyList_GET_ITEM(targets, k), PyList_GET_ITEM(queries, k), job) ||
+          may_be_shared(job.target) ||
+          (letters += job.target.length + job.query.length) > block_.letters ||
+          (cells += job.target.length * job.query.length) > block_.cells)
         return false;
-      jobs.push_back(*job);
     }
     return true;
   }
