@@ -5,7 +5,6 @@
 
 import os
 import re
-import resource
 import subprocess
 import sys
 from typing import NamedTuple
@@ -82,6 +81,8 @@ def configure():
 
 def failure(tests):
     """The first of these tests that fails on the copy's build, or how they crashed, or None."""
+    import resource  # Windows has none, and only reads the table.
+
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "-xq", "--tb=no", "-rf", "-k", tests, *TESTS],
         cwd=ROOT,

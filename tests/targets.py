@@ -104,7 +104,7 @@ class Python:
     def pytest(self, *usual, **environment):
         """Run the usual tests, or those that the variable TESTS names."""
         tests = shlex.split(os.environ.get("TESTS", "")) or usual
-        options = ["-q", "-p", "no:cacheprovider", "--tb=short", "--durations=10"]
+        options = ["-q", "-p", "no:cacheprovider", "--tb=short", "--continue-on-collection-errors"]
         options += ["-o", f"faulthandler_timeout={HUNG}", "-o", "faulthandler_exit_on_timeout=true"]
         self.run("-m", "pytest", *options, *tests, cwd=ROOT, **environment)
 
@@ -178,16 +178,17 @@ def wheel_for(target):
     if target.is_oldest:
         settings["cmake.define.PAIRALIGN_WIDTHS"] = 16  # The kernels depend on no package.
     if target.system == "windows":
-        home = target.python.path.parent
+        home, suffix = target.python.path.parent, f".cp{target.tag}-win_amd64.pyd"
         settings |= {
             "cmake.toolchain-file": ROOT / "cmake" / "windows.cmake",
             "cmake.define.PAIRALIGN_ZIG": distribution("ziglang").locate_file("ziglang/zig"),
+            "cmake.define.NB_SUFFIX": suffix,
             "cmake.define.Python_INCLUDE_DIR": home / "include",
             "cmake.define.Python_LIBRARY": home / "libs" / f"python{target.tag}.lib",
         }
         environment |= {
             "_PYTHON_HOST_PLATFORM": "win-amd64",
-            "SETUPTOOLS_EXT_SUFFIX": f".cp{target.tag}-win_amd64.pyd",
+            "SETUPTOOLS_EXT_SUFFIX": suffix,  # Or the builder's own would override NB_SUFFIX.
             "CCACHE_COMPILERTYPE": "clang",
         }
     # A lasting environment keeps the paths of nanobind's files, and so the objects made from them.
