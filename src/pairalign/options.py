@@ -186,7 +186,7 @@ class Task:
 
     @cached_property
     def boundary(self) -> Boundary:
-        """Where a path may start and end, and at what price."""
+        """Where a path may start and end, and with what penalty."""
         return Boundary.of(self.mode, self.min_overlap, self.scaled.end_gaps, self.scaled.scale)
 
 

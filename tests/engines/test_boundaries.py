@@ -41,8 +41,10 @@ def every_alignment(target, query, values, mode, own):
                 total += sum(0 if "N" in (a, b) else [mismatch, match][a == b] for a, b in pairs)
             else:
                 at = [j == 0, j == m, 0, 0] if move == "D" else [0, 0, i == 0, i == n]
-                prices = [[own[e]] if own[e] and not free[e] else usual for e in range(4) if at[e]]
-                total -= min(o + k * e for pieces in prices or [usual] for o, e in pieces)
+                penalties = [
+                    [own[e]] if own[e] and not free[e] else usual for e in range(4) if at[e]
+                ]
+                total -= min(o + k * e for pieces in penalties or [usual] for o, e in pieces)
             i, j = i + k * (move != "I"), j + k * (move != "D")
         return total
 

@@ -24,7 +24,7 @@ def count_optimal(
     """The exact number of optimal alignments. The options are those of `Aligner`.
 
     Alignments differ if their columns, positions or strands do, so a deletion and then an
-    insertion differs from the reverse. A gap that two gap pieces price alike counts once. One that
+    insertion differs from the reverse. A gap that two gap pieces score alike counts once. One that
     only pads a shorter optimal alignment with columns worth nothing is not counted, and the empty
     one counts once. A pair that falls short of `min_score` or `max_distance` has none.
 

@@ -1,7 +1,7 @@
 """Whether a query would fit far better on its other strand, or with its start moved round a circle.
 
-A few pieces of the query are placed in the target by edit distance, which costs far less than a
-second alignment. A pair whose alignment already holds those pieces costs nothing more.
+A few probes, short stretches of the query, are placed in the target by edit distance, which costs
+far less than a second alignment. A pair whose alignment already holds them costs nothing more.
 """
 
 import math
@@ -18,13 +18,13 @@ from pairalign.compiled import HAS_CORE
 from pairalign.packed import Sequences
 from pairalign.sequences import Record, first_non_nucleotide, judge_alphabet, letters_of
 
-_PIECES, _PIECE = 8, 100
+_PROBES, _PROBE = 8, 100
 _MOST_EDITS = 0.3
-"""For each letter of a piece that fits. Unrelated DNA needs about 0.45."""
+"""For each letter of a probe that fits. Unrelated DNA needs about 0.45."""
 _SPARE_LETTERS = 6
-"""Letters that a piece must have beyond those that chance would match in such a target."""
+"""Letters that a probe must have beyond those that chance would match in such a target."""
 _MOST_CELLS = 5e9 if HAS_CORE else 1e7
-"""The work that all of a command's pieces may take: some hundredths of a second."""
+"""The work that all of a command's probes may take: some hundredths of a second."""
 _MOST_SITES = 2000
 _FAMILIES, _MOST_RECORDS = 8, 200
 _LONG, _GOOD = 100_000, 0.9
@@ -46,7 +46,7 @@ class Prober:
 
     def better(self, target: str, query: str, found: Alignment | None) -> Better | None:
         """`found` is the alignment that the pair was given, if any."""
-        size = min(_PIECE, len(query))
+        size = min(_PROBE, len(query))
         starts = _starts(len(query) - size)
         count = len(starts)
         allowed = _allowed_edits(size, len(target))
@@ -70,7 +70,7 @@ class Prober:
 def on_other_strand(sequences: Sequences) -> list[int]:
     """The records that lie on the other strand from most of their relatives.
 
-    One record's pieces are sought in the rest, then those of one that they missed, and so on.
+    One record's probes are sought in the rest, then those of one that they missed, and so on.
     """
     left, cells = np.arange(len(sequences)), _MOST_CELLS
     for _ in range(_FAMILIES):
@@ -78,9 +78,9 @@ def on_other_strand(sequences: Sequences) -> list[int]:
             break
         first, left = int(left[0]), left[1:]
         letters = letters_of(sequences[first])
-        size = min(_PIECE, len(letters))
-        pieces = [letters[at : at + size] for at in _starts(len(letters) - size)]
-        costs = np.cumsum(sequences.lengths[left]) * (2.0 * size * len(pieces))
+        size = min(_PROBE, len(letters))
+        probes = [letters[at : at + size] for at in _starts(len(letters) - size)]
+        costs = np.cumsum(sequences.lengths[left]) * (2.0 * size * len(probes))
         tried = left[costs <= cells][:_MOST_RECORDS]
         others = {k: text for k in tried.tolist() if _is_dna(text := letters_of(sequences[k]))}
         allowed = _allowed_edits(size, sum(map(len, others.values())))
@@ -88,7 +88,7 @@ def on_other_strand(sequences: Sequences) -> list[int]:
             continue
         cells -= costs[len(tried) - 1]
         targets = [Record(str(k), "", text) for k, text in others.items()]
-        fits = {(s.target_id, s.strand, s.query_id) for s in _sites(targets, pieces, int(allowed))}
+        fits = {(s.target_id, s.strand, s.query_id) for s in _sites(targets, probes, int(allowed))}
         counts = Counter((int(record), strand) for record, strand, _ in fits)
         same = [first, *(k for k in others if counts[k, "+"] > 2 * counts[k, "-"])]
         if flipped := [k for k in others if counts[k, "-"] > 2 * counts[k, "+"]]:
@@ -98,14 +98,14 @@ def on_other_strand(sequences: Sequences) -> list[int]:
 
 
 def _allowed_edits(size: int, letters: int) -> float:
-    """For a piece of that size, sought among so many letters."""
+    """For a probe of that size, sought among so many letters."""
     return _MOST_EDITS * (size - math.log(letters + 1, 4) - _SPARE_LETTERS)
 
 
 def _starts(last: int) -> list[int]:
     """Evenly spread, with more near the ends, where a small rotation shows."""
-    even = np.linspace(0, last, min(_PIECES, -(-last // _PIECE) + 1)).astype(int).tolist()
-    near = [at for at in (_PIECE, 3 * _PIECE) if at + _PIECE < last / (_PIECES - 1)]
+    even = np.linspace(0, last, min(_PROBES, -(-last // _PROBE) + 1)).astype(int).tolist()
+    near = [at for at in (_PROBE, 3 * _PROBE) if at + _PROBE < last / (_PROBES - 1)]
     return sorted([*even, *near, *(last - at for at in near)])
 
 
@@ -114,41 +114,41 @@ def _is_dna(letters: str) -> bool:
 
 
 def _lost(found: Alignment | None, starts: list[int], size: int, allowed: float) -> list[bool]:
-    """Which pieces of the aligned strand of the query the alignment does not hold in one place."""
+    """Which probes of the aligned strand of the query the alignment does not hold in one place."""
     if found is None:
         return [True] * len(starts)
     at = found.query_start if found.strand == "+" else len(found.query) - found.query_end
     edits = np.ones(len(found.query) + 1, np.int32)
     for length, operation in found.operations:
         if operation == "D":
-            edits[max(at - 1, 0)] += min(length, _PIECE // 10) * (0 < at < len(found.query))
+            edits[max(at - 1, 0)] += min(length, _PROBE // 10) * (0 < at < len(found.query))
             continue
         edits[at : at + length] = operation != "="
         at += length
     return [int(edits[start : start + size].sum()) > allowed for start in starts]
 
 
-def _sites(targets: list[Record], pieces: list[str], allowed: int) -> Iterable[Alignment]:
-    """Where the pieces fit. Each is named by its index."""
+def _sites(targets: list[Record], probes: list[str], allowed: int) -> Iterable[Alignment]:
+    """Where the probes fit. Each is named by its index."""
     from pairalign import locate
 
     # An ambiguity code fits anywhere, and a run of one letter in many places.
     plain = [
-        Record(str(k), "", piece)
-        for k, piece in enumerate(map(str.upper, pieces))
-        if set(piece) <= set("ACGTU") and len(set(piece)) > 1
+        Record(str(k), "", probe)
+        for k, probe in enumerate(map(str.upper, probes))
+        if set(probe) <= set("ACGTU") and len(set(probe)) > 1
     ]
     return islice(locate(targets, plain, allowed, threads=1), _MOST_SITES) if plain else ()
 
 
-def _places(target: str, pieces: list[str], allowed: int) -> list[list[int | None]]:
-    """On each strand of the query, where each of its pieces fits best, in that strand's order."""
-    sites = _sites([Record("", "", target)], pieces, allowed)
+def _places(target: str, probes: list[str], allowed: int) -> list[list[int | None]]:
+    """On each strand of the query, where each of its probes fits best, in that strand's order."""
+    sites = _sites([Record("", "", target)], probes, allowed)
     best = {
         (site.strand, int(site.query_id)): site.target_start
         for site in sorted(sites, key=lambda site: (site.score, -site.target_start))
     }
-    order = range(len(pieces))
+    order = range(len(probes))
     return [[best.get(("+", k)) for k in order], [best.get(("-", k)) for k in reversed(order)]]
 
 
@@ -157,10 +157,10 @@ def _fitting(places: list[int | None]) -> int:
 
 
 def _goes_round(places: list[int | None], starts: list[int], lost: list[bool], turn: int) -> bool:
-    """Whether the pieces are in order but for one step, from the target's end to its start."""
+    """Whether the probes are in order but for one step, from the target's end to its start."""
     placed = [(at, starts[k], lost[k]) for k, at in enumerate(places) if at is not None]
     steps = [(b[0] - a[0], b[1] - a[1], a[2] or b[2]) for a, b in pairwise(placed)]
     match [step for step in steps if step[0] < 0]:
         case [(in_target, in_query, True)]:
-            return abs(in_target + turn - in_query) <= _PIECE + (turn + in_query) / 20
+            return abs(in_target + turn - in_query) <= _PROBE + (turn + in_query) / 20
     return False

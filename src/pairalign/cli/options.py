@@ -81,16 +81,12 @@ class Choices(ScoringChoices):
             aligner = Aligner(self.scoring(kind), **options)
         if aligner.scoring.is_costs and aligner.options.mode in ("local", "extend"):
             what = "local alignment" if aligner.options.mode == "local" else "extension"
-            message = (
+            warn(
                 f"under costs nothing is gained, so the best {what} is empty; "
                 "use --mode infix, or a scoring that rewards matches"
             )
-            warn(message)
         if aligner.scoring.end_gap_open is not None and aligner.options.mode == "semiglobal":
-            message = (
-                "all ends are free in semiglobal mode, whatever their price; add --mode global"
-            )
-            warn(message)
+            warn("all ends are free in semiglobal mode, whatever their penalty; add --mode global")
         self.announce(kind, aligner.scoring)
         return aligner
 
@@ -108,13 +104,8 @@ class Choices(ScoringChoices):
 
 @contextmanager
 def as_usage() -> Iterator[None]:
-    """Take what the library refuses in this block for bad usage."""
+    """Take what the library refuses in this block for bad usage, with flags for its keywords."""
     try:
         yield
     except InputError as error:
-        raise usage_error(error) from None
-
-
-def usage_error(error: InputError) -> click.UsageError:
-    """A complaint of the library about options, with their names as the command spells them."""
-    return click.UsageError(error.with_flags(), click.get_current_context(silent=True))
+        raise click.UsageError(error.with_flags(), click.get_current_context(silent=True)) from None

@@ -1,13 +1,16 @@
-"""Pictures as output: their names, and `--plot` for alignments."""
+"""Pictures as output: their names, and their files."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import click
 
-from pairalign.alignment import Alignment
 from pairalign.files.output import open_output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
@@ -30,15 +33,14 @@ def check_plot(plot: str | None, output: str | None) -> None:
 
 
 @contextmanager
-def open_plot(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Sequence[Alignment]], None]]:
-    """Open the picture before the work, so that a bad path fails early; give what draws in it."""
+def open_picture(path: str, inputs: Iterable[str]) -> Iterator[Callable[["Figure"], None]]:
+    """Open it before the work, so that a bad path fails early; give what saves a figure in it."""
     format = picture_format(path)
 
-    def plot(alignments: Sequence[Alignment]) -> None:
-        from pairalign.alignment.plot import draw
-        from pairalign.jobs.plots.saving import save
+    def save(figure: "Figure") -> None:
+        from pairalign.jobs.plots import saving
 
-        save(draw(alignments), file, format)
+        saving.save(figure, file, format)
 
     with open_output(path, inputs=inputs, binary=True) as file:
-        yield plot
+        yield save

@@ -3,13 +3,15 @@
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self, TypeVar
 
 import click
 
 from pairalign.errors import hint, tell
 from pairalign.monitor import Monitor
+
+Result = TypeVar("Result")
 
 _PATIENCE = 0.5
 """Seconds before the bar appears, so that quick work shows none and never imports Rich."""
@@ -64,6 +66,13 @@ class Progress(Monitor):
         if self._bar is not None:
             self._bar.stop()
             self._bar = None
+
+    def making_way(self, results: Iterable[Result], on_terminal: bool) -> Iterator[Result]:
+        """Pass results on, clearing the bar for each if they too go to the screen."""
+        for result in results:
+            if on_terminal:
+                self.clear()
+            yield result
 
     def update(self, done: float, total: float) -> None:
         if not self._wanted:

@@ -10,7 +10,7 @@ from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.hints import AlignHints, hint_at_top
 from pairalign.cli.inputs import Input
-from pairalign.cli.plot import open_plot
+from pairalign.cli.plot import open_picture
 from pairalign.cli.progress import Progress
 from pairalign.engines.parallel.threads import Pool
 from pairalign.errors import InputError, tell
@@ -44,7 +44,7 @@ class OnePair:
     ) -> Results:
         """Align, and draw before anything is printed, as a pipe may close early."""
         with ExitStack() as stack:
-            draw = stack.enter_context(open_plot(plot, files)) if plot else None
+            save = stack.enter_context(open_picture(plot, files)) if plot else None
             with Progress("Aligning", "cells", verbose=verbose) as progress:
                 try:
                     found = self._align(top, progress)
@@ -56,10 +56,12 @@ class OnePair:
             elif len(found) > top:
                 hint_at_top(top, threshold_of(self.aligner))
                 del found[top:]
-            if draw and not found:
+            if save and not found:
                 raise InputError(f"there is nothing to plot: {self._why_none()}")
-            if draw:
-                draw(found)
+            if save:
+                from pairalign.alignment.plot import draw
+
+                save(draw(found))
         if not found:
             self.note = f"No alignment: {self._why_none()}."
             yield self.query
@@ -126,9 +128,7 @@ class ManyPairs:
         )
         skipped = guessed = unplaced = 0
         with progress, closing(batches):
-            for batch in batches:
-                if on_terminal:
-                    progress.clear()
+            for batch in progress.making_way(batches, on_terminal):
                 skipped += int((batch.proven & ~batch.found).sum())
                 guessed += int((~batch.proven & batch.found).sum())
                 unplaced += int((~batch.proven & ~batch.found).sum())

@@ -25,27 +25,19 @@ _MERGED = ("preset", "match", "mismatch", "matrix", "gap", "gap_open", "gap_exte
 
 
 class _Costs(click.ParamType):  # type: ignore[type-arg]
-    """One number, or several between commas, of which any may be left empty."""
+    """One number, or several between commas. With `may_skip`, any of those may be left empty."""
 
-    name = "N[,N,N,N]"
+    def __init__(self, name: str, may_skip: bool = False) -> None:
+        self.name, self._may_skip = name, may_skip
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         parts: list[Any] = str(value).split(",")
-        costs = [
-            click.FLOAT.convert(p, param, ctx) if p or len(parts) == 1 else None for p in parts
-        ]
+        skips = self._may_skip and len(parts) > 1
+        costs = [None if skips and not p else click.FLOAT.convert(p, param, ctx) for p in parts]
         return costs[0] if len(costs) == 1 else tuple(costs)
 
 
-class _KindCosts(click.ParamType):  # type: ignore[type-arg]
-    """The cost of each letter, perhaps after that of opening."""
-
-    name = "[OPEN,]EXTEND"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        parts: list[Any] = str(value).split(",")
-        costs = tuple(click.FLOAT.convert(part, param, ctx) for part in parts)
-        return costs[0] if len(costs) == 1 else costs
+_OF_ENDS, _OF_KIND = _Costs("N[,N,N,N]", may_skip=True), _Costs("[OPEN,]EXTEND")
 
 
 @dataclass(frozen=True)
@@ -66,24 +58,24 @@ class ScoringChoices:
     gap_open2: float | None = number("A second formula: a gap costs the cheaper of the two.")
     gap_extend2: float | None = number("Cost of each letter in the second formula.")
     insertion: float | tuple[float, ...] | None = flag(
-        "Costs of a gap of query letters, if not those of any gap.", type=_KindCosts()
+        "Costs of a gap of query letters, if not those of any gap.", type=_OF_KIND
     )
     deletion: float | tuple[float, ...] | None = flag(
-        "Costs of a gap of target letters.", type=_KindCosts()
+        "Costs of a gap of target letters.", type=_OF_KIND
     )
     end_gap_open: float | tuple[float | None, ...] | None = flag(
         "Cost of opening a gap at a sequence's end. Four values are for the target's start and "
         "end, then the query's.",
-        type=_Costs(),
+        type=_OF_ENDS,
     )
     end_gap_extend: float | tuple[float | None, ...] | None = flag(
-        "Cost of each letter of such a gap.", type=_Costs()
+        "Cost of each letter of such a gap.", type=_OF_ENDS
     )
     end_insertion: float | tuple[float, ...] | None = flag(
-        "Costs of query letters that hang over at either end.", type=_KindCosts()
+        "Costs of query letters that hang over at either end.", type=_OF_KIND
     )
     end_deletion: float | tuple[float, ...] | None = flag(
-        "Costs of target letters that do.", type=_KindCosts()
+        "Costs of target letters that do.", type=_OF_KIND
     )
     wildcard: str | None = flag(
         "Letters, such as N, that score 0 against anything and are no mismatch.", metavar="LETTERS"
@@ -157,8 +149,7 @@ class ScoringChoices:
                 raise InputError(f"{problem}; {remedy}")
             warn(problem)
         if stated == "protein" and kind.name == "dna":
-            message = f"the sequences look like DNA, but {chosen} scores them as protein"
-            warn(message)
+            warn(f"the sequences look like DNA, but {chosen} scores them as protein")
 
     def announce(self, kind: Alphabet, scoring: Scoring) -> None:
         """Say on standard error whatever was chosen for the user."""

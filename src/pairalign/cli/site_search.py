@@ -87,7 +87,7 @@ class SiteSearch(_Search):
         """Those that the table has beyond the usual."""
 
     def run(
-        self, threads: int | None, progress: Progress, is_terminal: bool
+        self, threads: int | None, progress: Progress
     ) -> Generator[tuple[AlignmentBatch, list[Texts]], None, None]:
         """The sites, with their further `columns`."""
         patterns = self._patterns
@@ -101,8 +101,6 @@ class SiteSearch(_Search):
                     )
                     names = patterns.given.take(tied).labels("ids") or Texts.of([])
                     more = [names_by_row(len(sites.starts), rows, names)]
-                if is_terminal:
-                    progress.clear()
                 batch = patterns.batch(targets, sites)
                 if self._best and not self._scope.region:
                     self._ends.add(batch)
@@ -144,9 +142,7 @@ class ProductSearch(_Search):
         self._has_product = np.zeros(len(patterns.given), np.bool_)
         self._has_partner = self._has_product.copy()
 
-    def run(
-        self, threads: int | None, progress: Progress, is_terminal: bool
-    ) -> Generator[Products, None, None]:
+    def run(self, threads: int | None, progress: Progress) -> Generator[Products, None, None]:
         """The products."""
         last = None
         with closing(self._found(threads, progress)) as found:
@@ -158,8 +154,6 @@ class ProductSearch(_Search):
                 is_new = last != (products.forward.targets, records[0])
                 self._counts["found"] += is_new + int(np.count_nonzero(np.diff(records)))
                 last = products.forward.targets, records[-1]
-                if is_terminal:
-                    progress.clear()
                 yield products
 
     def report(self) -> None:

@@ -22,8 +22,7 @@ def sequence_from(argument: str, role: str) -> Record:
     """The letters as typed, or the one sequence in the file of that name."""
     if is_typed(argument):
         if os.path.isfile(argument):
-            message = f"taking {argument} as letters; to read the file, write ./{argument}"
-            warn(message)
+            warn(f"taking {argument} as letters; to read the file, write ./{argument}")
         return typed(argument, role)
     if argument != "-" and not os.path.lexists(argument) and not {".", "/", os.sep} & set(argument):
         odd = next(c for c in argument if not (c.isalpha() or c.isspace() or c == "*"))

@@ -32,8 +32,7 @@ def uses_core(name: str) -> bool:
 
 @cache
 def _warn_of_missing_core() -> None:
-    message = f"using the NumPy engine, which is exact but hundreds of times slower: {NO_CORE}."
-    warn(message)
+    warn(f"using the NumPy engine, which is exact but hundreds of times slower: {NO_CORE}.")
 
 
 def make_engine(name: str, task: Task) -> Engine:

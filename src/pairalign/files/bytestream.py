@@ -1,5 +1,7 @@
-"""The bytes of an input: opened, decompressed, and refused if they are plainly not text."""
+"""The bytes of an input: opened, decompressed, and in UTF-8; or refused, as plainly not text."""
 
+import codecs
+import io
 import os
 import re
 import select
@@ -8,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import chain, islice
 from typing import IO, Any, TypeAlias
 
 from pairalign.errors import InputError
@@ -24,6 +27,13 @@ _HEAD = 512
 _PAUSE = 0.02
 """Seconds. Long enough for a busy writer to be given the processor again."""
 
+_WIDE_ENCODINGS = {
+    rb"\xff\xfe\x00\x00": "utf-32-le",
+    rb"\x00\x00\xfe\xff": "utf-32-be",
+    # Without a byte-order mark, UTF-16 shows in the zero half of each ASCII character.
+    rb"\xff\xfe|([^\x00]\x00){2}": "utf-16-le",
+    rb"\xfe\xff|(\x00[^\x00]){2}": "utf-16-be",
+}
 _SAVE_AS_TEXT = "save it as plain text"
 _NOT_TEXT = {
     rb"PK\x03\x04": f"a Word or Excel document, or a ZIP archive; {_SAVE_AS_TEXT}, or unpack it",
@@ -77,7 +87,6 @@ def open_source(source: Source, cleanup: ExitStack) -> IO[Any]:
 
 def _nearest_file(path: str) -> str:
     import difflib
-    from itertools import islice
 
     folder, name = os.path.split(path)
     try:
@@ -124,8 +133,18 @@ def _has_input(file: IO[Any]) -> bool:
     return bool(select.select([file], [], [], _PAUSE)[0])
 
 
-def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[bytes]:
-    """The content in pieces, the first of them long enough to tell its encoding."""
+def utf8_bytes(file: IO[Any], name: str, cleanup: ExitStack) -> Iterator[bytes]:
+    """The content in pieces. Bytes that are in no wide encoding stay as they are."""
+    try:
+        is_text = isinstance(file.read(0), str)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} is not open for reading") from error
+    if is_text:
+        return map(_utf8, iter(lambda: file.read(PIECE), ""))
+    return _unpacked(file, name, cleanup)
+
+
+def _unpacked(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[bytes]:
     read = getattr(file, "read1", file.read)  # On a pipe, read1 does not wait for a full piece.
     head = _head(read)
     if unpacked := decompressor(head, read, cleanup):
@@ -136,9 +155,31 @@ def plain_bytes(file: IO[bytes], name: str, cleanup: ExitStack) -> Iterator[byte
             raise InputError(f"{name}, line 1: this file is {kind}")
     if compression_of(head):
         raise InputError(f"{name}, line 1: this file is compressed twice; decompress it once first")
-    while head:
-        yield head
-        head = read(PIECE)
+    pieces = chain([head], iter(lambda: read(PIECE), b"")) if head else iter(())
+    wide = _wide_encoding(head)
+    yield from map(_utf8, codecs.iterdecode(pieces, wide)) if wide else pieces
+
+
+def is_direct(file: Any) -> bool:
+    """Whether a file is on disk, and is neither compressed nor in a wide encoding."""
+    if not isinstance(file, io.BufferedReader) or share_read(file) is None:
+        return False
+    try:
+        head = file.peek()
+    except OSError:
+        return False
+    return not compression_of(head) and not _wide_encoding(head)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    return next((name for magic, name in _WIDE_ENCODINGS.items() if re.match(magic, head)), None)
+
+
+def _utf8(text: str) -> bytes:
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "replace")
 
 
 def _head(read: Read) -> bytes:

@@ -1,34 +1,24 @@
-"""The one place where input becomes text, whatever its compression, encoding and line ends."""
+"""An input as numbered lines, a block at a time, or as bytes for the core to scan."""
 
-import codecs
-import io
 import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain
 from typing import IO, Any, NamedTuple
 
 from pairalign import limits
 from pairalign.errors import InputError, tell, warn
 from pairalign.files import bytestream
-from pairalign.files.bytestream import Source, open_source, plain_bytes, source_name
-from pairalign.files.compression import DamagedError, compression_of
+from pairalign.files.bytestream import Source, open_source, source_name
+from pairalign.files.compression import DamagedError
 from pairalign.files.escape import printable
 
 __all__ = ["Block", "Source", "TextFile", "open_text"]
 
-_ENCODINGS = {
-    rb"\xff\xfe\x00\x00": "utf-32-le",
-    rb"\x00\x00\xfe\xff": "utf-32-be",
-    # Without a byte-order mark, UTF-16 shows in the zero half of each ASCII character.
-    rb"\xff\xfe|([^\x00]\x00){2}": "utf-16-le",
-    rb"\xfe\xff|(\x00[^\x00]){2}": "utf-16-be",
-}
-_INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]")
+_INVISIBLE = "[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]"
 """Byte-order marks, also within joined files, what web pages hide in text, and DOS's end mark."""
 
-_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_NOT_UTF8 = "[\udc80-\udcff]+"
 _AS_1252 = "text that is not UTF-8 is read as Windows-1252; for another script, save it as UTF-8."
 _BINARY = "there is a zero byte, so the file is binary or damaged; give a plain text file"
 _BLOCKS_IN_PIECE = 64
@@ -49,9 +39,7 @@ class TextFile:
     may use `data` from `offset` on, and then moves `offset` and `line` to the start of a line.
     """
 
-    def __init__(
-        self, name: str, file: IO[Any], pieces: Iterator[bytes], *, is_direct: bool
-    ) -> None:
+    def __init__(self, name: str, file: IO[Any], pieces: Iterator[bytes], is_direct: bool) -> None:
         """`is_direct` says that the pieces are the file's own bytes, and can be read again."""
         self.name = name
         self.data = b""
@@ -114,7 +102,7 @@ class TextFile:
             return False
         held, added, satisfied = self.held, 0, False
         if self._is_direct and held <= min(self._unchanged, bytestream.PIECE // 4):
-            # Reading a short rest again spares copying the piece to join it on.
+            # Reading a short rest again spares copying the piece, a third of the time for FASTQ.
             self._file.seek(-held, os.SEEK_CUR)
             parts, added = [], -held
         else:
@@ -219,51 +207,13 @@ def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
     name = source_name(source)
     with ExitStack() as cleanup:
         file = open_source(source, cleanup)
-        try:
-            is_text = isinstance(file.read(0), str)
-        except (OSError, ValueError) as error:
-            raise InputError(f"{name} is not open for reading") from error
-        if is_text:
-            pieces: Iterator[bytes] = map(_utf8, iter(lambda: file.read(bytestream.PIECE), ""))
-        else:
-            pieces = _narrowed(plain_bytes(file, name, cleanup))
-        text = TextFile(name, file, pieces, is_direct=file is not source and _is_direct(file))
+        pieces = bytestream.utf8_bytes(file, name, cleanup)
+        text = TextFile(name, file, pieces, file is not source and bytestream.is_direct(file))
         try:
             yield text
         except MemoryError as error:
             error.add_note(f"{name}, line {text.line}: {held} is too large to hold")
             raise
-
-
-def _is_direct(file: Any) -> bool:
-    """Whether a file is on disk, and is neither compressed nor in a wide encoding."""
-    if not isinstance(file, io.BufferedReader) or bytestream.share_read(file) is None:
-        return False
-    try:
-        head = file.peek()
-    except OSError:
-        return False
-    return not compression_of(head) and not _wide_encoding(head)
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    return next((name for magic, name in _ENCODINGS.items() if re.match(magic, head)), None)
-
-
-def _narrowed(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """The pieces, in UTF-8 if they were in UTF-16 or UTF-32."""
-    if not (head := next(pieces, b"")):
-        return
-    wide = _wide_encoding(head)
-    pieces = chain([head], pieces)
-    yield from map(_utf8, codecs.iterdecode(pieces, wide)) if wide else pieces
-
-
-def _utf8(text: str) -> bytes:
-    try:
-        return text.encode("utf-8", "surrogateescape")
-    except UnicodeEncodeError:
-        return text.encode("utf-8", "replace")
 
 
 def _text(lines: bytes) -> str:
@@ -272,7 +222,7 @@ def _text(lines: bytes) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii() or "\x1a" in text:
-        text = _INVISIBLE.sub("", _NOT_UTF8.sub(_as_windows_1252, text))
+        text = re.sub(_INVISIBLE, "", re.sub(_NOT_UTF8, _as_windows_1252, text))
     return text.removesuffix("\n")
 
 

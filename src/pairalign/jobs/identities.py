@@ -103,12 +103,8 @@ def identities(
     count, lengths = len(sequences), sequences.lengths
     symmetric = is_symmetric(aligner, sequences)
     starts = (np.arange(count) + (not with_selves)) * symmetric
-    executor.total, cutter = int((count - starts).sum()), blocks.Cutter(executor)
-    parts = (
-        rows[part]
-        for rows in blocks.grid(starts, np.full_like(starts, count))
-        for part in cutter.cut(lengths[rows].prod(axis=1), blocks.MOST_TRACED)
-    )
+    executor.total = int((count - starts).sum())
+    parts = blocks.Cutter(executor).rows(lengths, starts, np.full_like(starts, count))
     work, short = Work(setup_of(aligner), sequences, sequences), 0
     task = partial(_measured, work, measure == "inner-identity", least, with_selves)
     with closing(executor.map(task, parts)) as results:
@@ -118,11 +114,10 @@ def identities(
             short += int((2 * found.columns < shorter).sum())
             yield found
     if short and (measure == "inner-identity" or not with_selves):
-        message = (
+        warn(
             f"for {short:,} of the pairs the identity covers less than half of the shorter "
             "sequence, so it says little about the whole"
         )
-        warn(message)
 
 
 def is_symmetric(aligner: Aligner, sequences: Sequences) -> bool:

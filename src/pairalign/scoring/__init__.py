@@ -71,7 +71,7 @@ class Scoring:
     `insertion` and `deletion` give one kind of gap an (open, extend) of its own, or with one number
     a cost for each letter; `end_insertion` and `end_deletion` do so at the ends.
     With `gap_open2` and `gap_extend2` a gap costs the cheaper of the two formulas.
-    `end_gap_open` and `end_gap_extend` price a gap at a sequence's end: one value, or four in the
+    `end_gap_open` and `end_gap_extend` are for a gap at a sequence's end: one value, or four in the
     order of `FreeEnds`. The letters of `wildcard` score 0 against anything.
     `iupac` makes nucleotide codes match when they share a base; inosine, I, matches any.
     `u_is_t` reads U as T. It is the default with `iupac` and with a nucleotide matrix that does
@@ -200,11 +200,10 @@ class Scoring:
                 others=("gap_extend2",),
             )
         if loaded is not None and loaded.forbids and self._cost_of_two_gaps() >= -NEVER:
-            message = (
+            warn(
                 f"{loaded.name} has pairs that score minus infinity, which is rounded to {NEVER}; "
                 "with gaps this dear, such a pair may be aligned"
             )
-            warn(message)
 
     @classmethod
     def costs(

@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +23,19 @@ _MASKS = bytes(
 _COMPLEMENTS = bytes(int(f"{mask % 16:04b}"[::-1], 2) for mask in range(256))
 
 
+def code_tables() -> Any:
+    """Biopython's, by NCBI's number. They are slow to import."""
+    from Bio.Data.CodonTable import unambiguous_dna_by_id
+
+    return unambiguous_dna_by_id
+
+
 def check_genetic_code(code: object) -> int:
     """Return the number of one of NCBI's genetic codes."""
-    from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
-
-    if (number := whole_number("genetic_code", code, 1)) not in tables:
+    if (number := whole_number("genetic_code", code, 1)) not in code_tables():
         raise InputError(
             f"genetic_code is {number}, which is none of NCBI's; "
-            f"choose from {', '.join(map(str, tables))}",
+            f"choose from {', '.join(map(str, code_tables()))}",
             option="genetic_code",
         )
     return number
@@ -39,11 +45,9 @@ class GeneticCode(dict[str, str]):
     """The amino acid of each codon. A stop is `*`, and a codon that may mean several things X."""
 
     def __init__(self, number: int) -> None:
-        from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
-
         self._number = number
-        self.starts: list[str] = tables[number].start_codons
-        self.stops: list[str] = tables[number].stop_codons
+        self.starts: list[str] = code_tables()[number].start_codons
+        self.stops: list[str] = code_tables()[number].stop_codons
         """Under a few codes these are amino acids too, except at a gene's end."""
 
     @staticmethod
@@ -95,9 +99,7 @@ def six_frames(dna: Texts, code: int) -> Texts:
 @cache
 def _codons(code: int) -> NDArray[np.uint8]:
     """The amino acid for each three masks, packed into twelve bits."""
-    from Bio.Data.CodonTable import unambiguous_dna_by_id as tables
-
-    meanings = tables[code].forward_table
+    meanings = code_tables()[code].forward_table
     masks = np.arange(1 << 12)
     found = np.zeros(len(masks), np.uint8)
     for a, b, c in product(range(4), repeat=3):

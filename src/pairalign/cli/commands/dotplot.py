@@ -8,11 +8,10 @@ from pairalign.cli.alphabet import Alphabet
 from pairalign.cli.columns import column_flags
 from pairalign.cli.flags import Count
 from pairalign.cli.inputs import Input, check_one_pipe
-from pairalign.cli.plot import picture_format
+from pairalign.cli.plot import open_picture
 from pairalign.cli.typed import typed
 from pairalign.errors import InputError, tell
 from pairalign.files.escape import printable
-from pairalign.files.output import open_output
 from pairalign.jobs.dot_grid import LONGEST_KMER, count_shared, make_axes, suitable_k
 from pairalign.sequences import Record
 
@@ -55,10 +54,9 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, k: int | Non
     beside the diagonal. Give two files, or one that holds two sequences; any other file alone is
     drawn against itself. The records of a file are laid end to end.
     """
-    format = picture_format(output)
     check_one_pipe(target, query)
     files = [] if seq else [target, query or target]
-    with open_output(output, inputs=files, binary=True) as file:
+    with open_picture(output, files) as save:
         sides, kind = _typed(target, query) if seq else _read(target, query)
         for name, records in sides:
             if not any(record.sequence for record in records):
@@ -70,9 +68,8 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, k: int | Non
         grid = count_shared(across, up, k, is_dna)
 
         from pairalign.jobs.plots.dotplot import Side, dot_plot
-        from pairalign.jobs.plots.saving import save
 
-        save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)), file, format)
+        save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)))
     tell(f"Wrote {printable(output)}, with {k}-mers.")
     if not grid.counts.any():
         remedy = "; try a smaller -k" if k > 1 else ""

@@ -1,7 +1,7 @@
 """`pairalign locate`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
@@ -161,8 +161,9 @@ def locate(
     write = partial(out.write, inputs=[file, patterns or file])
     with (
         Progress("Searching", "letters", verbose=verbose, total=search.expected) as progress,
-        closing(search.run(threads, progress, out.is_terminal)) as results,
+        closing(search.run(threads, progress)) as found,
     ):
+        results: Iterator[Any] = progress.making_way(found, out.is_terminal)
         batches = (result[0] for result in results)
         if isinstance(search, ProductSearch):
             write(results)

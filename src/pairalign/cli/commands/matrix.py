@@ -1,12 +1,10 @@
 """`pairalign matrix`."""
 
 import os
-from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from typing import IO, Any
+from typing import Any
 
 import click
-from numpy.typing import NDArray
 
 from pairalign.aligner import Aligner
 from pairalign.cli.columns import column_flags
@@ -16,7 +14,7 @@ from pairalign.cli.hints import hint_at_matrix, hint_at_strands
 from pairalign.cli.inputs import Input
 from pairalign.cli.options import Choices, aligner_options
 from pairalign.cli.output import Output, output_options
-from pairalign.cli.plot import check_plot, picture_format
+from pairalign.cli.plot import check_plot, open_picture
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.errors import hint, tell
 from pairalign.files.escape import clipped
@@ -24,7 +22,7 @@ from pairalign.files.output import open_output
 from pairalign.formats.writers import Context, write_as
 from pairalign.formats.writers.register import MATRIX, SIMILAR_PAIRS
 from pairalign.jobs import matrix as job
-from pairalign.jobs.identities import IDENTITIES, Measured, is_symmetric, similar_blocks
+from pairalign.jobs.identities import IDENTITIES, is_symmetric, similar_blocks
 from pairalign.packed import Sequences
 from pairalign.sequences import named
 
@@ -96,7 +94,7 @@ def matrix(
         progress = Progress("Comparing", "pairs", verbose=verbose)
         parts = similar_blocks(aligner, records, measure, min_identity, scheduler, progress)
         with open_output(output, inputs=inputs, binary=True) as table, progress, closing(parts):
-            shown = _making_way(parts, progress) if table.isatty() else parts
+            shown = progress.making_way(parts, table.isatty())
             write_as(SIMILAR_PAIRS, format, shown, table, Context(names=names))
         return
     if format == "phylip":
@@ -110,14 +108,17 @@ def matrix(
         if format == "npy" and table.isatty():
             raise click.UsageError("npy is not text; name a file with -o")
         with ExitStack() as stack:
-            picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
+            save = plot and stack.enter_context(open_picture(plot, inputs))
             with Progress("Comparing", "pairs", verbose=verbose) as progress:
                 values = job.matrix(
                     records, aligner, measure=measure, client=scheduler, monitor=progress
                 )
-            if plot and picture:
+            if save:
+                from pairalign.jobs.plots.heatmap import heat_map
+
                 title = f"{clipped(os.path.basename(source.name), 50)}\n{_method(aligner)}"
-                _draw(picture, picture_format(plot), values, names, title, quantity, order)
+                how = {"low_is_alike": measure == "distance", "by_likeness": order == "likeness"}
+                save(heat_map(values, names, title, quantity.capitalize(), **how))
         write_as(MATRIX, format, values, table, Context(names=names))
     if "identity" in quantity and measure != "inner-identity":  # The job has warned of that one.
         hint_at_matrix(aligner, records, values, is_distance=measure == "distance")
@@ -134,12 +135,6 @@ def _measure_for_pairs(measure: str | None, format: str, plot: str | None) -> st
     return measure or "inner-identity"
 
 
-def _making_way(parts: Iterator[Measured], progress: Progress) -> Iterator[Measured]:
-    for part in parts:
-        progress.clear()
-        yield part
-
-
 def _hint_at_end_gaps(aligner: Aligner, records: Sequences, measure: str) -> None:
     shortest, longest = records.lengths.min(), records.lengths.max()
     if aligner.options.mode != "global" or shortest >= 0.9 * longest:
@@ -152,7 +147,7 @@ def _hint_at_end_gaps(aligner: Aligner, records: Sequences, measure: str) -> Non
         )
     elif aligner.scoring.end_gap_open is None:
         hint(
-            f"{uneven}, and end gaps at the full price can spread a short one out; "
+            f"{uneven}, and end gaps at the full penalty can spread a short one out; "
             "lower it, as with --end-gap-open 1 --end-gap-extend 1"
         )
 
@@ -174,30 +169,3 @@ def _check_for_phylip(aligner: Aligner, records: Sequences, measure: str) -> Non
 def _method(aligner: Aligner) -> str:
     mode = aligner.options.mode
     return f"{mode if isinstance(mode, str) else 'free ends'}; {clipped(str(aligner.scoring), 60)}"
-
-
-def _draw(
-    file: IO[bytes],
-    format: str,
-    values: NDArray[Any],
-    names: list[str],
-    title: str,
-    quantity: str,
-    order: str | None,
-) -> None:
-    from pairalign.jobs.plots.heatmap import heat_map
-    from pairalign.jobs.plots.saving import save
-
-    is_distance = quantity.startswith("distance")
-    save(
-        heat_map(
-            values,
-            names,
-            title,
-            quantity.capitalize(),
-            low_is_alike=is_distance,
-            by_likeness=order == "likeness",
-        ),
-        file,
-        format,
-    )

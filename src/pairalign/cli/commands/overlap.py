@@ -105,17 +105,15 @@ def overlap(
     with as_usage():
         job.check_aligner(aligner)
 
+    criteria = Criteria(min_length, min_identity, max_overhang)
+
     def results() -> Generator[AlignmentBatch, None, None]:
         progress, count = Progress("Overlapping", "pairs", verbose=verbose), 0
-        criteria, records = Criteria(min_length, min_identity, max_overhang), source.records(kind)
         overlaps = job.overlap_batches(
-            records, aligner, criteria, exhaustive, k, scheduler, progress
+            source.records(kind), aligner, criteria, exhaustive, k, scheduler, progress
         )
-        on_terminal = out.is_terminal
         with progress, closing(overlaps):
-            for found in overlaps:
-                if on_terminal:
-                    progress.clear()
+            for found in progress.making_way(overlaps, out.is_terminal):
                 count += len(found)
                 yield found
         tell(_summary(count, source, min_length))

@@ -108,6 +108,11 @@ class Cutter:
         strips = self.strips(target_lengths, query_lengths)
         return ((targets, queries) for targets, runs in strips for queries in runs)
 
+    def rows(self, lengths: Indices, starts: Indices | int, stops: Indices) -> Iterator[Indices]:
+        """Blocks of the rows of a `grid` among some sequences, to be traced."""
+        for rows in grid(starts, stops):
+            yield from (rows[run] for run in self.cut(lengths[rows].prod(axis=1), MOST_TRACED))
+
     def _budget(self) -> float:
         slots = self._executor.slots
         if not self._total:
@@ -147,6 +152,18 @@ def total_cells(target_lengths: Indices, query_lengths: Indices, *, crossed: boo
         return float(target_lengths.sum()) * float(query_lengths.sum()) + PAIR_OVERHEAD * pairs
     cells = np.multiply(target_lengths, query_lengths, dtype=float).sum()
     return float(cells) + PAIR_OVERHEAD * len(target_lengths)
+
+
+def stretches(lengths: Indices, size: int) -> Iterator[tuple[slice, int, int]]:
+    """About `size` letters at a time: some sequences, the first's start and the last's stop."""
+    ends, first, start = np.cumsum(lengths), 0, 0
+    while first < len(lengths):
+        goal = ends[first] - lengths[first] + start + size
+        last = min(int(np.searchsorted(ends, goal)), len(lengths) - 1)
+        rest = int(ends[last] - goal) if ends[last] - goal > size // 4 else 0
+        stop = int(lengths[last]) - rest
+        yield slice(first, last + 1), start, stop
+        first, start = (last, stop) if rest else (last + 1, 0)
 
 
 def grid(starts: Indices | int, stops: Indices) -> Iterator[Indices]:

@@ -1,8 +1,8 @@
 """Every move that explains a score, for work that needs all optimal paths and not just one.
 
 A walk back through the table is in one of five states: at a cell's best score, or inside a
-deletion or an insertion that is priced by the first or the second gap piece. One alignment can
-be explained in several ways, as when two pieces price a gap alike, or when opening a gap is free.
+deletion or an insertion that is scored by the first or the second gap piece. One alignment can
+be explained in several ways, as when two pieces score a gap alike, or when opening a gap is free.
 So a walk carries the *set* of states that explain its columns so far. Each next column then leads
 to exactly one set, and different walks are different alignments.
 """

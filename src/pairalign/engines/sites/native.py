@@ -15,21 +15,21 @@ from pairalign.monitor import Monitor
 _SEED_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
 """What the filter spends on each letter of a target, by the most letters that a seed may have."""
 _WORD_CYCLES = 16
-_HIT_CYCLES = 150
-"""What 64 rows of the table cost for each letter, and what a hit costs besides. All are rough
-figures in cycles, from profiles of the benchmark's `patterns` rows at other lengths and limits."""
+_MATCH_CYCLES = 150
+"""What 64 rows of the table cost for each letter, and what a seed's match costs besides. All are
+rough cycles, from profiles of the benchmark's `patterns` rows at other lengths and limits."""
 
 _PAM_CYCLES, _PLACE_CYCLES = 0.6, 8
-_STATE_CYCLES, _PAM_HIT_CYCLES = 0.07, 1000
+_STATE_CYCLES, _PAM_MATCH_CYCLES = 0.07, 1000
 """The filter for guides spends the first on each letter and the second on each place of the PAM.
-Each guide adds the third for each place and state of its automaton, and the last for a hit."""
+Each guide adds the third for each place and state of its automaton, and the last for a match."""
 
 _ENDS_IN_HIT = 8
 _PAM_MOST_EDITS, _PAM_ROWS = 6, 32
 """As in core/kernels/myers_filter.hpp and pam_filter.hpp."""
 
 _BITS_FOR_INDELS = 0.3
-"""How much likelier an edit of any kind is than a mismatch, from counting hits in random text."""
+"""How much likelier an edit of any kind is than a mismatch, from counts in random text."""
 
 
 class Seed(NamedTuple):
@@ -95,7 +95,7 @@ def cut(information: bytes, limit: int, count: int, longest: int) -> list[Seed]:
     sums = np.cumsum([0, *information])
     within = (sums[length:] - sums[:-length])[::-1]
     seeds = []
-    for number in range(count):  # From the last, as a hit there gives the site's end itself.
+    for number in range(count):  # From the last, as a match there gives the site's end itself.
         skipped = number * share + int(within[number * share :][: share - length + 1].argmax())
         seeds.append(Seed(len(information) - length - skipped, length, limit // count))
     return seeds
@@ -111,17 +111,17 @@ def _plan(information: bytes, limit: int, indels: bool) -> tuple[float, list[See
     length = len(information)
     if indels:
         letter = _WORD_CYCLES * (1 if length <= 64 else 1 + min(-(-length // 64), 2 + limit // 32))
-        hit = _HIT_CYCLES + letter * (length + 2 * limit + _ENDS_IN_HIT)
+        match = _MATCH_CYCLES + letter * (length + 2 * limit + _ENDS_IN_HIT)
     else:
         letter = _WORD_CYCLES + 4 * limit
-        hit = _HIT_CYCLES + letter * _ENDS_IN_HIT
+        match = _MATCH_CYCLES + letter * _ENDS_IN_HIT
     best: tuple[float, list[Seed]] = letter, []
     for longest, cycles in _SEED_CYCLES.items():
         for count in sorted({limit // (edits + 1) + 1 for edits in range(longest * 2 // 3)}):
             if count * cycles < best[0] and limit // count < min(longest, length // count):
                 seeds = cut(information, limit, count, longest)
-                hits = sum(_hit_rate(information, seed) for seed in seeds)
-                best = min(best, (count * cycles + hits * hit, seeds))
+                matches = sum(_match_rate(information, seed) for seed in seeds)
+                best = min(best, (count * cycles + matches * match, seeds))
     return best
 
 
@@ -135,12 +135,12 @@ def _pam_cycles(task: SiteTask, information: list[bytes]) -> float:
         follows = after > before
         density = densities[follows] = 2 ** (-sum(bits[-after:] if follows else bits[:before]) / 4)
         guide = Seed(before, min(len(bits) - before - after, _PAM_ROWS), task.limit)
-        cycles += density * (states * _STATE_CYCLES + _hit_rate(bits, guide) * _PAM_HIT_CYCLES)
+        cycles += density * (states * _STATE_CYCLES + _match_rate(bits, guide) * _PAM_MATCH_CYCLES)
     return cycles + sum(_PAM_CYCLES + density * _PLACE_CYCLES for density in densities.values())
 
 
-def _hit_rate(information: bytes, seed: Seed) -> float:
-    """About how often a seed hits by chance: its edits choose places, and the rest must match."""
+def _match_rate(information: bytes, seed: Seed) -> float:
+    """How often a seed may match by chance: its edits choose places, and the rest must match."""
     start, length, limit = seed
     bits = sum(information[start : start + length]) / 4 * (length - limit) / length
     return float(math.comb(length, limit) * 2 ** (_BITS_FOR_INDELS * limit - bits))

@@ -1,12 +1,11 @@
 """The features of GenBank, EMBL and SnapGene files, which Biopython reads."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 from xml.etree import ElementTree
 
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.formats.annotation.features import (
     PEPTIDES,
     Annotation,
@@ -18,7 +17,7 @@ from pairalign.formats.annotation.features import (
     other_names,
     recoded,
 )
-from pairalign.formats.parsers.common import library_fault
+from pairalign.formats.parsers.common import by_biopython, damage_as
 from pairalign.formats.parsers.flatfile import Entry
 
 _SNAPGENE_FEATURES = 10
@@ -88,8 +87,7 @@ def from_seq_record(record: Any, place: str, length: int) -> Annotation:
             features.append((found, other_names(values)))
     if lost:
         more = f" and {len(lost) - 1:,} more" if lost[1:] else ""
-        message = f"{place}: left out feature {lost[0]!r}{more}, with no place on this sequence"
-        warnings.warn(message, PairalignWarning, stacklevel=2)
+        warn(f"{place}: left out feature {lost[0]!r}{more}, with no place on this sequence")
     return Annotation(finished(features), record.annotations.get("topology") == "circular")
 
 
@@ -130,16 +128,8 @@ def _parts(location: Any, length: int) -> tuple[Part, ...] | None:
 
 
 def _parse(file: IO[Any], format: str, place: str) -> Any:
-    from Bio import SeqIO
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # A location that it cannot read is None, and told of.
-            return SeqIO.read(file, format)
-    except MemoryError:
-        raise
-    except Exception as error:  # Biopython reports damage through many kinds of exception.
-        raise InputError(f"{place}: the features cannot be read ({library_fault(error)})") from None
+    with damage_as(lambda fault: InputError(f"{place}: the features cannot be read ({fault})")):
+        return by_biopython(file, format)
 
 
 def _check_length(stated: int, length: int, place: str) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pairalign.errors import InputError
 from pairalign.files.escape import clipped
 from pairalign.released import stored
+from pairalign.scoring.translation import code_tables
 
 NAME_KEYS = ("gene", "label", "gene_name", "Name", "product", "locus_tag")
 """The first of these that a feature has is its name."""
@@ -67,11 +68,7 @@ def other_names(values: Mapping[str, str]) -> list[str]:
 
 def genetic_code(number: str, place: str) -> int:
     """The genetic code that a `transl_table` names."""
-    if number == "1":
-        return 1
-    from Bio.Data.CodonTable import unambiguous_dna_by_id as codes
-
-    if number not in map(str, codes):
+    if number != "1" and number not in map(str, code_tables()):
         raise InputError(f"{place}: transl_table is {number!r}, which is none of NCBI's codes")
     return int(number)
 

@@ -1,14 +1,13 @@
 """GFF3, GTF, and the looser files that go by their names."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from pairalign.errors import InputError, PairalignWarning
+from pairalign.errors import InputError, warn
 from pairalign.files.escape import clipped
 from pairalign.formats.annotation.features import (
     PEPTIDES,
@@ -151,11 +150,9 @@ def _check_lengths(stated: list[_Stated], lines: list[_Line], length: int) -> No
         and (line.part.end > length or line.values.get("gbkey") == "Src")
     ]
     for place, _, other in [each for each in own if each.length != length][:1]:
-        warnings.warn(
+        warn(
             f"{place}: this describes a sequence of {other:,} letters, but the reference has "
-            f"{length:,}; if it is another one, features and protein changes will be wrong",
-            PairalignWarning,
-            stacklevel=2,
+            f"{length:,}; if it is another one, features and protein changes will be wrong"
         )
 
 
@@ -222,18 +219,18 @@ class _Genes:
         for line in lines:
             by_id[line.values.get("ID", line.place)].append(line)
         proteins: list[list[_Line]] = []
-        for piece in by_id.values():
-            if proteins and self._goes_on(proteins[-1][-1], piece):
-                proteins[-1] += piece
+        for exon in by_id.values():
+            if proteins and self._goes_on(proteins[-1][-1], exon):
+                proteins[-1] += exon
             else:
-                proteins.append(piece)
+                proteins.append(exon)
         return proteins
 
-    def _goes_on(self, last: _Line, piece: list[_Line]) -> bool:
+    def _goes_on(self, last: _Line, exon: list[_Line]) -> bool:
         """Whether the lines of one ID are the next exon of a protein."""
-        (start, end, strand), first = last.part, piece[0]
+        (start, end, strand), first = last.part, exon[0]
         shared = min(end, first.part.end) - max(start, first.part.start)
-        if piece[1:] or shared > 2:  # A ribosome may slip back by a letter or two.
+        if exon[1:] or shared > 2:  # A ribosome may slip back by a letter or two.
             return False
         if any(last.values.get(key) != first.values.get(key) for key in _OF_A_PROTEIN):
             return False

@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers import scf
 from pairalign.formats.parsers.cleaner import Cleaner
-from pairalign.formats.parsers.common import Found, library_fault
+from pairalign.formats.parsers.common import Found, by_biopython, damage_as
 from pairalign.packed.trace import BASES, Trace
 from pairalign.sequences import Record, quality_text
 
@@ -54,26 +53,22 @@ def _read(file: TextFile, format: str) -> _Content:
             f"{file.name}: this {_KINDS[format]} is larger than the limit of "
             f"{limits.MAX_SEQUENCE_LENGTH:,} bytes"
         )
-    try:
-        return _Content(*scf.read(data)) if format == "scf" else _by_biopython(data, format)
-    except MemoryError:
-        raise
-    except Exception as error:  # Biopython reports damage through many kinds of exception.
-        raise InputError(
-            f"{file.name}: this {_KINDS[format]} is cut off, damaged or not of DNA "
-            f"({library_fault(error)}); copy it again, or export it as "
-            f"{'GenBank' if format == 'snapgene' else 'FASTQ'}"
-        ) from None
+
+    def refusal(fault: str) -> InputError:
+        return InputError(
+            f"{file.name}: this {_KINDS[format]} is cut off, damaged or not of DNA ({fault}); "
+            f"copy it again, or export it as {'GenBank' if format == 'snapgene' else 'FASTQ'}"
+        )
+
+    with damage_as(refusal):
+        return _Content(*scf.read(data)) if format == "scf" else _content(data, format)
 
 
-def _by_biopython(data: bytes, format: str) -> _Content:
-    from Bio import SeqIO
-
+def _content(data: bytes, format: str) -> _Content:
     # Biopython would read one entry of no size as often as the header says: for hours.
     if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
         raise ValueError("its directory is unreadable")
-    with warnings.catch_warnings(action="ignore"):
-        parsed = SeqIO.read(io.BytesIO(data), format)
+    parsed = by_biopython(io.BytesIO(data), format)
     name = parsed.id if parsed.id and parsed.id != "<unknown id>" else ""
     description = "" if parsed.description == "<unknown description>" else parsed.description
     letters, notes = str(parsed.seq or ""), parsed.annotations

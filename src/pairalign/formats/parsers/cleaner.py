@@ -21,14 +21,11 @@ STAND_INS = (
 )
 """Single words that programs write where they have no sequence."""
 
-_NO_SEQUENCE = re.compile(
-    r"#?n/a|<na>|(?=.* )[a-z ]*\b(?:no|not|none|unavailable|missing|unknown)\b[a-z ']*\.?",
-    re.IGNORECASE,
+_NO_SEQUENCE = (
+    r"(?i)#?n/a|<na>|(?=.* )[a-z ]*\b(?:no|not|none|unavailable|missing|unknown)\b[a-z ']*\.?"
 )
 _CODES = "Ala|Arg|Asn|Asp|Cys|Gln|Glu|Gly|His|Ile|Leu|Lys|Met|Phe|Pro|Ser|Thr|Trp|Tyr|Val|Xaa|Ter"
-_THREE_LETTER_CODES = re.compile(
-    rf"[0-9 ]*(?:(?:(?:{_CODES})[ -]?){{3}}|(?i:(?:{_CODES})[ -]){{3}})"
-)
+_THREE_LETTER_CODES = rf"[0-9 ]*(?:(?:(?:{_CODES})[ -]?){{3}}|(?i:(?:{_CODES})[ -]){{3}})"
 _WITHOUT_GAPS = str.maketrans("", "", GAP_MARKS)
 _POSITION = re.compile(r"(?<!\S)[0-9]+(?!\S)")
 _NOT_SEQUENCE = re.compile(r"[^A-Za-z*./-]")
@@ -40,7 +37,7 @@ _MOST_NAMED = 10
 def says_no_sequence(text: str) -> bool:
     """Whether all of a record's text is a remark such as "Sequence unavailable"."""
     return len(text) <= _LONGEST_REMARK and (
-        text in STAND_INS or bool(_NO_SEQUENCE.fullmatch(text))
+        text in STAND_INS or bool(re.fullmatch(_NO_SEQUENCE, text))
     )
 
 
@@ -125,7 +122,7 @@ class Cleaner:
 
     def check_one_letter_codes(self, start: str, number: int, name: str) -> None:
         """Refuse a sequence that starts as "Met Lys Thr" does."""
-        if _THREE_LETTER_CODES.match(start):
+        if re.match(_THREE_LETTER_CODES, start):
             raise self.error(
                 number, name, "has three-letter codes; write each amino acid as one letter"
             )

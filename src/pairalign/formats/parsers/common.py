@@ -1,8 +1,10 @@
 """What the parsers share: their result, and the rules for headers and comments."""
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from pairalign.files.escape import clipped
 from pairalign.files.textfile import TextFile
@@ -72,6 +74,20 @@ def first_few(lines: Iterable[Line], most: int) -> list[Line]:
     return sample
 
 
-def library_fault(error: Exception) -> str:
-    """What Biopython has to say of a damaged file, on one short line."""
-    return clipped(" ".join(str(error).split()), 100) or type(error).__name__
+def by_biopython(file: IO[Any], format: str) -> Any:
+    """The one `SeqRecord` of a file. What Biopython warns of is unused, or is checked again."""
+    from Bio import SeqIO
+
+    with warnings.catch_warnings(action="ignore"):
+        return SeqIO.read(file, format)
+
+
+@contextmanager
+def damage_as(refusal: Callable[[str], Exception]) -> Iterator[None]:
+    """Biopython reports damage through many kinds of exception. `refusal` takes one's text."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise refusal(clipped(" ".join(str(error).split()), 100) or type(error).__name__) from None

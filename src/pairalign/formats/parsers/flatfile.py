@@ -6,7 +6,6 @@ So it is given a tidy first line, and only the fields that make a `Record`.
 
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 
 from pairalign import limits
@@ -16,7 +15,8 @@ from pairalign.formats.parsers.common import (
     COMMENT_MARKS,
     FLAT_FILE_START,
     Found,
-    library_fault,
+    by_biopython,
+    damage_as,
     shortened,
 )
 from pairalign.sequences import Record
@@ -133,8 +133,6 @@ class Entry:
             self._cleaner.check_length(self._text.tell(), self._start, self.name)
 
     def finish(self) -> Found:
-        from Bio import SeqIO
-
         if not self.is_whole:
             raise self.error("has no '//' line at its end: the file is cut off")
         no_letters = "has no sequence letters stored; download it in full, or as FASTA"
@@ -142,15 +140,8 @@ class Entry:
             raise self.error(no_letters)
         self._text.write("//\n")
         self._text.seek(0)
-        try:
-            with warnings.catch_warnings():
-                # They concern annotation, which is not used, or the length, which is checked below.
-                warnings.simplefilter("ignore")
-                parsed = SeqIO.read(self._text, self._format)
-        except MemoryError:
-            raise
-        except Exception as error:  # Biopython reports damage through many kinds of exception.
-            raise self.error(f"is not a valid entry ({library_fault(error)})") from None
+        with damage_as(lambda fault: self.error(f"is not a valid entry ({fault})")):
+            parsed = by_biopython(self._text, self._format)
         if parsed.seq is None or not parsed.seq.defined or (not parsed.seq and self.length != 0):
             raise self.error(no_letters)
         has_accession = parsed.id not in (None, "", ".", "unnamed", "unknown", "<unknown id>")

@@ -11,16 +11,14 @@ from pairalign.errors import InputError, unknown
 from pairalign.packed import Texts
 from pairalign.scoring import Scoring
 from pairalign.scoring.scaled import NO_CODE
+from pairalign.sequences import BASES_OF
 
 ALPHABETS = ("dna", "protein", "text")
 
 _CLASSES = 8
 """The core's filter confuses codes that are equal modulo this, so they are dealt with care."""
 
-_BASES = {
-    **{"A": "A", "C": "C", "G": "G", "T": "T", "N": "ACGT", "R": "AG", "S": "CG", "B": "CGT"},
-    **{"M": "AC", "Y": "CT", "K": "GT", "W": "AT", "D": "AGT", "H": "ACT", "V": "ACG"},
-}
+_BASES = {code: BASES_OF[code] for code in "ACGTNRSBMYKWDHV"}
 """In the order of their codes. One that shares a class with a base includes that base."""
 
 _SYNONYMS = {"U": "T", "I": "N", "X": "N"}
@@ -107,8 +105,7 @@ class _Literal(Alphabet):
     def as_spans(self, texts: Texts) -> Texts:
         if not self._is_text or texts.data.isascii():
             return texts
-        parts = list(map(self.as_bytes, texts.tolist()))
-        return Texts.end_to_end(b"".join(parts), np.array(list(map(len, parts)), np.int64))
+        return Texts.of_bytes(list(map(self.as_bytes, texts.tolist())))
 
 
 class _StandIns(dict[int, int]):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.engines import uses_core
+from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.engines.sites import SiteEngine, Sites, Stretch
 from pairalign.errors import InputError
@@ -129,20 +130,9 @@ def _blocks(chunks: Iterable[Sequences], patterns: Patterns, scope: Scope) -> It
         searched = _searched(chunk, before, patterns, scope)
         letters, is_circle = searched.letters, searched.circular
         sizes = Stretch(letters, is_circle, 0, 0).sizes
-        ends, first, start = np.cumsum(sizes), 0, 0
-        while first < len(chunk):
-            goal = ends[first] - sizes[first] + start + size
-            last = min(int(np.searchsorted(ends, goal)), len(chunk) - 1)
-            rest = int(ends[last] - goal) if ends[last] - goal > size // 4 else 0
-            some, stop = slice(first, last + 1), int(sizes[last]) - rest
-            stretch = Stretch(
-                letters if isinstance(letters, str) else letters.take(some),
-                is_circle[some],
-                start,
-                stop,
-            )
-            yield _Block(searched, first, stretch)
-            first, start = (last, stop) if rest else (last + 1, 0)
+        for some, start, stop in blocks.stretches(sizes, size):
+            own = letters if isinstance(letters, str) else letters.take(some)
+            yield _Block(searched, some.start, Stretch(own, is_circle[some], start, stop))
         before += len(chunk)
 
 

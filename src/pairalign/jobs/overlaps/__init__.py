@@ -10,7 +10,7 @@ import numpy as np
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter, grid
+from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.errors import InputError, check_share, whole_number
 from pairalign.jobs.arguments import ClientLike, open_executor
@@ -150,12 +150,8 @@ def _named_reads(reads: object) -> Sequences:
 
 
 def _every_pair(executor: Executor, lengths: Indices) -> Iterator[Indices]:
-    cutter, count = Cutter(executor), len(lengths)
-    executor.total = count * (count - 1) // 2
-    for batch in grid(0, np.arange(count)):
-        rows = batch[:, ::-1]
-        for part in cutter.cut(2 * lengths[rows].prod(axis=1), MOST_TRACED):
-            yield rows[part]
+    executor.total = len(lengths) * (len(lengths) - 1) // 2
+    return (rows[:, ::-1] for rows in Cutter(executor).rows(lengths, 0, np.arange(len(lengths))))
 
 
 def _chosen_pairs(executor: Executor, lengths: Indices, found: Candidates) -> Iterator[Candidates]:

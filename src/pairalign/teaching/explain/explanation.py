@@ -118,8 +118,8 @@ class Explanation:
     def verdict(self) -> str:
         """How the user's own alignment compares."""
         assert self.own is not None
-        loss = number(round(self.alignment.score - self.own.score, 3))
-        worse = f"{loss} {'more' if self.quantity == 'cost' else 'less'} than the optimum"
+        shortfall = number(round(self.alignment.score - self.own.score, 3))
+        worse = f"{shortfall} {'more' if self.quantity == 'cost' else 'less'} than the optimum"
         outcome = "which is optimal" if self.own.score == self.alignment.score else worse
         return f"Your alignment: {self.quantity} {self.shown(self.own.score)}, {outcome}"
 

@@ -18,6 +18,8 @@ from pairalign.errors import InputError
 from pairalign.files.escape import clipped
 from pairalign.teaching.explain.explanation import Explanation, span
 
+Cells = set[tuple[int, ...]] | set[tuple[int, int]]
+
 MAX_NUMBERED_SIDE = 32
 """Rows or columns up to which every cell shows its number."""
 
@@ -43,49 +45,16 @@ def _numbered(explained: Explanation) -> Figure:
     """Everything is placed in units of one cell; cell [i, j] is centred on x = j, y = i."""
     table = explained.table
     rows, columns = table.scores.shape
-    texts = [list(map(explained.shown, row)) for row in table.scores.tolist()]
-    inches = 0.3 + 0.115 * max(3, *(len(text) for row in texts for text in row))
-    figure = Figure(figsize=(inches * columns, inches * rows))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
-    axes.set_axis_off()
-
-    path = set(map(tuple, table.path.tolist()))
-    cells = list(np.ndindex(rows, columns))
+    inches = 0.3 + 0.115 * _longest(explained, table.scores)
+    figure, axes = _canvas(rows, columns, inches)
     crossed = set(table.crossed)
-    colours = dict.fromkeys(path, _PATH_FILL) | dict.fromkeys(crossed, _CROSSED_FILL)
-    fills = [colours.get(cell, "white") for cell in cells]
-    _boxes(axes, [Rectangle((j - 0.5, i - 0.5), 1, 1) for i, j in cells], fills, _RULE)
-    for i, j in cells:
-        weight = "bold" if (i, j) in path and (i, j) not in crossed else "normal"
-        colour = _FAINT if (i, j) in crossed else _INK
-        _write(axes, j, i, texts[i][j], size=12, weight=weight, color=colour)
-    side, top = table.edge_letters()
-    for i, letter in enumerate(side):
-        _write(axes, -0.9, i, letter, size=15, weight="bold")
-    for j, letter in enumerate(top):
-        _write(axes, j, -0.9, letter, size=15, weight="bold")
+    _cells(axes, explained, table.scores, 0, set(map(tuple, table.path.tolist())), crossed)
     found = explained.alignment
     _write(axes, (columns - 1) / 2, -1.45, _name(found.query_id, "query"), color=_FAINT)
     _write(axes, -1.45, (rows - 1) / 2, _name(found.target_id, "target"), color=_FAINT, rotation=90)
     _arrows(axes, explained)
-
     notes = [explained.setting, explained.meaning, "Arrows point to where a value comes from."]
-    note = "\n".join([*notes, explained.on_crossed_cells]).rstrip()
-    _write(axes, -1.6, -1.9, note, ha="left", va="bottom", color=_FAINT, linespacing=1.4)
-    title = explained.result
-    _write(
-        axes,
-        -1.6,
-        -1.9 - 0.24 * len(note.splitlines()) / inches,
-        title,
-        ha="left",
-        va="bottom",
-        size=15,
-        weight="bold",
-    )
-    _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(found)}")
-    if explained.own is not None:
-        _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
+    _captions(axes, explained, notes + [explained.on_crossed_cells] * bool(crossed), -1.9, inches)
     return figure
 
 
@@ -98,28 +67,12 @@ def _layered(explained: Explanation, layers: Layers) -> Figure:
             f"a figure of the layers takes up to {MAX_NUMBERED_SIDE - 1} letters on each side; "
             "write an .html page, or leave out --layers or -o"
         )
-    texts = {name: [list(map(explained.shown, row)) for row in layers[name]] for name in LAYERS}
-    longest = max(len(text) for own in texts.values() for row in own for text in row)
-    inches, pitch = 0.25 + 0.115 * max(3, longest), max(columns, 6) + 1.8
-    figure = Figure(figsize=(inches * 3 * pitch, inches * rows))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, 3 * pitch - 0.5), ylim=(rows - 0.5, -0.5))
-    axes.set_axis_off()
-
-    side, top = table.edge_letters()
-    cells = list(np.ndindex(rows, columns))
+    inches = 0.25 + 0.115 * max(_longest(explained, layers[name]) for name in LAYERS)
+    pitch = max(columns, 6) + 1.8
+    figure, axes = _canvas(rows, 3 * pitch, inches)
     lefts = {name: k * pitch for k, name in enumerate(LAYERS)}
     for name, left in lefts.items():
-        path = layers.cells_on_path(name)
-        boxes = [Rectangle((left + j - 0.5, i - 0.5), 1, 1) for i, j in cells]
-        _boxes(axes, boxes, [_PATH_FILL if cell in path else "white" for cell in cells], _RULE)
-        for i, j in cells:
-            weight = "bold" if (i, j) in path else "normal"
-            colour = _INK if np.isfinite(layers[name][i, j]) else _FAINT
-            _write(axes, left + j, i, texts[name][i][j], size=12, weight=weight, color=colour)
-        for i, letter in enumerate(side):
-            _write(axes, left - 0.9, i, letter, size=15, weight="bold")
-        for j, letter in enumerate(top):
-            _write(axes, left + j, -0.9, letter, size=15, weight="bold")
+        _cells(axes, explained, layers[name], left, layers.cells_on_path(name), set())
         _write(axes, left - 0.5, -1.6, explained.layer_titles[name], ha="left", weight="bold")
 
     points = [(lefts[name] + j, i) for name, (i, j) in zip(layers.path, table.path, strict=True)]
@@ -141,15 +94,57 @@ def _layered(explained: Explanation, layers: Layers) -> Figure:
         axes.add_patch(arrow)
 
     notes = [explained.setting, *explained.on_layers, "Arrows follow the traceback."]
-    _write(
-        axes, -1.6, -2.2, "\n".join(notes), ha="left", va="bottom", color=_FAINT, linespacing=1.4
-    )
-    y = -2.2 - 0.24 * len(notes) / inches
+    _captions(axes, explained, notes, -2.2, inches)
+    return figure
+
+
+def _longest(explained: Explanation, scores: NDArray[Any]) -> int:
+    """The characters that a cell must have room for."""
+    return max(3, *(len(explained.shown(score)) for score in scores.ravel().tolist()))
+
+
+def _canvas(rows: int, columns: float, inches: float) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(inches * columns, inches * rows))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
+    axes.set_axis_off()
+    return figure, axes
+
+
+def _cells(
+    axes: Axes,
+    explained: Explanation,
+    scores: NDArray[Any],
+    left: float,
+    path: Cells,
+    crossed: Cells,
+) -> None:
+    """A table of numbers with its letters, from x = `left` on."""
+    cells = list(np.ndindex(scores.shape))
+    colours = dict.fromkeys(path, _PATH_FILL) | dict.fromkeys(crossed, _CROSSED_FILL)
+    boxes = [Rectangle((left + j - 0.5, i - 0.5), 1, 1) for i, j in cells]
+    _boxes(axes, boxes, [colours.get(cell, "white") for cell in cells], _RULE)
+    for (i, j), score in zip(cells, scores.ravel().tolist(), strict=True):
+        weight = "bold" if (i, j) in path and (i, j) not in crossed else "normal"
+        colour = _FAINT if (i, j) in crossed or not np.isfinite(score) else _INK
+        _write(axes, left + j, i, explained.shown(score), size=12, weight=weight, color=colour)
+    side, top = explained.table.edge_letters()
+    for i, letter in enumerate(side):
+        _write(axes, left - 0.9, i, letter, size=15, weight="bold")
+    for j, letter in enumerate(top):
+        _write(axes, left + j, -0.9, letter, size=15, weight="bold")
+
+
+def _captions(
+    axes: Axes, explained: Explanation, notes: list[str], y: float, inches: float
+) -> None:
+    """The result and the notes above `y`, and the alignments under the table."""
+    _write(axes, -1.6, y, "\n".join(notes), ha="left", va="bottom", color=_FAINT, linespacing=1.4)
+    y -= 0.24 * len(notes) / inches
     _write(axes, -1.6, y, explained.result, ha="left", va="bottom", size=15, weight="bold")
+    rows = len(explained.table.scores)
     _strip(axes, explained, explained.rows, rows + 0.1, f"The path: {span(explained.alignment)}")
     if explained.own is not None:
         _strip(axes, explained, explained.own, rows + 2.8, explained.verdict)
-    return figure
 
 
 def _arrows(axes: Axes, explained: Explanation) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import click
 
-from pairalign.cli.plot import picture_format
+from pairalign.cli.plot import open_picture, picture_format
 from pairalign.engines import NO_CORE, has_core
 from pairalign.errors import InputError, tell
 from pairalign.files.bytestream import source_name
@@ -78,11 +78,11 @@ def plot(files: tuple[str, ...], output: str, max_seconds: float) -> None:
     """
     if not max_seconds > 0:
         raise click.UsageError(f"--max-seconds must be a number above 0, not {max_seconds}")
-    format = picture_format(output)
+    picture_format(output)
     pairs = [_read(file) for file in files] or timing.made_up_pairs()
     if not has_core():
         tell(f"There will be no curve for the vector core: {NO_CORE}.")
-    with open_output(output, inputs=files, binary=True) as file:
+    with open_picture(output, files) as save:
         timings: list[timing.Timing] = []
         for found in timing.measure(pairs, max_seconds):
             if not timings:
@@ -94,10 +94,9 @@ def plot(files: tuple[str, ...], output: str, max_seconds: float) -> None:
                 f"no method would finish within {max_seconds:g} s; "
                 "give shorter sequences, or raise --max-seconds"
             )
-        from pairalign.jobs.plots.saving import save
         from pairalign.teaching.course.timing_plot import draw_timings
 
-        save(draw_timings(timings, timing.METHODS), file, format)
+        save(draw_timings(timings, timing.METHODS))
 
 
 @click.command()
