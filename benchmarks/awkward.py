@@ -9,6 +9,7 @@ import pairalign as pa
 from benchmarks.inputs import EDIT, SCORING_A, SCORING_B, random_dna, similar_pairs
 from benchmarks.peers import Run
 from benchmarks.race import best_times, machine
+from benchmarks.tables import header, row
 from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine
 from pairalign.options import Options
@@ -42,7 +43,7 @@ def on_kernel(kernel: str, scoring: pa.Scoring) -> Run:
 
 def main() -> None:
     """Print, for each kind of pair and length, the worst ratio among the scorings."""
-    print(machine(), end="\n\n")
+    print(machine())
     worst: dict[str, dict[int, float]] = {}
     for length in LENGTHS:
         for name, target, query in awkward_pairs(length):
@@ -52,12 +53,11 @@ def main() -> None:
                 times = best_times(
                     runs, ([target] * copies, [query] * copies), 3 if length > 10_000 else 25
                 )
-                row = worst.setdefault(name, {})
-                row[length] = max(row.get(length, 0), times["auto"] / times["full"])
-    print("| Pair |", *(f"{length:,} |" for length in LENGTHS))
-    print("|---|" + "--:|" * len(LENGTHS))
-    for name, row in worst.items():
-        print(f"| {name} |", *(f"{ratio:.2f} |" for ratio in row.values()))
+                own = worst.setdefault(name, {})
+                own[length] = max(own.get(length, 0), times["auto"] / times["full"])
+    header("Pair", *(f"{length:,}" for length in LENGTHS))
+    for name, ratios in worst.items():
+        row(name, *(f"{ratio:.2f}" for ratio in ratios.values()))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 import pairalign as pa
 from benchmarks.inputs import real
+from benchmarks.tables import header, row
 from pairalign.aligner.significance.background import DNA, PROTEIN
 from pairalign.aligner.significance.published import published
 
@@ -51,17 +52,19 @@ def hits_each(targets: list[str], queries: list[str], scoring: pa.Scoring, **opt
     return f"{statistics.mean(counts):.1f} ({statistics.median(counts):g})"
 
 
-def rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> Iterator[str]:
+def print_rows(name: str, targets: list[str], sources: list[str], is_dna: bool) -> None:
     whole, strand = shuffled(sources[:QUERIES]), "both" if is_dna else "forward"
     for scoring in DNA_SCORINGS if is_dna else PROTEIN_SCORINGS:
         source = "BLAST's" if published(scoring, DNA if is_dna else PROTEIN) else "fitted"
         cells = [name, str(scoring), source]
         for queries in whole, [letters[:25] for letters in whole]:
             cells.append(hits_each(targets, queries, scoring, strand=strand))
-        yield f"| {' | '.join(cells)} |"
+        row(*cells)
 
 
-def translated_row(name: str, dna: list[str], proteome: list[str], proteins: list[str]) -> str:
+def translated_row(
+    name: str, dna: list[str], proteome: list[str], proteins: list[str]
+) -> list[str]:
     """Shuffling DNA puts stops in every frame, so that fewer hits arise than real genes get."""
     searches = (
         (shuffled(proteome), dna[:QUERIES], "query"),
@@ -69,8 +72,7 @@ def translated_row(name: str, dna: list[str], proteome: list[str], proteins: lis
         (dna, shuffled(proteins[:QUERIES]), "target"),
     )
     scoring = PROTEIN_SCORINGS[0]
-    cells = [hits_each(*sides, scoring, translate=role) for *sides, role in searches]
-    return f"| {name} | {' | '.join(cells)} |"
+    return [name, *(hits_each(*sides, scoring, translate=role) for *sides, role in searches)]
 
 
 def composition(proteome: list[str], proteins: list[str]) -> Iterator[str]:
@@ -104,19 +106,19 @@ def blastp_pairs(targets: list[str], queries: list[str]) -> set[tuple[int, int]]
 
 
 def main() -> None:
-    print("| Database | Scoring | λ and K | Whole queries | Their first 25 letters |")
-    print("|---|---|---|---|---|")
+    header("Database", "Scoring", "λ and K", "Whole queries", "Their first 25 letters")
     proteome = real("proteins/proteome2100.faa.gz")
     short = [letters for letters in real("proteins/uniprot500.fa") if len(letters) <= 500]
-    print(*rows("proteome", proteome, short, is_dna=False), sep="\n", flush=True)
+    print_rows("proteome", proteome, short, is_dna=False)
     translated = []
     for name, path in GENOMES.items():
         genome = real(path)[0][:48_000]
-        pieces = [genome[at : at + 400] for at in range(0, len(genome), 400)]
-        print(*rows(name, pieces, pieces, is_dna=True), sep="\n", flush=True)
-        translated.append(translated_row(name, pieces, proteome, short))
-    print("\n| DNA | As queries, proteome shuffled | As queries, shuffled | As the database |")
-    print("|---|---|---|---|", *translated, sep="\n")
+        stretches = [genome[at : at + 400] for at in range(0, len(genome), 400)]
+        print_rows(name, stretches, stretches, is_dna=True)
+        translated.append(translated_row(name, stretches, proteome, short))
+    header("DNA", "As queries, proteome shuffled", "As queries, shuffled", "As the database")
+    for cells in translated:
+        row(*cells)
     found = pa.search(proteome, short[:QUERIES], "protein", evalue=1e-5)
     marks = [hit.biased for hits in found for hit in hits]
     print(f"\nUnshuffled, {sum(marks)} of the {len(marks)} hits with E at most 1e-5 are biased.")

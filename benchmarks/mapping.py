@@ -3,7 +3,6 @@
 Run as `python -m benchmarks.mapping [PART...]`. It needs minimap2 and the public data.
 """
 
-import argparse
 import subprocess
 import sys
 import time
@@ -15,8 +14,8 @@ import numpy as np
 import pairalign as pa
 from benchmarks import commands
 from benchmarks.inputs import placed_reads, public, real
-from benchmarks.overlaps import header
 from benchmarks.rows.real_reads import ALIGN, BACTERIUM, genome_file, on_both_strands
+from benchmarks.tables import header, run_parts
 
 OPTIONS = {"mode": "local", "strand": "both", "threads": 1}
 PLOT = Path(__file__).resolve().parents[1] / "docs" / "images" / "errors.png"
@@ -84,19 +83,10 @@ def memory() -> None:
     for count in 100_000, 1_000_000:
         reads = commands.fasta(f"repeated-{count}.fa", lambda n=count: _sample() * (n // 10_000))
         words = [word.format(genome_file(), reads) for word in ALIGN]
-        ours = [
-            sys.executable,
-            "-m",
-            "pairalign",
-            *words,
-            "--threads=1",
-            "-o",
-            commands.SCRATCH / "output",
-        ]
-        peak = subprocess.run(
-            [sys.executable, "-c", script, *ours], capture_output=True, check=True
-        )
-        print(f"| {count:,} | {int(peak.stdout)} MB |", flush=True)
+        words += ["--threads=1", "-o", commands.SCRATCH / "output"]
+        ours = sys.executable, "-m", "pairalign", *words
+        peak = subprocess.check_output([sys.executable, "-c", script, *ours])
+        print(f"| {count:,} | {int(peak)} MB |", flush=True)
 
 
 def _sample() -> list[str]:
@@ -169,16 +159,5 @@ def plot() -> None:
 PARTS = {"real": real_reads, "simulated": simulated, "memory": memory, "plot": plot}
 
 
-def main() -> None:
-    """Print the tables, and draw the plot."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts) - PARTS.keys():
-        parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
-    for name in parts:
-        PARTS[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(PARTS, __doc__)

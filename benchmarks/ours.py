@@ -31,18 +31,12 @@ def batch(scoring: pa.Scoring | str, mode: str = "global", threads: int = 1) -> 
     """One call for all pairs. Every CIGAR is made, and all but the scores is freed."""
     aligner = pa.Aligner(scoring, mode=mode, threads=threads)
 
-    def as_columns(targets: Sequence[str], queries: Sequence[str]) -> Sequence[float]:
+    def run(targets: Sequence[str], queries: Sequence[str]) -> Sequence[float]:
         found = aligner.align_batch(targets, queries)
         _ = found.cigar
         return found.score
 
-    def as_objects(targets: Sequence[str], queries: Sequence[str]) -> Sequence[float]:
-        found = aligner.align_many(targets, queries)
-        _ = [alignment.cigar for alignment in found]
-        return [alignment.score for alignment in found]
-
-    # Version 0.1 has no columns, and can be measured too.
-    return as_columns if hasattr(aligner, "align_batch") else as_objects
+    return run
 
 
 def batch_scores(scoring: pa.Scoring | str, mode: str = "global", threads: int = 1) -> Run:

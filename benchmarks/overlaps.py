@@ -3,42 +3,38 @@
 Run as `python -m benchmarks.overlaps [PART...]`. The real reads need minimap2 and miniasm.
 """
 
-import argparse
 import random
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 import pairalign as pa
+from benchmarks.commands import program
+from benchmarks.inputs import placed_reads, public, random_dna
+from benchmarks.rows.real_reads import on_both_strands
+from benchmarks.tables import header, run_parts
 from pairalign.aligner import setup_of
 from pairalign.engines.parallel.threads import Threads
 from pairalign.jobs.overlaps import MIN_IDENTITY, MIN_LENGTH
 from pairalign.jobs.overlaps.candidates import choose_sampling, find_candidates
 from pairalign.packed.listed import Listed
-from pairalign.sequences import reverse_complement
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "reads"
-READS, REFERENCE = DATA / "lambda_ont.fastq.gz", DATA / "lambda_reference.fasta.gz"
+READS, REFERENCE = "reads/lambda_ont.fastq.gz", "reads/lambda_reference.fasta.gz"
 TRUE_OVERLAP = 2_000
 SAMPLE = 80
 
-Codes = NDArray[np.int64]
 Pair = frozenset[str]
 Places = dict[str, tuple[int, int]]
 """Where each read lies on the genome."""
 
 
-def output_of(*command: object) -> str:
-    """Run a command and return what it prints."""
-    words = list(map(str, command))
+def output_of(name: str, *arguments: object) -> str:
+    """Run a program and return what it prints."""
+    words = [program(name), *map(str, arguments)]
     return subprocess.run(words, capture_output=True, text=True, check=True).stdout
 
 
@@ -78,20 +74,16 @@ def accuracy(found: set[Pair], places: Places, least: int) -> str:
     return f"{len(found & true) / len(true):.1%} | {false / max(len(placed), 1):.2%}"
 
 
-def header(*columns: str) -> None:
-    """Start a Markdown table."""
-    print(f"\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
-
-
 def versus_minimap2() -> None:
     """Both whole commands on one thread, judged by where minimap2 maps the reads."""
     places: Places = {}
-    for row in rows_of(output_of("minimap2", "-c", "-x", "map-ont", REFERENCE, READS)):
+    reads = public(READS)
+    for row in rows_of(output_of("minimap2", "-c", "-x", "map-ont", public(REFERENCE), reads)):
         places.setdefault(row[0], (int(row[7]), int(row[8])))
     version = output_of("minimap2", "--version").strip()
     commands = {
-        "pairalign": [sys.executable, "-m", "pairalign", "overlap", "--threads", 1, READS],
-        f"minimap2 {version}": ["minimap2", "-t", 1, "-c", "-x", "ava-ont", READS, READS],
+        "pairalign": [sys.executable, "-m", "pairalign", "overlap", "--threads", 1, reads],
+        f"minimap2 {version}": ["minimap2", "-t", 1, "-c", "-x", "ava-ont", reads, reads],
     }
     print(f"{len(places)} reads have a place; {len(true_pairs(places, TRUE_OVERLAP))} true pairs")
     header("Program", "Time", "Pairs", "Recall", "False", "miniasm's contigs")
@@ -109,10 +101,10 @@ def assembly(paf: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         overlaps, contigs = Path(folder, "overlaps.paf"), Path(folder, "contigs.fa")
         overlaps.write_text(paf)
-        graph = rows_of(output_of("miniasm", "-f", READS, overlaps))
+        graph = rows_of(output_of("miniasm", "-f", public(READS), overlaps))
         built = {row[1]: row[2] for row in graph if row[0] == "S"}
         contigs.write_text("".join(f">{name}\n{letters}\n" for name, letters in built.items()))
-        mapped = rows_of(output_of("minimap2", "-x", "map-ont", REFERENCE, contigs))
+        mapped = rows_of(output_of("minimap2", "-x", "map-ont", public(REFERENCE), contigs))
     longest = max(((int(row[8]) - int(row[7])) / int(row[6]) for row in mapped), default=0)
     lengths = " + ".join(f"{len(letters):,}" for letters in built.values())
     return f"{lengths or 0} letters, spanning {longest:.1%} of the genome"
@@ -120,10 +112,10 @@ def assembly(paf: str) -> str:
 
 def versus_exhaustive() -> None:
     """What the filter loses on a sample of the real reads."""
-    reads = random.Random(0).sample(list(pa.read(READS)), SAMPLE)
+    reads = random.Random(0).sample(every_read := list(pa.read(public(READS))), SAMPLE)
     exact = set(pa.overlap(reads, exhaustive=True))
     # The k that the whole file gets, as a smaller one would flatter the filter.
-    letters = sum(len(read.sequence) for read in pa.read(READS))
+    letters = sum(len(read.sequence) for read in every_read)
     k = choose_sampling(letters, MIN_LENGTH, MIN_IDENTITY, None).k
     filtered = set(pa.overlap(reads, k=k))
     header("Overlaps", "Exhaustive", "Found with the filter", "With the very same alignment")
@@ -134,38 +126,20 @@ def versus_exhaustive() -> None:
         print(f"| {least:,} letters or more | {len(long):,} | {shares} |")
 
 
-def random_genome(size: int) -> Codes:
-    """A genome without repeats."""
-    return np.random.default_rng(size).integers(4, size=size)
-
-
-def simulate(
-    genome: Codes, length: int, depth: int, error: float
-) -> tuple[list[pa.Record], Places]:
-    """Reads from both strands, with equal shares of the three kinds of error."""
-    rng = np.random.default_rng(0)
-    reads, places = [], {}
-    starts = rng.integers(len(genome) - length, size=len(genome) * depth // length)
-    for number, start in enumerate(starts):
-        kinds = rng.choice(4, length, p=(1 - error, error / 3, error / 3, error / 3))
-        copies = np.array([1, 1, 2, 0])[kinds]
-        codes = genome[start : start + length] + (kinds == 1) * rng.integers(1, 4, length)
-        codes = np.repeat(codes % 4, copies)
-        inserted = np.cumsum(copies)[kinds == 2] - 1
-        codes[inserted] = rng.integers(4, size=len(inserted))
-        letters = np.frombuffer(b"ACGT", np.uint8)[codes].tobytes().decode()
-        reads.append(
-            pa.Record(str(number), "", reverse_complement(letters) if number % 2 else letters)
-        )
-        places[str(number)] = int(start), int(start) + length
-    return reads, places
+def simulate(genome: str, length: int, depth: int, error: float) -> tuple[list[pa.Record], Places]:
+    """Reads from both strands, each named by its index."""
+    starts, reads = zip(
+        *placed_reads(genome, len(genome) * depth // length, length, error), strict=True
+    )
+    records = [pa.Record(str(k), "", read) for k, read in enumerate(on_both_strands(list(reads)))]
+    return records, {str(k): (start, start + length) for k, start in enumerate(starts)}
 
 
 def growth() -> None:
     """The filter alone as the genome grows: 5 kb reads with 10% errors at 20-fold depth."""
     header("Genome", "Reads", "k", "True overlaps", "Candidates", "Recall", "False", "Filter time")
     for size in 50_000, 200_000, 800_000, 3_200_000:
-        reads, places = simulate(random_genome(size), 5_000, 20, 0.10)
+        reads, places = simulate(random_dna(size, size), 5_000, 20, 0.10)
         sampling = choose_sampling(
             sum(len(read.sequence) for read in reads), MIN_LENGTH, MIN_IDENTITY, None
         )
@@ -189,11 +163,10 @@ def growth() -> None:
 
 def repeats() -> None:
     """The whole job on 100 kb with and without repeats: 5 kb reads, 8% errors, 12-fold depth."""
-    plain = random_genome(100_000)
-    repetitive = plain.copy()
+    plain = repetitive = random_dna(100_000, 0)
     for number, start in enumerate(range(0, len(plain), 2_500)):
-        repeat = random_genome(1_500 if number % 10 == 0 else 300)
-        repetitive[start : start + len(repeat)] = repeat
+        repeat = random_dna(1_500, 1) if number % 10 == 0 else random_dna(300, 2)
+        repetitive = repetitive[:start] + repeat + repetitive[start + len(repeat) :]
     header("Genome", "Overlaps", "Recall", "False", "Time")
     for name, genome in ("No repeats", plain), ("36 copies of 300, 4 of 1,500", repetitive):
         reads, places = simulate(genome, 5_000, 12, 0.08)
@@ -208,7 +181,7 @@ def accurate_reads() -> None:
     """The documented settings for accurate reads, at 20-fold depth of a 100 kb genome."""
     header("Reads", "Settings", "Overlaps", "Recall", "False", "Time")
     for length, error, least, identity in (150, 0.005, 40, 0.95), (10_000, 0.003, 1_000, 0.97):
-        reads, places = simulate(random_genome(100_000), length, 20, error)
+        reads, places = simulate(random_dna(100_000, 0), length, 20, error)
         began = time.perf_counter()
         found = pairs_of(
             pa.overlap(reads, "dna", min_length=least, min_identity=identity, threads=1)
@@ -220,7 +193,7 @@ def accurate_reads() -> None:
         print(f"| {what} | {settings} | {len(found):,} | {judged} | {seconds:.1f} s |")
 
 
-PARTS: dict[str, Callable[[], None]] = {
+PARTS = {
     "minimap2": versus_minimap2,
     "exhaustive": versus_exhaustive,
     "growth": growth,
@@ -229,22 +202,5 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 
-def main() -> None:
-    """Print the tables of docs/benchmarks.md."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts) - PARTS.keys():
-        parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
-    for name in parts:
-        tools = ("minimap2", "miniasm") if name == "minimap2" else ()
-        missing = [tool for tool in tools if not shutil.which(tool)]
-        missing += [str(READS)] * (name in ("minimap2", "exhaustive") and not READS.exists())
-        if missing:
-            print(f"\nSkipping {name}, for lack of {' and '.join(missing)}.")
-        else:
-            PARTS[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(PARTS, __doc__)

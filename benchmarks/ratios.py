@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
+from benchmarks import tables
 from benchmarks.peers import Missing
 from benchmarks.race import best_times, duration, machine, race
 from benchmarks.rows import Row, all_rows
@@ -36,7 +37,7 @@ def _times(ratio: float) -> str:
 
 
 def _print(cells: list[str]) -> None:
-    print("|", " | ".join(cells + [""] * (len(HEADINGS) - len(cells))), "|", flush=True)
+    tables.row(*cells, *[""] * (len(HEADINGS) - len(cells)))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
