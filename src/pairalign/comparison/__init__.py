@@ -8,21 +8,21 @@ and `verdicts` puts it in words.
 
 import re
 from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from pairalign.aligner import Aligner
-from pairalign.comparison.changes import Change
-from pairalign.comparison.events import RUNS_ON
+from pairalign.comparison.batch import Comparisons
 from pairalign.comparison.groups import Grouping, as_grouping, grouped
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.samples import Read, Sample, Unreadable, reads_of, samples_of
-from pairalign.comparison.work import Answer, ComparisonWork
+from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of
+from pairalign.comparison.work import ComparisonWork
 from pairalign.engines.parallel.blocks import Cutter
 from pairalign.errors import InputError, whole_number
 from pairalign.files.bytestream import Source
@@ -33,7 +33,7 @@ from pairalign.options import EngineName
 from pairalign.packed import Sequences
 from pairalign.packed.intake import Stream, as_chunks, is_single
 from pairalign.scoring import Scoring
-from pairalign.sequences import Record, SequenceLike
+from pairalign.sequences import SequenceLike
 
 MIN_QUALITY = 20
 
@@ -82,9 +82,15 @@ def compare(
     check_scoring(aligner.scoring)
     grouping = None if group is None else as_grouping(group)
     held = as_references(reference, annotation, circular, min_quality, genetic_code)
-    return compare_chunks(
-        held, _chunks(samples), aligner, min_quality, whole, grouping, client, monitor
+    chunks = _chunks(samples)
+    return _each(
+        compare_chunks(held, chunks, aligner, min_quality, whole, grouping, client, monitor)
     )
+
+
+def _each(blocks: Generator[Comparisons, None, None]) -> Generator[Comparison, None, None]:
+    with closing(blocks):
+        yield from chain.from_iterable(blocks)
 
 
 def compare_chunks(
@@ -96,16 +102,15 @@ def compare_chunks(
     grouping: Grouping | None,
     client: ClientLike,
     monitor: Monitor | None,
-) -> Generator[Comparison, None, None]:
-    """`compare`, on arguments that have been checked."""
+) -> Generator[Comparisons, None, None]:
+    """`compare`, on arguments that have been checked, and a block at a time."""
     reads = reads_of(chunks, min_quality, grouping is not None)
     samples = grouped(reads, grouping) if grouping else (Sample(r.record.id, (r,)) for r in reads)
     work = ComparisonWork(references, aligner, whole, min_quality)
     with open_executor(aligner, client, monitor) as executor:
         for block, answers in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):
             executor.done += len(block)
-            for sample, answer in zip(block, answers, strict=True):
-                yield _comparison(references, aligner.scoring, sample, answer)
+            yield Comparisons(references, aligner.scoring, block, answers)
 
 
 def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]:
@@ -122,44 +127,6 @@ def _blocks(samples: Iterator[Sample], cutter: Cutter) -> Iterator[list[Sample]]
         run = next(cutter.cut(_CELLS_PER_LETTER * np.array(sizes), _MOST_SAMPLES))
         yield held[run]
         del held[run], sizes[run]
-
-
-def _comparison(
-    references: tuple[Reference, ...], scoring: Scoring, sample: Sample, answer: Answer
-) -> Comparison:
-    (name, reads, is_group), (changes, placed, best, proven, ties, copies, rate) = sample, answer
-    first = reads[0]
-    if first.refusal:
-        changes = [Change("refused", doubt=str(first.refusal))]
-    elif best is None:
-        is_mixed = any(read.trace and read.trace.ends_mixed for read in reads)
-        changes = [Change("mixed", doubt=RUNS_ON) if is_mixed else Change("unrelated")]
-    if is_group:
-        file = first.file * all(read.file == first.file for read in reads)
-        first = Read(Record(name, "", ""), file, 1)
-    elif first.record.id != name:
-        reads = (first := first._replace(record=first.record._replace(id=name)),)
-    found = object.__new__(Comparison)  # A frozen class's own way takes several times as long.
-    vars(found).update(
-        reference=references[best.record if best else 0],
-        sample=first.record,
-        changes=changes,
-        trimmed=first.trimmed,
-        file=first.file,
-        trace=first.trace,
-        proven=proven,
-        copies=copies,
-        tied_with=tuple(references[tie].name for tie in ties) if ties else (),
-        is_group=is_group,
-        error_rate=rate,
-        _placement=best,
-        _scoring=scoring,
-        _references=references,
-    )
-    if is_group or len(placed[0].parts) > 1:
-        pairs = zip(reads, placed, strict=True)
-        vars(found)["_reads"] = tuple(read._replace(parts=each.parts) for read, each in pairs)
-    return found
 
 
 def file_chunks(file: SequenceFile) -> Iterator[Sequences]:

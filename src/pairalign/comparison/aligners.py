@@ -8,7 +8,7 @@ import numpy as np
 from pairalign.aligner import Aligner, setup_of
 from pairalign.alignment.paths import Paths
 from pairalign.comparison.letters import LETTERS, as_array, pair_table
-from pairalign.comparison.placement import CLIP_PENALTY, Placement, placements
+from pairalign.comparison.placement import CLIP_PENALTY, Placement, Placements, placements
 from pairalign.comparison.reference import References
 from pairalign.engines.base import Engine
 from pairalign.engines.chains import Chains, Sampling
@@ -134,13 +134,13 @@ class Aligners:
         pairs = np.repeat(np.arange(len(corners)), 2).reshape(-1, 2)
         return engine_of(aligner).align_pairs(views[0], views[1], pairs, monitor)
 
-    def placements(self, paths: Paths, records: Indices, lengths: Indices) -> list[Placement]:
+    def placements(self, paths: Paths, pairs: Indices, lengths: Indices) -> Placements:
         """Of whole reads: with the user's scaled scores, and from the first turn of a circle."""
         clips = (paths.spans[:, 2] > 0).astype(int) + (paths.spans[:, 3] < lengths)
         scores = np.where(paths.found, (paths.scores + clips) // 3, paths.scores)
-        circles = self.references.circles[records]
+        circles = self.references.circles[pairs[:, 0]]
         spans = paths.spans - np.outer(circles * (paths.spans[:, 0] >= circles), [1, 1, 0, 0])
-        return placements(replace(paths, scores=scores, spans=spans), records)
+        return placements(replace(paths, scores=scores, spans=spans), pairs[:, 1], pairs[:, 0])
 
     def rescored(self, found: Placement, letters: str) -> Placement:
         """The same for a path of at most one turn that has no such score yet."""

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from pairalign.comparison.aligners import Aligners, engine_of
 from pairalign.comparison.events import Event
 from pairalign.comparison.intervals import Span
-from pairalign.comparison.layout import Aligned, Layouts
+from pairalign.comparison.layout import laid_out
 from pairalign.comparison.placement import Placement, placements
+from pairalign.comparison.samples import Read
 from pairalign.monitor import Monitor
 from pairalign.sequences import Record
 
@@ -33,7 +34,8 @@ class Alleles:
         """Each from end to end, with the only target or with its own."""
         sides = self._aligners.encoded(targets, "+"), self._aligners.encoded(alleles, "+")
         pairs = np.arange(len(alleles))[:, None] % np.array([len(targets), len(alleles)])
-        return placements(self._engine.align_pairs(*sides, pairs, self._monitor), 0 * pairs[:, 0])
+        paths = self._engine.align_pairs(*sides, pairs, self._monitor)
+        return placements(paths, pairs[:, 1]).tolist()
 
     def events(self, record: int, alleles: list[tuple[Span, str]]) -> list[list[Event]]:
         """Those of each allele, in the place of a stretch of the record."""
@@ -43,12 +45,11 @@ class Alleles:
         targets = [references[record].letters(*span) for span, _ in alleles]
         paths = self.aligned(targets, [letters for _, letters in alleles])
         reads = [
-            Aligned(Record("", "", letters), (path.moved(start)._replace(record=record),))
+            Read(Record("", "", letters), "", 1, parts=(path.moved(start)._replace(record=record),))
             for ((start, _), letters), path in zip(alleles, paths, strict=True)
         ]
-        layouts = Layouts(references, reads)
-        found = (layouts[k][0].events for k in range(len(reads)))
-        return [[event for event in some if event.kind != "missing"] for some in found]
+        found = laid_out(references, reads, [True] * len(reads))
+        return [[event for event in each.events if event.kind != "missing"] for [each] in found]
 
     def scores(self, targets: list[str], alleles: list[str]) -> NDArray[np.int64]:
         """Indexed [target, allele], and on a scale that does not favour a long target."""

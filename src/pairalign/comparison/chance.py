@@ -16,10 +16,12 @@ from pairalign.comparison.letters import USUAL_SCORING, as_array, pair_table
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import References
 from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import gap_cost
 
 MOST_EXPECTED = 0.001
 """A sample is unrelated unless fewer alignments than this would score as much by chance."""
 
+_GAPS = USUAL_SCORING.scaled.gaps
 _MOST_SKEW = 0.3
 """How far the share of G and C is taken to stray from a half. Much further, and there is no x."""
 
@@ -39,7 +41,7 @@ class Chance:
         same = 0.25 + min(abs(strong / (strong + weak) - 0.5), _MOST_SKEW) ** 2
         match, mismatch = self._table[ord("A"), list(b"AC")]
         rates = np.linspace(0.01, 1, 100)
-        costs = [USUAL_SCORING.gap_cost(length) for length in range(1, 100)]
+        costs = [gap_cost(_GAPS, length) for length in range(1, 100)]
         pairs = same * np.exp(match * rates) + (1 - same) * np.exp(mismatch * rates)
         gaps = 2 * np.exp(-np.outer(rates, costs)).sum(axis=1)
         growth = np.maximum(pairs * (1 + gaps), 1)
@@ -73,6 +75,6 @@ class Chance:
                 if totals.max() >= needed:
                     return True
                 row, column, carried = row + step, column + step, int(totals[-1])
-            carried = max(carried - int(USUAL_SCORING.gap_cost(deleted + inserted)), 0)
+            carried = max(carried - gap_cost(_GAPS, deleted + inserted), 0)
             row, column = row + deleted, column + inserted
         return False

@@ -29,7 +29,7 @@ def best_turn(aligners: Aligners, relaxed: Placement, letters: str, monitor: Mon
         target = reference.unrolled[low + blanks : high + circle - blanks]
         codes = aligners.encoded([BLANK * blanks + target + BLANK * blanks], "+")
         paths = engine.align_pairs(codes, query, np.zeros((1, 2), np.int64), monitor)
-        return placements(paths, np.array([relaxed.record]))[0].moved(low)
+        return placements(paths, np.arange(1), relaxed.record)[0].moved(low)
 
     def add(low: int, high: int, found: Placement) -> None:
         bound, twice = found.score, high - low

@@ -58,7 +58,8 @@ class Consensus:
         self._length = length = len(self._reference)
         self._tops = np.array([layout.found.target_start for layout in layouts])
         self._sizes = np.array([layout.found.target_end for layout in layouts]) - self._tops
-        self._weights = [layout.weights for layout in layouts]
+        self._weights = [layout.weights() for layout in layouts]
+        self._queries = [each.found.oriented(each.read.sequence) for each in layouts]
         self._depth, self._total = np.zeros(length, np.int32), np.zeros(length, np.int32)
         for layout, weights in zip(layouts, self._weights, strict=True):
             for start, end in layout.spans:
@@ -296,7 +297,7 @@ class Consensus:
         for k in self._spanning(start, end):
             layout, offset = self._layouts[k], int(self._offsets(start)[k])
             top = layout.found.target_start + offset
-            letters = layout.query[
+            letters = self._queries[k][
                 layout.found.column_at(top) : layout.found.column_at(top + end - start)
             ]
             if "N" not in letters or "N" in own:

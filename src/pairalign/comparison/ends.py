@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pairalign.comparison.placement import Gap, Placement, Placements
 from pairalign.comparison.reference import Reference, References
-from pairalign.packed import Texts
+from pairalign.packed import Indices, Texts
 
 _ANCHOR, _CHANGE_COSTS = 8, 2
 """Changes are trusted behind so many matches, counting from the end.
@@ -22,17 +22,17 @@ _REACH = 30
 """The letters of an end that are looked at, and the longest gap that is tried in their place."""
 
 
-def unsure_ends(references: References, parts: Placements, queries: Texts) -> NDArray[np.bool_]:
+def unsure_ends(
+    references: References, parts: Placements, rooms: Indices, queries: Texts
+) -> NDArray[np.bool_]:
     """For the first ends and the last, those that need a closer look, as most plainly match.
 
-    One that meets the reference's, or the other, is no guess.
+    `rooms` are the diagonals there. An end that meets the reference's, or the other, is no guess.
     """
-    owners, _, sizes, _ = parts.diagonals
-    numbers, circles = np.arange(len(queries)), references.circles[parts.record]
-    rooms = sizes[[np.searchsorted(owners, numbers), np.searchsorted(owners, numbers, "right") - 1]]
-    is_unsure = np.array([parts.top > 0, parts.bottom < references.lengths[parts.record]])
-    is_unsure = np.where(circles, parts.bottom - parts.top != circles, is_unsure)
-    for k, row, column in (0, parts.top, parts.left), (1, parts.bottom, parts.right):
+    top, bottom, circles = parts.target_start, parts.target_end, references.circles[parts.record]
+    is_unsure = np.array([top > 0, bottom < references.lengths[parts.record]])
+    is_unsure = np.where(circles, bottom - top != circles, is_unsure)
+    for k, row, column in (0, top, parts.query_start), (1, bottom, parts.query_end):
         size = _ANCHOR * (rooms[k] > _ANCHOR)
         row, column = row - k * size, column - k * size
         own = references.stretches(parts.record, row, row + size)

@@ -11,7 +11,7 @@ from pairalign.comparison.effects import Effect, Reading
 from pairalign.comparison.events import AT_END, Event
 from pairalign.comparison.genes import FLANK, Genes
 from pairalign.comparison.proteins import substitution
-from pairalign.comparison.reference import Reference
+from pairalign.comparison.reference import Reference, References
 from pairalign.formats.annotation import Feature
 
 BROKEN = "broken"
@@ -37,16 +37,16 @@ class Annotator:
         return annotator
 
     def annotated(
-        self, rows: Iterable[tuple[int, Change]], events: list[Event]
+        self, rows: Iterable[tuple[int, Change]], events: list[Event], references: References
     ) -> Iterator[Change]:
-        """One sample's rows, each given after the index of its event. It skips rearrangements."""
+        """One sample's rows, each given after the index of its event."""
         effects, features = self._effects(events), self._reference.features
         length = len(self._reference)
         for index, row in rows:
             start, end, kind = events[index][:3]
             own = effects.get(index, {})
             if kind in REARRANGEMENTS:
-                yield row
+                yield self._rearranged(row, events[index], references)
                 continue
             # Features that an event only reaches go with its first row.
             some = self._features(start, end) if end <= length else self._features(*row.span)
@@ -61,7 +61,7 @@ class Annotator:
                 row.cancelling = self._unbroken(events, linked)
             yield row
 
-    def rearranged(self, row: Change, event: Event, references: Sequence[Reference]) -> Change:
+    def _rearranged(self, row: Change, event: Event, references: References) -> Change:
         """Its features are those that it breaks, and those that an inversion holds."""
         reference, (start, end, kind) = self._reference, event[:3]
         held: list[int] = []

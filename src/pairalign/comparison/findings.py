@@ -13,12 +13,16 @@ from pairalign.comparison.consensus import Consensus
 from pairalign.comparison.events import MOVED, Breakpoint, Event
 from pairalign.comparison.intervals import Span, between, merged
 from pairalign.comparison.junctions import Junction, Junctions
-from pairalign.comparison.layout import Aligned, Layout
+from pairalign.comparison.layout import Layout
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import Reference
+from pairalign.comparison.samples import Read
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.votes import LEAST_OVERLAP, Tally
 from pairalign.monitor import Monitor
+
+_REPEATED = 0.9
+"""The share of a stretch that must have a copy elsewhere for a read of it to have gone there."""
 
 
 class Findings:
@@ -27,12 +31,13 @@ class Findings:
     def __init__(
         self,
         aligners: Aligners,
-        reads: Sequence[Aligned],
+        reads: Sequence[Read],
         laid: Iterable[Layout],
         min_quality: int | None,
         monitor: Monitor,
     ) -> None:
-        self._references = aligners.references
+        self._aligners, self._references, self._monitor = aligners, aligners.references, monitor
+        self._has_pieces = len(reads) > 1
         self._reached: dict[int, list[Span]] = defaultdict(list)
         self._votes: dict[int, Consensus] = {}
         self.events: dict[int, list[Event]] = {}
@@ -59,11 +64,33 @@ class Findings:
         """The most errors for each letter that the reads show on any record."""
         return max((sum(each.voters.rates.values()) for each in self._votes.values()), default=0)
 
-    def left_out(self, record: int) -> list[tuple[int, int]]:
-        """The stretches of a record that no read reaches."""
-        return between(self._reached[record], len(self._references[record].sequence))
+    def lacking(self, record: int, is_whole: bool) -> list[Event]:
+        """What no read reaches, which in a whole sample is deleted.
 
-    def _add_junctions(self, reads: Sequence[Aligned]) -> None:
+        But a piece that fits two copies of a repeat went to only one.
+        """
+        reference, aligners = self._references[record], self._aligners
+        spans = between(self._reached[record], len(reference))
+        if not is_whole:
+            return [Event(*span, "uncovered") for span in spans]
+        if reference.circular and spans[1:] and (spans[0][0], spans[-1][1]) == (0, len(reference)):
+            spans = [*spans[1:-1], (spans[-1][0], len(reference) + spans[0][1])]
+        places = np.zeros(len(spans))
+        if spans and self._has_pieces:
+            letters = aligners.encoded([reference.letters(*span) for span in spans])
+            chains = aligners.chains(letters, self._monitor)
+            is_copy = chains.scores >= _REPEATED * np.diff(spans).ravel()[chains.queries]
+            turns = 1 + (self._references.circles[chains.records] > 0)
+            np.add.at(places, chains.queries, is_copy / turns)
+        events = []
+        for span, count in zip(spans, places, strict=True):
+            if count > 1:
+                events += [Event(*each, "uncovered") for each in reference.spans(*span)]
+            else:
+                events.append(Event(*span, "deletion"))
+        return events
+
+    def _add_junctions(self, reads: Sequence[Read]) -> None:
         junctions = Junctions(self._references)
         seen = [each for read in reads for each in junctions.of(read.parts, read.record.sequence)]
         is_one_copy = not reads[1:] and copies(reads[0].parts, self._references) == 1
@@ -188,7 +215,7 @@ def _in_pairs(events: list[Event], reference: Reference) -> list[Event]:
     return paired
 
 
-def without_repeats(reads: Sequence[Aligned]) -> Sequence[Aligned]:
+def without_repeats(reads: Sequence[Read]) -> Sequence[Read]:
     """Among contigs, a part within a longer one is a copy of a repeat, and is left out."""
     if not reads[1:] or not any(read.parts[1:] for read in reads):
         return reads

@@ -1,21 +1,21 @@
 """The parts of a block of reads laid along their records, and the events that tell them apart."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.comparison.columns import Columns
 from pairalign.comparison.ends import anchored, unsure_ends
 from pairalign.comparison.events import AT_END, BESIDE_MISSING, NEAR_END, RUNS_ON, Event, Events
 from pairalign.comparison.intervals import Span
 from pairalign.comparison.letters import DELETED, UNKNOWN, phred, shared_start
-from pairalign.comparison.peaks import Reading, bases_of
+from pairalign.comparison.peaks import bases_of
 from pairalign.comparison.pileup import NO_QUALITY, Pileup
-from pairalign.comparison.placement import Gap, Placement, Placements
+from pairalign.comparison.placement import Gap, Outline, Placement, Placements
 from pairalign.comparison.reference import Reference, References
+from pairalign.comparison.samples import Read
 from pairalign.packed import Indices, Texts
 from pairalign.sequences import COMPLEMENT_BYTES, Record
 
@@ -28,77 +28,63 @@ _USUAL_QUALITY = 30
 _KINDS = np.array(["substitution" if chr(k) in "ACGT" else "mixed" for k in range(128)], object)
 
 
-class Aligned(NamedTuple):
-    """A read as it was aligned."""
-
-    record: Record
-    parts: tuple[Placement, ...]
-    is_whole: bool = True
-    """Whether the molecule ends where the read does, so that no change there is a guess."""
-    trace: Reading | None = None
-
-
 class Layouts:
-    """Parts are numbered through the block, and own their `events`. Indexing gives a read's."""
+    """Parts are numbered through the block, and own their `events`."""
 
-    def __init__(self, references: References, reads: Sequence[Aligned]) -> None:
-        self.references, self.reads = references, reads
-        records, parts, is_whole, traces = map(list, zip(*reads, strict=True))
-        self._bounds = bounds = np.cumsum([0, *map(len, parts)])
-        self.read = read = np.repeat(np.arange(len(reads)), np.diff(bounds))
-        """That of each part."""
-        self.found: list[Placement] = list(chain.from_iterable(parts))
-        self.parts = given = Placements.of(self.found)
-        outer = np.arange(len(read)) == [bounds[read], bounds[read + 1] - 1]
-        self._is_end = np.where(given.is_reverse, outer[::-1], outer)
+    def __init__(
+        self, references: References, parts: Placements, reads: list[Read], is_whole: list[bool]
+    ) -> None:
+        """Reads own the parts. One that is whole has no end where a change is a guess."""
+        self._references, self._reads, read = references, reads, parts.owner
+        self.parts = parts.take(np.arange(len(read)))
+        """A copy, without the ends that are guesses."""
+        outer = np.array([np.diff(read, prepend=-1), np.diff(read, append=-1)]) != 0
+        self._is_end = np.where(parts.strand == "-", outer[::-1], outer)
         """Whether the first and the last end of each, along the reference, is its read's."""
         self._is_sure = np.array(is_whole, bool)[read]
-        self._queries = self._oriented(Texts.of(records), given, COMPLEMENT_BYTES)
-        qualities = Texts.of([record.quality or "" for record in records])
-        self._qualities = self._oriented(qualities, given, b"")
-        self._has_trace = np.fromiter(map(bool, traces), bool)[read]
-
+        self._has_trace = np.array([each.trace is not None for each in reads], bool)[read]
+        self._queries = self._oriented([each.record.sequence for each in reads], COMPLEMENT_BYTES)
+        self._qualities = self._oriented([each.record.quality or "" for each in reads], b"")
+        self._outline = Outline(parts)
         doubted = self._anchor()
-        self.pileup = Pileup(references, self.parts, self._queries, self._qualities)
+        self.pileup = Pileup(references, self.parts, self._outline, self._queries, self._qualities)
         gaps, peaks = self._gaps(), self._second_peaks()
-        events = Events.joined(self._unaligned(), gaps, *self._letters(doubted), peaks)
-        self.events = events.take(np.argsort(events.owner, kind="stable"))
-        self.event_bounds = self.events.bounds(len(read))
-
-    def __getitem__(self, read: int) -> list["Layout"]:
-        return [Layout(self, part) for part in range(*self._bounds[read : read + 2])]
+        self.events = self._unaligned().joined(gaps, *self._letters(doubted), peaks)
 
     def left_out(self) -> Events:
         """What each part does not reach of its record."""
-        parts, lengths = self.parts, self.references.lengths[self.parts.record]
-        starts = np.array([np.maximum(parts.bottom - lengths, 0), parts.bottom])
-        ends = np.array([parts.top, lengths])
+        parts, lengths = self.parts, self._references.lengths[self.parts.record]
+        starts = np.array([np.maximum(parts.target_end - lengths, 0), parts.target_end])
+        ends = np.array([parts.target_start, lengths])
         has = starts < ends
-        return Events(has.nonzero()[1], starts[has], ends[has], "uncovered")
+        return Columns(Event, has.nonzero()[1], starts[has], ends[has], "uncovered")
 
-    def _oriented(self, texts: Texts, parts: Placements, table: bytes) -> Texts:
+    def _oriented(self, given: list[str], table: bytes) -> Texts:
         """For each part its read's text, on the strand that was aligned."""
-        is_turned = np.bincount(self.read, parts.is_reverse, len(texts)) > 0
+        texts, read, is_reverse = Texts.of(given), self.parts.owner, self.parts.strand == "-"
+        is_turned = np.bincount(read, is_reverse, len(texts)) > 0
         turned = texts.stretches(0, texts.sizes * is_turned).translated(table, reverse=True)
-        return Texts.joined([texts, turned]).take(self.read + len(texts) * parts.is_reverse)
+        return Texts.joined([texts, turned]).take(read + len(texts) * is_reverse)
 
     def _anchor(self) -> list[tuple[int, int]]:
         """Clip the ends that are guesses. Gives the part and place of substitutions in doubt."""
-        is_unsure = unsure_ends(self.references, self.parts, self._queries)
+        references, parts, doubted = self._references, self.parts, []
+        is_unsure = unsure_ends(references, parts, self._outline.outer_sizes, self._queries)
         is_unsure &= self._is_end & ~self._is_sure
-        which, doubted = np.flatnonzero(is_unsure.any(axis=0)), []
-        queries, ends = self._queries.take(which).tolist(), is_unsure.T[which].tolist()
-        given = self.found.copy()
-        for k, query, own in zip(which.tolist(), queries, ends, strict=True):
-            self.found[k], places = anchored(self.references[given[k].record], given[k], query, own)
+        which = np.flatnonzero(is_unsure.any(axis=0))
+        columns = which, parts.take(which), self._queries.take(which), is_unsure.T[which]
+        for k, given, query, ends in zip(*(each.tolist() for each in columns), strict=True):
+            found, places = anchored(references[given.record], given, query, ends)
             doubted += [(k, place) for place in places]
-        if given != self.found:
-            self.parts = Placements.of(self.found)
+            if found is not given:
+                parts[k] = found
+        if len(which):
+            self._outline = Outline(parts)
         return doubted
 
     def _after(self, part: Any, row: Any) -> Any:
         """On a circle, what lies at the origin follows the last letter."""
-        return self.references.numbered(self.parts.record[part], row)
+        return self._references.numbered(self.parts.record[part], row)
 
     def _least_quality(self, part: Indices, start: Indices, end: Indices) -> Any:
         """Of some letters of the queries."""
@@ -107,28 +93,33 @@ class Layouts:
 
     def _unaligned(self) -> Events:
         parts, lengths = self.parts, self._queries.sizes
-        starts, ends = np.array([parts.right, 0 * lengths]), np.array([lengths, parts.left])
+        starts, ends = (
+            np.array([parts.query_end, 0 * lengths]),
+            np.array([lengths, parts.query_start]),
+        )
         is_clip = self._is_end[::-1] & (starts < ends)
         part, starts, ends = is_clip.nonzero()[1], starts[is_clip], ends[is_clip]
-        place = self._after(part, np.array([parts.bottom, parts.top])[is_clip])
+        place = self._after(part, np.array([parts.target_end, parts.target_start])[is_clip])
         letters = self._queries.take(part).stretches(starts, ends).tolist()
         quality = self._least_quality(part, starts, ends)
-        return Events(part, place, place, "unaligned", letters, quality)
+        return Columns(Event, part, place, place, "unaligned", letters, quality)
 
     def _gaps(self) -> Events:
-        parts, references = self.parts, self.references
-        part, (row, column, deleted, inserted) = parts.gap_owners, parts.gaps.T
+        parts, references = self.parts, self._references
+        part, (row, column, deleted, inserted) = self._outline.gap_owners, self._outline.gaps
         is_deletion = deleted > 0
         start = self._after(part, row + is_deletion) - is_deletion
         letters = self._queries.take(part).stretches(column, column + inserted).tolist()
         quality = self._least_quality(part, column - is_deletion, column + inserted + is_deletion)
         kinds = np.array(["insertion", "deletion"], object)[is_deletion.astype(int)]
-        gaps = Events(part, start, start + deleted, kinds, letters, quality)
+        gaps: Events = Columns(Event, part, start, start + deleted, kinds, letters, quality)
 
-        is_at_end = (self._is_end[:, part] & (row == [parts.top[part], parts.bottom[part]])).any(0)
+        is_at_end = (
+            self._is_end[:, part] & (row == [parts.target_start[part], parts.target_end[part]])
+        ).any(0)
         is_at_end &= ~is_deletion
-        is_closed = parts.bottom - parts.top == references.circles[parts.record]
-        is_closed &= parts.right - parts.left == self._queries.sizes
+        is_closed = parts.target_end - parts.target_start == references.circles[parts.record]
+        is_closed &= parts.query_end - parts.query_start == self._queries.sizes
         gaps.doubt[is_at_end & ~(is_closed | self._is_sure)[part]] = AT_END
         if is_closed.any():
             gaps = self._round_ends(gaps, is_closed, is_at_end)
@@ -141,14 +132,14 @@ class Layouts:
 
     def _round_ends(self, gaps: Events, is_closed: Any, is_at_end: Any) -> Events:
         """Where a read's two ends meet, an insertion may go on, or move, from one to the other."""
-        bounds, is_kept = gaps.bounds(len(self.found)).tolist(), np.ones(len(is_at_end), bool)
+        bounds, is_kept = gaps.bounds(len(is_closed)), np.ones(len(is_at_end), bool)
 
         def put(k: int, row: int, letters: str, stops: tuple[Gap, ...]) -> None:
             row, gaps.observed[k] = self._leftmost(gaps.owner[k], row, letters, stops)
             gaps.start[k] = gaps.end[k] = self._after(gaps.owner[k], row)
 
-        for part in np.flatnonzero(is_closed).tolist():
-            own, (first, last) = self.found[part].gaps, bounds[part : part + 2]
+        for part in np.flatnonzero(is_closed & (np.diff(bounds) > 0)).tolist():
+            own, (first, last) = self.parts[part].gaps, bounds[part : part + 2]
             if joined := self._insertion_across_ends(part):
                 put(last - 1, *joined, own[1:-1])
                 is_kept[first] = False
@@ -163,7 +154,7 @@ class Layouts:
 
     def _insertion_across_ends(self, part: int) -> tuple[int, str] | None:
         """The first and last gaps as one row and its letters, if the read was cut inside one."""
-        gaps, reference = self.found[part].gaps, self.references[self.found[part].record]
+        gaps, reference = self.parts[part].gaps, self._references[self.parts[part].record]
         if len(gaps) < 2 or gaps[0].deleted or gaps[-1].deleted:
             return None
         row, query = gaps[-1].target, self._queries[part]
@@ -176,7 +167,7 @@ class Layouts:
 
     def _leftmost(self, part: int, row: int, letters: str, gaps: Sequence[Gap]) -> tuple[int, str]:
         """Move an insertion left round a circle, up to a gap or a letter that differs."""
-        reference = self.references[self.found[part].record]
+        reference = self._references[self.parts[part].record]
         length = len(reference)
         stops = {(gap.target + gap.deleted) % length for gap in gaps} - {row % length}
         for _ in range(length):
@@ -193,10 +184,10 @@ class Layouts:
     def _off_origin(self, gaps: Events) -> None:
         """A deletion need not cross it, if the read shares the letters that it moves over."""
         records, pileup = self.parts.record[gaps.owner], self.pileup
-        lengths = self.references.lengths[records]
+        lengths = self._references.lengths[records]
         for k in np.flatnonzero((gaps.end > lengths) & (gaps.start + gaps.slide >= lengths)):
             part, start, length = gaps.owner[k], gaps.start[k], lengths[k]
-            letters, size = self.references[records[k]].sequence, gaps.end[k] - start
+            letters, size = self._references[records[k]].sequence, gaps.end[k] - start
             if pileup.has(part, gaps.end[k] - length, letters[gaps.end[k] - length : size]):
                 pileup.put(part, start, letters[start:])
                 pileup.put(part, 0, "-" * size)
@@ -211,7 +202,7 @@ class Layouts:
         is_blind |= unknown > 0
         gaps.doubt[is_blind] = BESIDE_MISSING
         has_qualities = (self._qualities.sizes > 0) | self._has_trace
-        has_qualities |= self.references.have_qualities[self.parts.record]
+        has_qualities |= self._references.have_qualities[self.parts.record]
         is_miscalled = is_blind & has_qualities[part] & (deleted + inserted <= _MOST_MISCALLED)
         is_missing = (deleted == 0) & (is_miscalled | (unknown == inserted))
         gaps.kind[is_missing], gaps.doubt[is_missing], gaps.slide[is_missing] = "missing", None, 0
@@ -222,22 +213,21 @@ class Layouts:
 
     def _second_peaks(self) -> Events:
         """A trace's mixed calls were aligned as N, so that they force no gap or clip."""
-        owners, events = [], []
-        for part in np.flatnonzero(self._has_trace).tolist():
-            for event in self._mixed_calls(part):
+        events = {k: list(self._mixed_calls(k)) for k in np.flatnonzero(self._has_trace).tolist()}
+        for part, own in events.items():
+            for event in own:
                 self.pileup.put(part, event.start, "-")  # So that it is not missing too.
-                owners.append(part)
-                events.append(event)
-        return Events.of(owners, events)
+        return Columns.of(Event, events)
 
     def _mixed_calls(self, part: int) -> Iterator[Event]:
-        found, (read, _, _, trace) = self.found[part], self.reads[self.read[part]]
+        found, given = self.parts[part], self._reads[self.parts.owner[part]]
+        read, trace = given.record, given.trace
         assert trace
         last = len(read.sequence) - 1
         for call, code in trace.mixed.items():
             column = call if found.strand == "+" else last - call
             if any(left <= column < left + size for _, left, size in found.diagonals()):
-                place = (found.row_at(column + 1) - 1) % len(self.references[found.record])
+                place = (found.row_at(column + 1) - 1) % len(self._references[found.record])
                 *bases, final = bases_of(code := found.oriented(code))
                 doubt = f"peaks of {', '.join(bases)} and {final}"
                 doubt = RUNS_ON if trace.ends_mixed and call == last else doubt
@@ -256,47 +246,56 @@ class Layouts:
                 part, place = pileup.places(first)
                 shown, qualities = pileup.texts(first, last)
                 observed = shown.tolist() if is_shown else ""
-                yield Events(
-                    part, place, place + last - first, "missing", observed, _least(qualities)
+                yield Columns(
+                    Event, part, place, place + last - first, "missing", observed, _least(qualities)
                 )
         cells = cells[is_known & ~is_blank]
         (part, place), (shown, qualities) = pileup.places(cells), pileup.texts(cells, cells + 1)
         kinds = _KINDS[pileup.letters[cells]]
-        events = Events(part, place, place + 1, kinds, shown.tolist(), _least(qualities))
+        events: Events = Columns(
+            Event, part, place, place + 1, kinds, shown.tolist(), _least(qualities)
+        )
         if doubted:
             events.doubt[np.searchsorted(cells, pileup.cells(*np.transpose(doubted)))] = NEAR_END
         yield events
 
 
-class Layout:
-    """One part of a block's."""
+class Layout(NamedTuple):
+    """One part, for the votes of many."""
 
-    def __init__(self, layouts: Layouts, part: int) -> None:
-        self._pileup, self._part = layouts.pileup, part
-        self.found, self.read = layouts.found[part], layouts.reads[layouts.read[part]].record
-        self.reference = layouts.references[self.found.record]
-        self.events = layouts.events.take(slice(*layouts.event_bounds[part : part + 2])).tolist()
+    reference: Reference
+    found: Placement
+    read: Record
+    events: tuple[Event, ...]
+    pileup: Pileup
+    number: int
 
     @property
     def spans(self) -> list[Span]:
         """The letters of the record that it reaches."""
         return self.reference.spans(self.found.target_start, self.found.target_end)
 
-    @cached_property
-    def query(self) -> str:
-        """The read, on the strand that was aligned."""
-        return self.found.oriented(self.read.sequence)
-
-    @cached_property
     def weights(self) -> NDArray[np.int16]:
         """By row. A deleted letter has the read's usual quality, and a missing one none."""
-        letters, qualities = self._pileup.along(self._part)
+        letters, qualities = self.pileup.along(self.number)
         weights = np.full(len(letters), _USUAL_QUALITY, np.int16)
         if self.read.quality is not None:
             usual = int(phred(self.read.quality).mean())
             weights[:] = np.where(qualities == NO_QUALITY, usual, phred(qualities)).clip(1)
         weights[letters == UNKNOWN] = 0
         return weights
+
+
+def laid_out(references: References, reads: list[Read], is_whole: list[bool]) -> list[list[Layout]]:
+    """The parts of each of some reads that have theirs."""
+    parts = Columns.of(Placement, {k: read.parts for k, read in enumerate(reads)})
+    owners = parts.owner.tolist()
+    block, found = Layouts(references, parts, reads, is_whole), [list[Layout]() for _ in reads]
+    rows = zip(owners, block.parts.tolist(), block.events.grouped(len(owners)), strict=True)
+    for number, (k, part, events) in enumerate(rows):
+        own = references[part.record], part, reads[k].record, events
+        found[k].append(Layout(*own, block.pileup, number))
+    return found
 
 
 def _least(qualities: Texts) -> Any:

@@ -1,16 +1,14 @@
 """From the events of a block of samples to their rows, with HGVS's names."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
 
 from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
-from pairalign.comparison.events import Event, Events
-from pairalign.comparison.features import Annotator
-from pairalign.comparison.placement import rows_of
+from pairalign.comparison.columns import Columns, rows_of
+from pairalign.comparison.events import Breakpoint, Event, Events
 from pairalign.comparison.reference import Reference, References
 from pairalign.packed import Indices, Texts
 from pairalign.packed.texts import join_rows
@@ -19,18 +17,18 @@ _WORDS = Texts.of([">", "del", "inv", "ins", "dup"])
 _LETTER, _DELETION, _INVERSION, _INSERTION, _DUPLICATION = range(len(_WORDS))
 
 
-def changes_of(references: References, events: Events, samples: int) -> list[list[Change]]:
-    """Those of each sample. Owners count records within samples, and the events are in order."""
+def changes_of(references: References, events: Events) -> tuple[list[Change], Indices]:
+    """The rows, and the sample of each. The owners of events count the records of each sample."""
+    events = events.take(np.lexsort((events.end, events.start, events.owner)))
     records = events.owner % len(references)
     lengths, is_inversion = references.lengths[records], events.kind == "inversion"
     names = _names(references, records, events)
     # A deletion across the origin is two rows.
     source = np.repeat(np.arange(len(names)), 1 + ((events.end > lengths) & ~is_inversion))
     is_second = np.diff(source, prepend=-1) == 0
-    starts, ends = events.start[source] * ~is_second, events.end[source]
-    ends -= np.where(is_second | is_inversion[source], lengths[source], ends - lengths[source]) * (
-        ends > lengths[source]
-    )
+    starts, ends = events.start[source] * ~is_second, np.minimum(events.end, lengths)[source]
+    wraps = is_second | is_inversion[source]
+    ends[wraps] = references.numbered(records[source[wraps]], events.end[source[wraps]])
     order = np.lexsort((ends, starts, events.owner[source]))
     source, starts, ends = source[order], starts[order], ends[order]
 
@@ -41,35 +39,38 @@ def changes_of(references: References, events: Events, samples: int) -> list[lis
     columns = [each.tolist() for each in (kinds, positions, ends, letters, own.observed, names)]
     rows = rows_of(Change, *columns, repeat(()), repeat(()), own.quality, own.doubt)
 
-    _annotate(references, events, rows, source)
-    for k in np.flatnonzero(is_inversion[source] | own.breakpoints.astype(bool)).tolist():
-        [event], reference = own.take(slice(k, k + 1)).tolist(), references[records[source[k]]]
-        row = _junction(rows[k], event, references) if event.breakpoints else rows[k]
-        rows[k] = Annotator.of(reference).rearranged(row, event, references)
-        rows[k].breakpoints = event.breakpoints
+    for k in (junctions := np.flatnonzero(own.kind == "junction").tolist()):
+        rows[k] = _junction(rows[k], own.breakpoints[k], references)
+    if any(each.features for each in references):
+        _annotate(references, events, rows, source)
+    for k in junctions:
+        rows[k].breakpoints = own.breakpoints[k]
     for k in np.flatnonzero(own.is_mixed).tolist():
         rows[k].mixed_kind = own.kind[k]
     if references[1:]:
         for row, record in zip(rows, records[source].tolist(), strict=True):
             row.target = references[record].name
-    bounds = np.searchsorted(own.owner, np.arange(samples + 1) * len(references)).tolist()
-    return [rows[first:last] for first, last in pairwise(bounds)]
+    return rows, own.owner // len(references)
 
 
 def _annotate(references: References, events: Events, rows: list[Change], source: Indices) -> None:
     """Give features to the rows, each of which has its event at `source`."""
-    if not any(each.features for each in references):
-        return
-    circles = references.circles[events.owner % len(references)]
-    listed = replace(events, slide=_slides(events, circles, past_gaps=False)[0]).tolist()
-    edges = np.flatnonzero(np.diff(events.owner, prepend=-1, append=-1))
-    bounds = np.searchsorted(events.owner[source], np.append(events.owner[edges[:-1]], 1 << 62))
-    for (first, last), (a, b) in zip(
-        pairwise(edges.tolist()), pairwise(bounds.tolist()), strict=True
-    ):
-        if (reference := references[events.owner[first] % len(references)]).features:
-            own = zip((source[a:b] - first).tolist(), rows[a:b], strict=True)
-            rows[a:b] = Annotator.of(reference).annotated(own, listed[first:last])
+    from pairalign.comparison.features import Annotator
+
+    listed, records = _slid(events, references), (events.owner % len(references)).tolist()
+    edges = np.flatnonzero(np.diff(events.owner, prepend=-1, append=-1)).tolist()
+    bounds = np.flatnonzero(np.diff(events.owner[source], prepend=-1, append=-1)).tolist()
+    for (first, last), (a, b) in zip(pairwise(edges), pairwise(bounds), strict=True):
+        own = zip((source[a:b] - first).tolist(), rows[a:b], strict=True)
+        annotator = Annotator.of(references[records[first]])
+        rows[a:b] = annotator.annotated(own, listed[first:last], references)
+
+
+def _slid(events: Events, references: References) -> list[Event]:
+    """As an `Annotator` takes them."""
+    own = events.take(slice(None))
+    own.slide, _ = _slides(own, references.circles[own.owner % len(references)], past_gaps=False)
+    return own.tolist()
 
 
 def _slides(events: Events, circles: Indices, past_gaps: bool) -> tuple[Indices, Indices]:
@@ -125,8 +126,8 @@ def _names(references: References, records: Indices, events: Events) -> Any:
     return names
 
 
-def _junction(row: Change, event: Event, references: References) -> Change:
-    leaves, returns = event.breakpoints
+def _junction(row: Change, sides: tuple[Breakpoint, ...], references: References) -> Change:
+    leaves, returns = sides
     places = leaves.place + (leaves.side > 0), returns.place + (returns.side > 0)
     elsewhere = f"{references[returns.record].name}:" * (leaves.record != returns.record)
     strands = "+-"[leaves.side > 0], "+-"[returns.side < 0]
@@ -145,7 +146,6 @@ def events_of(reference: Reference, changes: Sequence[Change]) -> list[Event]:
     if rows[1:] and rows[0].kind == "deletion" and rows[0].change == rows[-1].change:
         listed[-1] = listed[-1]._replace(end=len(reference) + listed[0].end)
         del listed[0]
-    events = Events.of([0] * len(listed), listed)
+    events = Columns.of(Event, {0: listed})
     events.slide[:] = [reference.slide(*e[:2], e.observed) if e.kind in GAPS else 0 for e in listed]
-    circles = np.full(len(listed), len(reference) * reference.circular)
-    return replace(events, slide=_slides(events, circles, past_gaps=False)[0]).tolist()
+    return _slid(events, References([reference]))

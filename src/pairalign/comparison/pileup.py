@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.comparison.letters import DELETED, UNKNOWN, as_array
-from pairalign.comparison.placement import Placements
+from pairalign.comparison.placement import Outline, Placements
 from pairalign.comparison.reference import References
 from pairalign.packed import Indices, Texts
 
@@ -22,14 +22,22 @@ class Pileup:
     """
 
     def __init__(
-        self, references: References, parts: Placements, queries: Texts, qualities: Texts
+        self,
+        references: References,
+        parts: Placements,
+        outline: Outline,
+        queries: Texts,
+        qualities: Texts,
     ) -> None:
         """The texts are those of each part. Qualities are empty where there are none."""
-        self._references, self._parts = references, parts
-        self._sizes, self._lengths = parts.bottom - parts.top, references.lengths[parts.record]
-        self._heads = np.maximum(parts.bottom - self._lengths, 0)
+        self._references, self._parts, self._outline = references, parts, outline
+        self._sizes, self._lengths = (
+            parts.target_end - parts.target_start,
+            references.lengths[parts.record],
+        )
+        self._heads = np.maximum(parts.target_end - self._lengths, 0)
         self._firsts = np.cumsum(self._sizes) - self._sizes
-        targets = references.stretches(parts.record, parts.top, parts.bottom)
+        targets = references.stretches(parts.record, parts.target_start, parts.target_end)
         self.targets = np.frombuffer(self._by_place(targets.compact().data), np.uint8)
         self._letters: Any = bytearray(self._laid(queries, DELETED))
         self.letters = np.frombuffer(self._letters, np.uint8)
@@ -38,11 +46,11 @@ class Pileup:
 
     def _laid(self, texts: Texts, blank: int) -> bytes:
         """Each diagonal's text, and then a blank for each row that has none."""
-        part, column, size, deleted = self._parts.diagonals
+        part, size = self._outline.owners, self._outline.sizes
         shown = size * (texts.sizes > 0)[part]
         starts = np.full((len(part), 2), len(texts.data))
-        starts[:, 0] = texts.starts[part] + column * (shown > 0)
-        sizes = np.column_stack((shown, size - shown + deleted))
+        starts[:, 0] = texts.starts[part] + self._outline.columns * (shown > 0)
+        sizes = np.column_stack((shown, size - shown + self._outline.deleted))
         data = texts.data + bytes([blank]) * sizes[:, 1].max(initial=0)
         return self._by_place(Texts(data, starts.ravel(), (starts + sizes).ravel()).compact().data)
 
@@ -56,20 +64,24 @@ class Pileup:
     def cells(self, part: Any, place: Any) -> Any:
         """The first cell of each part that lies at or after a place."""
         head = self._heads[part]
-        rest = np.minimum(np.maximum(place - self._parts.top[part], 0), self._sizes[part] - head)
+        rest = np.minimum(
+            np.maximum(place - self._parts.target_start[part], 0), self._sizes[part] - head
+        )
         return self._firsts[part] + np.minimum(place, head) + rest
 
     def places(self, cells: Indices) -> tuple[Indices, Indices]:
         """The part and the place of each."""
         part = np.searchsorted(self._firsts, cells, "right") - 1
         offsets, head = cells - self._firsts[part], self._heads[part]
-        return part, np.where(offsets < head, offsets, offsets - head + self._parts.top[part])
+        return part, np.where(
+            offsets < head, offsets, offsets - head + self._parts.target_start[part]
+        )
 
     def runs(self, cells: Indices) -> tuple[Indices, Indices]:
         """The bounds of each run among some cells, whose places follow one another too."""
         is_cut = np.zeros(len(self.letters) + 1, bool)
         is_cut[self._firsts] = True
-        is_cut[(self._firsts + self._heads)[self._heads < self._parts.top]] = True
+        is_cut[(self._firsts + self._heads)[self._heads < self._parts.target_start]] = True
         is_first = is_cut[cells] | (np.diff(cells, prepend=-2) > 1)
         return cells[is_first], cells[np.append(is_first[1:], True)] + 1
 

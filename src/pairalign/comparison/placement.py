@@ -1,22 +1,19 @@
 """`Placement`: one row of the engine's paths, seen as the gaps that lie between its diagonals."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import chain, pairwise, repeat
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairalign.alignment.paths import OPERATIONS, Paths
-from pairalign.comparison.letters import as_array
+from pairalign.comparison.columns import Columns, rows_of
 from pairalign.packed import Indices
 from pairalign.released import stored
 from pairalign.sequences import reverse_complement
-
-Row = TypeVar("Row", bound=tuple[Any, ...])
 
 CLIP_PENALTY = 20
 """An end is clipped where that gains more than this."""
@@ -120,47 +117,36 @@ class Placement(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Placements:
-    """Many as columns."""
+Placements: TypeAlias = Columns[Placement]
 
-    top: Indices
-    bottom: Indices
-    left: Indices
-    right: Indices
-    is_reverse: NDArray[np.bool_]
-    record: Indices
-    gaps: Indices
-    gap_owners: Indices
 
-    @classmethod
-    def of(cls, rows: list[Placement]) -> "Placements":
-        """Pack a list."""
-        _, *spans, gaps, strands, records = zip(*rows, strict=True) if rows else [()] * 8
-        top, bottom, left, right, record = (np.fromiter(each, int) for each in (*spans, records))
-        is_reverse = as_array("".join(strands)) == ord("-")
-        table = np.fromiter(chain.from_iterable(chain.from_iterable(gaps)), int).reshape(-1, 4)
-        owners = np.repeat(np.arange(len(rows)), np.fromiter(map(len, gaps), int))
-        return cls(top, bottom, left, right, is_reverse, record, table, owners)
+class Outline:
+    """The corners of many paths."""
 
-    @cached_property
-    def diagonals(self) -> Indices:
-        """Four rows: the owner, column and length of each, and the rows deleted after it."""
-        parts = np.arange(len(self.top))
-        owners = np.repeat(parts, np.bincount(self.gap_owners, minlength=len(parts)) + 1)
-        table = np.array([owners, self.left[owners], self.right[owners], 0 * owners])
-        before, (_, column, deleted, inserted) = (
-            np.arange(len(self.gaps)) + self.gap_owners,
-            self.gaps.T,
+    def __init__(self, parts: Placements) -> None:
+        numbers, counts = np.arange(len(parts.owner)), np.fromiter(map(len, parts.gaps), int)
+        self.gaps = (
+            np.fromiter(chain.from_iterable(chain.from_iterable(parts.gaps)), int).reshape(-1, 4).T
         )
-        table[1, before + 1], table[2:, before] = column + inserted, (column, deleted)
-        table[2] -= table[1]
-        return table
-
-
-def rows_of(kind: type[Row], *columns: Iterable[Any]) -> list[Row]:
-    """Named tuples from their columns, with no call into Python for each."""
-    return list(map(tuple.__new__, repeat(kind), zip(*columns, strict=False)))
+        """A row for each field of `Gap`."""
+        self.gap_owners, self.owners = np.repeat(numbers, counts), np.repeat(numbers, counts + 1)
+        """The part of each gap, and of each diagonal."""
+        before, (_, column, deleted, inserted) = (
+            np.arange(counts.sum()) + self.gap_owners,
+            self.gaps,
+        )
+        self.columns, ends = parts.query_start[self.owners], parts.query_end[self.owners]
+        self.deleted = np.zeros_like(ends)
+        """After each diagonal."""
+        self.columns[before + 1], ends[before], self.deleted[before] = (
+            column + inserted,
+            column,
+            deleted,
+        )
+        self.sizes = ends - self.columns
+        last = np.cumsum(counts) + numbers
+        self.outer_sizes = self.sizes[np.array([last - counts, last])]
+        """Of each part's first diagonal, and of its last."""
 
 
 def gaps_of(
@@ -184,11 +170,11 @@ def gaps_of(
     return np.column_stack((*corners, *sizes)), np.searchsorted(is_gap, bounds)
 
 
-def placements(paths: Paths, records: Indices) -> list[Placement]:
-    """The view of each row."""
+def placements(paths: Paths, owners: Indices, records: Indices | int = 0) -> Placements:
+    """The same paths, with their runs read as gaps."""
     table, edges = gaps_of(paths)
-    gaps, bounds = tuple(rows_of(Gap, *table.T.tolist())), edges.tolist()
-    own = [gaps[start:end] for start, end in pairwise(bounds)]
-    strands = ["-" if is_reverse else "+" for is_reverse in paths.reverse.tolist()]
-    spans = paths.spans.T.tolist()
-    return rows_of(Placement, paths.scores.tolist(), *spans, own, strands, records.tolist())
+    gaps = tuple(rows_of(Gap, *table.T.tolist()))
+    own = [gaps[start:end] for start, end in pairwise(edges.tolist())]
+    strands = np.array(["+", "-"], object)[paths.reverse.astype(int)]
+    spans = paths.spans.T.astype(np.int64)
+    return Columns(Placement, owners, paths.scores, *spans, own, strands, records)

@@ -19,9 +19,10 @@ from pairalign.alignment.paths import OPERATIONS, Paths
 from pairalign.comparison.aligners import LONGEST_PROVEN, Aligners, engine_of
 from pairalign.comparison.chance import Chance
 from pairalign.comparison.circles import best_turn
+from pairalign.comparison.columns import Columns
 from pairalign.comparison.letters import as_array
 from pairalign.comparison.parts import aligned_parts, has_unlike_stretch
-from pairalign.comparison.placement import Placement, rows_of
+from pairalign.comparison.placement import Placement, Placements
 from pairalign.comparison.records import Choice, chosen_records
 from pairalign.comparison.reference import References
 from pairalign.comparison.structure import SLACK, parts_of
@@ -52,6 +53,14 @@ class PlacedRead(NamedTuple):
     """Other records that fit as well as one of its own."""
 
 
+class Placed(NamedTuple):
+    """The same for many reads, which own the parts."""
+
+    parts: Placements
+    proven: NDArray[np.bool_]
+    ties: list[tuple[int, ...]]
+
+
 class _Optimum(NamedTuple):
     """The best single part that was found, which on a circle may be too long."""
 
@@ -59,8 +68,6 @@ class _Optimum(NamedTuple):
     proven: bool
     is_plain: bool
     """Whether it has no long gap or clip and no dense region, where another part might lie."""
-    is_final: bool
-    """Whether it is also related, within one turn, and ends in no insertion."""
 
 
 class Placer:
@@ -73,7 +80,7 @@ class Placer:
 
     def place(
         self, reads: list[str], samples: Indices, whole: Sequence[bool], monitor: Monitor
-    ) -> list[PlacedRead]:
+    ) -> Placed:
         """Sample k has the reads from `samples[k]` up to the next. Those prefer the same records.
 
         A read that is `whole` has no end that the reference goes on from.
@@ -82,8 +89,9 @@ class Placer:
         choices = [Choice(0, is_compared=not self._references[1:])] * len(reads)
         if self._references[1:] and self._is_small:
             choices = chosen_records(self.aligners, queries, samples, monitor)
-        optima = self._first_look(reads, queries, choices, monitor)
-        others = [k for k in range(len(reads)) if k not in optima or not optima[k].is_plain]
+        final, optima = self._first_look(queries, choices, monitor)
+        rest = np.flatnonzero(np.bincount(final.owner, minlength=len(reads)) == 0).tolist()
+        others = [k for k in rest if k not in optima or not optima[k].is_plain]
         plans: dict[int, list[Segment]] = {}
         for k, seeds in zip(others, self._seeds(reads, queries, others, monitor), strict=True):
             plans[k], choices[k] = self._plan(seeds, choices[k], whole[k])
@@ -97,11 +105,13 @@ class Placer:
                 aligner = self.aligners.whole if is_exact else self.aligners.within_budget
                 wanted[aligner].append((choices[k].record, k))
         for aligner, rows in wanted.items():
-            optima |= self._optima(aligner, queries, rows, monitor)
-        return [
-            self._settled(letters, plans.get(k), optima.get(k), choices[k], whole[k], monitor)
-            for k, letters in enumerate(reads)
-        ]
+            optima |= self._optima(aligner, queries, np.array(rows), False, monitor)[1]
+        proven, ties = np.ones(len(reads), bool), [choice.ties for choice in choices]
+        found = {}
+        for k in rest:
+            known = plans.get(k), optima.get(k), choices[k], whole[k]
+            found[k], proven[k], ties[k] = self._settled(reads[k], *known, monitor)
+        return Placed(final.joined(Columns.of(Placement, found)), proven, ties)
 
     def scored(self, paths: list[Placement], letters: str) -> tuple[Placement, ...]:
         """Parts of at most one turn, with their scores."""
@@ -109,16 +119,14 @@ class Placer:
         return tuple(self.aligners.rescored(turn, letters) for turn in turns)
 
     def _first_look(
-        self, reads: list[str], queries: Encoded, choices: list[Choice], monitor: Monitor
-    ) -> dict[int, _Optimum]:
+        self, queries: Encoded, choices: list[Choice], monitor: Monitor
+    ) -> tuple[Placements, dict[int, _Optimum]]:
         """A quick try, for each read whose record is known and about long enough to hold it."""
-        longest = [min(3 * len(each) // 2, LONGEST_PROVEN) for each in self._references]
-        rows = [
-            (choice.record, k)
-            for k, choice in enumerate(choices)
-            if choice.is_compared and len(reads[k]) <= longest[choice.record]
-        ]
-        return self._optima(self.aligners.within_budget, queries, rows, monitor)
+        records = np.array([each.record if each.is_compared else -1 for each in choices])
+        longest = np.minimum(3 * self._references.lengths[records] // 2, LONGEST_PROVEN)
+        reads = np.flatnonzero((records >= 0) & (queries.strands[0].sizes <= longest))
+        pairs = np.column_stack((records[reads], reads))
+        return self._optima(self.aligners.within_budget, queries, pairs, True, monitor)
 
     def _seeds(
         self, reads: list[str], queries: Encoded, which: list[int], monitor: Monitor
@@ -155,12 +163,14 @@ class Placer:
         return parts, Choice(parts[0].record, tuple(sorted(ties - records)), is_compared=False)
 
     def _optima(
-        self, aligner: Aligner, queries: Encoded, rows: list[tuple[int, int]], monitor: Monitor
-    ) -> dict[int, _Optimum]:
-        """By read, for rows of a record and a read."""
-        if not rows:
-            return {}
-        pairs = np.array(rows)
+        self, aligner: Aligner, queries: Encoded, pairs: Indices, may_end: bool, monitor: Monitor
+    ) -> tuple[Placements, dict[int, _Optimum]]:
+        """For pairs of a record and a read: those that need no more, if it `may_end`, and the rest.
+
+        Those are plain and related, lie within one turn, and end in no insertion.
+        """
+        if not len(pairs):
+            return Columns.of(Placement, {}), {}
         paths = engine_of(aligner).align_pairs(self.aligners.targets, queries, pairs, monitor)
         (top, bottom, left, right), lengths = paths.spans.T, queries.strands[0].sizes[pairs[:, 1]]
         circles = self._references.circles[pairs[:, 0]]
@@ -168,11 +178,12 @@ class Placer:
         is_uneven, ends_inserted = _shapes(paths)
         is_plain = ~paths.unproven & paths.found & ~is_uneven
         is_plain &= np.max([left, lengths - right, doubled], axis=0) <= SLACK
-        found = self.aligners.placements(paths, pairs[:, 0], lengths)
-        is_final = is_plain & (doubled <= 0) & ~ends_inserted
-        is_final &= self._chance.is_beaten(paths.scores // 3, lengths.max())
-        flags = (each.tolist() for each in (~paths.unproven, is_plain, is_final))
-        return dict(zip(pairs[:, 1].tolist(), rows_of(_Optimum, found, *flags), strict=True))
+        found = self.aligners.placements(paths, pairs, lengths)
+        is_final = is_plain & (doubled <= 0) & ~ends_inserted & may_end
+        is_final &= self._chance.is_beaten(found.score, lengths.max())
+        rest = found.take(~is_final), ~paths.unproven[~is_final], is_plain[~is_final]
+        optima = map(_Optimum, *(each.tolist() for each in rest))
+        return found.take(is_final), dict(zip(rest[0].owner.tolist(), optima, strict=True))
 
     def _may_be_one(self, parts: list[Segment], length: int, is_small: bool) -> bool:
         """Not if the optimum would plainly clip some of the read, or fill a genome with chance."""
@@ -197,10 +208,8 @@ class Placer:
         monitor: Monitor,
     ) -> PlacedRead:
         """The optimum, unless it leaves out letters that the chains have a place for."""
-        if optimum and optimum.is_final and parts is None:
-            return PlacedRead((optimum.found,), True, choice.ties)
         if optimum and optimum.found.score != REJECTED:
-            found, proven, *_ = optimum
+            found, proven, _ = optimum
             proven &= choice.is_compared
             reference = self._references[found.record]
             if reference.circular and found.target_end - found.target_start > len(reference):

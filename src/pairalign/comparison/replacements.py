@@ -6,8 +6,6 @@ happened. The text and the plot show such a dense region as one replacement; the
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import repeat
-from operator import itemgetter
 
 from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import ALTERED, gravest_first
@@ -21,16 +19,20 @@ _FOLDED = (*MUTATIONS, "mixed", "missing")
 _USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
-_FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
+FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
-FEWEST_ROWS = _FEWEST_CHANGES // max(_COUNTS.values())
 _APART, _ENDING = 16, ("uncovered", "unaligned", *REARRANGEMENTS)
 """So many letters without a change end a dense region, as do these."""
 
 
+def counts_of(changes: Sequence[Change]) -> list[int]:
+    """What each counts for towards a dense region."""
+    return [_COUNTS.get(change.kind, 0) for change in changes]
+
+
 def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
     """The runs of many close changes that lose more than the matches between them earn."""
-    if sum(map(_COUNTS.get, map(itemgetter(0), changes), repeat(0))) < _FEWEST_CHANGES:
+    if sum(counts_of(changes)) < FEWEST_CHANGES:
         return
     first = last = reached = matches = loss = count = 0
     for index, change in enumerate([*changes, Change("uncovered")]):
@@ -38,7 +40,7 @@ def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
         matches += start - reached
         reached = start if shape == "inversion" else end  # The changes inside it follow.
         if matches >= _APART or shape in _ENDING:
-            if count >= _FEWEST_CHANGES and loss > 0:
+            if count >= FEWEST_CHANGES and loss > 0:
                 yield slice(first, last)
             count = 0
         if weight := _COUNTS.get(change.kind):

@@ -10,7 +10,6 @@ import numpy as np
 
 from pairalign.alignment import Alignment
 from pairalign.comparison.changes import REARRANGEMENTS, Change
-from pairalign.comparison.features import Annotator
 from pairalign.comparison.intervals import between
 from pairalign.comparison.letters import as_array
 from pairalign.comparison.naming import events_of
@@ -65,6 +64,8 @@ class Coverage(NamedTuple):
     @property
     def proteins(self) -> list[tuple[str, str]]:
         """The name of each coding feature, and the sample's translation of it. X is unknown."""
+        from pairalign.comparison.features import Annotator
+
         rows = self.changes if self.is_touched else [Change("uncovered", 1, len(self.reference))]
         return list(Annotator.of(self.reference).proteins(events_of(self.reference, rows), rows))
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pairalign import limits
+from pairalign.comparison.columns import rows_of
 from pairalign.comparison.letters import LETTERS, best_stretches, masked, phred, tidied
 from pairalign.comparison.peaks import Reading, fits, read_peaks
-from pairalign.comparison.placement import Placement, rows_of
+from pairalign.comparison.placement import Placement
 from pairalign.comparison.references import check_size, is_file
 from pairalign.errors import InputError, warn
 from pairalign.files.escape import clipped, word

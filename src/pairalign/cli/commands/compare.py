@@ -4,6 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
+from itertools import chain
 from typing import IO, Any
 
 import click
@@ -18,7 +19,7 @@ from pairalign.cli.plot import check_plot, picture_format
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
-from pairalign.comparison.features import Annotator
+from pairalign.comparison.batch import Comparisons
 from pairalign.comparison.groups import as_grouping
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.reference import Reference
@@ -141,32 +142,32 @@ def compare(
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else _Path(reference)
         held = as_references(source, annotation, circular, min_quality, genetic_code, next_file)
-        _check_proteins(held)
+        if any(each.features for each in held):
+            _check_proteins(held)
         progress = stack.enter_context(
             Progress("Comparing", "samples", verbose=verbose, total=files.expected)
         )
         stream = compare_chunks(
             held, files, aligner, min_quality, whole, grouping, scheduler, progress
         )
-        found: Iterable[Comparison] = stack.enter_context(closing(stream))
         refused: list[str] = []
-        found = _noting_refusals(found, refused)
+        blocks = _noting_refusals(stack.enter_context(closing(stream)), refused)
         if output in (None, "-") and sys.stdout.isatty():
-            found = _clearing(found, progress)
+            blocks = _clearing(blocks, progress)
+        found = chain.from_iterable(blocks)
         if plot and picture:
             _write_and_draw(held, found, file, format, picture, picture_format(plot))
         else:
-            write_as(COMPARISONS, format, found, file)
+            write_as(COMPARISONS, format, blocks if format == "tsv" else found, file)
     if refused:
         others = f" and {len(refused) - 1:,} more" if refused[1:] else ""
         raise InputError(f"{refused[0]!r}{others} could not be compared; the others were")
 
 
-def _noting_refusals(found: Iterable[Comparison], names: list[str]) -> Iterator[Comparison]:
-    for comparison in found:
-        if comparison.refusal:
-            names.append(comparison.name)
-        yield comparison
+def _noting_refusals(blocks: Iterable[Comparisons], names: list[str]) -> Iterator[Comparisons]:
+    for block in blocks:
+        names += [sample.name for sample in block.samples if sample.reads[0].refusal]
+        yield block
 
 
 def _write_and_draw(
@@ -227,6 +228,8 @@ class _Files:
 
 def _check_proteins(references: Sequence[Reference]) -> None:
     """A wrong frame, code or intron in the annotation would make its protein changes wrong."""
+    from pairalign.comparison.features import Annotator
+
     genes = (gene for reference in references for gene in Annotator.of(reference).genes)
     stops = [(gene.name, gene.early_stop) for gene in genes if gene.early_stop]
     if stops:
@@ -237,9 +240,9 @@ def _check_proteins(references: Sequence[Reference]) -> None:
         )
 
 
-def _clearing(found: Iterable[Comparison], progress: Progress) -> Iterator[Comparison]:
-    """The bar makes way for each result, and for what is written after the last."""
-    for comparison in found:
+def _clearing(blocks: Iterable[Comparisons], progress: Progress) -> Iterator[Comparisons]:
+    """The bar makes way for each block of results, and for what is written after the last."""
+    for block in blocks:
         progress.clear()
-        yield comparison
+        yield block
     progress.clear()
