@@ -147,6 +147,8 @@ def test_an_overlap_that_leaves_its_region_is_aligned_whole():
     [found] = pa.overlap(reads)
     assert found.target_start in (1000, 1001)
     assert [found] == list(pa.overlap(reads, exhaustive=True))
+    # Within the region its start then looks unrelated.
+    assert [found] == list(pa.overlap(reads, max_overhang=300))
 
 
 def test_the_filter_misses_what_has_no_kmer_and_exhaustive_does_not():

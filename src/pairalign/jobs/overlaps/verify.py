@@ -57,7 +57,8 @@ class Verifier:
         parts = [self._align_regions(candidates.part(c), k, monitor) for k, c in enumerate(chosen)]
         paths = Paths.joined(parts).take(np.argsort(np.concatenate(chosen)))
         passed = self._meet_criteria(paths)
-        doubtful = np.where(passed, ~self._reach_the_ends(paths, rows), candidates.ambiguous)
+        is_cut = self._are_long(paths) & ~self._reach_the_ends(paths, rows)
+        doubtful = is_cut | (candidates.ambiguous & ~passed)
         order = np.arange(len(rows))
         if doubtful.any():
             again = self._whole.align(Block(HELD, HELD, rows[doubtful]), monitor)
@@ -79,10 +80,13 @@ class Verifier:
         shifts = np.column_stack((in_targets[:, 0], in_queries[:, 0])).repeat(2, axis=1)
         return replace(paths, spans=(paths.spans + shifts).astype(np.int32))
 
+    def _are_long(self, paths: Paths) -> NDArray[np.bool_]:
+        lengths = np.diff(paths.spans.reshape(-1, 2, 2))
+        return np.asarray(paths.found & (lengths >= self._criteria.min_length).all(axis=(1, 2)))
+
     def _meet_criteria(self, paths: Paths) -> NDArray[np.bool_]:
-        min_length, min_identity, max_overhang = self._criteria
-        spans = paths.spans.reshape(-1, 2, 2)
-        passed = paths.found & (np.diff(spans) >= min_length).all(axis=(1, 2))
+        _, min_identity, max_overhang = self._criteria
+        passed = self._are_long(paths)
         long = paths.take(passed)
         counts = long.counts()
         lengths = counts[:4].sum(axis=0)
