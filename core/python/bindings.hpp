@@ -51,6 +51,8 @@ inline nanobind::object array_of(std::vector<std::int64_t> values) {
       .cast();
 }
 
+struct Level;
+const Level& level_named(const char* name);
 // Python's `Path`, or None.
 nanobind::object to_python(const Path& path);
 // The bytes of the columns of `Paths`.

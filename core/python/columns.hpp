@@ -96,9 +96,7 @@ template <class T>
 class Output {
  public:
   explicit Output(Index count)
-      : bytes_(nanobind::steal(PyBytes_FromStringAndSize(nullptr, count * sizeof(T)))) {
-    if (!bytes_.is_valid()) throw nanobind::python_error();
-  }
+      : bytes_(checked(PyBytes_FromStringAndSize(nullptr, count * sizeof(T)))) {}
   T* data() const { return reinterpret_cast<T*>(PyBytes_AS_STRING(bytes_.ptr())); }
   T& operator[](Index k) const { return data()[k]; }
   nanobind::object done() { return std::move(bytes_); }

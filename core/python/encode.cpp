@@ -44,24 +44,26 @@ struct Spans : Texts {
 
 // The codes, between margins that let kernels load whole vectors; the start of each sequence's;
 // and one more than the largest, which is past kNoCode if anything is not plain. A sequence that
-// comes again at once is encoded once, which lets lanes share it.
+// comes again at once is encoded once, which lets lanes share it. With an empty table the letters
+// are only packed, without margins.
 template <class Source>
 nb::object encode(const Source& source, const nb::bytes& table, bool reverse) {
-  require(table.size() == 256, "the table needs 256 codes");
+  require(table.size() == 256 || !table.size(), "the table needs 256 codes");
+  const Index margin = table.size() ? kWidestVector : 0;
   const auto encode_one = levels().back().encode;
   const Code* const code_of = letters_of(table).codes;
   Output<Index> starts(source.size());
-  Index used = kWidestVector;
+  Index used = margin;
   for (Index k = 0; k < source.size(); ++k) {
     require(source.length(k) >= 0, "a length is negative");
     starts[k] =
         k && source.repeats(k) ? starts[k - 1] : std::exchange(used, used + source.length(k));
   }
-  Output<Code> codes(used + kWidestVector);
+  Output<Code> codes(used + margin);
   int alphabet = 1;
   loop_over(used, [&] {
-    std::memset(codes.data(), 0, kWidestVector);
-    std::memset(codes.data() + used, 0, kWidestVector);
+    std::memset(codes.data(), 0, margin);
+    std::memset(codes.data() + used, 0, margin);
     for (Index k = 0, filled = 0; k < source.size() && alphabet <= kNoCode; ++k) {
       if (starts[k] < filled) continue;
       source.prefetch(k);
@@ -71,7 +73,8 @@ nb::object encode(const Source& source, const nb::bytes& table, bool reverse) {
         break;
       }
       Code* const out = codes.data() + starts[k];
-      alphabet = std::max(alphabet, encode_one(next, code_of, out));
+      if (margin) alphabet = std::max(alphabet, encode_one(next, code_of, out));
+      if (!margin) std::memcpy(out, next.codes, next.length);
       if (reverse) std::reverse(out, out + next.length);
       filled = starts[k] + next.length;
     }

@@ -12,13 +12,6 @@
 namespace pairalign {
 namespace {
 
-const Level& level_named(const char* name) {
-  for (const Level& level : levels()) {
-    if (!std::strcmp(level.name, name)) return level;
-  }
-  throw std::invalid_argument("no such level");
-}
-
 Force force_named(const char* name) {
   for (const auto& [known, force] : kForces) {
     if (!std::strcmp(known, name)) return force;
@@ -224,6 +217,13 @@ nb::object run_chains(nb::handle all_targets, nb::handle all_queries, nb::handle
 }
 
 }  // namespace
+
+const Level& level_named(const char* name) {
+  for (const Level& level : levels()) {
+    if (!std::strcmp(level.name, name)) return level;
+  }
+  throw std::invalid_argument("no such level");
+}
 
 nb::object to_columns(const BestStrands& found) {
   const auto count = static_cast<Index>(found.paths.size());

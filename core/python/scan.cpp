@@ -265,8 +265,7 @@ nb::tuple scan(const nb::bytes& block, std::size_t start, std::int64_t first_lin
   }
   nb::object letters = block;
   if (scanner.needs_copy) {
-    letters = nb::steal(PyBytes_FromStringAndSize(nullptr, scanner.letters));
-    if (!letters) throw nb::python_error();
+    letters = checked(PyBytes_FromStringAndSize(nullptr, scanner.letters));
     Byte* const copy = reinterpret_cast<Byte*>(PyBytes_AsString(letters.ptr()));
     const WithoutGil released;
     scanner.unwrap(copy);

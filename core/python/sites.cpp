@@ -1,6 +1,5 @@
 // pairalign._core.SiteFinder.
 #include <nanobind/stl/array.h>
-#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -17,18 +16,15 @@ using Array = nb::ndarray<const T, nb::ndim<kDimensions>, nb::c_contig, nb::devi
 using Plan = std::vector<std::array<Index, 3>>;  // Each seed's start, length and limit.
 using FixedFields = std::tuple<Index, Index, Index, Index, bool>;
 
-void construct(SiteFinder* self, const std::string& level, const nb::bytes& codes,
+void construct(SiteFinder* self, const char* level, const nb::bytes& codes,
                const Array<bool, 2>& same, const std::vector<nb::bytes>& queries,
                const std::vector<FixedFields>& fixed, const std::vector<Plan>& plans, bool by_pam,
                Index limit, bool indels) {
-  const auto found = std::find_if(levels().begin(), levels().end(),
-                                  [&](const Level& usable) { return usable.name == level; });
-  require(found != levels().end(), "no such level");
   const int alphabet = static_cast<int>(same.shape(0));
   require(alphabet > 0 && same.shape(1) == same.shape(0), "`same` is not square");
   require(codes.size() == 256 && plans.size() == queries.size() && fixed.size() == queries.size(),
           "sizes do not agree");
-  SiteFinder finder{*found, {}, {}, limit, indels};
+  SiteFinder finder{level_named(level), {}, {}, limit, indels};
   std::memcpy(finder.codes.data(), codes.c_str(), 256);
   for (const Code code : finder.codes) require(code < alphabet || code == kNoCode, "no such code");
   for (std::size_t k = 0; k < queries.size(); ++k) {

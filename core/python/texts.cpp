@@ -11,60 +11,24 @@ namespace nb = nanobind;
 namespace pairalign {
 namespace {
 
-// Calls visit(k, letters) for each item. False if one is not plain. The list may be the user's, so
-// callers lock it: in free-threaded Python another thread could change it meanwhile.
-template <class Visit>
-bool each_ascii(const nb::list& items, nb::handle record, Visit visit) {
+// One pass both copies and measures, as reaching each object takes longer than either. The list is
+// the user's, and in free-threaded Python another thread could change it meanwhile.
+nb::object survey(const nb::list& items, nb::handle record) {
   constexpr Index kAhead = 48;
-  PyObject** const objects = PySequence_Fast_ITEMS(items.ptr());
+  const nb::ft_object_guard lock(items);
   const auto count = static_cast<Index>(items.size());
+  Output<Index> lengths(count);
+  const nb::object copy = checked(PyList_New(count));
+  require(count == PyList_GET_SIZE(items.ptr()), "the list has changed");
+  PyObject** const objects = PySequence_Fast_ITEMS(items.ptr());
   for (Index k = 0; k < count; ++k) {
     if (k + kAhead < count) fetch_early(objects[k + kAhead]);
     const Letters letters = ascii_of(objects[k], record);
-    if (!letters.codes) return false;
-    visit(k, letters);
-  }
-  return true;
-}
-
-// One pass both copies and measures, as reaching each object takes longer than either.
-nb::object survey(const nb::list& items, nb::handle record) {
-  const nb::ft_object_guard lock(items);
-  Output<Index> lengths(items.size());
-  const nb::object copy = nb::steal(PyList_New(items.size()));
-  if (!copy.is_valid()) throw nb::python_error();
-  require(PyList_GET_SIZE(copy.ptr()) == PyList_GET_SIZE(items.ptr()), "the list has changed");
-  const auto note = [&](Index k, Letters letters) {
+    if (!letters.codes) return nb::none();
     lengths[k] = letters.length;
-    PyList_SET_ITEM(copy.ptr(), k, Py_NewRef(PyList_GET_ITEM(items.ptr(), k)));
-  };
-  return each_ascii(items, record, note) ? nb::object(nb::make_tuple(copy, lengths.done()))
-                                         : nb::none();
-}
-
-// An object that comes again at once is copied once.
-nb::object pack(const nb::list& items, nb::handle record) {
-  const nb::ft_object_guard lock(items);
-  const auto count = static_cast<Index>(items.size());
-  std::vector<const Code*> sources(count);
-  Output<Index> starts(count), ends(count);
-  Index used = 0;
-  const auto place = [&](Index k, Letters letters) {
-    sources[k] = letters.codes;
-    if (!k || sources[k - 1] != letters.codes) used += letters.length;
-    starts[k] = used - letters.length, ends[k] = used;
-  };
-  if (!each_ascii(items, record, place)) return nb::none();
-  Output<Code> data(used);
-  for (Index k = 0; k < count; ++k) {
-    constexpr Index kAhead = 6, kLine = 64;
-    for (Index line = 1; line < 4 && k + kAhead < count; ++line)
-      fetch_early(sources[k + kAhead] +
-                  std::min(line * kLine, ends[k + kAhead] - starts[k + kAhead]));
-    if (!k || sources[k - 1] != sources[k])
-      std::memcpy(data.data() + starts[k], sources[k], ends[k] - starts[k]);
+    PyList_SET_ITEM(copy.ptr(), k, Py_NewRef(objects[k]));
   }
-  return nb::make_tuple(data.done(), starts.done(), ends.done());
+  return nb::make_tuple(copy, lengths.done());
 }
 
 PyObject* decoded(Letters text) {
@@ -90,8 +54,7 @@ nb::object unpack(nb::handle packed) {
     PyObject* string;
   };
   const Texts texts(packed);
-  nb::object list = nb::steal(PyList_New(texts.size()));
-  if (!list.is_valid()) throw nb::python_error();
+  nb::object list = checked(PyList_New(texts.size()));
   std::vector<Known> known(texts.size() >> kSlotBits ? 1 << kSlotBits : 0);
   Letters last{nullptr, -1};
   PyObject* string = nullptr;
@@ -123,8 +86,10 @@ const Code* table_of(const nb::bytes& table) {
   return letters_of(table).codes;
 }
 
-nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse) {
+nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse, nb::handle rows) {
   const Texts texts(packed);
+  const Column<bool> changes(rows);
+  require(changes.size() == texts.size(), "a column has the wrong length");
   const Code* const replacement = table.size() ? table_of(table) : nullptr;
   const Index bytes = texts.bytes();
   Output<Code> data(bytes);
@@ -133,12 +98,12 @@ nb::object gather(nb::handle packed, const nb::bytes& table, bool reverse) {
     for (Index k = 0; k < texts.size(); ++k) {
       texts.prefetch(k);
       const auto [first, length] = texts[k];
-      if (replacement) {
+      if (replacement && changes(k)) {
         for (Index at = 0; at < length; ++at) out[at] = replacement[first[at]];
       } else {
         std::memcpy(out, first, length);
       }
-      if (reverse) std::reverse(out, out + length);
+      if (reverse && changes(k)) std::reverse(out, out + length);
       out += length;
     }
   });
@@ -288,7 +253,6 @@ nb::object join_rows(const nb::list& given, Index rows) {
 
 void bind_texts(nb::module_& module) {
   module.def("survey", survey);
-  module.def("pack", pack);
   module.def("unpack", unpack);
   module.def("gather", gather);
   module.def("classes", classes);

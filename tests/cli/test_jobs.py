@@ -63,6 +63,22 @@ def test_search_tries_both_strands_of_dna_unless_told_otherwise(tmp_path):
     assert [row[:4] for row in sam[-2:]] == [["back", "16", "gene", "101"], ["none", "4", "*", "0"]]
 
 
+@pytest.mark.parametrize("format", ["sam", "paf", "tsv", "json", "blast6", "text"])
+def test_search_writes_from_columns_what_its_hits_give(format, tmp_path):
+    genes = fasta(tmp_path / "genes.fa", one=GENE, two=GENE[:300], three=GENE[50:])
+    lost, back = "N" * 40, reverse_complement(GENE[400:460])
+    probes = fasta(tmp_path / "probes.fa", a=lost, b=GENE[100:140], c=lost, d=back, e=lost)
+    queries, expected = list(pa.read(probes)), io.StringIO()
+    found = pa.search(pa.read(genes), queries, "dna", top=2, strand="both", min_score=60)
+    assert [[hit.ties_left_out for hit in hits] for hits in found] == [[], [1, 1], [], [0, 0], []]
+    pa.write(
+        [x for q, hits in zip(queries, found, strict=True) for x in hits or [q]], expected, format
+    )
+    result = invoke("search", genes, probes, "--top", 2, "--min-score", 60, "-f", format)
+    assert result.stdout == expected.getvalue()
+    assert "No hit for 3 of 5 queries" in result.stderr
+
+
 def test_search_takes_a_chosen_mode_and_a_piped_database():
     words = "search", "-", HAEMOGLOBINS, "--top", 5, "--mode", "global"
     rows = table(*words, stdin=gzip.compress(FAMILY.read_bytes()))
@@ -263,6 +279,6 @@ def test_a_terminal_shows_the_time_left_and_ctrl_c_leaves_no_file(line, tmp_path
 
 
 def test_a_protein_search_refuses_sam_before_it_starts(monkeypatch):
-    monkeypatch.delattr("pairalign.jobs.search.search")
+    monkeypatch.delattr("pairalign.aligner.search.search")
     with pytest.raises(pa.InputError, match="SAM holds only nucleotides"):
         invoke("search", FAMILY, FAMILY, "-f", "sam")

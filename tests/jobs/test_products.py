@@ -18,7 +18,7 @@ from support import fuzz_seeds, random_letters, shared
 import pairalign as pa
 from pairalign.compiled import HAS_CORE
 from pairalign.engines.parallel import blocks
-from pairalign.jobs.locate import scan
+from pairalign.jobs.locate import pairing, scan
 from pairalign.sequences import reverse_complement
 
 M13 = "GTAAAACGACGGCCAGT", "CAGGAAACAGCTATGAC"
@@ -53,6 +53,7 @@ def test_against_every_pair_whatever_the_cuts(seed, monkeypatch):
     expected = [p for t in targets for p in every_pair(t, primers, most, circular, **options)]
     assert expected
     monkeypatch.setattr(scan, "_FEWEST_LETTERS", 1)
+    monkeypatch.setattr(pairing, "_FEWEST_PAIRED", 1 + 20 * (seed % 3 == 2))
     monkeypatch.setattr(blocks, "MOST_SCORED", 500)
     options |= {"max_product": most, "circular": circular}
     whole = list(pa.products(targets, primers, **options))

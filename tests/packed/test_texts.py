@@ -34,6 +34,10 @@ def test_loops(seed, either_loops):
     assert texts.translated(table, reverse=True).data == b"".join(
         r.translate(table)[::-1] for r in raws
     )
+    rows = np.arange(len(raws)) % 3 == 1
+    assert texts.translated(table, rows, reverse=True).compact().data == b"".join(
+        r.translate(table)[::-1] if changes else r for r, changes in zip(raws, rows, strict=True)
+    )
     classes = [("A" in string) + 2 * ("\t" in string) for string in strings]
     assert texts.classes(byte_classes(b"A", b"\t")).tolist() == classes
     same = [a == b for a, b in zip(strings, strings[::-1], strict=True)]

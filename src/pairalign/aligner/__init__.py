@@ -13,7 +13,7 @@ from pairalign.alignment import Alignment, Hit
 from pairalign.alignment.batch import AlignmentBatch, NoneIfRejected
 from pairalign.compiled import HAS_CORE, core
 from pairalign.engines.parallel.threads import Threads
-from pairalign.errors import warn, whole_number
+from pairalign.errors import warn
 from pairalign.matrices.profile import Profile
 from pairalign.monitor import Monitor
 from pairalign.options import OptionKeywords, Options
@@ -113,32 +113,23 @@ class Aligner:
         self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> Alignment | NoneIfRejected:
         """The optimal alignment that the tie rule picks."""
-        if monitor is None and (found := self._fast.align(target, query)) is not False:
-            return found
-        if isinstance(query, Profile):
-            aligner, consensus = with_query(self, query)
-            if monitor is None and (found := aligner._fast.align(target, consensus)) is not False:
-                return found
-            return aligner._setup.align(target, consensus, monitor)
-        if items.is_list(target) or items.is_list(query):
-            return items.align(self._setup, target, query, monitor)
-        return self._setup.align(target, query, monitor)
+        return self._one("align", target, query, monitor)
 
     @with_fast_path(trace=False)
     def score(
         self, target: OneSequence, query: OneSequence | Profile, monitor: Monitor | None = None
     ) -> float | NoneIfRejected:
         """The optimal score, without the work of finding the path."""
-        if monitor is None and (found := self._fast.score(target, query)) is not False:
+        return self._one("score", target, query, monitor)
+
+    def _one(self, call: str, target: object, query: object, monitor: Monitor | None) -> Any:
+        """`align` or `score`, by the first of three ways that takes the pair."""
+        aligner, query = with_query(self, query)
+        if monitor is None and (found := getattr(aligner._fast, call)(target, query)) is not False:
             return found
-        if isinstance(query, Profile):
-            aligner, consensus = with_query(self, query)
-            if monitor is None and (found := aligner._fast.score(target, consensus)) is not False:
-                return found
-            return aligner._setup.score(target, consensus, monitor)
-        if items.is_list(target) or items.is_list(query):
-            return items.score(self._setup, target, query, monitor)
-        return self._setup.score(target, query, monitor)
+        if aligner is self and (items.is_list(target) or items.is_list(query)):
+            return getattr(items, call)(self._setup, target, query, monitor)
+        return getattr(aligner._setup, call)(target, query, monitor)
 
     def align_batch(
         self,
@@ -202,19 +193,13 @@ class Aligner:
 
         This is `pairalign.search` for one query, except that the mode is the aligner's own.
         """
-        if isinstance(query, Profile):
-            aligner, consensus = with_query(self, query)
-            return aligner.search(
-                targets, consensus, top, hits_per_target=hits_per_target, monitor=monitor
-            )
-        from pairalign.aligner.disjoint import check_hits_per_target
         from pairalign.aligner.search import search
 
-        top = whole_number("top", top, 1)
-        queries = Listed([as_sequence(query, "query")], "query")
-        executor = Threads(self._setup.task.threads, monitor)
-        most = check_hits_per_target(hits_per_target, self._setup)
-        return search(self._setup, executor, targets, queries, top, hits_per_target=most).tolist()
+        aligner, query = with_query(self, query)
+        setup, queries = aligner._setup, Listed([as_sequence(query, "query")], "query")
+        executor = Threads(setup.task.threads, monitor)
+        hits = search(setup, executor, targets, queries, top, hits_per_target=hits_per_target)
+        return hits.tolist()
 
 
 def setup_of(aligner: Aligner) -> Setup:

@@ -177,7 +177,7 @@ class DisjointHits:
         return Work(self._setup, stretches, self._queries.take(queries))
 
     def _align(self, work: Work, rows: Indices, starts: Indices) -> Paths:
-        paths = Paths.joined(work.on_rows(self._executor, work.align, rows, counted=False))
+        paths = Paths.joined(work.on_rows(self._executor, work.align, rows, lambda _: 0))
         return replace(paths, spans=paths.spans + np.outer(starts, (1, 1, 0, 0)).astype(np.int32))
 
 

@@ -44,10 +44,7 @@ class Layers:
             )
         recurrence.check_fits(3 * 8, DEFAULT_MAX_MEMORY, "take the layers of shorter sequences")
         self._table, self._recurrence = table, recurrence
-        self._filled = _fill(recurrence)
-        self.pair, self.deletion, self.insertion = (
-            self._filled if table.by == "prefixes" else self._filled[:, ::-1, ::-1]
-        )
+        self.pair, self.deletion, self.insertion = map(table._oriented, _fill(recurrence))
         kinds = {"D": "deletion", "I": "insertion"}
         runs = table.alignment.operations
         columns = [kinds.get(move, "pair") for length, move in runs for _ in range(length)]
@@ -67,15 +64,8 @@ class Layers:
 
     def candidates(self, layer: str, i: int, j: int) -> list[Step]:
         """The steps among which a cell of a layer takes the best."""
-        rows, columns = self[layer].shape
-        if not (0 <= i < rows and 0 <= j < columns):
-            raise InputError(f"cell [{i}, {j}] is outside the table of {rows} by {columns} cells")
-        table, scale = self._recurrence, self._recurrence.scaled.scale
-        is_turned = self._table.by != "prefixes"
-
-        def turned(i: int, j: int) -> tuple[int, int]:
-            return (rows - 1 - i, columns - 1 - j) if is_turned else (i, j)
-
+        self._table._check_cell(self[layer], i, j)
+        table, scale, turned = self._recurrence, self._recurrence.scaled.scale, self._table._turned
         i, j = turned(i, j)
         source = i - (layer != "insertion"), j - (layer != "deletion")
         found = []

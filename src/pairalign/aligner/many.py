@@ -1,7 +1,6 @@
 """An aligner's batches: sequences that are all in memory, on this machine's threads."""
 
 from collections.abc import Callable
-from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -80,9 +79,7 @@ def score_matrix(
         block = Block(*place, first=(place[0].start, place[1].start), shared=shared)
         return work.score_grid(block, relay, scores[place])
 
-    with closing(executor.map(fill, cutter.rectangles(first.lengths, second.lengths))) as results:
-        for _, filled in results:
-            executor.done += filled.size
+    executor.results(fill, cutter.rectangles(first.lengths, second.lengths), np.size)
     return unscaled(scores, setup)
 
 
@@ -160,15 +157,11 @@ def _run(
     if rows is not None:
         work = Work(setup, targets, queries)
         return work.on_rows(executor, partial(step, work), rows)
-    work, lengths, results = Work(setup), (targets.lengths, queries.lengths), []
+    work, lengths = Work(setup), (targets.lengths, queries.lengths)
 
     def run(part: slice, relay: Monitor) -> Result:
         own = targets.take(part), queries.take(part)
         return step(work, Block(*own, side_by_side(len(own[0])), (part.start, part.start)), relay)
 
     parts = blocks.Cutter(executor, blocks.total_cells(*lengths)).pairs(*lengths)
-    with closing(executor.map(run, parts)) as finished:
-        for part, result in finished:
-            executor.done = part.stop
-            results.append(result)
-    return results
+    return executor.results(run, parts, len)

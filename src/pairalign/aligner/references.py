@@ -14,6 +14,7 @@ from pairalign.aligner.setup import Setup
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.packed import Indices, Sequences
+from pairalign.packed.intake import Chunks
 from pairalign.packed.listed import Listed
 from pairalign.sequences import Record, letters_of
 
@@ -65,12 +66,6 @@ def are_shared_in(setup: Setup, targets: Sequences, queries: Sequences, rows: In
     return bool(suited.any() and cells[suited].sum() >= _NEARLY_ALL * cells.sum())
 
 
-def proven_cells(target_lengths: Indices, query_lengths: Indices) -> Indices:
-    """What each pair takes if its proof holds."""
-    suited = _suit(target_lengths, query_lengths)
-    return np.where(suited, _CELLS_PER_LETTER, target_lengths) * query_lengths
-
-
 def cut(
     cutter: blocks.Cutter, target_lengths: Indices, query_lengths: Indices, shared: bool
 ) -> Iterator[slice]:
@@ -78,12 +73,13 @@ def cut(
     cells = target_lengths * query_lengths
     if not shared:
         return cutter.cut(cells, blocks.MOST_TRACED)
-    return cutter.cut_proofs(proven_cells(target_lengths, query_lengths), cells, blocks.MOST_TRACED)
+    proven = np.where(
+        _suit(target_lengths, query_lengths), _CELLS_PER_LETTER * query_lengths, cells
+    )
+    return cutter.cut_proofs(proven, cells, blocks.MOST_TRACED)
 
 
-def next_group(
-    setup: Setup, chunks: Iterator[tuple[int, Sequences]], query_lengths: Indices
-) -> list[tuple[int, Sequences]]:
+def next_group(setup: Setup, chunks: Chunks, query_lengths: Indices) -> list[tuple[int, Sequences]]:
     """As many chunks of a database as a search may hold, if these queries could repay that.
 
     A query's best target can dismiss only those that are held with it.

@@ -10,21 +10,21 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pairalign.aligner import references
-from pairalign.aligner.disjoint import DisjointHits
+from pairalign.aligner.disjoint import DisjointHits, check_hits_per_target
 from pairalign.aligner.setup import Setup
 from pairalign.aligner.significance import Statistics, background_for, parameters_for
 from pairalign.aligner.significance.background import PROTEIN, Background
-from pairalign.aligner.translating import TranslatingWork, Translation
+from pairalign.aligner.translating import Translation
 from pairalign.aligner.work import HELD, Block, Work
 from pairalign.alignment.hits import Hits, Origins
 from pairalign.alignment.paths import Paths
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
-from pairalign.errors import InputError
+from pairalign.errors import InputError, whole_number
 from pairalign.limits import REJECTED
 from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
-from pairalign.packed.intake import as_chunks
+from pairalign.packed.intake import Chunks, as_chunks
 from pairalign.packed.listed import Listed, joined
 from pairalign.scoring.translation import FRAMES
 from pairalign.sequences import Record, letters_of
@@ -75,6 +75,8 @@ def search(
     hits_per_target: int = 1,
 ) -> Hits:
     """The hits in each query's `top` best targets. An empty alignment is no hit."""
+    top = whole_number("top", top, 1)
+    hits_per_target = check_hits_per_target(hits_per_target, setup)
     chunks, statistics = as_chunks(database, "target"), None
     if not len(queries):
         chunks, evalue = iter(()), None
@@ -87,13 +89,8 @@ def search(
     if translation and translation.side:
         translation.check(queries, 0)
     executor.total = length_hint(database) * len(queries)
-    work = (
-        TranslatingWork(setup, None, queries, translation)
-        if translation
-        else Work(setup, None, queries)
-    )
     chunks = _noted(chunks, statistics, translation)
-    best, kept = _score_all(executor, work, chunks, queries, min(top, 2**62))
+    best, kept = _score_all(executor, setup, chunks, queries, min(top, 2**62), translation)
     executor.total, executor.tells_proofs = executor.done + len(best.queries), False
 
     given = Listed(list(kept.values()), "target"), queries
@@ -139,10 +136,8 @@ def _background(setup: Setup, queries: Sequences, translation: Translation | Non
 
 
 def _noted(
-    chunks: Iterator[tuple[int, Sequences]],
-    statistics: Statistics | None,
-    translation: Translation | None,
-) -> Iterator[tuple[int, Sequences]]:
+    chunks: Chunks, statistics: Statistics | None, translation: Translation | None
+) -> Chunks:
     """The chunks, each checked and counted as it passes."""
     for first, chunk in chunks:
         searched = chunk
@@ -162,7 +157,7 @@ def _traced(
         frames = np.tile(np.arange(len(FRAMES)), len(rows))
         tried = translation.rows(rows.repeat(len(FRAMES), axis=0), frames)
         scores = np.concatenate(
-            [frames[:0], *work.on_rows(executor, work.score, tried, counted=False)]
+            [frames[:0], *work.on_rows(executor, work.score, tried, lambda _: 0)]
         )
         rows = translation.rows(rows, scores.reshape(-1, len(FRAMES)).argmax(axis=1))
     left = np.flatnonzero(~placed.found)
@@ -172,15 +167,18 @@ def _traced(
 
 def _score_all(
     executor: Executor,
-    work: Work,
-    chunks: Iterator[tuple[int, Sequences]],
+    setup: Setup,
+    chunks: Chunks,
     queries: Sequences,
     top: int,
+    translation: Translation | None,
 ) -> tuple[_Leaders, dict[int, str | Record]]:
     """The leaders, and their targets by index, as the database cannot be read again."""
     parts, kept, none = list[_Leaders](), dict[int, str | Record](), np.empty(0, np.int64)
-    for own, grids in _stages(executor, work, chunks, queries, top):
-        with closing(executor.map(partial(_best_of_block, own, top), grids)) as results:
+    for own, grids in _stages(executor, setup, chunks, queries, top, may_hold=not translation):
+        with closing(
+            executor.map(partial(_best_of_block, own, top, translation), grids)
+        ) as results:
             for block, leaders in results:
                 parts.append(leaders)
                 (targets, run), first = own.sides(block), block.first[0]
@@ -196,34 +194,26 @@ def _score_all(
 
 
 def _stages(
-    executor: Executor,
-    work: Work,
-    chunks: Iterator[tuple[int, Sequences]],
-    queries: Sequences,
-    top: int,
+    executor: Executor, setup: Setup, chunks: Chunks, queries: Sequences, top: int, may_hold: bool
 ) -> Iterator[tuple[Work, Iterator[Block]]]:
     """References are held, so that all blocks share their indexes. The rest streams past."""
     # Blocks of held targets differ only in their queries, so those must be enough to share out.
-    is_heuristic = work.setup.task.heuristic
-    if (is_heuristic or len(queries) >= 4 * executor.slots) and not isinstance(
-        work, TranslatingWork
-    ):
-        while group := references.next_group(work.setup, chunks, queries.lengths):
+    is_heuristic = setup.task.heuristic
+    if may_hold and (is_heuristic or len(queries) >= 4 * executor.slots):
+        while group := references.next_group(setup, chunks, queries.lengths):
             lengths = np.concatenate([chunk.lengths for _, chunk in group])
-            if not is_heuristic and not references.are_shared(work.setup, lengths, queries.lengths):
+            if not is_heuristic and not references.are_shared(setup, lengths, queries.lengths):
                 chunks = chain(group, chunks)
                 break
             held = joined([chunk for _, chunk in group], "target")
             runs = references.cut_queries(executor, lengths, queries.lengths, top)
             grids = (Block(HELD, run, None, (group[0][0], run.start), True) for run in runs)
-            yield Work(work.setup, held, queries), grids
+            yield Work(setup, held, queries), grids
     if head := list(islice(chunks, 1)):
-        yield work, _blocks(executor, chain(head, chunks), queries.lengths)
+        yield Work(setup, None, queries), _blocks(executor, chain(head, chunks), queries.lengths)
 
 
-def _blocks(
-    executor: Executor, chunks: Iterator[tuple[int, Sequences]], query_lengths: Indices
-) -> Iterator[Block]:
+def _blocks(executor: Executor, chunks: Chunks, query_lengths: Indices) -> Iterator[Block]:
     """Each chunk of the database, against each run of the queries in turn."""
     cutter = blocks.Cutter(executor)
     for first, chunk in chunks:
@@ -233,11 +223,13 @@ def _blocks(
                 yield Block(some, run, first=(first + targets.start, run.start))
 
 
-def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Leaders:
+def _best_of_block(
+    work: Work, top: int, translation: Translation | None, block: Block, monitor: Monitor
+) -> _Leaders:
     """By one index of all the targets where that pays, and otherwise from a grid of scores."""
     some, run = work.sides(block)
     parts, left, first = [], np.arange(len(run)), block.first
-    if type(work) is Work and (
+    if not translation and (
         block.shared
         or references.are_shared(work.setup, some.lengths, run.lengths, references.LEAST_TO_ASK)
     ):
@@ -246,7 +238,8 @@ def _best_of_block(work: Work, top: int, block: Block, monitor: Monitor) -> _Lea
         if 0 < len(left) < len(run):
             block = block._replace(queries=run.take(left))
     if len(left):
-        scores, least = work.score_grid(block, monitor), REJECTED + 1
+        scores = (translation.score_grid if translation else Work.score_grid)(work, block, monitor)
+        least = REJECTED + 1
         if len(scores) > top:
             least = np.maximum(np.partition(scores, -top, axis=0)[-top], least)
         [cells] = (scores >= least).ravel().nonzero()

@@ -107,9 +107,7 @@ class ScoreTable:
 
     def candidates(self, i: int, j: int) -> list[Candidate]:
         """The moves among which cell [i, j] takes the best. Of each gap, the best length."""
-        rows, columns = self.scores.shape
-        if not (0 <= i < rows and 0 <= j < columns):
-            raise InputError(f"cell [{i}, {j}] is outside the table of {rows} by {columns} cells")
+        self._check_cell(self.scores, i, j)
         table, scale = self._recurrence, self._recurrence.scaled.scale
         table.check_gaps_split("a cell's list of candidates")
         scores = self._oriented(self.scores)
@@ -202,6 +200,12 @@ class ScoreTable:
     def __repr__(self) -> str:
         rows, columns = self.scores.shape
         return f"<ScoreTable of {rows} by {columns} {self.by}, score={self.alignment.score}>"
+
+    @staticmethod
+    def _check_cell(cells: NDArray[Any], i: int, j: int) -> None:
+        rows, columns = cells.shape
+        if not (0 <= i < rows and 0 <= j < columns):
+            raise InputError(f"cell [{i}, {j}] is outside the table of {rows} by {columns} cells")
 
     # The table of suffixes is that of the reversed sequences, turned by half a circle.
     # These two convert either way.

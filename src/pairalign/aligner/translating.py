@@ -1,6 +1,6 @@
 """The work of a search in which one side is DNA, to be tried in six frames."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,27 +71,10 @@ class Translation(NamedTuple):
         among[:, self.side] = len(FRAMES) * rows[:, self.side] + frames
         return among
 
-
-class TranslatingWork(Work):
-    """A pair's score is that of its best frame, and of equal frames the first."""
-
-    def __init__(
-        self,
-        setup: Setup,
-        targets: Sequences | None,
-        queries: Sequences | None,
-        translation: Translation,
-    ) -> None:
-        super().__init__(setup, targets, queries)
-        self._translation = translation
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TranslatingWork, (*super().__reduce__()[1], self._translation)
-
-    def score_grid(self, block: Block, monitor: Monitor, out: Indices | None = None) -> Indices:
-        sides, side = self.sides(block), self._translation.side
+    def score_grid(self, work: Work, block: Block, monitor: Monitor) -> Indices:
+        """A pair's score is that of its best frame."""
+        sides = work.sides(block)
         shape = list(map(len, sides))
-        shape.insert(side + 1, len(FRAMES))
-        proteins = Block(*self._translation.sides(*sides), None, block.first)
-        scores = Work(self.setup).score_grid(proteins, monitor)
-        return np.asarray(scores.reshape(shape).max(axis=side + 1, out=out))
+        shape.insert(self.side + 1, len(FRAMES))
+        scores = Work(work.setup).score_grid(Block(*self.sides(*sides), None, block.first), monitor)
+        return np.asarray(scores.reshape(shape).max(axis=self.side + 1))

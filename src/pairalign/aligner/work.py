@@ -1,7 +1,6 @@
 """`Work`: from a block of sequences to columns of results, on whichever thread or machine."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Sized
 from dataclasses import replace
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
@@ -21,7 +20,7 @@ from pairalign.monitor import Monitor
 from pairalign.packed import Indices, Sequences
 from pairalign.packed.texts import byte_classes
 
-Result = TypeVar("Result")
+Result = TypeVar("Result", bound=Sized)
 
 HELD = slice(None)
 """In a block: all the sequences that the work holds for that side."""
@@ -65,8 +64,7 @@ class Work:
         executor: Executor,
         step: Callable[[Block, Monitor], Result],
         rows: Indices,
-        *,
-        counted: bool = True,
+        size: Callable[[Result], int] = len,
     ) -> list[Result]:
         """What `align` or `score` gives for consecutive blocks of pairs of the held sequences."""
         if not len(rows):
@@ -76,12 +74,8 @@ class Work:
         shared = references.are_shared_in(self.setup, targets, queries, rows)
         cutter = blocks.Cutter(executor, blocks.total_cells(*lengths))
         runs = references.cut(cutter, *lengths, shared)
-        parts, found = (Block(HELD, HELD, rows[run], shared=shared) for run in runs), []
-        with closing(executor.map(step, parts)) as results:
-            for block, result in results:
-                executor.done += counted * len(block.rows)  # type: ignore[arg-type]
-                found.append(result)
-        return found
+        parts = (Block(HELD, HELD, rows[run], shared=shared) for run in runs)
+        return executor.results(step, parts, size)
 
     def align(self, block: Block, monitor: Monitor) -> Paths:
         """The path of each row."""

@@ -69,9 +69,7 @@ class Alignment:
     @property
     def distance(self) -> float | None:
         """Minus the score where the scoring is costs, else None."""
-        if not self._scoring.is_costs:
-            return None
-        return unscale(-self._path.score, self._scale)
+        return unscale(-self._path.score, self._scale) if self._scoring.is_costs else None
 
     @property
     def cigar(self) -> str:
@@ -96,20 +94,14 @@ class Alignment:
     @property
     def query_start(self) -> int:
         """The first aligned query position."""
-        return (
-            self._path.query_start
-            if self._strand == "+"
-            else len(self.query) - self._path.query_end
-        )
+        path = self._path
+        return path.query_start if self._strand == "+" else len(self.query) - path.query_end
 
     @property
     def query_end(self) -> int:
         """One past the last aligned query position."""
-        return (
-            self._path.query_end
-            if self._strand == "+"
-            else len(self.query) - self._path.query_start
-        )
+        path = self._path
+        return path.query_end if self._strand == "+" else len(self.query) - path.query_start
 
     @property
     def strand(self) -> str:

@@ -1,6 +1,6 @@
 """`AlignmentBatch`: many alignments as columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from operator import index as as_index
 from typing import Any, Self, TypeAlias, overload
@@ -33,6 +33,11 @@ _COLUMNS = """score distance cigar strand target_start target_end query_start qu
     length matches mismatches insertions deletions gaps gap_opens"""
 _WIDE, _HAS_T = 1, 2
 _CLASSES = byte_classes(bytes(range(128, 256)), b"Tt")
+
+
+def _numbers(column: Callable[["AlignmentBatch"], Vector]) -> "cached_property[Vector]":
+    """A field of whole numbers, made when it is first asked for."""
+    return cached_property(lambda batch: batch._shown(column(batch)))
 
 
 @stored
@@ -120,12 +125,13 @@ class AlignmentBatch:
     @cached_property
     def score(self) -> Vector:
         """Whole numbers, unless the scoring has decimals."""
-        return self._unscaled(self.paths.scores)
+        return self._shown(self.paths.scores, self.scoring.scaled.scale)
 
     @cached_property
     def distance(self) -> Vector | None:
         """Minus the scores where the scoring is costs, else None."""
-        return self._unscaled(-self.paths.scores) if self.scoring.is_costs else None
+        scoring = self.scoring
+        return self._shown(-self.paths.scores, scoring.scaled.scale) if scoring.is_costs else None
 
     @cached_property
     def cigar(self) -> list[str | NoneIfRejected]:
@@ -138,53 +144,18 @@ class AlignmentBatch:
         strands = np.where(self.paths.reverse, "-", "+")
         return _frozen(strands if self.found.all() else np.where(self.found, strands, None))  # type: ignore[call-overload]
 
-    @cached_property
-    def target_start(self) -> Vector:
-        return self._numbers(self.paths.spans[:, 0])
-
-    @cached_property
-    def target_end(self) -> Vector:
-        return self._numbers(self.paths.spans[:, 1])
-
-    @cached_property
-    def query_start(self) -> Vector:
-        return self._numbers(self._query_span[0])
-
-    @cached_property
-    def query_end(self) -> Vector:
-        return self._numbers(self._query_span[1])
-
-    @cached_property
-    def matches(self) -> Vector:
-        return self._numbers(self._counts[0])
-
-    @cached_property
-    def mismatches(self) -> Vector:
-        return self._numbers(self._counts[1] - self._wildcards)
-
-    @cached_property
-    def wildcards(self) -> Vector:
-        return self._numbers(self._wildcards)
-
-    @cached_property
-    def insertions(self) -> Vector:
-        return self._numbers(self._counts[2])
-
-    @cached_property
-    def deletions(self) -> Vector:
-        return self._numbers(self._counts[3])
-
-    @cached_property
-    def gaps(self) -> Vector:
-        return self._numbers(self._counts[2] + self._counts[3])
-
-    @cached_property
-    def gap_opens(self) -> Vector:
-        return self._numbers(self._counts[4])
-
-    @cached_property
-    def length(self) -> Vector:
-        return self._numbers(self._counts[:4].sum(axis=0))
+    target_start = _numbers(lambda batch: batch.paths.spans[:, 0])
+    target_end = _numbers(lambda batch: batch.paths.spans[:, 1])
+    query_start = _numbers(lambda batch: batch._query_span[0])
+    query_end = _numbers(lambda batch: batch._query_span[1])
+    matches = _numbers(lambda batch: batch.paths.counts[0])
+    mismatches = _numbers(lambda batch: batch.paths.counts[1] - batch._wildcards)
+    wildcards = _numbers(lambda batch: batch._wildcards)
+    insertions = _numbers(lambda batch: batch.paths.counts[2])
+    deletions = _numbers(lambda batch: batch.paths.counts[3])
+    gaps = _numbers(lambda batch: batch.paths.counts[2:4].sum(axis=0))
+    gap_opens = _numbers(lambda batch: batch.paths.counts[4])
+    length = _numbers(lambda batch: batch.paths.counts[:4].sum(axis=0))
 
     @cached_property
     def identity(self) -> Vector:
@@ -248,17 +219,15 @@ class AlignmentBatch:
         reverse, classes = self.paths.reverse, bottom.classes(_CLASSES)
         # A letter outside ASCII is several bytes, and a stretch with no T may be RNA's.
         odd = ((top.classes(_CLASSES) | classes) & _WIDE > 0) | (reverse & (classes & _HAS_T == 0))
-        flipped = bottom.take(reverse).translated(COMPLEMENT_BYTES, reverse=True)
-        plain = self.paths.take(~odd)
-        tops = plain.gapped(top.take(~odd), "I")
-        bottoms = plain.gapped(bottom.replaced(reverse, flipped).take(~odd), "D")
-        if not odd.any():
-            return tops, bottoms
-        others, order = list(self.take(odd)), np.argsort(np.argsort(odd, kind="stable"))
-        odd_tops = Texts.of([a.aligned_target if a else "" for a in others])
-        odd_bottoms = Texts.of([a.aligned_query if a else "" for a in others])
-        tops, bottoms = Texts.joined([tops, odd_tops]), Texts.joined([bottoms, odd_bottoms])
-        return tops.take(order), bottoms.take(order)
+        bottom = bottom.translated(COMPLEMENT_BYTES, reverse, reverse=True)
+        plain = self.paths.replaced(odd, Paths.absent(int(odd.sum())))
+        tops = plain.gapped(top.stretches(0, top.sizes * ~odd), "I")
+        bottoms = plain.gapped(bottom.stretches(0, bottom.sizes * ~odd), "D")
+        others = list(self.take(odd))
+        return (
+            tops.replaced(odd, Texts.of([a.aligned_target if a else "" for a in others])),
+            bottoms.replaced(odd, Texts.of([a.aligned_query if a else "" for a in others])),
+        )
 
     def take(self, which: Which) -> Self:
         """Some of the rows."""
@@ -296,7 +265,8 @@ class AlignmentBatch:
             yield from part.tolist()
 
     def _parts(self) -> Iterator[Self]:
-        return (self.take(slice(at, at + _AT_ONCE)) for at in range(0, len(self), _AT_ONCE))
+        starts = range(0, len(self), _AT_ONCE)
+        return (self.take(slice(at, at + _AT_ONCE)) if starts[1:] else self for at in starts)
 
     @overload
     def __getitem__(self, index: int) -> Alignment | NoneIfRejected: ...
@@ -334,17 +304,13 @@ class AlignmentBatch:
         return self.queries.take(_as_slice(self.pairs[:, 1]))
 
     @cached_property
-    def _counts(self) -> Indices:
-        return self.paths.counts()
-
-    @cached_property
     def _wildcards(self) -> Indices:
         found = np.zeros(len(self), np.int64)
         if self.given is not None:  # These may each have a scoring of their own.
             found[:] = [each.wildcards if each else 0 for each in self.tolist()]
         elif self.scoring.wildcard:
-            rows = np.flatnonzero(self._counts[1])
-            shares = np.cumsum(self._counts[:4, rows].sum(axis=0)) // _COLUMNS_AT_ONCE
+            rows = np.flatnonzero(self.paths.counts[1])
+            shares = np.cumsum(self.paths.counts[:4, rows].sum(axis=0)) // _COLUMNS_AT_ONCE
             for some in np.split(rows, np.flatnonzero(np.diff(shares)) + 1):
                 found[some] = count_wild(self.scoring, *self.take(some).aligned_rows())
         return found
@@ -357,13 +323,9 @@ class AlignmentBatch:
         lengths = self.queries.lengths[self.pairs[:, 1]]
         return np.where(reverse, lengths - end, start), np.where(reverse, lengths - start, end)
 
-    def _numbers(self, column: Vector) -> Vector:
-        whole = column.astype(np.int64, copy=False)
-        return _frozen(whole if self.paths.are_all_found else np.where(self.found, whole, np.nan))
-
-    def _unscaled(self, scores: Indices) -> Vector:
-        scale = self.scoring.scaled.scale
-        return self._numbers(scores) if scale == 1 else _frozen(self._numbers(scores) / scale)
+    def _shown(self, column: Vector, scale: int = 1) -> Vector:
+        values = column.astype(np.int64, copy=False) if scale == 1 else column / scale
+        return _frozen(values if self.paths.are_all_found else np.where(self.found, values, np.nan))
 
     def _listed(self, texts: Texts) -> list[Any]:
         strings: list[Any] = texts.tolist()
@@ -384,9 +346,9 @@ def side_by_side(count: int) -> Indices:
 
 def _as_slice(indices: Indices) -> Which:
     """A slice if the indices are consecutive, as that copies nothing."""
-    if len(indices) and (np.diff(indices) == 1).all():
-        return slice(int(indices[0]), int(indices[-1]) + 1)
-    return indices
+    start, stop = (indices.item(0), indices.item(-1) + 1) if len(indices) else (0, -1)
+    is_run = stop - start == len(indices) and (indices[1:] > indices[:-1]).all()
+    return slice(start, stop) if is_run else indices
 
 
 def _used(sequences: Sequences, indices: Indices) -> tuple[Sequences, Indices]:

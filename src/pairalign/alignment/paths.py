@@ -163,12 +163,9 @@ class Paths:
         cigars = ["".join(words[a:b]) for a, b in pairwise(bounds)]
         return Texts.of(list(map(with_m, cigars)) if m else cigars)
 
+    @cached_property
     def counts(self) -> Indices:
         """Five rows: the columns of each of `OPERATIONS`, and the runs of gaps."""
-        return self._counts
-
-    @cached_property
-    def _counts(self) -> Indices:
         if HAS_CORE:
             return np.frombuffer(core.count_runs(self.runs), np.int64).reshape(5, -1)
         return np.array([count(c)[:5] for c in self.cigars().tolist()], np.int64).reshape(-1, 5).T

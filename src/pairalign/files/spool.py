@@ -5,8 +5,8 @@ import os
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, suppress
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 from itertools import chain, pairwise
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -24,56 +24,46 @@ _BUCKETS = 1024
 _FIELDS = 4
 
 
-class Spool:
+class Spool(SpooledTemporaryFile[bytes]):
     """Bytes that are written, and then read back."""
 
     def __init__(self) -> None:
-        self._file = SpooledTemporaryFile(_MOST_HELD)  # noqa: SIM115
-        self.size = 0
+        super().__init__(_MOST_HELD)
 
-    def write(self, data: bytes) -> None:
-        """Add to the end. Nothing may have been read yet."""
+    def add(self, data: bytes) -> int:
+        """Write at the end, and give the new size. Nothing may have been read yet."""
         try:
-            self._file.write(data)
-            self._file.flush()
+            self.write(data)
+            self.flush()
         except OSError as error:
+            with suppress(OSError):  # Closing tries again to write what did not fit.
+                self.close()
             raise OSError(f"cannot write to the temporary folder: {error.strerror}") from error
-        self.size += len(data)
+        return self.tell()
 
-    def read(self, start: int, stop: int) -> bytes:
-        """A stretch of what was written."""
-        self._file.seek(start)
-        return self._file.read(stop - start)
-
-    def lines(self) -> Iterator[bytes]:
-        """All of it, cut only at the ends of lines."""
-        self._file.seek(0)
-        while piece := self._file.read(_MOST_HELD):
-            yield piece if piece.endswith(b"\n") else piece + self._file.readline()
-
-    def close(self) -> None:
-        """Delete it."""
-        with suppress(OSError):  # Closing tries again to write what did not fit.
-            self._file.close()
+    def stretch(self, start: int, stop: int) -> bytes:
+        """A part of what was written."""
+        self.seek(start)
+        return self.read(stop - start)
 
 
 def under_heading(
     body: Iterator[bytes], heading: Callable[[], Iterable[bytes]], file: IO[bytes] | None
 ) -> Iterator[bytes]:
-    """The pieces of a text whose heading is known only once its body has ended.
+    """The pieces of an ASCII text whose heading is known only once its body has ended.
 
     A long text goes straight to its `file` instead, if that can be read back. Moving the body
     down there takes a tenth of the time of a second file, whose pages the system must find.
     """
-    with closing(Spool()) as spool:
+    with Spool() as spool:
+        held = iter(partial(spool.read, _MOST_HELD), b"")
         for piece in body:
-            if file and spool.size + len(piece) > _MOST_HELD and (reader := _reopened(file)):
+            if spool.add(piece) > _MOST_HELD and file and (reader := _reopened(file)):
+                spool.seek(0)
                 with reader:
-                    _write_in_place(file, reader, chain(spool.lines(), [piece], body), heading)
-                return
-            spool.write(piece)
-        yield from heading()
-        yield from spool.lines()
+                    return _write_in_place(file, reader, chain(held, body), heading)
+        spool.seek(0)
+        yield from chain(heading(), held)
 
 
 def _reopened(file: IO[bytes]) -> IO[bytes] | None:
@@ -122,8 +112,8 @@ class Repeats:
     Entries go to disk in sorted runs, and come back a range of keys at a time.
     """
 
-    def __init__(self) -> None:
-        self._spool = Spool()
+    def __init__(self, spool: Spool) -> None:
+        self._spool = spool
         self._waiting: list[NDArray[np.uint64]] = []
         self._count = self._written = 0
         self._bounds: list[NDArray[np.int64]] = []
@@ -146,7 +136,7 @@ class Repeats:
         bits, clashes = np.zeros(self._count // 8 + 1, np.uint8), []
         parts = min(self._count // _MOST_SORTED + 1, _BUCKETS)
         for first, last in pairwise(_BUCKETS * k // parts for k in range(parts + 1)):
-            data = b"".join([self._spool.read(run[first], run[last]) for run in self._bounds])
+            data = b"".join([self._spool.stretch(run[first], run[last]) for run in self._bounds])
             entries = np.frombuffer(data, np.uint64).reshape(-1, _FIELDS)
             if np.diff(np.sort(entries[:, 0])).all():
                 continue
@@ -164,15 +154,11 @@ class Repeats:
 
         return among, min(clashes, default=None)
 
-    def close(self) -> None:
-        """Delete what is on disk."""
-        self._spool.close()
-
     def _spill(self) -> None:
         if self._waiting:
             entries = np.concatenate(self._waiting)
             buckets = (entries[:, 0] // np.uint64(2**64 // _BUCKETS)).astype(np.uint16)
             before = np.append(0, np.cumsum(np.bincount(buckets, minlength=_BUCKETS)))
-            self._bounds.append(self._spool.size + before * entries.strides[0])
-            self._spool.write(entries.take(np.argsort(buckets, kind="stable"), axis=0).tobytes())
+            self._bounds.append(self._spool.tell() + before * entries.strides[0])
+            self._spool.add(entries.take(np.argsort(buckets, kind="stable"), axis=0).tobytes())
             self._waiting, self._written = [], self._count

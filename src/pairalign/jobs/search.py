@@ -7,10 +7,9 @@ from typing import Any, Unpack
 
 from pairalign.aligner import Aligner, ScoringLike, as_aligner, setup_of, with_query
 from pairalign.aligner import search as searching
-from pairalign.aligner.disjoint import check_hits_per_target
 from pairalign.aligner.translating import Translation
 from pairalign.alignment import Hit
-from pairalign.errors import InputError, whole_number
+from pairalign.errors import InputError
 from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.matrices.profile import Profile
 from pairalign.modes import ModeName
@@ -61,8 +60,6 @@ def search(
     aligner = as_aligner("protein" if translate and scoring is None else scoring, options)
     if "mode" not in options and not isinstance(scoring, Aligner):
         aligner = aligner.replace(mode=default_mode(aligner.scoring))
-    top = whole_number("top", top, 1)
-    hits_per_target = check_hits_per_target(hits_per_target, setup_of(aligner))
     if isinstance(queries, Profile):
         queries = [queries]
     if isinstance(queries, list | tuple) and len(queries) == 1:

@@ -18,12 +18,11 @@ from pairalign.jobs.arguments import ClientLike, open_executor
 from pairalign.monitor import Monitor
 from pairalign.options import OptionKeywords
 from pairalign.packed import Sequences
-from pairalign.packed.intake import as_chunks, as_sequences
+from pairalign.packed.intake import Chunks, as_chunks, as_sequences
 from pairalign.sequences import SequenceLike, describe
 
 Alignments: TypeAlias = Generator[Alignment | NoneIfRejected, None, None]
 Batches: TypeAlias = Generator[AlignmentBatch, None, None]
-Chunks: TypeAlias = Iterator[tuple[int, Sequences]]
 
 
 def align_stream(
@@ -108,11 +107,8 @@ def _in_step(targets: Chunks, queries: Chunks) -> Iterator[tuple[int, Sequences,
             break
         count = min(len(left), len(right))
         yield first, left.take(slice(count)), right.take(slice(count))
-        first, left, right = (
-            first + count,
-            left.take(slice(count, None)),
-            right.take(slice(count, None)),
-        )
+        first += count
+        left, right = left.take(slice(count, None)), right.take(slice(count, None))
     for rest, role, ended in (left, "target", "queries"), (right, "query", "targets"):
         if rest is not None:
             raise InputError(

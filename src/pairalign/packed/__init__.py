@@ -64,9 +64,9 @@ class Sequences(ABC):
     @abstractmethod
     def __getitem__(self, index: int) -> str | Record: ...
 
+    @abstractmethod
     def objects(self, which: slice | Indices) -> list[str | Record]:
         """Some of the sequences, as `tolist` gives them."""
-        return self.take(which).tolist()
 
     def place(self, index: int) -> str:
         """The file and line of a sequence, if it has them."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterable, Iterator
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from pairalign.packed import Packed, Sequences
 from pairalign.packed.containers import from_container
 from pairalign.packed.listed import Listed, joined
 from pairalign.sequences import Record, as_sequence, class_names, is_missing, letters_of
+
+Chunks: TypeAlias = Iterator[tuple[int, Sequences]]
+"""Bounded pieces of a collection, each with the index of its first sequence."""
 
 CHUNK_LETTERS = 1 << 20
 CHUNK_SEQUENCES = 16_384
@@ -70,10 +73,8 @@ def as_sequences(values: object, role: str, *, allow_missing: bool = False) -> S
     return source
 
 
-def as_chunks(
-    values: object, role: str, most_letters: float | None = None
-) -> Iterator[tuple[int, Sequences]]:
-    """Take in a collection of any size in bounded pieces, each with the index of its first."""
+def as_chunks(values: object, role: str, most_letters: float | None = None) -> Chunks:
+    """Take in a collection of any size."""
     source = _source(values, role)
     times = _PACKED_TIMES_MORE if isinstance(source, Stream | Packed) else 1
     most = min(most_letters or math.inf, times * CHUNK_LETTERS)
@@ -135,9 +136,7 @@ def _gathered(values: Iterable[object], role: str, most_letters: float) -> Itera
         yield Listed(chunk, role)
 
 
-def _bounded(
-    pieces: Iterable[Sequences], most_letters: float, most: int
-) -> Iterator[tuple[int, Sequences]]:
+def _bounded(pieces: Iterable[Sequences], most_letters: float, most: int) -> Chunks:
     """A chunk ends with the sequence that takes it to `most_letters`."""
     first = 0
     for piece in pieces:
@@ -145,9 +144,6 @@ def _bounded(
         while start < len(piece):
             stop = int(np.searchsorted(before, before[start] + most_letters))
             stop = min(max(stop, start + 1), start + most, len(piece))
-            yield (
-                first + start,
-                piece.take(slice(start, stop)) if stop - start < len(piece) else piece,
-            )
+            yield first + start, piece.take(slice(start, stop))
             start = stop
         first += len(piece)

@@ -72,9 +72,14 @@ class Listed(Sequences):
             return taken
         if isinstance(which, slice) or which.dtype == bool:
             which = np.arange(len(self))[which]
-        places = np.where(which < 0, self._used.stop, self._used.start) + which
-        items = list(map(self._items.__getitem__, places.tolist()))
-        return Listed(items, self._role, taken.lengths, missing)
+        return Listed(self.objects(which), self._role, taken.lengths, missing)
+
+    def objects(self, which: slice | Indices) -> list[str | Record]:
+        if isinstance(which, slice):
+            return self.take(which).tolist()
+        if len(self._used) < len(self._items):
+            which = np.where(which < 0, self._used.stop, self._used.start) + which
+        return list(map(self._items.__getitem__, which.tolist()))
 
     def tolist(self) -> list[str | Record]:
         used = self._used

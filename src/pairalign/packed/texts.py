@@ -50,9 +50,10 @@ class Texts:
     @classmethod
     def of(cls, strings: Sequence[str | Record]) -> "Texts":
         """Pack strings, or the letters of records."""
-        if HAS_CORE and type(strings) is list and (packed := core.pack(strings, Record)):
-            data, starts, ends = packed
-            return cls(data, np.frombuffer(starts, np.int64), np.frombuffer(ends, np.int64))
+        if HAS_CORE and type(strings) is list and (found := core.survey(strings, Record)):
+            sizes = np.frombuffer(found[1], np.int64)
+            data, places, _ = core.encode_items(found[0], 0, sizes, Record, b"", False)
+            return cls(data, starts := np.frombuffer(places, np.int64), starts + sizes)
         return cls.of_bytes(
             [(s if isinstance(s, str) else s.sequence).encode("utf-8", _ERRORS) for s in strings]
         )
@@ -104,11 +105,7 @@ class Texts:
 
     def tolist(self) -> list[str]:
         """The strings as objects."""
-        return (
-            core.unpack(self)
-            if HAS_CORE
-            else [raw.decode("utf-8", _ERRORS) for raw in self._raws()]
-        )
+        return core.unpack(self) if HAS_CORE else [self[k] for k in range(len(self))]
 
     def take(self, which: slice | NDArray[Any]) -> "Texts":
         """Some of the strings, by slice, indices or mask, in the same buffer."""
@@ -123,12 +120,20 @@ class Texts:
         whole = len(self) and self.starts[0] == 0 and self.ends[-1] == len(self.data)
         return self if whole and (self.starts[1:] == self.ends[:-1]).all() else self.translated(b"")
 
-    def translated(self, table: bytes, *, reverse: bool = False) -> "Texts":
-        """A compact copy with each byte looked up in a table, unless that is empty."""
+    def translated(
+        self, table: bytes, rows: NDArray[np.bool_] | None = None, *, reverse: bool = False
+    ) -> "Texts":
+        """A compact copy with each byte looked up in a table, unless that is empty.
+
+        With `rows` only those change, and if there are none there is no copy.
+        """
+        if rows is not None and not rows.any():
+            return self
+        rows, step = np.ones(len(self), bool) if rows is None else rows, -1 if reverse else 1
         if HAS_CORE:
-            return Texts.end_to_end(core.gather(self, table, reverse), self.sizes)
-        step = -1 if reverse else 1
-        return Texts.of_bytes([raw.translate(table or None)[::step] for raw in self._raws()])
+            return Texts.end_to_end(core.gather(self, table, reverse, rows), self.sizes)
+        each = zip(self._raws(), rows.tolist(), strict=True)
+        return Texts.of_bytes([s.translate(table or None)[::step] if on else s for s, on in each])
 
     def replaced(self, rows: NDArray[Any], others: "Texts") -> "Texts":
         """A copy with other strings in some rows, given by indices or mask."""

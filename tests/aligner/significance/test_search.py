@@ -16,6 +16,7 @@ from support import HAEMOGLOBINS, ROOT, fuzz_seeds, random_letters, shared
 import pairalign as pa
 from pairalign.aligner.significance.background import PROTEIN
 from pairalign.aligner.significance.composition import Composition
+from pairalign.alignment import may_be_chance
 from pairalign.compiled import HAS_CORE
 
 FAMILY = ROOT / "examples" / "family.fa"
@@ -246,3 +247,12 @@ def test_calibration_of_translated_genes_against_shuffled_proteins():
     targets = [shuffled(rng, record.sequence) for record in proteome]
     pieces = [genome[at : at + 2000] for at in range(0, 190_000, 2000)]
     assert 1 / 3 < hits_per_query(targets, pieces, "protein", translate="query") < 3
+
+
+def test_a_hit_that_is_beyond_chance_has_a_tiny_evalue_whatever_its_letters():
+    rng = random.Random(0)
+    queries = [random_letters(rng, size, "A" * 12 + "CGT") for size in range(20, 140, 2)]
+    hits = [hits[0] for hits in pa.search(queries * 20, queries, top=1)]
+    sure = [hit for hit in hits if not may_be_chance(hit)]
+    assert 0 < len(sure) < len(hits)
+    assert 1e-6 < max(hit.evalue for hit in sure) < 1e-3

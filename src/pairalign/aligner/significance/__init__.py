@@ -115,7 +115,7 @@ class Statistics:
         """Whether the E-value is far from `_DOUBTFUL`, whatever the letters are."""
         if (parameters := self.parameters) is None:
             return True
-        # No discount passes `_LEAST_WORTH`, and `_if_shuffled` is at most the square of this E-value.
+        # No discount passes `_LEAST_WORTH`, and `_if_shuffled` is at most this E-value squared.
         room = max(self._room(query_length), 1 / parameters.k)
         return room * 2 ** -parameters.bits(_LEAST_WORTH * score) < 1 / _INFLATION
 

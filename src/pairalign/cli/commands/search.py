@@ -28,8 +28,7 @@ from pairalign.cli.runs import count_proven, threshold_of
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import InputError, hint, tell
 from pairalign.files.escape import clipped
-from pairalign.formats.writers import no_translated_hits
-from pairalign.formats.writers.register import TRANSLATED_FORMATS
+from pairalign.formats.writers.register import check_holds_translated
 from pairalign.jobs import search as job
 from pairalign.jobs.arguments import open_executor
 from pairalign.packed import Sequences
@@ -196,8 +195,7 @@ def _check_usage(
             job.check_evalue(evalue)
         if translate:
             check_genetic_code(genetic_code)
-        if translate and out.format not in TRANSLATED_FORMATS:
-            raise no_translated_hits(out.format)
+            check_holds_translated(out.format)
     if genetic_code != 1 and not translate:
         raise click.UsageError("--genetic-code has no use without --translate")
     if translate and choices.pssm:

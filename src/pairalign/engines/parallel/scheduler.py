@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from threading import Event
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -78,6 +78,17 @@ class Executor(ABC):
             while in_flight:
                 yield self._collect(*in_flight.popleft())
                 self.report()
+
+    def results(
+        self, work: Work[Block, Result], blocks: Iterable[Block], size: Callable[[Result], int]
+    ) -> list[Result]:
+        """All that `map` gives. The `size` of each counts as done."""
+        found = []
+        with closing(self.map(work, blocks)) as finished:
+            for _, result in finished:
+                self.done += size(result)
+                found.append(result)
+        return found
 
     def _collect(self, block: Block, pending: Pending) -> tuple[Block, Any]:
         while (outcome := pending()) is None:

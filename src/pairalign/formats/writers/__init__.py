@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from importlib import import_module
 from itertools import chain, groupby, islice
@@ -10,19 +10,12 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
-from pairalign.alignment.translated import TranslatedHit
 from pairalign.engines.parallel.threads import Pool, Threads
 from pairalign.errors import InputError
 from pairalign.files.bytestream import Source
 from pairalign.files.output import Destination, open_output
-from pairalign.formats.writers.batches import as_alignments, as_batches
-from pairalign.formats.writers.register import (
-    ALIGNMENTS,
-    BY_CLASS,
-    TRANSLATED_FORMATS,
-    Kind,
-    format_for,
-)
+from pairalign.formats.writers.batches import as_alignments, as_batches, checked
+from pairalign.formats.writers.register import ALIGNMENTS, BY_CLASS, Kind, format_for
 from pairalign.sequences import Record, SequenceLike, class_names
 
 if TYPE_CHECKING:
@@ -120,9 +113,7 @@ def write_as(
     module, _, function = writer.partition(":")
     render = getattr(import_module(f"pairalign.{module}"), function or "render")
     if takes != "results":
-        if format not in TRANSLATED_FORMATS:
-            results = _untranslated(results, format)
-        is_whole = takes == "whole batches"
+        results, is_whole = checked(results, format), takes == "whole batches"
         results = as_alignments(results) if takes == "alignments" else as_batches(results, is_whole)
     is_plain = os.linesep == "\n" and str(getattr(file, "encoding", "")).lower() == "utf-8"
     direct = file.buffer if is_plain and type(file) is io.TextIOWrapper else None
@@ -133,20 +124,6 @@ def write_as(
             file.writelines(pieces)
         else:
             _write_text(file, direct, pieces)
-
-
-def _untranslated(results: Iterable[Any], format: str) -> Iterator[Any]:
-    for result in results:
-        if isinstance(result, TranslatedHit):
-            raise no_translated_hits(format)
-        yield result
-
-
-def no_translated_hits(format: str) -> InputError:
-    """The refusal of a format that is not among `TRANSLATED_FORMATS`."""
-    return InputError(
-        f"{format} cannot hold translated hits; choose {', '.join(TRANSLATED_FORMATS)}"
-    )
 
 
 def _write_text(file: IO[str], direct: IO[bytes] | None, pieces: Iterable[str | bytes]) -> None:

@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from pairalign.alignment import Alignment
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.alignment.items import ItemAlignment, only_for_letters
+from pairalign.alignment.translated import TranslatedHit
 from pairalign.engines.parallel.blocks import MOST_TRACED
 from pairalign.errors import InputError
+from pairalign.formats.writers.register import check_holds_translated
 from pairalign.packed import Label, Texts
 from pairalign.sequences import Record
 
+Result: TypeAlias = Alignment | Record | AlignmentBatch
 Queries: TypeAlias = tuple[AlignmentBatch, NDArray[np.int64]]
 """A batch that ends with a query's last row, and the number of each row's query in it."""
 
@@ -23,26 +26,24 @@ _MOST_LETTERS = 1 << 19
 _LABELS: tuple[Label, ...] = "descriptions", "qualities"
 
 
-def as_alignments(results: Iterable[object]) -> Iterator[Alignment]:
+def as_alignments(results: Iterable[Result]) -> Iterator[Alignment]:
     """Each alignment, for a format that lays them out one at a time."""
-    for result in _checked(results):
+    for result in results:
         if isinstance(result, AlignmentBatch):
             yield from filter(None, result)
         elif isinstance(result, Alignment):
             yield result
 
 
-def as_batches(results: Iterable[object], unaligned_too: bool) -> Iterator[AlignmentBatch]:
+def as_batches(results: Iterable[Result], unaligned_too: bool) -> Iterator[AlignmentBatch]:
     """Batches, none of them empty. They have rows with no alignment only if `unaligned_too`."""
-    for batch in _packed(_checked(results), unaligned_too):
+    for batch in _packed(results, unaligned_too):
         wanted = batch if unaligned_too or batch.found.all() else batch.take(batch.found)
         if len(wanted):
             yield wanted
 
 
-def by_query(
-    batches: Iterable[AlignmentBatch],
-) -> Iterator[Queries]:
+def by_query(batches: Iterable[AlignmentBatch]) -> Iterator[Queries]:
     """The same rows, in batches that split no query."""
     held: list[AlignmentBatch] = []  # The last batch, or the parts of one query's rows.
     for batch in batches:
@@ -59,11 +60,6 @@ def by_query(
         yield from _released(held)
         held = [batch]
     yield from _released(held)
-
-
-def count_rows(queries: Queries) -> int:
-    """The size of an item of `by_query`."""
-    return len(queries[0])
 
 
 def _released(held: list[AlignmentBatch]) -> Iterator[Queries]:
@@ -118,19 +114,20 @@ def _is_same_query(first: Alignment | Record, later: Alignment | Record) -> bool
     return query == other and (isinstance(query, Record) or first != later)
 
 
-def _checked(results: Iterable[object]) -> Iterator[Alignment | Record | AlignmentBatch]:
+def checked(results: Iterable[object], format: str) -> Iterator[Result]:
+    """Those that are not None. The format must be able to hold them."""
     for result in results:
+        if isinstance(result, TranslatedHit):
+            check_holds_translated(format)
         if isinstance(result, ItemAlignment):
             raise only_for_letters("every format")
-        if isinstance(result, Alignment | Record | AlignmentBatch):
+        if isinstance(result, Result):
             yield result
         elif result is not None:
             raise InputError(f"expected alignments, but one has the type {type(result).__name__}")
 
 
-def _packed(
-    results: Iterable[Alignment | Record | AlignmentBatch], unaligned_too: bool
-) -> Iterator[AlignmentBatch]:
+def _packed(results: Iterable[Result], unaligned_too: bool) -> Iterator[AlignmentBatch]:
     """Batches grow only while the alignments are short, so that long ones are not held back."""
     chunk: list[Alignment | Record] = []
     most, letters = 1, 0

@@ -18,7 +18,7 @@ _NOT_IN_A_WORD = bytes(not 33 <= byte <= 126 for byte in range(256))
 
 def suspects(names: Texts, forbidden: bytes, bad_starts: str) -> NDArray[np.bool_]:
     """Which names are empty, have a byte that `forbidden` marks, or start badly."""
-    first = names.stretches(np.zeros(1, np.int64), np.minimum(names.sizes, 1))
+    first = names.stretches(0, np.minimum(names.sizes, 1))
     starts_badly = first.classes(_marking(bad_starts))
     return np.asarray((names.classes(forbidden) | starts_badly > 0) | (names.sizes == 0))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.batches import Queries, by_query, count_rows
+from pairalign.formats.writers.batches import Queries, by_query
 from pairalign.formats.writers.circles import crosses_origin, cut_at_origins
 from pairalign.formats.writers.fields import cells, either, proof_tags, ranked, score_tag, scores
 from pairalign.packed.texts import table_rows
@@ -15,7 +15,7 @@ from pairalign.packed.texts import table_rows
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """An empty alignment maps nothing, so it has no line. Each query's best is primary."""
-    yield from context.map(partial(_lines, context), by_query(batches), count_rows)
+    yield from context.map(partial(_lines, context), by_query(batches), lambda item: len(item[0]))
 
 
 def _lines(context: Context, queries: Queries) -> bytes:

@@ -113,8 +113,11 @@ BY_CLASS = {
 }
 """What `pairalign.write` takes. Classes go by name, so that none has to be imported."""
 
-TRANSLATED_FORMATS = ("text", "json", "tsv", "blast6", "fasta")
-"""Those of alignments in which an amino acid can stand for three letters of a sequence."""
+
+def check_holds_translated(format: str) -> None:
+    """Only in some formats can an amino acid stand for three letters of a sequence."""
+    if format not in (able := ("text", "json", "tsv", "blast6", "fasta")):
+        raise InputError(f"{format} cannot hold translated hits; choose {', '.join(able)}")
 
 
 def format_for(

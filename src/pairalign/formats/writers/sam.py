@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.errors import InputError
-from pairalign.files.spool import under_heading
+from pairalign.files.spool import Spool, under_heading
 from pairalign.formats.writers import Context
-from pairalign.formats.writers.batches import Queries, by_query, count_rows
+from pairalign.formats.writers.batches import Queries, by_query
 from pairalign.formats.writers.fields import proof_tags, ranked, score_tag, scores
 from pairalign.formats.writers.sam_header import Listing, References, query_names
 from pairalign.packed import Indices, Sequences, Texts
@@ -34,9 +34,10 @@ _NO_QUALITY = bytes(not 33 <= byte <= 126 for byte in range(256))
 
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """A query that has no alignment, or none that pairs any letters, is unmapped."""
-    with closing(References(context.targets)) as references:
+    with Spool() as lines, Spool() as hashes:
+        references = References(context.targets, lines, hashes)
         lay_out = partial(_lines, references, context)
-        with closing(context.map(lay_out, by_query(batches), count_rows)) as parts:
+        with closing(context.map(lay_out, by_query(batches), lambda item: len(item[0]))) as parts:
             body = (references.noted(*part) for part in parts)
             if context.targets is None:
                 yield from under_heading(body, references.header, context.file)
@@ -49,7 +50,7 @@ def _lines(
 ) -> tuple[bytes, Listing | None]:
     """The text, and the targets that the header has to list for it."""
     batch, numbers = queries
-    pairs_letters = batch.paths.counts()[:2].sum(axis=0) > 0
+    pairs_letters = batch.paths.counts[:2].sum(axis=0) > 0
     mapped = batch if pairs_letters.all() else batch.take(pairs_letters)
     order, leads = ranked(mapped, numbers[pairs_letters])
     mapped = mapped if leads.all() else mapped.take(order)
@@ -76,10 +77,8 @@ def _mapped(
 ) -> Texts:
     queries, reverse = batch.side("query"), batch.paths.reverse
     letters, qualities, has_codes = _stored(queries)
-    letters = letters.replaced(
-        reverse, letters.take(reverse).translated(COMPLEMENT_BYTES, reverse=True)
-    )
-    qualities = qualities.replaced(reverse, qualities.take(reverse).translated(b"", reverse=True))
+    letters = letters.translated(COMPLEMENT_BYTES, reverse, reverse=True)
+    qualities = qualities.translated(b"", reverse, reverse=True)
     before, after = batch.paths.spans[:, 2], queries.lengths - batch.paths.spans[:, 3]
     return table_rows(
         query_names(batch.ids("query")),
@@ -116,7 +115,7 @@ def _stored(queries: Sequences) -> tuple[Texts, Texts, NDArray[np.bool_]]:
             position=at,
         ).at(queries.place(row))
     has_codes = kinds > 0
-    letters = letters.replaced(has_codes, letters.take(has_codes).translated(_AS_DNA))
+    letters = letters.translated(_AS_DNA, has_codes)
     if qualities is None:
         return letters, Texts.repeated("*", len(queries)), has_codes
     absent = qualities.sizes == 0
@@ -129,7 +128,7 @@ def _stored(queries: Sequences) -> tuple[Texts, Texts, NDArray[np.bool_]]:
 
 def _edits(batch: AlignmentBatch, has_codes: NDArray[np.bool_]) -> Indices:
     """The CIGAR tells, unless codes or the scoring make a match mean something else than in SAM."""
-    edits = batch.length - batch.paths.counts()[0]
+    edits = batch.length - batch.paths.counts[0]
     if batch.given is None:
         recount = has_codes | (batch.scoring.scaled.has_own_matches)
     else:

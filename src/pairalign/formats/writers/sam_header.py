@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache, partial
-from itertools import chain, compress, islice, pairwise
+from itertools import compress, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ _LONG = 100_000
 def query_names(ids: Texts) -> Texts:
     """The QNAME for each id."""
     names = _legal(ids, _BAD_IN_QUERY_NAME)
-    return names.stretches(np.zeros(1, np.int64), np.minimum(names.sizes, _LONGEST_QUERY_NAME))
+    return names.stretches(0, np.minimum(names.sizes, _LONGEST_QUERY_NAME))
 
 
 class Listing(NamedTuple):
@@ -50,8 +50,8 @@ class References:
     Paired input has a target for each read, so they wait on disk, and are told apart by hashes.
     """
 
-    def __init__(self, declared: object) -> None:
-        self._lines, self._repeats = Spool(), Repeats()
+    def __init__(self, declared: object, lines: Spool, hashes: Spool) -> None:
+        self._lines, self._repeats = lines, Repeats(hashes)
         self._bounds, self._has_empty = [(0, 0)], False
         """The lines and the bytes up to the end of each listing."""
         self._long_fingerprint = lru_cache(256)(lambda letters: Texts.of([letters]).hashes()[0])
@@ -79,32 +79,26 @@ class References:
     def noted(self, text: bytes, listing: Listing | None) -> bytes:
         """Some text, once its targets are listed. The header has each where it first came."""
         if listing is not None:
-            self._lines.write(listing.lines)
+            size = self._lines.add(listing.lines)
             self._repeats.add(*listing.hashes)
-            self._bounds.append((self._bounds[-1][0] + len(listing.hashes[0]), self._lines.size))
+            self._bounds.append((self._bounds[-1][0] + len(listing.hashes[0]), size))
         return text
 
     def header(self) -> Iterator[bytes]:
         """SAM has no empty references, and nothing maps to one."""
         repeated, clash = self._repeats.found
         if clash is not None:
-            line = next(
-                islice(chain.from_iterable(map(bytes.splitlines, self._lines.lines())), clash, None)
-            )
+            self._lines.seek(0)
+            line = next(islice(self._lines, clash, None))
             raise _clash(line.split(b"\t")[1][3:].decode())
         yield b"@HD\tVN:1.6\tSO:unsorted\n"
         for (first, start), (last, stop) in pairwise(self._bounds):
-            piece, again = self._lines.read(start, stop), repeated(first, last)
+            piece, again = self._lines.stretch(start, stop), repeated(first, last)
             if again.any() or self._has_empty:
                 kept = compress(piece.splitlines(keepends=True), (~again).tolist())
                 piece = b"".join([line for line in kept if not line.endswith(b"\tLN:0\n")])
             yield _SEQUENCE_LINE.sub(self._with_topology, piece) if self._circles else piece
         yield b"@PG\tID:pairalign\tPN:pairalign\n"
-
-    def close(self) -> None:
-        """Delete what is on disk."""
-        self._lines.close()
-        self._repeats.close()
 
     def _with_topology(self, line: re.Match[bytes]) -> bytes:
         """Only on a target that is marked so may an alignment run past the end."""

@@ -94,14 +94,11 @@ def beside(sites: AlignmentBatch, count: int) -> Texts:
 
 def _matched(sites: AlignmentBatch) -> Texts:
     """The target's letters, read along the query's strand."""
-    letters, reverse = sites.target_letters().compact(), sites.paths.reverse
-    forward = letters.take(reverse)
-    flipped, is_rna = (
-        forward.translated(COMPLEMENT_BYTES, reverse=True),
-        forward.classes(_T_AND_U) == _U,
+    letters, reverse = sites.target_letters(), sites.paths.reverse
+    is_rna = reverse & (letters.classes(_T_AND_U) == _U)
+    letters = letters.translated(COMPLEMENT_BYTES, reverse, reverse=True).translated(
+        _TO_RNA, is_rna
     )
-    flipped = flipped.replaced(is_rna, flipped.take(is_rna).translated(_TO_RNA))
-    letters = letters.replaced(reverse, flipped)
     return letters.mended(suspects(letters, _UNPRINTABLE, ACTIVE_STARTS), _as_text)
 
 

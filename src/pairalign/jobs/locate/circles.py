@@ -24,16 +24,17 @@ class Backlog:
         is_kept = (earlier <= sites.starts) & (sites.starts < settled)
         if not is_kept.any():
             return sites
-        before = self._spool.size
-        self._spool.write(pickle.dumps(sites.take(is_kept)))
-        self._parts.append((before, self._spool.size, settled))
+        before = self._spool.tell()
+        self._parts.append((before, self._spool.add(pickle.dumps(sites.take(is_kept))), settled))
         return sites.take(~is_kept)
 
     def release(self, others: Sites) -> Iterator[Sites]:
         """Each part with the `others` that lie in it, and then the rest. The circle is target 0."""
         for start, stop, settled in self._parts:
             inside = (others.targets == 0) & (others.starts < settled)
-            yield Sites.joined([pickle.loads(self._spool.read(start, stop)), others.take(inside)])
+            yield Sites.joined(
+                [pickle.loads(self._spool.stretch(start, stop)), others.take(inside)]
+            )
             others = others.take(~inside)
         self.close()
         yield others

@@ -17,11 +17,13 @@ from pairalign.packed import Indices
 
 DEFAULT_MAX_PRODUCT = 10_000
 
-_TURNS = 3
+_IS_FIRST_TURN = np.array([[True], [False], [False]])
 """A site that crosses a circle's origin may face one that lies past the origin once more."""
 _STRIDE = 8 * MAX_SEQUENCE_LENGTH
 """Between targets, when all their positions are put in one order."""
 _ROWS_AT_ONCE = 1 << 15
+_FEWEST_PAIRED = 256
+"""Sites. A round of pairing takes about as long for one."""
 
 
 class Pairing:
@@ -48,6 +50,9 @@ class Pairing:
                 new = new._replace(sites=Sites.joined([held.sites, new.sites]))
             elif held:
                 yield from self._paired(held, True)
+            if len(new.sites.starts) < _FEWEST_PAIRED:
+                held = new
+                continue
             # Only the last target may have more sites, and they start no earlier than its last.
             sites, last = new.sites, new.sites.targets[-1]
             is_open = (sites.targets == last) & (sites.starts + self.most > sites.starts[-1])
@@ -63,21 +68,20 @@ class Pairing:
         """The products of the plus sites that are due."""
         sites, patterns = found.sites, self._patterns
         is_minus, queries = patterns.reverse[sites.patterns], patterns.queries[sites.patterns]
-        if not (len(plus := np.flatnonzero(~is_minus & is_due)) and is_minus.any()):
+        if not (len(plus := (~is_minus & is_due).nonzero()[0]) and is_minus.any()):
             return
         sizes, is_circle = found.targets.lengths[sites.targets], found.circular[sites.targets]
         origins = _STRIDE * sites.targets
         # Each minus site of a circle comes again in each later turn.
-        turns = [np.flatnonzero(is_minus)] + [np.flatnonzero(is_minus & is_circle)] * (_TURNS - 1)
-        minus = np.concatenate(turns)
-        shifts = np.concatenate([turn * sizes[own] for turn, own in enumerate(turns)])
+        turns, minus = (is_minus & (is_circle | _IS_FIRST_TURN)).nonzero()
+        shifts = turns * sizes[minus]
         places = (origins + sites.starts)[minus] + shifts
-        order = np.argsort(places, kind="stable")
+        order = places.argsort(kind="stable")
         minus, shifts, places = minus[order], shifts[order], places[order]
 
         furthest = np.minimum(sites.starts + self.most, sites.ends + sizes)
-        firsts = np.searchsorted(places, (origins + sites.ends)[plus])
-        stops = np.maximum(np.searchsorted(places, (origins + furthest)[plus]), firsts)
+        firsts = places.searchsorted((origins + sites.ends)[plus])
+        stops = np.maximum(places.searchsorted((origins + furthest)[plus]), firsts)
         batch = patterns.batch(found.targets, sites)
         for pairs in blocks.grid(firsts, stops):
             left, right = plus[pairs[:, 0]], minus[pairs[:, 1]]
@@ -85,7 +89,7 @@ class Pairing:
             is_flipped = queries[right] < queries[left]
             is_wanted = np.where(is_flipped, "-" in self._strands, "+" in self._strands)
             is_wanted &= self.tubes[queries[left]] == self.tubes[queries[right]]
-            kept = np.flatnonzero(is_wanted & (ends - starts <= self.most))
+            kept = (is_wanted & (ends - starts <= self.most)).nonzero()[0]
             forward, reverse = np.where(is_flipped, (right, left), (left, right))
             for first in range(0, len(kept), _ROWS_AT_ONCE):
                 rows = kept[first : first + _ROWS_AT_ONCE]

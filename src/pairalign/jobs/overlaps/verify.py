@@ -88,7 +88,7 @@ class Verifier:
         _, min_identity, max_overhang = self._criteria
         passed = self._are_long(paths)
         long = paths.take(passed)
-        counts = long.counts()
+        counts = long.counts
         lengths = counts[:4].sum(axis=0)
         overhangs = poor_ends(long, min(_CHANCE_PERCENT, int(100 * min_identity)))
         passed[passed.copy()] = (
