@@ -147,8 +147,14 @@ def test_an_overlap_that_leaves_its_region_is_aligned_whole():
     [found] = pa.overlap(reads)
     assert found.target_start in (1000, 1001)
     assert [found] == list(pa.overlap(reads, exhaustive=True))
-    # Within the region its start then looks unrelated.
-    assert [found] == list(pa.overlap(reads, max_overhang=300))
+
+
+def test_an_overlap_that_fails_within_its_region_is_aligned_whole():
+    # The region starts near letter 1,450, where the reads are unrelated for a while.
+    start = GENOME[1000:1450] + letters(400, seed=1) + GENOME[1850:3400]
+    blind = "".join("N" if k % 10 == 0 else base for k, base in enumerate(start))
+    [found] = pa.overlap([GENOME[:6000], blind + GENOME[4000:7000]], max_overhang=100)
+    assert found.target_start in (1000, 1001)
 
 
 def test_the_filter_misses_what_has_no_kmer_and_exhaustive_does_not():
