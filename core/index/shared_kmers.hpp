@@ -11,7 +11,7 @@
 namespace pairalign {
 
 // The k-mer that starts at position p lies in cell (p + offset) / step.
-struct Cells {
+struct GridSide {
   Letters letters;
   Index offset, step, count;
 };
@@ -23,7 +23,7 @@ class CellKmers {
     const Code* letters;
     Index cell;
   };
-  CellKmers(const Cells& side, int k) : side_(side), k_(k) {}
+  CellKmers(const GridSide& side, int k) : side_(side), k_(k) {}
 
   int compare(Place a, Place b) const { return std::memcmp(a.letters, b.letters, k_); }
 
@@ -48,7 +48,7 @@ class CellKmers {
  private:
   bool is_same(Place a, Place b) const { return a.cell == b.cell && !compare(a, b); }
 
-  const Cells& side_;
+  const GridSide& side_;
   const int k_;
 };
 
@@ -68,8 +68,9 @@ inline void sort_by_digits(std::vector<std::uint64_t>& seeds, int digits, Progre
 
 // Adds to counts[query cell][target cell], from one of the query's k-mers in `stride`. The seeds
 // are sorted, so that the occurrences of each are read once.
-inline void count_shared_kmers(const KmerIndex& index, const Cells& target, const Cells& query,
-                               int k, int stride, Index* counts, Progress& progress) {
+inline void count_shared_kmers(const KmerIndex& index, const GridSide& target,
+                               const GridSide& query, int k, int stride, Index* counts,
+                               Progress& progress) {
   constexpr std::size_t kSeedsPerPoll = 1 << 10, kAhead = 8;
   const int known = std::min(k, index.longest_k());
   const Index starts = query.letters.length - k + 1, run = stride > 1 ? 1 : starts;

@@ -157,20 +157,21 @@ nb::object run_shared_kmers(nb::handle across, nb::handle strands, int k, int st
                             nb::handle monitor) {
   require(k > 0 && stride > 0, "a seed's length or stride is not positive");
   const auto read_cells = [k](nb::handle given) {
-    const Cells cells{letters_of(field<nb::bytes>(given, "codes")), field<Index>(given, "offset"),
-                      field<Index>(given, "step"), field<Index>(given, "size")};
+    const GridSide cells{letters_of(field<nb::bytes>(given, "codes")),
+                         field<Index>(given, "offset"), field<Index>(given, "step"),
+                         field<Index>(given, "size")};
     require(cells.offset >= 0 && cells.step > 0 && cells.count > 0 &&
                 cells.letters.length - k + cells.offset < cells.step * cells.count,
             "a k-mer lies outside the cells");
     return cells;
   };
-  const Cells target = read_cells(across);
-  std::vector<Cells> queries;
+  const GridSide target = read_cells(across);
+  std::vector<GridSide> queries;
   for (const nb::handle strand : strands) queries.push_back(read_cells(strand));
   std::vector<Index> counts;
   with_progress(monitor, [&](Progress& progress) {
     const KmerIndex index({target.letters}, progress, true);
-    for (const Cells& query : queries) {
+    for (const GridSide& query : queries) {
       const std::size_t before = counts.size();
       counts.resize(before + query.count * target.count);
       count_shared_kmers(index, target, query, k, stride, &counts[before], progress);

@@ -9,7 +9,7 @@ from pairalign.alignment import Alignment, Path
 from pairalign.alignment.paths import Paths
 from pairalign.engines.chains import Sampling
 from pairalign.engines.encoding import Encoded
-from pairalign.engines.shared_kmers import Cells
+from pairalign.engines.shared_kmers import GridSide
 from pairalign.monitor import Monitor
 from pairalign.options import Task
 from pairalign.packed import Indices, Texts
@@ -21,7 +21,7 @@ def chains(
     targets: Encoded, queries: Encoded, sampling: Sampling, monitor: Monitor, /
 ) -> tuple[Indices, Indices]: ...
 def shared_kmers(
-    target: Cells, strands: Sequence[Cells], k: int, stride: int, monitor: Monitor, /
+    target: GridSide, strands: Sequence[GridSide], k: int, stride: int, monitor: Monitor, /
 ) -> Indices: ...
 
 class Aligner:

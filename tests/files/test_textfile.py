@@ -36,7 +36,7 @@ COMPRESSORS = [gzip.compress, bz2.compress, lzma.compress, zstd]
 
 def lines_of(source):
     with open_text(io.BytesIO(source) if isinstance(source, bytes) else source) as file:
-        return list(file.lines())
+        return [line for _, line in file.numbered_lines()]
 
 
 class Trickle(io.RawIOBase):
@@ -159,7 +159,7 @@ def test_what_a_slow_pipe_has_sent_is_used():
     with open(reading, "rb") as pipe, open(writing, "wb", buffering=0) as sender:
         sender.write(TEXT.encode() * 100)
         with open_text(pipe) as file:
-            assert next(file.lines()) == LINES[0]
+            assert next(file.numbered_lines()) == (1, LINES[0])
 
 
 def word_document():

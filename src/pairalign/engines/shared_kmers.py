@@ -12,7 +12,7 @@ from pairalign.monitor import QUIET
 from pairalign.packed import Indices
 
 
-class Cells(NamedTuple):
+class GridSide(NamedTuple):
     """So many cells. The k-mer that starts at p lies in number `(p + offset) // step`."""
 
     codes: bytes
@@ -22,7 +22,7 @@ class Cells(NamedTuple):
 
 
 def shared_kmers(
-    target: Cells, strands: Sequence[Cells], k: int, stride: int, engine: str = "auto"
+    target: GridSide, strands: Sequence[GridSide], k: int, stride: int, engine: str = "auto"
 ) -> Indices:
     """[strand, query cell, target cell]: how many different k-mers both cells have.
 
@@ -35,7 +35,7 @@ def shared_kmers(
     return counts.reshape(len(strands), -1, target.size)
 
 
-def _twin(target: Cells, query: Cells, k: int, stride: int) -> list[Indices]:
+def _twin(target: GridSide, query: GridSide, k: int, stride: int) -> list[Indices]:
     """What `core/index/shared_kmers.hpp` counts."""
     across = _of_each_cell(target, k, 1)
     kmers = np.concatenate(across)
@@ -50,7 +50,7 @@ def _twin(target: Cells, query: Cells, k: int, stride: int) -> list[Indices]:
     return rows
 
 
-def _of_each_cell(side: Cells, k: int, stride: int) -> list[NDArray[Any]]:
+def _of_each_cell(side: GridSide, k: int, stride: int) -> list[NDArray[Any]]:
     kmers = np.ndarray(max(len(side.codes) - k + 1, 0), f"S{k}", side.codes, strides=(1,))
     edges = np.maximum(np.arange(1, side.size) * side.step - side.offset, 0)
     return list(map(np.unique, np.split(kmers[::stride], -(-edges // stride))))

@@ -13,7 +13,7 @@ from pairalign.files.bytestream import Source, open_source, source_name
 from pairalign.files.compression import DamagedError
 from pairalign.files.escape import printable
 
-__all__ = ["Block", "Source", "TextFile", "open_text"]
+__all__ = ["LineBlock", "Source", "TextFile", "open_text"]
 
 _INVISIBLE = "[\ufeff\u00ad\u200b\u200e\u200f\u2060\x1a]"
 """Byte-order marks, also within joined files, what web pages hide in text, and DOS's end mark."""
@@ -25,7 +25,7 @@ _BLOCKS_IN_PIECE = 64
 """Blocks are small, so that one odd record sends few others to a parser in Python."""
 
 
-class Block(NamedTuple):
+class LineBlock(NamedTuple):
     """Some whole lines, joined by newlines with none at the end."""
 
     first_line: int
@@ -74,16 +74,12 @@ class TextFile:
         """Tell of something on a line that is read nonetheless."""
         warn(str(self.error(line, message)))
 
-    def lines(self) -> Iterator[str]:
-        """Every line, blank ones too, without its line end."""
-        return (line for _, line in self.numbered_lines())
-
     def numbered_lines(self) -> Iterator[tuple[int, str]]:
-        """The same, each with its number."""
+        """Every line, blank ones too, without its line end and after its number."""
         while block := self.next_block():
             yield from enumerate(block.text.split("\n"), block.first_line)
 
-    def put_back(self, block: Block) -> None:
+    def put_back(self, block: LineBlock) -> None:
         """Make `block`, the unused end of what was read, the next."""
         raw = block.text.encode() + b"\n"
         if self.data.endswith(raw, 0, self.offset):
@@ -124,7 +120,7 @@ class TextFile:
         self._raise_fault()
         return self.data[self.offset :]
 
-    def next_block(self, header_marks: tuple[str, ...] = ()) -> Block | None:
+    def next_block(self, header_marks: tuple[str, ...] = ()) -> LineBlock | None:
         """The next lines, or None at the end.
 
         A line that starts with one of `header_marks` is held to the limit for headers.
@@ -145,7 +141,7 @@ class TextFile:
         lines = data[start : self.offset]
         if self._is_utf8 and not lines.isascii():
             self._tell_if_not_utf8(lines)
-        block = Block(self.line, _text(lines))
+        block = LineBlock(self.line, _text(lines))
         self.line += block.text.count("\n") + 1
         return block
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pairalign.errors import InputError
-from pairalign.files.textfile import Block, TextFile
+from pairalign.files.textfile import LineBlock, TextFile
 from pairalign.formats.parsers.common import FLAT_FILE_START, Line, first_few, is_content
 
 BINARY_STARTS = {"abi": b"ABIF\x00", "scf": b".scf\x00", "snapgene": b"\t\x00\x00\x00\x0eSnapGene"}
@@ -44,7 +44,7 @@ def detect(file: TextFile) -> str:
     for format, start in BINARY_STARTS.items():
         if file.data.startswith(start):
             return format
-    seen: list[Block] = []
+    seen: list[LineBlock] = []
     titles = size = 0
     while block := file.next_block(header_marks=(">", "@")):
         seen.append(block)
@@ -53,16 +53,16 @@ def detect(file: TextFile) -> str:
             if line:
                 _refuse_other_formats(file, block.first_line + index, line)
             if re.match(_GFF_LINE, line[:1000]):
-                file.put_back(Block(block.first_line + index, "\n".join(lines[index:])))
+                file.put_back(LineBlock(block.first_line + index, "\n".join(lines[index:])))
                 return _skip_to_fasta(file)
             if not is_content(line):
                 continue
             if format_found := _format_of(line):
-                rest = Block(block.first_line + index, "\n".join([line, *lines[index + 1 :]]))
+                rest = LineBlock(block.first_line + index, "\n".join([line, *lines[index + 1 :]]))
                 file.put_back(rest)
                 if not (re.match(_MARKED_ROW, line[:1000]) and _has_only_marked_rows(file)):
                     return format_found
-                seen[-1:] = [Block(block.first_line, "\n".join(lines[:index]))] if index else []
+                seen[-1:] = [LineBlock(block.first_line, "\n".join(lines[:index]))] if index else []
             titles += 1
             if format_found or re.search(_LIKE_SEQUENCE, line[:200]) or titles > _MOST_TITLE_LINES:
                 _put_back(file, seen)
@@ -81,7 +81,7 @@ def _skip_to_fasta(file: TextFile) -> str:
     while block := file.next_block():
         if header := re.search(r"(?m)^>", block.text):
             number = block.first_line + block.text.count("\n", 0, header.start())
-            file.put_back(Block(number, block.text[header.start() :]))
+            file.put_back(LineBlock(number, block.text[header.start() :]))
             return "gff"
     raise InputError(
         f"{file.name} is GFF with no ##FASTA section, so it has features but no sequences; "
@@ -91,7 +91,7 @@ def _skip_to_fasta(file: TextFile) -> str:
 
 def first_lines(file: TextFile) -> list[Line]:
     """Enough of the next lines that are not blank to judge a layout by. They stay in the file."""
-    blocks: list[Block] = []
+    blocks: list[LineBlock] = []
 
     def lines() -> Iterator[Line]:
         size = 0
@@ -105,9 +105,9 @@ def first_lines(file: TextFile) -> list[Line]:
     return sample
 
 
-def _put_back(file: TextFile, blocks: list[Block]) -> None:
+def _put_back(file: TextFile, blocks: list[LineBlock]) -> None:
     if blocks:
-        file.put_back(Block(blocks[0].first_line, "\n".join(block.text for block in blocks)))
+        file.put_back(LineBlock(blocks[0].first_line, "\n".join(block.text for block in blocks)))
 
 
 def _format_of(line: str) -> str | None:

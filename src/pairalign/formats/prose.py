@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pairalign.files.textfile import Source, TextFile
-from pairalign.formats.parsers.common import FLAT_FILE_START, Found
+from pairalign.formats.parsers.common import FLAT_FILE_START, Parsed
 from pairalign.formats.reader import SequenceFile
 from pairalign.packed import Packed
 from pairalign.sequences import Record
@@ -26,14 +26,14 @@ class SequencesOrText(SequenceFile):
         super().__init__(source, **options)
         self._is_text = is_text
 
-    def _parse(self, file: TextFile) -> Iterator[Packed | Found]:
+    def _parse(self, file: TextFile) -> Iterator[Packed | Parsed]:
         file.read_more()
         sample = file.data[:_SAMPLE_BYTES].decode("utf-8-sig", "ignore")
         if re.match(_RECORD_START, sample) or not (self._is_text or _is_prose(sample)):
             return super()._parse(file)
         self.format = "text"
         return (
-            Found(Record(f"line{k}", "", as_seen(line)), k) for k, line in file.numbered_lines()
+            Parsed(Record(f"line{k}", "", as_seen(line)), k) for k, line in file.numbered_lines()
         )
 
 

@@ -9,7 +9,7 @@ from pairalign.errors import InputError
 from pairalign.files import bytestream
 from pairalign.files.textfile import Source, TextFile, open_text
 from pairalign.formats.detect import detect, first_lines
-from pairalign.formats.parsers.common import Found
+from pairalign.formats.parsers.common import Parsed
 from pairalign.packed import Packed
 from pairalign.packed.intake import Stream
 from pairalign.sequences import Record
@@ -72,7 +72,7 @@ class SequenceFile:
                 self.share_read = file.share_read
                 yield batch
 
-    def _parse(self, file: TextFile) -> Iterator[Packed | Found]:
+    def _parse(self, file: TextFile) -> Iterator[Packed | Parsed]:
         """Each parser is imported only for its own files, to keep start-up short."""
         self.format = detect(file)
         match self.format:
@@ -101,13 +101,13 @@ class SequenceFile:
         return bare.parse(file, pair=self._pair)
 
 
-def _batches(parsed: Iterator[Packed | Found], name: str) -> Iterator[Packed]:
+def _batches(parsed: Iterator[Packed | Parsed], name: str) -> Iterator[Packed]:
     """Pack single records, and pass batches on. Records before a fault are given before it."""
-    found: list[Found] = []
+    found: list[Parsed] = []
     size = 0
     try:
         for item in parsed:
-            if isinstance(item, Found):
+            if isinstance(item, Parsed):
                 found.append(item)
                 size += len(item.record.sequence) + len(item.record.description) + _RECORD_SIZE
             if found and (size >= bytestream.PIECE or isinstance(item, Packed)):
@@ -123,7 +123,7 @@ def _batches(parsed: Iterator[Packed | Found], name: str) -> Iterator[Packed]:
         yield _packed(found, name)
 
 
-def _packed(found: list[Found], name: str) -> Packed:
+def _packed(found: list[Parsed], name: str) -> Packed:
     records, lines, circular, traces = zip(*found, strict=True)
     batch = Packed.of_records(records, name, lines)
     if any(traces):

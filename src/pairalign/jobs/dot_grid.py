@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.shared_kmers import Cells, shared_kmers
+from pairalign.engines.shared_kmers import GridSide, shared_kmers
 from pairalign.packed import Indices
 
 Codes: TypeAlias = NDArray[np.uint8]
@@ -98,7 +98,7 @@ def count_shared(targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str
         queries.codes.tobytes().translate(_UNSHARED),
     )
     middle, step = k // 2, targets.step
-    strands = [Cells(codes, middle, queries.step, queries.cells)]
+    strands = [GridSide(codes, middle, queries.step, queries.cells)]
     if is_dna:  # This strand meets the cells last first.
         offset = queries.cells * queries.step - len(codes) + k - 1 - middle
         strands.append(
@@ -108,7 +108,7 @@ def count_shared(targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str
     for first in range(0, targets.cells, at_once):
         start, size = max(first * step - middle, 0), min(at_once, targets.cells - first)
         letters = targets.codes[start : (first + size) * step + k - 1 - middle].tobytes()
-        part = Cells(letters, start + middle - first * step, step, size)
+        part = GridSide(letters, start + middle - first * step, step, size)
         parts.append(shared_kmers(part, strands, k, stride, engine))
     counts = np.concatenate(parts, axis=2)
     counts[1:] = counts[1:, ::-1]

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers.cleaner import Cleaner
-from pairalign.formats.parsers.common import Found, Line, content_lines, first_few
+from pairalign.formats.parsers.common import Line, Parsed, content_lines, first_few
 from pairalign.sequences import Record
 
 _SAMPLE_LINES = 100
@@ -16,7 +16,7 @@ _NUMBERED = re.compile(r"([0-9]{1,18})\s+\S")
 _REMEDY = "put a header line such as '>name' above each sequence"
 
 
-def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
+def parse(file: TextFile, *, pair: bool = False) -> Iterator[Parsed]:
     """The records in the rest of the file.
 
     `pair` says that two sequences are expected, which settles what two lines are.
@@ -35,9 +35,9 @@ def parse(file: TextFile, *, pair: bool = False) -> Iterator[Found]:
             f"with no headers, this may be one sequence in pieces or several sequences; {_REMEDY}",
         )
     for count, ((number, _), letters) in enumerate(zip(words, first_words, strict=True), 1):
-        yield Found(Record(f"seq{count}", "", letters), number)
+        yield Parsed(Record(f"seq{count}", "", letters), number)
     for word, number, name in _words(lines, count):
-        yield Found(Record(name, "", _letters(cleaner, word, number, name)), number)
+        yield Parsed(Record(name, "", _letters(cleaner, word, number, name)), number)
 
 
 def _letters(cleaner: Cleaner, word: str, number: int, name: str) -> str:
@@ -84,7 +84,7 @@ def _may_be_wrapped(words: list[tuple[int, int]]) -> bool:
     return width >= 10 and set(lengths[:-1]) == {width} and lengths[-1] < width
 
 
-def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Found]:
+def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Parsed]:
     """Lines that start with their position, as in GenBank. Position 1 starts a new sequence."""
     cleaner = Cleaner(file)
     parts: list[str] = []
@@ -93,7 +93,7 @@ def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Found]:
         position = int(found[1]) if (found := _NUMBERED.match(line)) else None
         if position == 1:
             if count:
-                yield Found(Record(f"seq{count}", "", "".join(parts)), start)
+                yield Parsed(Record(f"seq{count}", "", "".join(parts)), start)
             parts, count, start, length = [], count + 1, number, 0
         elif position != length + 1 and line != "//":
             raise file.error(
@@ -105,4 +105,4 @@ def _numbered(file: TextFile, lines: Iterable[Line]) -> Iterator[Found]:
             parts.append(cleaner.pasted(line, number, f"seq{count}"))
             length += len(parts[-1])
             cleaner.check_length(length, start, f"seq{count}")
-    yield Found(Record(f"seq{count}", "", "".join(parts)), start)
+    yield Parsed(Record(f"seq{count}", "", "".join(parts)), start)

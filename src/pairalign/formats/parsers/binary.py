@@ -13,7 +13,7 @@ from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.formats.parsers import scf
 from pairalign.formats.parsers.cleaner import Cleaner
-from pairalign.formats.parsers.common import Found, by_biopython, damage_as
+from pairalign.formats.parsers.common import Parsed, by_biopython, damage_as
 from pairalign.packed.trace import BASES, Trace
 from pairalign.sequences import Record, quality_text
 
@@ -32,7 +32,7 @@ class _Content(NamedTuple):
     circular: bool | None = None
 
 
-def parse(file: TextFile, format: str) -> Iterator[Found]:
+def parse(file: TextFile, format: str) -> Iterator[Parsed]:
     """The record of a file. A trace is not trimmed."""
     stated, letters, phred, trace, description, circular = _read(file, format)
     # The editor shows a SnapGene file under its file's name; Biopython's id is a comment's word.
@@ -43,7 +43,7 @@ def parse(file: TextFile, format: str) -> Iterator[Found]:
     letters = Cleaner(file).strict(letters.translate(_UNCALLED), 1, name)
     # Traces that were called without qualities store zeros.
     quality = quality_text(phred) if phred and any(phred) else None
-    yield Found(Record(name, " ".join(description.split()), letters, quality), 1, circular, trace)
+    yield Parsed(Record(name, " ".join(description.split()), letters, quality), 1, circular, trace)
 
 
 def _read(file: TextFile, format: str) -> _Content:

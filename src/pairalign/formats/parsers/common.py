@@ -21,7 +21,7 @@ _FRAMESHIFT = re.compile(r"![!.-]*(?:[A-Z][A-Z*!.-]*|[acgtn][acgtn!.-]*)")
 """Aligners of coding sequences mark a frameshift with `!`, which may fall at a line's start."""
 
 
-class Found(NamedTuple):
+class Parsed(NamedTuple):
     """A record, the line on which it starts, and its topology or peaks if the format has them."""
 
     record: Record

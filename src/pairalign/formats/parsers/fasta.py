@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from pairalign.files.textfile import Block, TextFile
+from pairalign.files.textfile import LineBlock, TextFile
 from pairalign.formats.oligos import LONGEST_OLIGO
 from pairalign.formats.parsers.cleaner import OPENING, Cleaner, says_no_sequence
-from pairalign.formats.parsers.common import Found, split_header
+from pairalign.formats.parsers.common import Parsed, split_header
 from pairalign.formats.parsers.scan import plain_records
 from pairalign.packed import Packed
 from pairalign.sequences import Record
@@ -15,7 +15,7 @@ _HEADER_START = re.compile(r"\n[^\S\n]*>")
 _NUMBER_FIRST = re.compile(r"^[^\S\n]*[0-9]", re.MULTILINE)
 
 
-def parse(file: TextFile) -> Iterator[Packed | Found]:
+def parse(file: TextFile) -> Iterator[Packed | Parsed]:
     """The records of a file whose next line is a header."""
     cleaner = Cleaner(file)
     while file.held or not file.is_all_read:
@@ -23,7 +23,7 @@ def parse(file: TextFile) -> Iterator[Packed | Found]:
         yield from _some_records(file, cleaner)
 
 
-def _some_records(file: TextFile, cleaner: Cleaner) -> Iterator[Found]:
+def _some_records(file: TextFile, cleaner: Cleaner) -> Iterator[Parsed]:
     """The next record and the others in its last block, but for one that may go on."""
     unfinished: _Unfinished | None = None
     while block := file.next_block(header_marks=(">",)):
@@ -35,7 +35,7 @@ def _some_records(file: TextFile, cleaner: Cleaner) -> Iterator[Found]:
             if unfinished:
                 yield unfinished.finish()
                 if count == len(entries):
-                    file.put_back(Block(line, ">" + entry))
+                    file.put_back(LineBlock(line, ">" + entry))
                     return
             unfinished = _Unfinished(entry, line, cleaner)
             line += entry.count("\n") + 1
@@ -101,7 +101,7 @@ class _Unfinished:
         elif not self._length and _NUMBER_FIRST.search(text):
             self._has_numbers = True
 
-    def finish(self) -> Found:
+    def finish(self) -> Parsed:
         if self._short:
             self._clean(self._cleaner.oligo(self._short, self._line, self._name), self._line)
         if self._has_numbers and not self._length:
@@ -111,4 +111,4 @@ class _Unfinished:
         if self._remark:
             self._cleaner.warn_no_sequence(self._line, self._name, self._remark)
         letters, self._parts = "".join(self._parts), []
-        return Found(Record(self._name, self._description, letters), self._line)
+        return Parsed(Record(self._name, self._description, letters), self._line)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import compress
 
-from pairalign.files.textfile import Block, TextFile
+from pairalign.files.textfile import LineBlock, TextFile
 from pairalign.formats.parsers.cleaner import GAP_MARKS, Cleaner
-from pairalign.formats.parsers.common import COMMENT_MARKS, Found, shortened, split_header
+from pairalign.formats.parsers.common import COMMENT_MARKS, Parsed, shortened, split_header
 from pairalign.formats.parsers.scan import plain_records
 from pairalign.packed import Packed
 from pairalign.sequences import Record
@@ -64,11 +64,11 @@ class _Lines:
     def put_back(self) -> None:
         """Return the lines that were not taken to the file."""
         if self.left:
-            self._file.put_back(Block(self.number + 1, "\n".join(self._lines[self._next :])))
+            self._file.put_back(LineBlock(self.number + 1, "\n".join(self._lines[self._next :])))
             del self._lines[self._next :]
 
 
-def parse(file: TextFile) -> Iterator[Packed | Found]:
+def parse(file: TextFile) -> Iterator[Packed | Parsed]:
     """The records of a file whose next line is a header."""
     lines, cleaner = _Lines(file), Cleaner(file)
     while True:
@@ -86,7 +86,7 @@ def parse(file: TextFile) -> Iterator[Packed | Found]:
                     f"expected the '@' header of the next record but found {shortened(header)}; "
                     "a line is missing or extra here",
                 )
-            yield Found(_record(header[1:], lines, cleaner), start)
+            yield Parsed(_record(header[1:], lines, cleaner), start)
         lines.put_back()
 
 

@@ -14,7 +14,7 @@ from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.common import (
     COMMENT_MARKS,
     FLAT_FILE_START,
-    Found,
+    Parsed,
     by_biopython,
     damage_as,
     shortened,
@@ -42,7 +42,7 @@ def format_of(first: str) -> str:
     return "swiss" if is_uniprot else "embl"
 
 
-def parse(file: TextFile) -> Iterator[Found]:
+def parse(file: TextFile) -> Iterator[Parsed]:
     """The records of a file whose next line starts an entry."""
     return (entry.finish() for entry in entries(file, file.numbered_lines()))
 
@@ -132,7 +132,7 @@ class Entry:
         if self._text.tell() > 2 * limits.MAX_SEQUENCE_LENGTH + limits.MAX_HEADER_LENGTH:
             self._cleaner.check_length(self._text.tell(), self._start, self.name)
 
-    def finish(self) -> Found:
+    def finish(self) -> Parsed:
         if not self.is_whole:
             raise self.error("has no '//' line at its end: the file is cut off")
         no_letters = "has no sequence letters stored; download it in full, or as FASTA"
@@ -148,7 +148,7 @@ class Entry:
         self._check_count(len(parsed))
         letters = self._cleaner.strict(bytes(parsed.seq).decode("latin-1"), self._start, self.name)
         record = Record(parsed.id if has_accession else self.name, parsed.description, letters)
-        return Found(record, self._start, None if self._format == "swiss" else self.circular)
+        return Parsed(record, self._start, None if self._format == "swiss" else self.circular)
 
     def _check_count(self, count: int) -> None:
         """Editors leave a stale length behind. That is forgiven where no line can be missing."""

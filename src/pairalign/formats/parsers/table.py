@@ -13,7 +13,7 @@ from pairalign.formats.oligos import without_ends
 from pairalign.formats.parsers import columns
 from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.columns import Choice, Layout, Row
-from pairalign.formats.parsers.common import Found, Line, is_content, shortened
+from pairalign.formats.parsers.common import Line, Parsed, is_content, shortened
 from pairalign.sequences import Record
 
 _SEPARATORS = "\t,;"
@@ -74,7 +74,7 @@ def parse(
     name: Choice,
     sequence: Choice,
     primer_pairs: bool = False,
-) -> Iterator[Found]:
+) -> Iterator[Parsed]:
     """The records in the rest of the file, which starts with the lines `sample`.
 
     With `primer_pairs`, a row that has a forward and a reverse primer gives both.
@@ -104,7 +104,7 @@ def parse(
             title = " ".join(row.cell(layout.name).lstrip(">").split()) or f"seq{count}"
             for suffix, part in parts.items():
                 letters = _letters(row, title + suffix, part, cleaner, has_bases)
-                yield Found(Record(title + suffix, "", letters), row.line)
+                yield Parsed(Record(title + suffix, "", letters), row.line)
 
 
 def _rows(lines: Iterable[Line], separator: str, file: TextFile | None = None) -> Iterator[Row]:

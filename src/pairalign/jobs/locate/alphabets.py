@@ -28,7 +28,7 @@ _OTHER = 255
 """Bytes for the letters outside ASCII that a pattern has, and for all the rest."""
 
 
-class Alphabet:
+class SiteAlphabet:
     """Codes for the letters of some patterns and of any target."""
 
     codes: bytes
@@ -58,7 +58,7 @@ class Alphabet:
         return InputError(message, role=role, position=index, others=("alphabet",))
 
 
-class _Nucleotides(Alphabet):
+class _Nucleotides(SiteAlphabet):
     """A query's code matches a target's letter when it includes every base that that stands for."""
 
     expected = "a nucleotide or an IUPAC code"
@@ -73,7 +73,7 @@ class _Nucleotides(Alphabet):
         self.scoring = Scoring.costs(iupac=True)
 
 
-class _Literal(Alphabet):
+class _Literal(SiteAlphabet):
     """A letter matches itself, in either case. Those that no pattern has share the code 0."""
 
     def __init__(self, patterns: Iterable[str], allowed: str | None) -> None:
@@ -133,7 +133,7 @@ def _information(chances: NDArray[np.float64]) -> bytes:
 _nucleotides = cache(_Nucleotides)
 
 
-def make_alphabet(name: str, patterns: Iterable[str]) -> Alphabet:
+def make_alphabet(name: str, patterns: Iterable[str]) -> SiteAlphabet:
     """The alphabet of that name."""
     if name not in ALPHABETS:
         raise unknown("alphabet", name, ALPHABETS)

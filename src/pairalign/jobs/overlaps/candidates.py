@@ -38,7 +38,7 @@ _FEWEST_INDEXED, _MOST_INDEXED = 1 << 22, 1 << 29
 indexes take turns in the memory."""
 
 _MARGIN, _MARGIN_SHARE = 24, 0.03
-"""Letters added to a region, and the share of its length, for drift beyond the outermost ones."""
+"""Letters added to a region, and the share of its length, for drift beyond the chain's ends."""
 
 _CELLS_PER_OCCURRENCE = 8_000
 """More than one costs, which keeps those of a block few enough for the cache."""
