@@ -50,17 +50,23 @@ class _Leaders(NamedTuple):
         return cls(queries, targets, scores, zeros, paths or Paths.absent(len(scores)))
 
     @classmethod
-    def best_of(cls, parts: list[Self], top: int) -> Self:
-        """The `top` best of each query, sorted by query and then by rank."""
+    def joined(cls, parts: list[Self]) -> Self:
         *columns, paths = zip(*parts, strict=True)
-        pooled = [np.concatenate(column) if column[1:] else column[0] for column in columns]
-        order = np.lexsort((pooled[1], -pooled[2], pooled[0]))
-        queries, targets, scores, ties = (column[order] for column in pooled)
+        return (
+            cls._make([*map(np.concatenate, columns), Paths.joined(paths)])
+            if parts[1:]
+            else parts[0]
+        )
+
+    def best(self, top: int) -> Self:
+        """The `top` best of each query, sorted by query and then by rank."""
+        order = np.lexsort((self.targets, -self.scores, self.queries))
+        queries, targets, scores, ties = (column[order] for column in self[:4])
         firsts = queries.searchsorted(queries)
         is_kept = np.arange(len(order)) - firsts < top
         ties = np.bincount(firsts, (scores == scores[firsts]) * (ties + ~is_kept), len(order))
         kept = (column[is_kept] for column in (queries, targets, scores, ties.astype(np.int64)))
-        return cls._make((*kept, Paths.joined(paths).take(order[is_kept])))
+        return self._make((*kept, self.paths.take(order[is_kept])))
 
 
 def search(
@@ -184,7 +190,8 @@ def _score_all(
                 (targets, run), first = own.sides(block), block.first[0]
                 executor.done += len(targets) * len(run)
                 if block.first[1] + len(run) == len(queries):
-                    parts = [_Leaders.best_of(parts, top)] if len(parts) > 1 else parts
+                    leaders = _Leaders.joined(parts)
+                    parts = [leaders.best(top) if first else leaders]
                     indices = sorted(set(parts[0].targets.tolist()))
                     kept = {index: kept[index] for index in indices if index < first}
                     new = indices[len(kept) :]
@@ -245,4 +252,4 @@ def _best_of_block(
         [cells] = (scores >= least).ravel().nonzero()
         targets, queries = np.divmod(cells, len(left))
         parts.append(_Leaders.of(targets + first[0], left[queries] + first[1], scores.take(cells)))
-    return _Leaders.best_of(parts, top)
+    return _Leaders.joined(parts).best(top)

@@ -197,8 +197,10 @@ class AlignmentBatch:
         """The name of each row's `target` or `query`."""
         if role not in self._ids:
             # In a file's text, each of a writer's looks at a name would miss the cache.
-            ids = self.side(role).labels("ids")
-            self._ids[role] = Texts.repeated(role, len(self)) if ids is None else ids.compact()
+            few = role == "target" and len(self.targets) < len(self)
+            ids = (self.targets if few else self.side(role)).labels("ids")
+            ids = ids and ids.take(self.pairs[:, 0] if few else slice(None)).compact()
+            self._ids[role] = ids or Texts.repeated(role, len(self))
         return self._ids[role]
 
     def target_letters(self) -> Texts:

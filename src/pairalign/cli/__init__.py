@@ -78,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     stdout.prepare()
     try:
-        with _signals_unwind(), _rare_collections():
+        with _signals_unwind():
             status = _run(arguments)
     finally:
         stdout.flush_or_discard()
@@ -129,17 +129,6 @@ def _signals_unwind() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Records and alignments have no cycles, yet looking for some would slow a stream of them."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _fail(message: object) -> int:
