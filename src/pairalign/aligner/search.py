@@ -66,7 +66,7 @@ class _Leaders(NamedTuple):
         is_kept = np.arange(len(order)) - firsts < top
         ties = np.bincount(firsts, (scores == scores[firsts]) * (ties + ~is_kept), len(order))
         kept = (column[is_kept] for column in (queries, targets, scores, ties.astype(np.int64)))
-        return self._make((*kept, self.paths.take(order[is_kept])))
+        return type(self)._make((*kept, self.paths.take(order[is_kept])))
 
 
 def search(
