@@ -148,8 +148,7 @@ class Aligners:
         target, query = self.references[found.record].unrolled, found.oriented(letters)
         total = (1 - self.clip) * ((found.query_start > 0) + (found.query_end < len(query)))
         total -= sum(self.gap_cost(gap.deleted + gap.inserted) for gap in found.gaps)
-        stretches = [(target[i : i + n], query[j : j + n]) for i, j, n in found.diagonals()]
-        rows, columns = (as_array("".join(side)) for side in zip(*stretches, strict=True))
+        rows, columns = found.paired(target, query)
         pairs = self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns)
         return found._replace(score=(total + int(pairs.sum())) // 3)
 

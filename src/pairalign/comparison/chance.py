@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pairalign.comparison.letters import USUAL_SCORING, as_array, pair_table
+from pairalign.comparison.letters import USUAL_SCORING, pair_table
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import References
 from pairalign.scoring import Scoring
@@ -31,7 +31,10 @@ class Chance:
 
     def __init__(self, references: References, scoring: Scoring) -> None:
         self._references, self._length = references, sum(map(len, references))
-        self._table, self._is_usual = pair_table(USUAL_SCORING), scoring == USUAL_SCORING
+        self._table, self._is_usual = (
+            pair_table(USUAL_SCORING).astype(np.int32),
+            scoring == USUAL_SCORING,
+        )
         letters = np.frombuffer(
             references.unrolled.stretches(0, references.lengths).compact().data, np.uint8
         )
@@ -60,21 +63,11 @@ class Chance:
         """Whether some stretch of the alignment reaches the threshold."""
         if self.is_beaten(found.score, len(read)):
             return True
-        needed, reference = self.threshold(len(read)), self._references[found.record]
-        query, target = found.oriented(read), reference.array
+        reference, query = self._references[found.record], found.oriented(read)
         if len(query) == len(reference) and query == reference.letters(*found[1:3]):
             return True  # However short, the reference itself is no stranger.
-        letters = as_array(query)
-        row, column, carried = found.target_start, found.query_start, 0
-        for *corner, deleted, inserted in *found.gaps, (found.target_end, found.query_end, 0, 0):
-            while row < corner[0]:  # In steps, as the first usually settles it.
-                step = min(corner[0] - row, 16 * needed)
-                scores = self._table[target[row : row + step], letters[column : column + step]]
-                totals = carried + np.cumsum(scores)
-                totals -= np.minimum(np.minimum.accumulate(totals), 0)
-                if totals.max() >= needed:
-                    return True
-                row, column, carried = row + step, column + step, int(totals[-1])
-            carried = max(carried - gap_cost(_GAPS, deleted + inserted), 0)
-            row, column = row + deleted, column + inserted
-        return False
+        scores = self._table[found.paired(reference.unrolled, query)]
+        places = np.cumsum([size for *_, size in found.diagonals()])[:-1]
+        costs = [-gap_cost(_GAPS, gap.deleted + gap.inserted) for gap in found.gaps]
+        totals = np.cumsum(np.insert(scores, [0, *places], [0, *costs]), dtype=np.int32)
+        return bool((totals - np.minimum.accumulate(totals)).max() >= self.threshold(len(read)))

@@ -11,13 +11,15 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pairalign.comparison.alleles import Alleles
+from pairalign.comparison.changes import GAPS, MUTATIONS
 from pairalign.comparison.events import Event
 from pairalign.comparison.intervals import Span, merged
 from pairalign.comparison.layout import Layout
-from pairalign.comparison.peaks import bases_of, code_of
+from pairalign.comparison.peaks import code_of
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.tiling import LONGEST_STEP
-from pairalign.comparison.votes import EVEN_SHARE, KINDS, REAL_SHARE, Tally, Voters
+from pairalign.comparison.votes import EVEN_SHARE, REAL_SHARE, Tally, Voters
+from pairalign.sequences import BASES_OF
 
 _PADDING, _LONG_PADDING = 8, 30
 """The letters of a window on each side of a gap, and of a long one."""
@@ -172,9 +174,7 @@ class Consensus:
                 [(rest, same), *rivals], key=lambda pair: -pair[0].weight
             )
             if real := [pair for pair in losers if voters.is_real(pair[0], noise)]:
-                letters = [
-                    base for _, each in ((most, winner), *real) for base in bases_of(each.observed)
-                ]
+                letters = "".join(BASES_OF[each.observed] for _, each in ((most, winner), *real))
                 doubt = f"{event.observed} {voters.said(tally)}"
                 yield Event(place, place + 1, "mixed", code_of(letters), None, doubt)
             elif any(voters.is_too_many(each, noise) for each, _ in losers):
@@ -282,8 +282,8 @@ class Consensus:
     def _as_mixed(self, event: Event, tally: Tally) -> Event:
         said = self.voters.said(tally)
         if event.kind != "substitution":
-            return event._replace(doubt=said, is_mixed=event.kind in ("insertion", "deletion"))
-        code = code_of([*bases_of(self._reference.sequence[event.start]), event.observed])
+            return event._replace(doubt=said, is_mixed=event.kind in GAPS)
+        code = code_of(BASES_OF[self._reference.sequence[event.start]] + event.observed)
         return Event(event.start, event.end, "mixed", code, None, f"{event.observed} {said}")
 
     def _is_in_run(self, event: Event) -> bool:
@@ -390,7 +390,7 @@ class Consensus:
 
     def _unaligned(self, found: list[Event]) -> Iterator[Event]:
         """Ends that fit nowhere count unless other reads pass them by, or show what they are."""
-        gaps = [each for each in found if each.kind in ("insertion", "deletion") and _is_long(each)]
+        gaps = [each for each in found if each.kind in GAPS and _is_long(each)]
         ends = sorted(
             (e, k) for each in self._by_kind["unaligned"].values() for k, e in each.items()
         )
@@ -422,7 +422,7 @@ def _is_long(event: Event) -> bool:
 def _is_crowded(place: int, events: list[Event]) -> bool:
     """As where a stretch was replaced."""
     near = (each for each in events if abs(each.start - place) <= 2 * SLACK)
-    return sum(each.kind in KINDS for each in near) >= _CROWD
+    return sum(each.kind in MUTATIONS for each in near) >= _CROWD
 
 
 def _best(carriers: _Carriers) -> Event:

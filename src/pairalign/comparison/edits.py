@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pairalign.comparison import consequences as terms
+from pairalign.comparison.changes import GAPS
 from pairalign.comparison.events import Event
 from pairalign.comparison.genes import FLANK, Gene
 from pairalign.comparison.proteins import ProteinChange
@@ -24,7 +25,7 @@ class Edit(NamedTuple):
 
 def edits_of(gene: Gene, event: Event, index: int) -> list[Edit]:
     """What an event is to a gene. A gap in a repeat is put where it does least harm."""
-    if event.kind not in ("insertion", "deletion"):
+    if event.kind not in GAPS:
         spans = gene.offsets(event.start, event.end)
         edits = [Edit(start, end, index) for start, end, _ in spans]
         return edits + _splicing(gene, event.start, event.end, index)

@@ -41,20 +41,18 @@ class Annotator:
     ) -> Iterator[Change]:
         """One sample's rows, each given after the index of its event."""
         effects, features = self._effects(events), self._reference.features
-        length = len(self._reference)
+        reference, length = self._reference, len(self._reference)
         for index, row in rows:
             start, end, kind = events[index][:3]
             own = effects.get(index, {})
             if kind in REARRANGEMENTS:
                 yield self._rearranged(row, events[index], references)
                 continue
-            # Features that an event only reaches go with its first row.
-            some = self._features(start, end) if end <= length else self._features(*row.span)
-            if end > length and row.end == length:
-                later = self._features(0, end - length)
-                some = sorted({*some, *own.keys() - set(later)})
-            elif own and end <= length and list(own) != some:
-                some = sorted({*some, *own})
+            some = self._features(*row.span) if end > length else self._features(start, end)
+            if own and list(own) != some and (end <= length or row.end == length):
+                # Features that an event only reaches go with its first row.
+                later = reference.features_in(0, end - length) if end > length else ()
+                some = sorted({*some, *own.keys() - later})
             if some:
                 row = _with_effects(row, [(features[k].name, own.get(k, _NO_EFFECT)) for k in some])
             if linked := [k for effect in own.values() for k in effect.cancelling]:

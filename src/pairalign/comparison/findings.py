@@ -9,6 +9,7 @@ import numpy as np
 
 from pairalign.comparison.aligners import Aligners
 from pairalign.comparison.alleles import Alleles
+from pairalign.comparison.changes import GAPS
 from pairalign.comparison.consensus import Consensus
 from pairalign.comparison.events import MOVED, Breakpoint, Event
 from pairalign.comparison.intervals import Span, between, merged
@@ -174,7 +175,7 @@ class Findings:
         length, reach = len(self._references[leaves.record]), 2 * SLACK
         for event in self.events[leaves.record]:
             size = event.end - event.start - len(event.observed)
-            if event.kind in ("deletion", "insertion") and abs(size) > reach:
+            if event.kind in GAPS and abs(size) > reach:
                 misfit = (returns.place - leaves.place - size + reach) % length
                 offset = (leaves.place - event.start + reach) % length
                 if misfit <= 2 * reach and offset <= max(event.slide, -size) + 2 * reach:

@@ -11,13 +11,12 @@ from pairalign.comparison.ends import anchored, unsure_ends
 from pairalign.comparison.events import AT_END, BESIDE_MISSING, NEAR_END, RUNS_ON, Event, Events
 from pairalign.comparison.intervals import Span
 from pairalign.comparison.letters import DELETED, UNKNOWN, phred, shared_start
-from pairalign.comparison.peaks import bases_of
 from pairalign.comparison.pileup import NO_QUALITY, Pileup
 from pairalign.comparison.placement import Gap, Outline, Placement, Placements
 from pairalign.comparison.reference import Reference, References
 from pairalign.comparison.samples import Read
 from pairalign.packed import Indices, Texts
-from pairalign.sequences import COMPLEMENT_BYTES, Record
+from pairalign.sequences import BASES_OF, COMPLEMENT_BYTES, Record
 
 _MOST_MISCALLED = 2
 """The longest gap that is put down to the letters of low quality beside it."""
@@ -228,7 +227,7 @@ class Layouts:
             column = call if found.strand == "+" else last - call
             if any(left <= column < left + size for _, left, size in found.diagonals()):
                 place = (found.row_at(column + 1) - 1) % len(self._references[found.record])
-                *bases, final = bases_of(code := found.oriented(code))
+                *bases, final = list(BASES_OF[code := found.oriented(code)])
                 doubt = f"peaks of {', '.join(bases)} and {final}"
                 doubt = RUNS_ON if trace.ends_mixed and call == last else doubt
                 quality = None if read.quality is None else int(phred(read.quality[call])[0])

@@ -64,11 +64,6 @@ class Reading(Trace):
     """Whether second peaks run on from the sample's last call, after which it was cut."""
 
 
-def bases_of(code: str) -> list[str]:
-    """The bases that have a peak at a mixed call."""
-    return [base for bit, base in enumerate(BASES) if _CODES.rindex(code) >> bit & 1]
-
-
 def code_of(bases: Iterable[str]) -> str:
     """The ambiguity code of some bases."""
     return _CODES[sum(1 << BASES.index(base) for base in set(bases))]

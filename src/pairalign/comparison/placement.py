@@ -1,4 +1,7 @@
-"""`Placement`: one row of the engine's paths, seen as the gaps that lie between its diagonals."""
+"""The engine's paths, with their runs read as the gaps that lie between diagonals.
+
+`placements` reads `Paths` so, `Placement` is one row, and its `path` is the way back.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -9,8 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.alignment.paths import OPERATIONS, Paths
+from pairalign.alignment.paths import OPERATIONS, Path, Paths
 from pairalign.comparison.columns import Columns, rows_of
+from pairalign.comparison.letters import as_array
 from pairalign.packed import Indices
 from pairalign.released import stored
 from pairalign.sequences import reverse_complement
@@ -60,6 +64,22 @@ class Placement(NamedTuple):
             yield row, column, top - row
             row, column = top + deleted, left + inserted
         yield row, column, self.target_end - row
+
+    def paired(self, target: str, query: str) -> tuple[NDArray[np.uint8], ...]:
+        """The letters of each on all the diagonals. The query is as it was aligned."""
+        stretches = [(target[i : i + n], query[j : j + n]) for i, j, n in self.diagonals()]
+        return tuple(as_array("".join(side)) for side in zip(*stretches, strict=True))
+
+    def path(self, is_match: NDArray[np.bool_]) -> Path:
+        """As an `Alignment` holds it, given which of the `paired` letters match."""
+        runs, first = [], 0
+        for (*_, size), gap in zip(self.diagonals(), [*self.gaps, None], strict=True):
+            same, first = is_match[first : first + size], first + size
+            edges = [0, *(np.flatnonzero(np.diff(same)) + 1).tolist(), size]
+            runs += [f"{b - a}{'=' if same[a] else 'X'}" for a, b in pairwise(edges) if a < b]
+            if gap:
+                runs.append(f"{gap.deleted}D" if gap.deleted else f"{gap.inserted}I")
+        return Path(self.score, "".join(runs), *self[1:5])
 
     def column_at(self, row: int) -> int:
         """Where the path first reaches a row."""

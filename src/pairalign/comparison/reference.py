@@ -6,10 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pairalign.comparison.intervals import Intervals
-from pairalign.comparison.letters import as_array
 from pairalign.formats.annotation.features import Feature
 from pairalign.packed import Indices, Texts
 from pairalign.released import stored
@@ -80,11 +78,6 @@ class Reference:
     def unrolled(self) -> str:
         """The letters, twice over on a circle, so that a stretch across the origin is a slice."""
         return self.sequence * (1 + self.circular)
-
-    @cached_property
-    def array(self) -> NDArray[np.uint8]:
-        """The bytes of `unrolled`."""
-        return as_array(self.unrolled)
 
     @cached_property
     def _parts(self) -> Intervals:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,7 +10,6 @@ import numpy as np
 from pairalign.alignment import Alignment
 from pairalign.comparison.changes import REARRANGEMENTS, Change
 from pairalign.comparison.intervals import between
-from pairalign.comparison.letters import as_array
 from pairalign.comparison.naming import events_of
 from pairalign.comparison.peaks import Reading
 from pairalign.comparison.placement import CLIP_PENALTY, Placement
@@ -200,22 +198,10 @@ class Comparison:
 
     def _alignment(self, read: Read, found: Placement) -> Alignment:
         reference, scaled = self.references[found.record], self._scoring.scaled
-        codes, query = (
-            np.frombuffer(scaled.codes, np.uint8),
-            as_array(found.oriented(read.record.sequence)),
-        )
-        runs = []
-        for (row, column, size), gap in zip(found.diagonals(), [*found.gaps, None], strict=True):
-            pairs = codes[reference.array[row : row + size]], codes[query[column : column + size]]
-            same = pairs[0] == pairs[1] if scaled.same is None else scaled.same[pairs]
-            edges = [0, *(np.flatnonzero(np.diff(same)) + 1).tolist(), size]
-            runs += [f"{b - a}{'=' if same[a] else 'X'}" for a, b in pairwise(edges) if a < b]
-            if gap:
-                runs.append(f"{gap.deleted}D" if gap.deleted else f"{gap.inserted}I")
-        target, path = (
-            Record(reference.name, "", reference.sequence),
-            (found.score, "".join(runs), *found[1:5]),
-        )
+        codes, query = np.frombuffer(scaled.codes, np.uint8), found.oriented(read.record.sequence)
+        rows, columns = (codes[side] for side in found.paired(reference.unrolled, query))
+        path = found.path(rows == columns if scaled.same is None else scaled.same[rows, columns])
+        target = Record(reference.name, "", reference.sequence)
         return Alignment(target, read.record, path, self._scoring, _MODE, found.strand)
 
     def __str__(self) -> str:

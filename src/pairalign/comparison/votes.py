@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairalign.comparison.changes import MUTATIONS
 from pairalign.comparison.events import Event
 
 REAL_SHARE, EVEN_SHARE = 0.2, 0.4
@@ -26,8 +27,6 @@ _SURE_MAJORITY, _SURE_MINORITY = 1e-4, 1e-8
 """The most that errors may account for. A minority is sought at every letter of every sample."""
 _LONGER_GAP, _MOST_NOISE = 0.3, 0.4
 """How much rarer an error is for each further letter of a gap; and the most that any is given."""
-
-KINDS = ("substitution", "insertion", "deletion")
 
 
 class Tally(NamedTuple):
@@ -64,12 +63,12 @@ class Voters(NamedTuple):
         letters = int(depth[depth > 1].sum())
         if letters <= LEAST_OVERLAP * depth.sum():
             return cls("reads", {}, min_quality)
-        counts = Counter(event[:4] for some in events for event in some if event.kind in KINDS)
+        counts = Counter(event[:4] for some in events for event in some if event.kind in MUTATIONS)
         errors: dict[str, int] = defaultdict(int)
         last = len(depth) - 1
         for (start, _, kind, _), count in counts.items():
             errors[kind] += count * (2 * count <= depth[min(start, last)])
-        return cls("reads", {kind: errors[kind] / letters for kind in KINDS}, min_quality)
+        return cls("reads", {kind: errors[kind] / letters for kind in MUTATIONS}, min_quality)
 
     @property
     def are_noisy(self) -> bool:
