@@ -3,6 +3,8 @@
 import csv
 import io
 import random
+import re
+import warnings
 
 import pytest
 from chromatograms import abi, simulate
@@ -211,6 +213,33 @@ def test_an_even_split_that_is_too_shallow_to_prove_is_not_identical():
     other = PLASMID[:500] + PLASMID[501:]
     found = together(*noisy(other, 7), *noisy(PLASMID, 8, 1), reference=PLASMID, circular=True)
     assert kinds(found) == ["missing"]
+
+
+@pytest.mark.parametrize("seed", [23, 44, 46])
+def test_errors_do_not_hide_that_only_half_of_the_reads_have_a_gap(seed):
+    rng = random.Random(seed)
+    letters = random_letters(rng, 400)
+    reads = [mutated(rng, each, 0.04) for each in [letters, letters[:200] + letters[201:]] * 8]
+    found = together(*reads, reference=letters)
+    assert [row.kind for row in found.changes if 180 < row.position < 220] == ["missing"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_swapped_insert_in_half_of_the_reads_is_one_mixed_line(seed):
+    rng = random.Random(seed)
+    letters = random_letters(rng, 1200)
+    other = letters[:400] + random_letters(rng, 300) + letters[800:]
+    found = together(
+        *(mutated(rng, each, 0.04) for each in [letters, other] * 8), reference=letters
+    )
+    verdict, *_, line = str(found).splitlines()
+    assert verdict == "s: no change that all of it has; 1 mixed replacement; depth 16.0"
+    assert re.search(r"mixed (39.|40.) replaced by (29.|30.)  in 8 of 16 reads$", line)
+    with pytest.warns(UserWarning, match="a stretch unlike the reference"):
+        pa.write(found, io.StringIO(), "tsv")
+    for format in "html", "vcf", "summary":
+        with warnings.catch_warnings(action="ignore"):
+            pa.write(found, io.StringIO(), format)
 
 
 def test_a_stray_read_changes_nothing_and_two_constructs_are_a_mixture():

@@ -334,3 +334,10 @@ def test_a_short_inversion_is_not_put_down_to_chance():
     text = str(one(LETTERS, inverted(LETTERS, 1000, 1024)))
     assert "the old ones inverted" in text
     assert "chance" not in text
+
+
+def test_a_whole_chimera_of_like_constructs_has_not_lost_the_backbone_of_either():
+    rng = random.Random(1)
+    vector, x, y = (random_letters(rng, length) for length in (2500, 700, 900))
+    found = one({"x": vector + x, "y": vector + y}, vector + x + y, whole=True, circular=True)
+    assert {row.kind for row in found.changes} == {"junction", "uncovered"}

@@ -4,8 +4,9 @@ Letters are settled a position at a time. A gap is not, as errors move it about 
 each read's letters in a window round it are compared instead.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -321,8 +322,12 @@ class Consensus:
         way = max(
             set(ways[differs].tolist()), key=lambda w: votes[differs & (ways == w)].sum(), default=0
         )
-        second = consensus(differs & (ways == way))
-        leads = np.subtract(*self._alleles.scores([first, second], alleles))
+        # Errors may hide the true rival from that, so two more stand: the most backed wins.
+        commonest = Counter(compress(alleles, differs)).most_common(1)
+        rivals = [consensus(differs & (ways == way)), own, *(letters for letters, _ in commonest)]
+        scores = self._alleles.scores([first, *rivals], alleles)
+        best = int(((scores[1:] > scores[0]) @ votes).argmax())
+        second, leads = rivals[best], scores[0] - scores[best + 1]
         if votes[leads < 0].sum() >= REAL_SHARE * votes.sum():
             first = consensus(leads >= 0)
             leads = np.subtract(*self._alleles.scores([first, second], alleles))

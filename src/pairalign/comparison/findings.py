@@ -68,7 +68,7 @@ class Findings:
     def lacking(self, record: int, is_whole: bool) -> list[Event]:
         """What no read reaches, which in a whole sample is deleted.
 
-        But a piece that fits two copies of a repeat went to only one.
+        But a piece that fits two copies of a repeat, or two like records, went to only one.
         """
         reference, aligners = self._references[record], self._aligners
         spans = between(self._reached[record], len(reference))
@@ -77,7 +77,7 @@ class Findings:
         if reference.circular and spans[1:] and (spans[0][0], spans[-1][1]) == (0, len(reference)):
             spans = [*spans[1:-1], (spans[-1][0], len(reference) + spans[0][1])]
         places = np.zeros(len(spans))
-        if spans and self._has_pieces:
+        if spans and (self._has_pieces or len(self.events) > 1):
             letters = aligners.encoded([reference.letters(*span) for span in spans])
             chains = aligners.chains(letters, self._monitor)
             is_copy = chains.scores >= _REPEATED * np.diff(spans).ravel()[chains.queries]

@@ -4,10 +4,11 @@ The optimal alignment pairs what letters it can there, and so lists many changes
 happened. The text and the plot show such a dense region as one replacement; the tables warn of it.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
-from pairalign.comparison.changes import MUTATIONS, REARRANGEMENTS, Change
+from pairalign.comparison.changes import GAPS, MUTATIONS, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import ALTERED, gravest_first
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.reference import Reference
@@ -21,6 +22,8 @@ _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
 FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
+_MOST_AT_ODDS = 0.1
+"""If more of its mixed changes overlap, a region has several replacements, and is left as it is."""
 _APART, _ENDING = 16, ("uncovered", "unaligned", *REARRANGEMENTS)
 """So many letters without a change end a dense region, as do these."""
 
@@ -58,9 +61,31 @@ def folded(reference: Reference, changes: Sequence[Change]) -> list[Change]:
         names = tuple("altered" if effect else None for effect in whole.protein_changes)
         consequences = tuple((ALTERED,) * bool(name) for name in names)
         shown[region] = [whole._replace(protein_changes=names).having(consequences=consequences)]
+    plain = as_if_unmixed(shown)
+    for region in reversed(list(dense_regions(plain)) if plain is not shown else []):
+        rows = plain[region]
+        if sum(a.span[1] > b.span[0] for a, b in pairwise(rows)) <= _MOST_AT_ODDS * len(rows):
+            [(said, _)] = Counter(row.doubt for row in rows).most_common(1)
+            whole = _replacement(reference.sequence, rows, "mixed")
+            whole = whole._replace(protein_changes=(None,) * len(whole.features), doubt=said)
+            shown[region] = [whole.having(mixed_kind=REPLACEMENT)]
     for group in reversed(list(_cancelling(shown))):
         shown[group] = [_replacement(reference.sequence, shown[group], CANCELLING)]
     return shown
+
+
+def as_if_unmixed(changes: list[Change]) -> list[Change]:
+    """What only some reads or copies have, as plain changes, if there are gaps among it."""
+    return list(map(_unmixed, changes)) if any(row.mixed_kind for row in changes) else changes
+
+
+def _unmixed(change: Change) -> Change:
+    if change.mixed_kind in GAPS:
+        return change._replace(kind=change.mixed_kind)
+    letter, _, said = (change.doubt or "").partition(" in ")
+    if change.kind == "mixed" and len(letter) == 1:
+        return change._replace(kind="substitution", observed=letter, doubt=f"in {said}")
+    return change
 
 
 def _cancelling(changes: Sequence[Change]) -> Iterator[slice]:

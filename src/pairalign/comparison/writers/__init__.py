@@ -8,7 +8,7 @@ from typing import TypeVar
 from pairalign.comparison.batch import Comparisons
 from pairalign.comparison.events import NEAR_END, RUNS_ON
 from pairalign.comparison.reference import Reference
-from pairalign.comparison.replacements import REPLACEMENT, dense_regions
+from pairalign.comparison.replacements import REPLACEMENT, as_if_unmixed, dense_regions
 from pairalign.comparison.result import Comparison
 from pairalign.errors import warn
 
@@ -53,6 +53,6 @@ def _remarks(comparison: Comparison) -> set[str | None]:
         kinds.add(RUNS_ON)
     if comparison.tied_with:
         kinds.add("tie")
-    if any(any(dense_regions(each.changes)) for each in comparison.records):
+    if any(any(dense_regions(as_if_unmixed(each.changes))) for each in comparison.records):
         kinds.add(REPLACEMENT)
     return kinds
