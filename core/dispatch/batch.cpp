@@ -197,6 +197,10 @@ class Batch {
         Job middle = job;
         const SharedEnds ends = trim(middle.target, middle.query);
         shared_letters_ += ends.before + ends.after, ++trimmed_;
+        if (!trace_ && middle.target.length + middle.query.length == 0) {
+          paths_[k].score = scoring_.match * job.target.length;
+          return settled = true;
+        }
         settled = WholePath(scoring_, middle.target, middle.query, ends, trace_, paths_[k])
                       .settle(keeps_ties);
         if (!settled && aligns_middles) job = middle, ends_[k] = ends;
@@ -205,7 +209,7 @@ class Batch {
       const auto small = [&] { return by_small_wavefronts(k, share_of_lanes(k)); };
       if (trims_ && ends_backoff_(shares_ends)) {
         if (settled) {
-          finish(k);
+          if (paths_[k].score < options_.min_score) paths_[k] = {};
           continue;
         }
         if (forced_ ? by_small_wavefronts(k, 0) : small_backoff_(small)) continue;

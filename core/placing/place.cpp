@@ -9,7 +9,7 @@
 namespace pairalign {
 namespace {
 
-constexpr Index kShortestTarget = 1000, kRowsInLanes = 8000;
+constexpr Index kRowsInLanes = 8000;
 constexpr Index kLettersAtOnce = 1 << 15;  // Enough to fill the lanes often, and stay in the cache.
 constexpr std::size_t kWindowsAtOnce = 1 << 14;
 constexpr std::size_t kMostTraced = 2;  // More windows of one query are scored first.

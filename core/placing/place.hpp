@@ -55,6 +55,8 @@ constexpr char kProvenQueries[] = "proven queries", kUnprovenQueries[] = "unprov
 bool has_seeds(const Aligner& aligner);
 bool has_windows(const Aligner& aligner);
 
+constexpr Index kShortestTarget = 1000;  // For an index, unless one is forced or the heuristic's.
+
 // If it has seeds, the cells that an index could save on a target and a query, or 0. Where the
 // answer may depend on having one, that is infinite.
 double cells_to_save(const Aligner& aligner, const Placing& placing, Index rows, Index columns);

@@ -19,8 +19,10 @@ std::vector<const KmerIndex*> indexes_for(const Aligner& aligner, Indexes& index
   };
   std::map<std::pair<const Code*, Index>, Target> known;
   std::vector<const Target*> targets;
+  const bool takes_short = cells_to_save(aligner, placing, kShortestTarget - 1, 1) > 0;
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     const auto& [target, query] = jobs[k];
+    if (target.length < kShortestTarget && !takes_short) continue;
     if (const double cells = cells_to_save(aligner, placing, target.length, query.length)) {
       Target& entry = known[{target.codes, target.length}];
       entry.cells += cells;
