@@ -11,9 +11,9 @@
 
 #include "dispatch/cycles.hpp"
 #include "dispatch/general.hpp"
-#include "dispatch/ranks.hpp"
 #include "dispatch/shared_ends.hpp"
 #include "dispatch/small_wavefronts.hpp"
+#include "runtime/radix_sort.hpp"
 
 namespace pairalign {
 namespace {

@@ -3,7 +3,7 @@
 #include "dispatch/batch.hpp"
 #include "dispatch/cycles.hpp"
 #include "dispatch/general.hpp"
-#include "dispatch/ranks.hpp"
+#include "runtime/radix_sort.hpp"
 
 namespace pairalign {
 namespace {

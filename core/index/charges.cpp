@@ -8,7 +8,8 @@ constexpr int kShortestSeed = 4;
 constexpr double kCyclesPerLookUp = 70, kCyclesPerEntry = 3, kCyclesPerOccurrence = 17;
 // A bin is as wide as chance allows: one seed in so many has an occurrence in it.
 constexpr double kSeedsPerChance = 64;
-constexpr Index kBinsPerQuery = 32, kMostBins = 1 << 21;
+constexpr Index kSeedsPerLucky = 10, kMostLucky = 16;
+constexpr Index kBinsPerQuery = 32, kBinsPerLetter = 1024, kMostBins = 1 << 21;
 
 constexpr Score kChargePerToll = 32;  // At most, where every toll lowers the charge.
 
@@ -79,10 +80,14 @@ class Tariff {
     const auto width = std::max<Index>(
         reach, std::min(static_cast<Index>(std::min(1 / (kSeedsPerChance * chance), 1e9)),
                         columns / kBinsPerQuery));
-    while (Index{1} << charges.bin_bits < std::max(width, index_.length() / kMostBins))
+    while (Index{1} << charges.bin_bits <
+           std::max(width, index_.length() / std::min(kMostBins, kBinsPerLetter * columns + 1)))
       ++charges.bin_bits;
     const auto bin = std::min(Index{1} << charges.bin_bits, index_.length());
     charges.rate = charge / kParts / k / (1 + 2 * chance * static_cast<double>(bin));
+    charges.luck = charges.charge() *
+                   std::min(kMostLucky * kSeedsPerLucky, kSeedsPerLucky + columns / k) /
+                   kSeedsPerLucky;
     charges.cycles = (kCyclesPerLookUp * look_ups + kCyclesPerEntry * entries +
                       kCyclesPerOccurrence * occurrences) /
                      k;

@@ -22,6 +22,7 @@ struct Charges {
   // Estimates, for each letter of the query: the penalty that the seeds prove of an alignment by
   // chance, and the time that they take.
   double rate = 0, cycles = 0;
+  Score luck = 0;      // What the luckiest diagonal saves by chance.
   double entries = 0;  // Of the index, that a seed reads.
   int bin_bits = 0;    // Diagonals are taken in bins of this many bits.
 

@@ -1,5 +1,7 @@
 #include "index/occurrences.hpp"
 
+#include "runtime/radix_sort.hpp"
+
 namespace pairalign {
 namespace {
 
@@ -163,7 +165,8 @@ bool Occurrences::confine(Score penalty, Stretch filled, std::vector<Stretch>& w
   if (count_ * savings_.by_error[kNoError] < needed) count_ = 0;
   if (count_ > kFewToSort) keep_dense(drift, needed);
   const std::uint64_t* const end = found_.data() + count_;
-  std::sort(found_.data(), found_.data() + count_);
+  radix_sort(found_.data(), found_.data() + count_,
+             [](std::uint64_t found) { return static_cast<std::uint32_t>(found >> 32); });
 
   // A seed saves the most that any kind of its occurrences in the range does.
   Score most[1 << kKinds] = {};

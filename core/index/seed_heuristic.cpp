@@ -9,7 +9,6 @@ constexpr Index kGuards = 2;  // Bins at each end that nothing can raise.
 constexpr Index kVariantsAtOnce = 256;  // The cache fetches their places together.
 constexpr double kRepeatFactor = 16, kLeastRepeat = 256;
 constexpr Index kBinsSampled = 64;
-constexpr Score kChargesByChance = 12;
 
 }  // namespace
 
@@ -164,7 +163,7 @@ Score Seeds::most_by_chance(Index column) const {
     some.push_back(bins_[bin]);
   const auto low = some.begin() + some.size() / 4;
   std::nth_element(some.begin(), low, some.end());
-  const Score saved = *low + *low / 2 + kChargesByChance * charges_.charge();
+  const Score saved = *low + *low / 2 + 3 * charges_.luck / 4;
   return most_with(first_from(column), column, std::min(saved, seeds_[0].saved));
 }
 

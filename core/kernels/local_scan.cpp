@@ -48,18 +48,19 @@ class Scan {
   void run(ScanLane* lanes, int count, Progress& progress) {
     Index longest = 0, top = 0;
     for (int lane = 0; lane < count; ++lane) longest = std::max(longest, lanes[lane].own.length);
-    for (bool goes_on = true; goes_on && top < longest + kMostFollowed; top += kTileRows) {
+    const V top_score = splat<T>(kHighScore);
+    std::uint64_t high = 0, going = ~high;  // A bit for each lane.
+    while ((going & ~high) && 4 * __builtin_popcountll(high) <= 3 * count &&
+           top < longest + kMostFollowed) {
       load_scores(lanes, count, top);
       top < longest ? fill<true>() : fill<false>();
       progress.add_cells("8-bit scan", kTileRows * count * query_.length);
-      int high = 0, open = 0;
-      for (int lane = 0; lane < count; ++lane) {
-        ScanLane& own = lanes[lane];
-        own.best = std::min<Score>(record_[lane], kHighScore), own.rows = top + kTileRows;
-        own.is_open = own.best == kHighScore || own.rows < longest || alive_[lane] != 0;
-        high += own.best == kHighScore, open += own.is_open;
-      }
-      goes_on = open > high && 4 * high <= 3 * count;
+      high = equal_bits(max(record_, top_score), record_);
+      if ((top += kTileRows) >= longest) going = alive();
+    }
+    for (int lane = 0; lane < count; ++lane) {
+      lanes[lane].best = std::min<Score>(record_[lane], kHighScore), lanes[lane].rows = top;
+      lanes[lane].is_open = (high | going) >> lane & 1;
     }
   }
 
@@ -68,7 +69,9 @@ class Scan {
     Letters pieces[kWidth];
     for (int lane = 0; lane < count; ++lane) {
       const Index left = lanes[lane].own.length + lanes[lane].following - top;
-      if (left > 0) pieces[lane] = {lanes[lane].own.codes + top, std::min<Index>(left, kTileRows)};
+      if (left <= 0) continue;
+      pieces[lane] = {lanes[lane].own.codes + top, std::min<Index>(left, kTileRows)};
+      fetch_early(pieces[lane].codes + std::min<Index>(left, 3 * kTileRows));
     }
     alignas(kVectorBytes) T letters[kTileRows][kWidth];
     interleave(pieces, count, kTileRows, kPadding, letters[0]);
@@ -82,13 +85,18 @@ class Scan {
   void fill() {
     Edge rows[kTileRows] = {};
     V corners[kTileRows / kRows] = {};
-    alive_ = V{};
     for (Index from = 0; from < query_.length; from += kTileColumns) {
       const Index to = std::min<Index>(from + kTileColumns, query_.length);
       for (int top = 0; top < kTileRows; top += kRows)
         fill_strip<kStarts>(top, from, to, rows + top, corners[top / kRows]);
-      for (Index j = from; j < to; ++j) alive_ |= columns_[j].best;
     }
+  }
+
+  // The lanes that have a score above 0 in the last row.
+  std::uint64_t alive() const {
+    V any{};
+    for (Index j = 0; j < query_.length; ++j) any |= columns_[j].best;
+    return equal_bits((V)(any != 0), splat<T>(-1));
   }
 
   template <bool kStarts>
@@ -129,7 +137,7 @@ class Scan {
   }
 
   V scores_[kPadding][kTileRows];  // [query letter][row]
-  V record_{}, alive_{};
+  V record_{};
   T matrix_[kPadding][kLetters];  // [query letter][target letter]
   const ScaledScoring& scoring_;
   const int alphabet_;

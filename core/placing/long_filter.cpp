@@ -1,19 +1,28 @@
 #include "placing/long_filter.hpp"
 
 #include "dispatch/cycles.hpp"
+#include "index/chains.hpp"
 #include "placing/place.hpp"
 
 namespace pairalign {
 namespace {
 
 // These affect only speed. The rows of benchmarks/rows/real_reads.py measure them.
-constexpr double kChargesByChance = 16;  // What the luckiest diagonal, or the worst stretch, saves.
 constexpr double kMargin = 1.03;         // Seeds that barely suffice leave a wide band.
 constexpr double kScanShare = 0.6;       // Of the time of search lanes, whose rows leave the cache.
 constexpr double kBandPerPenalty = 0.8;  // The band's mean width, for each gap letter left unpaid.
 constexpr Index kTallestLane = 4096, kRowsFollowed = 96;
 
 double real(Index count) { return static_cast<double>(count); }
+
+// A score that the scan seldom finds by chance. The lower it is, the fewer columns are scanned,
+// which matters to a short query. Where errors are cheap, chance has no low limit.
+Score high_score(const ScaledScoring& scoring, const KmerIndex& index, Letters query) {
+  const bool is_strict = -2 * scoring.worst_pair >= 3 * scoring.best_pair &&
+                         scoring.gap_cost(1) >= 3 * scoring.best_pair;
+  if (!is_strict || query.length >= kShortestFiltered) return kHighScore;
+  return std::min(kHighScore, scoring.best_pair * significant_score(index, query.length));
+}
 
 class Filter {
  public:
@@ -33,8 +42,9 @@ class Filter {
         perfect_(penalties_.perfect(query)),
         drift_(penalties_.most_drift(perfect_ - lower_bound)),
         has_windows_(has_windows(aligner)),
+        high_(high_score(scoring_, index, query)),
         can_scan_(has_windows_ && suits_scan(scoring_, alphabet) &&
-                  (boundary_.is_local() || lower_bound >= kHighScore)),
+                  (boundary_.is_local() || lower_bound >= high_)),
         progress_(progress),
         found_{{}, nullptr, lower_bound} {}
 
@@ -63,7 +73,7 @@ class Filter {
   // Estimates. First, how far an alignment by chance could pass the lower bound for all that these
   // seeds tell; and so how many of the first columns it might reach it from.
   double slack(const Charges& charges, double margin) const {
-    const double luck = kChargesByChance * real(charges.charge()) + real(charges.forgiven);
+    const double luck = real(charges.luck + charges.forgiven);
     return std::max(margin * real(perfect_ - found_.lower_bound) + luck / kParts -
                         charges.rate * real(query_.length),
                     0.);
@@ -73,7 +83,7 @@ class Filter {
     if (left == 0) return 0;
     const double columns = real(query_.length);
     const double per_column = std::max(real(perfect_) / columns - charges.rate, 1e-9);
-    return static_cast<Index>(std::min((left + kHighScore) / per_column, columns));
+    return static_cast<Index>(std::min((left + real(high_)) / per_column, columns));
   }
 
   // The scan may come to need fewer.
@@ -105,13 +115,13 @@ class Filter {
            (scans && !guide_.path ? 0 : per_cell_ * width * real(query_.length));
   }
 
-  // A column, from `first` on, after which `most_from` leaves kHighScore to be found; or the end.
+  // A column, from `first` on, after which `most_from` leaves `high_` to be found; or the end.
   template <class MostFrom>
   Index first_column(MostFrom most_from, Index first) const {
     Index last = query_.length;
     while (first < last) {
       const Index middle = (first + last) / 2;
-      most_from(middle) + kHighScore <= found_.lower_bound ? last = middle : first = middle + 1;
+      most_from(middle) + high_ <= found_.lower_bound ? last = middle : first = middle + 1;
     }
     return last;
   }
@@ -129,7 +139,7 @@ class Filter {
       if (first == 0 && !is_worth_scanning(scanned)) scanned = 0;
     }
     // Such an alignment starts before that column, within its drift; or else on that diagonal.
-    const Score least = found_.lower_bound - (scanned ? kHighScore - 1 : 0);
+    const Score least = found_.lower_bound - (scanned ? high_ - 1 : 0);
     const Index last_column =
         std::max(scanned, boundary_.starts_anywhere ? seeds->last_column(found_.lower_bound) : 0);
     if (scanned < query_.length) {
@@ -209,7 +219,7 @@ class Filter {
     const Index before = boundary_.is_local() ? 0 : columns + drift_;
     for (const auto& [record, from, lane] : cut) {
       const Stretch starts{from - before, from + lane.own.length};
-      if (lane.is_open) {
+      if (lane.is_open || (lane.best >= high_ && columns < query_.length)) {
         add_window(starts, starts.to - 1 + query_.length + drift_);
       } else if (lane.best >= least[only_best ? 0 : record]) {
         add_window(starts, from + lane.rows);
@@ -233,7 +243,9 @@ class Filter {
   const Penalties penalties_;
   const Score perfect_;
   const Index drift_;
-  const bool has_windows_, can_scan_;
+  const bool has_windows_;
+  const Score high_;
+  const bool can_scan_;
   Progress& progress_;
   Filtered found_;
 };

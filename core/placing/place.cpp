@@ -85,17 +85,16 @@ class Placer {
                        lower_bound,
                        guesses,
                        has_windows_};
-      if (is_long_and_noisy(own)) {
-        is_confined &= filter(own, is_scanned);
-        continue;
-      }
-      if (confiner_.confine(own, stretches_)) {
+      const bool is_noisy = is_long_and_noisy(own);
+      if (!is_noisy && confiner_.confine(own, stretches_)) {
         add_windows(own, stretches_);
-        continue;
+      } else if (!is_noisy && (is_heuristic_ || may_leave)) {
+        is_confined = false;
+        break;
+      } else if (!(is_noisy || index.length() >= kLongestInLanes) || !filter(own, is_scanned)) {
+        is_confined = false;
+        add_all(own);
       }
-      is_confined = false;
-      if (is_heuristic_ || may_leave) break;
-      add_all(own);
     }
     without_tables_ += (is_confined && !is_scanned) || is_heuristic_;
     // One that a search leaves is counted when it meets each record.
@@ -165,7 +164,7 @@ class Placer {
            std::none_of(strand.guesses.begin(), strand.guesses.end(), is_settled);
   }
 
-  // Adds the windows of such a query, and tells whether any letters or cells were ruled out.
+  // Adds the windows that long_filter.hpp leaves, unless it rules out no letter or cell.
   bool filter(const Strand& strand, bool& is_scanned) {
     const KmerIndex& index = strand.index;
     Guide guide;
@@ -175,11 +174,13 @@ class Placer {
     }
     const Filtered found = filter_long(aligner_, index, strand.letters, placing_.alphabet,
                                        strand.lower_bound, guide, placing_.top == 1, progress_);
+    if (!found.seeds && found.rows() == index.length()) return false;
     // A scan of most columns counts as a whole table: `heuristic` would spare it too.
     is_scanned |= 2 * found.scanned > strand.letters.length;
     // It read the sequences forwards. And with no lower bound to speak of, a window needs a guide.
     const bool serves = (has_windows_ || index.records() == 1) && !aligner_.options.backwards &&
-                        (found.seeds || found.lower_bound == strand.lower_bound);
+                        (found.seeds || found.lower_bound == strand.lower_bound) &&
+                        (strand.letters.length >= kShortestFiltered || is_forced(aligner_));
     if (!serves) {
       stretches_.clear();
       for (const Filtered::Window& window : found.windows) stretches_.push_back(window.letters);
@@ -190,11 +191,10 @@ class Placer {
       add_windows(strand, {found.windows[k].letters});
       for (auto window = windows_.begin() + first; window != windows_.end(); ++window) {
         const Index from = index.place_of(window->record).from + window->letters.from;
-        if (found.rows() < index.length() || found.seeds)
-          window->pruning = found.pruning(found.windows[k], from);
+        window->pruning = found.pruning(found.windows[k], from);
       }
     }
-    return found.seeds || found.rows() < index.length();
+    return true;
   }
 
   // Whether `a` goes before `b` of the same record. The tie rule takes the earliest end. Where the
