@@ -305,8 +305,9 @@ class Chooser {
       const Index sample = std::min(pair_.columns, 200 + pair_.columns / 16);
       Progress unreported;
       const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
-      if (edits && (*edits > sample / kLeastLettersPerEdit + 4 ||
-                    takes(*edits * pair_.columns / sample) > rival))
+      if (edits ? *edits > sample / kLeastLettersPerEdit ||
+                      takes(*edits * pair_.columns / sample) > rival
+                : cycles > kBlindStake * kBlindStake * rival)
         return std::nullopt;
     }
     return long_pair().between_anchors();

@@ -58,6 +58,7 @@ class Stripes {
         progress_(progress),
         by_target_(stripes_target(scoring, pair.rows, pair.columns)),
         free_(by_target_ ? pair.free : pair.free.transposed()),
+        keeps_lasts_(free_.query_end && !options.boundary.is_local()),
         striped_(by_target_ ? Letters{pair.target, pair.rows} : Letters{pair.query, pair.columns}),
         other_(by_target_ ? Letters{pair.query, pair.columns} : Letters{pair.target, pair.rows}),
         alphabet_(pair.alphabet),
@@ -70,7 +71,8 @@ class Stripes {
         letters_(memory_.data()),
         across_(letters_ + cells_),
         line_(across_ + cells_),
-        profile_(line_ + line_size_) {
+        profile_(line_ + line_size_),
+        lasts_(keeps_lasts_ * other_.length) {
     for (Index k = 0; k < cells_; k += kWidth) {
       store(letters_ + k, splat<T>(alphabet_ <= kTableLetters ? kTableLetters : kNoCode));
     }
@@ -103,8 +105,6 @@ class Stripes {
     }
     return best;
   }
-
-  bool may_end_before_last_line() const { return free_.query_end > 0; }
 
   // False if the blocks and their checkpoints would take more than `most_bytes`.
   bool make_blocks(Index wanted_bytes, Index most_bytes) {
@@ -162,7 +162,7 @@ class Stripes {
   Score at(Index i, Index j) {
     if (!by_target_) std::swap(i, j);
     if (i == 0 || j == 0) return edge(i, free_.target_start) + edge(j, free_.query_start);
-    return score_in(line(j - 1), i);
+    return i == striped_.length && keeps_lasts_ ? lasts_[j - 1] : score_in(line(j - 1), i);
   }
 
  private:
@@ -309,6 +309,7 @@ class Stripes {
       record = max(record, best);
       store(out + cells, carry);
       store(out + cells + kWidth, best);
+      if (keeps_lasts_) lasts_[number] = score_in(out, striped_.length);
       before = out, out += stride;
     }
     progress_.add_cells(sizeof(T) == 1 ? "8-bit stripes" : "16-bit stripes",
@@ -355,13 +356,15 @@ class Stripes {
   const ScaledScoring& scoring_;
   Progress& progress_;
   const bool by_target_;
-  const Overhangs free_;  // With the striped sequence as the target.
+  const Overhangs free_;    // With the striped sequence as the target.
+  const bool keeps_lasts_;  // Any line's last cell may be the end.
   const Letters striped_, other_;
   const int alphabet_;
   const Index depth_, cells_, line_size_;
   const Score least_, zero_;  // As stored.
   const SmallBuffer<T, 8192> memory_;
   T *const letters_, *const across_, *const line_, *const profile_;
+  const SmallBuffer<Score, 256> lasts_;
   bool profiled_[kNoCode] = {};
   int scans_ = 0, block_shift_ = 0;
   Index blocks_ = 0, held_[2] = {-1, -1};
@@ -378,13 +381,12 @@ template <class T>
     return Path{kOverflow, {}};
   Stripes<T> table(scoring, options, pair, progress);
   const bool local = options.boundary.is_local();
-  const bool reads_lines = trace || (!local && table.may_end_before_last_line());
-  if (reads_lines && !table.make_blocks(std::min(kBlockBytes, options.max_memory / 4),
-                                        unbounded ? -kRejected : options.max_memory)) {
+  if (trace && !table.make_blocks(std::min(kBlockBytes, options.max_memory / 4),
+                                  unbounded ? -kRejected : options.max_memory)) {
     return std::nullopt;
   }
-  End end = reads_lines ? table.find_end(local) : End{table.fill_all()};
-  if (!reads_lines && !local && end.score != kOverflow) end = table.end_on_border();
+  End end = trace ? table.find_end(local) : End{table.fill_all()};
+  if (!trace && !local && end.score != kOverflow) end = table.end_on_border();
   if (end.score != kOverflow && end.score < options.min_score) return Path{};
   if (end.score == kOverflow || !trace) return Path{end.score, {}};
   Traceback traceback(scoring, options, pair, end);

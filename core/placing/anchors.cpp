@@ -13,15 +13,32 @@ constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
 constexpr double kLargestShare = 0.7;
 constexpr Index kSeedsPerPoll = 1 << 16, kAhead = 12;
 
-// `along` cuts once in so many letters of the query. A match that is not much longer than a seed
-// may be chance, and is a cut only far from the last. Where the chain has nothing for kReach
-// letters of both sequences, it extends by that much at a time. `python -m benchmarks.mapping`
-// measures how often all this misses the optimum.
-constexpr Index kLettersPerCut = 256, kBeyondChance = 4, kFar = 1000, kReach = 2000;
-// A path that only guides a proof may be a little worse, and is then several times quicker.
-constexpr Index kLettersPerGuideCut = 64, kFarForGuide = 128;
+constexpr Index kBeyondChance = 4;  // Letters more than a seed has.
 
-bool is_too_wide(const Between& part) { return std::min(part.rows(), part.columns()) > kReach; }
+bool is_wider(const Between& part, Index reach) {
+  return std::min(part.rows(), part.columns()) > reach;
+}
+
+// Adds cuts at even steps on the way to `to`. Letters that may hang over an end are left out.
+void add_even_cuts(std::vector<Cut>& cuts, Cut to, Index step, const CutPair& pair) {
+  Cut from = cuts.back();
+  const Between part{from, to};
+  const Boundary& boundary = pair.boundary();
+  const bool is_first = pair.is_first(part), is_last = pair.is_last(part);
+  if (!is_wider(part, 2 * step) || (is_first && boundary.starts_anywhere) ||
+      (is_last && boundary.ends_anywhere))
+    return;
+  const Index side = std::min(part.rows(), part.columns()) + 1, steps = side / step;
+  const Overhangs free =
+      part.rows() > part.columns() ? boundary.free_ends : boundary.free_ends.transposed();
+  if (is_first && free.target_start) {
+    from = {to.i - side, to.j - side};
+  } else if (is_last && free.target_end) {
+    to = {from.i + side, from.j + side};
+  }
+  for (Index k = 1; k < steps; ++k)
+    cuts.push_back({from.i + (to.i - from.i) * k / steps, from.j + (to.j - from.j) * k / steps});
+}
 
 }  // namespace
 
@@ -38,7 +55,7 @@ ChainedPair::ChainedPair(const Aligner& aligner, Job job, const KmerIndex& index
   std::vector<Chain> chains;
   Chainer().find(index, {0, index.length()}, job.query, {k_, k_, kMostOccurrences, 1}, 1, chains,
                  progress);
-  if (!chains.empty()) matches_ = std::move(chains[0].matches);
+  if (!chains.empty()) chain_ = std::move(chains[0]);
 }
 
 ChainedPair::Candidates ChainedPair::find_candidates() const {
@@ -49,15 +66,15 @@ ChainedPair::Candidates ChainedPair::find_candidates() const {
   index_.each_seed(job_.query, k_, k_, [&](Index j, auto kmer) { seeds.emplace_back(j, kmer); });
   const Index count = found.seeds = static_cast<Index>(seeds.size());
   found.span = {seeds.front().first, seeds.back().first + k_};
-  auto match = matches_.begin();
+  auto match = chain_.matches.begin();
   for (Index number = 0; number < count; ++number) {
     if (number + 2 * kAhead < count) {
       index_.prefetch(seeds[number + 2 * kAhead].second, k_);
       fetch_early(index_.bucket(seeds[number + kAhead].second, k_));
     }
     const auto [j, kmer] = seeds[number];
-    while (match != matches_.end() && match->j + match->length < j + k_) ++match;
-    const bool is_on_chain = match != matches_.end() && match->j <= j;
+    while (match != chain_.matches.end() && match->j + match->length < j + k_) ++match;
+    const bool is_on_chain = match != chain_.matches.end() && match->j <= j;
     const KmerIndex::Bucket bucket = index_.bucket(kmer, k_);
     Index occurrences = bucket.size() > kLargestBucket ? 2 : 0;
     if (!occurrences)
@@ -116,7 +133,7 @@ std::vector<Index> ChainedPair::anchors_and_end(const Candidates& candidates,
 }
 
 std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) const {
-  if (matches_.empty() || !index_.is_dna()) return std::nullopt;
+  if (chain_.matches.empty() || !index_.is_dna()) return std::nullopt;
   const Candidates candidates = find_candidates();
   if (!is_promising(candidates)) return std::nullopt;
   CutPair cut_pair(aligner_, job_, penalties_, alphabet_, trace, progress_);
@@ -131,7 +148,8 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
         penalties_.are_matches_free())
       step.path = Between::kSeed;
     if (cut_pair.settle(step)) continue;
-    if (cut_pair.cells(step) > std::max(kTrialShare * table, kTrialCells) || is_too_wide(step)) {
+    if (cut_pair.cells(step) > std::max(kTrialShare * table, kTrialCells) ||
+        is_wider(step, kForAnswer.reach)) {
       step.score = cut_pair.rough_score(step);
     } else {
       unsolved.push_back(&step);
@@ -166,45 +184,61 @@ std::optional<Path> ChainedPair::between_anchors(double most_cells, bool trace) 
   return cut_pair.join(steps);
 }
 
-Path ChainedPair::along() const {
-  if (matches_.empty()) return {};
-  CutPair cut_pair(aligner_, job_, penalties_, alphabet_, true, progress_);
+// The middles of the longest matches, after the pair's start and before its end.
+std::vector<Cut> ChainedPair::cuts_along(const CutPair& pair, Spacing spacing) const {
+  std::vector<Cut> cuts{CutPair::kStart};
+  const auto add = [&](Cut cut) {
+    if (spacing.step) add_even_cuts(cuts, cut, spacing.step, pair);
+    cuts.push_back(cut);
+  };
+  const auto middle = [](const Match& match) {
+    return Cut{match.i + match.length / 2, match.j + match.length / 2};
+  };
+  // A chain by chance would lead a guide astray.
+  const auto end = chain_.matches.end();
+  const bool is_chance =
+      spacing.step && chain_.score < significant_score(index_, job_.query.length);
+  for (auto match = is_chance ? end : chain_.matches.begin(); match != end;) {
+    auto longest = match;
+    const Index block = middle(*match).j / spacing.per_cut;
+    for (; match != end && middle(*match).j / spacing.per_cut == block; ++match)
+      longest = match->length > longest->length ? match : longest;
+    if (longest->length >= k_ + kBeyondChance || cuts.size() == 1 ||
+        middle(*longest).j - cuts.back().j > spacing.far)
+      add(middle(*longest));
+  }
+  add(pair.end());
+  return cuts;
+}
+
+Path ChainedPair::along(Spacing spacing, bool trace) const {
+  CutPair cut_pair(aligner_, job_, penalties_, alphabet_, trace, progress_);
+  const std::vector<Cut> cuts = cuts_along(cut_pair, spacing);
+  if (cuts.size() == 2) return {};
   // Few matches, and a large table, would be found again to no purpose.
   Index matched = 0;
-  for (const Match& match : matches_) matched += match.length;
+  for (const Match& match : chain_.matches) matched += match.length;
   if (2 * matched < job_.query.length) cut_pair.expect_no_seeds();
   const auto align = [&](Between* first, Between* last) {
     std::vector<Between*> unsolved;
     for (Between* part = first; part != last; ++part) {
       if (cut_pair.settle(*part)) continue;
-      is_too_wide(*part) ? cut_pair.bridge(*part, kReach) : unsolved.push_back(part);
+      is_wider(*part, spacing.reach) ? cut_pair.bridge(*part, spacing.reach)
+                                     : unsolved.push_back(part);
     }
     cut_pair.solve(unsolved);
   };
-  const auto middle = [](const Match& match) {
-    return Cut{match.i + match.length / 2, match.j + match.length / 2};
-  };
-  const Index per_cut = aligner_.options.heuristic ? kLettersPerCut : kLettersPerGuideCut;
-  const Index far = aligner_.options.heuristic ? kFar : kFarForGuide;
   std::vector<Between> parts;
-  Cut cut = CutPair::kStart;
-  for (auto match = matches_.begin(); match != matches_.end();) {
-    auto longest = match;
-    const Index block = middle(*match).j / per_cut;
-    for (; match != matches_.end() && middle(*match).j / per_cut == block; ++match)
-      longest = match->length > longest->length ? match : longest;
-    if (longest->length >= k_ + kBeyondChance || parts.empty() || middle(*longest).j - cut.j > far)
-      parts.push_back({std::exchange(cut, middle(*longest)), middle(*longest)});
-  }
-  parts.push_back({cut, cut_pair.end()});
+  for (std::size_t k = 1; k < cuts.size(); ++k) parts.push_back({cuts[k - 1], cuts[k]});
   align(&parts[1], &parts.back());
 
   // An end that may be clipped keeps only the cuts that gain, counting what lies just beyond them.
   // Cut k is the end of part k.
   const Boundary& boundary = cut_pair.boundary();
-  std::size_t first = 0, last = 0, start = 0;
+  const bool may_clip = boundary.starts_anywhere || boundary.ends_anywhere;
+  std::size_t first = 0, last = parts.size() - 2, start = 0;
   Score sum = 0, best = kRejected;
-  for (std::size_t k = 0; k + 1 < parts.size(); ++k) {
+  for (std::size_t k = 0; may_clip && k + 1 < parts.size(); ++k) {
     sum += cut_pair.score_at(parts[k].to);
     const bool is_last = k + 2 == parts.size();
     const auto [onwards, backwards] =
@@ -216,8 +250,8 @@ Path ChainedPair::along() const {
     if (sum < backwards && boundary.starts_anywhere) sum = backwards, start = k + 1;
   }
   // A chain's outermost matches are the likeliest to be chance.
-  if (first < last && parts[first + 1].columns() < kFar) ++first;
-  if (first < last && parts[last].columns() < kFar) --last;
+  if (first < last && parts[first + 1].columns() < spacing.far) ++first;
+  if (first < last && parts[last].columns() < spacing.far) --last;
   parts[last + 1] = {parts[last].to, cut_pair.end()};
   parts[first] = {CutPair::kStart, parts[first].to};
   parts.resize(last + 2);

@@ -18,6 +18,18 @@
 
 namespace pairalign {
 
+// An alignment along a chain has one cut in `per_cut` letters of the query. A match that is not
+// much longer than a seed may be chance, and is a cut only if `far` from the last. Where the chain
+// has nothing, it is cut at every `step` of the diagonal; or with no step, or towards a clip, it
+// extends by `reach` letters at a time.
+struct Spacing {
+  Index per_cut, far, step, reach;
+};
+// For an answer under Options::heuristic: `python -m benchmarks.mapping` measures how often it
+// misses the optimum. A guide for seeds may be a little worse, and a mere lower bound worse still.
+constexpr Spacing kForAnswer{256, 1000, 0, 2000}, kForGuide{64, 128, 128, 512},
+    kForBound{32, 0, 32, 128};
+
 // One long pair, and the best chain of its query in an index of its target alone.
 class ChainedPair {
  public:
@@ -30,7 +42,7 @@ class ChainedPair {
 
   // The best alignment through the chain's longest matches, or none if there is no chain. It is a
   // guess, and a tight lower bound, for a time that grows only with the length.
-  Path along() const;
+  Path along(Spacing spacing, bool trace) const;
 
  private:
   // A seed on the chain, with the number of clean seeds before it and up to it.
@@ -44,6 +56,7 @@ class ChainedPair {
     Stretch span;  // Of the seeds.
   };
 
+  std::vector<Cut> cuts_along(const CutPair& pair, Spacing spacing) const;
   Candidates find_candidates() const;
   bool is_promising(const Candidates& candidates) const;
   std::vector<Index> anchors_and_end(const Candidates& candidates, const CutPair& cut_pair,
@@ -55,7 +68,7 @@ class ChainedPair {
   const int alphabet_, k_;
   const Penalties penalties_;
   Progress& progress_;
-  std::vector<Match> matches_;
+  Chain chain_{};
 };
 
 }  // namespace pairalign

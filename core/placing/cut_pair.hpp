@@ -35,6 +35,8 @@ class CutPair {
   // These stand for cuts at the pair's own ends.
   static constexpr Cut kStart{-1, -1};
   Cut end() const { return {job_.target.length, job_.query.length}; }
+  bool is_first(const Between& part) const { return part.from.i < 0; }
+  bool is_last(const Between& part) const { return part.to.i == job_.target.length; }
 
   const Boundary& boundary() const { return boundary_; }
   Job letters(const Between& part) const;
@@ -52,7 +54,7 @@ class CutPair {
   // cut, and a rough one for the rest.
   void bridge(Between& part, Index reach);
 
-  // Of a traced part between two cuts, the highest score of its first few runs, and of its last.
+  // Of a part between two cuts, the highest score of its first few runs, and of its last.
   std::pair<Score, Score> peaks(const Between& part) const;
 
   // From now on no chain is sought in a part that is solved alone, as there is none.
@@ -62,8 +64,6 @@ class CutPair {
   Path join(const std::vector<Between>& parts) const;
 
  private:
-  bool is_first(const Between& part) const { return part.from.i < 0; }
-  bool is_last(const Between& part) const { return part.to.i == job_.target.length; }
   Score score_of_pairs(const Code* target, const Code* query, Index length) const;
   void add_pairs(const Code* target, const Code* query, Index length, Runs& runs) const;
   Path rough_path(const Between& part, bool trace) const;

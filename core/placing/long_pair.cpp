@@ -11,8 +11,9 @@ namespace pairalign {
 namespace {
 
 // These affect only speed. `make sweep` and benchmarks/rows/real_reads.py measure them.
-constexpr double kGuideShare = 0.4;  // The most of the band's time that a guide may waste.
-constexpr Index kCyclesToIndex = 15, kCyclesToGuide = 100;  // For each letter.
+constexpr double kGuideShare = 0.45;  // The most of the band's time that a guide may waste.
+constexpr Index kCyclesToIndex = 15, kCyclesToGuide = 50;  // For each letter.
+constexpr double kCyclesToFilter = 1000;  // Seeds do not repay a column of tiles that takes fewer.
 constexpr Index kBytesToIndex = 8, kShortestScanned = 8000, kRowsPerColumn = 4;
 
 bool can_index(const Options& options, const Pair& pair) {
@@ -105,13 +106,14 @@ std::optional<Path> LongPair::between_anchors() const {
   return path;
 }
 
-Path LongPair::find_guide() const {
-  const char* const name = progress_.count_as("guide");
-  Path guide = chained_.along();
-  progress_.count_as(name);
+Path LongPair::find_guide(bool for_seeds) const {
   const ScaledScoring& scoring = aligner_.scorings.for_alphabet(pair_.alphabet);
   const Boundary& boundary = aligner_.options.boundary;
-  if (guide.score == kRejected || Penalties::covers(scoring, boundary)) return guide;
+  const bool is_plain = Penalties::covers(scoring, boundary);
+  const char* const name = progress_.count_as("guide");
+  Path guide = chained_.along(for_seeds ? kForGuide : kForBound, for_seeds || !is_plain);
+  progress_.count_as(name);
+  if (guide.score == kRejected || is_plain) return guide;
   const Overhangs& free = pair_.free;
   if (boundary.min_overlap &&
       (guide.target_start > free.target_start || guide.query_start > free.query_start ||
@@ -124,9 +126,15 @@ Path LongPair::find_guide() const {
 }
 
 Path LongPair::in_tiles(Score lower_bound) const {
-  const Path guide = find_guide();
+  const ScaledScoring& scoring = aligner_.scorings.for_alphabet(pair_.alphabet);
+  const bool filters =
+      aligner_.options.force != Force::kAuto || is_worth_filtering(aligner_, pair_) ||
+      cycles_per_cell(aligner_, scoring) * static_cast<double>(pair_.rows) > kCyclesToFilter;
+  const Path guide = find_guide(filters);
+  lower_bound = std::max(lower_bound, guide.score);
+  if (!filters) return solve_in_tiles(aligner_, pair_, trace_, progress_, lower_bound);
   const Filtered found =
-      filter_long(onwards_, index_, job_.query, pair_.alphabet, std::max(lower_bound, guide.score),
+      filter_long(onwards_, index_, job_.query, pair_.alphabet, lower_bound,
                   {guide.score == kRejected ? nullptr : &guide}, true, progress_);
   if (found.rows() == pair_.rows) {
     return solve_in_tiles(aligner_, pair_, trace_, progress_, found.lower_bound,

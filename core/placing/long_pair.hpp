@@ -23,7 +23,7 @@ class LongPair {
   Path in_tiles(Score lower_bound) const;
 
  private:
-  Path find_guide() const;
+  Path find_guide(bool for_seeds) const;
   Path as_given(Path path) const;
 
   const Aligner& aligner_;

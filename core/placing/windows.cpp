@@ -67,7 +67,8 @@ void WindowFiller::follow_chain(Window& window, const KmerIndex& index, int alph
   const ChainedPair pair(aligner_, job, own ? *own : index, alphabet, progress_);
   std::optional<Path> path = pair.between_anchors(most_cells, trace);
   window.is_optimal = path.has_value();
-  keep(window, path ? std::move(*path) : pair.along());
+  keep(window,
+       path ? std::move(*path) : pair.along(options_.heuristic ? kForAnswer : kForGuide, true));
 }
 
 }  // namespace pairalign
