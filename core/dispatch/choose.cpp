@@ -35,9 +35,9 @@ constexpr Index kLongestInAllBlocks = 4000, kMostEditsInBlocks = 40000;
 // Past these lengths, seeds keep the band of tiles from widening with the cost.
 constexpr Index kLongestUnseeded = 6000, kLongestUnseededUnit = 40000;
 
-// Anchors fail where edits are denser, and so does the fixed band. The start of a pair tells,
-// unless the pair is very long.
-constexpr Index kUsualLettersPerEdit = 50, kLeastLettersPerEdit = 12, kLongestSampled = 60000;
+// Anchors fail where edits are denser, and so does the fixed band.
+constexpr Index kUsualLettersPerEdit = 50, kLeastLettersPerEdit = 12, kLettersSampled = 384;
+constexpr int kUsualSeed = 8;
 constexpr Index kLongestInMyersBand = 20 * kBandDiagonals;
 
 // A table made for wildcards or codes has every letter, but there too each base can earn the most.
@@ -64,12 +64,19 @@ bool words_apply(const Options& options, const ScaledScoring& scoring, Index row
           kMostWords * std::max(rows, columns) * kBytesPerRecordedWord <= options.max_memory);
 }
 
+// Whether a usual pair loses less than a long gap costs, so that the piece for short gaps will do.
+bool has_short_gaps(const Options& options, const ScaledScoring& scoring, Index rows,
+                    Index columns) {
+  const Index gap = long_gap(scoring), edits = std::min(rows, columns) / kUsualLettersPerEdit;
+  return options.force != Force::kAuto ||
+         (!(options.boundary.is_global() && std::abs(rows - columns) >= gap) &&
+          edits * scoring.largest_step() < scoring.gap_cost(gap));
+}
+
 bool stripes_apply(const Options& options, const ScaledScoring& scoring, Index rows,
                    Index columns) {
-  const bool has_long_gap = scoring.pieces == 2 && options.force == Force::kAuto &&
-                            options.boundary.is_global() &&
-                            std::abs(rows - columns) >= long_gap(scoring);
-  return (scoring.pieces == 1 || (!scoring.has_matrix() && !has_long_gap)) &&
+  return (scoring.pieces == 1 ||
+          (!scoring.has_matrix() && has_short_gaps(options, scoring, rows, columns))) &&
          options.boundary.is_plain() && rows > 0 && columns > 0 &&
          (stripes_target(scoring, rows, columns) ? rows : columns) <= kLongestStriped;
 }
@@ -159,6 +166,7 @@ class Chooser {
     if (is_auto_ && LongPair::is_worth_filtering(aligner_, pair_)) return in_tiles();
     if (plan.kernel == Kernel::kMyersWords)
       return level_.myers_words(scoring_, options_, pair_, trace_, progress_);
+    if (scoring_.pieces == 2 && failed_cost_) plan.bits = 0;
     while (plan.bits && !needs_threads(plan.cycles)) {
       std::optional<Path> path = in_stripes(plan.bits);
       if (path && path->score != kOverflow) return std::move(*path);
@@ -264,7 +272,7 @@ class Chooser {
   std::optional<Path> by_near_copies(double rival) {
     if (!is_auto_ || !is_tall() || !NearCopies::apply(scoring_, options_.boundary))
       return std::nullopt;
-    const NearCopies copies(scoring_, pair_);
+    const NearCopies copies(scoring_, options_.boundary, pair_);
     const Index scanned = copies.seeds() * pair_.rows;
     if (!scanned || kCyclesToScan * static_cast<double>(scanned) > kStake * rival)
       return std::nullopt;
@@ -301,16 +309,27 @@ class Chooser {
         kAnchorBytesPerRow * pair_.rows > options_.max_memory)
       return std::nullopt;
     if (auto path = by_wavefronts([&] { return budget_of(cycles); })) return path;
-    if (pair_.columns <= kLongestSampled) {
-      const Index sample = std::min(pair_.columns, 200 + pair_.columns / 16);
-      Progress unreported;
-      const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
-      if (edits ? *edits > sample / kLeastLettersPerEdit ||
-                      takes(*edits * pair_.columns / sample) > rival
+    // Where a guide needs the chain anyway, that tells best whether anchors will do.
+    if (!LongPair::is_worth_guiding(aligner_, pair_, kRejected)) {
+      const std::optional<Index> edits = sampled_edits();
+      if (edits ? *edits > pair_.columns / kLeastLettersPerEdit || takes(*edits) > rival
                 : cycles > kBlindStake * kBlindStake * rival)
         return std::nullopt;
     }
     return long_pair().between_anchors();
+  }
+
+  // As its start foretells, if the pair is alike there. Where a broken seed is charged less than an
+  // edit costs, each counts for more.
+  std::optional<Index> sampled_edits() const {
+    const Index sample = std::min(pair_.columns, kLettersSampled);
+    Progress unreported;
+    const std::optional<Index> edits = level_.myers_bound(pair_, sample, unreported);
+    if (!edits) return edits;
+    const Penalties penalties(scoring_, options_.boundary);
+    const auto [substitution, deletion, insertion, at_edge] = penalties.errors();
+    return *edits * pair_.columns * (substitution + deletion + insertion) /
+           (3 * sample * std::max<Score>(penalties.charge(kUsualSeed), 1));
   }
 
   const LongPair& long_pair() {

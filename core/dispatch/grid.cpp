@@ -218,7 +218,8 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& all_targets,
   const auto pairs = static_cast<double>(targets.size() * queries.size());
   if (aligner.options.force != Force::kAuto
           ? targets.size() >= queries.size()
-          : straight_plan.cycles + kCyclesToScatter * pairs < turned_plan.cycles) {
+          : straight_plan.cycles + kCyclesToScatter * pairs < turned_plan.cycles ||
+                turned_plan.left_out == queries.size()) {
     grid.run(std::move(targets), queries, straight_plan);
   } else {
     turned.run(std::move(queries), targets, turned_plan);

@@ -112,8 +112,9 @@ std::optional<Charges> choose_seeds(const KmerIndex& index, const ScaledScoring&
     for (int k = kShortestSeed + 2 * errors; k <= index.longest_k(); ++k) {
       // The target's length picks the seeds of a test, so that tests meet them all.
       if (forced && (errors > index.length() % 2 || k > 6 + index.length() / 2 % 4)) break;
-      const std::optional<Charges> charges = tariff.for_length(k, query);
+      std::optional<Charges> charges = tariff.for_length(k, query);
       if (!charges) continue;
+      if (forced && index.length() % 3) charges->luck = kMostLucky * charges->charge();
       const double cycles = forced ? 0 : total_cycles(*charges);
       if (forced || cycles < most_cycles) best = charges, most_cycles = cycles;
     }

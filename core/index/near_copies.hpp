@@ -1,39 +1,35 @@
 // Where a query's near copies lie in one long target, found without an index.
 //
-// The proof is the plainest case of index/penalties.hpp: infix mode and match/mismatch scores. The
-// query is cut into seeds, and each that an alignment breaks costs it at least `charge`. So one
-// that loses less than all the charges keeps a seed, and strays from that occurrence's diagonal by
-// no more letters than its penalty pays for. The best in a window that holds all such alignments is
-// therefore the best of all, ties included, if it is one of them.
+// By penalties.hpp, an alignment whose penalty is less than all the seeds' charges keeps a seed,
+// and stays within the drift of that occurrence. The best in a window that holds all such
+// alignments is therefore the best of all, ties included, if it is one of them.
 #pragma once
 
+#include "index/penalties.hpp"
 #include "kernels/vectors.hpp"
 #include "model/matches.hpp"
-#include "model/problem.hpp"
 
 namespace pairalign {
 
 class NearCopies {
  public:
-  NearCopies(const ScaledScoring& scoring, const Pair& pair) : pair_(pair) {
+  NearCopies(const ScaledScoring& scoring, const Boundary& boundary, const Pair& pair)
+      : pair_(pair) {
     // So long that all the seeds together seldom occur by chance.
     constexpr Index kRarity = 16, kMostSeeds = 32;
     while (Index{1} << 2 * k_ < kRarity * pair.rows * std::min(pair.columns / k_, kMostSeeds)) ++k_;
     seeds_ = std::min(pair.columns / k_, kMostSeeds);
-    const Score extend = scoring.gaps[0].extend;
-    const Score charge = std::min({scoring.match - scoring.mismatch, scoring.gap_cost(1),
-                                   scoring.gap_cost(2) / 2, k_ * extend});
-    if (charge <= 0) seeds_ = 0;
-    const Score most_penalty = seeds_ * charge - 1;
-    lower_bound_ = scoring.match * pair.columns - most_penalty;
-    drift_ = seeds_ ? most_penalty / extend : 0;
+    const Penalties penalties(scoring, boundary);
+    if (penalties.charge(k_) <= 0) seeds_ = 0;
+    const Score most_penalty = seeds_ * penalties.charge(k_) - 1;
+    lower_bound_ = penalties.perfect({pair.query, pair.columns}) - most_penalty;
+    drift_ = penalties.most_drift(most_penalty);
   }
 
   static bool apply(const ScaledScoring& scoring, const Boundary& boundary) {
     const Overhangs& free = boundary.free_ends;
     return boundary.is_plain() && !boundary.is_local() && free.target_start && free.target_end &&
-           !free.query_start && !free.query_end && !boundary.min_overlap && !scoring.has_matrix() &&
-           scoring.match >= 0;
+           !free.query_start && !free.query_end && !boundary.min_overlap && !scoring.has_matrix();
   }
 
   Index seeds() const { return seeds_; }

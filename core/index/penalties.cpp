@@ -18,6 +18,15 @@ bool Penalties::covers(const ScaledScoring& scoring, const Boundary& boundary) {
 
 Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,
                      int alphabet)
+    : Penalties(scoring, boundary, index.letters(), alphabet,
+                [&](Code code) { return index.digit(code) != KmerIndex::kNoDigit; }) {}
+
+Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary)
+    : Penalties(scoring, boundary, std::array<Code, 2>{0, 1}, 2, [](Code) { return true; }) {}
+
+template <class Codes, class IsBase>
+Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, const Codes& in_target,
+                     int alphabet, IsBase is_base)
     : scoring_(scoring),
       overhangs_{cost_of_overhang(boundary.free_ends.query_start, boundary.starts_anywhere,
                                   boundary.start_penalty),
@@ -30,14 +39,14 @@ Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, con
   for (int code = 0; code < alphabet; ++code) {
     const auto query = static_cast<Code>(code);
     Score& gain = gains_[query];
-    for (const Code target : index.letters()) gain = std::max(gain, scoring.pair(target, query));
-    if (index.digit(query) == KmerIndex::kNoDigit) continue;
+    for (const Code target : in_target) gain = std::max(gain, scoring.pair(target, query));
+    if (!is_base(query)) continue;
     least_gain_ = std::min(least_gain_, gain);
     are_matches_free_ &= gain == scoring.pair(query, query);
-    for (const Code target : index.letters()) {
+    for (const Code target : in_target) {
       if (target == query) continue;
       const Score penalty = gain - scoring.pair(target, query);
-      Score& least = index.digit(target) == KmerIndex::kNoDigit ? against_other_ : against_base;
+      Score& least = is_base(target) ? against_base : against_other_;
       least = std::min(least, penalty);
       usual_edit_ = std::max(usual_edit_, penalty);
     }

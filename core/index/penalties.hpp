@@ -44,6 +44,8 @@ class Penalties {
   // Queries have codes below `alphabet`.
   Penalties(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,
             int alphabet);
+  // For any target, if all letters score as the first two do.
+  Penalties(const ScaledScoring& scoring, const Boundary& boundary);
 
   // The score that has no penalty.
   Score perfect(Letters query) const;
@@ -71,6 +73,10 @@ class Penalties {
   Score usual_edit() const { return usual_edit_; }
 
  private:
+  template <class Codes, class IsBase>
+  Penalties(const ScaledScoring& scoring, const Boundary& boundary, const Codes& in_target,
+            int alphabet, IsBase is_base);
+
   const ScaledScoring& scoring_;
   std::array<Score, 256> gains_{};
   std::array<std::optional<Score>, 2> overhangs_;  // The least cost of one at each end, if allowed.

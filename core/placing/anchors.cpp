@@ -11,6 +11,8 @@ constexpr Index kMostOccurrences = 6, kLargestBucket = 128;
 constexpr double kTrialShare = 1.0 / 256, kTrialCells = 4096;
 // CutPair may be cut again. Requiring each to be smaller keeps that from going deep.
 constexpr double kLargestShare = 0.7;
+// With more penalty than this share of the charges, anchors are so few that a band is quicker.
+constexpr double kMostOfCharges = 0.8;
 constexpr Index kSeedsPerPoll = 1 << 16, kAhead = 12;
 
 constexpr Index kBeyondChance = 4;  // Letters more than a seed has.
@@ -95,7 +97,8 @@ bool ChainedPair::is_promising(const Candidates& candidates) const {
   const double edits = seeds * std::log(seeds / static_cast<double>(candidates.all.size()));
   const double each = (charge + static_cast<double>(penalties_.usual_edit())) / 2;
   return aligner_.options.force == Force::kAnchors ||
-         edits * each < charge * static_cast<double>(candidates.clean);
+         edits * each < (aligner_.options.heuristic ? 1 : kMostOfCharges) * charge *
+                            static_cast<double>(candidates.clean);
 }
 
 // The numbers of the candidates that are anchors, and then their count.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "dispatch/cycles.hpp"
 #include "dispatch/in_tiles.hpp"
 #include "placing/place.hpp"
 #include "placing/windows.hpp"
@@ -11,7 +12,8 @@ namespace pairalign {
 namespace {
 
 // These affect only speed. `make sweep` and benchmarks/rows/real_reads.py measure them.
-constexpr double kGuideShare = 0.45;  // The most of the band's time that a guide may waste.
+constexpr double kGuideShare =
+    0.8;  // The most that a guide may take, of the time that it could save.
 constexpr Index kCyclesToIndex = 15, kCyclesToGuide = 50;  // For each letter.
 constexpr double kCyclesToFilter = 1000;  // Seeds do not repay a column of tiles that takes fewer.
 constexpr Index kBytesToIndex = 8, kShortestScanned = 8000, kRowsPerColumn = 4;
@@ -69,9 +71,12 @@ bool LongPair::is_worth_guiding(const Aligner& aligner, const Pair& pair, Score 
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
   const auto cycles =
       static_cast<double>(kCyclesToIndex * pair.rows + kCyclesToGuide * pair.columns);
+  const Cycles times(aligner, scoring, false);
+  const Index narrowest = 2 * times.strip_height(times.tiles()) * std::min(pair.rows, pair.columns);
+  const double spared =
+      Tiles::area(scoring, aligner.options, pair, lower_bound) - static_cast<double>(narrowest);
   return can_index(aligner.options, pair) &&
-         cycles < kGuideShare * cycles_per_cell(aligner, scoring) *
-                      Tiles::area(scoring, aligner.options, pair, lower_bound);
+         cycles < kGuideShare * cycles_per_cell(aligner, scoring) * spared;
 }
 
 bool LongPair::is_worth_filtering(const Aligner& aligner, const Pair& pair) {
