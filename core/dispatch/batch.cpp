@@ -127,6 +127,7 @@ class Batch {
         jobs_(std::move(jobs)),
         paths_(jobs_.size()),
         ends_(jobs_.size()),
+        lanes_(aligner.level.vector_bytes / 2),
         trace_(trace),
         local_(options_.boundary.is_local()),
         forced_(is_one_of({Force::kLanes, Force::kLaneBand, Force::kMyersLanes, Force::kSharedEnds,
@@ -147,14 +148,13 @@ class Batch {
     group_.alphabet = alphabet;
   }
 
-  std::vector<Path> run(bool high_scores) {
+  std::vector<Path> run() {
     Queue queue = choose_for_lanes();
     sort(queue);
     if (!forced_) spare_last_group(queue);
     if (small_) progress_.add_cells("small wavefronts", small_->cells_filled());
     // Each round hands on the pairs that it could not settle.
-    if (local_ && !trace_ && !high_scores && suits_bytes(scoring_))
-      queue = run_round(queue, Round::kBytes);
+    if (local_ && !trace_ && suits_bytes(scoring_)) queue = run_round(queue, Round::kBytes);
     if ((local_ || options_.boundary.is_global()) && options_.force != Force::kLanes) {
       queue = run_round(run_round(queue, Round::kGuessedBand), Round::kProvenBand);
     } else {
@@ -217,7 +217,8 @@ class Batch {
       const auto [shorter, longer] = std::minmax(job.target.length, job.query.length);
       if (shorter == 0 || longer > longest) {
         run_alone(k);
-      } else if (forced_ || !backoff_([&] { return by_shortcuts(k, share_of_lanes(k)); })) {
+      } else if (forced_ || jobs_.size() < lanes_ ||
+                 !backoff_([&] { return by_shortcuts(k, share_of_lanes(k)); })) {
         queue.push_back(k);
       }
     }
@@ -245,17 +246,20 @@ class Batch {
             has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
   }
   double share_of_lanes(std::uint32_t k) const {
-    return (trims_ && !unit_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
+    return (trims_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
   }
   // For pairs 5% apart, or nearer if their shared ends say so: each ends at an edit.
+  Index likely_edits(Index columns) const {
+    return columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
+  }
   Index first_margin(Index columns) const {
-    const Index edits =
-        columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
-    return (kLeastFirstMargin + edits) * margin_per_edit_;
+    return (kLeastFirstMargin + likely_edits(columns)) * margin_per_edit_;
   }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
-    if (!tries_small_) return false;
+    if (!tries_small_ ||
+        (!forced_ && likely_edits(jobs_[k].query.length) > SmallWavefronts::kMostReach))
+      return false;
     if (!small_) small_ = std::make_unique<SmallWavefronts>(scoring_, options_);
     const auto [target, query] = jobs_[k];
     const Score most_cost = forced_ ? SmallWavefronts::kMostCost
@@ -274,17 +278,24 @@ class Batch {
   // A group takes as long as its largest pair needs, however few its members, so those of the last
   // may stake more.
   void spare_last_group(Queue& queue) {
-    const std::size_t lanes = aligner_.level.vector_bytes / 2;
-    auto left = static_cast<double>(queue.size() % lanes);
-    const auto stays = [&](std::uint32_t k) {
-      const double stake = share_of_lanes(k) * static_cast<double>(lanes) / left--;
-      if (by_small_wavefronts(k, stake)) return false;
+    auto left = static_cast<double>(queue.size() % lanes_);
+    const auto is_spared = [&](std::uint32_t k) {
+      const double stake = share_of_lanes(k) * static_cast<double>(lanes_) / left;
+      if (by_small_wavefronts(k, stake)) return true;
       if (cycles_alone_in_band(aligner_, scoring_, first_band(k), trace_) > stake)
-        return !by_shortcuts(k, stake);
-      return run_alone(k), false;
+        return by_shortcuts(k, stake);
+      return run_alone(k), true;
     };
-    const auto first = queue.end() - queue.size() % lanes;
-    queue.erase(first, std::find_if(first, queue.end(), stays));
+    // Once two have stayed, the group will run in any case.
+    auto kept = queue.end() - queue.size() % lanes_, next = kept;
+    for (const auto first = kept; next != queue.end() && kept - first < 2; ++next) {
+      if (is_spared(*next)) {
+        --left;
+      } else {
+        *kept++ = *next;
+      }
+    }
+    queue.erase(kept, next);
   }
 
   // Largest first, with like sizes together.
@@ -316,7 +327,7 @@ class Batch {
 
   Queue run_round(const Queue& queue, Round round) {
     Queue unsettled;
-    const std::size_t lanes = aligner_.level.vector_bytes / (round == Round::kBytes ? 1 : 2);
+    const std::size_t lanes = lanes_ << (round == Round::kBytes);
     std::size_t tried = 0;
     for (std::size_t next = 0; next < queue.size();) {
       // Where 8 bits mostly overflow, stop trying them.
@@ -485,6 +496,7 @@ class Batch {
   std::vector<Job> jobs_;
   std::vector<Path> paths_;
   std::vector<SharedEnds> ends_;
+  const std::size_t lanes_;  // Of 16 bits.
   const bool trace_, local_, forced_, unit_, by_query_, trims_, tries_small_;
   const BandProof proof_;
   const Index margin_per_edit_;
@@ -527,20 +539,20 @@ Aligner exchanged(const Aligner& aligner) {
 }
 
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
-                              bool trace, Progress& progress, bool high_scores) {
+                              bool trace, Progress& progress) {
   aligner.scorings.check(alphabet);
   if (aligner.scorings.whole().is_general(alphabet))
     return solve_general(aligner, std::move(jobs), alphabet, trace, progress);
   const bool may_turn = !trace && !aligner.scorings.whole().is_profile();
   if (may_turn && aligner.options.backwards)
-    return solve_batch(forwards(aligner), std::move(jobs), alphabet, trace, progress, high_scores);
+    return solve_batch(forwards(aligner), std::move(jobs), alphabet, trace, progress);
   // A matrix is quickest with the query in common.
   if (may_turn && aligner.scorings.for_alphabet(alphabet).has_matrix() &&
       runs_share(jobs, &Job::target)) {
     for (Job& job : jobs) std::swap(job.target, job.query);
-    return Batch(exchanged(aligner), std::move(jobs), alphabet, trace, progress).run(high_scores);
+    return Batch(exchanged(aligner), std::move(jobs), alphabet, trace, progress).run();
   }
-  return Batch(aligner, std::move(jobs), alphabet, trace, progress).run(high_scores);
+  return Batch(aligner, std::move(jobs), alphabet, trace, progress).run();
 }
 
 }  // namespace pairalign

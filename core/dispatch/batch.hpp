@@ -13,10 +13,9 @@ struct Job {
 // One more than the largest code in any job.
 int alphabet_of(const std::vector<Job>& jobs);
 
-// The result of each job, in order. Without `trace`, only the scores are set. `high_scores` tells
-// that local scores are known to overflow 8 bits.
+// The result of each job, in order. Without `trace`, only the scores are set.
 std::vector<Path> solve_batch(const Aligner& aligner, std::vector<Job> jobs, int alphabet,
-                              bool trace, Progress& progress, bool high_scores = false);
+                              bool trace, Progress& progress);
 
 // The score of every target against every query, or kRejected if it is below min_score. `scores`
 // has a row for each target, `stride` apart.

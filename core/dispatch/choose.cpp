@@ -157,7 +157,7 @@ class Chooser {
     Plan plan = plan_table(aligner_, scoring_, pair_.rows, pair_.columns, trace_);
     if (auto path = by_near_copies(plan.cycles)) return std::move(*path);
     const bool slides = scoring_.is_unit() && options_.boundary.is_global();
-    if (auto path = by_anchors(cycles_if_similar(plan, slides))) return std::move(*path);
+    if (auto path = by_anchors(cycles_if_similar(plan, slides), true)) return std::move(*path);
     if (auto path = slides ? by_sliding_word(plan) : std::nullopt) return std::move(*path);
     // Where a short pair is too far apart for the sliding word, it is so for wavefronts too.
     if (!slides || pair_.columns > kLongestInMyersBand || !is_auto_) {
@@ -178,7 +178,7 @@ class Chooser {
 
   std::optional<Path> within(double cycles) {
     if (auto path = by_near_copies(cycles)) return path;
-    if (auto path = by_anchors(cycles)) return path;
+    if (auto path = by_anchors(cycles, false)) return path;
     return by_wavefronts([&] { return budget_of(cycles); });
   }
 
@@ -209,9 +209,10 @@ class Chooser {
     return options_.min_score > 0 ? Path{} : traceback.finish();
   }
 
-  WavefrontBudget budget_of(double cycles) const {
-    return {cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles, kPruned),
-            cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles)};
+  // Against a rival that takes so many cycles, and so many more for each unit of the pair's cost.
+  WavefrontBudget budget_of(double cycles, double per_cost = 0) const {
+    return {cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles, kPruned, per_cost),
+            cycles_.cost_reached(cycles_.wavefronts(), whole_, cycles, 1, per_cost)};
   }
 
   WavefrontBudget budget_beside(Plan plan) const {
@@ -229,12 +230,8 @@ class Chooser {
         pair_.rows > (scoring_.is_unit() ? kLongestUnseededUnit : kLongestUnseeded)
             ? 0
             : per_diagonal / static_cast<double>(2 * extend);
-    const auto reached = [&](double share) {
-      return cycles_.cost_reached(cycles_.wavefronts(), whole_, narrowest, share, per_cost);
-    };
-    Score most = std::min(reached(kPruned),
-                          cycles_.cost_reached(cycles_.wavefronts(), whole_, plan.cycles, kPruned));
-    return {most, reached(1)};
+    const WavefrontBudget budget = budget_of(narrowest, per_cost);
+    return {std::min(budget.most_cost, budget_of(plan.cycles).most_cost), budget.break_even};
   }
 
   // `budget()` is asked only if wavefronts apply and are not forced.
@@ -274,7 +271,8 @@ class Chooser {
       return std::nullopt;
     const NearCopies copies(scoring_, options_.boundary, pair_);
     const Index scanned = copies.seeds() * pair_.rows;
-    if (!scanned || kCyclesToScan * static_cast<double>(scanned) > kStake * rival)
+    const double in_window = cycles_alone(aligner_, scoring_, pair_.columns, pair_.columns, trace_);
+    if (!scanned || kCyclesToScan * static_cast<double>(scanned) + in_window > kStake * rival)
       return std::nullopt;
     const std::optional<Letters> window = copies.window();
     progress_.add_cells("scanned seeds", scanned);
@@ -294,8 +292,8 @@ class Chooser {
     return path;
   }
 
-  // If they should be quicker than the `rival` cycles.
-  std::optional<Path> by_anchors(double rival) {
+  // If they should be quicker than the `rival` cycles, which are those of lanes unless `is_alone`.
+  std::optional<Path> by_anchors(double rival, bool is_alone) {
     if (!Penalties::covers(aligner_.scorings.whole(), options_.boundary)) return std::nullopt;
     if (!is_auto_) {
       if (options_.force != Force::kAnchors) return std::nullopt;
@@ -308,9 +306,13 @@ class Chooser {
     if (!shorter() || cycles > rival || is_tall() || !is_for_dna(scoring_) ||
         kAnchorBytesPerRow * pair_.rows > options_.max_memory)
       return std::nullopt;
-    if (auto path = by_wavefronts([&] { return budget_of(cycles); })) return path;
+    const auto sooner = [&] {
+      const auto edit = static_cast<double>(scoring_.costs.gap_cost(1));
+      return budget_of(takes(0), (takes(1) - takes(0)) / edit);
+    };
+    if (auto path = by_wavefronts(sooner)) return path;
     // Where a guide needs the chain anyway, that tells best whether anchors will do.
-    if (!LongPair::is_worth_guiding(aligner_, pair_, kRejected)) {
+    if (!is_alone || !LongPair::is_worth_guiding(aligner_, pair_, kRejected)) {
       const std::optional<Index> edits = sampled_edits();
       if (edits ? *edits > pair_.columns / kLeastLettersPerEdit || takes(*edits) > rival
                 : cycles > kBlindStake * kBlindStake * rival)
@@ -468,7 +470,8 @@ double cycles_alone(const Aligner& aligner, const ScaledScoring& scoring, Index 
 double cycles_alone_in_band(const Aligner& aligner, const ScaledScoring& scoring, Extent band,
                             bool trace) {
   const Cycles cycles(aligner, scoring, trace);
-  const double table = cycles_alone(aligner, scoring, band.rows, band.columns, trace);
+  const double table =
+      plan_table(aligner, scoring, band.rows, band.columns, trace, band.band < band.columns).cycles;
   if (!scoring.is_unit() || !aligner.options.boundary.is_global()) return table;
   const bool in_word = band.band <= kBandDiagonals && band.columns <= kLongestInMyersBand;
   return std::min(

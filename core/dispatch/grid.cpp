@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t kMostListed = 1 << 14;  // Pairs, whose paths should stay in the cache.
 constexpr Index kMostSearchedLetters = 3000;  // Of queries, whose rows should too.
+constexpr double kCyclesToList = 10000;       // However few the pairs.
 
 using Side = std::vector<Placed>;
 
@@ -55,22 +56,25 @@ class Grid {
     const Index all_columns = letters_in(queries), columns = all_columns / queries.size();
     const Cycles cycles(aligner_, scoring_, false);
     Index letters = letters_in(targets);
+    const auto in_group = [&](Index rows) {
+      return searches_
+                 ? cycles(Kernel::kSearchLanes, {rows, all_columns})
+                 : cycles(Kernel::kMyersGrid, {rows, columns, static_cast<Index>(queries.size())});
+    };
     const auto in_lanes = [&](std::size_t first) {
       if (first == targets.size()) return 0.;
-      if (searches_) {
-        const Index rows = std::max<Index>(targets[first].letters.length, letters / lanes);
-        return cycles(Kernel::kSearchLanes, {rows, all_columns});
-      }
+      if (searches_)
+        return in_group(std::max<Index>(targets[first].letters.length, letters / lanes));
       double sum = 0;
       for (std::size_t t = first; t < targets.size(); t += lanes)
-        sum += cycles(Kernel::kMyersGrid,
-                      {targets[t].letters.length, columns, static_cast<Index>(queries.size())});
+        sum += in_group(targets[t].letters.length);
       return sum;
     };
     Plan best{0, in_lanes(0)};
     // In a list, they go one by one or in groups as large as the first.
     const double group =
         kBandedGroups * cycles(cycles.lanes(true), {targets[0].letters.length, columns});
+    const double most_saved = in_group(targets[0].letters.length);
     double alone = 0;
     for (std::size_t k = 0; !forced_ && k < std::min(lanes, targets.size()); ++k) {
       const Index rows = targets[k].letters.length;
@@ -78,7 +82,8 @@ class Grid {
       alone += count * cycles_alone(aligner_, scoring_, rows, columns, false);
       const double groups =
           std::ceil(count * static_cast<double>(2 * (k + 1)) / aligner_.level.vector_bytes);
-      const double listed = std::min(alone, groups * group);
+      const double listed = kCyclesToList + std::min(alone, groups * group);
+      if (listed > most_saved) break;
       if (const double all = listed + in_lanes(k + 1); all < best.cycles) best = {k + 1, all};
     }
     return best;
@@ -88,21 +93,21 @@ class Grid {
     list(Side(targets.begin(), targets.begin() + plan.left_out), queries);
     targets.erase(targets.begin(), targets.begin() + plan.left_out);
     if (targets.empty()) return;
-    if (searches_ && are_relatives(targets, queries)) return list(targets, queries, true);
+    if (searches_ && are_relatives(targets, queries)) return list(targets, queries);
     if (searches_) return search(targets, queries);
     aligner_.level.myers_grid(scoring_, aligner_.options,
                               part(targets, queries.data(), queries.size()), scratch_, progress_);
   }
 
   // Lanes run fastest on one sequence against many others.
-  void list(const Side& targets, const Side& queries, bool high_scores = false) {
+  void list(const Side& targets, const Side& queries) {
     const bool by_query = targets.size() >= queries.size();
     for (const Placed& one : by_query ? queries : targets) {
       for (const Placed& other : by_query ? targets : queries)
         by_query ? add(other, one) : add(one, other);
-      if (jobs_.size() >= kMostListed) run_listed(high_scores);
+      if (jobs_.size() >= kMostListed) run_listed();
     }
-    run_listed(high_scores);
+    run_listed();
   }
 
  private:
@@ -111,14 +116,16 @@ class Grid {
             alphabet_,      scores_};
   }
 
-  // Whether a few pairs, of many, all overflow 8 bits.
+  // Whether a few pairs, of many, all come near the top of search lanes. Other lanes hold twice
+  // that.
   bool are_relatives(const Side& targets, const Side& queries) const {
+    constexpr Score kRelated = 80;
     constexpr std::size_t kSampled = 3, kFewestPairs = 30 * kSampled;
     if (forced_ || targets.size() * queries.size() < kFewestPairs) return false;
     for (std::size_t k = 0; k < kSampled; ++k) {
       const Pair pair(targets[(2 * k + 1) * targets.size() / (2 * kSampled)].letters,
                       queries[(k + 1) * (queries.size() - 1) / kSampled].letters, aligner_.options);
-      if (solve(aligner_, pair, false, progress_).score <= 127) return false;
+      if (solve(aligner_, pair, false, progress_).score < kRelated) return false;
     }
     return true;
   }
@@ -139,10 +146,10 @@ class Grid {
           if (scores_[target.place + query->place] == kOverflow) add(target, *query), ++overflows;
         }
       }
-      if (jobs_.size() >= kMostListed) run_listed(true);
+      if (jobs_.size() >= kMostListed) run_listed();
     }
-    run_listed(true);
-    list(targets, Side(next, queries.end()), true);
+    run_listed();
+    list(targets, Side(next, queries.end()));
   }
 
   void add(const Placed& target, const Placed& query) {
@@ -150,10 +157,9 @@ class Grid {
     places_.push_back(target.place + query.place);
   }
 
-  void run_listed(bool high_scores) {
+  void run_listed() {
     if (jobs_.empty()) return;
-    const auto paths =
-        solve_batch(aligner_, std::exchange(jobs_, {}), alphabet_, false, progress_, high_scores);
+    const auto paths = solve_batch(aligner_, std::exchange(jobs_, {}), alphabet_, false, progress_);
     for (std::size_t k = 0; k < paths.size(); ++k) scores_[places_[k]] = paths[k].score;
     places_.clear();
   }

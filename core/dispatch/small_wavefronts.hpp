@@ -18,6 +18,7 @@ namespace pairalign {
 class SmallWavefronts {
  public:
   static constexpr Index kLongest = 30000, kMostCost = 63;
+  static constexpr int kMostReach = 31;  // A front's diagonals fit a word's bits.
 
   SmallWavefronts(const ScaledScoring& scoring, const Options& options);
 
@@ -27,7 +28,6 @@ class SmallWavefronts {
 
  private:
   using Row = std::int16_t;
-  static constexpr int kMostReach = 31;  // A front's diagonals fit a word's bits.
   static constexpr int kRowsAtOnce = 8;
   static constexpr Row kNowhere = -kLongest;
   enum Kind { kBest, kInserted, kDeleted };

@@ -95,6 +95,7 @@ class Lanes {
     for (Index top = 0; top < rows_; top += rows) {
       if (scoring_.has_matrix() && top % kStrip == 0) prepare_strip(top);
       cells += rows * (this->*chosen)(top);
+      if (sizeof(T) == 1 && __builtin_popcountll(overflows()) == group_.count) break;
       if (cells > kCellsPerReport) progress.add_cells(name, std::exchange(cells, 0) * group_.count);
     }
     progress.add_cells(name, cells * group_.count);
@@ -351,11 +352,17 @@ class Lanes {
     bool gap_first, two_pieces;
   };
 
+  // In local mode, a bit for each lane whose record is within one pair of the maximum.
+  std::uint64_t overflows() const {
+    const V highest =
+        number(std::numeric_limits<T>::max() - std::max<Score>(scoring_.best_pair, 0));
+    return equal_bits((V)(record_ > highest), number(-1));
+  }
+
   void finish(int lane) const {
     Path& path = *group_.paths[lane];
-    const bool overflows =
-        local_ && record_[lane] > std::numeric_limits<T>::max() - scoring_.best_pair;
-    path.score = overflows ? kOverflow : record_[lane] - (local_ ? lowest_ : 0);
+    path.score =
+        local_ && overflows() >> lane & 1 ? kOverflow : record_[lane] - (local_ ? lowest_ : 0);
     if (sizeof(T) == 1 || !trace_ || path.score < group_.least_traced[lane]) return;
     Traceback traceback(scoring_, options_, group_.targets[lane], group_.queries[lane],
                         {path.score, record_row_[lane], record_column_[lane]});
