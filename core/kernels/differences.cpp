@@ -47,7 +47,7 @@ class Differences {
   using Stored = T;
   using V = Vector<T>;
   // Linear gaps leave so little to do that four rows would not hide the wait for the next lane.
-  static constexpr int kSlots = kPieces == 0 && kWaitsForRows ? 8 : 4, kRowsPerSlot = 1;
+  static constexpr int kSlots = kPieces == 0 && kVectorBytes < 64 ? 8 : 4, kRowsPerSlot = 1;
   static constexpr int kDown = 1 + kPieces, kRight = 1 + kPieces;
   static constexpr int kGapsKept = kPieces ? kPieces : 1, kKept = 1 + 2 * kGapsKept;
   using Scorer = ScorerOf<T, kSlots>;
@@ -106,7 +106,7 @@ class Differences {
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         const V opened = minus(best, open[p]);
         // With one piece, opening a deletion straight after another never pays.
-        const V begun = kPieces == 1 && kWaitsForRows ? as_is(minus(undeleted, open[p])) : opened;
+        const V begun = kPieces == 1 ? as_is(minus(undeleted, open[p])) : opened;
         down[1 + p] = as_is(minus(max(down[1 + p], begun), p ? plus(left, surcharge) : left));
         right[1 + p] = minus(max(right[1 + p], opened), p ? plus(above, surcharge) : above);
       }

@@ -83,7 +83,7 @@ class Local {
       PAIRALIGN_UNROLL for (int p = 0; p < kPieces; ++p) {
         const V opened = minus(best, first[p]);
         // With one piece, opening a deletion straight after another never pays.
-        const V begun = kPieces == 1 && kWaitsForRows ? as_is(minus(undeleted, first[p])) : opened;
+        const V begun = kPieces == 1 ? as_is(minus(undeleted, first[p])) : opened;
         down[1 + p] = max(minus(down[1 + p], extend[p]), begun);
         right[1 + p] = max(minus(right[1 + p], extend[p]), opened);
       }

@@ -8,7 +8,9 @@
 //                           . . . . x
 //               lane 0      . . . x          column t - 2   -> writes the working row
 //
-// What passes down the table moves one lane a step. What passes right stays in registers.
+// What passes down the table moves one lane a step. What passes right stays in registers. Each row
+// waits for the deletions of the row above, so one more operation that shortens this chain saves a
+// quarter of the time.
 //
 // A Rule has:
 //   T, Stored                the type of a lane, and of the working row
@@ -25,10 +27,6 @@
 
 PAIRALIGN_BEGIN_LEVEL
 namespace pairalign::PAIRALIGN_LEVEL {
-
-// Each row waits for the deletions of the row above. Where there are ports to spare, as there are
-// not for 512-bit vectors, one more operation that shortens this chain saves a quarter of the time.
-constexpr bool kWaitsForRows = kVectorBytes < 64;
 
 // Where slot `number`, counted from the top of a strip, lives.
 template <class T, int kSlots>
