@@ -149,7 +149,7 @@ def test_the_band_skips_most_of_a_local_table(ties):
     [
         (pa.Scoring.costs(1, 1), 0.008),
         (pa.Scoring(0, -2, 3, 1), 0.003),
-        (pa.Scoring(0, -2, 2, 2, gap_open2=8, gap_extend2=1), 0.003),
+        (pa.Scoring(0, -2, 2, 2, gap_open2=8, gap_extend2=1), 0.0023),
     ],
 )
 def test_wavefronts_under_a_probed_ceiling(level, gap, scoring, rate):
