@@ -66,6 +66,11 @@ class Filter {
     if (scanned > 0) scan(scanned, only_best);
     join_windows();
     found_.scanned = scanned;
+    const auto is_small = [&](const Filtered::Window& window) {
+      return 8 * window.letters.length() < 7 * index_.length();
+    };
+    found_.has_copies = !is_forced_ && !scanned && found_.windows.size() > 1 &&
+                        std::all_of(found_.windows.begin(), found_.windows.end(), is_small);
     return std::move(found_);
   }
 
@@ -158,13 +163,18 @@ class Filter {
     if (letters.length() > 0) found_.windows.push_back({letters, starts.to - 1});
   }
 
+  // Windows that overlap stay apart if an alignment in the second must end after any in the first,
+  // so that the first wins a tie. That spares the cells between the two turns of a circle.
   void join_windows() {
+    const Index fewest_rows =
+        scoring_.best_pair > 0 ? found_.lower_bound / scoring_.best_pair : query_.length - drift_;
+    const Index shared = has_windows_ ? std::max<Index>(fewest_rows, 0) : 0;
     std::vector<Filtered::Window> all = std::exchange(found_.windows, {});
     std::sort(all.begin(), all.end(),
               [](const auto& a, const auto& b) { return a.letters.from < b.letters.from; });
     for (Filtered::Window& window : all) {
       if (!has_windows_ && index_.records() == 1) window.letters = {0, index_.length()};
-      if (found_.windows.empty() || found_.windows.back().letters.to < window.letters.from)
+      if (found_.windows.empty() || found_.windows.back().letters.to < window.letters.from + shared)
         found_.windows.push_back(window);
       auto& [letters, last_start] = found_.windows.back();
       letters.to = std::max(letters.to, window.letters.to);
@@ -251,12 +261,6 @@ class Filter {
 };
 
 }  // namespace
-
-Index Filtered::rows() const {
-  Index sum = 0;
-  for (const Window& window : windows) sum += window.letters.length();
-  return sum;
-}
 
 Filtered filter_long(const Aligner& aligner, const KmerIndex& index, Letters query, int alphabet,
                      Score lower_bound, Guide guide, bool only_best, Progress& progress) {

@@ -21,15 +21,20 @@ struct Filtered {
     Stretch letters;
     Index last_start;
   };
-  std::vector<Window> windows;  // In order, and apart.
+  std::vector<Window> windows;  // In the order in which their alignments end.
   std::shared_ptr<const Seeds> seeds;
   Score lower_bound;  // Raised, if `only_best` and the scan found better.
   Index scanned = 0;  // Columns.
+  // Only the guide's own window is pruned, so copies of it are better off with a guide each.
+  bool has_copies = false;
 
-  Index rows() const;
+  bool is_whole(Index rows) const {
+    return windows.size() == 1 && windows[0].letters.length() == rows;
+  }
   // For the table of some letters of a window, which begin at `from` in the index.
-  Pruning pruning(const Window& window, Index from) const {
-    return {seeds, std::max<Index>(window.last_start - from, 0)};
+  std::optional<Pruning> pruning(const Window& window, Index from) const {
+    if (has_copies) return std::nullopt;
+    return Pruning{seeds, std::max<Index>(window.last_start - from, 0)};
   }
 };
 

@@ -141,9 +141,9 @@ Path LongPair::in_tiles(Score lower_bound) const {
   const Filtered found =
       filter_long(onwards_, index_, job_.query, pair_.alphabet, lower_bound,
                   {guide.score == kRejected ? nullptr : &guide}, true, progress_);
-  if (found.rows() == pair_.rows) {
+  if (found.is_whole(pair_.rows)) {
     return solve_in_tiles(aligner_, pair_, trace_, progress_, found.lower_bound,
-                          found.pruning(found.windows[0], 0));
+                          *found.pruning(found.windows[0], 0));
   }
   WindowFiller filler(onwards_, progress_);
   Path best;

@@ -174,7 +174,7 @@ class Placer {
     }
     const Filtered found = filter_long(aligner_, index, strand.letters, placing_.alphabet,
                                        strand.lower_bound, guide, placing_.top == 1, progress_);
-    if (!found.seeds && found.rows() == index.length()) return false;
+    if (!found.seeds && found.is_whole(index.length())) return false;
     // A scan of most columns counts as a whole table: `heuristic` would spare it too.
     is_scanned |= 2 * found.scanned > strand.letters.length;
     // It read the sequences forwards. And with no lower bound to speak of, a window needs a guide.

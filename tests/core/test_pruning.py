@@ -150,6 +150,25 @@ def test_the_scan_follows_an_alignment_out_of_its_lane(scoring, even):
             assert ran["8-bit scan"]
 
 
+def test_a_tie_in_a_later_window_may_end_first():
+    """A short, perfect match lies among the rows of a long, poor one."""
+    ties = 0
+    for length in range(1500, 1520):
+        poor = changed(OTHER[:length], range(2, length - 9, 3))
+        score = pa.score(OTHER[:3000], poor, DNA, mode="local")
+        query = OTHER[1000 : 1000 + score // 2] + "N" * 700 + poor
+        if score % 2 == 0 and (ties := ties + 1) < 3:
+            check_at_own_score(DNA, OTHER[:3000], query, lengths=4, mode="local")
+    assert ties
+
+
+def test_a_window_is_left_where_the_scan_just_reaches_a_high_score():
+    """The scan's part of the alignment takes every score, as its errors are moved along."""
+    for first, errors in itertools.product(range(2, 9), range(1, 9)):
+        query = changed(OTHER[2000:2120], range(first, first + 4 * errors, 4))
+        check_at_own_score(DNA, OTHER[:4000], query, lengths=3, mode="local")
+
+
 def test_the_scan_at_the_top_of_8_bits():
     for match in 27, 28, 29, 33:
         scoring = pa.Scoring(match, -60, 30, 30)
@@ -169,6 +188,12 @@ def cells_for(target, query, **options):
 def test_a_noisy_pair_fills_a_narrow_band_in_every_mode(mode):
     query = with_edits(random.Random(2), OTHER[:20_000], 0.12, "ACGT")
     assert cells_for(OTHER[:20_000], query, mode=mode, strand="both").total() < 2000 * len(query)
+
+
+@pytest.mark.parametrize("mode", ["infix", "local"])
+def test_the_two_turns_of_a_circle_are_filled_apart(mode):
+    query = with_edits(random.Random(4), OTHER[:20_000], 0.08, "ACGT")
+    assert cells_for(OTHER[:20_000] * 2, query, mode=mode).total() < len(query) ** 2 / 4
 
 
 def test_the_noisier_a_read_the_more_of_it_is_scanned():
