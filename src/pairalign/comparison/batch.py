@@ -5,21 +5,21 @@ from itertools import chain
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pairalign.comparison.changes import Change
+from pairalign.comparison.changes import Change, unpacked
 from pairalign.comparison.placement import Placement
 from pairalign.comparison.reference import Reference
-from pairalign.comparison.replacements import FEWEST_CHANGES, counts_of
+from pairalign.comparison.replacements import may_be_dense
 from pairalign.comparison.result import Comparison
 from pairalign.comparison.samples import Read, Sample
 from pairalign.comparison.work import Answers, Summary
-from pairalign.packed import Indices
 from pairalign.scoring import Scoring
 from pairalign.sequences import Record
 
 
 class Comparisons:
-    """`changes` has the rows of all the samples, and `owners` the sample of each."""
+    """`changes` has the rows of all the `samples`, which own them."""
 
     def __init__(
         self,
@@ -29,29 +29,27 @@ class Comparisons:
         answers: Answers,
     ) -> None:
         self.references, self._scoring, self.samples = references, scoring, samples
-        self.changes, self.owners, self._parts, self._summaries = answers
+        self.changes, self._parts, self._summaries = answers
 
     def __iter__(self) -> Iterator[Comparison]:
-        return self._made(np.arange(len(self.samples)))
+        return self._made(np.ones(len(self.samples), bool))
 
     def in_doubt(self) -> Iterator[Comparison]:
         """Those that may have a doubt, a tie or a dense region, which a table cannot show."""
-        counts = np.bincount(self.owners, counts_of(self.changes), len(self.samples))
-        is_odd = (counts >= FEWEST_CHANGES) | self._summaries.tied_with.astype(bool)
-        is_odd[self.owners[[k for k, row in enumerate(self.changes) if row.doubt]]] = True
+        changes, is_odd = self.changes, self._summaries.tied_with.astype(bool)
+        is_odd[changes.owner[changes.doubt.astype(bool) | may_be_dense(changes)]] = True
         is_odd |= [sample.reads[0].trace is not None for sample in self.samples]
-        return self._made(np.flatnonzero(is_odd))
+        return self._made(is_odd)
 
-    def _made(self, which: Indices) -> Iterator[Comparison]:
-        firsts = np.cumsum([0, *(len(sample.reads) for sample in self.samples)])
-        is_wanted = np.repeat(np.bincount(which, minlength=len(self.samples)) > 0, np.diff(firsts))
-        parts = self._parts.take(is_wanted[self._parts.owner]).grouped(firsts[-1])
-        bounds = firsts[which], *np.searchsorted(self.owners, [which, which + 1])
-        columns = which, *bounds, self._summaries.take(which)
-        for k, first, start, end, summary in zip(*(c.tolist() for c in columns), strict=True):
-            sample = self.samples[k]
-            own = parts[first : first + len(sample.reads)]
-            yield self._one(sample, own, self.changes[start:end], summary)
+    def _made(self, is_wanted: NDArray[np.bool_]) -> Iterator[Comparison]:
+        sizes = [len(sample.reads) for sample in self.samples]
+        firsts, which = np.cumsum([0, *sizes]), np.flatnonzero(is_wanted)
+        parts = self._parts.take(np.repeat(is_wanted, sizes)[self._parts.owner]).grouped(firsts[-1])
+        rows = self.changes.take(is_wanted[self.changes.owner])
+        changes, bounds = unpacked(rows), rows.bounds(len(sizes))
+        for k, summary in zip(which.tolist(), self._summaries.take(which).tolist(), strict=True):
+            own = parts[firsts[k] : firsts[k + 1]], changes[bounds[k] : bounds[k + 1]]
+            yield self._one(self.samples[k], *own, summary)
 
     def _one(
         self,

@@ -1,9 +1,12 @@
 """`Change`: one row of a comparison."""
 
-from collections.abc import Iterator
+from collections import namedtuple
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from itertools import compress
+from typing import Any, NamedTuple, Self, TypeAlias
 
+from pairalign.comparison.columns import Columns, rows_of
 from pairalign.comparison.events import Breakpoint
 from pairalign.comparison.stored import consequences_named
 from pairalign.released import stored
@@ -87,14 +90,12 @@ class Change(_Columns):
     @property
     def feature(self) -> str | None:
         """The features joined by commas, as in the table. A comma in a name becomes a semicolon."""
-        return ",".join(name.replace(",", ";") for name in self.features) or None
+        return joined_features(self.features)
 
     @property
     def protein_change(self) -> str | None:
         """The protein changes joined by commas, with `.` for none."""
-        if not any(self.protein_changes):
-            return None
-        return ",".join(effect or "." for effect in self.protein_changes)
+        return joined_effects(self.protein_changes)
 
     @property
     def span(self) -> tuple[int, int]:
@@ -106,3 +107,39 @@ class Change(_Columns):
         if self.breakpoints:
             return self.breakpoints[0].place, self.breakpoints[0].place
         return (start, end) if self.observed and not self.reference else (max(start - 1, 0), end)
+
+
+def joined_features(names: tuple[str, ...]) -> str | None:
+    """See `Change.feature`."""
+    return ",".join([name.replace(",", ";") for name in names]) or None
+
+
+def joined_effects(effects: tuple[str | None, ...]) -> str | None:
+    """See `Change.protein_change`."""
+    return ",".join([effect or "." for effect in effects]) if any(effects) else None
+
+
+_ATTRIBUTES = ("consequences", "target", "mixed_kind", "breakpoints", "cancelling")
+Row = namedtuple("Row", Change._fields + _ATTRIBUTES)  # type: ignore[misc]
+"""A change with its attributes as fields too, which are None until they are set."""
+Row._field_defaults.update(Change._field_defaults | dict.fromkeys(_ATTRIBUTES))
+Changes: TypeAlias = Columns[Any]
+
+
+def packed(groups: Mapping[int, Sequence[Change]]) -> Changes:
+    """The changes of some samples as columns, of which only `target` is more than a field."""
+    rows = Columns.of(Change, groups)
+    targets = [change.target for some in groups.values() for change in some]
+    return Columns(
+        Row, rows.owner, *(getattr(rows, name) for name in Change._fields), target=targets
+    )
+
+
+def unpacked(rows: Changes) -> list[Change]:
+    """As objects."""
+    changes = rows_of(Change, *(getattr(rows, name).tolist() for name in Change._fields))
+    for name in _ATTRIBUTES:
+        values = getattr(rows, name).tolist()
+        for change, value in compress(zip(changes, values, strict=True), values):
+            setattr(change, name, value)
+    return changes

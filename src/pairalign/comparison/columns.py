@@ -18,9 +18,10 @@ class Columns(Generic[Row]):
         """A field is an array, a list or one value for all, which may be left to its default."""
         self.row, self.owner = row, np.asarray(owner, np.int64)
         fields = row._field_defaults | dict(zip(row._fields, given, strict=False)) | named
-        for name, kind in row.__annotations__.items():
+        for name in row._fields:
             if not isinstance(column := fields[name], np.ndarray):
                 values = column if isinstance(column, list) else repeat(column)
+                kind = row.__annotations__.get(name)
                 column = np.fromiter(values, kind if kind in (int, bool) else object, len(owner))
             setattr(self, name, column)
 
@@ -35,7 +36,7 @@ class Columns(Generic[Row]):
         """Pack the rows of each owner."""
         owners = [owner for owner, rows in groups.items() for _ in rows]
         rows = list(chain.from_iterable(groups.values()))
-        columns = zip(*rows, strict=True) if rows else [()] * len(row.__annotations__)
+        columns = zip(*rows, strict=True) if rows else [()] * len(row._fields)  # type: ignore[attr-defined]
         return Columns(row, owners, *map(list, columns))
 
     def joined(self, *others: "Columns[Row]") -> "Columns[Row]":

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import TRUNCATION
@@ -37,29 +38,27 @@ class Annotator:
         return annotator
 
     def annotated(
-        self, rows: Iterable[tuple[int, Change]], events: list[Event], references: References
-    ) -> Iterator[Change]:
-        """One sample's rows, each given after the index of its event."""
+        self, rows: Iterable[list[int]], events: list[Event], references: References
+    ) -> Iterator[tuple[Any, ...]]:
+        """For one sample's rows, each given as the index of its event, its start and its end:
+        the features, protein changes and consequences, and the span of any gaps that cancel."""
         effects, features = self._effects(events), self._reference.features
-        reference, length = self._reference, len(self._reference)
-        for index, row in rows:
-            start, end, kind = events[index][:3]
-            own = effects.get(index, {})
-            if kind in REARRANGEMENTS:
-                yield self._rearranged(row, events[index], references)
+        for index, start, end in rows:
+            event, own, cancelling = events[index], effects.get(index, {}), None
+            if event.kind in REARRANGEMENTS:
+                yield *_by_feature(self._rearranged(event, references)), None
                 continue
-            some = self._features(*row.span) if end > length else self._features(start, end)
-            if own and list(own) != some and (end <= length or row.end == length):
+            some = self._features(start, end)
+            if own and start == event.start and list(own) != some:
                 # Features that an event only reaches go with its first row.
-                later = reference.features_in(0, end - length) if end > length else ()
+                later = self._features(0, event.end - end) if end < event.end else ()
                 some = sorted({*some, *own.keys() - later})
-            if some:
-                row = _with_effects(row, [(features[k].name, own.get(k, _NO_EFFECT)) for k in some])
             if linked := [k for effect in own.values() for k in effect.cancelling]:
-                row.cancelling = self._unbroken(events, linked)
-            yield row
+                cancelling = self._unbroken(events, linked)
+            found = [(features[k].name, own.get(k, _NO_EFFECT)) for k in some]
+            yield *_by_feature(found), cancelling
 
-    def _rearranged(self, row: Change, event: Event, references: References) -> Change:
+    def _rearranged(self, event: Event, references: References) -> list[tuple[str, Effect]]:
         """Its features are those that it breaks, and those that an inversion holds."""
         reference, (start, end, kind) = self._reference, event[:3]
         held: list[int] = []
@@ -77,7 +76,7 @@ class Annotator:
             for k in (each for each in annotator._broken(place) if each in further):
                 name, _, _, code = annotator._reference.features[k][:4]
                 found[name, _BROKEN if code and not event.is_mixed else _NO_EFFECT] = None
-        return _with_effects(row, list(found))
+        return list(found)
 
     def proteins(self, events: list[Event], changes: Sequence[Change]) -> Iterator[tuple[str, str]]:
         """The name of each gene, and the sample's translation of it, up to any break in it."""
@@ -194,15 +193,16 @@ def _named(events: list[Event]) -> list[int]:
     return [k for k, e in pairs if e.kind in NAMED and not e.is_mixed and e.doubt != AT_END]
 
 
-def _with_effects(row: Change, found: list[tuple[str, Effect]]) -> Change:
-    effects = [(name, effect[0] or None, effect[1]) for name, effect in found]
-    if effects[1:]:  # A gene and its CDS often share a name.
-        coding = {name for name, effect, _ in effects if effect}
-        effects = [each for each in dict.fromkeys(effects) if each[1] or each[0] not in coding]
-    names, proteins, consequences = zip(*effects, strict=True) if effects else ((), (), ())
-    change = tuple.__new__(Change, (*row[:6], names, proteins, *row[8:]))
-    change.consequences = consequences
-    return change
+def _by_feature(found: list[tuple[str, Effect]]) -> Iterable[tuple[Any, ...]]:
+    """The names, the protein changes and the consequences."""
+    if len(found) == 1:
+        [(name, effect)] = found
+        return (name,), (effect.name or None,), (effect.consequences,)
+    # A gene and its CDS often share a name.
+    coding = {name for name, effect in found if effect.name}
+    rows = dict.fromkeys((name, effect.name or None, effect.consequences) for name, effect in found)
+    kept = [row for row in rows if row[1] or row[0] not in coding]
+    return zip(*kept, strict=True) if kept else ((), (), ())
 
 
 def _breaks(change: Change) -> list[int]:

@@ -61,6 +61,8 @@ class Layouts:
     def _oriented(self, given: list[str], table: bytes) -> Texts:
         """For each part its read's text, on the strand that was aligned."""
         texts, read, is_reverse = Texts.of(given), self.parts.owner, self.parts.strand == "-"
+        if not texts.data or not is_reverse.any():
+            return texts.take(read)
         is_turned = np.bincount(read, is_reverse, len(texts)) > 0
         turned = texts.stretches(0, texts.sizes * is_turned).translated(table, reverse=True)
         return Texts.joined([texts, turned]).take(read + len(texts) * is_reverse)

@@ -1,13 +1,13 @@
 """From the events of a block of samples to their rows, with HGVS's names."""
 
 from collections.abc import Sequence
-from itertools import pairwise, repeat
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
-from pairalign.comparison.columns import Columns, rows_of
+from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change, Changes, Row
+from pairalign.comparison.columns import Columns
 from pairalign.comparison.events import Breakpoint, Event, Events
 from pairalign.comparison.reference import Reference, References
 from pairalign.packed import Indices, Texts
@@ -17,8 +17,8 @@ _WORDS = Texts.of([">", "del", "inv", "ins", "dup"])
 _LETTER, _DELETION, _INVERSION, _INSERTION, _DUPLICATION = range(len(_WORDS))
 
 
-def changes_of(references: References, events: Events) -> tuple[list[Change], Indices]:
-    """The rows, and the sample of each. The owners of events count the records of each sample."""
+def changes_of(references: References, events: Events) -> Changes:
+    """Samples own the rows. The owners of events count the records of each sample."""
     events = events.take(np.lexsort((events.end, events.start, events.owner)))
     records = events.owner % len(references)
     lengths, is_inversion = references.lengths[records], events.kind == "inversion"
@@ -32,38 +32,45 @@ def changes_of(references: References, events: Events) -> tuple[list[Change], In
     order = np.lexsort((ends, starts, events.owner[source]))
     source, starts, ends = source[order], starts[order], ends[order]
 
-    own, names = events.take(source), names[source]
+    own, names, records = events.take(source), names[source], records[source]
     is_spelt = (names.astype(bool) | own.observed.astype(bool)) & ~is_inversion[source]
-    letters = references.stretches(records[source], starts, np.where(is_spelt, ends, starts))
-    kinds, positions = np.where(own.is_mixed, "mixed", own.kind), starts + (own.start < own.end)
-    columns = [each.tolist() for each in (kinds, positions, ends, letters, own.observed, names)]
-    rows = rows_of(Change, *columns, repeat(()), repeat(()), own.quality, own.doubt)
-
-    for k in (junctions := np.flatnonzero(own.kind == "junction").tolist()):
-        rows[k] = _junction(rows[k], own.breakpoints[k], references)
-    if any(each.features for each in references):
-        _annotate(references, events, rows, source)
-    for k in junctions:
-        rows[k].breakpoints = own.breakpoints[k]
-    for k in np.flatnonzero(own.is_mixed).tolist():
-        rows[k].mixed_kind = own.kind[k]
+    rows: Changes = Columns(
+        Row,
+        own.owner // len(references),
+        kind=np.where(own.is_mixed, "mixed", own.kind),
+        position=starts + (own.start < own.end),
+        end=ends,
+        reference=references.stretches(records, starts, np.where(is_spelt, ends, starts)).tolist(),
+        observed=own.observed,
+        change=names,
+        quality=own.quality,
+        doubt=own.doubt,
+        breakpoints=own.breakpoints,
+    )
+    rows.mixed_kind[own.is_mixed] = own.kind[own.is_mixed]
     if references[1:]:
-        for row, record in zip(rows, records[source].tolist(), strict=True):
-            row.target = references[record].name
-    return rows, own.owner // len(references)
+        rows.target = references.names[records]
+    if any(each.features for each in references):
+        _annotate(references, events, rows, np.array([source, starts, ends]))
+    for k in np.flatnonzero(own.kind == "junction").tolist():
+        rows.position[k], rows.end[k], rows.change[k] = _junction(references, *own.breakpoints[k])
+    return rows
 
 
-def _annotate(references: References, events: Events, rows: list[Change], source: Indices) -> None:
-    """Give features to the rows, each of which has its event at `source`."""
+def _annotate(references: References, events: Events, rows: Changes, places: Indices) -> None:
+    """Give the rows their features. `places` has the event, the start and the end of each."""
     from pairalign.comparison.features import Annotator
 
-    listed, records = _slid(events, references), (events.owner % len(references)).tolist()
+    listed, found = _slid(events, references), list[Any]()
     edges = np.flatnonzero(np.diff(events.owner, prepend=-1, append=-1)).tolist()
-    bounds = np.flatnonzero(np.diff(events.owner[source], prepend=-1, append=-1)).tolist()
+    bounds = np.flatnonzero(np.diff(events.owner[places[0]], prepend=-1, append=-1)).tolist()
     for (first, last), (a, b) in zip(pairwise(edges), pairwise(bounds), strict=True):
-        own = zip((source[a:b] - first).tolist(), rows[a:b], strict=True)
-        annotator = Annotator.of(references[records[first]])
-        rows[a:b] = annotator.annotated(own, listed[first:last], references)
+        annotator = Annotator.of(references[events.owner[first] % len(references)])
+        own = (places[:, a:b].T - [first, 0, 0]).tolist()
+        found += annotator.annotated(own, listed[first:last], references)
+    columns = (np.fromiter(each, object) for each in zip(*found, strict=True))
+    if found:
+        rows.features, rows.protein_changes, rows.consequences, rows.cancelling = columns
 
 
 def _slid(events: Events, references: References) -> list[Event]:
@@ -126,13 +133,14 @@ def _names(references: References, records: Indices, events: Events) -> Any:
     return names
 
 
-def _junction(row: Change, sides: tuple[Breakpoint, ...], references: References) -> Change:
-    leaves, returns = sides
+def _junction(
+    references: References, leaves: Breakpoint, returns: Breakpoint
+) -> tuple[int, int, str]:
+    """Its two positions, and its name."""
     places = leaves.place + (leaves.side > 0), returns.place + (returns.side > 0)
     elsewhere = f"{references[returns.record].name}:" * (leaves.record != returns.record)
     strands = "+-"[leaves.side > 0], "+-"[returns.side < 0]
-    name = f"{places[0]}{strands[0]}::{elsewhere}{places[1]}{strands[1]}"
-    return row._replace(position=places[0], end=places[1], change=name)
+    return *places, f"{places[0]}{strands[0]}::{elsewhere}{places[1]}{strands[1]}"
 
 
 def _is_among(kinds: Any, some: Sequence[str]) -> Any:

@@ -89,6 +89,7 @@ class References(tuple[Reference, ...]):
     """All the records, and their columns, for work on a block at once."""
 
     def __init__(self, records: Iterable[Reference]) -> None:
+        self.names = np.array([each.name for each in self], object)
         self.lengths = np.array([len(each) for each in self])
         self.circles = np.array([len(each) * each.circular for each in self])
         """The length of each record that is a circle, else 0."""

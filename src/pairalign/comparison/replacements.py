@@ -6,9 +6,12 @@ happened. The text and the plot show such a dense region as one replacement; the
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 
-from pairalign.comparison.changes import GAPS, MUTATIONS, REARRANGEMENTS, Change
+import numpy as np
+from numpy.typing import NDArray
+
+from pairalign.comparison.changes import GAPS, MUTATIONS, REARRANGEMENTS, Change, Changes
 from pairalign.comparison.consequences import ALTERED, gravest_first
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.reference import Reference
@@ -20,7 +23,7 @@ _FOLDED = (*MUTATIONS, "mixed", "missing")
 _USUAL = USUAL_SCORING.scaled
 _DEAREST_GAP = 20
 """The usual scores, but capped, so that a long gap makes no dense region of its neighbours."""
-FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
+_FEWEST_CHANGES, _COUNTS = 20, {"substitution": 1, "insertion": 5, "deletion": 5}
 """Some substitutions in a row may well be meant, as in a few new codons. A row of gaps is not."""
 _MOST_AT_ODDS = 0.1
 """If more of its mixed changes overlap, a region has several replacements, and is left as it is."""
@@ -28,22 +31,27 @@ _APART, _ENDING = 16, ("uncovered", "unaligned", *REARRANGEMENTS)
 """So many letters without a change end a dense region, as do these."""
 
 
-def counts_of(changes: Sequence[Change]) -> list[int]:
-    """What each counts for towards a dense region."""
-    return [_COUNTS.get(change.kind, 0) for change in changes]
+def may_be_dense(rows: Changes) -> NDArray[np.bool_]:
+    """A quick test for a block: which rows lie among enough close changes."""
+    counts = np.fromiter(map(_COUNTS.get, rows.kind.tolist(), repeat(0)), int)
+    positions, ends = (np.where(each.astype(bool), each, 0) for each in (rows.position, rows.end))
+    # No row starts earlier than this, and so there are at least these matches.
+    matches = np.cumsum(positions - 1 - np.roll(ends, 1))[counts > 0]
+    is_first = np.diff(rows.owner[counts > 0], prepend=-1) > 0
+    runs = np.cumsum(is_first | (np.diff(matches, prepend=0) >= _APART))
+    counts[counts > 0] = np.bincount(runs, counts[counts > 0])[runs]
+    return counts >= _FEWEST_CHANGES
 
 
 def dense_regions(changes: Sequence[Change]) -> Iterator[slice]:
     """The runs of many close changes that lose more than the matches between them earn."""
-    if sum(counts_of(changes)) < FEWEST_CHANGES:
-        return
     first = last = reached = matches = loss = count = 0
     for index, change in enumerate([*changes, Change("uncovered")]):
         (start, end), shape = change.span, change.shape
         matches += start - reached
         reached = start if shape == "inversion" else end  # The changes inside it follow.
         if matches >= _APART or shape in _ENDING:
-            if count >= FEWEST_CHANGES and loss > 0:
+            if count >= _FEWEST_CHANGES and loss > 0:
                 yield slice(first, last)
             count = 0
         if weight := _COUNTS.get(change.kind):
@@ -64,7 +72,8 @@ def folded(reference: Reference, changes: Sequence[Change]) -> list[Change]:
     plain = as_if_unmixed(shown)
     for region in reversed(list(dense_regions(plain)) if plain is not shown else []):
         rows = plain[region]
-        if sum(a.span[1] > b.span[0] for a, b in pairwise(rows)) <= _MOST_AT_ODDS * len(rows):
+        at_odds = sum(a.span[1] > b.span[0] for a, b in pairwise(rows)) / len(rows)
+        if at_odds <= _MOST_AT_ODDS and all(c.kind in ("mixed", "missing") for c in shown[region]):
             [(said, _)] = Counter(row.doubt for row in rows).most_common(1)
             whole = _replacement(reference.sequence, rows, "mixed")
             whole = whole._replace(protein_changes=(None,) * len(whole.features), doubt=said)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pairalign.aligner import Aligner
-from pairalign.comparison.changes import Change
+from pairalign.comparison.changes import Change, Changes, packed
 from pairalign.comparison.columns import Columns
 from pairalign.comparison.events import RUNS_ON, Event, Events
 from pairalign.comparison.layout import Layouts, laid_out
@@ -34,9 +34,7 @@ class Summary(NamedTuple):
 class Answers(NamedTuple):
     """What a worker sends back for a block."""
 
-    changes: list[Change]
-    owners: Indices
-    """The sample of each change."""
+    changes: Changes
     parts: Placements
     """Owned by the reads."""
     summaries: Columns[Summary]
@@ -115,13 +113,10 @@ class _Block:
         events = self._simple(np.flatnonzero(is_simple))
         if len(others := np.flatnonzero(~is_simple & (counts > 0))):
             events = events.joined(self._put_together(others.tolist()))
-        changes, owners = changes_of(self._references, events)
-        unplaced = np.flatnonzero(counts == 0)
-        places = np.searchsorted(owners, unplaced)
-        for sample, place in zip(unplaced[::-1].tolist(), places[::-1].tolist(), strict=True):
-            changes.insert(place, _unplaced(self._samples[sample]))
-        owners = np.insert(owners, places, unplaced)
-        return Answers(changes, owners, self._as_given(), self._summaries)
+        changes = changes_of(self._references, events)
+        if unplaced := np.flatnonzero(counts == 0).tolist():
+            changes = changes.joined(packed({k: [_unplaced(self._samples[k])] for k in unplaced}))
+        return Answers(changes, self._as_given(), self._summaries)
 
     def _simple(self, samples: Indices) -> Events:
         reads = self._bounds[samples]

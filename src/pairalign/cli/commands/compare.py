@@ -2,7 +2,7 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from itertools import chain
 from typing import IO, Any
@@ -15,7 +15,7 @@ from pairalign.cli.dask import scheduler_option
 from pairalign.cli.flags import Count, Name
 from pairalign.cli.options import Choices, aligner_options, as_usage
 from pairalign.cli.output import Output, output_options
-from pairalign.cli.plot import check_plot, picture_format
+from pairalign.cli.plot import check_plot, open_picture
 from pairalign.cli.progress import Progress, verbose_option
 from pairalign.cli.scoring import EMBOSS_PRESETS
 from pairalign.comparison import MIN_QUALITY, compare_chunks, file_chunks
@@ -138,7 +138,7 @@ def compare(
     files = _Files(samples)
     with ExitStack() as stack:
         # The picture is finished last, so that it is not left behind if the table fails.
-        picture = plot and stack.enter_context(open_output(plot, inputs=inputs, binary=True))
+        save = stack.enter_context(open_picture(plot, inputs)) if plot else None
         file = stack.enter_context(open_output(output, inputs=inputs))
         source = reference if reference == "-" else _Path(reference)
         held = as_references(source, annotation, circular, min_quality, genetic_code, next_file)
@@ -152,11 +152,10 @@ def compare(
         )
         refused: list[str] = []
         blocks = _noting_refusals(stack.enter_context(closing(stream)), refused)
-        if output in (None, "-") and sys.stdout.isatty():
-            blocks = _clearing(blocks, progress)
+        blocks = progress.making_way(blocks, output in (None, "-") and sys.stdout.isatty())
         found = chain.from_iterable(blocks)
-        if plot and picture:
-            _write_and_draw(held, found, file, format, picture, picture_format(plot))
+        if save:
+            _write_and_draw(held, found, file, format, save)
         else:
             write_as(COMPARISONS, format, blocks if format == "tsv" else found, file)
     if refused:
@@ -175,11 +174,9 @@ def _write_and_draw(
     found: Iterable[Comparison],
     file: IO[str],
     format: str,
-    picture: IO[bytes],
-    kind: str,
+    save: Callable[[Any], None],
 ) -> None:
     from pairalign.comparison.plot import Track, draw
-    from pairalign.jobs.plots.saving import save
 
     def noted(comparison: Comparison) -> Comparison:
         tracks.extend(Track.all_of(comparison))
@@ -191,7 +188,7 @@ def _write_and_draw(
         write_as(COMPARISONS, format, found, file)
         file.flush()
     deque(found, 0)  # The picture is still wanted when a pipe has closed early.
-    save(draw(references, tracks), picture, kind)
+    save(draw(references, tracks))
 
 
 class _Path:
@@ -238,11 +235,3 @@ def _check_proteins(references: Sequence[Reference]) -> None:
             f"in the reference itself, {stops[0][0]!r} has a stop at amino acid {stops[0][1]:,}"
             f"{others}; check its positions and genetic code before you trust its protein changes"
         )
-
-
-def _clearing(blocks: Iterable[Comparisons], progress: Progress) -> Iterator[Comparisons]:
-    """The bar makes way for each block of results, and for what is written after the last."""
-    for block in blocks:
-        progress.clear()
-        yield block
-    progress.clear()
