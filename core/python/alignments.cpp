@@ -5,10 +5,7 @@
 #include "model/cigar.hpp"
 #include "placing/route.hpp"
 #include "python/columns.hpp"
-#include "python/items.hpp"
 #include "python/shortcut.hpp"
-
-namespace nb = nanobind;
 
 namespace pairalign {
 namespace {

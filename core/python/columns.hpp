@@ -10,8 +10,8 @@ constexpr Index kWorthReleasing = 1 << 16;  // Bytes that a loop reads.
 
 class Borrowed {
  public:
-  Borrowed(nanobind::handle object, int flags) {
-    if (PyObject_GetBuffer(object.ptr(), &view_, flags) != 0) throw nanobind::python_error();
+  Borrowed(nb::handle object, int flags) {
+    if (PyObject_GetBuffer(object.ptr(), &view_, flags) != 0) throw nb::python_error();
   }
   Borrowed(const Borrowed&) = delete;
   ~Borrowed() { PyBuffer_Release(&view_); }
@@ -25,7 +25,7 @@ class Borrowed {
 template <class T, int kWidth = 1>
 class Column {
  public:
-  explicit Column(nanobind::handle array) : view_(array, PyBUF_STRIDES) {
+  explicit Column(nb::handle array) : view_(array, PyBUF_STRIDES) {
     require(view_->itemsize == sizeof(T) && view_->ndim == (kWidth > 1 ? 2 : 1) &&
                 (kWidth == 1 || view_->shape[1] == kWidth),
             "an array has the wrong type or shape");
@@ -48,10 +48,10 @@ class Column {
 // A `Texts`. Each string must have `margin` bytes of the buffer on either side.
 class Texts {
  public:
-  explicit Texts(nanobind::handle texts, Index margin = 0)
-      : data_(nanobind::getattr(texts, "data"), PyBUF_SIMPLE),
-        starts_(nanobind::getattr(texts, "starts")),
-        ends_(nanobind::getattr(texts, "ends")),
+  explicit Texts(nb::handle texts, Index margin = 0)
+      : data_(nb::getattr(texts, "data"), PyBUF_SIMPLE),
+        starts_(nb::getattr(texts, "starts")),
+        ends_(nb::getattr(texts, "ends")),
         first_(static_cast<const Code*>(data_->buf)),
         low_(margin),
         high_(data_->len - margin),
@@ -99,16 +99,16 @@ class Output {
       : bytes_(checked(PyBytes_FromStringAndSize(nullptr, count * sizeof(T)))) {}
   T* data() const { return reinterpret_cast<T*>(PyBytes_AS_STRING(bytes_.ptr())); }
   T& operator[](Index k) const { return data()[k]; }
-  nanobind::object done() { return std::move(bytes_); }
+  nb::object done() { return std::move(bytes_); }
   // Keeps only the first `count` items.
-  nanobind::object done(Index count) {
+  nb::object done(Index count) {
     PyObject* bytes = bytes_.release().ptr();
-    if (_PyBytes_Resize(&bytes, count * sizeof(T)) != 0) throw nanobind::python_error();
-    return nanobind::steal(bytes);
+    if (_PyBytes_Resize(&bytes, count * sizeof(T)) != 0) throw nb::python_error();
+    return nb::steal(bytes);
   }
 
  private:
-  nanobind::object bytes_;
+  nb::object bytes_;
 };
 
 // Lets go of the GIL if the loop is long enough to repay waiting for it again.

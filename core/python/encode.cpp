@@ -1,8 +1,5 @@
 // Many sequences' letters to codes, from packed text or straight from a list of Python's strings.
-#include "dispatch/levels.hpp"
 #include "python/columns.hpp"
-
-namespace nb = nanobind;
 
 namespace pairalign {
 namespace {

@@ -1,11 +1,8 @@
-// Pairs that have more letters than a byte holds, or a score for each cell.
-#include "python/items.hpp"
-
+// Pairs that have more letters than a byte holds, or a score for each cell; and lists of words
+// and text outside ASCII, straight from Python's objects.
 #include "dispatch/general.hpp"
 #include "model/matches.hpp"
 #include "python/columns.hpp"
-
-namespace nb = nanobind;
 
 namespace pairalign {
 namespace {

@@ -2,8 +2,6 @@
 #include "model/cigar.hpp"
 #include "python/columns.hpp"
 
-namespace nb = nanobind;
-
 namespace pairalign {
 namespace {
 

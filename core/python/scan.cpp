@@ -14,8 +14,6 @@
 #include "kernels/vectors.hpp"
 #include "python/bindings.hpp"
 
-namespace nb = nanobind;
-
 namespace pairalign {
 namespace {
 

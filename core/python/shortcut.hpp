@@ -11,10 +11,10 @@ namespace pairalign {
 
 struct Shortcut {
   // Gives False to leave the call to the method.
-  using Try = nanobind::object(PyObject* self, PyObject* first, PyObject* second);
+  using Try = nb::object(PyObject* self, PyObject* first, PyObject* second);
 
   // It is for a class's body, and lives until the process ends.
-  static nanobind::object make(nanobind::object method, Try* first_try) {
+  static nb::object make(nb::object method, Try* first_try) {
     static PyMemberDef members[] = {
         {"__vectorcalloffset__", T_PYSSIZET, offsetof(Shortcut, vectorcall), READONLY, nullptr},
         {}};
@@ -28,7 +28,7 @@ struct Shortcut {
                                 Py_TPFLAGS_IMMUTABLETYPE | Py_TPFLAGS_DISALLOW_INSTANTIATION,
                             slots};
     static PyObject* const type = checked(PyType_FromSpec(&spec)).release().ptr();
-    nanobind::object made = checked(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type), 0));
+    nb::object made = checked(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type), 0));
     Shortcut& own = of(made.ptr());
     own.vectorcall = call, own.method = method.release().ptr(), own.first_try = first_try;
     return made;
@@ -45,10 +45,10 @@ struct Shortcut {
   static PyObject* call(PyObject* self, PyObject* const* given, size_t count, PyObject* keywords) {
     try {
       if (PyVectorcall_NARGS(count) == 3 && !keywords) {
-        nanobind::object found = of(self).first_try(given[0], given[1], given[2]);
+        nb::object found = of(self).first_try(given[0], given[1], given[2]);
         if (!found.is(Py_False)) return found.release().ptr();
       }
-    } catch (nanobind::python_error& error) {
+    } catch (nb::python_error& error) {
       return error.restore(), nullptr;
     } catch (const std::bad_alloc&) {
       return PyErr_NoMemory();

@@ -6,8 +6,6 @@
 #include "python/bindings.hpp"
 #include "sites/finder.hpp"
 
-namespace nb = nanobind;
-
 namespace pairalign {
 namespace {
 

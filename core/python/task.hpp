@@ -6,10 +6,8 @@
 
 namespace pairalign {
 
-namespace nb = nanobind;
-
 // From Python's `Boundary`, for the sequences as they were given.
-inline Boundary read_boundary(nanobind::handle given) {
+inline Boundary read_boundary(nb::handle given) {
   const nb::object free = given.attr("free_ends"), gaps = given.attr("end_gaps");
   const auto is_free = [&](int end) { return Index{nb::cast<bool>(free[end])}; };
   const auto gap = [&](int end) -> EndGap {
@@ -28,7 +26,7 @@ inline Boundary read_boundary(nanobind::handle given) {
 }
 
 // Adds Python's `ScaledScoring.by_position`, if there is one.
-inline ScaledScoring read_profile(ScaledScoring scoring, nanobind::handle given, bool backwards) {
+inline ScaledScoring read_profile(ScaledScoring scoring, nb::handle given, bool backwards) {
   if (given.is_none()) return scoring;
   const auto rows = nb::cast<nb::ndarray<const Score, nb::ndim<2>, nb::c_contig>>(given);
   const std::size_t positions = rows.shape(0), letters = rows.shape(1);

@@ -3,10 +3,7 @@
 #include <deque>
 #include <string>
 
-#include "dispatch/levels.hpp"
 #include "python/columns.hpp"
-
-namespace nb = nanobind;
 
 namespace pairalign {
 namespace {

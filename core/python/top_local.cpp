@@ -1,9 +1,6 @@
 // pairalign._core.TopLocal.
 #include "tiled/top_local.hpp"
-#include "dispatch/choose.hpp"
 #include "python/bindings.hpp"
-
-namespace nb = nanobind;
 
 namespace pairalign {
 

@@ -74,7 +74,7 @@ class DisjointHits:
     def find(
         self, most: int, least_scores: Indices, unproven: NDArray[np.bool_]
     ) -> tuple[Indices, Indices, Paths]:
-        """The pair, the index of the frame and the path of each hit, by pair and then best first.
+        """The pair, the row among `sides` and the path of each hit, by pair and then best first.
 
         One stretch that may hold a better alignment leaves all of its pair's later hits unproven.
         """
@@ -95,7 +95,7 @@ class DisjointHits:
                 pieces = self._without(pieces, best)
         hits = _Pieces.joined(taken)
         hits = hits.take(np.argsort(hits.pairs, kind="stable"))
-        return hits.pairs, hits.frames, hits.paths
+        return hits.pairs, self._sides(hits.pairs, hits.frames).T, hits.paths
 
     def _windows(self) -> Iterator[_Pieces]:
         """Every window of some pairs at a time. A target's queries share its windows' index."""

@@ -51,12 +51,10 @@ class _Leaders(NamedTuple):
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
+        if len(parts) == 1:
+            return parts[0]
         *columns, paths = zip(*parts, strict=True)
-        return (
-            cls._make([*map(np.concatenate, columns), Paths.joined(paths)])
-            if parts[1:]
-            else parts[0]
-        )
+        return cls._make([*map(np.concatenate, columns), Paths.joined(paths)])
 
     def best(self, top: int) -> Self:
         """The `top` best of each query, sorted by query and then by rank."""
@@ -110,8 +108,7 @@ def search(
             least[:] = [statistics.least_score(evalue, length) for length in lengths]
         sizes = given[0].lengths[rows[:, 0]]
         disjoint = DisjointHits(setup, executor, sides, rows, sizes, translation)
-        which, frames, paths = disjoint.find(hits_per_target, least, best.paths.unproven)
-        rows = translation.rows(rows[which], frames) if translation else rows[which]
+        which, rows, paths = disjoint.find(hits_per_target, least, best.paths.unproven)
         indices, ties = best.targets[which], ties[which] * (paths.scores == best.scores[which])
     else:
         indices = best.targets

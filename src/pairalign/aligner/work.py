@@ -111,10 +111,8 @@ class Work:
 
     def batch(self, block: Block, paths: Paths) -> AlignmentBatch:
         """Bring a block's paths home to its sequences."""
-        assert block.rows is not None
-        return AlignmentBatch(
-            *self.sides(block), block.rows, paths, self.setup.scoring, self.setup.mode
-        )
+        setup = self.setup
+        return AlignmentBatch(*self.sides(block), block.rows, paths, setup.scoring, setup.mode)
 
     def sides(self, block: Block) -> tuple[Sequences, Sequences]:
         """A block's targets and queries."""

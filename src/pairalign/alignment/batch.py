@@ -71,6 +71,7 @@ class AlignmentBatch:
         if pairs is not None:
             self.pairs = pairs.astype(np.int64, copy=False)
         self.scoring, self.mode = scoring, mode
+        self._sides: dict[str, Sequences] = {}
         self._ids: dict[str, Texts] = {}
 
     @classmethod
@@ -191,7 +192,10 @@ class AlignmentBatch:
 
     def side(self, role: str) -> Sequences:
         """Each row's `target` or `query`."""
-        return self._row_targets if role == "target" else self._row_queries
+        if role not in self._sides:
+            held, column = (self.targets, 0) if role == "target" else (self.queries, 1)
+            self._sides[role] = held.take(_as_slice(self.pairs[:, column]))
+        return self._sides[role]
 
     def ids(self, role: str) -> Texts:
         """The name of each row's `target` or `query`."""
@@ -205,19 +209,17 @@ class AlignmentBatch:
 
     def target_letters(self) -> Texts:
         """The aligned part of each target, which on a circle may go on past the origin."""
-        targets, starts, ends = self._row_targets, self.paths.spans[:, 0], self.paths.spans[:, 1]
+        targets, (starts, ends) = self.side("target"), self.paths.spans.T[:2]
         past = np.maximum(ends - targets.lengths, 0)
         letters = targets.stretches(starts, ends - past)
-        return (
-            join_rows(len(self), letters, targets.stretches(0 * past, past))
-            if past.any()
-            else letters
-        )
+        if not past.any():
+            return letters
+        return join_rows(len(self), letters, targets.stretches(0 * past, past))
 
     def aligned_rows(self) -> tuple[Texts, Texts]:
         """`aligned_target` and `aligned_query`, packed."""
         top = self.target_letters()
-        bottom = self._row_queries.stretches(*self._query_span)
+        bottom = self.side("query").stretches(*self._query_span)
         reverse, classes = self.paths.reverse, bottom.classes(_CLASSES)
         # A letter outside ASCII is several bytes, and a stretch with no T may be RNA's.
         odd = ((top.classes(_CLASSES) | classes) & _WIDE > 0) | (reverse & (classes & _HAS_T == 0))
@@ -256,19 +258,16 @@ class AlignmentBatch:
         """What `of` takes."""
         if self.given is not None:
             return self.given
-        queries = (named(query, "query") for query in self._row_queries)
+        queries = (named(query, "query") for query in self.side("query"))
         return [found or query for found, query in zip(self, queries, strict=True)]
 
     def __len__(self) -> int:
         return len(self.paths)
 
     def __iter__(self) -> Iterator[Alignment | NoneIfRejected]:
-        for part in self._parts():
+        for at in range(0, len(self), _AT_ONCE):
+            part = self.take(slice(at, at + _AT_ONCE)) if len(self) > _AT_ONCE else self
             yield from part.tolist()
-
-    def _parts(self) -> Iterator[Self]:
-        starts = range(0, len(self), _AT_ONCE)
-        return (self.take(slice(at, at + _AT_ONCE)) if starts[1:] else self for at in starts)
 
     @overload
     def __getitem__(self, index: int) -> Alignment | NoneIfRejected: ...
@@ -296,14 +295,6 @@ class AlignmentBatch:
         absent = len(self) - int(self.found.sum())
         rest = f", {absent:,} with no alignment" if absent else ""
         return f"<AlignmentBatch of {len(self):,} pair{'s' * (len(self) != 1)}{rest}>"
-
-    @cached_property
-    def _row_targets(self) -> Sequences:
-        return self.targets.take(_as_slice(self.pairs[:, 0]))
-
-    @cached_property
-    def _row_queries(self) -> Sequences:
-        return self.queries.take(_as_slice(self.pairs[:, 1]))
 
     @cached_property
     def _wildcards(self) -> Indices:

@@ -1,6 +1,6 @@
 """`Hits`: what a search finds, as columns. A `Hit` is the view of one row."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,7 +69,7 @@ class Hits(AlignmentBatch):
 
     def within(self, evalue: float) -> Self:
         """Those that chance would give at most so often."""
-        self.origins.evalue[:] = [hit.evalue for part in self._parts() for hit in part.tolist()]
+        self.origins.evalue[:] = [cast(Hit, hit).evalue for hit in self]
         return self.take(self.origins.evalue <= evalue)
 
     def in_best_targets(self, top: int) -> tuple[Self, int]:

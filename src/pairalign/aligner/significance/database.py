@@ -19,8 +19,8 @@ class Database:
 
     def __init__(self) -> None:
         self._counts, self._letters = np.zeros((2, _BINS))
-        self._sample: list[str] = []
-        self._room = _SAMPLE_LETTERS
+        self._sampled, self.sample = 0, ""
+        """Letters from the start of the database."""
 
     def add(self, targets: Sequences) -> None:
         """Take note of the next targets."""
@@ -28,19 +28,12 @@ class Database:
         bins = (_BINS_PER_E * np.log(lengths)).astype(np.int64)
         self._counts += np.bincount(bins, None, _BINS)
         self._letters += np.bincount(bins, lengths, _BINS)
-        if self._room and (wanted := _SAMPLE_TARGETS - len(self._sample)):
-            ends = np.cumsum(targets.lengths[:wanted])
-            whole = int(np.searchsorted(ends, self._room, "right"))
-            self._sample += targets.take(slice(whole)).texts().tolist()
-            self._room -= int(ends[whole - 1]) if whole else 0
-            if whole < len(ends):
-                self._sample.append(letters_of(targets[whole])[: self._room])
-                self._room = 0
-
-    @property
-    def sample(self) -> str:
-        """Letters from the start of the database."""
-        return "".join(self._sample)
+        room, wanted = _SAMPLE_LETTERS - len(self.sample), _SAMPLE_TARGETS - self._sampled
+        if room and wanted:
+            count = min(int(targets.lengths[:wanted].cumsum().searchsorted(room)) + 1, wanted)
+            *whole, last = map(letters_of, targets.take(slice(count)))
+            self.sample += "".join([*whole, last[:room]])[:room]
+            self._sampled += len(whole) + 1
 
     def lengths(self) -> tuple[Floats, Floats]:
         """The mean length in each bin, and its number of targets."""
