@@ -65,6 +65,8 @@ def suited_kernels(cases):
         "inexact-seeds": 0,
         "filter": 1,
         "band": 1,
+        "lanes": plain or 3 * local,
+        "lane-band": plain or 3 * local,
         "myers-tiles": 2 * unit,
         "myers-words": 2 * unit,
         "myers-lanes": 3 * unit,

@@ -1,4 +1,4 @@
-"""End gaps at their own price, and a position-specific query."""
+"""End gaps at their own penalty, and a position-specific query."""
 
 import random
 from collections.abc import Iterator

@@ -43,12 +43,24 @@ def _reads(count: int, length: int, errors: float, foreign: int = 0) -> tuple[Pa
     return genome_file(), commands.fasta(f"reads-{count}-{length}-{errors}-{foreign}.fa", make)
 
 
-def _in_contigs(count: int) -> tuple[Path, Path]:
-    def cut() -> list[str]:
-        [genome] = real(BACTERIUM)
-        return [genome[at : at + _CONTIG] for at in range(0, len(genome), _CONTIG)]
+def _contigs() -> list[str]:
+    [genome] = real(BACTERIUM)
+    return [genome[at : at + _CONTIG] for at in range(0, len(genome), _CONTIG)]
 
-    return commands.fasta("contigs.fa", cut), _reads(count, 150, 0.02)[1]
+
+def _across_contigs(count: int) -> tuple[Path, Path]:
+    """Reads of the whole genome, of which one in sixty lies across the end of a contig."""
+    return commands.fasta("contigs.fa", _contigs), _reads(count, 150, 0.02)[1]
+
+
+def _inside_contigs(count: int) -> tuple[Path, Path]:
+    def make() -> list[str]:
+        contigs = _contigs()
+        each = -(-count // len(contigs))
+        reads = [read for contig in contigs for read in sampled_reads(contig, each, 150, 0.02)]
+        return on_both_strands(reads[:count])
+
+    return commands.fasta("contigs.fa", _contigs), commands.fasta(f"inside-{count}.fa", make)
 
 
 def _lambda() -> tuple[Path, Path]:
@@ -129,7 +141,9 @@ def rows(quick: bool) -> Iterator[Row]:
     short, exact, heuristic = _minimap2("sr"), _ours(*ALIGN), _ours(*ALIGN, "--heuristic")
     work = "search --top 1: 18,700 reads of 150 at 2% in a bacterium's contigs of 9 kb"
     search = _ours("search", "{0}", "{1}", "--top=1", "--format=paf")
-    yield Row(work, 1.5, partial(_in_contigs, 18_700), search, short, _maps_as_many)
+    yield Row(work, 1.5, partial(_across_contigs, 18_700), search, short, _maps_as_many)
+    work += ", none across an end"
+    yield Row(work, 1.5, partial(_inside_contigs, 18_700), search, short, _maps_as_many)
 
     for count, errors, target in (20_000, 0.05, 0.7), (1000 if quick else 4000, 0.08, 0.1):
         work = f"align: {count:,} reads of 150 at {errors:.0%} in a bacterium"

@@ -129,7 +129,7 @@ class Batch {
         ends_(jobs_.size()),
         lanes_(aligner.level.vector_bytes / 2),
         trace_(trace),
-        local_(options_.boundary.is_local()),
+        local_(options_.boundary.starts_anywhere),
         forced_(is_one_of({Force::kLanes, Force::kLaneBand, Force::kMyersLanes, Force::kSharedEnds,
                            Force::kSmallWavefronts})),
         unit_(scoring_.is_unit() && !local_ && !is_one_of({Force::kLanes, Force::kLaneBand})),
@@ -154,7 +154,8 @@ class Batch {
     if (!forced_) spare_last_group(queue);
     if (small_) progress_.add_cells("small wavefronts", small_->cells_filled());
     // Each round hands on the pairs that it could not settle.
-    if (local_ && !trace_ && suits_bytes(scoring_)) queue = run_round(queue, Round::kBytes);
+    if (options_.boundary.is_local() && !trace_ && suits_bytes(scoring_))
+      queue = run_round(queue, Round::kBytes);
     if ((local_ || options_.boundary.is_global()) && options_.force != Force::kLanes) {
       queue = run_round(run_round(queue, Round::kGuessedBand), Round::kProvenBand);
     } else {
@@ -170,7 +171,7 @@ class Batch {
   }
 
   Index longest_in_lanes() const {
-    if ((!forced_ && options_.force != Force::kAuto) || !options_.boundary.is_plain()) return 0;
+    if ((!forced_ && options_.force != Force::kAuto) || !lanes_take(options_.boundary)) return 0;
     if (unit_) return kLongestInMyersLanes;
     if (!suits_lanes(scoring_, group_.alphabet)) return 0;
     // Outside local mode, a stored score rises by this much for each pair, and must fit 16 bits.

@@ -28,8 +28,6 @@ void score_grid(const Aligner& aligner, const std::vector<Letters>& targets,
 Aligner forwards(const Aligner& aligner);
 Aligner exchanged(const Aligner& aligner);
 
-constexpr Score kLargestStepInLanes = 4000;  // Eight such steps down still fit 16 bits.
-
 // Whether lanes can take a scoring, and whether local scores can start in 8 bits. A lane needs room
 // for a few steps beside the score, and looks a matrix up in bytes.
 inline bool suits_lanes(const ScaledScoring& scoring, int alphabet) {

@@ -90,7 +90,7 @@ class Cycles {
         boundary_(aligner.options.boundary),
         bytes_(aligner.level.vector_bytes),
         trace_(trace),
-        is_myers_(scoring.is_unit() && !boundary_.is_local()) {}
+        is_myers_(scoring.is_unit() && !boundary_.starts_anywhere && !boundary_.ends_anywhere) {}
 
   [[gnu::always_inline]] double operator()(Kernel kernel, Extent extent) const {
     const Terms rate = rate_of(kernel), work = work_of(kernel, extent);
@@ -118,7 +118,7 @@ class Cycles {
   Kernel lanes(bool same_query = false) const {
     if (is_myers_) return Kernel::kMyersLanes;
     if (scoring_.has_matrix() && !same_query) return Kernel::kMatrixLanes;
-    return boundary_.is_local() ? Kernel::kLocalLanes : Kernel::kLanes;
+    return boundary_.starts_anywhere ? Kernel::kLocalLanes : Kernel::kLanes;
   }
 
   // A pair's share of a full group.

@@ -2,17 +2,19 @@
 //
 // Recurrence. The plain one, row by row, with a deletion and an insertion for each gap piece:
 //
-//     best       = max(diagonal + pair, deletion, insertion), and at least 0 in local mode
+//     best       = max(diagonal + pair, deletion, insertion), and a fresh start in local mode
 //     deletion'  = max(deletion, best - open) - extend
 //     insertion' = max(insertion, best - open) - extend
 //
 // Outside local mode, cell (i, j) is stored plus (i + j) * extend, which makes extending the first
 // piece free. Shorter pairs are padded with letters that score at most 0, so padding never raises a
-// lane's record, its best score so far.
+// lane's record, its best score so far. Local mode here includes clips that have a penalty. An end
+// in the last column is then offered with the penalty added, and every record loses it at last.
 //
 // No overflow. Outside local mode, longest_in_lanes in dispatch/batch.cpp bounds the lengths. In
-// local mode 0 is stored far enough above the type's minimum for the worst pair, or a gap of two
-// letters. A lane whose record comes within one pair of the maximum is reported as kOverflow.
+// local mode a fresh start is stored far enough above the type's minimum for the worst pair, or a
+// gap of two letters. A lane whose record comes within a pair and a clip of the maximum is reported
+// as kOverflow.
 //
 // Tie rule. A bit for each of the traceback's questions is kept; ends are taken by row, then
 // column.
@@ -47,13 +49,14 @@ class Lanes {
       : scoring_(scoring),
         options_(options),
         group_(group),
-        local_(options.boundary.is_local()),
+        local_(options.boundary.starts_anywhere),
+        clip_(local_ ? options.boundary.end_penalty : 0),
         free_(options.boundary.free_ends),
         extend_offset_(local_ ? 0 : scoring.gaps[0].extend),
-        lowest_(
-            std::numeric_limits<T>::min() +
-            std::max({scoring.gaps[0].open + 2 * scoring.gaps[0].extend,
-                      scoring.gaps[1].open + 2 * scoring.gaps[1].extend, -scoring.worst_pair})) {
+        lowest_(std::numeric_limits<T>::min() +
+                std::max({scoring.gaps[0].open + 2 * scoring.gaps[0].extend,
+                          scoring.gaps[1].open + 2 * scoring.gaps[1].extend, -scoring.worst_pair})),
+        zero_(local_ ? lowest_ + options.boundary.start_penalty : 0) {
     for (int lane = 0; lane < group.count; ++lane) {
       const Index rows = group.targets[lane].length, columns = group.queries[lane].length;
       rows_ = std::max(rows_, rows), fewest_rows_ = std::min(fewest_rows_, rows);
@@ -184,7 +187,8 @@ class Lanes {
   // The stored score `length` letters along an edge of the table. With min_overlap, how many of
   // them may hang over differs from lane to lane.
   PAIRALIGN_INLINE V edge(Index length, bool is_free, const T* lengths) const {
-    if (local_) return number(lowest_);
+    if (local_)
+      return number(is_free ? zero_ : std::max(zero_ - scoring_.gap_cost(length), lowest_));
     if (!is_free) return number(length * extend_offset_ - scoring_.gap_cost(length));
     const V paid = minus(number(length + options_.boundary.min_overlap), load(lengths));
     const auto [cheap, dear] = scoring_.gaps;
@@ -204,14 +208,14 @@ class Lanes {
       held[0] = edge(j, free_.query_start, lane_columns_);
       for (int p = 0; p < pieces; ++p) held[1 + p] = minus(held[0], first_letter(p));
     }
-    record_ = number(local_ ? lowest_ : std::numeric_limits<T>::min());
-    if (local_) return;
-    record_column_ = load(lane_columns_);
+    record_ = number(local_ ? zero_ : std::numeric_limits<T>::min());
+    if (local_ && !clip_) return;
+    if (!local_) record_column_ = load(lane_columns_);
     if (free_.query_end) std::memset(last_row_, 0, (columns_ + 1) * kVectorBytes);
     if (!free_.target_end) return;
     V corners{};
     for (int lane = 0; lane < group_.count; ++lane)
-      corners[lane] = row_[lane_columns_[lane] * (1 + pieces)][lane];
+      corners[lane] = edge(lane_columns_[lane], free_.query_start, lane_columns_)[lane];
     offer_last_column(0, corners);
   }
 
@@ -231,11 +235,13 @@ class Lanes {
         record_column[kRows] = {};
     const V* scores[kRows];
     PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
-      left[r] = kLocal || first > 1 ? outside : edge(top + r + 1, free_.target_start, lane_rows_);
+      left[r] =
+          sizeof(T) == 1 || first > 1 ? outside : edge(top + r + 1, free_.target_start, lane_rows_);
       PAIRALIGN_UNROLL for (int p = 0; p < kGaps; ++p) insertion[r][p] = minus(left[r], opening[p]);
       letters[r] = load(target_ + (top + r) * kWidth);
       scores[r] = kMatrix ? scores_ + (top % kStrip + r) * scores_stride_ : nullptr;
       record[r] = record_;
+      if (kLocal && clip_) last_column_[r] = outside;  // The band may not reach it.
     }
     V corner = row[(first - 1) * kHeld];
     row[(first - 1) * kHeld] = left[kRows - 1];
@@ -248,7 +254,8 @@ class Lanes {
     TwoMasks* const trace = kTrace ? trace_ + top * stride_ * kMasks : nullptr;
     const Index stride = stride_;
     const bool has_last_row = top + kRows >= fewest_rows_;
-    const Index first_end = has_last_row && free_.query_end    ? 0
+    const Index first_end = kLocal && !clip_                   ? last + 1
+                            : has_last_row && free_.query_end  ? 0
                             : has_last_row || free_.target_end ? fewest_columns_
                                                                : last + 1;
     for (Index j = first; j <= last; ++j) {
@@ -285,17 +292,17 @@ class Lanes {
       }
       held[0] = left[kRows - 1];
       PAIRALIGN_UNROLL for (int p = 0; p < kGaps; ++p) held[1 + p] = deletion[p];
-      if (!kLocal && __builtin_expect(j >= first_end, false)) {
+      if (sizeof(T) == 2 && __builtin_expect(j >= first_end, false)) {
         PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
           last_column_[r] = load(lane_columns_) == number(j) ? left[r] : last_column_[r];
-          if (first_end == 0)
+          if (!kLocal && first_end == 0)
             last_row_[j] = load(lane_rows_) == number(top + r + 1) ? left[r] : last_row_[j];
         }
       }
     }
-    PAIRALIGN_UNROLL for (int r = 0; r < (kLocal && !kTrace ? 1 : kRows); ++r) {
-      if (kLocal) offer(record[r], number(top + r + 1), record_column[r]);
-      if (!kLocal && first_end <= last) offer_last_column(top + r + 1, last_column_[r]);
+    PAIRALIGN_UNROLL for (int r = 0; r < kRows; ++r) {
+      if (kLocal && (kTrace || r == 0)) offer(record[r], number(top + r + 1), record_column[r]);
+      if (sizeof(T) == 2 && first_end <= last) offer_last_column(top + r + 1, last_column_[r]);
     }
     return last - first + 1;
   }
@@ -308,7 +315,7 @@ class Lanes {
   }
 
   PAIRALIGN_INLINE void offer_stored(V stored, V i, V j, V permitted) {
-    const V score = minus(stored, times(plus(i, j), extend_offset_));
+    const V score = minus(plus(stored, number(clip_)), times(plus(i, j), extend_offset_));
     offer(permitted ? score : record_, i, j);
   }
 
@@ -352,36 +359,39 @@ class Lanes {
     bool gap_first, two_pieces;
   };
 
-  // In local mode, a bit for each lane whose record is within one pair of the maximum.
+  // In local mode, a bit for each lane whose record is within a pair and a clip of the maximum.
   std::uint64_t overflows() const {
     const V highest =
-        number(std::numeric_limits<T>::max() - std::max<Score>(scoring_.best_pair, 0));
+        number(std::numeric_limits<T>::max() - std::max<Score>(scoring_.best_pair, 0) - clip_);
     return equal_bits((V)(record_ > highest), number(-1));
   }
 
   void finish(int lane) const {
     Path& path = *group_.paths[lane];
-    path.score =
-        local_ && overflows() >> lane & 1 ? kOverflow : record_[lane] - (local_ ? lowest_ : 0);
+    path.score = local_ && overflows() >> lane & 1 ? kOverflow : record_[lane] - zero_ - clip_;
     if (sizeof(T) == 1 || !trace_ || path.score < group_.least_traced[lane]) return;
     Traceback traceback(scoring_, options_, group_.targets[lane], group_.queries[lane],
                         {path.score, record_row_[lane], record_column_[lane]});
+    if (traceback.j < lane_columns_[lane] || (traceback.i < lane_rows_[lane] && !free_.target_end))
+      traceback.refund(clip_);
     traceback.through(Cells{trace_, stride_, lane, options_.gap_first, scoring_.pieces == 2}, 0, 0);
     path = traceback.finish();
   }
 
   V record_, record_row_{}, record_column_{};
   V last_column_[kMostRows] = {};
-  // Only outside local mode, and so in 16 bits.
+  // Not read in 8 bits.
   T lane_rows_[kWidth] = {}, lane_columns_[kWidth] = {};
   std::int8_t matrix_[kLetters][kLetters];  // [query letter][target letter]
   const ScaledScoring& scoring_;
   const Options& options_;
   LaneGroup& group_;
   const bool local_;
+  const Score clip_;  // The penalty of an end anywhere.
   const Overhangs free_;
   const Score extend_offset_;
-  const Score lowest_;  // Stands for cells outside the band, and in local mode for 0.
+  const Score lowest_;  // Stands for cells outside the band, and in local mode for a fresh start.
+  const Score zero_;
   Index rows_ = 0, columns_ = 0, fewest_rows_ = kLongestInLanes, fewest_columns_ = kLongestInLanes;
   Index held_ = 0, stride_ = 0, scores_stride_ = 0;
   std::uint32_t used_ = 0;  // A bit for each letter that a query may have.

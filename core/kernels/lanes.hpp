@@ -9,6 +9,7 @@ namespace pairalign {
 constexpr int kLaneAlphabet = 31;  // The most letters of a matrix that lanes can look up.
 // Positions must fit a 16-bit lane, and under unit costs so must the sum of two lengths.
 constexpr Index kLongestInLanes = 30000, kLongestInMyersLanes = 16000;
+constexpr Score kLargestStepInLanes = 4000;  // Eight such steps down still fit 16 bits.
 constexpr int kRowsPerLaneWord = 16;
 
 // Pairs for the lanes of one vector, as the kernels see them, with room for their results.
@@ -29,6 +30,14 @@ struct LaneGroup {
 struct LaneScratch {
   Buffer<char> letters, rows, scores, trace;
 };
+
+// Lanes take the plain boundaries, and clips at both ends of the query.
+inline bool lanes_take(const Boundary& boundary) {
+  return boundary.is_plain() ||
+         (boundary.starts_anywhere && boundary.ends_anywhere && !boundary.min_overlap &&
+          (!boundary.free_ends.query_end || boundary.ends_freely()) &&
+          boundary.start_penalty + boundary.end_penalty <= kLargestStepInLanes);
+}
 
 // 8 bits are for local scores with one gap piece only.
 using RunLanes = void(const ScaledScoring&, const Options&, LaneGroup&, int bits, bool trace,

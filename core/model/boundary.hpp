@@ -45,7 +45,7 @@ struct Boundary {
   bool starts_freely() const { return starts_anywhere && start_penalty == 0; }
   bool ends_freely() const { return ends_anywhere && end_penalty == 0; }
   bool is_local() const { return starts_freely() && ends_freely(); }
-  // Local, or with each end either free or penalised as any gap. Only tiles take other boundaries.
+  // Local, or with each end either free or penalised as any gap. Tiles take any other.
   bool is_plain() const {
     return is_local() || (!starts_anywhere && !ends_anywhere && end_gaps.none());
   }

@@ -4,8 +4,17 @@ import itertools
 import random
 
 import pytest
-from kernel_cases import DNA, EDIT, QUIET, Cases, all_pairs, changed_scoring
-from support import random_letters
+from kernel_cases import (
+    ALL_FREE_ENDS,
+    DNA,
+    EDIT,
+    QUIET,
+    TIE_RULES,
+    Cases,
+    all_pairs,
+    changed_scoring,
+)
+from support import ALL_FREE_ENDS, TIE_RULES, random_letters
 from trials import Trial, Usage, by_full_table, by_numpy, check
 
 import pairalign as pa
@@ -13,7 +22,7 @@ from pairalign.alignment import Path
 from pairalign.engines.native import levels
 from pairalign.engines.top_local import core_paths, numpy_paths
 from pairalign.limits import REJECTED
-from pairalign.modes import Clipped
+from pairalign.modes import Clipped, FreeEnds
 from pairalign.scoring.scaled import SYMBOLS
 
 LETTERS = random_letters(random.Random(0), 33_000)
@@ -118,6 +127,31 @@ def test_positions_at_the_limit_of_16_bits(length):
     plain = [(Path(-2, f"1X{length - 2}=1X", 0, length, 0, length), False)]
     check_tightly(EDIT, [(f"X{long}X", f"W{long}W")], "small-wavefronts", by=lambda _: plain)
     check_tightly(DNA, [(f"{long}XW", "XW")], "lanes", mode="local")
+
+
+@pytest.mark.parametrize("free", ALL_FREE_ENDS, ids=str)
+def test_clips_in_lanes(free):
+    """Short pairs of two letters have many ties between a clip and an end."""
+    rng = random.Random(str(free))
+    targets, queries = (
+        [random_letters(rng, rng.randint(1, 14), "AC") for _ in range(7)] for _ in "tq"
+    )
+    for start, end, ties in itertools.product([0, 1, 4], [0, 2, 3], TIE_RULES):
+        options = {"mode": Clipped(free=free, start=start, end=end), "ties": ties}
+        scoring = pa.Scoring(2, -2, start % 2, 1)
+        cases = Cases(scoring, options, targets, queries, all_pairs(targets, queries))
+        expected, usage = by_full_table(cases), Usage()
+        for call, kernel in itertools.product(
+            ["align_pairs", "score_pairs"], ["lanes", "lane-band"]
+        ):
+            check(cases, expected, Trial(call, rng.choice(levels()), kernel), usage)
+        assert "16-bit lanes" in usage.cells or free.query_end or free.query_start
+
+
+def test_a_clip_at_the_top_of_16_bit_lanes():
+    mode = Clipped(free=FreeEnds(target_start=True, target_end=True), start=0, end=900)
+    pairs = [(LETTERS[:length], LETTERS[:length]) for length in range(212, 220)]
+    check_tightly(pa.Scoring(300, -3, 2, 1), pairs, "lanes", mode=mode)
 
 
 def test_global_scores_at_the_limit_of_16_bit_lanes():
