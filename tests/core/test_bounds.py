@@ -4,16 +4,7 @@ import itertools
 import random
 
 import pytest
-from kernel_cases import (
-    ALL_FREE_ENDS,
-    DNA,
-    EDIT,
-    QUIET,
-    TIE_RULES,
-    Cases,
-    all_pairs,
-    changed_scoring,
-)
+from kernel_cases import DNA, EDIT, QUIET, Cases, all_pairs, changed_scoring
 from support import ALL_FREE_ENDS, TIE_RULES, random_letters
 from trials import Trial, Usage, by_full_table, by_numpy, check
 
