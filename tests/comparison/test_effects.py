@@ -26,6 +26,7 @@ from genes import (
 from support import ROOT, fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
+from pairalign.comparison.genes import Gene
 from pairalign.sequences import reverse_complement
 
 LEFT, RIGHT = (random_letters(random.Random(seed), 60) for seed in (1, 2))
@@ -418,7 +419,7 @@ def test_bcftools_reads_the_same_haplotypes(tmp_path):
     assert agreed > 25
 
 
-def test_what_one_sample_shares_with_another_does_not_change_its_effects():
+def test_a_codon_read_alone_has_the_effect_that_it_has_in_the_whole_gene(monkeypatch):
     for seed in fuzz_seeds(20):
         rng = random.Random(seed)
         gene, flanks = random_gene(rng, 200), [random_letters(rng, 90) for _ in range(3)]
@@ -431,5 +432,15 @@ def test_what_one_sample_shares_with_another_does_not_change_its_effects():
         samples = [mutated(rng, "".join(common), rate) for rate in (0, 0.003, 0.01) * 4]
         for at in rng.sample(range(60, 700), 6):
             samples.append("".join(common[:at] + common[at + 6 :]))
-        together = [found.changes for found in pa.compare(reference, samples, threads=1)]
-        assert together == [next(pa.compare(reference, [each])).changes for each in samples], seed
+        samples += [each[:400] + "R" + each[401:402] + "N" + each[403:] for each in samples[:3]]
+        if seed % 4 > 1:
+            reference = reference.reverse_complement(id=True, annotations=True)
+
+        def effects(reference=reference, samples=samples):
+            results = pa.compare(reference, samples, threads=1)
+            return [[(row, row.consequences) for row in found.changes] for found in results]
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Gene, "lone_codon", lambda *_: None)
+            expected = effects()
+        assert effects() == expected, seed

@@ -1,9 +1,10 @@
 """`compare`: what changed between a reference and each of its samples.
 
 Records become `samples` (checked, trimmed by their `peaks`, put in `groups`), and go in blocks
-to `work`. There the `placer` aligns each read in parts, `findings` turns the parts into events, and
-`naming` turns the events into `changes`, with their `effects` on proteins. `result` holds it all,
-and `verdicts` puts it in words.
+to `work`. There the `placer` aligns each read in parts, `layout` turns the parts into events, and
+`naming` turns the events into `changes`, each for the whole block as `columns`. Only a sample in
+several parts needs `findings`, and only a reference with `features` their `effects` on proteins.
+A `batch` holds it all, `result` is one sample of it, and `verdicts` puts that in words.
 """
 
 import re
@@ -37,9 +38,9 @@ from pairalign.sequences import SequenceLike
 
 MIN_QUALITY = 20
 
-_CELLS_PER_LETTER, _LETTERS_PER_READ = 150, 200
+_CELLS_PER_LETTER, _LETTERS_PER_READ = 300, 100
 """About what a sample costs, for the scheduler."""
-_MOST_SAMPLES, _MOST_LETTERS = 2_048, 1 << 19
+_MOST_SAMPLES, _MOST_LETTERS = 2_048, 3 << 18
 """What is read ahead, to be cut into blocks."""
 
 

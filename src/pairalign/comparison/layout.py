@@ -115,10 +115,8 @@ class Layouts:
         kinds = np.array(["insertion", "deletion"], object)[is_deletion.astype(int)]
         gaps: Events = Columns(Event, part, start, start + deleted, kinds, letters, quality)
 
-        is_at_end = (
-            self._is_end[:, part] & (row == [parts.target_start[part], parts.target_end[part]])
-        ).any(0)
-        is_at_end &= ~is_deletion
+        ends = np.array([parts.target_start, parts.target_end])[:, part]
+        is_at_end = (self._is_end[:, part] & (row == ends)).any(axis=0) & ~is_deletion
         is_closed = parts.target_end - parts.target_start == references.circles[parts.record]
         is_closed &= parts.query_end - parts.query_start == self._queries.sizes
         gaps.doubt[is_at_end & ~(is_closed | self._is_sure)[part]] = AT_END
@@ -128,7 +126,7 @@ class Layouts:
         sides = gaps.start.tolist(), gaps.end.tolist(), gaps.observed.tolist()
         gaps.slide = np.fromiter(map(Reference.slide, own, *sides), int)
         self._off_origin(gaps)
-        has_unknowns = UNKNOWN in self._queries.data or UNKNOWN in self.pileup.targets
+        has_unknowns = UNKNOWN in self._queries.data or len(self.pileup.blanks)
         return self._beside_missing(gaps) if has_unknowns and len(part) else gaps
 
     def _round_ends(self, gaps: Events, is_closed: Any, is_at_end: Any) -> Events:
@@ -173,11 +171,8 @@ class Layouts:
         stops = {(gap.target + gap.deleted) % length for gap in gaps} - {row % length}
         for _ in range(length):
             own = reference.letters(row - 1, row)
-            if (
-                row % length in stops
-                or own != letters[-1]
-                or not self.pileup.has(part, row - 1, own)
-            ):
+            is_shared = own == letters[-1] and self.pileup.has(part, row - 1, own)
+            if row % length in stops or not is_shared:
                 break
             row, letters = row - 1, letters[-1] + letters[:-1]
         return row, letters
@@ -238,7 +233,9 @@ class Layouts:
     def _letters(self, doubted: list[tuple[int, int]]) -> Iterator[Events]:
         """Runs that the read does not know, runs that the reference does not, and other letters."""
         pileup = self.pileup
-        cells = np.flatnonzero((pileup.letters != pileup.targets) | (pileup.targets == UNKNOWN))
+        is_odd = pileup.letters != pileup.targets
+        is_odd[pileup.blanks] = True
+        cells = np.flatnonzero(is_odd)
         letters, is_blank = pileup.letters[cells], pileup.targets[cells] == UNKNOWN
         is_known = (letters != UNKNOWN) & (letters != DELETED)
         for is_missing, is_shown in (letters == UNKNOWN, False), (is_known & is_blank, True):
@@ -246,16 +243,12 @@ class Layouts:
                 first, last = pileup.runs(cells[is_missing])
                 part, place = pileup.places(first)
                 shown, qualities = pileup.texts(first, last)
-                observed = shown.tolist() if is_shown else ""
-                yield Columns(
-                    Event, part, place, place + last - first, "missing", observed, _least(qualities)
-                )
+                end, observed = place + last - first, shown.tolist() if is_shown else ""
+                yield Columns(Event, part, place, end, "missing", observed, _least(qualities))
         cells = cells[is_known & ~is_blank]
         (part, place), (shown, qualities) = pileup.places(cells), pileup.texts(cells, cells + 1)
-        kinds = _KINDS[pileup.letters[cells]]
-        events: Events = Columns(
-            Event, part, place, place + 1, kinds, shown.tolist(), _least(qualities)
-        )
+        kinds, quality = _KINDS[pileup.letters[cells]], _least(qualities)
+        events: Events = Columns(Event, part, place, place + 1, kinds, shown.tolist(), quality)
         if doubted:
             events.doubt[np.searchsorted(cells, pileup.cells(*np.transpose(doubted)))] = NEAR_END
         yield events

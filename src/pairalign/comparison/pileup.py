@@ -39,6 +39,8 @@ class Pileup:
         self._firsts = np.cumsum(self._sizes) - self._sizes
         targets = references.stretches(parts.record, parts.target_start, parts.target_end)
         self.targets = np.frombuffer(self._by_place(targets.compact().data), np.uint8)
+        self.blanks = np.flatnonzero(self.targets == UNKNOWN)
+        """The cells that the reference does not know."""
         self._letters: Any = bytearray(self._laid(queries, DELETED))
         self.letters = np.frombuffer(self._letters, np.uint8)
         """The read's letter in each cell, or `-`."""
@@ -111,7 +113,9 @@ class Pileup:
 
     def is_blind(self, part: Indices, start: Indices, end: Indices) -> NDArray[np.bool_]:
         """Whether each reaches a letter in its stretch that it, or the reference, does not know."""
-        unknown = np.flatnonzero((self.letters == UNKNOWN) | (self.targets == UNKNOWN))
+        unknown = np.sort(
+            np.append(np.flatnonzero(self.letters == UNKNOWN), self.blanks), kind="stable"
+        )
         length, places = self._lengths[part], np.array([start, end])
         turns = places // length * (self._references.circles[self._parts.record[part]] > 0)
         counts = np.searchsorted(unknown, self.cells(part, (places - turns * length).clip(0)))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, repeat
@@ -181,12 +181,12 @@ def _trimmed(read: Read, start: int, letters: str, trace: Reading | None = None)
 
 
 def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
-    first: list[Sample] = []
+    first: deque[Sample] = deque()
     letters = 0
     for sample in samples:
         first.append(sample)
         letters += sample.letters
-        if len(first) >= _LOOK_AHEAD_SAMPLES or (letters >= _LOOK_AHEAD_LETTERS and first[1:]):
+        if len(first) >= _LOOK_AHEAD_SAMPLES or (letters >= _LOOK_AHEAD_LETTERS and len(first) > 1):
             break
     else:
         refusals = [sample.reads[0].refusal for sample in first]
@@ -197,9 +197,7 @@ def _told_apart(samples: Iterator[Sample]) -> Iterator[Sample]:
     in_file = Counter(zip([sample.reads[0].file for sample in first], names, strict=True))
     used: set[str] = set()
     told: set[str] = set()
-    stream = chain(iter(first), samples)
-    del first
-    for sample in stream:
+    for sample in chain((first.popleft() for _ in names), samples):
         name = given = word(sample.name)
         is_alike = given in used or given in doubled
         if is_alike or (sample.name.lower() in _PLACEHOLDERS and sample.reads[0].file):
