@@ -22,7 +22,7 @@ from pairalign.comparison.letters import USUAL_SCORING, check_scoring
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.references import as_references, is_file
 from pairalign.comparison.result import Comparison
-from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of
+from pairalign.comparison.samples import Sample, Unreadable, reads_of, samples_of, ungrouped
 from pairalign.comparison.work import ComparisonWork
 from pairalign.engines.parallel.blocks import Cutter
 from pairalign.errors import InputError, whole_number
@@ -106,7 +106,9 @@ def compare_chunks(
 ) -> Generator[Comparisons, None, None]:
     """`compare`, on arguments that have been checked, and a block at a time."""
     reads = reads_of(chunks, min_quality, grouping is not None)
-    samples = grouped(reads, grouping) if grouping else (Sample(r.record.id, (r,)) for r in reads)
+    samples: Iterator[Sample] = chain.from_iterable(map(ungrouped, reads))
+    if grouping:
+        samples = grouped(chain.from_iterable(reads), grouping)
     work = ComparisonWork(references, aligner, whole, min_quality)
     with open_executor(aligner, client, monitor) as executor:
         for block, answers in executor.map(work, _blocks(samples_of(samples), Cutter(executor))):

@@ -20,9 +20,10 @@ class Columns(Generic[Row]):
         fields = row._field_defaults | dict(zip(row._fields, given, strict=False)) | named
         for name in row._fields:
             if not isinstance(column := fields[name], np.ndarray):
-                values = column if isinstance(column, list) else repeat(column)
-                kind = row.__annotations__.get(name)
-                column = np.fromiter(values, kind if kind in (int, bool) else object, len(owner))
+                kind, is_list = row.__annotations__.get(name), isinstance(column, list)
+                values = column if is_list else [column]
+                column = np.fromiter(values, kind if kind in (int, bool) else object, len(values))
+                column = column if is_list else column.repeat(len(owner))
             setattr(self, name, column)
 
     if TYPE_CHECKING:

@@ -19,7 +19,7 @@ _LETTER, _DELETION, _INVERSION, _INSERTION, _DUPLICATION = range(len(_WORDS))
 
 def changes_of(references: References, events: Events) -> Changes:
     """Samples own the rows. The owners of events count the records of each sample."""
-    events = events.take(np.lexsort((events.end, events.start, events.owner)))
+    events = events.take(np.lexsort((events.start << 32 | events.end, events.owner)))
     records = events.owner % len(references)
     lengths, is_inversion = references.lengths[records], events.kind == "inversion"
     names = _names(references, records, events)
@@ -29,15 +29,17 @@ def changes_of(references: References, events: Events) -> Changes:
     starts, ends = events.start[source] * ~is_second, np.minimum(events.end, lengths)[source]
     wraps = is_second | is_inversion[source]
     ends[wraps] = references.numbered(records[source[wraps]], events.end[source[wraps]])
-    order = np.lexsort((ends, starts, events.owner[source]))
-    source, starts, ends = source[order], starts[order], ends[order]
+    own = events
+    if wraps.any():
+        order = np.lexsort((ends, starts, events.owner[source]))
+        source, starts, ends = source[order], starts[order], ends[order]
+        own, names, records = events.take(source), names[source], records[source]
 
-    own, names, records = events.take(source), names[source], records[source]
     is_spelt = (names.astype(bool) | own.observed.astype(bool)) & ~is_inversion[source]
     rows: Changes = Columns(
         Row,
         own.owner // len(references),
-        kind=np.where(own.is_mixed, "mixed", own.kind),
+        kind=own.kind.copy(),
         position=starts + (own.start < own.end),
         end=ends,
         reference=references.stretches(records, starts, np.where(is_spelt, ends, starts)).tolist(),
@@ -47,7 +49,7 @@ def changes_of(references: References, events: Events) -> Changes:
         doubt=own.doubt,
         breakpoints=own.breakpoints,
     )
-    rows.mixed_kind[own.is_mixed] = own.kind[own.is_mixed]
+    rows.kind[own.is_mixed], rows.mixed_kind[own.is_mixed] = "mixed", own.kind[own.is_mixed]
     if references[1:]:
         rows.target = references.names[records]
     if any(each.features for each in references):
@@ -107,10 +109,10 @@ def _names(references: References, records: Indices, events: Events) -> Any:
     """None for an event that has none, and for a junction."""
     names = np.full(len(records), None)
     which = np.flatnonzero(_is_among(events.kind, (*NAMED, "inversion")))
-    slides, reached = _slides(events, references.circles[records], past_gaps=True)
-    own, records, reached = events.take(which), records[which], reached[which]
+    own, records = events.take(which), records[which]
+    slides, reached = _slides(own, references.circles[records], past_gaps=True)
     is_inversion, new = own.kind == "inversion", Texts.of(own.observed.tolist())
-    slides, sizes = slides[which] * ~is_inversion, new.sizes
+    slides, sizes = slides * ~is_inversion, new.sizes
     start, end, turn = own.start + slides, own.end + slides, slides % np.maximum(sizes, 1)
     new = join_rows(len(new), new, new).stretches(turn, turn + sizes)
     words = np.select([start == end, is_inversion, sizes == 0], [_INSERTION, _INVERSION, _DELETION])

@@ -79,16 +79,23 @@ class Sample(NamedTuple):
         return sum(len(read.record.sequence) for read in self.reads)
 
 
-def reads_of(chunks: Iterable[Sequences], min_quality: int, are_grouped: bool) -> Iterator[Read]:
-    """Each record in turn. Reads in a group keep their poor letters, which may vote together."""
+def reads_of(
+    chunks: Iterable[Sequences], min_quality: int, are_grouped: bool
+) -> Iterator[list[Read]]:
+    """Some records at a time. Reads in a group keep their poor letters, which may vote together."""
     counts: Counter[str] = Counter()
     for chunk in chunks:
         file = getattr(chunk, "file", "")
         step = max(len(chunk) * _LETTERS_AT_ONCE // (int(chunk.lengths.sum()) + 1), 1)
         for start in range(0, len(chunk), step):
             some = chunk.take(slice(start, start + step))
-            yield from _reads(some, counts[file] + start + 1, min_quality, are_grouped)
+            yield _reads(some, counts[file] + start + 1, min_quality, are_grouped)
         counts[file] += len(chunk)
+
+
+def ungrouped(reads: list[Read]) -> list[Sample]:
+    """A sample for each."""
+    return rows_of(Sample, [read.record.id for read in reads], zip(reads), repeat(False))
 
 
 def _reads(chunk: Sequences, first: int, min_quality: int, are_grouped: bool) -> list[Read]:
