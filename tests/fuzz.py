@@ -259,6 +259,7 @@ ROUNDS = [
     *[_kind(Cases.reads, 72, 0)] * 2,
     _kind(Cases.reads, 90, 2500),
     _kind(Cases.noisy, 12, 150),
+    _kind(Cases.scanned, 10, 2000),
     ("heuristic", heuristic),
     *[_kind(Cases.anchored, 100, 0)] * 2,
     ("sites", sites),

@@ -455,14 +455,12 @@ class Cases:
         if scoring.u_is_t and rng.random() < 0.2:
             targets = [target.replace("T", "U") for target in targets]
             queries[::2] = [query.replace("T", "U") for query in queries[::2]]
-        return cls(
-            scoring,
-            options_for_reads(rng, scoring),
-            targets,
-            queries,
-            all_pairs(targets, queries),
-            SEEDED,
-        )
+        return cls._placed(rng, scoring, targets, queries)
+
+    @classmethod
+    def _placed(cls, rng, scoring, targets, queries, kernels=SEEDED):
+        options = options_for_reads(rng, scoring)
+        return cls(scoring, options, targets, queries, all_pairs(targets, queries), kernels)
 
     @classmethod
     def noisy(cls, rng, count, longest):
@@ -477,14 +475,19 @@ class Cases:
             "".join(part() for _ in range(rng.randint(1, 5))) for _ in range(rng.choice([1, 2, 4]))
         ]
         queries = [noisy_read(rng, targets, longest) for _ in range(max(count // len(targets), 2))]
-        return cls(
-            scoring,
-            options_for_reads(rng, scoring),
-            targets,
-            queries,
-            all_pairs(targets, queries),
-            SEEDED,
-        )
+        return cls._placed(rng, scoring, targets, queries)
+
+    @classmethod
+    def scanned(cls, rng, count, longest):
+        """Short reads, in a target so long that it is scanned; and a long one that it has twice."""
+        unit = random_letters(rng, rng.randint(600, longest))
+        copies = [with_edits(rng, unit, rng.choice([0, 0, 0.02]), "ACGT") for _ in range(3)]
+        parts = [copies[0] + copies[1], copies[2][: rng.randrange(len(unit))], genome(rng)]
+        parts += [random_letters(rng, 10_000) for _ in range(3)]
+        targets = ["".join(rng.sample(parts, len(parts)))]
+        queries = [noisy_read(rng, targets, 100) for _ in range(count - 1)]
+        queries.append(with_edits(rng, unit, rng.choice([0.03, 0.06, 0.12]), "ACGT"))
+        return cls._placed(rng, rng.choice([DNA, *SCORINGS]), targets, queries, ("auto",))
 
     @classmethod
     def anchored(cls, rng, count, longest):
