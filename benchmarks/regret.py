@@ -17,7 +17,7 @@ import numpy as np
 import pairalign as pa
 from benchmarks.inputs import Pairs
 from benchmarks.race import duration, machine
-from benchmarks.sweep.cells import LENGTHS, SCORINGS, Cell, all_cells, sequences
+from benchmarks.sweep.cells import LENGTHS, SCORINGS, Cell, parse_cells, sequences
 from pairalign.engines.encoding import Encoder
 from pairalign.engines.native import NativeEngine, current_level
 from pairalign.options import Options
@@ -152,15 +152,10 @@ def regret(found: dict[str, float]) -> tuple[float, str]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print each shape whose regret is too high, and a summary."""
-    cells = list(all_cells())
     parser = argparse.ArgumentParser(prog="python -m benchmarks.regret", description=__doc__)
-    for field in Cell._fields:
-        values = list(dict.fromkeys(getattr(cell, field) for cell in cells))
-        parser.add_argument(f"--{field}", nargs="+", choices=values, default=values)
     parser.add_argument("--divergence", type=float, nargs="+", default=DIVERGENCES)
     parser.add_argument("--times", action="store_true", help="print every kernel's, for each shape")
-    options = parser.parse_args(arguments)
-    cells = [c for c in cells if all(v in getattr(options, f) for f, v in c._asdict().items())]
+    options, cells = parse_cells(parser, arguments)
     print(machine(), end="\n\n")
     ratios = []
     for cell in cells:

@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Sequence
 
 from benchmarks.race import Result, duration, machine, race
-from benchmarks.sweep.cells import Cell, all_cells, entrants, inputs, our_run
+from benchmarks.sweep.cells import Cell, entrants, inputs, our_run, parse_cells
 
 
 def measure(cell: Cell, divergence: float, rounds: int) -> Result | None:
@@ -21,17 +21,12 @@ def measure(cell: Cell, divergence: float, rounds: int) -> Result | None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print each line as it is measured."""
-    cells = list(all_cells())
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sweep", description=__doc__)
-    for field in Cell._fields:
-        values = list(dict.fromkeys(getattr(cell, field) for cell in cells))
-        parser.add_argument(f"--{field}", nargs="+", choices=values, default=values)
     parser.add_argument("--divergence", type=float, default=0.05, help="default: %(default)s")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--times", action="store_true", help="also print each cell's times")
     parser.add_argument("-o", "--output", help="draw the ratios in this picture")
-    options = parser.parse_args(arguments)
-    cells = [c for c in cells if all(v in getattr(options, f) for f, v in c._asdict().items())]
+    options, cells = parse_cells(parser, arguments)
     lengths = list(dict.fromkeys(cell.length for cell in cells))
 
     print(machine(), end="\n\n")

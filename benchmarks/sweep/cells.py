@@ -1,5 +1,6 @@
 """The shapes of work, and the input, our call and the peers for each."""
 
+import argparse
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -70,6 +71,22 @@ def all_cells() -> Iterator[Cell]:
         # The only peer for two gap pieces is WFA2, which is not meant for unrelated sequences.
         if (job[0], scoring) != ("search", "two-piece"):
             yield Cell(*job, scoring, mode, length)
+
+
+def parse_cells(
+    parser: argparse.ArgumentParser, arguments: Sequence[str] | None
+) -> tuple[argparse.Namespace, list[Cell]]:
+    """Give the parser a filter for each field, and find the cells that pass them all."""
+    cells = list(all_cells())
+    for field in Cell._fields:
+        values = list(dict.fromkeys(getattr(cell, field) for cell in cells))
+        parser.add_argument(f"--{field}", nargs="+", choices=values, default=values)
+    options = parser.parse_args(arguments)
+    return options, [
+        cell
+        for cell in cells
+        if all(value in getattr(options, field) for field, value in cell._asdict().items())
+    ]
 
 
 def inputs(cell: Cell, divergence: float) -> Pairs:

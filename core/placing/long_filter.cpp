@@ -182,17 +182,17 @@ class Filter {
     }
   }
 
-  struct Placed {
+  struct RecordLane {
     Index record, from;
     ScanLane lane;
   };
 
   // Stretches of like length, which fill the lanes a whole number of times. The longest come first.
-  std::vector<Placed> cut_records() const {
+  std::vector<RecordLane> cut_records() const {
     const Index lanes = level_.vector_bytes;
     const Index count = (index_.length() / (lanes * kTallestLane) + 1) * lanes;
     const Index tallest = index_.length() / count + 1;
-    std::vector<Placed> cut;
+    std::vector<RecordLane> cut;
     for (Index record = 0; record < index_.records(); ++record) {
       const auto [codes, length] = index_.record(record);
       const Index parts = (length + tallest - 1) / tallest;
@@ -203,7 +203,7 @@ class Filter {
                        {{codes + from, to - from}, length - to}});
       }
     }
-    std::stable_sort(cut.begin(), cut.end(), [](const Placed& a, const Placed& b) {
+    std::stable_sort(cut.begin(), cut.end(), [](const RecordLane& a, const RecordLane& b) {
       return a.lane.own.length > b.lane.own.length;
     });
     return cut;
@@ -212,7 +212,7 @@ class Filter {
   // Every prefix of the local alignment that the tie rule picks scores above 0, so the scan sees it
   // from its start. In another mode it sees some part of the alignment.
   void scan(Index columns, bool only_best) {
-    std::vector<Placed> cut = cut_records();
+    std::vector<RecordLane> cut = cut_records();
     progress_.expect(real(index_.length()) * real(columns));
     std::vector<Score> least(only_best ? 1 : index_.records(), found_.lower_bound);
     ScanLane lanes[kWidestVector];

@@ -1,9 +1,9 @@
-// Where an alignment of a long query can start and still reach a lower bound, and what its rest can
-// score.
+// Where an alignment of a long or hard query can start and still reach a lower bound, and what its
+// rest can score.
 //
 // The seed heuristic (index/seed_heuristic.hpp) rules out most diagonals. Where the query is too
 // noisy for that, seeds bound only its letters from some column on, and kernels/local_scan.cpp
-// scans those before. An alignment either scores kHighScore on them, which the scan sees, or needs
+// scans those before. An alignment either has a high score on them, which the scan sees, or needs
 // more from the rest than seeds leave to chance. The noisier the query, the more columns are
 // scanned. For a foreign one that is all, and its windows are those with the best scores.
 #pragma once

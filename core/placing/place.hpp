@@ -8,8 +8,8 @@
 //   3. Fill those windows (windows.hpp). Usually the guess has done so.
 //
 // It is a proof, not a filter: each answer is the full table's, ties and all. A query that has
-// spent a small share of its table's time takes the best windows that it has, at worst whole
-// records.
+// spent a small share of its table's time takes the best windows that it has. With none, or if it
+// is long and noisy, it goes to long_filter.hpp.
 //
 // Under Options::heuristic a query whose windows would pass its budget keeps its guess instead.
 // That must be the same everywhere, and reference/heuristic.py is the twin that defines it.
