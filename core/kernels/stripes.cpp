@@ -58,9 +58,9 @@ class Stripes {
         progress_(progress),
         by_target_(stripes_target(scoring, pair.rows, pair.columns)),
         free_(by_target_ ? pair.free : pair.free.transposed()),
-        keeps_lasts_(free_.query_end && !options.boundary.is_local()),
         striped_(by_target_ ? Letters{pair.target, pair.rows} : Letters{pair.query, pair.columns}),
         other_(by_target_ ? Letters{pair.query, pair.columns} : Letters{pair.target, pair.rows}),
+        first_end_(other_.length - (options.boundary.is_local() ? 0 : free_.query_end)),
         alphabet_(pair.alphabet),
         depth_((striped_.length + kWidth - 1) / kWidth),
         cells_(depth_ * kWidth),
@@ -71,8 +71,7 @@ class Stripes {
         letters_(memory_.data()),
         across_(letters_ + cells_),
         line_(across_ + cells_),
-        profile_(line_ + line_size_),
-        lasts_(keeps_lasts_ * other_.length) {
+        profile_(line_ + line_size_) {
     for (Index k = 0; k < cells_; k += kWidth) {
       store(letters_ + k, splat<T>(alphabet_ <= kTableLetters ? kTableLetters : kNoCode));
     }
@@ -87,6 +86,7 @@ class Stripes {
     }
     for (Index k = 0; k < cells_; k += kWidth)
       store(across_ + k, load(line_ + k) - static_cast<T>(scoring.gap_cost(1)));
+    if (first_end_ == 0) offer_early(0, edge(striped_.length, free_.target_start));
     for (int scan = 0; scan < kScans; ++scan) {
       const Score decay = std::min((depth_ << scan) * scoring.gaps[0].extend, kLargest);
       store(decay_[scan], splat(static_cast<T>(decay)));
@@ -154,20 +154,28 @@ class Stripes {
                 columns = (by_target_ ? other_ : striped_).length;
     const Overhangs free = by_target_ ? free_ : free_.transposed();
     End end;
-    for (Index i = rows - free.target_end; i < rows; ++i) end.offer(at(i, columns), i, columns);
-    for (Index j = columns - free.query_end; j <= columns; ++j) end.offer(at(rows, j), rows, j);
+    for (Index i = rows - by_target_ * free.target_end; i < rows; ++i)
+      end.offer(at(i, columns), i, columns);
+    end.offer(early_.score, early_.i, early_.j);
+    for (Index j = columns - !by_target_ * free.query_end; j <= columns; ++j)
+      end.offer(at(rows, j), rows, j);
     return end;
   }
 
   Score at(Index i, Index j) {
     if (!by_target_) std::swap(i, j);
     if (i == 0 || j == 0) return edge(i, free_.target_start) + edge(j, free_.query_start);
-    return i == striped_.length && keeps_lasts_ ? lasts_[j - 1] : score_in(line(j - 1), i);
+    return score_in(line(j - 1), i);
   }
 
  private:
   Score edge(Index length, Index free) const {
     return length > free ? -scoring_.gaps[0].open - (length - free) * scoring_.gaps[0].extend : 0;
+  }
+
+  void offer_early(Index lines, Score score) {
+    by_target_ ? early_.offer(score, striped_.length, lines)
+               : early_.offer(score, lines, striped_.length);
   }
 
   Score score_in(const T* cells, Index letters) const {
@@ -309,7 +317,8 @@ class Stripes {
       record = max(record, best);
       store(out + cells, carry);
       store(out + cells + kWidth, best);
-      if (keeps_lasts_) lasts_[number] = score_in(out, striped_.length);
+      if (number + 1 >= first_end_ && number + 1 < other_.length)
+        offer_early(number + 1, score_in(out, striped_.length));
       before = out, out += stride;
     }
     progress_.add_cells(sizeof(T) == 1 ? "8-bit stripes" : "16-bit stripes",
@@ -356,15 +365,15 @@ class Stripes {
   const ScaledScoring& scoring_;
   Progress& progress_;
   const bool by_target_;
-  const Overhangs free_;    // With the striped sequence as the target.
-  const bool keeps_lasts_;  // Any line's last cell may be the end.
+  const Overhangs free_;  // With the striped sequence as the target.
   const Letters striped_, other_;
+  const Index first_end_;  // The fewest lines after which a path may end in a last cell.
   const int alphabet_;
   const Index depth_, cells_, line_size_;
   const Score least_, zero_;  // As stored.
   const SmallBuffer<T, 8192> memory_;
   T *const letters_, *const across_, *const line_, *const profile_;
-  const SmallBuffer<Score, 256> lasts_;
+  End early_;  // The best end in a line before the last.
   bool profiled_[kNoCode] = {};
   int scans_ = 0, block_shift_ = 0;
   Index blocks_ = 0, held_[2] = {-1, -1};
