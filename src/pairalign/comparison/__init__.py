@@ -38,7 +38,7 @@ from pairalign.sequences import SequenceLike
 
 MIN_QUALITY = 20
 
-_CELLS_PER_LETTER, _LETTERS_PER_READ = 300, 100
+_CELLS_PER_LETTER, _LETTERS_PER_READ = 250, 40
 """About what a sample costs, for the scheduler."""
 _MOST_SAMPLES, _MOST_LETTERS = 2_048, 3 << 18
 """What is read ahead, to be cut into blocks."""
