@@ -19,7 +19,7 @@ namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
-constexpr Index kLeastFirstMargin = 8;
+constexpr Index kLeastFirstMargin = 3, kNarrowestLearnt = 24;
 constexpr Index kSharedByChance = 3;  // Letters, at both ends together.
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
@@ -355,7 +355,7 @@ class Batch {
         run_group(members, count, shape, round, unsettled);
         tried += count;
       }
-      if (round == Round::kGuessedBand && shape.columns > 3 * kLeastFirstMargin)
+      if (round == Round::kGuessedBand && shape.columns > kNarrowestLearnt)
         learn_margin(members, count);
       next += count;
     }

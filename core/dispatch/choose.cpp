@@ -22,7 +22,7 @@ namespace {
 // How much of the time of what would follow it a shortcut may stake: with no sign that the pair is
 // similar, and where it will soon foresee its own failure.
 constexpr double kBlindStake = 0.5, kStake = 0.8;
-constexpr double kCyclesToScan = 0.15;  // For each seed and each letter of the target.
+constexpr double kCyclesToScan = 0.3;  // For each seed and each letter of the target.
 constexpr double kPruned = 0.55;  // The share of their cells that wavefronts fill up to a ceiling.
 
 // What the table of cycles cannot tell: memory, threads, and how far tiles will prune.
@@ -178,7 +178,7 @@ class Chooser {
 
   std::optional<Path> within(double cycles) {
     if (auto path = by_near_copies(cycles)) return path;
-    if (auto path = by_anchors(cycles, false)) return path;
+    if (auto path = by_anchors(kStake * cycles, false)) return path;
     return by_wavefronts([&] { return budget_of(cycles); });
   }
 
@@ -314,8 +314,7 @@ class Chooser {
     // Where a guide needs the chain anyway, that tells best whether anchors will do.
     if (!is_alone || !LongPair::is_worth_guiding(aligner_, pair_, kRejected)) {
       const std::optional<Index> edits = sampled_edits();
-      if (edits ? *edits > pair_.columns / kLeastLettersPerEdit || takes(*edits) > rival
-                : cycles > kBlindStake * kBlindStake * rival)
+      if (edits ? takes(*edits) > rival : cycles > kBlindStake * kBlindStake * rival)
         return std::nullopt;
     }
     return long_pair().between_anchors();

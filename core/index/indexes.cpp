@@ -6,7 +6,7 @@ namespace {
 // The cells that take as long as indexing a letter, in targets of 30,000 to 5 million.
 constexpr double kCellsToIndexLetter = 100;
 // The most of the full tables' time that an index which proves nothing may waste.
-constexpr double kIndexShare = 0.1;
+constexpr double kIndexShare = 0.07;
 
 }  // namespace
 

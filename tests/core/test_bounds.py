@@ -13,7 +13,7 @@ from pairalign.alignment import Path
 from pairalign.engines.native import levels
 from pairalign.engines.top_local import core_paths, numpy_paths
 from pairalign.limits import REJECTED
-from pairalign.modes import Clipped, FreeEnds
+from pairalign.modes import Clipped
 from pairalign.scoring.scaled import SYMBOLS
 
 LETTERS = random_letters(random.Random(0), 33_000)
@@ -140,7 +140,7 @@ def test_clips_in_lanes(free):
 
 
 def test_a_clip_at_the_top_of_16_bit_lanes():
-    mode = Clipped(free=FreeEnds(target_start=True, target_end=True), start=0, end=900)
+    mode = Clipped(start=0, end=900)
     pairs = [(LETTERS[:length], LETTERS[:length]) for length in range(212, 220)]
     check_tightly(pa.Scoring(300, -3, 2, 1), pairs, "lanes", mode=mode)
 
