@@ -58,7 +58,7 @@ class Progress(Monitor):
             for kernel, cells in self._cells.items():
                 tell(f"{kernel}: {cells:,} cells")
             if self._queries:
-                tell(f"index: {self._proven:,} of {self._queries:,} queries needed no whole table")
+                tell(f"index: {self._proven:,} of {self._queries:,} pairs needed no whole table")
             tell(f"{time.monotonic() - self._began:.3f} s in all")
 
     def clear(self) -> None:
@@ -100,7 +100,7 @@ class Progress(Monitor):
             self._may_hint = False
             self.clear()
             hint(
-                f"{slow:,} of {self._queries:,} queries so far were too noisy or foreign to prove "
+                f"{slow:,} of {self._queries:,} pairs so far were too noisy or foreign to prove "
                 "from seeds, and their whole tables take most of the time; with --heuristic they "
                 "get the best alignment along their seeds, marked as unproven"
             )
