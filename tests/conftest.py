@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -5,6 +6,11 @@ from commandline import invoke
 
 from pairalign.engines.parallel import blocks
 from pairalign.packed import intake
+
+if os.name == "nt" and "WINEPREFIX" in os.environ:
+    from matplotlib.quiver import Quiver
+
+    Quiver.draw = lambda *_: pytest.skip("Matplotlib's arrows need cexp, where Wine 8 aborts")
 
 
 @pytest.fixture
