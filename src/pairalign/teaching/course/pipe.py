@@ -102,6 +102,8 @@ def _read_heading(file: TextFile, lines: Lines) -> tuple[str, str]:
 
 def _read_row(file: TextFile, number: int, line: str, width: int) -> NDArray[np.int32]:
     try:
+        if re.search(r"[^-+0-9\s]|[0-9]{10}", line):
+            raise ValueError  # Older NumPy would cut a decimal short, and wrap a large number.
         row = np.loadtxt([line], dtype=np.int32, comments=None, ndmin=1)
     except ValueError:
         odd = next((word for word in line.split() if not re.fullmatch("[0-9]{1,9}", word)), line)
