@@ -4,8 +4,10 @@ import csv
 import io
 import itertools
 import json
+import os
 import random
 import re
+from contextlib import suppress
 
 import pytest
 from Bio import Align, AlignIO, SearchIO
@@ -310,6 +312,30 @@ class TestSam:
                 pa.write([*found, clash], file)
             file.write("after\n")
         assert path.read_text() == f"before\n{written(found, 'sam')}between\nafter\n"
+
+    @pytest.mark.parametrize("fails", [False, True])
+    @pytest.mark.parametrize("layer", ["text", "buffer", "descriptor"])
+    def test_what_else_is_written_meanwhile_is_kept(self, layer, fails, monkeypatch, tmp_path):
+        monkeypatch.setattr("pairalign.files.spool._MOST_HELD", 130)
+        records = [Record(f"t{k}", "", "ACG" * k) for k in range(1, 40)]
+        found, path = [pa.align(record, record) for record in records], tmp_path / "out.sam"
+
+        def noting(file):
+            for record in records:
+                yield pa.Aligner().align_batch([record], [record])
+                if layer == "text":
+                    file.write("note\n")
+                elif layer == "buffer":
+                    file.buffer.write(b"note\n")
+                else:
+                    os.write(file.fileno(), b"note\n")
+            if fails:
+                raise KeyboardInterrupt
+
+        with path.open("w", encoding="utf-8", newline="") as file, suppress(KeyboardInterrupt):
+            pa.write(noting(file), file)
+        assert path.read_text().count("note\n") == len(found)
+        assert fails or path.read_text().replace("note\n", "") == written(found, "sam")
 
     def test_what_sam_cannot_hold(self):
         one, other = pa.align("ACGT", "ACGT"), pa.align("ACGA", "ACG")

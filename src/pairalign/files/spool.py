@@ -58,16 +58,15 @@ def under_heading(
     with Spool() as spool:
         held = iter(partial(spool.read, _MOST_HELD), b"")
         for piece in body:
-            if spool.add(piece) > _MOST_HELD and file and (reader := _reopened(file)):
+            if spool.add(piece) > _MOST_HELD and file and (mover := _reopened(file)):
                 spool.seek(0)
-                with reader:
-                    return _write_in_place(file, reader, chain(held, body), heading)
+                return _write_in_place(file, mover, chain(held, body), heading)
         spool.seek(0)
         yield from chain(heading(), held)
 
 
 def _reopened(file: IO[bytes]) -> IO[bytes] | None:
-    """For reading, if it is a plain file, written at its end, that messages do not go to."""
+    """With a position of its own, if it is a plain file, written at its end, free of messages."""
     if sys.platform == "linux" and type(getattr(file, "raw", file)) is io.FileIO:
         from fcntl import F_GETFL, fcntl
 
@@ -76,34 +75,47 @@ def _reopened(file: IO[bytes]) -> IO[bytes] | None:
             status, appends = os.fstat(file.fileno()), fcntl(file, F_GETFL) & os.O_APPEND
             is_own = not appends and not os.path.samestat(status, os.fstat(2))
             if is_own and stat.S_ISREG(status.st_mode) and file.tell() == status.st_size:
-                return open(f"/proc/self/fd/{file.fileno()}", "rb")
+                return open(f"/proc/self/fd/{file.fileno()}", "r+b")
     return None
 
 
 def _write_in_place(
     file: IO[bytes],
-    reader: IO[bytes],
+    mover: IO[bytes],
     body: Iterable[bytes],
     heading: Callable[[], Iterable[bytes]],
 ) -> None:
-    """Whole or not at all, as from a spool."""
-    start = file.tell()
+    """Whole or not at all, unless that would take away what others wrote meanwhile.
+
+    They may share the position of `file`, as the jobs of a script do, so it only goes forward.
+    """
+    descriptor, is_alone = file.fileno(), True
+    start = end = file.tell()
     try:
-        with open(file.fileno(), "wb", closefd=False) as writer:
-            writer.writelines(body)
-            writer.flush()
-            stop, shift = writer.tell(), sum(map(len, heading()))
+        with mover, open(descriptor, "wb", closefd=False) as writer:
+            for piece in body:
+                is_alone &= writer.tell() == end
+                end += len(piece)
+                writer.write(piece)
+                writer.flush()
+            shift = sum(map(len, heading()))
+            stop = os.lseek(descriptor, shift, os.SEEK_CUR) - shift
+            is_alone &= stop == end
+            end += shift
             for at in reversed(range(start, stop, _MOST_HELD)):
-                reader.seek(at)
-                writer.seek(at + shift)
-                writer.write(reader.read(min(_MOST_HELD, stop - at)))
-            writer.seek(start)
-            writer.writelines(heading())
+                mover.seek(at)
+                piece = mover.read(min(_MOST_HELD, stop - at))
+                mover.seek(at + shift)
+                mover.write(piece)
+            mover.seek(start)
+            mover.writelines(heading())
     except BaseException:
-        file.truncate(start)
+        if is_alone and os.fstat(descriptor).st_size <= end:
+            os.ftruncate(descriptor, start)
+            os.lseek(descriptor, start, os.SEEK_SET)
         raise
     finally:
-        file.seek(0, os.SEEK_END)
+        file.tell()  # It remembers its position, which has changed behind its back.
 
 
 class Repeats:
