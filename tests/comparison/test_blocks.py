@@ -87,3 +87,12 @@ def test_intervals_give_those_that_share_a_letter():
         for end in range(start + 1, 46):
             expected = {number for a, b, number in stretches if a < end and start < b}
             assert intervals.overlapping(start, end) == sorted(expected)
+
+
+def test_calls_that_share_their_aligners_keep_their_own_scoring():
+    reference = random_letters(random.Random(5), 300)
+    sample = reference[:100] + reference[107:]
+    for extend in 1, 2.5, 1:
+        scoring = pa.Scoring(match=2, mismatch=-4, gap_open=4, gap_extend=extend)
+        [found] = pa.compare(reference, [sample], scoring=scoring)
+        assert found.alignment.score == 2 * len(sample) - 4 - 7 * extend

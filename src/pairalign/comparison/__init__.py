@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from pairalign.aligner import Aligner
+from pairalign.aligner import Aligner, as_aligner
 from pairalign.comparison.batch import Comparisons
 from pairalign.comparison.groups import Grouping, as_grouping, grouped
 from pairalign.comparison.letters import USUAL_SCORING, check_scoring
@@ -79,7 +79,7 @@ def compare(
     [('insertion', 10, '12_14dup')]
     """
     min_quality = whole_number("min_quality", min_quality, 0)
-    aligner = Aligner(scoring or USUAL_SCORING, threads=threads, engine=engine)
+    aligner = as_aligner(scoring or USUAL_SCORING, {"threads": threads, "engine": engine})
     check_scoring(aligner.scoring)
     grouping = None if group is None else as_grouping(group)
     held = as_references(reference, annotation, circular, min_quality, genetic_code)

@@ -1,11 +1,11 @@
 """The aligners that a comparison uses, and the reference as they see it."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pairalign.aligner import Aligner, setup_of
+from pairalign.aligner import Aligner, as_aligner, setup_of
 from pairalign.alignment.paths import Paths
 from pairalign.comparison.letters import LETTERS, as_array, pair_table
 from pairalign.comparison.placement import CLIP_PENALTY, Placement, Placements, placements
@@ -43,20 +43,9 @@ class Aligners:
     def __init__(self, references: References, aligner: Aligner) -> None:
         self.references, self._options = references, aligner.options
         self.is_small = sum(map(len, references)) <= LONGEST_PROVEN
-        scaled = aligner.scoring.scaled
-        self.table = table = 3 * pair_table(aligner.scoring)
-        self.match, self.clip = int(table.max()), 3 * CLIP_PENALTY * scaled.scale + 1
-        self._gaps = gaps = [(3 * start, 3 * extend) for start, extend in scaled.gaps]
-        letters = as_array(LETTERS + BLANK)
-        rows = tuple(map(tuple, (1000 * table[np.ix_(letters, letters)]).tolist()))
-        self._scoring = Scoring(
-            matrix=Matrix("tripled", LETTERS + BLANK, rows),
-            gap_open=gaps[0][0],
-            gap_extend=gaps[0][1],
-            gap_open2=gaps[-1][0] if gaps[1:] else None,
-            gap_extend2=gaps[-1][1] if gaps[1:] else None,
-            wildcard=aligner.scoring.wildcard,
-        )
+        self.table, self._scoring = 3 * pair_table(aligner.scoring), _tripled(aligner.scoring)
+        self.match = int(self.table.max())
+        self.clip = 3 * CLIP_PENALTY * aligner.scoring.scaled.scale + 1
         free = FreeEnds(target_start=True, target_end=True)
         self._whole = Clipped(free=free, start=self.clip, end=self.clip)
         self.whole = self._aligner(self._whole)
@@ -67,15 +56,8 @@ class Aligners:
             self.targets.indexes.expect_many_queries()
 
     def _aligner(self, mode: ModeName | Clipped, heuristic: bool = False) -> Aligner:
-        options = self._options
-        return Aligner(
-            self._scoring,
-            mode=mode,
-            threads=1,
-            engine=options.engine,
-            max_memory=options.max_memory,
-            heuristic=heuristic,
-        )
+        given = {"engine": self._options.engine, "max_memory": self._options.max_memory}
+        return as_aligner(self._scoring, given, mode=mode, threads=1, heuristic=heuristic)
 
     @cached_property
     def within_budget(self) -> Aligner:
@@ -116,7 +98,7 @@ class Aligners:
 
     def gap_cost(self, length: int) -> int:
         """Tripled."""
-        return gap_cost(self._gaps, length)
+        return gap_cost(self._scoring.scaled.gaps, length)
 
     def rectangles(
         self, aligner: Aligner, record: int, query: Encoded, corners: Indices, monitor: Monitor
@@ -151,6 +133,22 @@ class Aligners:
         rows, columns = found.paired(target, query)
         pairs = self.table.ravel().take(rows.astype(np.uint16) * len(self.table) + columns)
         return found._replace(score=(total + int(pairs.sum())) // 3)
+
+
+@lru_cache(maxsize=8)
+def _tripled(scoring: Scoring) -> Scoring:
+    """In whole numbers, and with a letter for blanks."""
+    letters = as_array(LETTERS + BLANK)
+    rows = 3000 * pair_table(scoring)[np.ix_(letters, letters)]
+    gaps = [(3 * start, 3 * extend) for start, extend in scoring.scaled.gaps]
+    return Scoring(
+        matrix=Matrix("tripled", LETTERS + BLANK, tuple(map(tuple, rows.tolist()))),
+        gap_open=gaps[0][0],
+        gap_extend=gaps[0][1],
+        gap_open2=gaps[-1][0] if gaps[1:] else None,
+        gap_extend2=gaps[-1][1] if gaps[1:] else None,
+        wildcard=scoring.wildcard,
+    )
 
 
 def engine_of(aligner: Aligner) -> Engine:

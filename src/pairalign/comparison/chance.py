@@ -8,9 +8,11 @@ such an x exists, whatever scoring found the alignment.
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairalign.comparison.letters import USUAL_SCORING, pair_table
 from pairalign.comparison.placement import Placement
@@ -26,15 +28,20 @@ _MOST_SKEW = 0.3
 """How far the share of G and C is taken to stray from a half. Much further, and there is no x."""
 
 
+@cache
+def _gap_sums() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The values of x that are tried, and G(x) for each."""
+    rates, costs = np.linspace(0.01, 1, 100), [gap_cost(_GAPS, size) for size in range(1, 100)]
+    return rates, 2 * np.exp(-np.outer(rates, costs)).sum(axis=1)
+
+
 class Chance:
     """The test, for one reference."""
 
     def __init__(self, references: References, scoring: Scoring) -> None:
         self._references, self._length = references, sum(map(len, references))
-        self._table, self._is_usual = (
-            pair_table(USUAL_SCORING).astype(np.int32),
-            scoring == USUAL_SCORING,
-        )
+        self._table = pair_table(USUAL_SCORING).astype(np.int32)
+        self._is_usual = scoring == USUAL_SCORING
         letters = np.frombuffer(
             references.unrolled.stretches(0, references.lengths).compact().data, np.uint8
         )
@@ -43,10 +50,8 @@ class Chance:
         )
         same = 0.25 + min(abs(strong / (strong + weak) - 0.5), _MOST_SKEW) ** 2
         match, mismatch = self._table[ord("A"), list(b"AC")]
-        rates = np.linspace(0.01, 1, 100)
-        costs = [gap_cost(_GAPS, length) for length in range(1, 100)]
+        rates, gaps = _gap_sums()
         pairs = same * np.exp(match * rates) + (1 - same) * np.exp(mismatch * rates)
-        gaps = 2 * np.exp(-np.outer(rates, costs)).sum(axis=1)
         growth = np.maximum(pairs * (1 + gaps), 1)
         self._rate = float(rates[growth == growth.min()][-1])
 

@@ -1,6 +1,7 @@
 """The letters that a comparison works with, and their scores."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,7 @@ def best_stretches(scores: NDArray[Any], sizes: Indices) -> Indices:
     return bounds
 
 
+@lru_cache(maxsize=8)
 def pair_table(scoring: Scoring) -> NDArray[np.int64]:
     """The scaled score of [target byte, query byte], for `LETTERS`."""
     letters = as_array(LETTERS)
@@ -95,6 +97,7 @@ def pair_table(scoring: Scoring) -> NDArray[np.int64]:
         )
     table = np.zeros((128, 128), np.int64)
     table[np.ix_(letters, letters)] = scoring.scaled.pair_scores(codes[:, None], codes)
+    table.flags.writeable = False
     return table
 
 
