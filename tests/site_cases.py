@@ -6,7 +6,7 @@ from itertools import groupby, islice, pairwise, product
 import numpy as np
 from support import mutated, random_letters
 
-from pairalign.engines.sites import Sites, Stretch
+from pairalign.engines.sites import Sites, TargetStretch
 from pairalign.engines.sites.native import cut
 from pairalign.jobs.locate.patterns import Patterns
 from pairalign.monitor import QUIET
@@ -135,7 +135,7 @@ def found_sites(engine, targets, circular=False, cuts=(), monitor=QUIET):
     """Each site's (target, pattern, start, end, distance, CIGAR). `cuts` are in the one target."""
     bounds = pairwise([0, *cuts, len(targets[-1])])
     letters, flags = Texts.of(targets), np.full(len(targets), circular)
-    sites = Sites.joined([engine.find(Stretch(letters, flags, *b), monitor) for b in bounds])
+    sites = Sites.joined([engine.find(TargetStretch(letters, flags, *b), monitor) for b in bounds])
     runs = (f"{run >> 2}{'=XID'[run & 3]}" for run in sites.runs.tolist())
     rows = zip(*(column.tolist() for column in sites[:6]), strict=True)
     return sorted((*row[:5], "".join(islice(runs, row[5]))) for row in rows)

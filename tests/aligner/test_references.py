@@ -131,7 +131,5 @@ def test_verbose_says_how_many_queries_were_proven(tmp_path, name):
     (tmp_path / "reads.fa").write_text("".join(f">{k}\n{read}\n" for k, read in enumerate(reads)))
     files = tmp_path / "genome.fa", tmp_path / "reads.fa"
     result = invoke(name, *files, "--mode=infix", "--strand=both", "--format=tsv", "--verbose")
-    assert re.findall("index: .*", result.stderr) == [
-        "index: 40 of 41 pairs needed no whole table"
-    ]
+    assert re.findall("index: .*", result.stderr) == ["index: 40 of 41 pairs needed no whole table"]
     assert len(result.stdout.splitlines()) == 41

@@ -10,7 +10,7 @@ import pairalign as pa
 from pairalign.comparison.circles import least_rotation
 from pairalign.comparison.letters import USUAL_SCORING
 from pairalign.comparison.placement import Gap
-from pairalign.comparison.placer import PlacedRead, Placer
+from pairalign.comparison.placer import PartPlacer, PlacedRead
 from pairalign.comparison.reference import Reference, References
 from pairalign.monitor import Monitor
 from pairalign.sequences import reverse_complement
@@ -103,7 +103,9 @@ def awkward_pair(rng, length, circular):
 
 
 def placed(target, query, circular=False, scoring=USUAL_SCORING, monitor=None, **options):
-    placer = Placer(References([Reference("r", target, circular)]), pa.Aligner(scoring, **options))
+    placer = PartPlacer(
+        References([Reference("r", target, circular)]), pa.Aligner(scoring, **options)
+    )
     parts, [proven], [ties] = placer.place([query], np.array([0, 1]), [False], monitor or Monitor())
     return PlacedRead(tuple(parts.tolist()), proven, ties)
 

@@ -10,7 +10,7 @@ from support import Tally, fuzz_seeds, random_letters
 
 import pairalign as pa
 from pairalign.compiled import HAS_CORE, core
-from pairalign.engines.sites import Stretch
+from pairalign.engines.sites import TargetStretch
 from pairalign.engines.sites.native import NativeSiteEngine
 from pairalign.engines.sites.reference import NumpySiteEngine
 from pairalign.packed import Texts
@@ -215,14 +215,14 @@ def test_the_widest_and_narrowest_anchored_sites(length, circular):
 @needs_core
 def test_many_guides_look_only_beside_their_pam():
     rng, tally = random.Random(0), Tally()
-    stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
+    stretch = TargetStretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
     guides = [random_letters(rng, 20) for _ in range(10)]
     NativeSiteEngine(site_task(guides, 3, pam="NGG")).find(stretch, tally)
     assert set(+tally.cells) == {"PAM filter"}
 
 
 def test_a_byte_with_no_code_is_reported():
-    stretch = Stretch(Texts.of(["ACGT" * 50 + "E" + "ACGT" * 50]), np.array([False]), 0, 401)
+    stretch = TargetStretch(Texts.of(["ACGT" * 50 + "E" + "ACGT" * 50]), np.array([False]), 0, 401)
     for engine in engines(site_task(["ACGT"], 1)):
         assert engine.find(stretch, pa.Monitor()) is None
 
@@ -231,7 +231,7 @@ def test_a_byte_with_no_code_is_reported():
 @pytest.mark.parametrize(("length", "limit"), [(12, 0), (23, 3), (23, 5), (100, 15), (1000, 100)])
 def test_the_filter_spares_nearly_all_of_a_random_target(length, limit):
     rng, tally = random.Random(0), Tally()
-    stretch = Stretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
+    stretch = TargetStretch(Texts.of([random_letters(rng, 200_000)]), np.array([False]), 0, 200_000)
     NativeSiteEngine(site_task([random_letters(rng, length)], limit)).find(stretch, tally)
     assert tally.cells["site filter"] > 0
     assert tally.cells["sites"] <= 200_000 * length // 20

@@ -17,7 +17,7 @@ MATCH, SIMILAR, MISMATCH, GAP, WILD = "|:. ?"
 _MARKS = {"=": MATCH, "X": MISMATCH, "I": GAP, "D": GAP}
 
 
-class Row(NamedTuple):
+class GappedRow(NamedTuple):
     """Gapped letters, and where they lie."""
 
     letters: str
@@ -49,17 +49,19 @@ class Row(NamedTuple):
 class Rows(NamedTuple):
     """The target above the query."""
 
-    target: Row
+    target: GappedRow
     marks: str
-    query: Row
+    query: GappedRow
 
     @classmethod
     def of(cls, alignment: "Alignment") -> "Rows":
         """Lay out the aligned part."""
         top, bottom = alignment.aligned_target, alignment.aligned_query
         down, across = alignment._steps()
-        target = Row(top, alignment.target_start if down > 0 else alignment.target_end, down)
-        query = Row(bottom, alignment.query_start if across > 0 else alignment.query_end, across)
+        target = GappedRow(top, alignment.target_start if down > 0 else alignment.target_end, down)
+        query = GappedRow(
+            bottom, alignment.query_start if across > 0 else alignment.query_end, across
+        )
         if top.count("-") + bottom.count("-") > alignment.gaps:
             kinds = "".join([operation * length for length, operation in alignment.operations])
             target = target._replace(mask=kinds.replace("I", "-"))
@@ -74,11 +76,13 @@ class Rows(NamedTuple):
     def blocks(self, width: int) -> Iterator["Rows"]:
         """Cut into pieces of `width` columns."""
         top, bottom = self.target, self.query
-        target, query = Row("", top.edge), Row("", bottom.edge)
+        target, query = GappedRow("", top.edge), GappedRow("", bottom.edge)
         for start in range(0, len(self.marks), width):
             part = slice(start, start + width)
-            target = Row(top.letters[part], target.far_edge, top.step, top.mask[part], top.circle)
-            query = Row(bottom.letters[part], query.far_edge, bottom.step, bottom.mask[part])
+            target = GappedRow(
+                top.letters[part], target.far_edge, top.step, top.mask[part], top.circle
+            )
+            query = GappedRow(bottom.letters[part], query.far_edge, bottom.step, bottom.mask[part])
             yield Rows(target, self.marks[part], query)
 
 
@@ -88,7 +92,7 @@ def similarity(scoring: Scoring, rows: Rows) -> int:
     return rows.marks.count(MATCH) if gains is None else int(gains.sum())
 
 
-def _marks(alignment: "Alignment", top: str, query: Row) -> str:
+def _marks(alignment: "Alignment", top: str, query: GappedRow) -> str:
     marks = "".join([_MARKS[operation] * length for length, operation in alignment.operations])
     scoring, columns = alignment.scoring, np.frombuffer(bytearray(marks, "ascii"), np.uint8)
     if (gains := _gains(scoring, top, query)) is not None:
@@ -98,7 +102,7 @@ def _marks(alignment: "Alignment", top: str, query: Row) -> str:
     return columns.tobytes().decode()
 
 
-def _gains(scoring: Scoring, top: str, query: Row) -> NDArray[np.bool_] | None:
+def _gains(scoring: Scoring, top: str, query: GappedRow) -> NDArray[np.bool_] | None:
     """Which columns score above zero, if the scoring is a matrix of scores or a profile."""
     if scoring.matrix is None or scoring.is_costs or not scoring.matrix.letters:
         return None

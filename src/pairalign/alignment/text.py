@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from pairalign.alignment import Alignment, Hit
-from pairalign.alignment.rows import GAP, MATCH, MISMATCH, SIMILAR, WILD, Row, Rows, similarity
+from pairalign.alignment.rows import (
+    GAP,
+    MATCH,
+    MISMATCH,
+    SIMILAR,
+    WILD,
+    GappedRow,
+    Rows,
+    similarity,
+)
 from pairalign.alignment.translated import TranslatedHit
 from pairalign.files.escape import clipped, word
 from pairalign.sequences import Record
@@ -37,7 +46,7 @@ def view(alignment: Alignment, rows: Rows, paint: Paint | None = None) -> Iterat
     digits = len(str(max(alignment.target_end, alignment.query_end)))
     indent = " " * (name_width + digits + 2)
 
-    def line(name: str, row: Row, marks: str) -> str:
+    def line(name: str, row: GappedRow, marks: str) -> str:
         first, last = row.span
         label = f"{name:<{name_width}} {first:>{digits}}"
         if paint is None:
@@ -93,7 +102,7 @@ def percent(count: int, total: int) -> str:
     return f"{min(max(value, 0.1), 99.9) if 0 < count < total else value:.1f}%"
 
 
-def _describe(record: Record, row: Row) -> str:
+def _describe(record: Record, row: GappedRow) -> str:
     name = f"{clipped(word(record.id), 200)} {clipped(record.description, 60)}".rstrip()
     length = len(record.sequence)
     part = f"{length} letter{'s' * (length != 1)}"

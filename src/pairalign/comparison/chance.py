@@ -35,7 +35,7 @@ def _gap_sums() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return rates, 2 * np.exp(-np.outer(rates, costs)).sum(axis=1)
 
 
-class Chance:
+class Relatedness:
     """The test, for one reference."""
 
     def __init__(self, references: References, scoring: Scoring) -> None:

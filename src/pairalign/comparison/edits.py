@@ -107,7 +107,7 @@ def cut_off(gene: Gene, deletion: Edit, splicing: Iterable[str] = ()) -> Protein
     return ProteinChange(first, last, "", (terms.STOP_LOST,) * gene.has_stop + (terms.TRUNCATION,))
 
 
-class Stretch(NamedTuple):
+class CodonStretch(NamedTuple):
     """The codons from `first` up to `last`, and the edits in them."""
 
     first: int
@@ -115,7 +115,7 @@ class Stretch(NamedTuple):
     edits: tuple[Edit, ...]
 
     @classmethod
-    def joined(cls, parts: list["Stretch"]) -> "Stretch":
+    def joined(cls, parts: list["CodonStretch"]) -> "CodonStretch":
         """From the first to the last of some that follow one another."""
         return cls(parts[0].first, parts[-1].last, tuple(e for p in parts for e in p.edits))
 
@@ -129,17 +129,17 @@ class Stretch(NamedTuple):
         return any(edit.growth for edit in self.edits)
 
 
-def by_codons(edits: Iterable[Edit]) -> Iterator[Stretch]:
+def by_codons(edits: Iterable[Edit]) -> Iterator[CodonStretch]:
     """The edits in groups that share codons."""
     group: list[Edit] = []
     first = last = 0
     for edit in sorted(edits, key=lambda edit: edit[:3]):
         if group and edit.start // 3 >= last:
-            yield Stretch(first, last, tuple(group))
+            yield CodonStretch(first, last, tuple(group))
             group = []
         if not group:
             first = last = edit.start // 3
         last = max(last, -(-edit.end // 3))
         group.append(edit)
     if group:
-        yield Stretch(first, last, tuple(group))
+        yield CodonStretch(first, last, tuple(group))

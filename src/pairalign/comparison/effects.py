@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from pairalign.comparison import consequences as terms
 from pairalign.comparison import proteins
-from pairalign.comparison.edits import Stretch, by_codons, cut_off, edits_of, is_inside
+from pairalign.comparison.edits import CodonStretch, by_codons, cut_off, edits_of, is_inside
 from pairalign.comparison.events import Event
 from pairalign.comparison.genes import FLANK, Gene, Offsets
 from pairalign.comparison.proteins import ProteinChange
@@ -34,11 +34,11 @@ class Effect(NamedTuple):
 
 
 class _Outcome(NamedTuple):
-    stretch: Stretch
+    stretch: CodonStretch
     changes: list[ProteinChange]
 
 
-class Reading:
+class GeneCopy:
     """One sample's copy of one gene.
 
     `letters` is the reference with the sample's substitutions, and with N where that is unknown.
@@ -54,7 +54,7 @@ class Reading:
             elif event.end - event.start >= _LONG_RUN:
                 self._unread += gene.offsets(event.start, event.end)
         self._outcomes = [
-            _Outcome(Stretch(*edit.damage[:2], (edit,)), [edit.damage])
+            _Outcome(CodonStretch(*edit.damage[:2], (edit,)), [edit.damage])
             for edit in edits
             if edit.damage
         ]
@@ -109,12 +109,12 @@ class Reading:
             pieces.append(gene.acids[start:reached])
         return "".join(pieces) + gene.translated(self._letters, reached, gene.length)
 
-    def _shifted(self, stretch: Stretch) -> str:
+    def _shifted(self, stretch: CodonStretch) -> str:
         """What the sample spells from a stretch to the gene's end, in whatever frame that is."""
         gene = self._gene
-        rest = Stretch.joined(self._stretches[self._stretches.index(stretch) :])
+        rest = CodonStretch.joined(self._stretches[self._stretches.index(stretch) :])
         edits = tuple(edit for edit in rest.edits if is_inside(gene, edit.start, edit.end))
-        return gene.code.translate(self._bases(Stretch(stretch.first, gene.length, edits)))
+        return gene.code.translate(self._bases(CodonStretch(stretch.first, gene.length, edits)))
 
     def _read(self) -> Iterator[_Outcome]:
         """The outcome of each stretch. After a frameshift, the reference's frame is kept."""
@@ -142,8 +142,8 @@ class Reading:
             return own, []
         for last in ends:
             for first in [own] * is_hit + [k for k in reversed(gapped) if k < own]:
-                stretch = Stretch.joined(stretches[first : last + 1])
-                rest = growth - Stretch.joined(stretches[own : last + 1]).growth
+                stretch = CodonStretch.joined(stretches[first : last + 1])
+                rest = growth - CodonStretch.joined(stretches[own : last + 1]).growth
                 is_framed = not stretch.growth % 3 or (is_hit and gene.has_start and not rest % 3)
                 if is_framed and (changes := self._from_start(stretch)):
                     return last + 1, [_Outcome(stretch, changes)]
@@ -157,7 +157,7 @@ class Reading:
                 return True
         return False
 
-    def _from_start(self, stretch: Stretch) -> list[ProteinChange]:
+    def _from_start(self, stretch: CodonStretch) -> list[ProteinChange]:
         """Read a stretch across the gene's start in the frame that follows it, if that can be."""
         gene, last = self._gene, min(stretch.last, self._gene.length)
         if not gene.has_start:
@@ -190,7 +190,7 @@ class Reading:
             end, growth = end + 1, growth + self._stretches[end].growth
         is_near = end - 1 <= self._inside[-1] or stretch.last + _NEAR >= gene.length
         if is_near and not growth % 3 and (changes := self._in_frame(index, end, minds_stops)):
-            return end, [_Outcome(Stretch.joined(self._stretches[index:end]), changes)]
+            return end, [_Outcome(CodonStretch.joined(self._stretches[index:end]), changes)]
         if stretch.growth % 3 and (unknown := self._beside_run(index)):
             return unknown
         return index + 1, self._broken(stretch)
@@ -204,7 +204,7 @@ class Reading:
             return None
         later = self._stretches[index + 1 : self._inside[-1] + 1]
         some = [stretch, *takewhile(lambda each: 3 * each.first < runs[0], later)]
-        whole = Stretch.joined(some)
+        whole = CodonStretch.joined(some)
         first = min(max(whole.first, 0), gene.length - 1)
         last = min(max(whole.last, first + 1), gene.length)
         change = ProteinChange(first, last, "X" * (last - first))
@@ -213,7 +213,7 @@ class Reading:
     def _in_frame(self, index: int, end: int, minds_stops: bool) -> list[ProteinChange]:
         """The changes in a stretch that ends in frame, if the gene can be read through it."""
         gene = self._gene
-        first, last, edits = stretch = Stretch.joined(self._stretches[index:end])
+        first, last, edits = stretch = CodonStretch.joined(self._stretches[index:end])
         if first < 0 and gene.has_start:
             return []
         if last > gene.length and gene.has_stop:
@@ -233,7 +233,7 @@ class Reading:
         if `exactly`."""
         gene, stretches = self._gene, self._stretches[index:end]
         first, last = stretches[0].first, max(gene.length + _NEAR, stretches[-1].last)
-        stretch = Stretch.joined(stretches)._replace(last=last)
+        stretch = CodonStretch.joined(stretches)._replace(last=last)
         new = proteins.to_stop(gene.translate(self._bases(stretch), first, last))
         old = gene.acids[max(first, 0) :]
         lengths = sorted([len(old), len(old) + stretch.growth // 3])
@@ -246,7 +246,7 @@ class Reading:
             return [ProteinChange(gene.length - 1, gene.length, "*")]
         return proteins.differences(gene, first, gene.length, new)
 
-    def _broken(self, stretch: Stretch) -> list[_Outcome]:
+    def _broken(self, stretch: CodonStretch) -> list[_Outcome]:
         gene, (first, last, edits) = self._gene, stretch
         for edit in edits:
             if edit.growth < 0 and (edit.start < 0 or edit.end > gene.size):
@@ -257,10 +257,10 @@ class Reading:
         causes = (terms.FRAMESHIFT,) + (terms.START_LOST,) * is_at_start
         return [_Outcome(stretch, [ProteinChange(first, min(last, gene.length), "", causes)])]
 
-    def _translated(self, stretch: Stretch) -> str:
+    def _translated(self, stretch: CodonStretch) -> str:
         return self._gene.translate(self._bases(stretch), stretch.first, stretch.last)
 
-    def _bases(self, stretch: Stretch) -> str:
+    def _bases(self, stretch: CodonStretch) -> str:
         """The sample's letters."""
         reached, pieces = 3 * stretch.first, list[str]()
         for edit in stretch.edits:

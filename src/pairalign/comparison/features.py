@@ -8,7 +8,7 @@ from typing import Any
 
 from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import TRUNCATION
-from pairalign.comparison.effects import Effect, Reading
+from pairalign.comparison.effects import Effect, GeneCopy
 from pairalign.comparison.events import AT_END, Event
 from pairalign.comparison.genes import FLANK, Genes
 from pairalign.comparison.proteins import substitution
@@ -90,7 +90,7 @@ class Annotator:
         ]
         for index in self.genes.indices:
             gene = self.genes[index]
-            acids = (readings.get(index) or Reading(gene, letters, ())).protein()
+            acids = (readings.get(index) or GeneCopy(gene, letters, ())).protein()
             cuts = [
                 o.start
                 for place, names in breaks
@@ -141,7 +141,7 @@ class Annotator:
 
     def _readings(
         self, events: list[Event], letters: str, pairs: list[tuple[int, int]]
-    ) -> dict[int, Reading]:
+    ) -> dict[int, GeneCopy]:
         """The sample's copy of some genes, each with its own events and what is missing of it."""
         own = defaultdict(list)
         for index, gene in pairs:
@@ -150,7 +150,7 @@ class Annotator:
         for index, gene in self._near(events, missing):
             if gene in own:
                 own[gene].append((index, events[index]))
-        return {gene: Reading(self.genes[gene], letters, some) for gene, some in own.items()}
+        return {gene: GeneCopy(self.genes[gene], letters, some) for gene, some in own.items()}
 
     def _letters(self, events: Sequence[Event]) -> str:
         """The reference with the sample's substitutions, and with N where that is unknown."""

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from pairalign.aligner import Aligner
 from pairalign.alignment.paths import OPERATIONS, Paths
 from pairalign.comparison.aligners import LONGEST_PROVEN, Aligners, engine_of
-from pairalign.comparison.chance import Chance
+from pairalign.comparison.chance import Relatedness
 from pairalign.comparison.circles import best_turn
 from pairalign.comparison.columns import Columns
 from pairalign.comparison.letters import as_array
@@ -53,7 +53,7 @@ class PlacedRead(NamedTuple):
     """Other records that fit as well as one of its own."""
 
 
-class Placed(NamedTuple):
+class PlacedParts(NamedTuple):
     """The same for many reads, which own the parts."""
 
     parts: Placements
@@ -70,17 +70,17 @@ class _Optimum(NamedTuple):
     """Whether it has no long gap or clip and no dense region, where another part might lie."""
 
 
-class Placer:
+class PartPlacer:
     """Aligns reads of upper-case IUPAC letters with one reference. Safe to share among threads."""
 
     def __init__(self, references: References, aligner: Aligner) -> None:
         self.aligners = Aligners(references, aligner)
-        self._references, self._chance = references, Chance(references, aligner.scoring)
+        self._references, self._chance = references, Relatedness(references, aligner.scoring)
         self._is_small = self.aligners.is_small
 
     def place(
         self, reads: list[str], samples: Indices, whole: Sequence[bool], monitor: Monitor
-    ) -> Placed:
+    ) -> PlacedParts:
         """Sample k has the reads from `samples[k]` up to the next. Those prefer the same records.
 
         A read that is `whole` has no end that the reference goes on from.
@@ -111,7 +111,7 @@ class Placer:
         for k in rest:
             known = plans.get(k), optima.get(k), choices[k], whole[k]
             found[k], proven[k], ties[k] = self._settled(reads[k], *known, monitor)
-        return Placed(final.joined(Columns.of(Placement, found)), proven, ties)
+        return PlacedParts(final.joined(Columns.of(Placement, found)), proven, ties)
 
     def scored(self, paths: list[Placement], letters: str) -> tuple[Placement, ...]:
         """Parts of at most one turn, with their scores."""

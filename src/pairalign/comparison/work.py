@@ -14,7 +14,7 @@ from pairalign.comparison.events import RUNS_ON, Event, Events
 from pairalign.comparison.layout import Layouts, laid_out
 from pairalign.comparison.naming import changes_of
 from pairalign.comparison.placement import Placement, Placements
-from pairalign.comparison.placer import Placer
+from pairalign.comparison.placer import PartPlacer
 from pairalign.comparison.reference import Reference, References
 from pairalign.comparison.samples import Sample
 from pairalign.comparison.whole import openings
@@ -52,7 +52,7 @@ class ComparisonWork:
     ) -> None:
         self._given = references, aligner, whole, min_quality
         self._lock = Lock()
-        self._placer: Placer | None = None
+        self._placer: PartPlacer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ComparisonWork, self._given
@@ -60,7 +60,7 @@ class ComparisonWork:
     def __call__(self, samples: list[Sample], monitor: Monitor) -> Answers:
         references, aligner, whole, min_quality = self._given
         with self._lock:
-            self._placer = self._placer or Placer(References(references), aligner)
+            self._placer = self._placer or PartPlacer(References(references), aligner)
         return _Block(self._placer, samples, whole, min_quality, monitor).answers()
 
 
@@ -69,7 +69,7 @@ class _Block:
 
     def __init__(
         self,
-        placer: Placer,
+        placer: PartPlacer,
         samples: list[Sample],
         whole: bool | None,
         min_quality: int,

@@ -53,7 +53,7 @@ class Axis(NamedTuple):
         return -(-len(self.codes) // self.step)
 
 
-class Grid(NamedTuple):
+class DotGrid(NamedTuple):
     """The shared k-mers of two axes."""
 
     counts: NDArray[np.int64]
@@ -91,7 +91,9 @@ def suitable_k(targets: Axis, queries: Axis, is_dna: bool) -> int:
     return max(1, min(size, int(targets.lengths.max()), int(queries.lengths.max())))
 
 
-def count_shared(targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str = "auto") -> Grid:
+def count_shared(
+    targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str = "auto"
+) -> DotGrid:
     """Count the k-mers that the two share, on each strand that they have."""
     stride, codes = (
         1 + len(queries.codes) // _MOST_SEEDS,
@@ -112,4 +114,4 @@ def count_shared(targets: Axis, queries: Axis, k: int, is_dna: bool, engine: str
         parts.append(shared_kmers(part, strands, k, stride, engine))
     counts = np.concatenate(parts, axis=2)
     counts[1:] = counts[1:, ::-1]
-    return Grid(counts.swapaxes(1, 2), k, stride)
+    return DotGrid(counts.swapaxes(1, 2), k, stride)

@@ -67,9 +67,9 @@ def dotplot(target: str, query: str | None, seq: bool, output: str, k: int | Non
         k = k or suitable_k(across, up, is_dna)
         grid = count_shared(across, up, k, is_dna)
 
-        from pairalign.jobs.plots.dotplot import Side, dot_plot
+        from pairalign.jobs.plots.dotplot import PlotSide, dot_plot
 
-        save(dot_plot(grid, Side(*sides[0], across), Side(*sides[1], up)))
+        save(dot_plot(grid, PlotSide(*sides[0], across), PlotSide(*sides[1], up)))
     tell(f"Wrote {printable(output)}, with {k}-mers.")
     if not grid.counts.any():
         remedy = "; try a smaller -k" if k > 1 else ""

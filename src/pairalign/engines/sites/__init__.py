@@ -39,7 +39,7 @@ class SiteTask(NamedTuple):
     indels: bool
 
 
-class Stretch(NamedTuple):
+class TargetStretch(NamedTuple):
     """Consecutive targets, from letter `start` of the first up to letter `stop` of the last.
 
     Stretches that cover a target between them give each of its sites once. None that a stretch
@@ -96,5 +96,5 @@ class SiteEngine(ABC):
     """Finds a task's sites. All engines find the same ones, with the same alignments."""
 
     @abstractmethod
-    def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
+    def find(self, stretch: TargetStretch, monitor: Monitor) -> Sites | None:
         """The sites of a stretch, or None if it holds a byte that has no code."""

@@ -9,7 +9,7 @@ import numpy as np
 from pairalign.alignment import Path
 from pairalign.compiled import core
 from pairalign.engines.native import current_level
-from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
+from pairalign.engines.sites import SiteEngine, Sites, SiteTask, TargetStretch
 from pairalign.monitor import Monitor
 
 _SEED_CYCLES = {16: 0.4, 32: 0.8, 64: 1.9, 96: 2.9, 128: 4.0, 192: 6.4, 256: 9.0}
@@ -70,7 +70,7 @@ class NativeSiteEngine(SiteEngine):
             task.indels,
         )
 
-    def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
+    def find(self, stretch: TargetStretch, monitor: Monitor) -> Sites | None:
         letters, circular, start, stop = stretch
         if isinstance(letters, str):
             starts, ends = np.zeros(1, np.int64), stretch.sizes

@@ -23,7 +23,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairalign.engines.sites import SiteEngine, Sites, SiteTask, Stretch
+from pairalign.engines.sites import SiteEngine, Sites, SiteTask, TargetStretch
 from pairalign.monitor import Monitor
 from pairalign.scoring.scaled import NO_CODE
 
@@ -38,7 +38,7 @@ class NumpySiteEngine(SiteEngine):
     def __init__(self, task: SiteTask) -> None:
         self._task = task
 
-    def find(self, stretch: Stretch, monitor: Monitor) -> Sites | None:
+    def find(self, stretch: TargetStretch, monitor: Monitor) -> Sites | None:
         rows, runs = [], []
         for index, raw in islice(enumerate(stretch.raws()), 1 if stretch.start else 0, None):
             codes = raw.translate(self._task.codes)

@@ -24,7 +24,7 @@ _LONGER_THAN_WORDS = 25
 _MOST_LISTED = 12
 
 
-class Row(NamedTuple):
+class CsvRow(NamedTuple):
     """The cells of a row, stripped, and the line on which it starts."""
 
     line: int
@@ -40,7 +40,7 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
-class Layout(NamedTuple):
+class CsvLayout(NamedTuple):
     """Columns count from 0."""
 
     headings: list[str]
@@ -91,8 +91,8 @@ def names_a_column(cell: str, choice: Choice) -> bool:
 
 
 def find_layout(
-    rows: list[Row], name: Choice, sequence: Choice, primer_pairs: bool = False
-) -> Layout:
+    rows: list[CsvRow], name: Choice, sequence: Choice, primer_pairs: bool = False
+) -> CsvLayout:
     """Judge by the first rows. The caller adds the file to any error."""
     at = _heading_row(rows, name, sequence)
     if at is None:
@@ -120,12 +120,12 @@ def find_layout(
     else:
         chosen = _only(candidates, headings, width)
     if name is not None:
-        return Layout(
+        return CsvLayout(
             headings, first_line, chosen, _chosen(name, headings, width, "name"), [], partner
         )
     free = sorted(set(range(width)) - {chosen, *candidates})
     names = _name_columns(padded, columns, free, len(body))
-    return Layout(headings, first_line, chosen, names[0] if names else None, names[1:], partner)
+    return CsvLayout(headings, first_line, chosen, names[0] if names else None, names[1:], partner)
 
 
 def _words(cell: str) -> set[str]:
@@ -138,7 +138,7 @@ def _is_known_heading(cell: str) -> bool:
     return bool(_words(cell) & (_SEQUENCE_WORDS | _KIND_WORDS | _NAME_WORDS))
 
 
-def _heading_row(rows: list[Row], name: Choice, sequence: Choice) -> int | None:
+def _heading_row(rows: list[CsvRow], name: Choice, sequence: Choice) -> int | None:
     """The likeliest of the rows above the first sequence; any above it are a title."""
     asked = [choice for choice in (name, sequence) if not str(choice).isdigit()]
     for at, row in enumerate(rows):
@@ -172,7 +172,7 @@ def _heading_row(rows: list[Row], name: Choice, sequence: Choice) -> int | None:
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def _lacks_first_heading(headings: list[str], body: list[Row]) -> bool:
+def _lacks_first_heading(headings: list[str], body: list[CsvRow]) -> bool:
     """R gives its row names no heading, but a person may as well give none to a last column."""
     if not (headings and body) or any(len(r.cells) != len(headings) + 1 for r in body):
         return False
@@ -252,7 +252,7 @@ def option(role: str) -> str:
 
 
 def _label(headings: list[str], column: int) -> str:
-    heading = Row(0, headings).cell(column)
+    heading = CsvRow(0, headings).cell(column)
     return shortened(heading) if heading else str(column + 1)
 
 

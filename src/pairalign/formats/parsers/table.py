@@ -12,7 +12,7 @@ from pairalign.files.textfile import TextFile
 from pairalign.formats.oligos import without_ends
 from pairalign.formats.parsers import columns
 from pairalign.formats.parsers.cleaner import Cleaner
-from pairalign.formats.parsers.columns import Choice, Layout, Row
+from pairalign.formats.parsers.columns import Choice, CsvLayout, CsvRow
 from pairalign.formats.parsers.common import Line, Parsed, is_content, shortened
 from pairalign.sequences import Record
 
@@ -107,7 +107,7 @@ def parse(
                 yield Parsed(Record(title + suffix, "", letters), row.line)
 
 
-def _rows(lines: Iterable[Line], separator: str, file: TextFile | None = None) -> Iterator[Row]:
+def _rows(lines: Iterable[Line], separator: str, file: TextFile | None = None) -> Iterator[CsvRow]:
     """The rows that have anything in them. With no `file`, an open quote is only the end."""
     lines = iter(lines)
     for number, line in lines:
@@ -128,10 +128,10 @@ def _rows(lines: Iterable[Line], separator: str, file: TextFile | None = None) -
             finally:
                 csv.field_size_limit(usual)
         if any(cells := [cell.strip() for cell in cells]):
-            yield Row(number, cells)
+            yield CsvRow(number, cells)
 
 
-def _is_record(row: Row, layout: Layout) -> bool:
+def _is_record(row: CsvRow, layout: CsvLayout) -> bool:
     """False for the headings again, as in joined files, and for a note on a row of its own."""
     if layout.headings and row.cells[-len(layout.headings) :] == layout.headings:
         return False
@@ -148,7 +148,7 @@ def _has_sequence(cells: list[str]) -> bool:
     return any(columns.is_sequence(c) or re.search("[A-Z]{12}|[acgtn]{12}", c) for c in cells)
 
 
-def _letters(row: Row, name: str, layout: Layout, cleaner: Cleaner, has_bases: bool) -> str:
+def _letters(row: CsvRow, name: str, layout: CsvLayout, cleaner: Cleaner, has_bases: bool) -> str:
     cell = row.cell(layout.sequence)
     if cell.isascii() and cell.isalpha() and cell.isupper() and len(cell) > 11:
         return cell
@@ -171,7 +171,7 @@ def _letters(row: Row, name: str, layout: Layout, cleaner: Cleaner, has_bases: b
     return letters
 
 
-def _misplaced(row: Row, name: str, layout: Layout, cleaner: Cleaner) -> InputError:
+def _misplaced(row: CsvRow, name: str, layout: CsvLayout, cleaner: Cleaner) -> InputError:
     return cleaner.error(
         row.line,
         name,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pairalign.alignment import Alignment, aligned_strand
-from pairalign.alignment.rows import GAP, MATCH, MISMATCH, WILD, Row, Rows, similarity
+from pairalign.alignment.rows import GAP, MATCH, MISMATCH, WILD, GappedRow, Rows, similarity
 from pairalign.files.escape import printable, word
 from pairalign.formats.writers import Context
 from pairalign.scoring import Scoring
@@ -53,7 +53,7 @@ def _with_overhangs(alignment: Alignment, rows: Rows) -> Rows:
     top = heads[0].ljust(before, "-") + rows.target.letters + tails[0].ljust(after, "-")
     bottom = heads[1].rjust(before, "-") + rows.query.letters + tails[1].rjust(after, "-")
     marks = GAP * before + rows.marks + GAP * after
-    return Rows(Row(top, 0), marks, Row(bottom, edge, rows.query.step))
+    return Rows(GappedRow(top, 0), marks, GappedRow(bottom, edge, rows.query.step))
 
 
 def _header(alignment: Alignment, names: tuple[str, str], rows: Rows) -> str:
@@ -99,7 +99,7 @@ def _matrix_name(scoring: Scoring) -> str:
     return printable(scoring.matrix.name)
 
 
-def _line(name: str, row: Row) -> str:
+def _line(name: str, row: GappedRow) -> str:
     """Parsers cut at the margin, so a long position takes room from the name."""
     first, last = row.span
     position = f" {first:>6} "

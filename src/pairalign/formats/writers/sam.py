@@ -14,7 +14,7 @@ from pairalign.files.spool import Spool, under_heading
 from pairalign.formats.writers import Context
 from pairalign.formats.writers.batches import Queries, by_query
 from pairalign.formats.writers.fields import proof_tags, ranked, score_tag, scores
-from pairalign.formats.writers.sam_header import Listing, References, query_names
+from pairalign.formats.writers.sam_header import HeaderTargets, Listing, query_names
 from pairalign.packed import Indices, Sequences, Texts
 from pairalign.packed.texts import table_rows
 from pairalign.sequences import COMPLEMENT_BYTES, NUCLEOTIDES, first_non_nucleotide, named
@@ -35,7 +35,7 @@ _NO_QUALITY = bytes(not 33 <= byte <= 126 for byte in range(256))
 def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[bytes]:
     """A query that has no alignment, or none that pairs any letters, is unmapped."""
     with Spool() as lines, Spool() as hashes:
-        references = References(context.targets, lines, hashes)
+        references = HeaderTargets(context.targets, lines, hashes)
         lay_out = partial(_lines, references, context)
         with closing(context.map(lay_out, by_query(batches), lambda item: len(item[0]))) as parts:
             body = (references.noted(*part) for part in parts)
@@ -46,7 +46,7 @@ def render(batches: Iterable[AlignmentBatch], context: Context) -> Iterator[byte
 
 
 def _lines(
-    references: References, context: Context, queries: Queries
+    references: HeaderTargets, context: Context, queries: Queries
 ) -> tuple[bytes, Listing | None]:
     """The text, and the targets that the header has to list for it."""
     batch, numbers = queries

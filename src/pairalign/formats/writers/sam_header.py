@@ -44,7 +44,7 @@ class Listing(NamedTuple):
     hashes: tuple[NDArray[np.uint64], ...]
 
 
-class References:
+class HeaderTargets:
     """The targets that were declared, or else those that occur. Each needs a name of its own.
 
     Paired input has a target for each read, so they wait on disk, and are told apart by hashes.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pairalign.engines import uses_core
 from pairalign.engines.parallel import blocks
 from pairalign.engines.parallel.scheduler import Executor
-from pairalign.engines.sites import SiteEngine, Sites, Stretch
+from pairalign.engines.sites import SiteEngine, Sites, TargetStretch
 from pairalign.errors import InputError
 from pairalign.jobs.locate.best import contenders
 from pairalign.jobs.locate.circles import Backlog
@@ -68,7 +68,7 @@ class _Block(NamedTuple):
 
     searched: _Searched
     first: int
-    stretch: Stretch
+    stretch: TargetStretch
 
 
 def find_sites(
@@ -129,10 +129,10 @@ def _blocks(chunks: Iterable[Sequences], patterns: Patterns, scope: Scope) -> It
     for chunk in chunks:
         searched = _searched(chunk, before, patterns, scope)
         letters, is_circle = searched.letters, searched.circular
-        sizes = Stretch(letters, is_circle, 0, 0).sizes
+        sizes = TargetStretch(letters, is_circle, 0, 0).sizes
         for some, start, stop in blocks.stretches(sizes, size):
             own = letters if isinstance(letters, str) else letters.take(some)
-            yield _Block(searched, some.start, Stretch(own, is_circle[some], start, stop))
+            yield _Block(searched, some.start, TargetStretch(own, is_circle[some], start, stop))
         before += len(chunk)
 
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from numpy.typing import NDArray
 
 from pairalign.files.escape import clipped
-from pairalign.jobs.dot_grid import Axis, Grid
+from pairalign.jobs.dot_grid import Axis, DotGrid
 from pairalign.sequences import Record
 
 _COLOURS = np.array([to_rgb("#0072b2"), to_rgb("#e8590c")])
@@ -31,7 +31,7 @@ _MOST_PARTED = 200
 """Letters up to which a side shows each, and records up to which it has lines between them."""
 
 
-class Side(NamedTuple):
+class PlotSide(NamedTuple):
     """What lies along one side, and the name of its file."""
 
     file: str
@@ -39,7 +39,7 @@ class Side(NamedTuple):
     axis: Axis
 
 
-def dot_plot(grid: Grid, across: Side, up: Side) -> Figure:
+def dot_plot(grid: DotGrid, across: PlotSide, up: PlotSide) -> Figure:
     """Draw the targets across and the queries up. Positions count from 1."""
     sizes = np.array([len(across.axis.codes), len(up.axis.codes)])
     width, height = _INCHES * across.axis.share, _INCHES * up.axis.share
@@ -63,7 +63,7 @@ def dot_plot(grid: Grid, across: Side, up: Side) -> Figure:
     return figure
 
 
-def _strengths(grid: Grid, across: Axis, up: Axis) -> NDArray[np.float64]:
+def _strengths(grid: DotGrid, across: Axis, up: Axis) -> NDArray[np.float64]:
     """How dark each strand's dots are, from 0 to 1."""
     if across.step == up.step == 1:
         return _by_letter(grid)
@@ -75,7 +75,7 @@ def _strengths(grid: Grid, across: Axis, up: Axis) -> NDArray[np.float64]:
     return np.where(grid.counts, _PALEST + (1 - _PALEST) * shares, 0)
 
 
-def _by_letter(grid: Grid) -> NDArray[np.float64]:
+def _by_letter(grid: DotGrid) -> NDArray[np.float64]:
     """With a cell for each letter: every letter of each k-mer, darker where others are near."""
     size = grid.k
     marked = np.pad(np.zeros_like(grid.counts), ((0, 0), (_NEAR, _NEAR), (_NEAR, _NEAR)))
@@ -92,7 +92,7 @@ def _by_letter(grid: Grid) -> NDArray[np.float64]:
     return np.asarray(marked * shares)[:, _NEAR:-_NEAR, _NEAR:-_NEAR]
 
 
-def _label(axes: Axes, ruler: matplotlib.axis.Axis, side: Side, inches: float) -> None:
+def _label(axes: Axes, ruler: matplotlib.axis.Axis, side: PlotSide, inches: float) -> None:
     records, size = side.records, len(side.axis.codes)
     is_across = ruler is axes.xaxis
     name = clipped(
@@ -136,7 +136,7 @@ def _spaced(middles: NDArray[Any], lengths: NDArray[Any], room: float) -> list[i
     return sorted(named)
 
 
-def _caption(axes: Axes, grid: Grid, strengths: NDArray[np.float64]) -> None:
+def _caption(axes: Axes, grid: DotGrid, strengths: NDArray[np.float64]) -> None:
     title = f"Shared {grid.k}-mers"
     if grid.stride > 1:
         title += f", one in {grid.stride}"
