@@ -63,7 +63,9 @@ def test_shell_examples(page):
         assert same, f"{command}\n{result.stdout}"
 
 
-def test_docstring_examples():
+def test_docstring_examples(monkeypatch):
+    # For each docstring, doctest would stat every source file: under Wine, minutes in all.
+    monkeypatch.setattr("linecache.checkcache", lambda *_: None)
     modules = [pairalign, *map(importlib.import_module, MODULES)]
     results = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
     # A stored class gives `pairalign` as its module, so the search of its own passes it by.
