@@ -63,6 +63,16 @@ def test_each_part_of_a_rearranged_query_has_a_chain_of_true_matches():
         assert all(targets[record][i : i + n] == letters[j : j + n] for i, j, n in matches)
 
 
+@pytest.mark.parametrize("k", [2, 3])
+def test_the_twins_agree_on_seeds_shorter_than_the_key_of_the_index(k):
+    source = genome(random.Random(k))
+    reads = [source[start : start + 150] for start in range(0, 400, 50)]
+    sampling = {"k": k, "stride": 3, "most_occurrences": 999, "least_score": 6, "own_record": 0}
+    found, expected = (chains_of(reads, reads, engine, **sampling) for engine in ("auto", "numpy"))
+    assert len(expected.scores)
+    assert [column.tolist() for column in found] == [column.tolist() for column in expected]
+
+
 @pytest.mark.parametrize("seed", fuzz_seeds(12))
 def test_the_core_chains_reads_among_themselves_as_its_twin_does(seed):
     rng = random.Random(seed)

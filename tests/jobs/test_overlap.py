@@ -175,6 +175,15 @@ def test_low_complexity_and_common_repeats_make_no_candidates():
     assert len(candidates([adapter + read for read in reads]) - true_pairs(places, 1)) < 5
 
 
+@pytest.mark.parametrize("engine", ["auto", "numpy"])
+def test_unknown_letters_are_no_sign_of_an_overlap(engine):
+    rng = random.Random(1)
+    adapter, first, second = (random_letters(rng, length) for length in (12, 80, 80))
+    masked = [first + adapter + "N" * 60, adapter + "N" * 60 + second]
+    for reads in ["N" * 30] * 2, masked:
+        assert not list(pa.overlap(reads, min_length=20, engine=engine))
+
+
 def test_deep_coverage_is_not_taken_for_a_repeat():
     reads = [mutated(random.Random(n), GENOME[:300], 0.01) for n in range(200)]
     assert len(candidates(reads)) == 200 * 199 // 2

@@ -119,18 +119,20 @@ class KmerIndex:
 
     def occurrences(self, kmers: Indices, k: int, most: int = 2**62) -> tuple[Indices, Indices]:
         """For the first `most` of each k-mer: which k-mer it is, and its position."""
-        every, positions = self._table(k)
-        firsts = np.searchsorted(every, kmers)
-        counts = np.minimum(np.searchsorted(every, kmers, "right") - firsts, most)
+        positions, firsts, counts = self._starting_with(kmers, k, max(k, self.usual_k - 2))
+        counts = np.minimum(counts, most)
         places = np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
         return np.repeat(np.arange(len(kmers)), counts), positions[places]
 
     def bucket_sizes(self, kmers: Indices, k: int) -> Indices:
         """How many entries the core reads for each k-mer: those with the same first few letters."""
-        key = self.usual_k - 2
-        keys, lowest = self._table(key)[0], kmers << 2 * key >> 2 * k
-        ends: Indices = np.searchsorted(keys, lowest + 4 ** max(key - k, 0))
-        return ends - np.searchsorted(keys, lowest)
+        return self._starting_with(kmers, k, self.usual_k - 2)[2]
+
+    def _starting_with(self, kmers: Indices, k: int, key: int) -> tuple[Indices, Indices, Indices]:
+        """The positions sorted by `key` letters; and for each k-mer its first, and how many."""
+        (keys, positions), lowest = self._table(key), kmers << 2 * key >> 2 * k
+        firsts = np.searchsorted(keys, lowest)
+        return positions, firsts, np.searchsorted(keys, lowest + 4 ** max(key - k, 0)) - firsts
 
     def _table(self, k: int) -> tuple[Indices, Indices]:
         """The k-mer at each base, sorted, and its position."""

@@ -19,8 +19,9 @@ from pairalign.engines.encoding import Encoded, Encoder
 from pairalign.engines.parallel.blocks import MOST_TRACED, Cutter
 from pairalign.engines.parallel.scheduler import Executor
 from pairalign.monitor import Monitor
-from pairalign.packed import Indices, Sequences
+from pairalign.packed import Indices, Sequences, Texts
 from pairalign.scoring import Scoring
+from pairalign.scoring.scaled import NO_CODE
 
 LONGEST_KMER = 31
 _SHORTEST_DEFAULT = 11
@@ -29,6 +30,9 @@ _SEEDS_WANTED, _SPARSEST = 30, 32
 
 _LEAST_CAP, _REPEAT_FACTOR, _SEEDS_SAMPLED = 64, 8, 2000
 """A k-mer is a repeat if a strand has it this many times more often than a typical shared one."""
+
+_BASES = 4
+"""A, C, G and T have the first codes."""
 
 _LEAST_SEEDS = 8
 """A chain must score as much as one match that has so many seeds."""
@@ -101,7 +105,7 @@ def find_candidates(
         def look_up(block: slice, monitor: Monitor) -> Candidates:
             queries = _encoded(reads.take(slice(first + block.start, first + block.stop)), "+-")
             own = Sampling(sampling.k, sampling.stride, most, least, block.start)
-            chains = engine.chains(targets, queries, monitor, own)
+            chains = engine.chains(targets, _only_bases(queries), monitor, own)
             found = _along(chains, first, first + block.start)
             return _best_of_each_pair(found, chains.scores, lengths, min_length, strands)
 
@@ -119,6 +123,15 @@ def find_candidates(
 
 def _encoded(reads: Sequences, strands: str) -> Encoded:
     return Encoder(Scoring.preset("dna")).pack(reads, "read", strands)
+
+
+def _only_bases(reads: Encoded) -> Encoded:
+    """Any other letter equals nothing, or a run of N would be a match between any two reads."""
+    if reads.alphabet <= _BASES:
+        return reads
+    table = bytes(range(_BASES)).ljust(256, bytes([NO_CODE]))
+    strands = (Texts(each.data.translate(table), each.starts, each.ends) for each in reads.strands)
+    return Encoded(tuple(strands), reads.alphabet)
 
 
 def _typical_depth(engine: Engine, k: int, reads: Encoded, monitor: Monitor) -> int:
