@@ -120,9 +120,9 @@ def joined_effects(effects: tuple[str | None, ...]) -> str | None:
 
 
 _ATTRIBUTES = ("consequences", "target", "mixed_kind", "breakpoints", "cancelling")
-Row = namedtuple("Row", Change._fields + _ATTRIBUTES)  # type: ignore[misc]
+ChangeRow = namedtuple("ChangeRow", Change._fields + _ATTRIBUTES)  # type: ignore[misc]
 """A change with its attributes as fields too, which are None until they are set."""
-Row._field_defaults.update(Change._field_defaults | dict.fromkeys(_ATTRIBUTES))
+ChangeRow._field_defaults.update(Change._field_defaults | dict.fromkeys(_ATTRIBUTES))
 Changes: TypeAlias = Columns[Any]
 
 
@@ -131,7 +131,7 @@ def packed(groups: Mapping[int, Sequence[Change]]) -> Changes:
     rows = Columns.of(Change, groups)
     targets = [change.target for some in groups.values() for change in some]
     return Columns(
-        Row, rows.owner, *(getattr(rows, name) for name in Change._fields), target=targets
+        ChangeRow, rows.owner, *(getattr(rows, name) for name in Change._fields), target=targets
     )
 
 

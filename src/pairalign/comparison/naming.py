@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change, Changes, Row
+from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change, ChangeRow, Changes
 from pairalign.comparison.columns import Columns
 from pairalign.comparison.events import Breakpoint, Event, Events
 from pairalign.comparison.reference import Reference, References
@@ -37,7 +37,7 @@ def changes_of(references: References, events: Events) -> Changes:
 
     is_spelt = (names.astype(bool) | own.observed.astype(bool)) & ~is_inversion[source]
     rows: Changes = Columns(
-        Row,
+        ChangeRow,
         own.owner // len(references),
         kind=own.kind.copy(),
         position=starts + (own.start < own.end),
