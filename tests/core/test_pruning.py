@@ -148,18 +148,19 @@ def test_the_scan_follows_an_alignment_out_of_its_lane(scoring, even):
         for query in OTHER[at : at + 45], changed(OTHER[at : at + places[-1] + 26], places):
             ran = check_at_own_score(scoring, OTHER[:4000], query, lengths=3, mode="local")
             assert ran["8-bit scan"]
+            # A long query needs a higher score to be high.
+            check_at_own_score(scoring, OTHER[:4000], query + "N" * 500, lengths=1, mode="local")
 
 
 def test_a_tie_in_a_later_window_may_end_first():
-    """A short, perfect match lies among the rows of a long, poor one."""
-    ties = 0
-    for length in range(1500, 1520):
-        poor = changed(OTHER[:length], range(2, length - 9, 3))
-        score = pa.score(OTHER[:3000], poor, DNA, mode="local")
-        query = OTHER[1000 : 1000 + score // 2] + "N" * 700 + poor
-        if score % 2 == 0 and (ties := ties + 1) < 3:
-            check_at_own_score(DNA, OTHER[:3000], query, lengths=4, mode="local")
-    assert ties
+    """A copy with mismatches lies inside the one long gap of another."""
+    scoring, query = pa.Scoring(10, -10, 30, 1), OTHER[:1200]
+    places = [*range(10, 860, 17), *range(905, 1185, 14)]
+    inside = OTHER[2000:2085] + changed(query, places) + OTHER[3000:3085]
+    target = query[:900] + inside + query[900:]
+    assert pa.score(target, query, scoring, mode="infix") == 12_000 - 30 - len(inside)
+    assert 20 * len(places) == 30 + len(inside)
+    check_at_own_score(scoring, target, query, lengths=4, mode="infix")
 
 
 def test_a_window_is_left_where_the_scan_just_reaches_a_high_score():
