@@ -185,7 +185,7 @@ void Chainer::extend(const KmerIndex& index, Letters query, int k) {
 // leader's, which may lie before a long stretch of matches by chance.
 void Chainer::add(Link link) {
   const auto count = static_cast<std::int32_t>(links_.size());
-  const auto is_cheap_after = [&](std::int32_t number) {
+  const auto is_cheap_after = [&](std::int32_t number) __attribute__((always_inline)) {
     const Link& other = links_[number];
     const Index down = link.i - other.i, across = link.j - other.j;
     // Both are positive, in one test that chance seldom passes.

@@ -27,6 +27,7 @@ CutPair::CutPair(const Aligner& aligner, Job job, const Penalties& penalties, in
       aligner_(aligner),
       job_(job),
       penalties_(penalties),
+      alphabet_(alphabet),
       trace_(trace),
       progress_(progress) {
   aligner_.options.min_score = kRejected;
@@ -101,7 +102,7 @@ void CutPair::solve(const std::vector<Between*>& parts) {
   paths_.reserve(paths_.size() + parts.size() + 2);
   for (const int kind : {0, 1}) {
     if (jobs[kind].empty()) continue;
-    const int alphabet = alphabet_of(jobs[kind]);
+    const int alphabet = alphabet_ <= kBases ? alphabet_ : alphabet_of(jobs[kind]);
     auto found = solve_batch(aligner_, std::move(jobs[kind]), alphabet, trace_, progress_);
     for (std::size_t k = 0; k < found.size(); ++k) keep(*batched[kind][k], std::move(found[k]));
   }

@@ -76,6 +76,7 @@ class CutPair {
   Aligner aligner_;
   const Job job_;
   const Penalties& penalties_;
+  const int alphabet_;
   const bool trace_;
   Force alone_ = Force::kAuto;
   Progress& progress_;

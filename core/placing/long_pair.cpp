@@ -36,9 +36,9 @@ Aligner plain(Aligner aligner) {
   return aligner;
 }
 
-// Leaving out the penalties of clips.
+// Leaving out the penalties of clips, and the pairs unless they are asked for.
 Score score_of(const Path& path, const ScaledScoring& scoring, const ForEachEnd<EndGap>& own,
-               const Pair& pair) {
+               const Pair& pair, bool with_pairs) {
   Score score = 0;
   Index i = path.target_start, j = path.query_start;
   for (const Run run : path.runs) {
@@ -57,6 +57,8 @@ Score score_of(const Path& path, const ScaledScoring& scoring, const ForEachEnd<
                                          : EndGap{},
                         length);
       j += length;
+    } else if (!with_pairs) {
+      i += length, j += length;
     } else {
       for (const Index end = i + length; i < end; ++i, ++j)
         score += scoring.pair_at(pair.target[i], pair.query[j], j);
@@ -69,8 +71,10 @@ Score score_of(const Path& path, const ScaledScoring& scoring, const ForEachEnd<
 
 bool LongPair::is_worth_guiding(const Aligner& aligner, const Pair& pair, Score lower_bound) {
   const ScaledScoring& scoring = aligner.scorings.for_alphabet(pair.alphabet);
-  const auto cycles =
-      static_cast<double>(kCyclesToIndex * pair.rows + kCyclesToGuide * pair.columns);
+  // One that has to be scored again is traced too.
+  const Index per_column =
+      kCyclesToGuide * (Penalties::covers(scoring, aligner.options.boundary) ? 1 : 3);
+  const auto cycles = static_cast<double>(kCyclesToIndex * pair.rows + per_column * pair.columns);
   const Cycles times(aligner, scoring, false);
   const Index narrowest = 2 * times.strip_height(times.tiles()) * std::min(pair.rows, pair.columns);
   const double spared =
@@ -125,8 +129,9 @@ Path LongPair::find_guide(bool for_seeds) const {
        pair_.rows - guide.target_end > free.target_end ||
        pair_.columns - guide.query_end > free.query_end))
     return {};
-  guide.score += score_of(guide, scoring, boundary.end_gaps, pair_) -
-                 score_of(guide, plain_.scorings.for_alphabet(pair_.alphabet), {}, pair_);
+  guide.score += score_of(guide, scoring, boundary.end_gaps, pair_, scoring.is_profile()) -
+                 score_of(guide, plain_.scorings.for_alphabet(pair_.alphabet), {}, pair_,
+                          scoring.is_profile());
   return guide;
 }
 

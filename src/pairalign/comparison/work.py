@@ -110,7 +110,8 @@ class _Block:
         counts = np.diff(np.searchsorted(self._parts.owner, self._bounds))
         is_simple = (counts == 1) & ~np.array(self._is_whole)[firsts]
         is_simple &= [not sample.is_group for sample in self._samples]
-        events = self._simple(np.flatnonzero(is_simple))
+        simple = np.flatnonzero(is_simple)
+        events = self._simple(simple) if len(simple) else Columns.of(Event, {})
         if len(others := np.flatnonzero(~is_simple & (counts > 0))):
             events = events.joined(self._put_together(others.tolist()))
         changes = changes_of(self._references, events)
