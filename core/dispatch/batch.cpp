@@ -19,7 +19,9 @@ namespace pairalign {
 namespace {
 
 constexpr Index kMostTraceBytes = 16 << 20;
-constexpr Index kLeastFirstMargin = 3, kNarrowestLearnt = 24;
+// Beyond the likely edits: the margin that is tried first, and that which a pair may come to need.
+constexpr Index kFirstMargin = 3, kUsualMargin = 8;
+constexpr Index kNarrowestBanded = 3 * kUsualMargin;
 constexpr Index kSharedByChance = 3;  // Letters, at both ends together.
 
 bool is_same(Letters a, Letters b) { return a.codes == b.codes && a.length == b.length; }
@@ -244,7 +246,8 @@ class Batch {
     const Index rows = jobs_[k].target.length, columns = jobs_[k].query.length;
     const bool has_band = local_ || options_.boundary.is_global();
     return {rows, columns,
-            has_band ? std::abs(rows - columns) + 2 * first_margin(columns) : rows + columns};
+            has_band ? std::abs(rows - columns) + 2 * likely_margin(columns, kUsualMargin)
+                     : rows + columns};
   }
   double share_of_lanes(std::uint32_t k) const {
     return (trims_ ? kBandedGroups : 1) * cycles_.in_lanes(first_band(k));
@@ -253,8 +256,8 @@ class Batch {
   Index likely_edits(Index columns) const {
     return columns * (trimmed_ + 2) / std::max(32 * (trimmed_ + 2), shared_letters_ + 64);
   }
-  Index first_margin(Index columns) const {
-    return (kLeastFirstMargin + likely_edits(columns)) * margin_per_edit_;
+  Index likely_margin(Index columns, Index spare) const {
+    return (spare + likely_edits(columns)) * margin_per_edit_;
   }
 
   bool by_small_wavefronts(std::uint32_t k, double stake) {
@@ -355,7 +358,7 @@ class Batch {
         run_group(members, count, shape, round, unsettled);
         tried += count;
       }
-      if (round == Round::kGuessedBand && shape.columns > kNarrowestLearnt)
+      if (round == Round::kGuessedBand && shape.columns > kNarrowestBanded)
         learn_margin(members, count);
       next += count;
     }
@@ -365,7 +368,7 @@ class Batch {
   Shape shape_of(const std::uint32_t* members, std::size_t count, Round round) const {
     constexpr Index kForcedMargin = 2;
     const Index guess = forced_       ? kForcedMargin
-                        : margin_ < 0 ? first_margin(jobs_[*members].query.length)
+                        : margin_ < 0 ? likely_margin(jobs_[*members].query.length, kFirstMargin)
                                       : margin_;
     Shape shape;
     for (const std::uint32_t* k = members; k != members + count; ++k) {
@@ -377,7 +380,8 @@ class Batch {
     }
     // A guess must save enough to pay for the pairs that it fails.
     const bool guesses =
-        round == Round::kGuessedBand && (forced_ || 4 * shape.width() < 3 * shape.columns);
+        round == Round::kGuessedBand &&
+        (forced_ || (shape.columns > kNarrowestBanded && 4 * shape.width() < 3 * shape.columns));
     if (!guesses && round != Round::kProvenBand)
       shape.lowest = -shape.rows, shape.highest = shape.columns;
     return shape;

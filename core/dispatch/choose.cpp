@@ -308,7 +308,7 @@ class Chooser {
       return std::nullopt;
     const auto sooner = [&] {
       const auto edit = static_cast<double>(scoring_.costs.gap_cost(1));
-      return budget_of(takes(0), (takes(1) - takes(0)) / edit);
+      return budget_of(takes(0), (takes(2) - takes(0)) / (2 * edit));
     };
     if (auto path = by_wavefronts(sooner)) return path;
     // Where a guide needs the chain anyway, that tells best whether anchors will do.

@@ -169,7 +169,7 @@ class Cycles {
       case Kernel::kMyersBand:
         return work(0, 0);
       case Kernel::kAnchors:  // The stretches between them grow with the density of edits.
-        return work(band, gap_weight() * real(band) / real(columns + 1));
+        return work(band >> is_myers_, gap_weight() * real(band) / real(columns + 1));
       case Kernel::kMyersBlocks:  // The band narrows to nothing: on average it is half as wide.
         return work(rows + columns, real(over(band / (4 * kBlockSide) + 1, bytes_ / 8)));
       case Kernel::kLinearWavefronts:
