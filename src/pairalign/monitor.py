@@ -1,6 +1,6 @@
 """How long work reports back to its caller."""
 
-from pairalign.errors import warn
+from pairalign.errors import InputError, warn
 from pairalign.released import stored
 
 _HOUR = 3600
@@ -49,6 +49,8 @@ QUIET = Monitor()
 
 def or_quiet(monitor: Monitor | None) -> Monitor:
     """The caller's monitor, which may well be falsy, or one that does nothing."""
+    if isinstance(monitor, str):  # Biopython takes a strand in its place.
+        raise InputError(f"{monitor!r} is no Monitor; for a strand, give Aligner(strand=...)")
     return QUIET if monitor is None else monitor
 
 

@@ -87,3 +87,9 @@ def test_what_is_not_exact_is_said():
 def test_refusals(given, message):
     with pytest.raises(pa.InputError, match=message):
         pa.Aligner.from_biopython(given)
+
+
+@pytest.mark.parametrize("call", ["align", "score"])
+def test_a_strand_in_the_place_of_a_monitor(call):
+    with pytest.raises(pa.InputError, match=r"Aligner\(strand="):
+        getattr(pa.Aligner("dna"), call)("ACGT", "ACGT", "+")
