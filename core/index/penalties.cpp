@@ -22,7 +22,8 @@ Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, con
                 [&](Code code) { return index.digit(code) != KmerIndex::kNoDigit; }) {}
 
 Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary)
-    : Penalties(scoring, boundary, std::array<Code, 2>{0, 1}, 2, [](Code) { return true; }) {}
+    : Penalties(scoring, boundary, std::array<Code, 2>{0, scoring.letters != 1}, 1,
+                [](Code) { return true; }) {}
 
 template <class Codes, class IsBase>
 Penalties::Penalties(const ScaledScoring& scoring, const Boundary& boundary, const Codes& in_target,

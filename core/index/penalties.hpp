@@ -44,7 +44,7 @@ class Penalties {
   // Queries have codes below `alphabet`.
   Penalties(const ScaledScoring& scoring, const Boundary& boundary, const KmerIndex& index,
             int alphabet);
-  // For any target, if all letters score as the first two do.
+  // For any target, if all letters score as the first does against itself and the next.
   Penalties(const ScaledScoring& scoring, const Boundary& boundary);
 
   // The score that has no penalty.
