@@ -249,12 +249,13 @@ def test_a_search_of_proteins_needs_no_list():
     assert cells["8-bit stripes"] <= 300**2  # One pair shows that they are no relatives.
 
 
-def test_relatives_are_not_tried_in_8_bits():
+def test_relatives_leave_8_bits_within_one_group():
     rng = random.Random(1)
-    protein = random_letters(rng, 100, AMINO_ACIDS)
+    protein = random_letters(rng, 300, AMINO_ACIDS)
     family = [mutated(rng, protein, 0.1, AMINO_ACIDS) for _ in range(30)]
     cells = cells_for_matrix(family[:15], family[15:], "protein", mode="local")
-    assert not {"8-bit search lanes", "8-bit lanes"} & set(cells)
+    assert "8-bit search lanes" not in cells
+    assert cells["8-bit lanes"] < 64 * 300**2 / 2  # It stops once every lane has overflowed.
 
 
 def test_one_edit_needs_no_table():
