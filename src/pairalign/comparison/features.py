@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from pairalign.comparison.changes import GAPS, NAMED, REARRANGEMENTS, Change
 from pairalign.comparison.consequences import TRUNCATION
@@ -19,8 +20,11 @@ BROKEN = "broken"
 """What a junction or an end of an inversion does to the gene that it lies in."""
 
 _CODON = 3
+_MOST_REMEMBERED = 1 << 15
+"""Rows of lone substitutions, which related samples mostly share."""
 _OF_LETTERS = ("substitution", "mixed", "missing", "uncovered")
 _NO_EFFECT, _BROKEN = Effect("", ()), Effect(BROKEN, (TRUNCATION,))
+_Row: TypeAlias = tuple[Any, ...]
 
 
 class Annotator:
@@ -28,6 +32,7 @@ class Annotator:
 
     def __init__(self, reference: Reference) -> None:
         self._reference, self.genes = reference, Genes(reference)
+        self._lone_row = lru_cache(_MOST_REMEMBERED)(self._read_lone_row)
 
     @staticmethod
     def of(reference: Reference) -> "Annotator":
@@ -39,11 +44,14 @@ class Annotator:
 
     def annotated(
         self, rows: Iterable[list[int]], events: list[Event], references: References
-    ) -> Iterator[tuple[Any, ...]]:
+    ) -> Iterator[_Row]:
         """For one sample's rows, each given as the index of its event, its start and its end:
         the features, protein changes and consequences, and the span of any gaps that cancel."""
-        effects, features = self._effects(events), self._reference.features
+        (lone_rows, effects), features = self._effects(events), self._reference.features
         for index, start, end in rows:
+            if index in lone_rows:
+                yield lone_rows[index]
+                continue
             event, own, cancelling = events[index], effects.get(index, {}), None
             if event.kind in REARRANGEMENTS:
                 yield *_by_feature(self._rearranged(event, references)), None
@@ -100,24 +108,34 @@ class Annotator:
             ]
             yield gene.name, acids[: max(min(cuts), 0) // 3] + "X" if cuts else acids
 
-    def _effects(self, events: list[Event]) -> dict[int, dict[int, Effect]]:
-        """By event and gene. A letter that no gap bears on needs only its own codon read."""
-        effects: dict[int, dict[int, Effect]] = defaultdict(dict)
-        named, genes = _named(events), self.genes
-        if not named or not genes.indices:
-            return effects
+    def _effects(self, events: list[Event]) -> tuple[dict[int, _Row], dict[int, dict[int, Effect]]]:
+        """The row of each letter that no gap bears on, and by gene the effects of other events."""
+        lone_rows, effects = dict[int, _Row](), defaultdict[int, dict[int, Effect]](dict)
+        if not self.genes.indices or not (named := _named(events)):
+            return lone_rows, effects
         letters, (beside_gaps, shifted) = self._letters(events), self._under_gaps(events, named)
-        pairs = []
-        for index, feature in self._near(events, named):
-            gene, is_lone = genes[feature], index not in beside_gaps and feature not in shifted
-            if not (is_lone and (codon := gene.lone_codon(letters, events[index].start))):
-                pairs.append((index, feature))
-            elif codon[1]:
-                effects[index][feature] = Effect(*substitution(gene, *codon))
+        for index in set(named) - beside_gaps:
+            place = events[index].start
+            lone = self._lone_row(place, letters[place - 2 : place + 3])
+            if lone and shifted.isdisjoint(lone[0]):
+                lone_rows[index] = lone[1]
+        pairs = self._near(events, [index for index in named if index not in lone_rows])
         for feature, reading in self._readings(events, letters, pairs).items():
             for index, effect in reading.effects().items():
                 effects[index][feature] = effect
-        return effects
+        return lone_rows, effects
+
+    def _read_lone_row(self, place: int, around: str) -> tuple[list[int], _Row] | None:
+        """The genes near a letter, and its row, if the five letters `around` it tell that."""
+        near, effects = self.genes.near(place, place + 1), {}
+        for index in near:
+            if not (codon := self.genes[index].lone_codon(place, around)):
+                return None
+            if codon[1]:
+                effects[index] = Effect(*substitution(self.genes[index], *codon))
+        features, some = self._reference.features, self._features(place, place + 1)
+        found = [(features[k].name, effects.get(k, _NO_EFFECT)) for k in some]
+        return near, (*_by_feature(found), None)
 
     def _under_gaps(self, events: list[Event], named: list[int]) -> tuple[set[int], set[int]]:
         """The events that must be read with a gap, and the genes that gaps may shift."""
@@ -127,8 +145,8 @@ class Annotator:
             start, end, _, letters, _, _, slide, *_ = events[named[at]]
             reach = FLANK + _CODON + slide
             first, last = bisect_left(starts, start - reach), bisect_left(starts, end + reach)
-            # Its neighbours, however far, may stop its amino acids from sliding.
-            beside.update(named[min(first, max(at - 1, 0)) : max(last, at + 2)])
+            # Its neighbours, however far, may stop its amino acids from sliding, or being a copy.
+            beside.update(named[min(first, max(at - bool(letters), 0)) : max(last, at + 2)])
             is_odd = (end - start + len(letters)) % 3 or not reach <= start <= end <= length - reach
             genes = self.genes.near(start, end + slide)
             shifted.update(gene for gene in genes if is_odd or gene in self.genes.spliced)

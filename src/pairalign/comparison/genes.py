@@ -101,14 +101,14 @@ class Gene:
             joined.append(span)
         return joined
 
-    def lone_codon(self, letters: str, place: int) -> tuple[int, str] | None:
-        """The codon at a position and what a text spells there, which is nothing outside the gene.
+    def lone_codon(self, place: int, around: str) -> tuple[int, str] | None:
+        """The codon at a position, and what the five letters `around` it spell there, if anything.
 
         None if that takes more than three letters in a row: near an edge, or where it is recoded.
         """
         start, end = place - 3, place + 4
         parts = self._lookup.overlapping(start, end)
-        if start < 0 or end > len(letters) or parts[1:]:
+        if start < 0 or end > len(self._reference) or parts[1:]:
             return None
         if not parts:
             return 0, ""
@@ -118,8 +118,8 @@ class Gene:
             return None
         if not 0 <= offset < self.size:
             return 0, ""
-        start = place - offset % 3 if strand > 0 else place + offset % 3 - 2
-        bases = letters[start : start + 3]
+        start = 2 - offset % 3 if strand > 0 else offset % 3
+        bases = around[start : start + 3]
         return offset // 3, self.code[bases if strand > 0 else reverse_complement(bases)]
 
     def splice_sites(self, start: int, end: int) -> list[SpliceSite]:
