@@ -33,8 +33,9 @@ def load(tmp_path, content):
         "base\tA\tC\tG\nG\t0\t-4\t5\nA\t2\t-1.5\t0\nC\t-1.5\t3\t-4\n",
         "A C G\n2 -1.5 0\n-1.5 3 -4\n0 -4 5\n",
         "A C G\nA 2\nC -1.5 3\nG 0 -4 5\n",
+        "#N/Ab\n#REF!,A,C,G #NOTE!\nA,2,-1.5,0#N/Ab\nC,-1.5,3,-4 # #N/A\nG,0,-4,5\n",
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_forgiven(content, tmp_path):
     matrix = load(tmp_path, content)
@@ -90,6 +91,9 @@ def test_rows_are_target_letters(tmp_path):
         ("A C\nA 1 0\nG 1 0", "line 3: the row 'G' is not among"),
         ("A C\nA 1 0\nC 1", "line 3: row C has 1 values, but needs 2"),
         ("A C\nA 1 nan\nC 0 1", "line 2: the value for A against C is 'nan'"),
+        (",A,C\nA,1,#N/A\nC,0,1", "line 2: the value for A against C is '#N/A'"),
+        ("A;C\n1;0\n#DIV/0!;1", "line 3: the value for C against A is '#DIV/0!'"),
+        (",A,C\n#N/A,1,0\nC,0,1", "line 2: the row '#N/A' is not among"),
         ("A C\nA 1 1e999\nC 0 1", "line 2: the value for A against C is inf"),
         ("A C\nA 1 1,234\nC 0 1", "line 2: the value for A against C is '1,234'"),
         ("A C\nA 1 0.0001\nC 0 1", "line 2: .*three decimal places"),
@@ -113,3 +117,10 @@ def test_ncbi_files_read_as_in_biopython(name):
     ours, theirs = pa.Scoring(matrix=path).matrix, substitution_matrices.read(str(path))
     assert ours.letters == theirs.alphabet
     assert [list(row) for row in ours.rows] == [[1000 * v for v in row] for row in theirs.tolist()]
+
+
+@pytest.mark.parametrize("rows", ["#N/A,1\n2,3", "2,3\n#N/A,1", "2,3\n1,#N/A"])
+def test_a_spreadsheets_error_in_a_profile_is_no_comment(rows, tmp_path):
+    (path := tmp_path / "p.csv").write_text(f"A,C\n{rows}\n")
+    with pytest.raises(pa.InputError, match="'#N/A' is no score"):
+        pa.Profile.read(path)

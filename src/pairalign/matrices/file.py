@@ -7,7 +7,7 @@ from pairalign.decimals import thousandths
 from pairalign.errors import InputError
 from pairalign.files.textfile import TextFile
 from pairalign.matrices.gaps import GapCosts
-from pairalign.matrices.profile_file import NUMBER, PSI_BLAST_TITLE
+from pairalign.matrices.profile_file import NUMBER, PSI_BLAST_TITLE, without_comment
 from pairalign.sequences import is_symbol
 
 _LONGEST_LINE = 10_000
@@ -38,7 +38,8 @@ def _scores(file: TextFile, lines: Iterator[tuple[int, str]]) -> dict[tuple[str,
             continue
         if len(rows) == len(columns):
             raise file.error(number, "the matrix is complete; start any notes below it with '#'")
-        row = columns[len(rows)] if _is_number(cells[0]) else cells.pop(0).upper()
+        is_unnamed = _is_number(cells[0]) or (cells[0][0] == "#" and len(cells) <= len(columns))
+        row = columns[len(rows)] if is_unnamed else cells.pop(0).upper()
         if row not in columns or row in rows:
             problem = "comes twice" if row in rows else "is not among the column letters"
             raise file.error(number, f"the row {row[:20]!r} {problem}")
@@ -71,7 +72,7 @@ def _lines(file: TextFile, gaps: GapCosts) -> Iterator[tuple[int, str]]:
             )
         if gaps.take(number, line):
             continue
-        line = line.partition("#")[0].strip()
+        line = without_comment(line).strip()
         # A leading semicolon starts a comment, unless it ends the empty corner cell.
         is_comment = line.startswith(";") and line.count(";") < 2
         if line and not (is_comment or re.match(r";+\s*[A-Za-z]{2}", line)):

@@ -14,6 +14,12 @@ _LONGEST_LINE = 10_000
 NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # In narrow columns, a minus sign may be all that parts two numbers.
 _BETWEEN = re.compile(r"[\s,;]+|(?<=[0-9])(?=-)")
+_COMMENT = re.compile(r"#(?!(?:N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!)(?![^\s,;|\"]))")
+
+
+def without_comment(line: str) -> str:
+    """A line up to any `#`, unless that starts a spreadsheet's error, such as #N/A."""
+    return _COMMENT.split(line, maxsplit=1)[0]
 
 
 def read_profile(file: TextFile) -> tuple[list[list[float]], str, str | None]:
@@ -28,7 +34,7 @@ def read_profile(file: TextFile) -> tuple[list[list[float]], str, str | None]:
     for number, line in file.numbered_lines():
         if len(line) > _LONGEST_LINE:
             raise file.error(number, f"the line is far too long for a profile; {_MAKE}")
-        cells = list(filter(None, _BETWEEN.split(line.partition("#")[0])))
+        cells = list(filter(None, _BETWEEN.split(without_comment(line))))
         if not cells:
             continue
         if not letters:
@@ -73,7 +79,7 @@ def _row(
     file: TextFile, number: int, cells: list[str], position: int, width: int, count: int
 ) -> tuple[str, list[float]]:
     """The row's letter, if it has one, and its `count` scores. It must have `width` cells."""
-    if not NUMBER.fullmatch(cells[0]) and position == 1:
+    if position == 1 and not (NUMBER.fullmatch(cells[0]) or cells[0].startswith("#")):
         raise file.error(
             number,
             "the rows are for letters, not positions, so this is a substitution matrix; "
