@@ -9,6 +9,7 @@ import pytest
 from support import ROOT, run
 
 import pairalign as pa
+from pairalign import cli
 from pairalign.files.output import open_output
 
 EXAMPLES = ROOT / "examples"
@@ -85,6 +86,30 @@ def test_a_plate_by_its_pattern_in_the_systems_shell(tmp_path):
     line = f'"{sys.executable}" -m pairalign {job}'
     said = subprocess.run(line, shell=True, cwd=tmp_path, input=b"", capture_output=True)
     assert b"2 samples: 2 identical" in said.stdout, said.stderr
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("compare ref.gb plate/*.ab1", "compare ref.gb plate/A.ab1 plate/B.ab1"),
+        ("compare ref.gb M* --wildcard * --group .*", "compare ref.gb MK --wildcard * --group .*"),
+        ("align plate/*.ab1 --wildcard *", "align plate/A.ab1 plate/B.ab1 --wildcard *"),
+        ("compare ref.gb none*.fa --wildcard=*", None),
+        ("locate ref.gb M* M? *", None),
+        ("align --seq MK* M*", None),
+    ],
+)
+def test_on_windows_only_files_are_expanded(typed, meant, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("plate")
+    for name in "plate/B.ab1", "plate/A.ab1", "MK", ".hidden":
+        (tmp_path / name).touch()
+    given = []
+    monkeypatch.setattr(cli, "_SHELL_LEAVES_PATTERNS", True)
+    monkeypatch.setattr(sys, "argv", ["pairalign", *typed.split()])
+    monkeypatch.setattr(cli.pairalign, "main", lambda arguments, **_: given.extend(arguments))
+    assert cli._run(None) == 0
+    assert " ".join(given).replace(os.sep, "/") == (meant or typed)
 
 
 def test_the_null_device_takes_output():

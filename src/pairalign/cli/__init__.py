@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import click
@@ -35,6 +36,7 @@ COMMANDS = (
 
 _FORMS = {"note": "{}", "hint": "Hint: {}.", "warning": "Warning: {}", "error": "Error: {}"}
 
+_SHELL_LEAVES_PATTERNS = os.name == "nt"
 _INTERNAL_ERROR = 70
 """EX_SOFTWARE, so that scripts can tell our fault from the data's."""
 
@@ -89,6 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
+        if arguments is None:
+            arguments = _with_files(sys.argv[1:]) if _SHELL_LEAVES_PATTERNS else sys.argv[1:]
         status = pairalign.main(arguments, prog_name="pairalign", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
@@ -113,6 +117,25 @@ def _run(arguments: Sequence[str] | None) -> int:
         _fail(f"a fault in pairalign ({error!r}). Please report it; PAIRALIGN_DEBUG=1 shows where")
         return _INTERNAL_ERROR
     return status or 0
+
+
+def _with_files(arguments: list[str]) -> list[str]:
+    """Expand `~` and patterns of files, as no shell does on Windows.
+
+    Click would expand every argument, and so a `*` that is a letter. Here a pattern needs a dot
+    or a slash, except among the samples of `compare`, which takes no letters.
+    """
+    from glob import glob
+
+    expanded = []
+    for before, word in pairwise(["", *arguments]):
+        is_path = arguments[0] == "compare" or {".", "/", "\\"} & set(word)
+        if is_path and before not in ("--wildcard", "--group"):
+            word = os.path.expanduser(word)
+            expanded += sorted(glob(word, recursive=True)) or [word]
+        else:
+            expanded.append(word)
+    return expanded
 
 
 @contextmanager
