@@ -13,6 +13,7 @@ from commandline import invoke
 from support import fuzz_seeds, mutated, random_letters, shared
 
 import pairalign as pa
+from pairalign.comparison.verdicts import outcome
 from pairalign.sequences import reverse_complement
 
 LETTERS = random_letters(random.Random(1), 600)
@@ -263,3 +264,45 @@ def test_a_clone_with_only_an_empty_file_keeps_its_name(tmp_path):
     with pytest.warns(UserWarning, match="'two' is not compared"):
         found = list(pa.compare(LETTERS, sorted(tmp_path.glob("*/*")), group="folder"))
     assert [(each.name, bool(each.refusal)) for each in found] == [("one", False), ("two", True)]
+
+
+@pytest.mark.parametrize("strand", [1, -1])
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("usual", "counts"), [("I", True), ("&", False)])
+def test_one_poor_letter_does_not_hide_a_wrong_insert(usual, counts, side, strand):
+    insert, marks = random_letters(random.Random(2), 300), usual * 150 + "&" + usual * 149
+    letters, quality = (
+        "".join([LETTERS[200:400], insert][::side]),
+        "".join(["I" * 200, marks][::side]),
+    )
+    letters = letters if strand > 0 else reverse_complement(letters)
+    [found] = pa.compare(LETTERS, [pa.Record("s_F", "", letters, quality[::strand])], group="(s)_")
+    assert ("unaligned" in kinds(found), outcome(found) == "unclear") == (counts, counts)
+
+
+@pytest.mark.parametrize("group", [None, "file"])
+@pytest.mark.parametrize(
+    ("reference", "expected"),
+    [(LETTERS[100:400], "unchanged where read"), (LETTERS[100:400] + "AC" * 50, "unclear")],
+)
+def test_a_trace_may_run_on_past_the_reference(reference, expected, group, tmp_path):
+    trace = simulate(LETTERS)
+    trace.qualities[500] = 5
+    (path := tmp_path / "clone.ab1").write_bytes(abi(trace))
+    [found] = pa.compare(reference, path, group=group)
+    assert (kinds(found).count("unaligned"), outcome(found)) == (2, expected)
+
+
+def test_a_contaminated_clone_is_nowhere_called_identical(tmp_path):
+    found = together(LETTERS, random_letters(random.Random(2), 400))
+    assert str(found).startswith("s: no changes; depth 1.0; 1 of 2 reads unrelated")
+    pa.write([found], report := tmp_path / "report.html")
+    assert ">identical" not in report.read_text()
+
+
+@pytest.mark.parametrize(("good", "is_poor"), [(12, True), (60, True), (500, False)])
+def test_a_failed_read_is_told_from_a_foreign_one(good, is_poor):
+    letters = random_letters(random.Random(2), 600)
+    [found] = pa.compare(LETTERS, [pa.Record("s", "", letters, ("I" * good).ljust(600, "&"))])
+    line, text = f"s: unrelated, but only {good // 6}% of it is good enough", str(found)
+    assert (text.startswith(line), "--min-quality" in text) == (is_poor, is_poor)

@@ -16,6 +16,7 @@ from pairalign.comparison.changes import GAPS, MUTATIONS
 from pairalign.comparison.events import Event
 from pairalign.comparison.intervals import Span, merged
 from pairalign.comparison.layout import Layout
+from pairalign.comparison.letters import phred
 from pairalign.comparison.peaks import code_of
 from pairalign.comparison.structure import SLACK
 from pairalign.comparison.tiling import LONGEST_STEP
@@ -410,14 +411,23 @@ class Consensus:
                 continue
             places = [min(max(event.start + step, 0), self._length - 1) for step in (-1, 0)]
             depth, voters = int(self._depth[places].max()), self.voters
-            is_good = self._layouts[index].read.quality is None or len(near) > 1
-            is_good |= (event.quality or 0) >= voters.min_quality
+            is_good = len(near) > 1 or self._is_well_read(index, event)
             if len(event.observed) > SLACK:
                 counts = len(near) >= EVEN_SHARE * depth
             else:
                 counts = len(near) >= depth and not voters.are_noisy
             if voters.noun == "copies" or (is_good and counts):
                 yield event
+
+    def _is_well_read(self, index: int, end: Event) -> bool:
+        """A long end goes by its median quality, as nearly every one has some poor letter."""
+        layout, size, least = self._layouts[index], len(end.observed), self.voters.min_quality
+        if layout.read.quality is None or (end.quality or 0) >= least:
+            return True
+        marks = phred(layout.read.quality)[:: 1 if layout.found.strand == "+" else -1]
+        is_first = self._queries[index][: layout.found.query_start] == end.observed
+        own = marks[:size] if is_first else marks[-size:]
+        return size > SLACK and bool(np.median(own) >= least)
 
 
 def _is_long(event: Event) -> bool:

@@ -17,6 +17,7 @@ from pairalign.comparison.consequences import severity
 from pairalign.comparison.reference import Reference
 from pairalign.comparison.replacements import CANCELLING, REPLACEMENT, folded
 from pairalign.comparison.result import Comparison
+from pairalign.comparison.verdicts import outcome
 from pairalign.files.escape import clipped
 
 _WIDTH, _LANE = 9.0, 0.21
@@ -65,6 +66,7 @@ class Track(NamedTuple):
     breaks: list[int]
     """Where junctions leave the record, or come back to it."""
     copies: int = 1
+    is_unclear: bool = False
 
     @classmethod
     def all_of(cls, comparison: Comparison) -> Iterator["Track"]:
@@ -79,9 +81,8 @@ class Track(NamedTuple):
                     for change in folded(record.reference, record.changes)
                 ]
                 breaks = [point.place for point in points if point.record == index]
-                yield cls(
-                    comparison.name, index, record.covered, changes, breaks, comparison.copies
-                )
+                whole = comparison.copies, not changes and outcome(comparison) == "unclear"
+                yield cls(comparison.name, index, record.covered, changes, breaks, *whole)
 
 
 def draw(references: Sequence[Reference], tracks: Sequence[Track]) -> Figure:
@@ -240,6 +241,7 @@ def _draw_samples(
                 marks[change.kind, colour].append(((start + end + 1) / 2, y))
         if len(tracks) <= _MOST_NAMED and (not track.covered or not track.changes):
             word = track.changes[0].kind if track.changes else "identical"
+            word = "unclear" if track.is_unclear else word
             word += f", {track.copies} copies" * (track.copies > 1)
             box = {"facecolor": _READ if track.covered else "white", "linewidth": 0, "pad": 0}
             size = min(8, 0.7 * points)

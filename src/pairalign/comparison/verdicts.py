@@ -41,9 +41,14 @@ def outcome(comparison: Comparison) -> str:
         return "unrelated"
     if not kinds.isdisjoint(CHANGES):
         return "changed"
-    is_mixed = comparison.trace and comparison.trace.ends_mixed
-    is_mixed = is_mixed or _has_strangers(comparison) or _has_like_records(comparison)
-    if is_mixed or kinds - {"missing", "uncovered"}:
+    # A trace of an insert runs on into the vector, which the reference may leave out.
+    are_traces = all(read.trace for read in comparison.reads)
+    if _is_impure(comparison) or any(
+        change.kind not in ("missing", "uncovered")
+        and not (are_traces and _is_overhang(change, record.reference))
+        for record in comparison.records
+        for change in record.changes
+    ):
         return "unclear"
     return "unchanged where read" if kinds else "identical"
 
@@ -75,10 +80,11 @@ class Verdict:
         if not comparison.related:
             if templates := self._mixed_templates():
                 return f"{templates}; nothing before it can be placed on the reference"
-            has_letters = any(read.record.sequence.strip("N") for read in comparison.reads)
-            return (
-                "unrelated" if has_letters else "unrelated, as it has no letters that can be read"
-            )
+            if not any(read.record.sequence.strip("N") for read in comparison.reads):
+                return "unrelated, as it has no letters that can be read"
+            kept, trimmed = _kept_and_trimmed(comparison)
+            poor = f", but only {share(kept, kept + trimmed)} of it is good enough to compare"
+            return "unrelated" + poor * (trimmed > kept)
         return "; ".join([*self._findings(), *self._circumstances()])
 
     def basis(self) -> Iterator[str]:
@@ -102,7 +108,7 @@ class Verdict:
         comparison, changes = self._comparison, self._changes
         names = [each.reference.name for each, _ in self.records]
         own = _listed(names, "records") if comparison.references[1:] else ""
-        if not changes:
+        if not changes and not _is_impure(comparison):
             yield f"identical to {own}" if own else "identical"
             return
         mutations = [change for change in changes if change.kind in CHANGES]
@@ -202,9 +208,12 @@ class Verdict:
     def _why_unrelated(self) -> Iterator[str]:
         reads = self._comparison.reads
         known = max(len(read.record.sequence) - read.record.sequence.count("N") for read in reads)
+        kept, trimmed = _kept_and_trimmed(self._comparison)
         if known >= _FEWEST_TELLING:
             yield "They match the reference no better than chance, on either strand."
-        elif any(any(read.trimmed) for read in reads):
+            if trimmed > kept:
+                yield "To use more, lower --min-quality."
+        elif trimmed:
             yield "Too few are good to tell a match from chance. To use more, lower --min-quality."
         elif known:
             yield "That is too few to tell from chance; `pairalign locate` finds short ones."
@@ -246,6 +255,17 @@ class Verdict:
         yield from origins
         if any(_ELSEWHERE in origin for origin in origins):
             yield "`pairalign dotplot` shows how the two are arranged."
+
+
+def _kept_and_trimmed(comparison: Comparison) -> tuple[int, int]:
+    reads = comparison.reads
+    return sum(len(r.record.sequence) for r in reads), sum(sum(r.trimmed) for r in reads)
+
+
+def _is_impure(comparison: Comparison) -> bool:
+    """Whether there are signs of a second molecule, whatever the rows say."""
+    is_mixed = bool(comparison.trace and comparison.trace.ends_mixed)
+    return is_mixed or _has_strangers(comparison) or _has_like_records(comparison)
 
 
 def _has_strangers(comparison: Comparison) -> bool:
@@ -295,6 +315,14 @@ def _closes_a_line(change: Change, reference: Reference) -> bool:
     return is_far and (leaves.record, leaves.side, returns.side) == (returns.record, -1, 1)
 
 
+def _is_overhang(change: Change, reference: Reference) -> bool:
+    """Whether these are letters past an end of a linear record."""
+    if change.kind != "unaligned" or reference.circular:
+        return False
+    target, place = reference.sequence, change.span[0]
+    return not (target[:place].strip("N") and target[place:].strip("N"))
+
+
 def _origin_of(piece: Change, reference: Reference) -> str | None:
     """What letters that do not fit may be, going by whether the reference has k-mers of theirs."""
     if piece.breakpoints:
@@ -310,8 +338,7 @@ def _origin_of(piece: Change, reference: Reference) -> str | None:
         return f"{seen}, on the other strand, as after an inversion."
     if not is_unaligned:
         return None
-    place = piece.span[0]
-    if not reference.circular and not (target[:place].strip("N") and target[place:].strip("N")):
+    if _is_overhang(piece, reference):
         return "The sample runs on past an end of the reference."
     return "Unaligned letters may be an insert, a vector or an adapter." if kmers else None
 
