@@ -108,3 +108,26 @@ def test_commands_read_both_as_they_read_fasta(line, command, tmp_path):
     (tmp_path / "a.ab1").write_bytes(b">a\n" + letters + b"TT")
     (tmp_path / "b.dna").write_bytes(b">b\n" + letters)
     assert from_binary == command(*line.split()) != ""
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (TRACE[:-3], "a part of it is unreadable"),
+        (trace(PBAS2=b"ACGT\xffA"), "a part of it is unreadable"),
+        (trace(PBAS2=b"ACGT\0\0"), "it has zero bytes for letters"),
+        (snapgene(b"ACGT\0\0", 1), "it has zero bytes for letters"),
+    ],
+    ids="abcd",
+)
+def test_damage_is_told_in_plain_words(data, cause):
+    with pytest.raises(pa.InputError, match=rf"damaged or not of DNA \({cause}\)"):
+        list(pa.read(io.BytesIO(data)))
+
+
+@pytest.mark.parametrize("write", [abi, scf])
+@pytest.mark.parametrize("name", ["Müller_5µl".encode(), "Müller_5µl".encode("cp1252")])
+def test_a_name_typed_on_windows(name, write):
+    blank = "@" * len(name)
+    data = write(simulate("ACGT" * 10), blank).replace(blank.encode(), name)
+    assert [record.id for record in pa.read(io.BytesIO(data))] == ["Müller_5µl"]

@@ -231,7 +231,7 @@ def test_the_core_takes_no_character_that_the_parsers_drop_or_split_at():
     for code in [*range(0x80, 0x3100), *range(0xD7F0, 0xD810), 0xFEFF, 0x1F600]:
         block = b">" + chr(code).encode("utf-8", "surrogatepass") + b"\n"
         if len(scan.core.scan(block, 0, 1, True, False, 99, 99, [])[0]):
-            assert textfile._text(block).split() == [">" + chr(code)], hex(code)
+            assert textfile.decoded(block).split() == [">" + chr(code)], hex(code)
 
 
 @pytest.mark.skipif(not scan.HAS_CORE, reason="needs the compiled core")

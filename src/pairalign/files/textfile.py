@@ -141,7 +141,7 @@ class TextFile:
         lines = data[start : self.offset]
         if self._is_utf8 and not lines.isascii():
             self._tell_if_not_utf8(lines)
-        block = LineBlock(self.line, _text(lines))
+        block = LineBlock(self.line, decoded(lines))
         self.line += block.text.count("\n") + 1
         return block
 
@@ -212,7 +212,7 @@ def open_text(source: Source, held: str = "the file") -> Iterator[TextFile]:
             raise
 
 
-def _text(lines: bytes) -> str:
+def decoded(lines: bytes) -> str:
     """Whole lines with LF between them, none at the end, and no invisible characters."""
     text = lines.decode("utf-8", "surrogateescape")
     if "\r" in text:

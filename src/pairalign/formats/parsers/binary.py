@@ -10,7 +10,7 @@ import numpy as np
 
 from pairalign import limits
 from pairalign.errors import InputError
-from pairalign.files.textfile import TextFile
+from pairalign.files.textfile import TextFile, decoded
 from pairalign.formats.parsers import scf
 from pairalign.formats.parsers.cleaner import Cleaner
 from pairalign.formats.parsers.common import Parsed, by_biopython, damage_as
@@ -20,6 +20,8 @@ from pairalign.sequences import Record, quality_text
 _KINDS = {"abi": "ABI trace", "scf": "SCF trace", "snapgene": "SnapGene file"}
 _SUFFIXES = re.compile(r"(\.(ab1|abi|scf|dna))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 _ABI_ENTRY_BYTES = 28
+_ABI_NAME = b"SMPL\0\0\0\1"
+"""The tag of the sample's name. Biopython refuses one that is not UTF-8, so it is renamed."""
 _UNCALLED = str.maketrans("-./", "NNN")
 
 
@@ -61,13 +63,18 @@ def _read(file: TextFile, format: str) -> _Content:
         )
 
     with damage_as(refusal):
-        return _Content(*scf.read(data)) if format == "scf" else _content(data, format)
+        content = _Content(*scf.read(data)) if format == "scf" else _content(data, format)
+        if "\0" in content.letters:
+            raise ValueError("it has zero bytes for letters")
+        return content
 
 
 def _content(data: bytes, format: str) -> _Content:
     # Biopython would read one entry of no size as often as the header says: for hours.
     if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
         raise ValueError("its directory is unreadable")
+    if format == "abi":
+        data = data.replace(_ABI_NAME, _ABI_NAME.lower())
     parsed = by_biopython(io.BytesIO(data), format)
     name = parsed.id if parsed.id and parsed.id != "<unknown id>" else ""
     description = "" if parsed.description == "<unknown description>" else parsed.description
@@ -75,7 +82,9 @@ def _content(data: bytes, format: str) -> _Content:
     if format == "snapgene":
         return _Content(name, letters, None, None, description, notes.get("topology") == "circular")
     phred = parsed.letter_annotations.get("phred_quality")
-    return _Content(name, letters, phred, _abi_trace(notes["abif_raw"], len(letters)), description)
+    tags = notes["abif_raw"]
+    name = decoded(tags.get("smpl1") or b"")
+    return _Content(name, letters, phred, _abi_trace(tags, len(letters)), description)
 
 
 def _abi_trace(tags: dict[str, Any], calls: int) -> Trace:

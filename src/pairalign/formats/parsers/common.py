@@ -1,6 +1,7 @@
 """What the parsers share: their result, and the rules for headers and comments."""
 
 import re
+import struct
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -89,5 +90,7 @@ def damage_as(refusal: Callable[[str], Exception]) -> Iterator[None]:
         yield
     except MemoryError:
         raise
+    except (struct.error, AssertionError, UnicodeError):  # Their words are a programmer's.
+        raise refusal("a part of it is unreadable") from None
     except Exception as error:
         raise refusal(clipped(" ".join(str(error).split()), 100) or type(error).__name__) from None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pairalign.files.textfile import decoded
 from pairalign.packed.trace import BASES, Trace
 
 _HEADER = struct.Struct(">4x3I8x3I4sI")
@@ -34,7 +35,7 @@ def read(data: bytes) -> tuple[str, str, list[int], Trace]:
     own = np.array([BASES.find(letter.upper()) for letter in text], np.intp)
     phred = np.where(own < 0, qualities.max(axis=0), qualities[own, np.arange(count)])
     name = re.search(rb"(?m)^NAME=([^\r\n\0]*)", comments)
-    stated = name[1].decode(errors="replace") if name else ""
+    stated = decoded(name[1]) if name else ""
     return stated, text, phred.tolist(), Trace.of(channels, peaks, count)
 
 
