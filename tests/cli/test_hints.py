@@ -252,3 +252,16 @@ def test_rna_against_dna(tmp_path):
     for options in "", "--preset edit --iupac", "--match 1":
         assert aligning("ACGUUGCA", "ACGTTGCA", options) == []
     assert aligning("ACGUUGCA", "ACGUGCA", "--preset edit") == []
+
+
+def test_a_read_that_the_mode_stretches_over_its_reference():
+    read = GENE[700:800]
+    [said] = aligning(GENE, read)
+    assert said.endswith("to place the shorter in it, use --mode infix or local.")
+    for options in "", "--mode infix":
+        [said] = aligning(read, GENE, options)
+        assert "give the longer first" in said
+    mode, strand = aligning(GENE, reverse_complement(read))
+    assert "--mode infix" in mode
+    assert "--strand both" in strand
+    assert not aligning(GENE, read, "--mode infix") + aligning(read, GENE, "--mode local")

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _HANDFUL, _SMALL_SHARE = 20, 0.2
 """Fewer columns than this, and this share of the shorter sequence, are what chance gives."""
+_LOPSIDED, _LEAST_REFERENCE = 10, 1_000
+"""A sequence so many times as long as the other, and so long, is taken for its reference."""
 _PAIRS_LOOKED_AT = 16
 """Only the first pairs are tried on the other strand, or realigned for a matrix."""
 _MATRIX_CELLS = 3e8 if HAS_CORE else 1e6
@@ -68,10 +70,11 @@ class AlignHints:
         self._chance.see(batch)
 
     def show(self) -> None:
-        """Print them. A query on the wrong strand explains all else, so it then stands alone."""
+        """Print them. A wrong mode or strand explains all else, which is then left out."""
         if chance := self._chance.hint():
             self._found["handful"] = chance  # It says the same, of more pairs.
-        for text in [self._found["place"]] if "place" in self._found else self._found.values():
+        causes = [self._found[kind] for kind in ("mode", "place") if kind in self._found]
+        for text in causes or self._found.values():
             hint(text)
 
     def _see_columns(self, batch: AlignmentBatch) -> None:
@@ -85,7 +88,9 @@ class AlignHints:
                 self._found[kind] = text
 
     def _place(self, target: str | Record, query: str | Record, found: Alignment | None) -> None:
-        strand = self._aligner.options.strand
+        strand, mode = self._aligner.options.strand, self._aligner.options.mode
+        if text := _lopsided(target, query, mode):
+            self._found.setdefault("mode", text)
         if "place" in self._found or (found is None and strand != "forward"):
             return
         better = self._prober.better(letters_of(target), letters_of(query), found)
@@ -124,6 +129,20 @@ class AlignHints:
                     f"{_COMPARE} tells them from changes, and --wildcard N leaves them out"
                 )
         return ""
+
+
+def _lopsided(target: str | Record, query: str | Record, mode: object) -> str:
+    """For a read that the mode stretches over its whole reference."""
+    rows, columns = len(letters_of(target)), len(letters_of(query))
+    shorter, longer = sorted((rows, columns))
+    is_stretched = mode == "global" or (mode == "infix" and columns > rows)
+    if not is_stretched or not shorter or longer < max(_LOPSIDED * shorter, _LEAST_REFERENCE):
+        return ""
+    return (
+        f"{_name(query, 'query')} has {columns:,} letters and its target {rows:,}, and {mode} mode "
+        "aligns all of the longer; to place the shorter in it, "
+        f"{'give the longer first, and ' * (columns > rows)}use --mode infix or local"
+    )
 
 
 def _empty(batch: AlignmentBatch) -> str:
