@@ -228,3 +228,15 @@ def test_a_setting_made_as_in_biopython_is_not_silently_ignored(name):
         setattr(aligner, name, -11)
     assert told[0].filename == __file__
     aligner.label = "anything else may be kept on it"
+
+
+@pytest.mark.parametrize("name", ["match_score", "open_gap_score", "substitution_matrix", "gap"])
+def test_a_score_given_as_an_option_is_told_where_it_goes(name):
+    for call in pa.Aligner, lambda **given: pa.align("A", "A", **given):
+        with pytest.raises(TypeError, match=r"Scores go in a Scoring.*from_biopython"):
+            call(**{name: 1})
+
+
+def test_biopythons_aligner_as_a_scoring_is_told_of_the_conversion():
+    with pytest.raises(pa.InputError, match="from_biopython"):
+        pa.align("A", "A", PairwiseAligner())

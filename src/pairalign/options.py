@@ -97,6 +97,12 @@ class Options:
         """The options that a caller gave, with help for a misspelt one."""
         known = [each.name for each in fields(cls)]
         for name in keywords.keys() - known:
+            if re.search("match|gap|insertion|deletion|matrix|wildcard", name):
+                raise TypeError(
+                    f"unknown option {name!r}. Scores go in a Scoring, such as Scoring(match=2, "
+                    "mismatch=-3, gap_open=5, gap_extend=2); for Biopython's, use "
+                    "Aligner.from_biopython()."
+                )
             raise TypeError(str(unknown("option", name, known)))
         return cls(**keywords)
 

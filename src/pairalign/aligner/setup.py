@@ -45,6 +45,8 @@ class Setup:
             raise InputError(
                 "a profile is no scoring: give it as the query, as in align(target, profile)"
             )
+        if type(scoring).__name__ == "PairwiseAligner":
+            raise InputError("convert Biopython's aligner first, with Aligner.from_biopython()")
         if not isinstance(scoring, Scoring):
             raise InputError(f"scoring must be a Scoring or a preset's name, not {scoring!r}")
         self.scoring = scoring
