@@ -21,7 +21,8 @@ Score high_score(const ScaledScoring& scoring, const KmerIndex& index, Letters q
   const bool is_strict = -2 * scoring.worst_pair >= 3 * scoring.best_pair &&
                          scoring.gap_cost(1) >= 3 * scoring.best_pair;
   if (!is_strict || query.length >= kShortestFiltered) return kHighScore;
-  return std::min(kHighScore, scoring.best_pair * significant_score(index, query.length));
+  const Score match = std::max<Score>(scoring.best_pair, 0);
+  return std::min(kHighScore, match * significant_score(index, query.length));
 }
 
 class Filter {
