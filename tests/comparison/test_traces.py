@@ -119,6 +119,23 @@ def test_noisy_ends_hide_no_change_and_make_none(qualities):
         assert found.called > 450
 
 
+@pytest.mark.parametrize("turn", [str, reverse_complement])
+def test_letters_past_the_ends_of_a_line_are_no_change_in_a_trace(turn):
+    trace, moved = abi(simulate(turn(READ))), 0
+    for past in range(1, 16):
+        for first in range(1, 5):  # Some of these repeat the reference's last letters.
+            reference, sample = READ[first:-past], READ[first:]
+            found = compared(trace, reference)
+            assert [(row.kind, row.position, row.observed) for row in found.changes] == [
+                ("unaligned", 0, READ[:first]),
+                ("unaligned", len(reference), READ[-past:]),
+            ]
+        [[row]] = [each.changes for each in pa.compare(reference, turn(sample))]
+        assert row.kind == "unaligned" or "very end" in row.doubt
+        moved += row.position < len(reference)
+    assert moved
+
+
 def test_a_reference_without_qualities_is_masked_by_its_peaks():
     reference = io.BytesIO(abi(simulate(READ, head=30, tail=200, qualities=False)))
     [found] = pa.compare(reference, [READ])

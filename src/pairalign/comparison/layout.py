@@ -126,8 +126,26 @@ class Layouts:
         sides = gaps.start.tolist(), gaps.end.tolist(), gaps.observed.tolist()
         gaps.slide = np.fromiter(map(Reference.slide, own, *sides), int)
         self._off_origin(gaps)
+        self._overhangs(gaps)
         has_unknowns = UNKNOWN in self._queries.data or len(self.pileup.blanks)
         return self._beside_missing(gaps) if has_unknowns and len(part) else gaps
+
+    def _overhangs(self, gaps: Events) -> None:
+        """A few letters past an end of a line align as an insertion, which may have moved left.
+
+        A trace always runs on into whatever lies there, so for one they are no change.
+        """
+        part, records = gaps.owner, self.parts.record[gaps.owner]
+        places = self._references.lengths[records] * (gaps.start > 0)
+        is_past = self._is_end[np.sign(places), part] & (gaps.start + gaps.slide >= places)
+        is_past &= (gaps.start == gaps.end) & ~self._is_sure[part]
+        for k in np.flatnonzero(is_past & (self._references.circles[records] == 0)).tolist():
+            gap, passed = gaps[k], self._references[records[k]].sequence[gaps.start[k] : places[k]]
+            if self.pileup.has(part[k], gap.start, passed):
+                gaps.doubt[k] = AT_END
+                if self._has_trace[part[k]]:
+                    letters = (gap.observed + passed)[len(passed) :]
+                    gaps[k] = Event(places[k], places[k], "unaligned", letters, gap.quality)
 
     def _round_ends(self, gaps: Events, is_closed: Any, is_at_end: Any) -> Events:
         """Where a read's two ends meet, an insertion may go on, or move, from one to the other."""
