@@ -264,6 +264,9 @@ def test_a_clone_with_only_an_empty_file_keeps_its_name(tmp_path):
     with pytest.warns(UserWarning, match="'two' is not compared"):
         found = list(pa.compare(LETTERS, sorted(tmp_path.glob("*/*")), group="folder"))
     assert [(each.name, bool(each.refusal)) for each in found] == [("one", False), ("two", True)]
+    pa.write(found, summary := tmp_path / "summary.tsv", "summary")
+    rows = csv.DictReader(summary.read_text().splitlines(), delimiter="\t")
+    assert [row["proven"] for row in rows] == ["yes", "no"]
 
 
 @pytest.mark.parametrize("strand", [1, -1])

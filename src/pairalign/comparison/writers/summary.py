@@ -37,7 +37,8 @@ def render(comparisons: Iterable[Comparison], context: Context) -> Iterator[str]
             *(cell(comparison.name), outcome(comparison), cell(names or ".")),
             f"{10_000 * covered // max(verdict.length, 1) / 10_000:g}",
             *(counts[kind] for kind in _KINDS),
-            *(f"{comparison.depth:.1f}", comparison.copies, "yes" if comparison.proven else "no"),
+            *(f"{comparison.depth:.1f}", comparison.copies),
+            "yes" if comparison.proven and not comparison.refusal else "no",
             spaced_cell(comparison.refusal or str(verdict)),
         )
         yield "\t".join(map(str, fields)) + "\n"
