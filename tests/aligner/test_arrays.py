@@ -1,5 +1,6 @@
 """`align_scores`, and a matrix from an array."""
 
+import os
 import pickle
 import random
 import re
@@ -85,7 +86,10 @@ def test_a_bad_array_of_scores_is_refused_with_the_place(scores, keywords, messa
         pa.align_scores(scores, **keywords)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's peak of resident memory")
+@pytest.mark.skipif(
+    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    reason="reads Linux's peak of resident memory, in which AddressSanitizer keeps what is freed",
+)
 @pytest.mark.parametrize("dtype", ["int8", "float32"])
 def test_at_most_the_inputs_memory_again(dtype):
     program = f"""

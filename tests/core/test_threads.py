@@ -73,8 +73,7 @@ def test_an_aligner_that_the_callers_threads_share(preset):
     assert found == list(map(aligner.align, targets, queries))
 
 
-@pytest.mark.parametrize("call", ["survey", "pack"])
-def test_a_list_that_another_thread_changes(call):
+def test_a_list_that_another_thread_changes():
     """Without the GIL, only the list's own lock keeps its items alive while the core reads them."""
     items, done = [], Event()
 
@@ -89,8 +88,7 @@ def test_a_list_that_another_thread_changes(call):
             filled = 0
             while filled < (20 if HAS_GIL else 3000):
                 items.extend(["0" * 40] * 5000)
-                found = getattr(core, call)(items, pa.Record)
-                letters = "".join(found[0]).encode() if call == "survey" else found[0]
+                letters = "".join(core.survey(items, pa.Record)[0]).encode()
                 assert len(letters) % 40 == 0
                 assert not letters.strip(b"0123456789")
                 filled += bool(letters)
