@@ -31,6 +31,8 @@ class Seeds {
         Letters query, int alphabet, const Charges& charges, Index first_column, Guide guide,
         Score lower_bound, Progress& progress);
 
+  static Index bytes_for(Index columns, int k) { return (columns / k + 1) * sizeof(Seed); }
+
   // The most that the rest can score from any column `from` up to `to`, on any diagonal.
   Score most_from(Index from, Index to) const;
   // The last column from which it could score `least`.

@@ -1,5 +1,7 @@
 #include "placing/long_filter.hpp"
 
+#include <cmath>
+
 #include "dispatch/cycles.hpp"
 #include "index/chains.hpp"
 #include "placing/place.hpp"
@@ -37,6 +39,7 @@ class Filter {
         alphabet_(alphabet),
         guide_(guide),
         is_forced_(aligner.options.force != Force::kAuto),
+        most_bytes_(aligner.options.max_memory / 4),
         cycles_(aligner, scoring_, false),
         per_cell_(cycles_per_cell(aligner, scoring_) / progress.threads()),
         penalties_(scoring_, boundary_, index, alphabet),
@@ -107,6 +110,7 @@ class Filter {
   }
 
   double total_cycles(const Charges& charges) const {
+    if (charges.k && Seeds::bytes_for(query_.length, charges.k) > most_bytes_) return HUGE_VAL;
     const double extend = real(std::max<Score>(scoring_.gaps[0].extend, 1));
     double width =
         std::min(kBandPerPenalty * slack(charges, kMargin) / extend, real(query_.length));
@@ -249,6 +253,7 @@ class Filter {
   const int alphabet_;
   const Guide guide_;
   const bool is_forced_;
+  const Index most_bytes_;  // For seeds, which stay beside the checkpoints.
   const Cycles cycles_;
   const double per_cell_;
   const Penalties penalties_;
