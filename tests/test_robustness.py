@@ -201,9 +201,9 @@ def test_memory_does_not_grow_over_a_million_calls():
 def test_allocation_failure_is_a_memory_error():
     outcomes = in_fresh_process("""
         letters = dna(40_000_000, 1)
-        aligner = pa.Aligner(mode="local", threads=2)
+        aligner = pa.Aligner(threads=2)
         aligner.align_many(["ACGT"], ["ACGT"])
-        limit = memory("VmSize") + (150 << 20)
+        limit = memory("VmSize") + (120 << 20)  # Enough to encode it, but not for a row.
         import resource
         resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
         for call in aligner.align, lambda target, query: aligner.align_many([target], [query]):
