@@ -44,6 +44,8 @@ def fasta(path, sequences):
         (COPY[600:] + COPY[:600], "", "rotated"),
         (COPY[120:] + COPY[:120], "--mode local", "rotated"),
         (COPY[-200:] + COPY[:200], "--mode infix", "rotated"),
+        (COPY[-300:] + COPY[:200], "--mode infix --strand both", "rotated"),
+        (reverse_complement(COPY[-200:] + COPY[:300]), "--mode local --strand both", "rotated"),
         (reverse_complement(COPY[600:] + COPY[:600]), "--strand both", "rotated"),
         (reverse_complement(COPY[600:] + COPY[:600]), "", "on the other strand and rotated"),
     ],

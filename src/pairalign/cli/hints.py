@@ -14,7 +14,7 @@ from pairalign.aligner import Aligner
 from pairalign.alignment import Alignment, Hit, may_be_chance
 from pairalign.alignment.batch import AlignmentBatch
 from pairalign.cli.chance import ChanceCounter
-from pairalign.cli.misplaced import Prober, on_other_strand
+from pairalign.cli.misplaced import Prober, on_other_strand, reaches_an_end
 from pairalign.compiled import HAS_CORE
 from pairalign.errors import hint
 from pairalign.files.escape import clipped
@@ -92,6 +92,8 @@ class AlignHints:
         if text := _lopsided(target, query, mode):
             self._found.setdefault("mode", text)
         if "place" in self._found or (found is None and strand != "forward"):
+            return
+        if found and strand == "both" and not reaches_an_end(found):
             return
         better = self._prober.better(letters_of(target), letters_of(query), found)
         if better is None or (better.other_strand and strand == "both" and not better.rotated):

@@ -67,6 +67,11 @@ class Prober:
         return Better(False, True) if _goes_round(same, starts, lost, len(target)) else None
 
 
+def reaches_an_end(found: Alignment) -> bool:
+    """Of its target, or nearly, as the best part of a query that goes round a circle does."""
+    return min(found.target_start, len(found.target) - found.target_end) <= _PROBE
+
+
 def on_other_strand(sequences: Sequences) -> list[int]:
     """The records that lie on the other strand from most of their relatives.
 
