@@ -49,7 +49,7 @@ def fasta(path, sequences):
         (reverse_complement(COPY[600:] + COPY[:600]), "--strand both", "rotated"),
         (reverse_complement(COPY[600:] + COPY[:600]), "", "on the other strand and rotated"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_strand_and_rotation(query, options, how):
     [said] = aligning(GENE, query, options)
