@@ -14,6 +14,7 @@ from pairalign.engines.native import levels
 
 VERSIONS = ["3.11", "3.12", "3.13", "3.14", "3.14t"]
 TARGETS = [Target(system, version) for system in ("linux", "windows") for version in VERSIONS]
+TARGETS.remove(Target("windows", "3.14t"))  # CMake finds its headers only on Windows itself.
 # NumPy for Python 3.14 is too new for Wine 8.
 RUNNABLE = [each for each in TARGETS if each.system == "linux" or "3.14" not in each.version]
 
