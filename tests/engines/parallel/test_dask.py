@@ -58,6 +58,8 @@ class LocalDask:
         line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *LOOPBACK, *options]
         line += ["--scheduler-file", self.folder / "scheduler.json"]
         environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(self.folder)}
+        # Wine may leave a killed worker's sockets open, and then only its silence tells.
+        environment["DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL"] = "60s"
         self.processes.append(subprocess.Popen(line, stderr=subprocess.DEVNULL, env=environment))
         return self.processes[-1]
 
