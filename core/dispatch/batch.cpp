@@ -177,7 +177,9 @@ class Batch {
     if (unit_) return kLongestInMyersLanes;
     if (!suits_lanes(scoring_, group_.alphabet)) return 0;
     // Outside local mode, a stored score rises by this much for each pair, and must fit 16 bits.
-    const Score per_pair = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
+    const Score rise = std::max<Score>(scoring_.best_pair, 0) + 2 * scoring_.gaps[0].extend;
+    // A band may hold no way round the worst pairs.
+    const Score per_pair = std::max(rise, options_.boundary.is_global() ? -scoring_.worst_pair : 0);
     if (local_ || per_pair == 0) return kLongestInLanes;
     // Rows are filled four at a time, so the last ones may be padding, which stores more too.
     return std::min(kLongestInLanes, (32766 - 4 * scoring_.largest_step()) / per_pair);

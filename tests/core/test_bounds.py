@@ -151,6 +151,19 @@ def test_global_scores_at_the_limit_of_16_bit_lanes():
     check_tightly(pa.Scoring(100, -3, 2, 1), pairs, "lanes")
 
 
+@pytest.mark.parametrize("kernel", ["lane-band", "auto"])
+@pytest.mark.parametrize("mismatch", [-100, -900])
+def test_a_band_that_falls_to_the_limit_of_16_bits(mismatch, kernel):
+    """The whole table goes round a run of mismatches by two gaps, but a band holds no such way."""
+    scoring = pa.Scoring(1, mismatch, 3000, -mismatch // 8)
+    for share in 0.6, 0.9, 1, 1.1, 1.5, 2:
+        length = int(share * 32_768 / -mismatch)
+        targets, queries = ["A" * length] * 8, ["C" * length] * 8
+        cases = Cases(scoring, {}, targets, queries, all_pairs(targets, queries))
+        for call, level in itertools.product(["align_pairs", "score_pairs"], levels()):
+            check(cases, by_full_table(cases), Trial(call, level, kernel))
+
+
 @pytest.mark.parametrize("kernel", ["lanes", "search-lanes", "stripes"])
 def test_steps_at_the_limit_of_8_bits(kernel):
     calls, pairs = ["align_pairs", "score_grid"], [("ACCAGACA", "ACAAGGACA"), ("AC", "CA")]
