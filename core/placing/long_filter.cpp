@@ -215,7 +215,7 @@ class Filter {
   }
 
   // Every prefix of the local alignment that the tie rule picks scores above 0, so the scan sees it
-  // from its start. In another mode it sees some part of the alignment.
+  // from its start. In another mode it sees only some part, which may score more than the whole.
   void scan(Index columns, bool only_best) {
     std::vector<RecordLane> cut = cut_records();
     progress_.expect(real(index_.length()) * real(columns));
@@ -231,10 +231,11 @@ class Filter {
         own = std::max(own, lanes[k].best);
       }
     }
-    const Index before = boundary_.is_local() ? 0 : columns + drift_;
+    const bool is_local = boundary_.is_local(), sees_all = is_local && columns == query_.length;
+    const Index before = is_local ? 0 : columns + drift_;
     for (const auto& [record, from, lane] : cut) {
       const Stretch starts{from - before, from + lane.own.length};
-      if (lane.is_open || (lane.best >= high_ && columns < query_.length)) {
+      if (lane.is_open || (lane.best >= high_ && !sees_all)) {
         add_window(starts, starts.to - 1 + query_.length + drift_);
       } else if (lane.best >= least[only_best ? 0 : record]) {
         add_window(starts, from + lane.rows);
@@ -242,7 +243,7 @@ class Filter {
     }
     // Seeds that a guide has pruned keep an alignment alive only under the bound that they were
     // given.
-    if (only_best && !found_.seeds) found_.lower_bound = least[0];
+    if (only_best && is_local && !found_.seeds) found_.lower_bound = least[0];
   }
 
   const Level& level_;

@@ -152,6 +152,18 @@ def test_the_scan_follows_an_alignment_out_of_its_lane(scoring, even):
             check_at_own_score(scoring, OTHER[:4000], query + "N" * 500, lengths=1, mode="local")
 
 
+@pytest.mark.parametrize("mode", ["infix", "semiglobal"])
+@pytest.mark.parametrize("scoring", [DNA, pa.Scoring(2, -3, 5, 2, iupac=True)], ids=str)
+def test_the_scan_of_a_whole_query_meets_a_better_part(scoring, mode):
+    """The copy's score passes through those that just count as high. A half outscores it."""
+    for length, errors in itertools.product(range(60, 65), range(10, 24)):
+        query = QUERY[:length]
+        copy = changed(query, [k * length // errors + 1 for k in range(errors)])
+        for others in OTHER[:400], "N".join(OTHER[k : k + 3] for k in range(0, 400, 4)):
+            target = others[:100] + query[:30] + others[100:300] + copy + others[300:]
+            check_at_own_score(scoring, target, query, lengths=2, mode=mode)
+
+
 def test_a_tie_in_a_later_window_may_end_first():
     """A copy with mismatches lies inside the one long gap of another."""
     scoring, query = pa.Scoring(10, -10, 30, 1), OTHER[:1200]
