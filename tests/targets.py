@@ -146,8 +146,10 @@ class Target:
         # Wine 8 aborts in this module and this function, which Python can do without.
         for module in folder.glob("DLLs/_wmi*.pyd"):
             module.unlink()
-        customize = "import _winapi\nvars(_winapi).pop('CopyFile2', None)\n"
-        (folder / "Lib" / "sitecustomize.py").write_text(customize)
+        source = (copier := folder / "Lib" / "shutil.py").read_bytes()
+        if (patched := source.replace(b'hasattr(_winapi, "CopyFile2")', b"False")) != source:
+            copier.unlink()  # It is a link to the file in the cache of packages.
+            copier.write_bytes(patched)
         return Python(folder / "python.exe")
 
     def install(self, python, *others):
