@@ -5,8 +5,12 @@ if(NOT CMAKE_HOST_WIN32)
   set(CMAKE_SYSTEM_PROCESSOR AMD64)
 endif()
 
-# scikit-build-core puts site-packages on CMake's search path.
-find_program(PAIRALIGN_ZIG zig PATH_SUFFIXES ziglang REQUIRED)
+# pip installs it in a folder that only the build's Python knows.
+if(NOT PAIRALIGN_ZIG)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -X utf8 -c "import ziglang; print(ziglang.__path__[0])"
+    OUTPUT_VARIABLE ziglang OUTPUT_STRIP_TRAILING_WHITESPACE ENCODING UTF8)
+  find_program(PAIRALIGN_ZIG zig HINTS "${ziglang}" REQUIRED)
+endif()
 set(CMAKE_TRY_COMPILE_PLATFORM_VARIABLES PAIRALIGN_ZIG)
 
 # Without a target, Zig would use every instruction of the machine that builds.
