@@ -6,8 +6,8 @@
 #include <string>
 #include <tuple>
 
-#include "placing/route.hpp"
 #include "model/cigar.hpp"
+#include "placing/route.hpp"
 #include "sites/finder.hpp"
 
 using namespace pairalign;
