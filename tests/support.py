@@ -22,6 +22,8 @@ ALL_FREE_ENDS = [
 ALL_MODES = [*ALL_FREE_ENDS, "local"]
 TIE_RULES = ["left", "right", "gap-first"]
 
+UNDER_ASAN = "asan" in os.environ.get("LD_PRELOAD", "")
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses what Windows lacks")
 
 

@@ -1,6 +1,5 @@
 """`align_scores`, and a matrix from an array."""
 
-import os
 import pickle
 import random
 import re
@@ -10,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 from exhaustive import cells, permitted, walk_of, walks
-from support import ALL_MODES, TIE_RULES, fuzz_seeds, mutated, random_letters
+from support import ALL_MODES, TIE_RULES, UNDER_ASAN, fuzz_seeds, mutated, random_letters
 
 import pairalign as pa
 
@@ -87,7 +86,7 @@ def test_a_bad_array_of_scores_is_refused_with_the_place(scores, keywords, messa
 
 
 @pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    sys.platform != "linux" or UNDER_ASAN,
     reason="reads Linux's peak of resident memory, in which AddressSanitizer keeps what is freed",
 )
 @pytest.mark.parametrize("dtype", ["int8", "float32"])

@@ -6,7 +6,7 @@ import os
 import sys
 
 import pytest
-from support import HAEMOGLOBINS, ROOT, run
+from support import HAEMOGLOBINS, ROOT, UNDER_ASAN, run
 
 import pairalign as pa
 from pairalign import limits
@@ -47,7 +47,7 @@ def cap_memory():
 
 
 can_cap = pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    sys.platform != "linux" or UNDER_ASAN,
     reason="needs Linux's cap on memory, under which AddressSanitizer cannot start",
 )
 

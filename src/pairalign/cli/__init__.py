@@ -91,8 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
-        if arguments is None:
-            arguments = _with_files(sys.argv[1:]) if _SHELL_LEAVES_PATTERNS else sys.argv[1:]
+        if arguments is None and _SHELL_LEAVES_PATTERNS:
+            arguments = _with_files(sys.argv[1:])
         status = pairalign.main(arguments, prog_name="pairalign", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:

@@ -12,6 +12,7 @@ from pairalign.comparison.consequences import TRUNCATION
 from pairalign.comparison.effects import Effect, GeneCopy
 from pairalign.comparison.events import AT_END, Event
 from pairalign.comparison.genes import FLANK, Genes
+from pairalign.comparison.intervals import Span
 from pairalign.comparison.proteins import substitution
 from pairalign.comparison.reference import Reference, References
 from pairalign.formats.annotation import Feature
@@ -47,7 +48,7 @@ class Annotator:
     ) -> Iterator[_Row]:
         """For one sample's rows, each given as the index of its event, its start and its end:
         the features, protein changes and consequences, and the span of any gaps that cancel."""
-        (lone_rows, effects), features = self._effects(events), self._reference.features
+        lone_rows, effects = self._effects(events)
         for index, start, end in rows:
             if index in lone_rows:
                 yield lone_rows[index]
@@ -63,8 +64,12 @@ class Annotator:
                 some = sorted({*some, *own.keys() - later})
             if linked := [k for effect in own.values() for k in effect.cancelling]:
                 cancelling = self._unbroken(events, linked)
-            found = [(features[k].name, own.get(k, _NO_EFFECT)) for k in some]
-            yield *_by_feature(found), cancelling
+            yield self._row(some, own, cancelling)
+
+    def _row(self, some: list[int], effects: dict[int, Effect], cancelling: Span | None) -> _Row:
+        features = self._reference.features
+        found = [(features[k].name, effects.get(k, _NO_EFFECT)) for k in some]
+        return *_by_feature(found), cancelling
 
     def _rearranged(self, event: Event, references: References) -> list[tuple[str, Effect]]:
         """Its features are those that it breaks, and those that an inversion holds."""
@@ -133,9 +138,7 @@ class Annotator:
                 return None
             if codon[1]:
                 effects[index] = Effect(*substitution(self.genes[index], *codon))
-        features, some = self._reference.features, self._features(place, place + 1)
-        found = [(features[k].name, effects.get(k, _NO_EFFECT)) for k in some]
-        return near, (*_by_feature(found), None)
+        return near, self._row(self._features(place, place + 1), effects, None)
 
     def _under_gaps(self, events: list[Event], named: list[int]) -> tuple[set[int], set[int]]:
         """The events that must be read with a gap, and the genes that gaps may shift."""

@@ -70,16 +70,16 @@ def _read(file: TextFile, format: str) -> _Content:
 
 
 def _content(data: bytes, format: str) -> _Content:
-    # Biopython would read one entry of no size as often as the header says: for hours.
-    if format == "abi" and int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
-        raise ValueError("its directory is unreadable")
     if format == "abi":
+        # Biopython would read one entry of no size as often as the header says: for hours.
+        if int.from_bytes(data[16:18]) < _ABI_ENTRY_BYTES:
+            raise ValueError("its directory is unreadable")
         data = data.replace(_ABI_NAME, _ABI_NAME.lower())
     parsed = by_biopython(io.BytesIO(data), format)
-    name = parsed.id if parsed.id and parsed.id != "<unknown id>" else ""
     description = "" if parsed.description == "<unknown description>" else parsed.description
     letters, notes = str(parsed.seq or ""), parsed.annotations
     if format == "snapgene":
+        name = parsed.id if parsed.id and parsed.id != "<unknown id>" else ""
         return _Content(name, letters, None, None, description, notes.get("topology") == "circular")
     phred = parsed.letter_annotations.get("phred_quality")
     tags = notes["abif_raw"]
